@@ -1,0 +1,56 @@
+import js from "@eslint/js";
+import globals from "globals";
+import tseslint from "typescript-eslint";
+
+/** Top to bottom: a layer imports only those before it. */
+const LAYERS = ["protocol", "catalog", "transport", "bus", "modules", "simulator"];
+
+const NO_NODE_RED = { regex: "(^|/)nodes/|node-red", message: "The driver knows nothing of Node-RED." };
+const NO_SERIALPORT = { regex: "serialport", message: "Only src/transport/serial*.ts imports serialport." };
+const NO_IO = { regex: "^node:|/clock$", message: "This layer is pure: no clock, no I/O." };
+const NO_FRAMES = {
+  regex: "/src/protocol/(dcon|modbus)",
+  message: "Nodes build no command and parse no reply: add an operation to src/modules.",
+};
+const OWN_CODEC = {
+  regex: "/(protocol/(dcon|modbus)|bus/|modules/)",
+  message: "The simulator has its own parser and formatter, so that it cannot mirror a mistake in the driver.",
+};
+
+const layersFrom = (index) => ({
+  regex: `^\\.{1,2}/(\\.\\./)*(${LAYERS.slice(index).join("|")})/`,
+  message: "A layer imports only the layers above it: see docs/architecture.md.",
+});
+const forbid = (files, ...patterns) => ({ files, rules: { "no-restricted-imports": ["error", { patterns }] } });
+
+export default tseslint.config(
+  { ignores: ["dist", ".demo", ".scratch"] },
+  js.configs.recommended,
+  tseslint.configs.strict,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ["src/**/*.ts", "nodes/**/*.ts"],
+    languageOptions: { parserOptions: { project: ["tsconfig.json", "nodes/tsconfig.editor.json"] } },
+    rules: {
+      eqeqeq: "error",
+      "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
+      // A rejection that nobody handles ends Node-RED.
+      "@typescript-eslint/no-floating-promises": "error",
+      "@typescript-eslint/no-misused-promises": "error",
+    },
+  },
+  {
+    files: ["test/**", "bench/**"],
+    languageOptions: { globals: { ...globals.mocha, ...globals.browser } },
+    rules: { "@typescript-eslint/no-non-null-assertion": "off" },
+  },
+  forbid(["src/*.ts"], layersFrom(0), NO_NODE_RED, NO_SERIALPORT),
+  forbid(["src/protocol/**"], layersFrom(1), NO_NODE_RED, NO_SERIALPORT, NO_IO),
+  forbid(["src/catalog/**"], layersFrom(2), NO_NODE_RED, NO_SERIALPORT, NO_IO),
+  forbid(["src/transport/**"], layersFrom(3), NO_NODE_RED, NO_SERIALPORT),
+  forbid(["src/transport/serial*.ts"], layersFrom(3), NO_NODE_RED),
+  forbid(["src/bus/**"], layersFrom(4), NO_NODE_RED, NO_SERIALPORT),
+  forbid(["src/modules/**"], layersFrom(5), NO_NODE_RED, NO_SERIALPORT),
+  forbid(["src/simulator/**"], OWN_CODEC, NO_NODE_RED, NO_SERIALPORT),
+  forbid(["nodes/**"], NO_FRAMES, NO_SERIALPORT),
+);

@@ -1,0 +1,75 @@
+import { DconError } from "../errors";
+import { t, type Text } from "../text";
+import { customRow } from "./custom";
+import { MODELS } from "./models";
+import type { Feature, Model, ModelRow, Vendor } from "./types";
+import { VENDORS } from "./vendors";
+
+export function namesOf(row: ModelRow): string[] {
+  return [row.name, ...(row.aliases ?? [])];
+}
+
+/** A row's name with a vendor's prefix: `LM-7018`. */
+export function prefixed(vendor: Vendor, name: string): string {
+  return `${VENDORS[vendor].prefixes[0] ?? ""}${name}`;
+}
+
+function splitPrefix(name: string): { vendor?: Vendor; rest: string } {
+  for (const vendor of Object.keys(VENDORS) as Vendor[]) {
+    for (const prefix of VENDORS[vendor].prefixes) {
+      const match = new RegExp(`^${prefix.slice(0, -1)}(?:[- _]+|(?=\\d))(.+)$`).exec(name);
+      if (match?.[1]) return { vendor, rest: match[1] };
+    }
+  }
+  return { rest: name };
+}
+
+function exactly(name: string, vendor: Vendor | undefined): Model | undefined {
+  const fits = (row: ModelRow | undefined): row is ModelRow => row !== undefined && (!vendor || row.vendors.includes(vendor));
+  const row = [...MODELS.filter((candidate) => namesOf(candidate).includes(name)), customRow(name)].find(fits);
+  if (!row) return undefined;
+  const shown = name.startsWith(row.name) ? name : row.name;
+  return {
+    ...row,
+    title: vendor ? prefixed(vendor, shown) : shown,
+    vendors: vendor ? [vendor] : row.vendors,
+    protocol: row.protocol ?? "dcon",
+  };
+}
+
+/** Matches in any letter case. The exact name wins; an unknown suffix is dropped only as a fallback. */
+export function findModel(name: string): Model | undefined {
+  const { vendor, rest } = splitPrefix(name.trim().toUpperCase());
+  const exact = exactly(rest, vendor);
+  // A further digit makes another model, not a variant.
+  const [, stem, suffix] = /^([A-Z]?\d{4})(\D.{0,8})$/.exec(rest) ?? [];
+  if (exact || !stem || !suffix) return exact;
+  for (let kept = suffix.length - 1; kept >= 0; kept--) {
+    const model = exactly(stem + suffix.slice(0, kept), vendor);
+    // A suffix that we do not know may be any vendor's, whoever makes the variant that it resembles.
+    if (model) return { ...model, vendors: exactly(stem, vendor)?.vendors ?? model.vendors };
+  }
+  return undefined;
+}
+
+export function has(model: Model, feature: Feature): boolean {
+  return model.features.includes(feature);
+}
+
+const stemOf = (model: Model): string => (model.source === "user" ? model.name : model.name.replace(/(?<=\d)DF?$/, ""));
+
+/** One model that honours both names, such as `LM-7011D` for `7011D` and `LM-7011`; nothing if they conflict. */
+export function mergeModels(a: Model, b: Model): Model | undefined {
+  const vendors = a.vendors.filter((vendor) => b.vendors.includes(vendor));
+  if (stemOf(a) !== stemOf(b) || vendors.length === 0) return undefined;
+  const detail = (model: Model): number => model.features.length * 100 + model.title.length;
+  return { ...(detail(b) > detail(a) ? b : a), vendors };
+}
+
+/** A fact that may differ by vendor. Never guesses: if the candidates disagree, the error names them. */
+export function byVendor<T>(model: Model, subject: Text, what: Text, fact: (vendor: Vendor) => T): T {
+  const facts = model.vendors.map(fact);
+  if (new Set(facts.map((each) => JSON.stringify(each))).size === 1) return facts[0] as T;
+  const choices = model.vendors.map((vendor) => prefixed(vendor, model.name)).join(", ");
+  throw new DconError("UNKNOWN_MODEL", t`${subject}: ${what} depends on the vendor. Set the model to one of ${choices}`);
+}

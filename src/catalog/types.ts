@@ -1,0 +1,76 @@
+import type { Protocol } from "../protocol/address";
+
+export type Vendor = "link-max" | "icdam" | "icp-das" | "adam" | "r4000" | "lw";
+
+/** What a model can do beyond reading and writing its channels. */
+export type Feature =
+  | "name" // $AAM
+  | "rename" // ~AAO
+  | "reset-status" // $AA5
+  | "sample" // #**, $AA4
+  | "counter" // #AAN, $AACN
+  | "event-counter" // @AARE, @AACE
+  | "latch" // $AALS, $AAC
+  | "pulse-inputs" // coils 104-107
+  | "watchdog" // ~**, ~AA0 to ~AA3
+  | "armed-bit" // bit 7 of ~AA0 tells whether the watchdog is enabled
+  | "alarm" // @AAEAT, @AAHI, @AALO and kin
+  | "reports" // sends its state unasked
+  | "remote" // #AAM, #AAR, #AAT
+  | "channel-mask" // $AA5VV, $AA6
+  | "channel-types" // $AA7CiRrr, $AA8Ci
+  | "cold-junction" // $AA3, $AA9
+  | "filter" // bit 7 of the format byte
+  | "calibration" // $AA0, $AA1, behind ~AAEV
+  | "channel-calibration" // $AA0Ci, $AA1Ci
+  | "comm-watchdog" // $AAX, $AAY
+  | "display"; // $AA8, $AAZ
+
+export interface DigitalSpec {
+  readonly inputs: number;
+  readonly outputs: number;
+  /** `at`: `@AA` and `#AABBDD`. `plain`: `$AA6` and `#AABBDD`. `alarm`: `@AADI` and `@AADO`. `coils`: Modbus. */
+  readonly commands: "at" | "plain" | "alarm" | "coils";
+  /** `zero`: DI0, DO0. `relay`: IN1, RL1. `one`: DI1, DO1. */
+  readonly labels: "zero" | "relay" | "one";
+}
+
+/** What `$AAB` means: 1 is normal, 1 is an open wire, or a bit for each faulty channel. */
+export type Diagnosis = "one-is-normal" | "one-is-open" | "fault-mask";
+
+export interface AnalogInputSpec {
+  readonly channels: number;
+  readonly types: readonly string[];
+  /** °C for each unit of `$AA9`, and the most units it takes. */
+  readonly cjcOffset?: { readonly step: number; readonly limit: number };
+  readonly diagnosis?: Partial<Record<Vendor, Diagnosis>>;
+}
+
+export interface AnalogOutputSpec {
+  readonly channels: number;
+  readonly types: readonly string[];
+}
+
+/** One row of the catalog. */
+export interface ModelRow {
+  readonly name: string;
+  /** Other names for the same behaviour, such as the D variants with their lamps. */
+  readonly aliases?: readonly string[];
+  readonly vendors: readonly Vendor[];
+  readonly protocol?: Protocol;
+  readonly digital?: DigitalSpec;
+  readonly analogIn?: AnalogInputSpec;
+  readonly analogOut?: AnalogOutputSpec;
+  readonly features: readonly Feature[];
+  /** The longest name that `~AAO` takes; 6 if absent. */
+  readonly nameLength?: number;
+  /** `manual`: the model's own manual. `family`: notes on its family. `inferred`: from its neighbours. `user`: custom. */
+  readonly source: "manual" | "family" | "inferred" | "user";
+}
+
+/** A row as a user or a module named it. `vendors` holds those it may still be from. */
+export interface Model extends ModelRow {
+  /** The name in full, with the vendor's prefix if one was given: `LM-7060D`. */
+  readonly title: string;
+  readonly protocol: Protocol;
+}

@@ -1,0 +1,27 @@
+import type { Text } from "../text";
+
+export interface ConnectionEvents {
+  /** The chunk is the receiver's to keep. */
+  data(chunk: Buffer): void;
+  /** The other end went away. Called at most once, and never after `close()`. */
+  lost(reason: Text): void;
+}
+
+/** One opening of a port or socket. It is never reused, so nothing written to a dead one can be sent later. */
+export interface Connection {
+  /** Never throws: a failure is reported through `lost`. */
+  write(bytes: Buffer): void;
+  /** Present where the host sets the line's speed. */
+  setBaudRate?(baudRate: number): Promise<void>;
+  /** Never rejects, and may follow `lost`. */
+  close(): Promise<void>;
+}
+
+export interface Transport {
+  /** For messages: a device path, `host:port` or `simulator`. */
+  readonly name: string;
+  /** The far end can vanish without a sign, so that only reconnecting finds out. */
+  readonly failsSilently: boolean;
+  /** Rejects with a `DconError` that says what to try. */
+  open(events: ConnectionEvents): Promise<Connection>;
+}

@@ -1,0 +1,55 @@
+import type { Clock } from "../../src/clock";
+
+const settle = () => new Promise((resolve) => setImmediate(resolve));
+
+/** Time that moves only when a test says so. Promises settle between one timer and the next. */
+export class FakeClock implements Clock {
+  private time = 0;
+  private timers: { at: number; callback: () => void }[] = [];
+
+  now() {
+    return this.time;
+  }
+
+  after(delayMs: number, callback: () => void) {
+    const timer = { at: this.time + Math.max(0, delayMs), callback };
+    this.timers.splice(this.timers.findLastIndex((other) => other.at <= timer.at) + 1, 0, timer);
+    return { cancel: () => void (this.timers = this.timers.filter((other) => other !== timer)) };
+  }
+
+  exactlyAfter(delayMs: number, callback: () => void) {
+    return this.after(delayMs, callback);
+  }
+
+  get pending() {
+    return this.timers.length;
+  }
+
+  async advance(ms: number) {
+    const end = this.time + ms;
+    await settle();
+    while (this.timers.length > 0 && this.timers[0].at <= end) await this.step();
+    this.time = end;
+  }
+
+  /** Runs time forward until the promise settles, and fails if it has not after `limitMs`. */
+  async until<T>(promise: Promise<T>, limitMs = 120_000): Promise<T> {
+    const end = this.time + limitMs;
+    let settled = false;
+    const finish = () => (settled = true);
+    promise.then(finish, finish);
+    await settle();
+    while (!settled) {
+      if (this.timers.length === 0 || this.timers[0].at > end) throw new Error(`still pending at ${this.time} ms`);
+      await this.step();
+    }
+    return promise;
+  }
+
+  private async step() {
+    const timer = this.timers.shift()!;
+    this.time = timer.at;
+    timer.callback();
+    await settle();
+  }
+}
