@@ -8,7 +8,7 @@ const ALL_7000: readonly Vendor[] = ["link-max", "icdam", "icp-das"];
 
 const BASE_7000: readonly Feature[] = ["name", "rename", "watchdog"];
 const VOLTAGE_7000: readonly Feature[] = [...BASE_7000, "filter", "calibration"];
-const THERMO_7000: readonly Feature[] = [...VOLTAGE_7000, "cold-junction"];
+const THERMO_7000: readonly Feature[] = [...VOLTAGE_7000, "cold-junction", "reset-status"];
 
 const THERMO_TYPES = [...TYPES.lowLevel, ...TYPES.thermocouple];
 const ADAM_THERMO_TYPES = [...TYPES.lowLevel, "07", ...TYPES.adamThermocouple];
@@ -118,7 +118,7 @@ export const MODELS: readonly ModelRow[] = [
     name: "7018+",
     vendors: LM,
     analogIn: { channels: 8, types: THERMO_TYPES, cjcOffset: { step: 0.009, limit: 0xffff }, diagnosis: { "link-max": "one-is-normal" } },
-    features: ["watchdog", "filter", "cold-junction", "channel-mask", "channel-types", "channel-calibration", "comm-watchdog"],
+    features: ["watchdog", "reset-status", "filter", "cold-junction", "channel-mask", "channel-types", "channel-calibration", "comm-watchdog"],
     source: "manual",
   },
 
