@@ -1,0 +1,15 @@
+import { exists, readJson, readWithParts } from "./sources.mjs";
+
+export const LANGUAGES = ["en-US", "zh-CN"];
+
+/** Node-RED gives each node a catalog of its own, so each gets a copy of the strings that all share. */
+export function catalog(language, node) {
+  const { common, [node]: own } = readJson(`locales/${language}/editor.json`);
+  const sidebar = `locales/${language}/sidebar.json`;
+  return { ...common, node: own, ...(node === "bus" && exists(sidebar) ? { sidebar: readJson(sidebar) } : {}) };
+}
+
+export function help(language, node) {
+  const folder = `locales/${language}/help`;
+  return `<script type="text/html" data-help-name="dcon-${node}">\n${readWithParts(`${folder}/${node}.html`, `${folder}/parts`)}</script>\n`;
+}
