@@ -1,0 +1,115 @@
+import { hex } from "../../protocol/address";
+import { toMask } from "../../protocol/bits";
+import { signed } from "./analog-format";
+import type { AnalogChannel, AnalogInputs } from "./analog-inputs";
+import { fromHex, type Command, type DconModule } from "./module";
+
+function channelCommands(module: DconModule, inputs: AnalogInputs): Command[] {
+  const { channels } = inputs;
+  const onChannel =
+    (run: (channel: AnalogChannel, argument: string) => string) =>
+    (digit: string, argument = ""): string => {
+      const channel = channels[fromHex(digit)];
+      return channel ? run(channel, argument) : module.refusal();
+    };
+  const enable = (digits: string): string => {
+    const mask = fromHex(digits);
+    if (mask >> channels.length !== 0) return module.refusal();
+    return module.store(() => channels.forEach((channel) => (channel.enabled = (mask & (1 << channel.index)) !== 0)));
+  };
+  const setType = (channel: AnalogChannel, code: string): string => {
+    const type = inputs.findType(code);
+    return type ? module.store(() => (channel.type = type)) : module.refusal();
+  };
+  return [
+    [/^#$/, () => `>${channels.map((channel) => inputs.field(channel)).join("")}`],
+    [/^#([0-9A-F])$/, onChannel((channel) => `>${inputs.field(channel)}`)],
+    ...module.given(
+      "channel-mask",
+      [/^\$5([0-9A-F]{2})$/, enable],
+      [/^\$6$/, () => module.ok(hex(toMask(channels.map((channel) => channel.enabled))))],
+    ),
+    ...module.given(
+      "channel-types",
+      [/^\$7C([0-9A-F])R([0-9A-F]{2})$/, onChannel(setType)],
+      [/^\$8C([0-9A-F])$/, onChannel(({ index, type }) => module.ok(`C${hex(index, 1)}R${type.code}`))],
+    ),
+    ...module.given("channel-calibration", [/^\$[01]C([0-9A-F])$/, onChannel(() => calibrate(module))]),
+  ];
+}
+
+/** The simulated converter is exact, so calibrating it costs an EEPROM write and changes no reading. */
+function calibrate(module: DconModule): string {
+  return module.store(() => undefined);
+}
+
+function calibrationCommands(module: DconModule): Command[] {
+  let unlocked = false;
+  module.hooks.powerUp.push(() => (unlocked = false));
+  return module.given(
+    "calibration",
+    [/^~E(\d)$/, (flag) => (Number(flag) > 1 ? module.refusal() : module.obey(() => (unlocked = flag === "1")))],
+    [/^\$[01]$/, () => (unlocked ? calibrate(module) : module.refusal())],
+  );
+}
+
+function coldJunctionCommands(module: DconModule, inputs: AnalogInputs): Command[] {
+  const setOffset = (sign: string, digits: string): string | undefined => {
+    const { cjcOffset } = inputs.spec;
+    if (!cjcOffset) return undefined;
+    if (fromHex(digits) > cjcOffset.limit) return module.refusal();
+    return module.store(() => (inputs.offsetCelsius = fromHex(sign + digits) * cjcOffset.step));
+  };
+  return module.given(
+    "cold-junction",
+    [/^\$3$/, () => `>${signed(inputs.coldJunctionCelsius + inputs.offsetCelsius, 1)}`],
+    [/^\$9([+-])([0-9A-F]{4})$/, setOffset],
+  );
+}
+
+function diagnose(module: DconModule, inputs: AnalogInputs): string | undefined {
+  const readings = inputs.channels.map((channel) => inputs.reading(channel));
+  const faults = toMask(readings.map((reading) => typeof reading !== "number" && reading !== "disabled"));
+  switch (inputs.spec.diagnosis?.[module.vendor]) {
+    case "one-is-normal":
+      return module.ok(faults === 0 ? "1" : "0");
+    case "one-is-open":
+      return module.ok(readings.includes("open") ? "1" : "0");
+    case "fault-mask":
+      return module.ok(hex(faults));
+    case undefined:
+      return undefined;
+  }
+}
+
+/** The manual gives this time no unit and no effect, so it is only kept. */
+function commWatchdogCommands(module: DconModule): Command[] {
+  let time = "0000";
+  return module.given("comm-watchdog", [/^\$X(\d{4})$/, (digits) => module.store(() => (time = digits))], [/^\$Y$/, () => module.ok(time)]);
+}
+
+function displayCommands(module: DconModule): Command[] {
+  const [BY_MODULE, BY_HOST] = ["1", "2"];
+  let control = BY_MODULE;
+  const show = (number: string): string => {
+    const fits = /^\d+\.\d*$/.test(number) && Number(number.replace(".", "")) <= 19999;
+    return control === BY_HOST && fits ? module.ok() : module.refusal();
+  };
+  return module.given(
+    "display",
+    [/^\$8$/, () => module.ok(control)],
+    [/^\$8(\d)$/, (wanted) => ([BY_MODULE, BY_HOST].includes(wanted) ? module.store(() => (control = wanted)) : module.refusal())],
+    [/^\$Z[+-]([\d.]{6})$/, show],
+  );
+}
+
+export function analogInCommands(module: DconModule, inputs: AnalogInputs): Command[] {
+  return [
+    ...channelCommands(module, inputs),
+    ...coldJunctionCommands(module, inputs),
+    ...calibrationCommands(module),
+    ...commWatchdogCommands(module),
+    ...displayCommands(module),
+    [/^\$B$/, () => diagnose(module, inputs)],
+  ];
+}

@@ -1,0 +1,80 @@
+import type { AnalogInputSpec } from "../../catalog/types";
+import { driftingValue, restingValue, ROOM_CELSIUS } from "../device/drift";
+import { analogField, FORMATS, type Format, type Reading } from "./analog-format";
+import { factoryType, findType, type ChannelType } from "./channel-type";
+import type { Setup } from "./general";
+import type { DconModule } from "./module";
+
+const FORMAT_BITS = 0x03;
+
+export interface AnalogChannel {
+  readonly index: number;
+  type: ChannelType;
+  enabled: boolean;
+  /** What has been put on the terminals; `null` is an open wire. */
+  held?: number | null;
+}
+
+/** A module's analog inputs: their settings, and what they measure. */
+export class AnalogInputs implements Setup {
+  readonly channels: readonly [AnalogChannel, ...AnalogChannel[]];
+  format = 0;
+  coldJunctionCelsius = ROOM_CELSIUS;
+  offsetCelsius = 0;
+  private readonly startMs: number;
+
+  constructor(
+    private readonly module: DconModule,
+    readonly spec: AnalogInputSpec,
+  ) {
+    const type = factoryType(module, spec.types);
+    const channel = (index: number): AnalogChannel => ({ index, type, enabled: true });
+    this.channels = [channel(0), ...Array.from({ length: spec.channels - 1 }, (_, index) => channel(index + 1))];
+    this.startMs = module.site.agenda.now();
+    module.hooks.world.push(({ analog = [], coldJunction = this.coldJunctionCelsius }) => {
+      this.coldJunctionCelsius = coldJunction;
+      for (const each of this.channels) if (analog[each.index] !== undefined) each.held = analog[each.index];
+    });
+  }
+
+  /** Where each channel has a type of its own, the first stands for the module. */
+  get type(): string {
+    return this.channels[0].type.code;
+  }
+
+  get dataFormat(): Format {
+    return FORMATS[this.format & FORMAT_BITS] ?? "engineering";
+  }
+
+  findType(code: string): ChannelType | undefined {
+    return findType(this.module, this.spec.types, code);
+  }
+
+  accepts(code: string, format: number): boolean {
+    return this.findType(code) !== undefined && (format & FORMAT_BITS) < FORMATS.length;
+  }
+
+  configure(code: string, format: number): void {
+    const type = this.findType(code);
+    if (type && code !== this.type) for (const channel of this.channels) channel.type = type;
+    this.format = format;
+  }
+
+  /** An open temperature sensor runs off the top of the scale; an open voltage or current input just sees nothing. */
+  signal({ index, type: { range }, held }: AnalogChannel, atMs = this.module.site.agenda.now()): number {
+    if (held === null) return range.sensor ? Infinity : 0;
+    const value = held ?? (this.module.site.lively ? driftingValue(range, index, atMs - this.startMs) : restingValue(range));
+    return range.sensor && range.sensor !== "Pt100" ? value + this.offsetCelsius : value;
+  }
+
+  reading(channel: AnalogChannel): Reading {
+    if (!channel.enabled) return "disabled";
+    const value = this.signal(channel);
+    if (value > channel.type.range.high) return channel.held === null ? "open" : "over";
+    return value < channel.type.range.low ? "under" : value;
+  }
+
+  field(channel: AnalogChannel): string {
+    return analogField(this.reading(channel), channel.type.range, this.dataFormat, this.module.dialect);
+  }
+}

@@ -1,0 +1,65 @@
+import type { Vendor } from "../../catalog/types";
+
+/** What stands in an analog field when there is no measurement. */
+export interface Markers {
+  readonly open: string;
+  readonly over: string;
+  readonly under: string;
+}
+
+/** Where the vendors' firmware differs in what it says. Each form is one that the vendor's manual shows. */
+export interface Dialect {
+  readonly firmware: string;
+  /** `!AA00103` rather than `>00103`. */
+  readonly addressInCount: boolean;
+  /** `!AAFFFF00` rather than `!FFFF00`. */
+  readonly addressInLatch: boolean;
+  /** `?AA` rather than `?` for a bad output write. */
+  readonly addressInRefusal: boolean;
+  /** In INIT mode `$002` is answered with the stored address. */
+  readonly revealsAddress: boolean;
+  /** `~AA2` gives `!AAEVV` rather than `!AAVV`. */
+  readonly showsArmed: boolean;
+  /** The `BB` that `#AABBDD` may have. */
+  readonly outputGroups: RegExp;
+  /** `@AA` and `@AA(data)` are there even if the catalog avoids them, and the data may have a leading zero. */
+  readonly lenientAt: boolean;
+  /** Bits that are always set in `$AA4`'s data. */
+  readonly sampleFill: number;
+  readonly markers: Markers;
+  readonly rtdMarkers?: Markers;
+  readonly hexMarkers: Markers;
+}
+
+const I_7000: Dialect = {
+  firmware: "A2.0",
+  addressInCount: true,
+  addressInLatch: false,
+  addressInRefusal: false,
+  revealsAddress: true,
+  showsArmed: true,
+  outputGroups: /0[0AB]|[1AB][0-7]/,
+  lenientAt: false,
+  sampleFill: 0,
+  markers: { open: "+9999.9", over: "+9999.9", under: "-9999.9" },
+  rtdMarkers: { open: "+9999", over: "+9999", under: "-0000" },
+  hexMarkers: { open: "7FFF", over: "7FFF", under: "8000" },
+};
+
+const DIALECTS: Partial<Record<Vendor, Partial<Dialect>>> = {
+  "link-max": { firmware: "070920", addressInCount: false, addressInLatch: true, markers: { ...I_7000.markers, open: "+8888.8" } },
+  icdam: { firmware: "040101", showsArmed: false },
+  r4000: { firmware: "AABA5", lenientAt: true, sampleFill: 0x00f0 },
+  adam: {
+    firmware: "A1.0",
+    addressInRefusal: true,
+    revealsAddress: false,
+    outputGroups: /00|1[0-7]/,
+    markers: { open: "+888888", over: "+999999", under: "-0000" },
+    hexMarkers: { open: "FFFF", over: "FFFF", under: "0000" },
+  },
+};
+
+export function dialectOf(vendor: Vendor): Dialect {
+  return { ...I_7000, ...DIALECTS[vendor] };
+}
