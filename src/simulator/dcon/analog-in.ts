@@ -91,10 +91,8 @@ function commWatchdogCommands(module: DconModule): Command[] {
 function displayCommands(module: DconModule): Command[] {
   const [BY_MODULE, BY_HOST] = ["1", "2"];
   let control = BY_MODULE;
-  const show = (number: string): string => {
-    const fits = /^\d+\.\d*$/.test(number) && Number(number.replace(".", "")) <= 19999;
-    return control === BY_HOST && fits ? module.ok() : module.refusal();
-  };
+  // The manual's own example, -300.25, is beyond the ±19999 that it states, so only the shape is checked.
+  const show = (number: string): string => (control === BY_HOST && /^\d+\.\d*$/.test(number) ? module.ok() : module.refusal());
   return module.given(
     "display",
     [/^\$8$/, () => module.ok(control)],

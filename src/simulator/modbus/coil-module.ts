@@ -63,7 +63,8 @@ export class CoilModule extends Device {
     this.switched = withBit(this.switched, channel, on);
     this.pulseEnds[channel]?.cancel();
     const pulseMs = this.pulseTimesMs[channel];
-    if (on && pulseMs) this.pulseEnds[channel] = this.site.agenda.after(pulseMs, () => this.drive(withBit(this.outputMask, channel, false)));
+    const switchOff = (): void => this.drive(withBit(this.outputMask, channel, false));
+    if (on && pulseMs) this.pulseEnds[channel] = this.site.agenda.after(pulseMs, switchOff);
   }
 
   private takePulse(channel: number): number {

@@ -113,7 +113,8 @@ export class Faults {
 
   fateOf(reply: Frame, request?: Frame): Fate {
     const fate = { bytes: Buffer.from(reply.bytes), delayMs: 0, gapMs: 0 };
-    return request ? this.draw(request, "reply").reduce<Fate>((sofar, fault) => ({ ...sofar, ...this.strike(fault, sofar.bytes) }), fate) : fate;
+    for (const fault of request ? this.draw(request, "reply") : []) Object.assign(fate, this.strike(fault, fate.bytes));
+    return fate;
   }
 
   randomBytes(count: number): Buffer {

@@ -1,0 +1,32 @@
+import assert from "node:assert/strict";
+import { findModel } from "../../src/catalog/lookup";
+import { parseWorld } from "../../src/simulator";
+
+describe("a flow's payload for a simulated module", () => {
+  it("takes the same words and numbers as other nodes, and nulls", () => {
+    const payload = { inputs: ["ON"], analog: [null], pulses: ["3"], online: 0, powerCycle: "true", init: false, coldJunction: "21,5" };
+    const world = { inputs: [true], analog: [null], pulses: [3], online: false, powerCycle: true, init: false, coldJunction: 21.5 };
+    assert.deepEqual(parseWorld(payload, findModel("7011")!), world);
+    assert.deepEqual(parseWorld({ inputs: [null, 1] }, findModel("7060")!), { inputs: [null, true] });
+  });
+
+  for (const [model, payload, message] of [
+    ["7060", true, /must be an object with any of inputs, analog/],
+    ["7060", {}, /must be an object/],
+    ["7060", { input: [true] }, /unknown key "input"/],
+    ["7060", { inputs: true }, /inputs is true, but must be an array/],
+    ["7060", { inputs: [0, 0, 0, 0, 0] }, /at most 4 values/],
+    ["7060", { inputs: [0, 2] }, /inputs\[1\] is 2/],
+    ["7060", { pulses: [-1] }, /whole number from 0/],
+    ["7060", { online: "maybe" }, /online is "maybe"/],
+    ["7060", { analog: [1] }, /analog does not apply to the model 7060/],
+    ["7068", { pulses: [1] }, /pulses does not apply/],
+    ["7017", { coldJunction: 20 }, /coldJunction does not apply/],
+    ["7018", { analog: ["warm"] }, /analog\[0\] is "warm", but must be a number/],
+    ["M7244", { init: true }, /init does not apply/],
+  ] as const) {
+    it(`${JSON.stringify(payload)} for a ${model} is BAD_INPUT`, () => {
+      assert.throws(() => parseWorld(payload, findModel(model)!), { code: "BAD_INPUT", message });
+    });
+  }
+});
