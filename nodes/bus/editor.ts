@@ -1,0 +1,85 @@
+import { readAddress, stationKey } from "../../src/protocol/address";
+import { BAUD_RATES, PARITIES } from "../../src/protocol/line";
+import { isBlank, isRecord } from "../../src/values";
+import { adminRequest } from "../common/editor/admin";
+import { anAddress, duration, firstReason, integer, unless } from "../common/editor/checks";
+import { comboBox, type Suggestion } from "../common/editor/controls/combo";
+import { listBox, textCell, type Item } from "../common/editor/controls/list";
+import { modelWidget } from "../common/editor/controls/model";
+import { anyModel, choice, flag } from "../common/editor/fields/choice";
+import { aModel, withBothForms } from "../common/editor/fields/module";
+import { modelNamed } from "../common/editor/known";
+import { translate } from "../common/editor/red";
+import { register } from "../common/editor/register";
+import type { Check, FieldSpec } from "../common/editor/spec";
+
+/** While an environment variable picks the transport, the fields of all are shown and none is demanded. */
+function forTransport(transport: string, spec: FieldSpec & { check: Check }): FieldSpec {
+  return {
+    ...spec,
+    applies: (draft) => draft.mayBe("transport", transport),
+    check: (value, draft) => (isBlank(value) && !draft.is("transport", transport) ? undefined : spec.check(value, draft)),
+  };
+}
+
+async function serialPorts(): Promise<Suggestion[]> {
+  const ports = await adminRequest<{ path: string; label: string }[]>("GET", "dcon/ports").catch(() => []);
+  return ports.map(({ path, label }) => ({ value: path, label: label.includes(path) ? label : `${path} ${label}` }));
+}
+
+function nextModule(modules: Item[]): Item {
+  let address = 1;
+  while (modules.some((module) => readAddress(module.address) === address)) address++;
+  return { address: String(address), model: "LM-7060" };
+}
+
+const simulatedModules: Check = (value, draft) => {
+  if (!Array.isArray(value) || !value.every(isRecord)) return unless(false, "list");
+  const reasons = value.flatMap(({ address, model }) => [firstReason(address, draft, anAddress), firstReason(model, draft, aModel(anyModel))]);
+  const stations = value.flatMap((module) => {
+    const [address, protocol] = [readAddress(module.address), modelNamed(module.model)?.protocol];
+    return address === undefined || !protocol ? [] : stationKey({ protocol, address });
+  });
+  return reasons.find(Boolean) ?? unless(new Set(stations).size === stations.length, "sameAddress");
+};
+
+const modulesBox = listBox(
+  [
+    { key: "address", build: (cell, saved) => withBothForms(textCell(cell, saved), cell) },
+    { key: "model", build: (cell, saved) => modelWidget($("<select>").appendTo(cell), saved, anyModel) },
+  ],
+  nextModule,
+);
+
+const baudRates = comboBox(() => BAUD_RATES.map(String).map((rate) => ({ value: rate, label: rate })));
+
+register(
+  {
+    type: "dcon-bus",
+    fields: {
+      name: { value: "" },
+      transport: choice(["serial", "tcp", "simulator"]),
+      path: forTransport("serial", { value: "", control: comboBox(serialPorts), check: (value) => unless(!isBlank(value), "path") }),
+      host: forTransport("tcp", { value: "", check: (value) => unless(!isBlank(value), "host") }),
+      port: forTransport("tcp", { value: "", initial: 4001, check: integer(1, 65535) }),
+      modules: forTransport("simulator", { value: [], control: modulesBox, check: simulatedModules }),
+      baudRate: { value: 9600, control: baudRates, check: integer(300, 921600) },
+      parity: choice(PARITIES),
+      stopBits: choice(["1", "2"]),
+      checksum: flag(),
+      echo: flag(),
+      timeout: { value: 300, check: duration(1, 60_000) },
+      retries: { value: 1, check: integer(0, 10) },
+      gap: { value: 0, check: duration(0, 10_000) },
+      maxWait: { value: 5000, check: duration(1) },
+      language: { ...choice(["auto", "en-US", "zh-CN"]), initial: translate("node.newLanguage") },
+    },
+    notes: { gateway: (draft) => draft.is("transport", "tcp") },
+    label: (draft, t) => {
+      if (draft.is("transport", "serial")) return `${draft.text("path") || t("node.transport.serial")} ${draft.text("baudRate")}`;
+      if (draft.is("transport", "tcp")) return `${draft.text("host")}:${draft.text("port")}`;
+      return draft.is("transport", "simulator") ? t("node.transport.simulator") : draft.text("transport");
+    },
+  },
+  { category: "config" },
+);

@@ -1,0 +1,3 @@
+import { registerFlowNode } from "../common/editor/flow-node";
+
+registerFlowNode({ type: "dcon-command", family: "tool", fields: {}, doing: (_, t) => [t("node.palette")] });

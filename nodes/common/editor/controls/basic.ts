@@ -1,0 +1,21 @@
+import { toBoolean, toWord } from "../draft";
+import type { Control } from "../spec";
+
+export const textBox: Control = (element, saved) => {
+  element.val(String(saved ?? ""));
+  return { read: () => element.val() };
+};
+
+/** A value that is neither true nor false, such as an environment variable, shows as a dash until it is clicked. */
+export const checkBox: Control = (element, saved) => {
+  const state = toBoolean(saved);
+  element.prop({ checked: state === true, indeterminate: state === undefined });
+  return { read: () => (element.prop("indeterminate") ? undefined : element.prop("checked")) };
+};
+
+/** The check boxes inside the element, saved as an array of the ticked ones' values. */
+export const checkBoxes: Control = (element, saved) => {
+  const boxes = element.find("input").toArray();
+  for (const box of boxes) box.checked = Array.isArray(saved) && saved.map(toWord).includes(box.value);
+  return { read: () => boxes.filter((box) => box.checked).map((box) => box.value) };
+};

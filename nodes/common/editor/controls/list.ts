@@ -1,0 +1,53 @@
+import { isRecord } from "../../../../src/values";
+import type { Draft } from "../draft";
+import { translate } from "../red";
+import type { Control, Widget } from "../spec";
+
+export type Item = Record<string, unknown>;
+
+export interface Column {
+  readonly key: string;
+  /** A text box if absent. */
+  readonly build?: (cell: JQuery, saved: unknown) => Widget;
+}
+
+export function textCell(cell: JQuery, saved: unknown): Widget {
+  const input = $('<input type="text">').val(String(saved ?? "")).appendTo(cell);
+  return { read: () => input.val() };
+}
+
+/** An editable list of records. Keys that have no column are kept. */
+export function listBox(columns: readonly Column[], newItem: (items: Item[], draft: Draft) => Item): Control {
+  return (element, saved, context) => {
+    const cellsOf = (row: JQuery): [string, Widget][] => row.data("cells") ?? [];
+    const rows = (): JQuery[] => element.editableList("items").toArray().map((row) => $(row));
+    const readRow = (row: JQuery): Item => ({
+      ...row.data("saved"),
+      ...Object.fromEntries(cellsOf(row).map(([key, widget]) => [key, widget.read()])),
+    });
+    const cell = (key: string, row: JQuery): JQuery => $("<div>").attr("data-column", key).appendTo(row);
+    const header = $('<div class="dcon-columns">');
+    for (const { key } of columns) cell(key, header).text(translate(`column.${key}`));
+
+    let built = false;
+    element.editableList<Item>({
+      header,
+      removable: true,
+      scrollOnAdd: false,
+      addItem: (row, _index, given) => {
+        const item = built ? newItem(rows().slice(0, -1).map(readRow), context.draft()) : given;
+        const cells = columns.map(({ key, build = textCell }) => [key, build(cell(key, $(row)), item[key])]);
+        $(row).addClass("dcon-columns").data({ saved: item, cells });
+        if (built) element.trigger("change");
+      },
+      removeItem: () => element.trigger("change"),
+    });
+    for (const item of Array.isArray(saved) ? saved.filter(isRecord) : []) element.editableList("addItem", item);
+    built = true;
+
+    return {
+      read: () => rows().map(readRow),
+      update: (draft) => rows().flatMap(cellsOf).forEach(([, widget]) => widget.update?.(draft)),
+    };
+  };
+}

@@ -1,0 +1,91 @@
+import { reasonAgainst } from "./checks";
+import { textBox } from "./controls/basic";
+import { Draft, isEnv, toWord } from "./draft";
+import { learnModules } from "./known";
+import { RED, translate, translatorFor, type EditorNode } from "./red";
+import type { FieldSpec, NodeSpec, Widget } from "./spec";
+
+interface Row {
+  readonly field: string;
+  readonly spec: FieldSpec;
+  readonly element: JQuery;
+  readonly widget: Widget;
+  readonly remark: JQuery;
+  /** What the widget gave before the user touched it, as JSON. */
+  readonly untouched: string | undefined;
+}
+
+const isEdited = ({ widget, untouched }: Row): boolean => JSON.stringify(widget.read()) !== untouched;
+const sameValue = (a: unknown, b: unknown): boolean => toWord(JSON.stringify(a)).replaceAll('"', "") === toWord(JSON.stringify(b)).replaceAll('"', "");
+
+/** An open edit dialog. It saves only what the user edited, so whatever a widget cannot show survives as it was written. */
+export class Dialog {
+  private readonly isBus: boolean;
+  private readonly form: JQuery;
+  private readonly rows: Row[];
+  /** Set although they do not apply. They stay in sight, since the runtime may object to them. */
+  private readonly leftovers: Row[];
+
+  constructor(
+    private readonly spec: NodeSpec,
+    readonly node: EditorNode,
+  ) {
+    this.isBus = spec.type === "dcon-bus";
+    this.form = $(this.isBus ? "#node-config-dialog-edit-form" : "#dialog-form").addClass("dcon-form");
+    const saved = new Draft(node.id, spec.fields, node);
+    this.rows = Object.entries(spec.fields).map(([field, fieldSpec]) => this.buildRow(field, fieldSpec, saved.get(field)));
+    this.leftovers = this.rows.filter((row) => this.isStray(row, saved));
+    this.form.on("input change", () => this.refresh());
+    // Node-RED fires a change at every field once the dialog is built, so this runs for the saved bus too.
+    this.input("bus").on("change", ({ target }) => void learnModules(String($(target).val())).then(() => this.refresh()));
+  }
+
+  private input(field: string): JQuery {
+    return this.form.find(`#node-${this.isBus ? "config-" : ""}input-${field}`);
+  }
+
+  private buildRow(field: string, spec: FieldSpec, saved: unknown): Row {
+    const element = this.input(field);
+    const widget = (spec.control ?? textBox)(element, saved, { field, t: translatorFor(this.spec.type), draft: () => this.draft() });
+    const remark = $('<div class="dcon-remark">').appendTo(element.closest(".form-row"));
+    return { field, spec, element, widget, remark, untouched: JSON.stringify(widget.read()) };
+  }
+
+  /** The bus is exempt: it keeps its serial port while it is switched to the simulator. */
+  private isStray({ field, spec }: Row, draft: Draft): boolean {
+    return !this.isBus && spec.applies?.(draft) === false && !sameValue(draft.get(field), spec.value);
+  }
+
+  draft(): Draft {
+    const edits = this.rows.filter(isEdited).map(({ field, widget }) => [field, widget.read()]);
+    return new Draft(this.node.id, this.spec.fields, { ...this.node, ...Object.fromEntries(edits), bus: this.input("bus").val() });
+  }
+
+  private refresh(): void {
+    const draft = this.draft();
+    for (const row of this.rows) {
+      const { field, spec, element, widget, remark } = row;
+      widget.update?.(draft);
+      element.closest(".form-row").toggle(spec.applies?.(draft) !== false || this.leftovers.includes(row));
+      const value = draft.get(field);
+      const reason = reasonAgainst(field, spec, draft);
+      const unseen = isEnv(value) && widget.read() !== value ? `${translate("hint.environment")} ${value}` : "";
+      remark.text(reason ?? unseen).toggleClass("dcon-reason", reason !== undefined);
+    }
+    for (const [note, shown] of Object.entries(this.spec.notes ?? {})) this.form.find(`[data-note="${note}"]`).toggle(shown(draft));
+    // Node-RED marks the wrong fields, but only hears of edits in those that it knows.
+    this.input("name").triggerHandler("keyup");
+  }
+
+  save(): void {
+    const draft = this.draft();
+    const edited = RED.nodes.node(this.node.id) ? this.rows.filter(isEdited) : this.rows;
+    for (const { field, widget } of edited) this.node[field] = widget.read();
+    // A setting that an edit has hidden must not go on acting out of sight.
+    const hidden = edited.length > 0 ? this.rows.filter((row) => this.isStray(row, draft) && !this.leftovers.includes(row)) : [];
+    for (const { field, spec } of hidden) this.node[field] = structuredClone(spec.value);
+    // Next, Node-RED copies every input that it finds by id into the node, turning a missing field into an empty one.
+    for (const { element } of this.rows) element.removeAttr("id");
+    if (this.node.bus === undefined && this.input("bus").val() === "_ADD_") this.input("bus").removeAttr("id");
+  }
+}

@@ -1,0 +1,71 @@
+import type { Model } from "../../../src/catalog/types";
+import { readAddress } from "../../../src/protocol/address";
+import { isBlank, parseBoolean, parseInteger, parseNumber, setting, type Field } from "../../../src/values";
+import { knownModules, modelNamed, type KnownModule } from "./known";
+import type { Fields } from "./spec";
+
+export function isEnv(value: unknown): value is string {
+  return typeof value === "string" && /^\$\{[^}]+\}$/.test(value);
+}
+
+export const toWord = (value: unknown): string => String(value).trim().toLowerCase();
+
+/** What the runtime's own parser makes of a value; nothing if it refuses. */
+function parsed<T>(parse: (field: Field) => T): T | undefined {
+  try {
+    return parse(setting(""));
+  } catch {
+    return undefined;
+  }
+}
+
+export const toBoolean = (value: unknown): boolean | undefined => parsed((field) => parseBoolean(value, field));
+export const toNumber = (value: unknown, min?: number): number | undefined => parsed((field) => parseNumber(value, field, min));
+export const toInteger = (value: unknown, min = 0, max = Infinity): number | undefined =>
+  parsed((field) => parseInteger(value, field, min, max));
+
+/** A node's settings, saved or as they stand in its open dialog, with defaults filled in. */
+export class Draft {
+  constructor(
+    private readonly nodeId: string,
+    private readonly fields: Fields,
+    private readonly values: Readonly<Record<string, unknown>>,
+  ) {}
+
+  get(field: string): unknown {
+    return isBlank(this.values[field]) ? this.fields[field]?.value : this.values[field];
+  }
+
+  text(field: string): string {
+    return String(this.get(field) ?? "").trim();
+  }
+
+  is(field: string, ...words: string[]): boolean {
+    return words.includes(toWord(this.get(field)));
+  }
+
+  /** Like `is`, but an environment variable may turn out to be anything. */
+  mayBe(field: string, ...words: string[]): boolean {
+    return isEnv(this.get(field)) || this.is(field, ...words);
+  }
+
+  mayBeOn(field: string): boolean {
+    return toBoolean(this.get(field)) !== false;
+  }
+
+  get modules(): KnownModule[] {
+    return knownModules(String(this.values.bus), this.nodeId);
+  }
+
+  /** The model that this node names. Only this one can make a setting invalid: what is known from elsewhere may be stale. */
+  get chosenModel(): Model | undefined {
+    return modelNamed(this.get("model"));
+  }
+
+  /** The model to offer channels and operations for. */
+  get model(): Model | undefined {
+    if (!this.is("model", "auto")) return this.chosenModel;
+    const address = readAddress(this.get("address"));
+    return this.modules.find((module) => module.protocol === "dcon" && module.address === address)?.model;
+  }
+}

@@ -1,0 +1,65 @@
+import { channelCount, channelLabels, type ChannelKind } from "../../../../src/catalog/labels";
+import type { Model } from "../../../../src/catalog/types";
+import { integer, orMsg } from "../checks";
+import { fromMessage } from "../controls/combo";
+import { selectWidget, type Option } from "../controls/select";
+import { toInteger, toWord, type Draft } from "../draft";
+import { translate } from "../red";
+import type { Check, Condition, FieldSpec, ModelTest } from "../spec";
+
+const MOST_CHANNELS = 16;
+
+/** Which of a model's channels the node works on. */
+export type Terminals = (model: Model, draft: Draft) => ChannelKind;
+
+export function withChannels(kind: ChannelKind): ModelTest {
+  return (model) => channelCount(model, kind) > 0;
+}
+
+/** The terminals' labels, if the model is known. */
+export function labelsOf(terminals: Terminals, draft?: Draft): string[] | undefined {
+  const model = draft?.model;
+  return model && channelLabels(model, terminals(model, draft));
+}
+
+export function channelOptions(terminals: Terminals, draft?: Draft): Option[] {
+  const labels = labelsOf(terminals, draft)?.map((label, channel) => `${channel} - ${label}`);
+  return (labels ?? Array.from({ length: MOST_CHANNELS }, (_, channel) => String(channel))).map((label, channel) => ({
+    value: String(channel),
+    label,
+  }));
+}
+
+export function aChannel(terminals: Terminals): Check {
+  return (value, draft) => {
+    const model = draft.chosenModel;
+    // A model without such channels is the fault of another field.
+    return integer(0, ((model && channelCount(model, terminals(model, draft))) || MOST_CHANNELS) - 1)(value, draft);
+  };
+}
+
+/** One channel, which must be given; a new node starts at 0. */
+export function oneChannel(terminals: Terminals, first: Option[] = []): FieldSpec {
+  return {
+    value: "",
+    initial: "0",
+    control: (element, saved) =>
+      selectWidget(element, saved, (draft) => [...first, ...channelOptions(terminals, draft), fromMessage("channel")]),
+    check: (value, draft) => (first.some((option) => option.value === toWord(value)) ? undefined : orMsg(aChannel(terminals))(value, draft)),
+  };
+}
+
+export function oneOrAllChannels(terminals: Terminals): FieldSpec {
+  return oneChannel(terminals, [{ value: "all", label: translate("choice.all") }]);
+}
+
+export function readChannel(terminals: Terminals, applies?: Condition): FieldSpec {
+  return { ...oneOrAllChannels(terminals), value: "all", initial: undefined, applies };
+}
+
+/** The channel as a node's label shows it: `RL2`, or `ch 1` while the model is unknown; nothing for all. */
+export function channelWord(terminals: Terminals, draft: Draft): string | false {
+  const channel = toInteger(draft.get("channel"));
+  if (channel !== undefined) return labelsOf(terminals, draft)?.[channel] ?? translate("word.channel", { channel });
+  return !draft.is("channel", "all") && (draft.is("channel", "msg") ? "msg.channel" : draft.text("channel"));
+}

@@ -1,0 +1,78 @@
+import { has, prefixed } from "../../../../src/catalog/lookup";
+import type { Feature } from "../../../../src/catalog/types";
+import { readAddress, showAddress, type Protocol } from "../../../../src/protocol/address";
+import { anAddress, orMsg, unless } from "../checks";
+import { textBox } from "../controls/basic";
+import { comboBox, fromMessage, type Suggestion } from "../controls/combo";
+import { modelWidget } from "../controls/model";
+import type { Draft } from "../draft";
+import { modelNamed, type KnownModule } from "../known";
+import { translate } from "../red";
+import type { Check, Control, FieldSpec, ModelTest, Widget } from "../spec";
+
+export function withFeature(...features: Feature[]): ModelTest {
+  return (model) => features.some((feature) => has(model, feature));
+}
+
+/** Shows the address in decimal and hex beside the text box, as it is typed. */
+export function withBothForms(widget: Widget, parent: JQuery): Widget {
+  const forms = $('<span class="dcon-aside">').appendTo(parent);
+  return {
+    ...widget,
+    update: () => {
+      const address = readAddress(widget.read());
+      forms.text(address === undefined ? "" : showAddress(address));
+    },
+  };
+}
+
+export function addressBox(control: Control = textBox): Control {
+  return (element, saved, context) => withBothForms(control(element, saved, context), element.parent());
+}
+
+function suggestion({ protocol, address, model, name }: KnownModule, draft: Draft): Suggestion {
+  // `auto` always means DCON, so a module of the other protocol brings its model along.
+  const [vendor] = model?.vendors ?? [];
+  const needed = model && vendor && protocol === "modbus" ? prefixed(vendor, model.name) : "auto";
+  return {
+    value: String(address),
+    label: `${showAddress(address)} ${model?.title ?? name ?? ""}`.trim(),
+    onPick: () => {
+      if ((draft.chosenModel?.protocol ?? "dcon") !== protocol) $("#node-input-model").val(needed).trigger("change");
+    },
+  };
+}
+
+/** An address that offers the bus's modules of one protocol, and any other whose model suits the node. */
+export function addressField(protocol: Protocol, suits: ModelTest, takesMessages = true): FieldSpec {
+  const fits = (module: KnownModule): boolean => (module.model ? suits(module.model) : module.protocol === protocol);
+  const suggest = (draft: Draft): Suggestion[] => [
+    ...draft.modules.filter(fits).map((module) => suggestion(module, draft)),
+    ...(takesMessages ? [fromMessage("address")] : []),
+  ];
+  return { value: "", control: addressBox(comboBox(suggest)), check: takesMessages ? orMsg(anAddress) : anAddress };
+}
+
+export function aModel(suits: ModelTest): Check {
+  return (value) => {
+    const model = modelNamed(value);
+    if (!model) return unless(false, /custom:/i.test(String(value)) ? "custom" : "model");
+    return unless(suits(model), "unsuitable", { model: model.title });
+  };
+}
+
+export function modelField(suits: ModelTest): FieldSpec {
+  const autoLabel = (draft?: Draft): string => {
+    const known = draft?.is("model", "auto") ? draft.model : undefined;
+    return known ? translate("choice.autoKnown", { model: known.title }) : translate("choice.auto");
+  };
+  return {
+    value: "auto",
+    control: (element, saved) => modelWidget(element, saved, suits, (draft) => [{ value: "auto", label: autoLabel(draft) }]),
+    check: (value, draft) => (draft.is("model", "auto") ? undefined : aModel(suits)(value, draft)),
+  };
+}
+
+export function moduleFields(suits: ModelTest): { address: FieldSpec; model: FieldSpec } {
+  return { address: addressField("dcon", suits), model: modelField(suits) };
+}

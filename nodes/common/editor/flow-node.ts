@@ -1,0 +1,38 @@
+import { readAddress } from "../../../src/protocol/address";
+import type { Draft } from "./draft";
+import { translate, translatorFor, type Translate } from "./red";
+import { register } from "./register";
+import type { NodeSpec } from "./spec";
+
+const COLOURS = { digital: "#a6d4c0", analog: "#a9cce8", modbus: "#e9c99b", safety: "#ebb1a8", tool: "#cfcfdc" };
+
+export interface FlowNodeSpec extends Omit<NodeSpec, "label"> {
+  readonly family: keyof typeof COLOURS;
+  readonly inputs?: 0;
+  /** What the node does, in a word or two. The label puts the module before it. */
+  doing(draft: Draft, t: Translate): (string | false)[];
+}
+
+function moduleLabel(draft: Draft): string[] {
+  const address = readAddress(draft.get("address")) ?? draft.text("address");
+  return address === "" ? [] : [draft.model?.title ?? "", `#${address}`];
+}
+
+export function registerFlowNode(spec: FlowNodeSpec): void {
+  const paletteLabel = translatorFor(spec.type)("node.palette");
+  const label: NodeSpec["label"] = (draft, t) => {
+    const module = moduleLabel(draft);
+    const unaddressed = module.length === 0 && "address" in spec.fields && !draft.is("operation", "statistics");
+    return unaddressed ? paletteLabel : [...module, ...spec.doing(draft, t)].filter(Boolean).join(" ");
+  };
+  register(
+    { ...spec, fields: { name: { value: "" }, ...spec.fields, topic: { value: "" } }, label },
+    { category: "DCON", color: COLOURS[spec.family], icon: `${spec.type}.svg`, inputs: spec.inputs ?? 1, outputs: 1, paletteLabel },
+    { bus: { value: "", type: "dcon-bus", required: true, label: translate("label.bus") } },
+  );
+}
+
+/** The operation's own name, which is also what `msg.operation` takes; nothing for the usual one. */
+export function operationUnless(usual: string, draft: Draft): string | false {
+  return !draft.is("operation", usual) && (draft.is("operation", "msg") ? "msg.operation" : draft.text("operation"));
+}

@@ -1,0 +1,3 @@
+// What editor code other than a dialog needs.
+export { adminRequest, isDeployed } from "./admin";
+export { RED, translate, type EditorNode, type Translate } from "./red";

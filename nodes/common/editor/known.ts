@@ -1,0 +1,50 @@
+import { findModel } from "../../../src/catalog/lookup";
+import type { Model } from "../../../src/catalog/types";
+import { readAddress, stationKey, type Protocol, type Station } from "../../../src/protocol/address";
+import { isRecord } from "../../../src/values";
+import { adminRequest, isDeployed } from "./admin";
+import { RED } from "./red";
+
+export interface KnownModule extends Station {
+  readonly model?: Model;
+  /** What a module that is not in the catalog calls itself. */
+  readonly name?: string | null;
+}
+
+interface ReportedModule extends Station {
+  readonly model: string | null;
+  readonly name: string | null;
+}
+
+const reported = new Map<string, KnownModule[]>();
+
+export function modelNamed(name: unknown): Model | undefined {
+  return typeof name === "string" || typeof name === "number" ? findModel(String(name)) : undefined;
+}
+
+function describedBy(saved: Record<string, unknown>): KnownModule[] {
+  const address = readAddress(saved.address);
+  const model = modelNamed(saved.model);
+  const protocol: Protocol = String(saved.type).startsWith("dcon-modbus") ? "modbus" : (model?.protocol ?? "dcon");
+  return address === undefined ? [] : [{ protocol, address, model }];
+}
+
+/** Asks the running bus what it has found. The list is only an aid, so a failure leaves it as it was. */
+export async function learnModules(busId: string): Promise<void> {
+  if (!isDeployed(busId)) return;
+  const path = `dcon/buses/${encodeURIComponent(busId)}/modules`;
+  const modules = await adminRequest<ReportedModule[]>("GET", path).catch(() => undefined);
+  if (modules) reported.set(busId, modules.map((module) => ({ ...module, model: modelNamed(module.model) })));
+}
+
+/** The modules of a bus by address: from other nodes' choices, else the simulator's list, else what the running bus reported. */
+export function knownModules(busId: string, askingNodeId: string): KnownModule[] {
+  const bus = RED.nodes.node(busId);
+  const others = (bus?.users ?? []).filter(({ id }) => id !== askingNodeId);
+  const simulated = bus?.transport === "simulator" && Array.isArray(bus.modules) ? bus.modules.filter(isRecord) : [];
+  const byStation = new Map<number, KnownModule>();
+  for (const module of [...[...others, ...simulated].flatMap(describedBy), ...(reported.get(busId) ?? [])]) {
+    if (!byStation.get(stationKey(module))?.model) byStation.set(stationKey(module), module);
+  }
+  return [...byStation.values()].sort((a, b) => stationKey(a) - stationKey(b));
+}

@@ -1,0 +1,47 @@
+import { reasonAgainst } from "./checks";
+import { Dialog } from "./dialog";
+import { Draft } from "./draft";
+import { RED, translate, translatorFor, type EditorNode } from "./red";
+import type { NodeSpec } from "./spec";
+
+/** Registers a node type. `definition` holds what Node-RED takes as it is: category, colour, icon, ports. */
+export function register(spec: NodeSpec, definition: object, moreDefaults: object = {}): void {
+  let dialog: Dialog | undefined;
+  const draftOf = (node: EditorNode): Draft => (dialog?.node === node ? dialog.draft() : new Draft(node.id, spec.fields, node));
+
+  const defaults = Object.entries(spec.fields).map(([field, fieldSpec]) => {
+    // Node-RED takes a string for a reason only from a validator with two parameters.
+    function validate(this: EditorNode, _value: unknown, { label }: { label: string }): true | string {
+      const reason = reasonAgainst(field, fieldSpec, draftOf(this));
+      return reason === undefined || translate("reason.ofField", { label, reason });
+    }
+    return [field, { value: fieldSpec.initial ?? fieldSpec.value, label: translate(`label.${field}`), validate }];
+  });
+
+  function abandon(): void {
+    const node = dialog?.node;
+    dialog = undefined;
+    // Editing the bus from this dialog has the node validated, and that saw the edits which are now dropped.
+    if (node && RED.nodes.node(node.id)) RED.editor.validateNode(node);
+  }
+
+  RED.nodes.registerType(spec.type, {
+    ...definition,
+    defaults: { ...Object.fromEntries(defaults), ...moreDefaults },
+    label(this: EditorNode): unknown {
+      return this.name || spec.label(new Draft(this.id, spec.fields, this), translatorFor(spec.type));
+    },
+    labelStyle(this: EditorNode): string {
+      return this.name ? "node_label_italic" : "";
+    },
+    oneditprepare(this: EditorNode): void {
+      dialog = new Dialog(spec, this);
+    },
+    oneditsave(): void {
+      dialog?.save();
+      dialog = undefined;
+    },
+    oneditcancel: abandon,
+    oneditdelete: abandon,
+  });
+}

@@ -1,0 +1,48 @@
+import type { Model } from "../../../src/catalog/types";
+import type { Draft } from "./draft";
+import type { Translate } from "./red";
+
+export type Condition = (draft: Draft) => boolean;
+export type ModelTest = (model: Model) => boolean;
+
+/** Gives the reason why a value is wrong. Node-RED shows it as HTML, so it never quotes what the user typed. */
+export type Check = (value: unknown, draft: Draft) => string | undefined;
+
+export interface Widget {
+  read(): unknown;
+  /** Follows the other fields. It must leave what `read` gives as it is. */
+  update?(draft: Draft): void;
+}
+
+export interface ControlContext {
+  readonly field: string;
+  readonly t: Translate;
+  /** Not to be called before the dialog is built. */
+  draft(): Draft;
+}
+
+/** Brings an element of the form to life, showing the saved value. */
+export type Control = (element: JQuery, saved: unknown, context: ControlContext) => Widget;
+
+export interface FieldSpec {
+  /** What a missing or blank field means. */
+  readonly value: unknown;
+  /** What a new node starts with, where that differs. */
+  readonly initial?: unknown;
+  /** A plain text box if absent. */
+  readonly control?: Control;
+  readonly check?: Check;
+  /** A field that does not apply is hidden and not checked. */
+  readonly applies?: Condition;
+}
+
+export type Fields = Readonly<Record<string, FieldSpec>>;
+
+export interface NodeSpec {
+  readonly type: string;
+  readonly fields: Fields;
+  /** When to show each `data-note` element of the form. */
+  readonly notes?: Readonly<Record<string, Condition>>;
+  /** The label of a node that has no name. */
+  label(draft: Draft, t: Translate): string;
+}

@@ -1,0 +1,30 @@
+import { comboBox } from "../common/editor/controls/combo";
+import { channelWord, labelsOf, readChannel, type Terminals } from "../common/editor/fields/channel";
+import { anyModel, choice, operation } from "../common/editor/fields/choice";
+import { moduleFields, withFeature } from "../common/editor/fields/module";
+import { mayDo, pollingFields, splitFields } from "../common/editor/fields/polling";
+import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
+import { RED, translate } from "../common/editor/red";
+
+const terminals: Terminals = () => "inputs";
+
+const stores = comboBox(() => [
+  { value: "", label: translate("hint.defaultStore") },
+  ...(RED.settings.context?.stores ?? []).map((store) => ({ value: store, label: store })),
+]);
+
+registerFlowNode({
+  type: "dcon-counter",
+  family: "digital",
+  fields: {
+    ...moduleFields(withFeature("counter", "event-counter")),
+    operation: operation({ read: anyModel, clear: anyModel }),
+    channel: readChannel(terminals),
+    value: choice(["count", "total", "delta", "rate"]),
+    store: { value: "", control: stores },
+    ...pollingFields(["read"]),
+    ...splitFields(["read"], (draft) => labelsOf(terminals, draft)),
+  },
+  notes: { total: (draft) => mayDo("read")(draft) && draft.mayBe("value", "total") },
+  doing: (draft, t) => [channelWord(terminals, draft), t("node.palette"), operationUnless("read", draft)],
+});

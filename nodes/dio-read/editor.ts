@@ -1,0 +1,35 @@
+import { channelCount } from "../../src/catalog/labels";
+import type { Draft } from "../common/editor/draft";
+import { channelWord, labelsOf, readChannel, withChannels, type Terminals } from "../common/editor/fields/channel";
+import { anyModel, choice, flag, operation } from "../common/editor/fields/choice";
+import { moduleFields, withFeature } from "../common/editor/fields/module";
+import { mayDo, pollingFields, splitFields } from "../common/editor/fields/polling";
+import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
+
+const READS = ["read", "read-sample"];
+const reading = mayDo(...READS);
+
+const terminals: Terminals = (model, draft) => (draft.is("source", "outputs") || channelCount(model, "inputs") === 0 ? "outputs" : "inputs");
+
+function splitLabels(draft: Draft): string[] {
+  const kinds = (["inputs", "outputs"] as const).filter((kind) => draft.mayBe("source", "both", kind));
+  return kinds.flatMap((kind) => labelsOf(() => kind, draft) ?? []);
+}
+
+registerFlowNode({
+  type: "dcon-dio-read",
+  family: "digital",
+  fields: {
+    ...moduleFields((model) => model.digital !== undefined),
+    operation: operation({ read: anyModel, sample: withFeature("sample"), "read-sample": withFeature("sample") }),
+    source: { ...choice({ both: anyModel, inputs: withChannels("inputs"), outputs: withChannels("outputs") }), applies: reading },
+    channel: readChannel(terminals, reading),
+    invert: flag((draft) => reading(draft) && !draft.is("source", "outputs") && draft.model?.digital?.inputs !== 0),
+    ...pollingFields(READS),
+    ...splitFields(READS, splitLabels),
+  },
+  doing: (draft, t) => {
+    const source = ["inputs", "outputs"].find((kind) => draft.is("source", kind)) ?? "both";
+    return [operationUnless("read", draft), reading(draft) && (channelWord(terminals, draft) || t(`node.word.${source}`))];
+  },
+});

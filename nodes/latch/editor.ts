@@ -1,0 +1,23 @@
+import { channelWord, labelsOf, readChannel, type Terminals } from "../common/editor/fields/channel";
+import { anyModel, choice, operation } from "../common/editor/fields/choice";
+import { moduleFields, withFeature } from "../common/editor/fields/module";
+import { mayDo, pollingFields, splitFields } from "../common/editor/fields/polling";
+import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
+
+const READS = ["read", "read-and-clear"];
+const terminals: Terminals = () => "inputs";
+const latches = withFeature("latch");
+
+registerFlowNode({
+  type: "dcon-latch",
+  family: "digital",
+  fields: {
+    ...moduleFields(withFeature("latch", "pulse-inputs")),
+    operation: operation({ read: anyModel, "read-and-clear": latches, clear: latches }),
+    level: choice({ high: anyModel, low: latches }),
+    channel: readChannel(terminals),
+    ...pollingFields(READS),
+    ...splitFields(READS, (draft) => labelsOf(terminals, draft)),
+  },
+  doing: (draft, t) => [mayDo(...READS)(draft) && channelWord(terminals, draft), t("node.palette"), operationUnless("read", draft)],
+});

@@ -1,0 +1,43 @@
+import { orBlank } from "../common/editor/checks";
+import { oneChannel } from "../common/editor/fields/channel";
+import { anyModel, operation } from "../common/editor/fields/choice";
+import { moduleFields, withFeature } from "../common/editor/fields/module";
+import { mayDo } from "../common/editor/fields/polling";
+import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
+import { translate } from "../common/editor/red";
+import type { Check, Condition } from "../common/editor/spec";
+
+const CALIBRATIONS = ["calibrate-zero", "calibrate-span"];
+const byChannel = withFeature("channel-calibration");
+const calibrates = withFeature("calibration", "channel-calibration");
+const addressed: Condition = (draft) => !draft.is("operation", "statistics");
+
+const { address, model } = moduleFields(anyModel);
+const channel = oneChannel(() => "analogIn", [{ value: "", label: translate("choice.none") }]);
+
+registerFlowNode({
+  type: "dcon-module",
+  family: "tool",
+  fields: {
+    address: { ...address, applies: addressed },
+    model: { ...model, applies: addressed },
+    operation: operation({
+      identify: anyModel,
+      configure: anyModel,
+      "reset-status": withFeature("reset-status"),
+      diagnose: ({ analogIn, vendors }) => vendors.some((vendor) => analogIn?.diagnosis?.[vendor]),
+      display: withFeature("display"),
+      "calibrate-zero": calibrates,
+      "calibrate-span": calibrates,
+      statistics: anyModel,
+    }),
+    channel: {
+      ...channel,
+      initial: undefined,
+      check: orBlank(channel.check as Check),
+      applies: (draft) => mayDo(...CALIBRATIONS)(draft) && (!draft.model || byChannel(draft.model)),
+    },
+  },
+  notes: { configure: (draft) => draft.is("operation", "configure"), calibrate: (draft) => draft.is("operation", ...CALIBRATIONS) },
+  doing: (draft, t) => [operationUnless("identify", draft) || t("node.word")],
+});

@@ -1,0 +1,25 @@
+import { readAddress } from "../../src/protocol/address";
+import { all, anAddress, duration, unless } from "../common/editor/checks";
+import { checkBoxes } from "../common/editor/controls/basic";
+import { toWord } from "../common/editor/draft";
+import { flag } from "../common/editor/fields/choice";
+import { addressBox } from "../common/editor/fields/module";
+import { registerFlowNode } from "../common/editor/flow-node";
+import type { Check } from "../common/editor/spec";
+
+const notBeforeFrom: Check = (value, draft) => unless((readAddress(value) ?? 0) >= (readAddress(draft.get("from")) ?? 0), "beforeFrom");
+const someProtocols: Check = (value) =>
+  unless(Array.isArray(value) && value.length > 0 && value.every((each) => ["dcon", "modbus"].includes(toWord(each))), "protocols");
+
+registerFlowNode({
+  type: "dcon-scan",
+  family: "tool",
+  fields: {
+    from: { value: 0, control: addressBox(), check: anAddress },
+    to: { value: 255, control: addressBox(), check: all(anAddress, notBeforeFrom) },
+    protocols: { value: ["dcon"], control: checkBoxes, check: someProtocols },
+    timeout: { value: 50, check: duration(1, 60_000) },
+    deep: flag(),
+  },
+  doing: (draft, t) => [t("node.palette"), ["from", "to"].map((end) => readAddress(draft.get(end)) ?? draft.text(end)).join("-")],
+});

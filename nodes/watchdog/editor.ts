@@ -1,0 +1,42 @@
+import { duration } from "../common/editor/checks";
+import { withChannels } from "../common/editor/fields/channel";
+import { anyModel, choice, flag, operation } from "../common/editor/fields/choice";
+import { moduleFields, withFeature } from "../common/editor/fields/module";
+import { mayDo } from "../common/editor/fields/polling";
+import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
+import type { Condition, ModelTest } from "../common/editor/spec";
+
+const guarded = withFeature("watchdog");
+const hasOutputs = withChannels("outputs");
+/** The M7244 has no watchdog, but it has power-on values. */
+const suits: ModelTest = (model) => guarded(model) || model.protocol === "modbus";
+const arms: Condition = (draft) => draft.mayBe("mode", "auto", "heartbeat");
+const mayArm: Condition = (draft) => arms(draft) || mayDo("enable")(draft);
+
+registerFlowNode({
+  type: "dcon-watchdog",
+  family: "safety",
+  fields: {
+    ...moduleFields(suits),
+    mode: choice({ auto: guarded, heartbeat: guarded, manual: anyModel }),
+    tripAfter: { value: 5000, check: duration(100, 25_500), applies: mayArm },
+    autoReset: flag(arms),
+    operation: operation({
+      "": guarded,
+      status: guarded,
+      feed: guarded,
+      reset: guarded,
+      enable: guarded,
+      disable: guarded,
+      "read-values": hasOutputs,
+      "store-safe": (model) => guarded(model) && hasOutputs(model),
+      "store-power-on": hasOutputs,
+    }),
+  },
+  notes: {
+    staysArmed: mayArm,
+    autoReset: (draft) => arms(draft) && draft.mayBeOn("autoReset"),
+    store: (draft) => draft.is("operation", "store-safe", "store-power-on"),
+  },
+  doing: (draft, t) => [t("node.palette"), operationUnless("", draft)],
+});
