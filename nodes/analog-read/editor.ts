@@ -3,7 +3,15 @@ import { anyNumber, firstReason, unless } from "../common/editor/checks";
 import { listBox, type Item } from "../common/editor/controls/list";
 import { selectWidget } from "../common/editor/controls/select";
 import { toInteger, toNumber } from "../common/editor/draft";
-import { aChannel, channelOptions, channelWord, labelsOf, readChannel, withChannels, type Terminals } from "../common/editor/fields/channel";
+import {
+  aChannel,
+  channelOptions,
+  channelWord,
+  labelsOf,
+  readChannel,
+  withChannels,
+  type Terminals,
+} from "../common/editor/fields/channel";
 import { anyModel, operation } from "../common/editor/fields/choice";
 import { moduleFields, withFeature } from "../common/editor/fields/module";
 import { mayDo, pollingFields, splitFields } from "../common/editor/fields/polling";
@@ -15,7 +23,10 @@ const terminals: Terminals = () => "analogIn";
 
 const scaleBox = listBox(
   [
-    { key: "channel", build: (cell, saved) => selectWidget($("<select>").appendTo(cell), saved, (draft) => channelOptions(terminals, draft)) },
+    {
+      key: "channel",
+      build: (cell, saved) => selectWidget($("<select>").appendTo(cell), saved, (draft) => channelOptions(terminals, draft)),
+    },
     ...[...LIMITS, "unit"].map((key) => ({ key })),
   ],
   (rows, draft): Item => {

@@ -35,7 +35,10 @@ function nextModule(modules: Item[]): Item {
 
 const simulatedModules: Check = (value, draft) => {
   if (!Array.isArray(value) || !value.every(isRecord)) return unless(false, "list");
-  const reasons = value.flatMap(({ address, model }) => [firstReason(address, draft, anAddress), firstReason(model, draft, aModel(anyModel))]);
+  const reasons = value.flatMap(({ address, model }) => [
+    firstReason(address, draft, anAddress),
+    firstReason(model, draft, aModel(anyModel)),
+  ]);
   const stations = value.flatMap((module) => {
     const [address, protocol] = [readAddress(module.address), modelNamed(module.model)?.protocol];
     return address === undefined || !protocol ? [] : stationKey({ protocol, address });

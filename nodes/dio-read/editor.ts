@@ -1,4 +1,3 @@
-import { channelCount } from "../../src/catalog/labels";
 import type { Draft } from "../common/editor/draft";
 import { channelWord, labelsOf, readChannel, withChannels, type Terminals } from "../common/editor/fields/channel";
 import { anyModel, choice, flag, operation } from "../common/editor/fields/choice";
@@ -9,7 +8,7 @@ import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
 const READS = ["read", "read-sample"];
 const reading = mayDo(...READS);
 
-const terminals: Terminals = (model, draft) => (draft.is("source", "outputs") || channelCount(model, "inputs") === 0 ? "outputs" : "inputs");
+const terminals: Terminals = (model, draft) => (withChannels("inputs")(model) && !draft.is("source", "outputs") ? "inputs" : "outputs");
 
 function splitLabels(draft: Draft): string[] {
   const kinds = (["inputs", "outputs"] as const).filter((kind) => draft.mayBe("source", "both", kind));

@@ -1,11 +1,10 @@
-import { orBlank } from "../common/editor/checks";
 import { oneChannel } from "../common/editor/fields/channel";
 import { anyModel, operation } from "../common/editor/fields/choice";
 import { moduleFields, withFeature } from "../common/editor/fields/module";
 import { mayDo } from "../common/editor/fields/polling";
 import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
 import { translate } from "../common/editor/red";
-import type { Check, Condition } from "../common/editor/spec";
+import type { Condition } from "../common/editor/spec";
 
 const CALIBRATIONS = ["calibrate-zero", "calibrate-span"];
 const byChannel = withFeature("channel-calibration");
@@ -34,7 +33,6 @@ registerFlowNode({
     channel: {
       ...channel,
       initial: undefined,
-      check: orBlank(channel.check as Check),
       applies: (draft) => mayDo(...CALIBRATIONS)(draft) && (!draft.model || byChannel(draft.model)),
     },
   },

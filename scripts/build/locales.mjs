@@ -11,5 +11,6 @@ export function catalog(language, node) {
 
 export function help(language, node) {
   const folder = `locales/${language}/help`;
-  return `<script type="text/html" data-help-name="dcon-${node}">\n${readWithParts(`${folder}/${node}.html`, `${folder}/parts`)}</script>\n`;
+  const text = readWithParts(`${folder}/${node}.html`, `${folder}/parts`);
+  return `<script type="text/html" data-help-name="dcon-${node}">\n${text}</script>\n`;
 }

@@ -16,7 +16,8 @@ interface Row {
 }
 
 const isEdited = ({ widget, untouched }: Row): boolean => JSON.stringify(widget.read()) !== untouched;
-const sameValue = (a: unknown, b: unknown): boolean => toWord(JSON.stringify(a)).replaceAll('"', "") === toWord(JSON.stringify(b)).replaceAll('"', "");
+/** The same for `0` and `"0"`. */
+const spelling = (value: unknown): string => toWord(typeof value === "object" ? JSON.stringify(value) : value);
 
 /** An open edit dialog. It saves only what the user edited, so whatever a widget cannot show survives as it was written. */
 export class Dialog {
@@ -53,7 +54,7 @@ export class Dialog {
 
   /** The bus is exempt: it keeps its serial port while it is switched to the simulator. */
   private isStray({ field, spec }: Row, draft: Draft): boolean {
-    return !this.isBus && spec.applies?.(draft) === false && !sameValue(draft.get(field), spec.value);
+    return !this.isBus && spec.applies?.(draft) === false && spelling(draft.get(field)) !== spelling(spec.value);
   }
 
   draft(): Draft {

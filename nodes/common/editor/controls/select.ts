@@ -30,7 +30,8 @@ export function selectWidget(element: JQuery, saved: unknown, offer: (draft?: Dr
     element.empty();
     let group = element;
     for (const option of options) {
-      if (option.group !== group.attr("label")) group = option.group ? $("<optgroup>").attr("label", option.group).appendTo(element) : element;
+      if (!option.group) group = element;
+      else if (option.group !== group.attr("label")) group = $("<optgroup>").attr("label", option.group).appendTo(element);
       group.append(new Option(option.label, option.value, false, isCurrent(option)));
     }
   }

@@ -1,6 +1,6 @@
 import { channelCount, channelLabels, type ChannelKind } from "../../../../src/catalog/labels";
 import type { Model } from "../../../../src/catalog/types";
-import { integer, orMsg } from "../checks";
+import { orMsg, unless } from "../checks";
 import { fromMessage } from "../controls/combo";
 import { selectWidget, type Option } from "../controls/select";
 import { toInteger, toWord, type Draft } from "../draft";
@@ -34,18 +34,20 @@ export function aChannel(terminals: Terminals): Check {
   return (value, draft) => {
     const model = draft.chosenModel;
     // A model without such channels is the fault of another field.
-    return integer(0, ((model && channelCount(model, terminals(model, draft))) || MOST_CHANNELS) - 1)(value, draft);
+    const max = ((model && channelCount(model, terminals(model, draft))) || MOST_CHANNELS) - 1;
+    return unless(toInteger(value, 0, max) !== undefined, "channel", { max });
   };
 }
 
 /** One channel, which must be given; a new node starts at 0. */
 export function oneChannel(terminals: Terminals, first: Option[] = []): FieldSpec {
+  const isFirst = (value: unknown): boolean => first.some((option) => option.value === toWord(value));
   return {
     value: "",
     initial: "0",
     control: (element, saved) =>
       selectWidget(element, saved, (draft) => [...first, ...channelOptions(terminals, draft), fromMessage("channel")]),
-    check: (value, draft) => (first.some((option) => option.value === toWord(value)) ? undefined : orMsg(aChannel(terminals))(value, draft)),
+    check: (value, draft) => (isFirst(value) ? undefined : orMsg(aChannel(terminals))(value, draft)),
   };
 }
 

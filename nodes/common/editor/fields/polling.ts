@@ -1,6 +1,6 @@
 import { isRecord } from "../../../../src/values";
 import { all, duration, unless } from "../checks";
-import { listBox } from "../controls/list";
+import { listBox, type Item } from "../controls/list";
 import { toNumber, type Draft } from "../draft";
 import type { Check, Condition, Control, Fields } from "../spec";
 import { flag } from "./choice";
@@ -31,7 +31,7 @@ function labelsBox(labelsOf: (draft: Draft) => string[] | undefined): Control {
   return (element, saved, context) => {
     const items = Object.entries(isRecord(saved) ? saved : {}).map(([label, rename]) => ({ label, rename }));
     const widget = list(element, items, context);
-    const entries = (): string[][] => (widget.read() as { label: string; rename: string }[]).map((row) => [row.label.trim(), row.rename.trim()]);
+    const entries = (): string[][] => (widget.read() as Item[]).map((row) => [row.label, row.rename].map((text) => String(text).trim()));
     return { read: () => Object.fromEntries(entries().filter((entry) => entry.every(Boolean))) };
   };
 }

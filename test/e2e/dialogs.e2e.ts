@@ -1,0 +1,251 @@
+import assert from "node:assert/strict";
+import type { Browser, Page } from "playwright-core";
+import { launchBrowser, openEditor, type Editor } from "./support/browser";
+import { Dialog, importNode, inspect } from "./support/dialog";
+import { FORMS, importedFlows, LIVE_BUS, SETTINGS } from "./support/dialog-flows";
+import { NodeRed } from "./support/node-red";
+import { until } from "./support/until";
+
+const RAW_KEY = /node-red-contrib-dcon|\b(label|hint|check|choice|column|custom|reason|word|node)\.[a-z]|__\w+__|undefined|\[object/;
+const CHINESE = /\p{Script=Han}/u;
+const WORK_TAB = { id: "work", type: "tab", label: "work" };
+
+describe("the edit dialogs, in a real editor", () => {
+  let red: NodeRed;
+  let browser: Browser;
+  let editor: Editor;
+  let page: Page;
+  let added = 0;
+
+  before(async () => {
+    // A changed admin root shows up any request that is not relative to it.
+    red = await NodeRed.start({ flows: [WORK_TAB, LIVE_BUS, ...importedFlows()], settings: { httpAdminRoot: "/admin" } });
+    browser = await launchBrowser();
+  });
+  after(() => Promise.all([browser?.close(), red?.stop()]));
+  afterEach(() => assert.deepEqual(editor.errors.splice(0), []));
+
+  function useEditor(language: string, when: Mocha.HookFunction = before) {
+    when(async () => {
+      await page?.close();
+      editor = await openEditor(browser, red.url, { language });
+      page = editor.page;
+    });
+  }
+
+  async function add(type: string, settings: object = {}): Promise<string> {
+    const id = `added-${added++}`;
+    await importNode(page, { id, type: `dcon-${type}`, ...(type === "bus" ? {} : { bus: "live" }), ...settings });
+    return id;
+  }
+  const edit = async (type: string, settings?: object) => Dialog.open(page, await add(type, settings));
+
+  async function saved(dialog: Dialog) {
+    await dialog.close();
+    return (await inspect(page, dialog.id)).saved;
+  }
+
+  for (const language of ["en-US", "zh-CN"]) {
+    describe(`in ${language}`, () => {
+      useEditor(language);
+      const inLanguage = (text: string) => CHINESE.test(text) === (language === "zh-CN");
+
+      for (const form of Object.keys(FORMS)) {
+        it(`opening and saving changes no node whose fields are ${form}`, async () => {
+          for (const { id } of importedFlows().filter(({ z }) => z === form)) {
+            const before = await inspect(page, id);
+            if (form !== "bare") assert.deepEqual(before.problems, [], id);
+            const dialog = await Dialog.open(page, id);
+            assert.doesNotMatch([...(await dialog.allText()), before.label, ...before.problems].join("\n"), RAW_KEY, id);
+            assert.ok(inLanguage(await dialog.row("name").innerText()), id);
+            await dialog.close();
+            assert.deepEqual(await inspect(page, id), { ...before, dirty: false }, id);
+          }
+        });
+      }
+
+      it("every node has help, and every flow node an icon in the palette", async () => {
+        for (const type of ["bus", ...Object.keys(SETTINGS)]) {
+          const help = String(await page.evaluate(`RED.nodes.getNodeHelp("dcon-${type}")`));
+          assert.ok(help.includes("<h3>") && inLanguage(help) && !help.includes("<!--"), type);
+          if (type === "bus") continue;
+          const icon = page.locator(`.red-ui-palette-node[data-palette-type="dcon-${type}"] .red-ui-palette-icon`);
+          assert.match((await icon.getAttribute("style")) ?? "", new RegExp(`dcon-${type}\\.svg`));
+        }
+      });
+
+      it("a wrong value gets its reason under the field, until it is mended", async () => {
+        const dialog = await edit("dio-read", { address: 1 });
+        await dialog.field("address").fill("256");
+        const reason = (await dialog.reason("address")) ?? "";
+        assert.ok(reason.includes("255") && inLanguage(reason), reason);
+        await dialog.field("address").fill("${PUMP_ADDRESS}");
+        assert.equal(await dialog.reason("address"), undefined);
+        await dialog.close("cancel");
+      });
+
+      it("a new bus is saved whole, with the editor's language if that is Chinese", async () => {
+        const dialog = await edit("command");
+        await page.click("#node-input-btn-bus-add");
+        const bus = new Dialog(page, "", true);
+        await bus.field("transport").selectOption("simulator");
+        await bus.form.locator(".red-ui-editableList-addButton").click();
+        await bus.close();
+        const id = await dialog.field("bus").inputValue();
+        await dialog.close();
+        const { saved, problems } = await inspect(page, id);
+        assert.deepEqual(problems, []);
+        assert.deepEqual(
+          [saved.language, saved.port, saved.baudRate, saved.checksum, saved.modules],
+          [language === "zh-CN" ? "zh-CN" : "auto", "4001", "9600", false, [{ address: "1", model: "LM-7060" }]],
+        );
+      });
+    });
+  }
+
+  describe("when edited", () => {
+    useEditor("en-US", beforeEach);
+
+    it("the channels follow the model that the bus has at the address", async () => {
+      const dialog = await edit("dio-write", { address: 1, channel: 0 });
+      const channels = async () => (await dialog.options("channel")).filter((option) => /^\d/.test(option));
+      assert.deepEqual(await channels(), ["0 - RL1", "1 - RL2", "2 - RL3", "3 - RL4"]);
+      await dialog.field("address").fill("10h");
+      assert.equal(await dialog.row("address").locator(".dcon-aside").innerText(), "16 (10h)");
+      assert.equal((await channels()).at(-1), "15 - DO15");
+      await dialog.field("channel").selectOption("9");
+      await dialog.field("model").selectOption("C-7065");
+      assert.equal(await dialog.field("channel").inputValue(), "9");
+      assert.equal(await dialog.reason("channel"), "Choose a channel from 0 to 4.");
+    });
+
+    it("only models and operations that suit are offered", async () => {
+      const dialog = await edit("latch", { address: 1 });
+      const models = await dialog.options("model");
+      assert.deepEqual(["LM-7060", "LM-7043", "ADAM-4050", "LW-M7244"].filter((model) => models.includes(model)), ["LM-7060", "LW-M7244"]);
+      assert.ok((await dialog.options("operation")).includes("Clear"));
+      await (await dialog.suggestions("address")).filter({ hasText: "M7244" }).click();
+      assert.ok(!(await dialog.options("operation")).includes("Clear"));
+      const { address, model } = await saved(dialog);
+      assert.deepEqual([address, model], ["4", "LW-M7244"]);
+    });
+
+    it("what the running bus found is offered, as text", async () => {
+      const found = [{ protocol: "dcon", address: 9, model: null, name: "<b>x" }, { protocol: "dcon", address: 10, model: "7067" }];
+      await page.route("**/admin/dcon/buses/live/modules", (route) => route.fulfill({ json: found }));
+      const dialog = await edit("dio-write", { address: 10, channel: 0 });
+      await until("the model to be learnt", async () => (await dialog.options("channel")).includes("6 - RL7"));
+      assert.ok((await (await dialog.suggestions("address")).allInnerTexts()).includes("9 (09h) <b>x"));
+    });
+
+    it("a bus that is not deployed is not asked for its modules", async () => {
+      const asked: string[] = [];
+      page.on("request", (request) => asked.push(...(/dcon\/buses\/(.+)\/modules/.exec(request.url())?.slice(1) ?? [])));
+      await (await edit("dio-read", { bus: await add("bus", { transport: "simulator" }) })).close();
+      await (await edit("dio-read")).close();
+      assert.deepEqual([...new Set(asked)], ["live"]);
+    });
+
+    it("the bus shows the fields of its transport, and keeps the others", async () => {
+      await page.route("**/admin/dcon/ports", (route) => route.fulfill({ json: [{ path: "COM7", label: "COM7 (FTDI)" }] }));
+      const dialog = await edit("bus");
+      const shown = () => dialog.visible("path", "host", "port", "modules");
+      assert.deepEqual(await shown(), ["path"]);
+      await (await dialog.suggestions("path")).filter({ hasText: "FTDI" }).click();
+      await dialog.field("transport").selectOption("tcp");
+      assert.deepEqual(await shown(), ["host", "port"]);
+      await dialog.field("transport").selectOption("simulator");
+      assert.deepEqual(await shown(), ["modules"]);
+      assert.deepEqual(await saved(dialog), { id: dialog.id, type: "dcon-bus", transport: "simulator", path: "COM7" });
+    });
+
+    it("a setting that an edit hides stops acting", async () => {
+      const dialog = await edit("modbus-coil", { address: 4, count: 4, interval: 500, split: true });
+      assert.equal((await dialog.visible("count", "interval", "split", "labels")).length, 4);
+      await dialog.field("operation").selectOption("write");
+      assert.deepEqual(await dialog.visible("count", "interval", "split", "labels"), []);
+      const { operation, interval, split } = await saved(dialog);
+      assert.deepEqual([operation, interval, split], ["write", 0, false]);
+    });
+
+    it("an imported setting that does not apply stays in sight", async () => {
+      assert.deepEqual(await (await edit("dio-write", { address: 1, channel: "all", pulse: 500 })).visible("pulse"), ["pulse"]);
+    });
+
+    it("a custom model is saved as its counts, and gives the channels", async () => {
+      const dialog = await edit("dio-write", { address: 30, channel: 0 });
+      await dialog.field("model").selectOption("custom");
+      await dialog.form.locator("[name=DI]").fill("9");
+      await dialog.form.locator("[name=DO]").fill("3");
+      assert.match((await dialog.reason("model")) ?? "", /up to 8/);
+      await dialog.form.locator("[name=DI]").fill("8");
+      await dialog.form.locator("[name=vendor]").selectOption("ICP DAS");
+      assert.deepEqual((await dialog.options("channel")).filter((option) => /^\d/.test(option)), ["0 - DO0", "1 - DO1", "2 - DO2"]);
+      assert.equal((await saved(dialog)).model, "I-custom:8DI+3DO");
+    });
+
+    it("scaling is saved as an array, names as an object, and a list's choice may be a variable", async () => {
+      const dialog = await edit("analog-read", { address: 2 });
+      await dialog.row("scale").locator(".red-ui-editableList-addButton").click();
+      await dialog.row("scale").locator("[data-column=inMax] input").fill("4");
+      assert.equal(await dialog.reason("scale"), "In min and in max must differ.");
+      await dialog.row("scale").locator("[data-column=inMax] input").fill("20");
+      await dialog.field("split").check();
+      await dialog.row("labels").locator(".red-ui-editableList-addButton").click();
+      await dialog.row("labels").locator("[data-column=rename] input").fill("oven");
+      await dialog.field("channel").selectOption("Environment variable…");
+      await dialog.row("channel").locator("input").fill("${CHANNEL}");
+      const { scale, labels, channel } = await saved(dialog);
+      assert.deepEqual(scale, [{ channel: "0", inMin: "4", inMax: "20", outMin: "0", outMax: "100", unit: "%" }]);
+      assert.deepEqual([labels, channel], [{ AI0: "oven" }, "${CHANNEL}"]);
+    });
+
+    it("the watchdog warns that it stays armed, unless it never arms", async () => {
+      const dialog = await edit("watchdog", { address: 1 });
+      const warning = dialog.form.getByText("does not disarm");
+      assert.ok(await warning.isVisible());
+      await dialog.field("mode").selectOption("manual");
+      assert.deepEqual([await warning.isVisible(), await dialog.visible("tripAfter", "autoReset")], [false, []]);
+    });
+  });
+
+  describe("on the canvas", () => {
+    useEditor("en-US");
+
+    const LABELS: [string, object, string][] = [
+      ["dio-write", { address: 1, model: "7060", channel: 1 }, "7060 #1 RL2"],
+      ["dio-write", { address: 1, channel: 1, name: "pump" }, "pump"],
+      ["dio-write", { address: 99, channel: 1 }, "#99 ch 1"],
+      ["dio-read", { address: "10h", channel: "3" }, "LM-7043 #16 DO3"],
+      ["analog-read", { address: 2, channel: 0 }, "LM-7018 #2 AI0"],
+      ["modbus-coil", { address: 4, start: 100, count: 4 }, "#4 coil 100 ×4"],
+      ["counter", {}, "counter"],
+    ];
+    for (const [type, settings, label] of LABELS) {
+      it(`${type} ${JSON.stringify(settings)} is labelled ${label}`, async () => {
+        assert.equal((await inspect(page, await add(type, settings))).label, label);
+      });
+    }
+
+    const PROBLEMS: [string, object, RegExp][] = [
+      ["dio-write", { address: 50 }, /^Channel: Choose a channel/],
+      ["dio-write", { address: 51, model: "7041", channel: 0 }, /^Model: This node does not work with the 7041/],
+      ["dio-read", { address: 52, model: "<b>x" }, /^Model: Choose a model from the list/],
+      ["dio-read", { address: "msg", interval: 100 }, /^Poll every: A poll has no message/],
+      ["latch", { address: 53, model: "M7244", level: "low" }, /^Level: The M7244 does not have this/],
+      ["watchdog", { address: 54, tripAfter: 50 }, /^Trip after: .* 100 to 25500/],
+      ["modbus-coil", { address: 0 }, /^Address: Unit 0 broadcasts/],
+      ["modbus-register", { address: 55, numbering: "reference", start: 30001 }, /^Start: .* 40001 to 49999/],
+      ["modbus-register", { address: 55, dataType: "float32", count: 63 }, /^Count: .* 1 to 62/],
+      ["scan", { from: 5, to: 4 }, /^To address: The last address/],
+      ["bus", { transport: "simulator", modules: [{ address: 16, model: "7060" }, { address: "10h", model: "7018" }] }, /same address/],
+    ];
+    for (const [type, settings, reason] of PROBLEMS) {
+      it(`${type} ${JSON.stringify(settings)} is invalid, with one reason`, async () => {
+        const { problems } = await inspect(page, await add(type, settings));
+        assert.equal(problems.length, 1, problems.join());
+        assert.match(problems[0]!, reason);
+      });
+    }
+  });
+});
