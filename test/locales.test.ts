@@ -32,16 +32,14 @@ describe("the editor's strings", () => {
     assert.deepEqual(untranslated, []);
   });
 
-  it("cover every key that a form names", () => {
-    const keysIn = (path: string) => matches(read(path), /data-i18n="(?:\[\w+\])?([^"]+)"/g);
-    const parts = "nodes/common/editor/parts";
-    const keys = [
-      ...filesIn(parts).flatMap((part) => keysIn(`${parts}/${part}`).map((key) => `common.${key}`)),
-      ...NODES.flatMap((node) => keysIn(`nodes/${node}/form.html`).map((key) => `common.${key}`.replace("common.node.", `${node}.`))),
-    ];
-    assert.ok(keys.includes("watchdog.note.staysArmed"));
-    assert.deepEqual(keys.filter((key) => !(key in english)), []);
-  });
+  for (const node of NODES) {
+    it(`reach the built catalog of ${node} for every key that its form names`, () => {
+      const keys = matches(read(`dist/dcon-${node}.html`), /data-i18n="(?:\[\w+\])?([^"]+)"/g);
+      const built = flatten(JSON.parse(read(`dist/locales/zh-CN/dcon-${node}.json`)));
+      assert.ok(keys.includes("label.name"));
+      assert.deepEqual(keys.filter((key) => !(key in built)), []);
+    });
+  }
 });
 
 describe("the help", () => {

@@ -30,7 +30,8 @@ export async function editorHtml(node) {
     target: "es2022",
     logLevel: "silent",
   });
-  const form = readWithParts(`nodes/${node}/form.html`, `${COMMON}/parts`);
+  const idPrefix = node === "bus" ? "node-config-input-" : "node-input-";
+  const form = readWithParts(`nodes/${node}/form.html`, `${COMMON}/parts`).replaceAll("node-input-", idPrefix);
   const inline = ({ path, text }) => (path.endsWith(".css") ? `<style>${text}</style>` : `<script type="text/javascript">${text}</script>`);
   return [`<script type="text/html" data-template-name="dcon-${node}">\n${form}</script>`, ...outputFiles.map(inline), ""].join("\n");
 }

@@ -19,7 +19,10 @@ export function filesUnder(folder) {
   );
 }
 
-/** Replaces each `<!-- include name -->` with `name.html` from the folder of shared parts. */
+/** Replaces each `<!-- include name key=value -->` with `name.html` from the folder of shared parts, and `{key}` in it with the value. */
 export function readWithParts(path, partsFolder) {
-  return read(path).replace(/<!-- include ([\w-]+) -->/g, (_, name) => readWithParts(`${partsFolder}/${name}.html`, partsFolder).trim());
+  return read(path).replace(/<!-- include ([\w-]+)(.*?) -->/g, (_, name, pairs) => {
+    const part = readWithParts(`${partsFolder}/${name}.html`, partsFolder).trim();
+    return [...pairs.matchAll(/(\w+)=(\S+)/g)].reduce((text, [, key, value]) => text.replaceAll(`{${key}}`, value), part);
+  });
 }
