@@ -1,4 +1,4 @@
-import { t } from "../text";
+import { t, type Text } from "../text";
 import { asText, refuse, type Field } from "../values";
 
 export type Protocol = "dcon" | "modbus";
@@ -20,6 +20,10 @@ export function hex(value: number, digits = 2): string {
 /** Both forms, because flows count in decimal and the manuals print hex: `16 (10h)`. */
 export function showAddress(address: number): string {
   return `${address} (${hex(address)}h)`;
+}
+
+export function showStation({ protocol, address }: Station): Text {
+  return protocol === "dcon" ? t`Module ${showAddress(address)}` : t`Modbus unit ${showAddress(address)}`;
 }
 
 /** Digits alone are decimal; hex is `0x10`, `10h`, or two characters with a letter. */

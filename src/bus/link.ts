@@ -1,0 +1,76 @@
+import type { Clock, Timer } from "../clock";
+import { DconError, textOf } from "../errors";
+import { t, type Text } from "../text";
+import type { Connection, Transport } from "../transport/transport";
+
+/** Requests wait while `connecting`, and fail at once while `down`, when it is retried in the background. */
+export type LinkState =
+  | { readonly kind: "idle" | "connecting" }
+  | { readonly kind: "up"; readonly connection: Connection }
+  | { readonly kind: "down"; readonly error: DconError };
+
+export interface LinkEvents {
+  data(chunk: Buffer): void;
+  changed(state: LinkState): void;
+}
+
+const RETRY_MS = 1000;
+
+/** Keeps one connection open for as long as it is wanted. */
+export class Link {
+  state: LinkState = { kind: "idle" };
+  /** Opens and closes run one after another: a port closed in mid-open would stay open. */
+  private steps: Promise<void> = Promise.resolve();
+  private attempt: object | undefined;
+  private retry: Timer | undefined;
+
+  constructor(
+    private readonly transport: Transport,
+    private readonly clock: Clock,
+    private readonly events: LinkEvents,
+  ) {}
+
+  start(): void {
+    if (this.state.kind === "idle") this.reconnect();
+  }
+
+  /** Replaces the connection, if there is one, while requests wait. */
+  reconnect(): void {
+    this.enter({ kind: "connecting" });
+    this.open();
+  }
+
+  stop(): Promise<void> {
+    if (this.state.kind !== "idle") this.enter({ kind: "idle" });
+    return this.steps;
+  }
+
+  private enter(state: LinkState): void {
+    const previous = this.state;
+    this.state = state;
+    this.retry?.cancel();
+    if (state.kind !== "up") this.attempt = undefined;
+    if (previous.kind === "up") this.steps = this.steps.then(() => previous.connection.close());
+    if (state.kind === "down") this.retry = this.clock.after(RETRY_MS, () => this.open());
+    if (state.kind !== "down" || previous.kind !== "down") this.events.changed(state);
+  }
+
+  private open(): void {
+    const attempt = (this.attempt = {});
+    const current = (): boolean => this.attempt === attempt;
+    const data = (chunk: Buffer): void => (current() ? this.events.data(chunk) : undefined);
+    const lost = (reason: Text): void => {
+      const error = new DconError("NOT_CONNECTED", t`Lost ${this.transport.name}: ${reason}. Reconnecting; check the cable and the power`);
+      if (current()) this.enter({ kind: "down", error });
+    };
+    this.steps = this.steps.then(async () => {
+      try {
+        const connection = current() ? await this.transport.open({ data, lost }) : undefined;
+        if (connection && current()) this.enter({ kind: "up", connection });
+        else await connection?.close();
+      } catch (error) {
+        if (current()) this.enter({ kind: "down", error: error instanceof DconError ? error : new DconError("NOT_CONNECTED", textOf(error)) });
+      }
+    });
+  }
+}

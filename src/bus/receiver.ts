@@ -1,0 +1,97 @@
+import type { Clock } from "../clock";
+import type { Frame, Request } from "../protocol/request";
+import { isPadding, nextPiece } from "../protocol/splitter";
+import { t, type Text } from "../text";
+import type { Traffic } from "./traffic";
+
+export interface ReceiverEvents {
+  /** Every request whose reply may yet arrive. */
+  awaited(): readonly Request<unknown>[];
+  frame(frame: Frame): void;
+  noise(bytes: Buffer): void;
+}
+
+/** A frame of ours that the adapter may play back. */
+interface Echo {
+  readonly bytes: Buffer;
+  readonly binary: boolean;
+  /** Only a read shows that the adapter echoes: a module in remote mode may send the very write that we sent. */
+  readonly telling: boolean;
+}
+
+const EMPTY: Buffer = Buffer.alloc(0);
+const MOST_ECHOES = 32;
+
+/** Turns incoming bytes into frames, and drops echoes and noise. */
+export class Receiver {
+  lastByteAt = -Infinity;
+  private buffer = EMPTY;
+  private echoes: Echo[] = [];
+  private echoHeard = false;
+
+  constructor(
+    private readonly echoSet: boolean,
+    private readonly clock: Clock,
+    private readonly traffic: Traffic,
+    private readonly events: ReceiverEvents,
+  ) {}
+
+  /** What has arrived of a frame that is not yet whole. */
+  get unfinished(): Buffer {
+    const start = this.buffer.findIndex((byte) => !isPadding(byte));
+    return start < 0 ? EMPTY : this.buffer.subarray(start);
+  }
+
+  /** Called as a frame goes out: whatever came before it is not its reply. */
+  sending(bytes: Buffer, binary: boolean, telling: boolean, mirrored = false): void {
+    this.flush();
+    // An echo of such a frame cannot be told from its reply, so it is skipped only where one is sure to come.
+    if (mirrored && !this.echoSet && !this.echoHeard) return;
+    if (this.echoes.push({ bytes, binary, telling }) > MOST_ECHOES) this.echoes.shift();
+  }
+
+  /** The current request has its own reply, so no echo is still to come. */
+  caughtUp(): void {
+    if (this.echoes.at(-1)?.telling) this.echoHeard = false;
+    this.echoes.length = 0;
+  }
+
+  flush(): void {
+    if (this.unfinished.length > 0) this.discard(this.buffer, t`an unfinished frame`);
+    this.buffer = EMPTY;
+  }
+
+  push(chunk: Buffer): void {
+    this.lastByteAt = this.clock.now();
+    this.buffer = this.buffer.length === 0 ? chunk : Buffer.concat([this.buffer, chunk]);
+    while (this.buffer.length > 0) {
+      const heads = this.events.awaited().flatMap((request) => request.head ?? []);
+      const piece = nextPiece(this.buffer, { heads, echoes: this.echoes.flatMap((echo) => (echo.binary ? echo.bytes : [])) });
+      if (!piece) return;
+      const bytes = this.buffer.subarray(0, piece.length);
+      this.buffer = this.buffer.subarray(piece.length);
+      if (piece.kind === "padding") this.discard(bytes, t`padding between frames`);
+      else if (this.takeEcho(bytes)) this.discard(bytes, t`the adapter's echo`);
+      else if (piece.kind === "frame") this.events.frame(piece.frame);
+      else this.takeNoise(bytes);
+    }
+  }
+
+  private takeEcho(bytes: Buffer): boolean {
+    const index = this.echoes.findIndex((echo) => echo.bytes.equals(bytes));
+    if (index < 0) return false;
+    if (this.echoes[index]?.telling) this.echoHeard = true;
+    this.echoes.splice(0, index + 1);
+    return true;
+  }
+
+  private takeNoise(bytes: Buffer): void {
+    this.discard(bytes, t`noise`);
+    this.events.noise(bytes);
+  }
+
+  private discard(bytes: Buffer, why: Text): void {
+    // A copy, so that the monitor does not keep a large chunk alive for a few bytes of it.
+    this.traffic.add(this.lastByteAt, "discarded", Buffer.from(bytes.subarray(0, 256)), () => why);
+  }
+}

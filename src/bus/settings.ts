@@ -1,0 +1,23 @@
+import type { LineSettings } from "../protocol/line";
+
+export interface BusSettings extends LineSettings {
+  readonly checksum: boolean;
+  /** How long a module may take. Wire time is added to it. */
+  readonly timeoutMs: number;
+  readonly retries: number;
+  readonly gapMs: number;
+  readonly maxWaitMs: number;
+  readonly echo: boolean;
+}
+
+export const DEFAULT_SETTINGS: BusSettings = {
+  baudRate: 9600,
+  parity: "none",
+  stopBits: 1,
+  checksum: false,
+  timeoutMs: 300,
+  retries: 1,
+  gapMs: 0,
+  maxWaitMs: 5000,
+  echo: false,
+};

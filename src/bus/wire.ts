@@ -1,0 +1,195 @@
+import type { Clock, Timer } from "../clock";
+import { DconError, textOf } from "../errors";
+import type { Protocol } from "../protocol/address";
+import { isAnswer, type Answer, type Broadcast, type Frame, type Request } from "../protocol/request";
+import { t, type Text } from "../text";
+import type { Connection } from "../transport/transport";
+import { Exchange, FRAGMENT_GAP_MS, type Outcome } from "./exchange";
+import type { Ledger } from "./ledger";
+import { Pacing } from "./pacing";
+import { Receiver } from "./receiver";
+import type { BusSettings } from "./settings";
+import { Traffic } from "./traffic";
+
+/** Hears the DCON lines that answer no request of ours. */
+export interface Eavesdropper {
+  /** Whether a line is known to be unasked, however much it looks like a reply. */
+  recognises(line: string): boolean;
+  hear(line: string): void;
+}
+
+/** Up to this rate a silence rounded up to whole milliseconds costs too little to be worth timing finely. */
+const COARSE_BAUD_RATE = 19200;
+/** How long to wait for a busy line to fall silent before talking over it. */
+const PATIENCE_MS = 100;
+const NO_BYTES = Buffer.alloc(0);
+
+function describe<T>(request: Request<T>, answer: Answer<T>): Text {
+  if (answer.kind === "refusal") return answer.error.text;
+  return request.describe?.(answer.value) ?? t`done: ${request.what}`;
+}
+
+/** Puts one frame on the line at the right moment, and decides which frame, if any, is its reply. */
+export class Wire {
+  readonly traffic = new Traffic();
+  readonly pacing: Pacing;
+  eavesdropper: Eavesdropper | undefined;
+  /** When the latest frame was written. */
+  sentAt = -Infinity;
+  private readonly receiver: Receiver;
+  private connection: Connection | DconError = new DconError("NOT_CONNECTED", t`The bus is not open`);
+  private baudRate: number;
+  private current: Exchange<unknown> | undefined;
+  private pause: { readonly timer: Timer; readonly fail: (error: DconError) => void } | undefined;
+
+  constructor(
+    private readonly settings: BusSettings,
+    private readonly clock: Clock,
+    readonly ledger: Ledger,
+  ) {
+    this.baudRate = settings.baudRate;
+    this.pacing = new Pacing(settings);
+    this.receiver = new Receiver(settings.echo, clock, this.traffic, {
+      awaited: () => (this.current ? [...ledger.requests, this.current.request] : ledger.requests),
+      frame: (frame) => this.route(frame),
+      noise: (bytes) => this.current?.noise(bytes),
+    });
+  }
+
+  attach(connection: Connection): void {
+    this.connection = connection;
+    this.baudRate = this.settings.baudRate;
+  }
+
+  detach(error: DconError): void {
+    this.connection = error;
+    this.receiver.flush();
+    this.pause?.timer.cancel();
+    this.pause?.fail(error);
+    this.current?.finish(error);
+  }
+
+  receive(chunk: Buffer): void {
+    this.receiver.push(chunk);
+  }
+
+  /** `check` runs at the last moment before the write, and throws if the frame is no longer wanted. */
+  async exchange<T>(request: Request<T>, check: () => void): Promise<Outcome<T>> {
+    const { station, bytes, search } = request;
+    const baudRate = search?.baudRate ?? this.settings.baudRate;
+    if (baudRate !== this.baudRate) await this.tune(baudRate);
+    const waiting = this.awaitSilence(station.protocol, search);
+    if (waiting) await waiting;
+    check();
+    const connection = this.live();
+    return new Promise((resolve, reject) => {
+      this.current = new Exchange(request, this.pacing.waitMs(request), this.clock, this.receiver, (result) => {
+        this.current = undefined;
+        if (result instanceof DconError || !("value" in result || "error" in result)) this.giveUp(request);
+        if (result instanceof DconError) reject(result);
+        else resolve(result);
+      }) as Exchange<unknown>;
+      this.receiver.sending(bytes, station.protocol === "modbus", request.effect === "read", request.mirrored);
+      this.write(connection, station.protocol, request, 0);
+    });
+  }
+
+  async broadcast(broadcast: Broadcast): Promise<void> {
+    await this.tune(this.settings.baudRate);
+    await this.awaitSilence(broadcast.protocol, undefined);
+    const connection = this.live();
+    this.receiver.sending(broadcast.bytes, broadcast.protocol === "modbus", false);
+    this.write(connection, broadcast.protocol, broadcast, broadcast.quietMs);
+    this.live();
+  }
+
+  /** Settles once the last frame has left, as a port that closes earlier may cut it short. */
+  async drain(): Promise<void> {
+    await this.awaitSilence("dcon", {});
+  }
+
+  async tune(baudRate: number): Promise<void> {
+    if (baudRate === this.baudRate) return;
+    await this.drain();
+    await this.live()
+      .setBaudRate?.(baudRate)
+      .catch((error: unknown) => {
+        throw new DconError("NOT_CONNECTED", t`The port cannot be set to ${baudRate} baud: ${textOf(error)}`);
+      });
+    this.baudRate = baudRate;
+  }
+
+  private live(): Connection {
+    if (this.connection instanceof DconError) throw this.connection;
+    return this.connection;
+  }
+
+  private write(connection: Connection, protocol: Protocol, frame: Request<unknown> | Broadcast, pauseMs: number): void {
+    connection.write(frame.bytes);
+    this.sentAt = this.clock.now();
+    this.pacing.sent(protocol, this.sentAt + this.pacing.wireMs(frame.bytes.length, this.baudRate), pauseMs);
+    this.traffic.add(this.sentAt, "sent", frame.bytes, () => frame.what, protocol, "station" in frame ? frame.station : undefined);
+  }
+
+  /** Gives nothing if the line is free now: the usual case, and too frequent to spend a promise on. */
+  private awaitSilence(protocol: Protocol, search: Request<unknown>["search"]): Promise<void> | undefined {
+    const readyAt = (): number => {
+      const { lastByteAt, unfinished } = this.receiver;
+      return Math.max(this.pacing.readyAt(protocol, lastByteAt, search), unfinished.length > 0 ? lastByteAt + FRAGMENT_GAP_MS : -Infinity);
+    };
+    const firstAt = readyAt();
+    if (firstAt <= this.clock.now()) return undefined;
+    return new Promise((resolve, fail) => {
+      const wait = (): void => {
+        const leftMs = Math.min(readyAt(), firstAt + PATIENCE_MS) - this.clock.now();
+        this.pause = undefined;
+        if (leftMs <= 0) return resolve();
+        const timer = this.baudRate > COARSE_BAUD_RATE ? this.clock.exactlyAfter(leftMs, wait) : this.clock.after(leftMs, wait);
+        this.pause = { timer, fail };
+      };
+      wait();
+    });
+  }
+
+  private giveUp(request: Request<unknown>): void {
+    const now = this.clock.now();
+    this.ledger.add(request, now);
+    this.pacing.timedOut(request, now);
+    this.traffic.add(now, "silence", NO_BYTES, () => t`no usable reply to: ${request.what}`, request.station.protocol, request.station);
+  }
+
+  private route(frame: Frame): void {
+    if (frame.protocol === "dcon" && this.eavesdropper?.recognises(frame.text)) return this.overhear(frame);
+    const exchange = this.current;
+    const verdict = exchange?.request.judge(frame);
+    const older = this.ledger.credit(frame);
+    const asked = exchange?.request;
+    if (exchange && asked && verdict && isAnswer(verdict) && (!older || (asked.constant && older.bytes.equals(asked.bytes)))) {
+      // If the reply may be the older request's, then this one's is still owed.
+      if (older) this.ledger.add(asked, this.sentAt);
+      else this.receiver.caughtUp();
+      this.ledger.settle(asked, !older);
+      this.pacing.answered();
+      this.traffic.add(this.receiver.lastByteAt, "reply", frame.bytes, () => describe(asked, verdict), frame.protocol, asked.station);
+      return exchange.finish(verdict);
+    }
+    if (older) {
+      if (verdict && isAnswer(verdict)) exchange?.setAside("ambiguous");
+      return this.discard(frame, t`may be a late reply to: ${older.what}`);
+    }
+    if (verdict && !isAnswer(verdict)) exchange?.setAside(verdict.kind);
+    if (verdict?.kind === "damaged" || verdict?.kind === "bad-checksum") return this.discard(frame, t`failed its checksum`);
+    if (frame.protocol === "modbus") return this.discard(frame, t`not the reply that was expected`);
+    if (!exchange) this.ledger.doubt();
+    this.overhear(frame);
+  }
+
+  private overhear(frame: Frame & { protocol: "dcon" }): void {
+    this.traffic.add(this.receiver.lastByteAt, "unasked", frame.bytes, () => t`answers no request: a report, another master, or a wrong reply`, "dcon");
+    this.eavesdropper?.hear(frame.text);
+  }
+
+  private discard(frame: Frame, why: Text): void {
+    this.traffic.add(this.receiver.lastByteAt, "discarded", frame.bytes, () => why, frame.protocol);
+  }
+}

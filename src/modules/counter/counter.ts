@@ -1,0 +1,104 @@
+import { has } from "../../catalog/lookup";
+import type { Model } from "../../catalog/types";
+import { hasCode } from "../../errors";
+import { hex } from "../../protocol/address";
+import { order, type Command } from "../../protocol/dcon-request";
+import { t } from "../../text";
+import { channelMask, channelsIn, selectChannels, type Channel } from "../channels";
+import type { Device } from "../device";
+import { requireFeature, type Got, type Module } from "../module";
+import { Restarts } from "../restarts";
+import type { Session } from "../session";
+import type { Count, Tally } from "./tally";
+
+/** The tallies that follow one module's counters. */
+export class Tallies {
+  readonly all = new Set<Tally>();
+
+  constructor(private readonly device: Device) {}
+
+  follow(tally: Tally): () => void {
+    const { listeners } = this.device.part(Restarts);
+    this.all.add(tally);
+    listeners.add(tally);
+    return () => void (this.all.delete(tally), listeners.delete(tally));
+  }
+}
+
+interface Counts {
+  readonly at: number;
+  readonly byChannel: ReadonlyMap<number, number>;
+}
+
+function readCommand(model: Model, channel: number): Command<number> {
+  return {
+    text: has(model, "event-counter") ? "@RE" : `#${hex(channel, 1)}`,
+    what: t`read counter ${channel}`,
+    parse(reply, address) {
+      // `!AA` or `>AA` and five digits, or `>` and five digits; one manual prints a zero count with four.
+      const [, from, digits] = /^[!>] ?([0-9A-F]{2})(\d{5})$/.exec(reply) ?? /^!([0-9A-F]{2})(0000)$/.exec(reply) ?? /^> ?()(\d{5})$/.exec(reply) ?? [];
+      return (from === "" || from === hex(address)) && Number(digits) <= 0xffff ? Number(digits) : undefined;
+    },
+    describe: (count) => t`values ${count}`,
+  };
+}
+
+const requireCounters = (device: Device, model: Model): void => requireFeature(device, model, t`counters`, "counter", "event-counter");
+
+/** The flag is read after the counts: if it shows no restart, none came before them either. Otherwise they are read again. */
+async function readCounts(session: Session, wants: number): Promise<Counts> {
+  const { device, model } = session;
+  requireCounters(device, model);
+  await session.verify();
+  const readAll = async (): Promise<Counts> => {
+    const byChannel = new Map<number, number>();
+    for (const channel of channelsIn(device, model, "inputs", wants)) byChannel.set(channel, await session.dcon(readCommand(model, channel)));
+    return { at: session.now, byChannel };
+  };
+  const first = await readAll();
+  const flag = await device.part(Restarts).check(session);
+  const counts = flag === "steady" || flag === "absent" ? first : await readAll();
+  for (const tally of device.part(Tallies).all) {
+    for (const [channel, count] of counts.byChannel) tally.observe(channel, count, counts.at, flag !== "absent");
+  }
+  return counts;
+}
+
+function check(device: Device, model: Model, channel: Channel): number[] {
+  requireCounters(device, model);
+  return selectChannels(device, model, "inputs", channel);
+}
+
+/** Without a tally, the module's own count is all there is. */
+export async function readCounters(module: Module, channel: Channel, tally?: Tally): Promise<Got<Count[]>> {
+  const checked = (model: Model): number[] => check(module.device, model, channel);
+  const { model, value } = await module.read({ key: "counters", wants: channelMask(channel), check: checked, work: readCounts });
+  const report = (each: number, count: number): Count =>
+    tally?.report(each, count, value.at) ?? { channel: each, count, total: count, delta: 0, rate: null };
+  return { model, value: checked(model).map((each) => report(each, value.byChannel.get(each) ?? 0)) };
+}
+
+/** Gives each count as it was just before its clear. One channel at a time, since pulses between a read and its clear are lost. */
+export function clearCounters(module: Module, channel: Channel, tally: Tally): Promise<Got<Count[]>> {
+  const { device } = module;
+  const { all } = device.part(Tallies);
+  return module.run("write", (model) => {
+    const channels = check(device, model, channel);
+    return async (session) => {
+      const readings: [channel: number, count: number, at: number][] = [];
+      for (const each of channels) {
+        const { at, byChannel } = await readCounts(session, 1 << each);
+        const count = byChannel.get(each) ?? 0;
+        tally.begin(each, count);
+        readings.push([each, count, at]);
+        const text = has(model, "event-counter") ? "@CE" : `$C${hex(each, 1)}`;
+        await session.dcon(order(text, t`clear counter ${each}`, { effect: "once" })).catch((error: unknown) => {
+          if (!hasCode(error, "REJECTED")) for (const other of all) other.doubt(each);
+          throw error;
+        });
+        for (const other of all) other.cleared(each);
+      }
+      return readings.map((reading) => tally.report(...reading));
+    };
+  });
+}

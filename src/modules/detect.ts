@@ -1,0 +1,62 @@
+import { findModel, has } from "../catalog/lookup";
+import { DIGITAL_TYPE, TYPES } from "../catalog/ranges";
+import type { Model } from "../catalog/types";
+import { DconError, tolerate } from "../errors";
+import { showStation, type Station } from "../protocol/address";
+import { afterAddress, parseConfiguration, type Configuration } from "../protocol/dcon";
+import { READ_CONFIGURATION, type Command } from "../protocol/dcon-request";
+import { quote, t } from "../text";
+import type { Identity } from "./device";
+
+export type AskDcon = <T>(command: Command<T>) => Promise<T>;
+
+/** Whether `!AA` and this text could as well be an unasked report or a digital module's configuration. */
+export function isMistakable(name: string): boolean {
+  return /^[0-9A-F]{4}00$/.test(name) || parseConfiguration(`!00${name}`)?.type === DIGITAL_TYPE;
+}
+
+export const READ_NAME: Command<string> = {
+  text: "$M",
+  what: t`read the name`,
+  identifies: "text",
+  replyChars: 18,
+  parse(reply, address) {
+    const name = afterAddress(reply, address);
+    return name === undefined || isMistakable(name) ? undefined : name.trim();
+  },
+  describe: (name) => t`name ${name}`,
+};
+
+const READ_DIGITAL_CONFIGURATION: Command<Configuration> = {
+  ...READ_CONFIGURATION,
+  parse(reply, address) {
+    const parsed = READ_CONFIGURATION.parse(reply, address);
+    return parsed instanceof DconError || parsed?.type === DIGITAL_TYPE ? parsed : undefined;
+  },
+};
+
+/** A module that reports unasked sends frames that read as an analog module's configuration, so it is asked again. */
+export async function doubleCheck(ask: AskDcon, configuration: Configuration, model: Model | undefined): Promise<Configuration> {
+  if (!model || !has(model, "reports") || configuration.type === DIGITAL_TYPE) return configuration;
+  return (await ask(READ_DIGITAL_CONFIGURATION).catch(tolerate("TIMEOUT", "BAD_REPLY"))) ?? configuration;
+}
+
+export function identityOf(name: string | undefined): Identity {
+  const model = name === undefined ? undefined : findModel(name);
+  return { name, model: model?.protocol === "dcon" && model.source !== "user" ? model : undefined };
+}
+
+/** The same letters mean different things to different kinds of module, so the kind must be right before anything is changed. */
+export function fitsType(model: Model, type: string): boolean {
+  const isOutput = TYPES.output.includes(type);
+  if (model.analogOut) return isOutput;
+  // 30 and up are outputs, digital modules and counters. A module with a type for each channel may give FF here.
+  if (model.analogIn) return parseInt(type, 16) < 0x30 || type === "FF";
+  return !model.digital || type === DIGITAL_TYPE;
+}
+
+export function unknownModelError(station: Station, { name }: Identity): DconError {
+  const module = showStation(station);
+  if (name === undefined) return new DconError("UNKNOWN_MODEL", t`${module} does not tell its name (an LM-7018+ never does). Choose its model in the node`);
+  return new DconError("UNKNOWN_MODEL", t`${module} calls itself ${quote(name)}, which does not tell its model. Choose its model in the node`);
+}

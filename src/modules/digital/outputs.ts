@@ -1,0 +1,92 @@
+import { channelLabel } from "../../catalog/labels";
+import type { DigitalSpec, Model } from "../../catalog/types";
+import { DconError, tolerate } from "../../errors";
+import { hex } from "../../protocol/address";
+import { showBits, toMask } from "../../protocol/bits";
+import { order, outputWrite, trippedError, type Command } from "../../protocol/dcon-request";
+import { readBits, writeCoil, writeCoils } from "../../protocol/modbus-request";
+import { t } from "../../text";
+import type { Session } from "../session";
+import { READ_TRIP_STATUS } from "../watchdog/commands";
+import { readState } from "./read";
+import { COILS, digitalSpec, READ_ALARM_STATE } from "./state";
+import type { Wanted } from "./wanted";
+
+/** Told of each channel once the module has acknowledged its write. */
+type Done = (channel: number) => void;
+
+export async function readOutputs(session: Session): Promise<boolean[]> {
+  const spec = digitalSpec(session);
+  return spec.commands === "coils" ? session.modbus(readBits(1, COILS.outputs, spec.outputs)) : (await readState(session)).outputs;
+}
+
+/** Offs before ons: of two outputs that must never be on together, neither is then on too early. */
+function named(wanted: Wanted<boolean>): [channel: number, on: boolean][] {
+  return [false, true].flatMap((on) => wanted.flatMap((value, channel): [number, boolean][] => (value === on ? [[channel, on]] : [])));
+}
+
+const isWhole = (wanted: Wanted<boolean>): wanted is boolean[] => !wanted.includes(null);
+const matches = (wanted: Wanted<boolean>, outputs: boolean[]): boolean => wanted.every((on, channel) => on === null || on === outputs[channel]);
+
+function writeOne(model: Model, channel: number, on: boolean): Command<true> {
+  const label = channelLabel(model, "outputs", channel);
+  return outputWrite(`#${channel < 8 ? "1" : "B"}${channel % 8}0${Number(on)}`, on ? t`switch ${label} on` : t`switch ${label} off`);
+}
+
+function writeAll(spec: DigitalSpec, outputs: boolean[]): Command<true>[] {
+  const mask = toMask(outputs);
+  const what = t`set the outputs to ${showBits(outputs)}`;
+  if (spec.commands === "at") return [outputWrite(`@${hex(mask, spec.outputs <= 4 ? 1 : spec.outputs <= 8 ? 2 : 4)}`, what)];
+  const low = outputWrite(`#00${hex(mask & 0xff)}`, what);
+  return spec.outputs <= 8 ? [low] : [low, outputWrite(`#0B${hex(mask >>> 8)}`, what)];
+}
+
+/** For a write whose acknowledgement proves nothing. */
+async function confirm(session: Session, wanted: Wanted<boolean>): Promise<void> {
+  const outputs = await readOutputs(session);
+  if (matches(wanted, outputs)) return;
+  const status = session.model.features.includes("watchdog") ? await session.dcon(READ_TRIP_STATUS) : undefined;
+  if (status?.tripped) throw trippedError(session.device.station.address);
+  throw new DconError("BAD_REPLY", t`${session.subject} did not take the write: its outputs read ${showBits(outputs)}. Check whether something else controls them`);
+}
+
+async function writeDcon(session: Session, wanted: Wanted<boolean>, done: Done): Promise<void> {
+  const send = async (commands: Command<true>[], part: Wanted<boolean>): Promise<void> => {
+    for (const command of commands) await session.dcon(command);
+    // Where a module in remote mode sends writes too, the `>` that we heard may have been meant for it.
+    if (session.device.network.reports.remoteControlHeard) await confirm(session, part);
+    for (const [channel] of named(part)) done(channel);
+  };
+  if (isWhole(wanted)) return send(writeAll(digitalSpec(session), wanted), wanted);
+  for (const [channel, on] of named(wanted)) {
+    await send([writeOne(session.model, channel, on)], wanted.map((_, each) => (each === channel ? on : null)));
+  }
+}
+
+/** The 7011 sets both outputs at once, and how it answers when tripped is not documented, so only reading back tells. */
+async function writeAlarmOutputs(session: Session, wanted: Wanted<boolean>, done: Done): Promise<void> {
+  const whyRefused = t`Its alarms drive the outputs: set the alarm mode to off first`;
+  const before = await session.dcon(READ_ALARM_STATE);
+  if (before.mode !== "off") throw new DconError("REJECTED", t`${session.subject} takes no writes now. ${whyRefused}`);
+  const outputs = before.outputs.map((on, channel) => wanted[channel] ?? on);
+  const command = order(`@DO${hex(toMask(outputs))}`, t`set the outputs to ${showBits(outputs)}`, { whyRefused });
+  const parse: Command<true>["parse"] = (reply, address) => (reply === "!" ? trippedError(address) : command.parse(reply, address));
+  await session.dcon({ ...command, parse }).catch(tolerate("TIMEOUT", "REJECTED", "BAD_REPLY"));
+  await confirm(session, outputs);
+  for (const [channel] of named(wanted)) done(channel);
+}
+
+async function writeOutputCoils(session: Session, wanted: Wanted<boolean>, done: Done): Promise<void> {
+  if (isWhole(wanted)) await session.modbus(writeCoils(COILS.outputs, wanted));
+  for (const [channel, on] of named(wanted)) {
+    if (!isWhole(wanted)) await session.modbus(writeCoil(COILS.outputs + channel, on));
+    done(channel);
+  }
+}
+
+const WRITERS = { at: writeDcon, plain: writeDcon, alarm: writeAlarmOutputs, coils: writeOutputCoils } as const;
+
+/** Uses the shortest command that leaves the outputs which are not named untouched. */
+export async function setOutputs(session: Session, wanted: Wanted<boolean>, done: Done): Promise<void> {
+  if (named(wanted).length > 0) await WRITERS[digitalSpec(session).commands](session, wanted, done);
+}

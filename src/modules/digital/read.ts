@@ -1,0 +1,62 @@
+import type { Model } from "../../catalog/types";
+import { toMask } from "../../protocol/bits";
+import { dconBroadcast, type Command } from "../../protocol/dcon-request";
+import { readBits } from "../../protocol/modbus-request";
+import { t } from "../../text";
+import { requireFeature, type Got, type Module } from "../module";
+import type { Session } from "../session";
+import { LatchWatches } from "./latch-watch";
+import { COILS, decodeState, describeState, digitalSpec, READ_ALARM_STATE, readStateCommand, type DigitalState } from "./state";
+
+/** Reading may clear the M7244's pulse inputs, which lie between its levels and its outputs, so they are kept for the latch nodes. */
+async function readCoils(session: Session): Promise<DigitalState> {
+  const { inputs, outputs } = digitalSpec(session);
+  const coils = await session.modbus(readBits(1, COILS.inputs, COILS.outputs + outputs - COILS.inputs));
+  const slice = (start: number, count: number): boolean[] => coils.slice(start - COILS.inputs, start - COILS.inputs + count);
+  session.device.part(LatchWatches).cleared("high", toMask(slice(COILS.pulseInputs, inputs)));
+  return { inputs: slice(COILS.inputs, inputs), outputs: slice(COILS.outputs, outputs) };
+}
+
+export function readState(session: Session): Promise<DigitalState> {
+  const spec = digitalSpec(session);
+  if (spec.commands === "coils") return readCoils(session);
+  return session.dcon<DigitalState>(spec.commands === "alarm" ? READ_ALARM_STATE : readStateCommand(spec));
+}
+
+/** The result is shared with other callers: copy it before changing it. */
+export function readDigital(module: Module, check: (model: Model) => unknown = () => undefined): Promise<Got<DigitalState>> {
+  const { device } = module;
+  return module.read({ key: "digital", check: (model) => digitalSpec({ device, model }) && check(model), work: readState });
+}
+
+/** Makes every module on the line keep its state of this instant, to be read at leisure. */
+export async function sampleAll(module: Module): Promise<Model | undefined> {
+  const model = module.knownModel;
+  if (model) requireFeature(module.device, model, t`synchronised sampling`, "sample");
+  const { checksum } = module.device.network.bus.settings;
+  await module.turn("write", (turn) => turn.broadcast(dconBroadcast("#**", checksum, t`sample all inputs now`)));
+  return model;
+}
+
+export interface Sample extends DigitalState {
+  /** False if this sample has been read before. */
+  readonly fresh: boolean;
+}
+
+export function readSample(module: Module, check: (model: Model) => unknown): Promise<Got<Sample>> {
+  const { device } = module;
+  const command = (model: Model): Command<Sample> => {
+    requireFeature(device, model, t`synchronised sampling`, "sample");
+    return {
+      text: "$4",
+      what: t`read the sample`,
+      whyRefused: t`Send the sample operation first`,
+      parse(reply) {
+        const [, fresh, data] = /^! ?([01])([0-9A-F]{4})00$/.exec(reply) ?? [];
+        return data === undefined ? undefined : { ...decodeState(digitalSpec({ device, model }), data), fresh: fresh === "1" };
+      },
+      describe: describeState,
+    };
+  };
+  return module.read({ key: "sample", check: (model) => command(model) && check(model), work: (session) => session.dcon(command(session.model)) });
+}

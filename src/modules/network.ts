@@ -1,0 +1,59 @@
+import { Bus } from "../bus/bus";
+import { Ledger } from "../bus/ledger";
+import type { BusSettings } from "../bus/settings";
+import type { Clock } from "../clock";
+import { stationKey, type Station } from "../protocol/address";
+import type { Transport } from "../transport/transport";
+import { Device } from "./device";
+import { Pulses, type OwedSwitchOff } from "./digital/pulses";
+import { Reports } from "./reports";
+import { Feeder } from "./watchdog/feeder";
+
+/** What a line's next bus must know after a redeploy: replies that may still come, and outputs still to switch off. */
+export interface Handover {
+  readonly ledger: Ledger;
+  readonly switchOffs: readonly OwedSwitchOff[];
+}
+
+/** A bus and the modules on it. */
+export class Network {
+  readonly bus: Bus;
+  readonly feeder: Feeder;
+  readonly reports: Reports;
+  private readonly byStation = new Map<number, Device>();
+
+  constructor(transport: Transport, settings: BusSettings, clock: Clock, handover?: Handover) {
+    this.bus = new Bus(transport, settings, clock, handover?.ledger ?? new Ledger());
+    this.feeder = new Feeder(this.bus);
+    this.reports = this.bus.wire.eavesdropper = new Reports(this);
+    // A module that was out of reach may have been swapped or set up anew.
+    this.bus.on("module", (station, state) => state === "offline" && this.find(station)?.forget());
+    this.bus.on("link", (state) => state.kind !== "up" && this.devices.forEach((device) => device.forget()));
+    for (const owed of handover?.switchOffs ?? []) this.device(owed.station).part(Pulses).start({ ...owed, lengthMs: 0 });
+  }
+
+  get devices(): Device[] {
+    return [...this.byStation.values()];
+  }
+
+  find(station: Station): Device | undefined {
+    return this.byStation.get(stationKey(station));
+  }
+
+  device(station: Station): Device {
+    const device = this.find(station) ?? new Device(this, { protocol: station.protocol, address: station.address });
+    this.byStation.set(stationKey(station), device);
+    return device;
+  }
+
+  /** Ends every pulse and feeds the watchdogs a last time before the port closes. */
+  async close(): Promise<Handover> {
+    this.bus.stop();
+    await this.bus.between();
+    const pulses = this.devices.map((device) => device.part(Pulses));
+    await Promise.all(pulses.map((each) => each.finish()));
+    await this.feeder.close();
+    await this.bus.close();
+    return { ledger: this.bus.wire.ledger, switchOffs: pulses.flatMap((each) => each.abandon()) };
+  }
+}

@@ -1,0 +1,65 @@
+import type { Owner } from "../bus/job";
+import { DconError } from "../errors";
+import { parseConfiguration, replyAddress } from "../protocol/dcon";
+import { dconBroadcast, dconRequest, type Command } from "../protocol/dcon-request";
+import { quote, t } from "../text";
+import { asText, input, refuse } from "../values";
+import type { Network } from "./network";
+import { Restarts } from "./restarts";
+
+const PAYLOAD = input("msg.payload");
+const LONGEST_COMMAND = 64;
+const LONGEST_REPLY = 120;
+
+/** Commands whose `!` reply starts with data or with another address, and so cannot be checked against the one asked. */
+const UNADDRESSED_REPLY = /^(\$..([46]|L.)$|%|#..R)/;
+/** Commands after which a lower count need not be a rollover. */
+const UPSETS_COUNTERS = /^(\$..(5|C.)|@..CE)$/;
+
+function parseCommand(payload: unknown): string {
+  const text = asText(payload);
+  if (typeof text !== "string" || !/^ *[$#@%~]([0-9A-F]{2}|\*\*)/i.test(text)) throw refuse(PAYLOAD, text, t`one DCON command, such as "$012"`);
+  if (/[^ -~]/.test(text)) throw refuse(PAYLOAD, text, t`plain ASCII without control characters; the checksum and CR are added for you`);
+  if (text.length > LONGEST_COMMAND) throw new DconError("BAD_INPUT", t`msg.payload has ${text.length} characters, but may have ${LONGEST_COMMAND} at most`);
+  return text.trim();
+}
+
+function rawCommand(text: string): Command<string> {
+  return {
+    text: text.charAt(0) + text.slice(3),
+    what: t`carry out ${quote(text)}`,
+    effect: "once",
+    replyChars: LONGEST_REPLY,
+    whyRefused: t`Check the command in the module's manual`,
+    parse(reply, address) {
+      const from = replyAddress(reply) ?? address;
+      const unaddressed = UNADDRESSED_REPLY.test(text) && !/^![0-9A-F]{8}$/.test(reply);
+      const inInitMode = text === "$002" && parseConfiguration(reply) !== undefined;
+      return /^[!>]/.test(reply) && (from === address || unaddressed || inInitMode) ? reply : undefined;
+    },
+  };
+}
+
+/** Sends one command once. We cannot know what it changed, so what was known of the module is forgotten. */
+export async function sendRaw(network: Network, owner: Owner, payload: unknown): Promise<{ address: number | null; reply: string | null }> {
+  const text = parseCommand(payload);
+  const { bus } = network;
+  const { checksum } = bus.settings;
+  if (text.startsWith("**", 1)) {
+    await bus.run({ lane: "write", owner, work: (turn) => turn.broadcast(dconBroadcast(text, checksum, t`carry out ${quote(text)}`)) });
+    return { address: null, reply: null };
+  }
+  const address = parseInt(text.slice(1, 3), 16);
+  const touched = /^%..[0-9A-F]{2}/.test(text) ? [address, parseInt(text.slice(3, 5), 16)] : [address];
+  const reply = await bus.run({
+    lane: "write",
+    owner,
+    work(turn) {
+      const devices = touched.flatMap((each) => network.find({ protocol: "dcon", address: each }) ?? []);
+      for (const device of devices) device.forget();
+      if (UPSETS_COUNTERS.test(text)) for (const device of devices) device.part(Restarts).doubt();
+      return turn.ask(dconRequest(address, checksum, rawCommand(text)));
+    },
+  });
+  return { address, reply };
+}

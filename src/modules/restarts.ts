@@ -1,0 +1,87 @@
+import type { Owner } from "../bus/job";
+import { has } from "../catalog/lookup";
+import { hasCode } from "../errors";
+import type { Command } from "../protocol/dcon-request";
+import { hex } from "../protocol/address";
+import { t } from "../text";
+import { requireFeature, type Got, type Module } from "./module";
+import type { Session } from "./session";
+
+export interface RestartListener {
+  restarted(): void;
+  /** The flag was read, and so cleared, but its reply was lost. */
+  doubt(): void;
+}
+
+const READ_RESET_FLAG: Command<boolean> = {
+  text: "$5",
+  what: t`read the reset flag`,
+  effect: "once",
+  parse(reply, address) {
+    const [, from, flag] = /^[!>] ?([0-9A-F]{2}) ?([01])$/.exec(reply) ?? [];
+    return from === hex(address) ? flag === "1" : undefined;
+  },
+  describe: (restarted) => (restarted ? t`restarted since last asked` : t`no restart since last asked`),
+};
+
+/** Some sister models lack `$AA5`. One that has never answered it is asked this many times. */
+const MOST_MISSES = 3;
+
+/** Reading `$AA5` clears it, so it is read here for everyone. */
+export class Restarts {
+  count = 0;
+  readonly listeners = new Set<RestartListener>();
+  private readonly told = new WeakMap<Owner, number>();
+  private missesLeft = MOST_MISSES;
+  private missedIn: object | undefined;
+
+  doubt(): void {
+    for (const listener of this.listeners) listener.doubt();
+  }
+
+  async read(session: Session): Promise<boolean> {
+    await session.verify();
+    const restarted = await session.dcon(READ_RESET_FLAG).catch((error: unknown) => {
+      if (!hasCode(error, "REJECTED")) this.doubt();
+      throw error;
+    });
+    this.missesLeft = Infinity;
+    if (!restarted) return false;
+    this.count++;
+    for (const listener of this.listeners) listener.restarted();
+    return true;
+  }
+
+  /** As `read`, for those who can do without. */
+  async check(session: Session): Promise<"restarted" | "steady" | "lost" | "absent"> {
+    const { knowledge } = session.device;
+    if (this.missedIn !== knowledge) this.missesLeft = Math.max(this.missesLeft, MOST_MISSES);
+    if (!has(session.model, "reset-status") || this.missesLeft <= 0) return "absent";
+    try {
+      return (await this.read(session)) ? "restarted" : "steady";
+    } catch (error) {
+      if (!hasCode(error, "TIMEOUT", "CHECKSUM", "BAD_REPLY", "REJECTED")) throw error;
+      this.missedIn = knowledge;
+      this.missesLeft--;
+      return error.code === "REJECTED" ? "absent" : "lost";
+    }
+  }
+
+  /** Whether there has been a restart since `owner` last asked, whoever read the flag. */
+  isNewsTo(owner: Owner): boolean {
+    const news = this.count > (this.told.get(owner) ?? 0);
+    this.told.set(owner, this.count);
+    return news;
+  }
+}
+
+export function readResetStatus(module: Module): Promise<Got<boolean>> {
+  const { device, caller } = module;
+  return module.run("read", (model) => {
+    requireFeature(device, model, t`reset flag`, "reset-status");
+    return async (session) => {
+      await device.part(Restarts).read(session);
+      return device.part(Restarts).isNewsTo(caller.owner);
+    };
+  });
+}

@@ -1,0 +1,110 @@
+import type { Turn } from "../bus/job";
+import type { Model } from "../catalog/types";
+import { DconError, hasCode, tolerate } from "../errors";
+import { showStation } from "../protocol/address";
+import type { Configuration } from "../protocol/dcon";
+import { dconRequest, READ_CONFIGURATION, type Command } from "../protocol/dcon-request";
+import { modbusRequest, type Call } from "../protocol/modbus-request";
+import { t, type Text } from "../text";
+import { doubleCheck, fitsType, identityOf, READ_NAME, unknownModelError, type AskDcon } from "./detect";
+import type { Device, Identity } from "./device";
+
+export function subjectOf(device: Device, model: Model): Text {
+  return t`${showStation(device.station)}, model ${model.title},`;
+}
+
+function askerFor(device: Device, turn: Turn): AskDcon {
+  return (command) => turn.ask(dconRequest(device.station.address, device.network.bus.settings.checksum, command));
+}
+
+const unreachable = (error: unknown): boolean => hasCode(error, "TIMEOUT", "CHECKSUM", "BAD_REPLY");
+
+/** Asks a module what it is, unless that is known. Only `$AA2` and `$AAM` are sent: they mean the same to all. */
+export async function identify(device: Device, turn: Turn): Promise<Identity> {
+  const { knowledge } = device;
+  if (knowledge.identity) return knowledge.identity;
+  const ask = askerFor(device, turn);
+  const first = await ask(READ_CONFIGURATION);
+  const name = await ask(READ_NAME).catch(tolerate("TIMEOUT", "REJECTED", "BAD_REPLY"));
+  // Silence may mean that it has no name, or that it has gone. Only one that is still there gets a second and last chance.
+  const configuration = name === undefined ? await ask(READ_CONFIGURATION) : first;
+  const named = identityOf(name ?? (await ask(READ_NAME).catch(tolerate("TIMEOUT", "REJECTED", "BAD_REPLY"))));
+  const value = await doubleCheck(ask, configuration, named.model);
+  const identity = named.model && !fitsType(named.model, value.type) ? { ...named, model: undefined } : named;
+  knowledge.configuration = { value, at: device.network.bus.clock.now() };
+  device.verified = identity.model ?? device.verified;
+  return (device.sighting = knowledge.identity = identity);
+}
+
+/** One module of a known model, for one turn on the line. */
+export class Session {
+  private trusted = false;
+
+  constructor(
+    readonly device: Device,
+    readonly turn: Turn,
+    readonly model: Model,
+    /** Goes by what the module last was if it does not answer now: it may still hear, and an output may need switching off. */
+    private readonly insistent = false,
+  ) {}
+
+  static async open(device: Device, turn: Turn, chosen: Model | undefined, insistent: boolean): Promise<Session> {
+    if (chosen) return new Session(device, turn, chosen, insistent);
+    try {
+      const identity = await identify(device, turn);
+      if (!identity.model) throw unknownModelError(device.station, identity);
+      return new Session(device, turn, identity.model, insistent);
+    } catch (error) {
+      if (!insistent || !unreachable(error) || !device.sighting?.model) throw error;
+      const session = new Session(device, turn, device.sighting.model);
+      session.trusted = true;
+      return session;
+    }
+  }
+
+  get subject(): Text {
+    return subjectOf(this.device, this.model);
+  }
+
+  get now(): number {
+    return this.device.network.bus.clock.now();
+  }
+
+  /** A command that changes anything goes only to a module whose type code fits the model. */
+  dcon<T>(command: Command<T>): Promise<T> {
+    const ask = askerFor(this.device, this.turn);
+    return (command.effect ?? "read") === "read" ? ask(command) : this.verify().then(() => ask(command));
+  }
+
+  modbus<T>(call: Call<T>): Promise<T> {
+    return this.turn.ask(modbusRequest(this.device.station.address, call));
+  }
+
+  async verify(): Promise<void> {
+    if (this.trusted || this.model.protocol === "modbus") return;
+    try {
+      await this.configuration();
+    } catch (error) {
+      if (!this.insistent || !unreachable(error) || this.device.verified?.name !== this.model.name) throw error;
+    }
+    this.trusted = true;
+  }
+
+  /** `$AA2`, from memory if that is no older than `maxAgeMs`. */
+  async configuration(maxAgeMs = Infinity): Promise<Configuration> {
+    const { device, model } = this;
+    const { knowledge } = device;
+    if (!knowledge.configuration || this.now - knowledge.configuration.at >= maxAgeMs) {
+      const ask = askerFor(device, this.turn);
+      knowledge.configuration = { value: await doubleCheck(ask, await ask(READ_CONFIGURATION), model), at: this.now };
+    }
+    const { value } = knowledge.configuration;
+    if (!fitsType(model, value.type)) {
+      device.forget();
+      device.verified = undefined;
+      throw new DconError("BAD_CONFIG", t`${this.subject} gives the type code ${value.type}, which is another kind of module. Check the address and the model`);
+    }
+    device.verified = model;
+    return value;
+  }
+}

@@ -1,0 +1,93 @@
+import type { Model } from "../../catalog/types";
+import { DconError } from "../../errors";
+import { showStation } from "../../protocol/address";
+import { quote, t } from "../../text";
+import { input, parseRecord, type Parser } from "../../values";
+import { unknownModelError } from "../detect";
+import type { Device } from "../device";
+import type { Module } from "../module";
+import { subjectOf } from "../session";
+import { changeConfiguration, checkInitAddress, configurationParsers, type Moved } from "./configuration";
+import { describeModule, findOutModel, groupsOf, isIdentified, parsersOf, type Description } from "./identify";
+import { changeM7244Rate, moveM7244 } from "./m7244";
+import { ANY_MODEL } from "./parsers";
+import { same, type Changes, type Group, type Parsers, type SettingKey, type Settings } from "./settings";
+
+export interface Configured {
+  readonly description: Description;
+  /** The module must be powered off and on before all of it holds. */
+  readonly restartRequired: boolean;
+}
+
+/** What `identify` gives but nothing can set, so that its payload can be edited and sent back. */
+const READ_ONLY = ["model", "firmware", "modelNumber", "serialNumber", "bootVersion"] as const;
+const KEYS = Object.keys(ANY_MODEL) as SettingKey[];
+
+type Raw = Partial<Record<SettingKey, unknown>>;
+
+const pick = <T extends Raw>(values: T, parsers: Parsers): T => Object.fromEntries(Object.entries(values).filter(([key]) => key in parsers)) as T;
+
+function parseWith(raw: Raw, parsers: Parsers): Changes {
+  const parse = ([key, value]: [string, unknown]): [string, unknown] => [key, (parsers[key as SettingKey] as Parser<unknown>)(value, input(`msg.payload.${key}`))];
+  return Object.fromEntries(Object.entries(pick(raw, parsers)).map(parse));
+}
+
+function parsePayload(payload: unknown): Raw {
+  const record = parseRecord(payload, input("msg.payload"), [...KEYS, ...READ_ONLY]);
+  // `identify` gives null for a name or a checksum that the model does not have.
+  const raw = Object.fromEntries(Object.entries(pick(record, ANY_MODEL)).filter(([key, value]) => value !== null || !["name", "checksum"].includes(key)));
+  parseRecord(raw, input("msg.payload"), KEYS);
+  return raw;
+}
+
+function parseFor(device: Device, model: Model, raw: Raw): Changes {
+  const parsers = parsersOf(model);
+  const name = device.sighting?.name ?? model.name;
+  const lacking = Object.keys(raw).find((key) => !(key in parsers) && !(key === "name" && raw.name === name));
+  if (lacking === undefined) return parseWith(raw, parsers);
+  if (!isIdentified(model)) throw unknownModelError(device.station, { name: device.sighting?.name, model: undefined });
+  throw new DconError("UNSUPPORTED", t`${subjectOf(device, model)} has no setting ${lacking}. It has ${Object.keys(parsers).join(", ")}`);
+}
+
+function writeGroup(module: Module, group: Group, changes: Changes): Promise<unknown> {
+  return module.run("write", () => async (session) => {
+    await session.verify();
+    const before = await group.read(session);
+    if (Object.entries(changes).every(([key, value]) => same(value, before[key as SettingKey]))) return;
+    await group.write(session, { ...before, ...changes } as Settings, before).finally(() => session.device.forget());
+  });
+}
+
+function checkKept(device: Device, changes: Changes, description: Description): void {
+  const lost = (Object.keys(changes) as SettingKey[]).find((key) => key !== "cjcOffset" && !same(changes[key], description[key]));
+  if (lost === undefined) return;
+  const reads = quote(description[lost]);
+  throw new DconError("BAD_REPLY", t`${showStation(device.station)} did not keep ${lost}: it still reads ${reads}. Check the model, then try again`);
+}
+
+function move(module: Module, model: Model, changes: Changes): Promise<Moved> {
+  if (model.protocol === "modbus") return moveM7244(module, changes.address ?? module.device.station.address);
+  return changeConfiguration(module, pick(changes, configurationParsers(model)));
+}
+
+/** Checks the whole payload, then writes only what differs and reads it all back. What a module is likeliest to refuse goes first. */
+export async function configureModule(asked: Module, payload: unknown): Promise<Configured> {
+  const raw = parsePayload(payload);
+  const known = asked.knownModel;
+  checkInitAddress(asked.device, known ? parseFor(asked.device, known, raw) : parseWith(raw, ANY_MODEL));
+  const model = await findOutModel(asked);
+  const changes = parseFor(asked.device, model, raw);
+
+  const moved = await move(asked.as(model), model, changes);
+  const module = asked.as(model, moved.device);
+  for (const group of groupsOf(model)) {
+    const own = pick(changes, group.parsers(model));
+    if (Object.keys(own).length > 0) await writeGroup(module, group, own);
+  }
+  const described = await describeModule(module, model);
+  const { baudRate = described.baudRate } = changes;
+  const retuned = model.protocol === "modbus" && baudRate && baudRate !== described.baudRate ? await changeM7244Rate(module, baudRate) : undefined;
+  const description = { ...described, ...moved.unconfirmed, ...retuned?.stored };
+  checkKept(moved.device, changes, description);
+  return { description, restartRequired: moved.restartRequired || retuned?.restartRequired === true };
+}

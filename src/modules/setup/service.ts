@@ -1,0 +1,66 @@
+import { byVendor, has } from "../../catalog/lookup";
+import { hex } from "../../protocol/address";
+import { toBits } from "../../protocol/bits";
+import { order, query } from "../../protocol/dcon-request";
+import { t } from "../../text";
+import { input, parseNumber } from "../../values";
+import { formatFixed } from "../analog/fields";
+import { checkOneChannel } from "../analog/write";
+import { selectChannels, type Channel } from "../channels";
+import { requireFeature, runUrgently, unsupported, type Got, type Module } from "../module";
+import { subjectOf } from "../session";
+
+export interface Diagnosis {
+  readonly ok: boolean;
+  /** For each channel, where the module tells them apart. */
+  readonly faults?: boolean[];
+}
+
+const DISPLAY_LIMIT = 19999;
+
+export function diagnose(module: Module): Promise<Got<Diagnosis>> {
+  const { device } = module;
+  const what = t`diagnose its inputs`;
+  return module.run("read", (model) => {
+    const style = byVendor(model, subjectOf(device, model), t`the meaning of its diagnosis`, (vendor) => model.analogIn?.diagnosis?.[vendor] ?? null);
+    if (!style) throw unsupported(device, model, t`diagnosis`);
+    const fromMask = (mask: string): Diagnosis => ({ ok: mask === "00", faults: toBits(parseInt(mask, 16), model.analogIn?.channels ?? 0) });
+    const fromDigit = (digit: string): Diagnosis => ({ ok: (digit === "1") === (style === "one-is-normal") });
+    return (session) => session.dcon(style === "fault-mask" ? query("$B", what, /^([0-9A-F]{2})$/, fromMask) : query("$B", what, /^([01])$/, fromDigit));
+  });
+}
+
+export async function display(module: Module, payload: unknown): Promise<Got<true>> {
+  const value = parseNumber(payload, input("msg.payload"), -DISPLAY_LIMIT, DISPLAY_LIMIT);
+  return module.run("write", (model) => {
+    requireFeature(module.device, model, t`display`, "display");
+    const whyRefused = t`Set its ledControl to "host" first`;
+    return (session) => session.dcon(order(`$Z${formatFixed(value, 5, 1)}`, t`show ${value}`, { whyRefused }));
+  });
+}
+
+/** Takes the signal now on the input for zero or for full scale. The lock is put back whatever happens. */
+export async function calibrate(module: Module, point: "zero" | "span", channel: Channel): Promise<Got<true>> {
+  const { device } = module;
+  const text = point === "zero" ? "$1" : "$0";
+  const what = point === "zero" ? t`calibrate zero` : t`calibrate the span`;
+  let lock: (() => Promise<unknown>) | undefined;
+  try {
+    return await module.run("write", (model) => {
+      requireFeature(device, model, t`calibration`, "calibration", "channel-calibration");
+      if (has(model, "channel-calibration")) {
+        const index = checkOneChannel(channel);
+        selectChannels(device, model, "analogIn", channel);
+        return (session) => session.dcon(order(`${text}C${hex(index, 1)}`, what, { effect: "once" }));
+      }
+      return async (session) => {
+        await session.verify();
+        lock = () => runUrgently(device, model, (urgent) => urgent.dcon(order("~E0", t`lock calibration`)));
+        await session.dcon(order("~E1", t`unlock calibration`));
+        return session.dcon(order(text, what, { effect: "once" }));
+      };
+    });
+  } finally {
+    await lock?.();
+  }
+}

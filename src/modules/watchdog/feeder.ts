@@ -1,0 +1,122 @@
+import type { Beacon } from "../../bus/asker";
+import type { Bus } from "../../bus/bus";
+import type { Timer } from "../../clock";
+import { DconError } from "../../errors";
+import { dconBroadcast } from "../../protocol/dcon-request";
+import type { Broadcast } from "../../protocol/request";
+import { t } from "../../text";
+import { TRIP_STEP_MS } from "./commands";
+
+/** A watchdog that the bus feeds. A heartbeat is fed only as long as its flow says so. */
+export interface Eater {
+  readonly tripAfterMs: number;
+  readonly heartbeat: boolean;
+}
+
+/** A command and an eight-channel analog reply. */
+const LONG_EXCHANGE_BYTES = 72;
+/** A module's clock and ours may disagree. */
+const SAFE_SHARE = 0.9;
+const FEEDS_PER_TRIP = 3;
+/** Nodes stop and start one by one in a deploy. For this long, a heartbeat that has left is assumed to be coming back. */
+const DEPLOY_MS = 1000;
+
+/** Sends `~**`. It feeds every module at once, so one silent heartbeat starves them all: that is the only way its own can trip. */
+export class Feeder implements Beacon {
+  /** Each eater, and whether it has had a `feed` since the last `~**`. */
+  private readonly eaters = new Map<Eater, boolean>();
+  private readonly broadcast: Broadcast;
+  private sentAt = -Infinity;
+  private heartbeatLeftAt = -Infinity;
+  private owed = false;
+  private timer: Timer | undefined;
+
+  constructor(private readonly bus: Bus) {
+    this.broadcast = dconBroadcast("~**", bus.settings.checksum, t`feed the watchdogs`);
+  }
+
+  private get shortestMs(): number {
+    return Math.min(...[...this.eaters.keys()].map((eater) => eater.tripAfterMs));
+  }
+
+  private get automatic(): boolean {
+    const gated = [...this.eaters.keys()].some((eater) => eater.heartbeat) || this.bus.clock.now() - this.heartbeatLeftAt < DEPLOY_MS;
+    return this.eaters.size > 0 && !gated;
+  }
+
+  /** Refuses a pair of times with which one unanswered request would keep the line until the watchdog has tripped. */
+  checkTimeout(timeoutMs: number, tripAfterMs = this.shortestMs): void {
+    const { pacing } = this.bus.wire;
+    const busyMs = pacing.worstCaseMs(timeoutMs + pacing.wireMs(LONG_EXCHANGE_BYTES), timeoutMs);
+    if (busyMs < this.allowanceMs(tripAfterMs)) return;
+    const leastMs = Math.ceil((busyMs + pacing.wireMs(this.broadcast.bytes.length)) / SAFE_SHARE / TRIP_STEP_MS) * TRIP_STEP_MS;
+    const advice = t`Raise tripAfter to ${leastMs} or more, or lower the timeout`;
+    throw new DconError("BAD_CONFIG", t`A watchdog that trips after ${tripAfterMs} ms cannot be fed in time with a timeout of ${timeoutMs} ms. ${advice}`);
+  }
+
+  join(eater: Eater): void {
+    this.checkTimeout(this.bus.settings.timeoutMs, eater.tripAfterMs);
+    this.eaters.set(eater, false);
+    this.bus.asker.beacon = this;
+    // Not at once: a heartbeat node may be about to join in the same deploy.
+    this.schedule(0);
+  }
+
+  /** The last to leave feeds once more, so that a redeploy has the whole of `tripAfter` to finish in. */
+  async leave(eater: Eater): Promise<void> {
+    const feedOnceMore = this.eaters.size === 1 && this.eaters.has(eater) && this.automatic;
+    if (this.eaters.delete(eater) && eater.heartbeat) this.heartbeatLeftAt = this.bus.clock.now();
+    if (this.eaters.size === 0) this.timer?.cancel();
+    if (feedOnceMore) await this.send().catch(() => undefined);
+  }
+
+  async close(): Promise<void> {
+    for (const eater of [...this.eaters.keys()]) await this.leave(eater);
+  }
+
+  /** A flow's sign of life. `~**` follows once every heartbeat has given a new one. */
+  async feed(eater?: Eater): Promise<void> {
+    if (eater && this.eaters.has(eater)) this.eaters.set(eater, true);
+    if ([...this.eaters].some(([each, fed]) => each.heartbeat && !fed)) return;
+    for (const each of this.eaters.keys()) this.eaters.set(each, false);
+    await this.send();
+  }
+
+  /** Whether a module with this time would stay untripped if it were armed now. */
+  isFeeding(tripAfterMs: number): boolean {
+    return this.automatic || this.bus.clock.now() - this.sentAt < tripAfterMs / 2;
+  }
+
+  take(busyMs: number): Broadcast | undefined {
+    const now = this.bus.clock.now();
+    if (!this.owed && !(this.automatic && now + busyMs >= this.sentAt + this.allowanceMs(this.shortestMs))) return undefined;
+    this.owed = false;
+    this.sentAt = now;
+    return this.broadcast;
+  }
+
+  private allowanceMs(tripAfterMs: number): number {
+    return tripAfterMs * SAFE_SHARE - this.bus.wire.pacing.wireMs(this.broadcast.bytes.length);
+  }
+
+  private async send(): Promise<void> {
+    this.owed = true;
+    this.bus.asker.beacon = this;
+    try {
+      await this.bus.run({ lane: "urgent", owner: { closed: false }, work: () => this.bus.asker.sendBeacon(0) });
+    } catch (error) {
+      // A sign of life that could not be passed on must not be passed on later.
+      this.owed = false;
+      throw error;
+    }
+  }
+
+  private schedule(delayMs: number): void {
+    this.timer?.cancel();
+    this.timer = this.bus.clock.after(delayMs, () => {
+      if (this.automatic && !this.owed) this.send().catch(() => undefined);
+      const gateEndsInMs = this.heartbeatLeftAt + DEPLOY_MS - this.bus.clock.now();
+      this.schedule(Math.min(this.shortestMs / FEEDS_PER_TRIP, gateEndsInMs > 0 ? gateEndsInMs : Infinity));
+    });
+  }
+}

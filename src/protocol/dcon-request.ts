@@ -1,0 +1,112 @@
+import { DconError } from "../errors";
+import { t, type Text } from "../text";
+import { hex, showStation, type Station } from "./address";
+import { afterAddress, checkedBody, encodeLine, isCommand, parseConfiguration, replyAddress, type Configuration } from "./dcon";
+import type { Broadcast, Effect, Frame, Request, Verdict } from "./request";
+
+/** One DCON command, for any address. */
+export interface Command<T> {
+  /** The leading character and all that follows the address: `$2` is `$AA2`. */
+  readonly text: string;
+  readonly what: Text;
+  readonly effect?: Effect;
+  readonly replyChars?: number;
+  /** Gives nothing for a reply of another shape, and an error for one that reports a failure. */
+  parse(reply: string, address: number): T | DconError | undefined;
+  describe?(value: T): Text;
+  /** Why a module answers `?` to this command, and what to try. */
+  readonly whyRefused?: Text;
+  /** Names the shape of a reply that is constant and carries its address. */
+  readonly identifies?: "configuration" | "text";
+}
+
+const USUAL_REPLY_CHARS = 10;
+const BROADCAST_QUIET_MS = 2;
+
+export const READ_CONFIGURATION: Command<Configuration> = {
+  text: "$2",
+  what: t`read the configuration`,
+  identifies: "configuration",
+  parse(reply, address) {
+    const configuration = parseConfiguration(reply);
+    return address === 0 || configuration?.address === address ? configuration : undefined;
+  },
+};
+
+export const READ_FIRMWARE: Command<string> = {
+  text: "$F",
+  what: t`read the firmware version`,
+  identifies: "text",
+  parse: afterAddress,
+  describe: (version) => t`firmware ${version}`,
+};
+
+function judgeBody<T>(body: string, station: Station, command: Command<T>): Verdict<T> {
+  const parsed = command.parse(body, station.address);
+  if (parsed instanceof DconError) return { kind: "refusal", error: parsed };
+  if (parsed !== undefined) return { kind: "value", value: parsed };
+  const from = replyAddress(body);
+  if (isCommand(body) || (from !== undefined && from !== station.address)) return { kind: "foreign" };
+  if (!/^\? ?([0-9A-F]{2})?$/.test(body)) return { kind: "misshapen" };
+  const why = command.whyRefused ?? t`Check that the model is the right one`;
+  return { kind: "refusal", error: new DconError("REJECTED", t`${showStation(station)} refused to ${command.what}. ${why}`) };
+}
+
+export function dconRequest<T>(address: number, checksum: boolean, command: Command<T>): Request<T> {
+  const station: Station = { protocol: "dcon", address };
+  return {
+    station,
+    bytes: encodeLine(command.text.charAt(0) + hex(address) + command.text.slice(1), checksum),
+    what: command.what,
+    effect: command.effect ?? "read",
+    replyBytes: (command.replyChars ?? USUAL_REPLY_CHARS) + (checksum ? 3 : 1),
+    describe: command.describe,
+    signature: command.identifies && `${address} ${command.identifies}`,
+    constant: command.identifies !== undefined,
+    fences: () => [dconRequest(address, checksum, READ_CONFIGURATION), dconRequest(address, checksum, READ_FIRMWARE)],
+    judge(frame: Frame): Verdict<T> {
+      if (frame.protocol !== "dcon") return { kind: "foreign" };
+      const body = checkedBody(frame.text, checksum);
+      if (body !== undefined) return judgeBody(body, station, command);
+      return { kind: judgeBody(frame.text.slice(0, -2), station, command).kind === "value" ? "damaged" : "bad-checksum" };
+    },
+  };
+}
+
+export function dconBroadcast(text: string, checksum: boolean, what: Text): Broadcast {
+  return { protocol: "dcon", bytes: encodeLine(text, checksum), what, quietMs: BROADCAST_QUIET_MS };
+}
+
+/** A read whose reply is `!AA` and then `pattern`. */
+export function query<T>(text: string, what: Text, pattern: RegExp, read: (...groups: string[]) => T | undefined): Command<T> {
+  return {
+    text,
+    what,
+    parse(reply, address) {
+      const data = afterAddress(reply, address);
+      const match = data === undefined ? null : pattern.exec(data);
+      return match ? read(...match.slice(1)) : undefined;
+    },
+  };
+}
+
+/** A change that is acknowledged with a bare `!AA`. */
+export function order(text: string, what: Text, more: Partial<Command<true>> = {}): Command<true> {
+  return { ...query(text, what, /^$/, () => true as const), effect: "set", ...more };
+}
+
+/** An output write: `>` is done, and a bare `!` is ignored because the watchdog has tripped. */
+export function outputWrite(text: string, what: Text): Command<true> {
+  return {
+    text,
+    what,
+    effect: "set",
+    replyChars: 3,
+    parse: (reply, address) => (reply === ">" ? true : reply === "!" ? trippedError(address) : undefined),
+  };
+}
+
+export function trippedError(address: number): DconError {
+  const module = showStation({ protocol: "dcon", address });
+  return new DconError("WATCHDOG_TRIPPED", t`${module} ignored the write: its watchdog has tripped and it holds its safe values. Reset it with a watchdog node`);
+}

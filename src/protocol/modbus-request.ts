@@ -1,0 +1,126 @@
+import { DconError } from "../errors";
+import { t, type Text } from "../text";
+import { showStation, type Station } from "./address";
+import { showBits } from "./bits";
+import { encodeFrame, EXCEPTION_BIT, packBits, unpackBits, unpackWords, wordBytes } from "./modbus";
+import type { Broadcast, Effect, Frame, Request, Verdict } from "./request";
+
+/** One Modbus function call, for any unit. */
+export interface Call<T> {
+  readonly pdu: readonly [code: number, ...data: number[]];
+  readonly what: Text;
+  readonly effect: Effect;
+  /** What the reply holds between its function code and its data, and how many bytes of data follow. */
+  readonly replyHead: readonly number[];
+  readonly dataBytes: number;
+  decode(data: Buffer): T;
+  describe?(value: T): Text;
+  /** A read that the unit is sure to accept if it accepts this one, with a reply of another length. */
+  shorter?(): Call<unknown>;
+  readonly harmless?: boolean;
+}
+
+const BROADCAST_QUIET_MS = 100;
+
+const EXCEPTIONS: Readonly<Record<number, Text>> = {
+  1: t`illegal function: the unit does not have this operation`,
+  2: t`illegal data address: check start, count and numbering`,
+  3: t`illegal data value: check the value and the count`,
+  4: t`device failure: the unit could not carry it out`,
+  5: t`acknowledge: the unit is still working on it`,
+  6: t`device busy: try again later`,
+  7: t`negative acknowledge: the unit cannot do that now`,
+  8: t`memory parity error: the unit needs service`,
+  10: t`gateway path unavailable: check the gateway's settings`,
+  11: t`gateway target failed to respond: check the unit behind the gateway`,
+};
+
+export function readBits(code: 1 | 2, start: number, count: number): Call<boolean[]> {
+  const dataBytes = Math.ceil(count / 8);
+  return {
+    pdu: [code, ...wordBytes(start, count)],
+    what: code === 1 ? t`read ${count} coil(s) from ${start}` : t`read ${count} discrete input(s) from ${start}`,
+    effect: "read",
+    replyHead: [dataBytes],
+    dataBytes,
+    decode: (data) => unpackBits(data, count),
+    describe: (bits) => t`values ${showBits(bits)}`,
+  };
+}
+
+export function readWords(code: 3 | 4, start: number, count: number): Call<number[]> {
+  return {
+    pdu: [code, ...wordBytes(start, count)],
+    what: code === 3 ? t`read ${count} holding register(s) from ${start}` : t`read ${count} input register(s) from ${start}`,
+    effect: "read",
+    replyHead: [count * 2],
+    dataBytes: count * 2,
+    decode: unpackWords,
+    describe: (words) => t`values ${words.join(", ")}`,
+    shorter: count > 1 ? () => readWords(code, start, count - 1) : undefined,
+  };
+}
+
+function write(code: number, start: number, second: number, data: readonly number[], what: Text): Call<true> {
+  const replyHead = wordBytes(start, second);
+  const pdu = [code, ...replyHead, ...(data.length > 0 ? [data.length, ...data] : [])] as const;
+  return { pdu, what, effect: "set", replyHead, dataBytes: 0, decode: () => true };
+}
+
+export function writeCoil(start: number, on: boolean): Call<true> {
+  return write(5, start, on ? 0xff00 : 0, [], t`set coil ${start} to ${Number(on)}`);
+}
+
+export function writeCoils(start: number, bits: readonly boolean[]): Call<true> {
+  return write(15, start, bits.length, packBits(bits), t`write ${bits.length} coil(s) from ${start}`);
+}
+
+export function writeWord(start: number, word: number): Call<true> {
+  return write(6, start, word, [], t`set register ${start} to ${word}`);
+}
+
+export function writeWords(start: number, words: readonly number[]): Call<true> {
+  return write(16, start, words.length, wordBytes(...words), t`write ${words.length} register(s) from ${start}`);
+}
+
+function exceptionError(station: Station, what: Text, number: number): DconError {
+  const meaning = EXCEPTIONS[number] ?? t`not a standard exception: see the unit's manual`;
+  return new DconError("MODBUS_EXCEPTION", t`${showStation(station)} refused to ${what} with exception ${number} (${meaning})`);
+}
+
+export function modbusRequest<T>(unit: number, call: Call<T>): Request<T> {
+  const station: Station = { protocol: "modbus", address: unit };
+  const [code] = call.pdu;
+  const head = Buffer.from([unit, code, ...call.replyHead]);
+  const signature = `unit ${unit} ${code} ${call.replyHead.join()}`;
+  return {
+    station,
+    bytes: encodeFrame(unit, call.pdu),
+    what: call.what,
+    effect: call.effect,
+    replyBytes: head.length + call.dataBytes + 2,
+    describe: call.describe,
+    harmless: call.harmless,
+    signature,
+    head,
+    mirrored: code === 5 || code === 6,
+    // An exception identifies itself too, so these serve whether or not the unit has the address.
+    fences: () =>
+      [call.shorter?.(), readWords(3, 0, 1), readWords(3, 0, 2), readBits(1, 0, 1)]
+        .flatMap((fence: Call<unknown> | undefined) => (fence ? [modbusRequest(unit, fence)] : []))
+        .filter((fence) => fence.signature !== signature),
+    judge(frame: Frame): Verdict<T> {
+      const { bytes } = frame;
+      if (frame.protocol !== "modbus" || bytes[0] !== unit) return { kind: "foreign" };
+      const fits = bytes.length >= head.length && head.compare(bytes, 0, head.length) === 0;
+      if (!frame.intact) return { kind: fits ? "damaged" : "bad-checksum" };
+      if (fits) return { kind: "value", value: call.decode(bytes.subarray(head.length, -2)) };
+      if (bytes[1] !== (code | EXCEPTION_BIT)) return { kind: "misshapen" };
+      return { kind: "refusal", error: exceptionError(station, call.what, bytes.readUInt8(2)) };
+    },
+  };
+}
+
+export function modbusBroadcast(call: Call<unknown>): Broadcast {
+  return { protocol: "modbus", bytes: encodeFrame(0, call.pdu), what: call.what, quietMs: BROADCAST_QUIET_MS };
+}

@@ -1,0 +1,92 @@
+import { crc16, LONGEST_RTU_FRAME, replyLength } from "./modbus";
+import type { Frame } from "./request";
+
+/** What the splitter must know to cut a stream that has no markers. */
+export interface Expected {
+  /** How the Modbus replies that may still arrive begin. With none, the line is read as text alone. */
+  readonly heads: readonly Buffer[];
+  /** Our own Modbus frames that the adapter may echo. */
+  readonly echoes: readonly Buffer[];
+}
+
+export type Piece =
+  | { readonly kind: "frame"; readonly frame: Frame; readonly length: number }
+  | { readonly kind: "echo" | "padding" | "noise"; readonly length: number };
+
+const CR = 0x0d;
+const MOST_KEPT = 2 * LONGEST_RTU_FRAME;
+/** More unprintable bytes than this before a line make it noise: otherwise static could spell `>` too easily. */
+const MOST_GLITCH_BYTES = 3;
+
+/** What a driver turning around, or a module's CR LF, leaves between frames. */
+export const isPadding = (byte: number): boolean => byte === 0x00 || byte === 0xff || byte === 0x0a;
+const isPrintable = (byte: number): boolean => byte >= 0x20 && byte < 0x7f;
+
+/** Whether the bytes at `start` agree with `prefix` as far as they go. */
+function agrees(bytes: Buffer, start: number, prefix: Buffer): boolean {
+  const length = Math.min(prefix.length, bytes.length - start);
+  for (let index = 0; index < length; index++) if (bytes[start + index] !== prefix[index]) return false;
+  return true;
+}
+
+function binaryAt(bytes: Buffer, start: number, { heads, echoes }: Expected): Piece | "unfinished" | undefined {
+  const available = bytes.length - start;
+  const echo = echoes.find((sent) => agrees(bytes, start, sent));
+  if (echo && available >= echo.length) return { kind: "echo", length: echo.length };
+  const length = replyLength(bytes, start);
+  if (length !== undefined && available >= length) {
+    const intact = crc16(bytes, start, start + length) === 0;
+    if (intact) return { kind: "frame", frame: { protocol: "modbus", bytes: bytes.subarray(start, start + length), intact }, length };
+  }
+  // Data can spell a valid frame, so nothing is looked for inside one that is still arriving.
+  const arriving = echo !== undefined || ((length === undefined || available < length) && heads.some((head) => agrees(bytes, start, head)));
+  return arriving ? "unfinished" : undefined;
+}
+
+function textBefore(bytes: Buffer, end: number): Piece | undefined {
+  const stop = bytes.indexOf(CR);
+  if (stop < 0 || stop >= end) return undefined;
+  let start = 0;
+  let glitches = 0;
+  for (; start < stop && !isPrintable(bytes.readUInt8(start)); start++) if (!isPadding(bytes.readUInt8(start))) glitches++;
+  if (start === stop) return { kind: glitches > 0 ? "noise" : "padding", length: stop + 1 };
+  if (glitches > MOST_GLITCH_BYTES) return { kind: "noise", length: stop + 1 };
+  if (start > 0) return { kind: glitches > 0 ? "noise" : "padding", length: start };
+  const text = bytes.toString("latin1", 0, stop);
+  if (/[^ -~]/.test(text)) return { kind: "noise", length: stop + 1 };
+  return { kind: "frame", frame: { protocol: "dcon", bytes: bytes.subarray(0, stop + 1), text }, length: stop + 1 };
+}
+
+/** A reply of the expected head and length that failed its CRC. */
+function damagedAt(bytes: Buffer, start: number, heads: readonly Buffer[]): Piece | undefined {
+  const length = replyLength(bytes, start);
+  if (length === undefined || bytes.length - start < length || !heads.some((head) => agrees(bytes, start, head))) return undefined;
+  return { kind: "frame", frame: { protocol: "modbus", bytes: bytes.subarray(start, start + length), intact: false }, length };
+}
+
+function leadIn(bytes: Buffer, length: number): Piece {
+  return textBefore(bytes, length) ?? { kind: bytes.subarray(0, length).every(isPadding) ? "padding" : "noise", length };
+}
+
+/** The first piece of `bytes`, or nothing while more must arrive to tell. What is left unsplit stays bounded. */
+export function nextPiece(bytes: Buffer, expected: Expected): Piece | undefined {
+  let textEnd = bytes.length;
+  if (expected.heads.length + expected.echoes.length > 0) {
+    for (let start = 0; start < bytes.length; start++) {
+      const found = binaryAt(bytes, start, expected);
+      if (found === undefined) continue;
+      if (found !== "unfinished") return start === 0 ? found : leadIn(bytes, start);
+      // Unit 13 is a CR. If that is all there is of it, it more likely ends a line.
+      textEnd = start > 0 && start === bytes.length - 1 ? bytes.length : start;
+      break;
+    }
+    for (let start = 0; start < textEnd; start++) {
+      const damaged = damagedAt(bytes, start, expected.heads);
+      if (!damaged) continue;
+      // The true reply may begin inside a false start, so wait to see how that ends.
+      if (start + damaged.length > textEnd) return undefined;
+      return start === 0 ? damaged : leadIn(bytes, start);
+    }
+  }
+  return textBefore(bytes, textEnd) ?? (bytes.length > MOST_KEPT ? { kind: "noise", length: bytes.length - LONGEST_RTU_FRAME } : undefined);
+}

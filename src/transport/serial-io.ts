@@ -1,0 +1,97 @@
+import { readSync, writeSync } from "node:fs";
+import type { SerialPort } from "serialport";
+import { textOf } from "../errors";
+import { t, type Text } from "../text";
+import type { ConnectionEvents } from "./transport";
+
+export type Port = Awaited<ReturnType<typeof SerialPort.binding.open>>;
+type UnixPort = Extract<Port, { poller: unknown }>;
+
+export interface Pump {
+  write(bytes: Buffer): void;
+  stop(): void;
+}
+
+/** Both ends of a pump, for as long as it has neither failed nor been stopped. */
+interface Ends {
+  running(): boolean;
+  data(chunk: Buffer): void;
+  fail(reason: Text): void;
+}
+
+const CHUNK_BYTES = 1024;
+const nothing = (): void => undefined;
+
+/**
+ * serialport's own reads and writes queue in libuv's thread pool behind file and DNS work, and spin after a hang-up.
+ * Its descriptor is non-blocking, so on Unix we use that directly, woken by its poller.
+ */
+function pumpDescriptor(port: UnixPort, fd: number, ends: Ends): Pump["write"] {
+  const scratch = Buffer.allocUnsafe(CHUNK_BYTES);
+  const read = (): number | undefined => {
+    try {
+      const length = readSync(fd, scratch, 0, CHUNK_BYTES, null);
+      if (length === 0) ends.fail(t`the device hung up`);
+      return length;
+    } catch (error) {
+      if (!["EAGAIN", "EINTR"].includes((error as NodeJS.ErrnoException).code ?? "")) ends.fail(textOf(error));
+      return undefined;
+    }
+  };
+  const onReadable = (error: Error | null): void => {
+    if (!ends.running()) return;
+    // The poller calls in from outside any Node.js callback, so promises would wait for some later event to settle.
+    setImmediate(nothing);
+    if (error) return ends.fail(t`the device hung up`);
+    const length = read();
+    if (length) ends.data(Buffer.from(scratch.subarray(0, length)));
+    if (ends.running()) port.poller.once("readable", onReadable);
+  };
+  port.poller.once("readable", onReadable);
+
+  return (bytes) => {
+    try {
+      if (writeSync(fd, bytes) < bytes.length) ends.fail(t`the device takes no more data`);
+    } catch (error) {
+      ends.fail(textOf(error));
+    }
+  };
+}
+
+function pumpBinding(port: Port, ends: Ends): Pump["write"] {
+  const fail = (error: unknown): void => ends.fail(textOf(error));
+  const readAll = async (): Promise<void> => {
+    while (ends.running()) {
+      const { buffer, bytesRead } = await port.read(Buffer.allocUnsafe(CHUNK_BYTES), 0, CHUNK_BYTES);
+      if (ends.running()) ends.data(buffer.subarray(0, bytesRead));
+    }
+  };
+  readAll().catch(fail);
+  let written = Promise.resolve();
+  return (bytes) => {
+    written = written.then(() => (ends.running() ? port.write(bytes) : undefined)).catch(fail);
+  };
+}
+
+/** Moves bytes between an open port and its events. */
+export function pump(port: Port, events: ConnectionEvents): Pump {
+  let running = true;
+  const ends: Ends = {
+    running: () => running,
+    data: (chunk) => events.data(chunk),
+    fail(reason): void {
+      if (!running) return;
+      running = false;
+      events.lost(reason);
+    },
+  };
+  const write = "poller" in port && port.fd !== null ? pumpDescriptor(port, port.fd, ends) : pumpBinding(port, ends);
+  return {
+    write(bytes): void {
+      if (running) write(bytes);
+    },
+    stop(): void {
+      running = false;
+    },
+  };
+}
