@@ -1,0 +1,31 @@
+import { clearAlarm, configureAlarm, readAlarm, type Alarm } from "../../src/modules/analog/alarm";
+import { t, type Text } from "../../src/text";
+import { defineNode } from "../common/flow-node";
+import { isPolling, reader } from "../common/polling";
+import { plainReading, type Reading } from "../common/reading";
+import type { Message } from "../common/settings";
+import { about, moduleTarget } from "../common/target";
+
+function show({ mode, low, high, lowLimit, highLimit }: Alarm): Text {
+  if (mode === "off") return t`alarms off`;
+  if (low || high) return low && high ? t`low and high alarm` : low ? t`low alarm` : t`high alarm`;
+  return t`within ${lowLimit}…${highLimit}`;
+}
+
+export = defineNode("dcon-alarm", {
+  selfStarting: isPolling,
+  setup(context) {
+    const target = moduleTarget(context);
+    const operation = context.settings.operation(["read", "configure", "clear"]);
+
+    async function read(msg: Message | undefined): Promise<Reading> {
+      const module = target(msg);
+      const chosen = operation.get(msg);
+      const { model, value } = await (chosen === "configure" ? configureAlarm(module, msg?.payload) : chosen === "clear" ? clearAlarm(module) : readAlarm(module));
+      const reading = plainReading({ payload: { ...value }, dcon: about(module, model) }, () => show(value));
+      return { ...reading, warning: value.low || value.high, unfiltered: chosen !== "read" };
+    }
+
+    return reader(context, read, { polls: (operation.fixed ?? "read") === "read" });
+  },
+});

@@ -1,0 +1,52 @@
+import { readAnalog, readColdJunction, type AnalogValue } from "../../src/modules/analog/read";
+import { applyScales, parseScales } from "../../src/modules/analog/scale";
+import { parseChannel } from "../../src/modules/channels";
+import { t, type Text, type TextValue } from "../../src/text";
+import { parseNumber } from "../../src/values";
+import { defineNode } from "../common/flow-node";
+import { isPolling, reader } from "../common/polling";
+import { channelReading, plainReading, type Reading } from "../common/reading";
+import type { Message } from "../common/settings";
+import { about, moduleTarget } from "../common/target";
+
+const FAULTS: Partial<Record<AnalogValue["quality"], Text>> = { open: t`open wire`, "over-range": t`over range`, "under-range": t`under range` };
+
+function show(values: readonly AnalogValue[], numbers: TextValue): TextValue {
+  const fault = values.find(({ quality }) => FAULTS[quality]);
+  if (fault) return t`${`AI${fault.channel}`} ${FAULTS[fault.quality] ?? ""}`;
+  return new Set(values.map(({ unit }) => unit)).size === 1 ? t`${numbers} ${values[0]?.unit ?? ""}` : numbers;
+}
+
+export = defineNode("dcon-analog-read", {
+  selfStarting: isPolling,
+  setup(context) {
+    const { settings } = context;
+    const target = moduleTarget(context);
+    const operation = settings.operation(["read", "read-cjc"]);
+    const channels = settings.dynamic("channel", parseChannel, "all");
+    const scales = settings.structure("scale", parseScales, []);
+    const deadband = settings.get("deadband", (value, field) => parseNumber(value, field, 0), 0);
+    let advised = false;
+
+    async function read(msg: Message | undefined): Promise<Reading> {
+      const module = target(msg);
+      if (operation.get(msg) === "read-cjc") {
+        const { model, value } = await readColdJunction(module);
+        const dcon = { ...about(module, model), unit: "°C", quality: "ok" };
+        return plainReading({ payload: value, dcon }, () => `CJC ${value} °C`);
+      }
+      const channel = channels.get(msg);
+      const { model, value: measured } = await readAnalog(module, channel);
+      if (!advised && measured.some((each) => each.ambiguousFormat)) {
+        context.warn(t`In hex format this module cannot tell a broken wire from about 0 °C, so both give null. Set its format to engineering`);
+        advised = true;
+      }
+      const values = measured.map((each) => applyScales(scales, each));
+      const items = values.map(({ channel, value, unit, quality }) => ({ channel, value, details: { unit, quality } }));
+      const reading = channelReading(module, model, "analogIn", channel, items);
+      return { ...reading, summary: () => show(values, reading.summary()), warning: values.some(({ quality }) => FAULTS[quality]) };
+    }
+
+    return reader(context, read, { deadband });
+  },
+});

@@ -1,0 +1,24 @@
+import { channelLabel } from "../../src/catalog/labels";
+import { checkOneChannel, writeAnalog } from "../../src/modules/analog/write";
+import { parseChannel } from "../../src/modules/channels";
+import { defineNode } from "../common/flow-node";
+import { about, checkChannel, moduleTarget } from "../common/target";
+
+export = defineNode("dcon-analog-write", {
+  setup(context) {
+    const target = moduleTarget(context);
+    const channels = context.settings.dynamic("channel", parseChannel);
+    if (channels.fixed) checkOneChannel(channels.fixed);
+    checkChannel(context, target, channels, "analogOut");
+
+    return async (msg) => {
+      const module = target(msg);
+      const channel = channels.get(msg);
+      const { model, value: written } = await writeAnalog(module, channel, msg.payload);
+      return {
+        outputs: [{ dcon: { ...about(module, model, channel.index), unit: written.unit } }],
+        summary: () => `${channelLabel(model, "analogOut", checkOneChannel(channel))} ${written.value} ${written.unit}`,
+      };
+    };
+  },
+});

@@ -1,0 +1,24 @@
+import type { Bus } from "../../src/bus/bus";
+import { offlineError } from "../../src/bus/failures";
+import { showStation } from "../../src/protocol/address";
+import { t, type Text } from "../../src/text";
+import type { BusNode } from "../common/host";
+
+/** One line going down and one coming back, however many requests fail in between. */
+export function logChanges(node: BusNode, bus: Bus): void {
+  const log = (good: boolean, text: Text): void => (good ? node.log(text.render(node.translations)) : node.warn(text.render(node.translations)));
+  let down = false;
+  bus.on("link", (state) => {
+    if (state.kind === "down") log(false, state.error.text);
+    if (state.kind === "up" && down) log(true, t`Connected to ${bus.transport.name}`);
+    if (state.kind !== "connecting") down = state.kind === "down";
+  });
+  bus.on("module", (station, state, previous) => {
+    if (state === "offline") log(false, offlineError(station).text);
+    else if (previous === "offline") log(true, t`${showStation(station)} is back`);
+  });
+  bus.on("overload", (overloaded) => {
+    const advice = t`The bus is overloaded: polls ask for more than the line carries, and are slowed down. Raise their intervals or the baud rate`;
+    log(!overloaded, overloaded ? advice : t`The bus is no longer overloaded`);
+  });
+}

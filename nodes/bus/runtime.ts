@@ -1,0 +1,48 @@
+import type { NodeAPI } from "node-red";
+import { systemClock } from "../../src/clock";
+import { DconError, textOf } from "../../src/errors";
+import { Network, type Handover } from "../../src/modules/network";
+import { SimulatedLine } from "../../src/simulator";
+import { t } from "../../src/text";
+import { onClose, settingsOf, type BusNode, type Config } from "../common/host";
+import { hostLanguage, LANGUAGES, translationsFor } from "../common/language";
+import type { Settings } from "../common/settings";
+import { addRoutes } from "../sidebar/routes";
+import { logChanges } from "./log";
+import { busSettings, transportFor } from "./transport";
+
+/** What each bus leaves to its successor in a redeploy, if that is on the same line. */
+const handovers = new Map<string, Handover>();
+
+function open(node: BusNode, settings: Settings): BusNode["line"] {
+  const chosen = busSettings(settings);
+  const transport = transportFor(settings, chosen, node.name || node.id);
+  const simulator = transport instanceof SimulatedLine ? transport : undefined;
+  const key = `${node.id} ${transport.name}`;
+  const network = new Network(transport, chosen, systemClock, handovers.get(key));
+  handovers.delete(key);
+  logChanges(node, network.bus);
+  onClose(node, async () => {
+    const handover = await network.close();
+    if (!simulator) handovers.set(key, handover);
+  });
+  return { kind: "ready", network, simulator };
+}
+
+export = function (RED: NodeAPI): void {
+  RED.nodes.registerType("dcon-bus", function (this: BusNode, config: Config) {
+    RED.nodes.createNode(this, config);
+    const settings = settingsOf(RED, this, config);
+    this.translations = translationsFor(hostLanguage(RED.settings as { lang?: unknown }));
+    try {
+      const language = settings.choice("language", LANGUAGES);
+      if (language !== "auto") this.translations = translationsFor(language);
+      this.line = open(this, settings);
+    } catch (cause) {
+      const error = new DconError("BAD_CONFIG", t`The bus "${this.name || this.id}" has a wrong setting: ${textOf(cause)}`);
+      this.line = { kind: "broken", error };
+      this.warn(error.text.render(this.translations));
+    }
+  });
+  addRoutes(RED);
+};

@@ -1,0 +1,12 @@
+import { sendRaw } from "../../src/modules/raw";
+import { t } from "../../src/text";
+import { defineNode } from "../common/flow-node";
+
+export = defineNode("dcon-command", {
+  setup:
+    ({ network, owner }) =>
+    async (msg) => {
+      const { address, reply } = await sendRaw(network, owner, msg.payload);
+      return { outputs: [{ payload: reply, dcon: { address, model: null } }], summary: () => reply ?? t`sent` };
+    },
+});

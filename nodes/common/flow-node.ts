@@ -1,0 +1,194 @@
+import type { Node, NodeAPI } from "node-red";
+import { closedError } from "../../src/bus/failures";
+import type { Owner } from "../../src/bus/job";
+import { DconError } from "../../src/errors";
+import type { Caller } from "../../src/modules/module";
+import type { Network } from "../../src/modules/network";
+import type { SimulatedLine } from "../../src/simulator";
+import { t, type Text, type Translations } from "../../src/text";
+import { findBus, onClose, settingsOf, type Config } from "./host";
+import { hostLanguage, localise, translationsFor } from "./language";
+import type { Message, Settings } from "./settings";
+import { Status, type Summary } from "./status";
+
+/** One message to send. Without a `payload` key, the incoming one goes on. */
+export interface Output {
+  readonly payload?: unknown;
+  readonly dcon: { readonly address: number | null; readonly model: string | null } & Record<string, unknown>;
+  /** Added to the topic when a reading is split. */
+  readonly label?: string;
+}
+
+export interface Result {
+  readonly outputs: readonly Output[];
+  readonly summary: Summary;
+  readonly warning?: boolean;
+}
+
+export type Handler = (msg: Message) => Promise<Result>;
+
+/** What a node's setup has to work with. */
+export interface Context {
+  readonly RED: NodeAPI;
+  readonly node: Node;
+  readonly settings: Settings;
+  readonly network: Network;
+  readonly simulator: SimulatedLine | undefined;
+  readonly owner: Owner;
+  readonly status: Status;
+  /** Without a message, the node is polling. */
+  caller(msg: Message | undefined): Caller;
+  /** Runs once all settings have proved right and the port has been asked for. */
+  onStart(start: () => void): void;
+  /** Runs after the node's last request has ended, while the port is still open. */
+  onStop(stop: () => unknown): void;
+  /** A result or a failure that no message asked for. */
+  emit(result: Result): void;
+  fail(error: unknown): void;
+  warn(text: Text): void;
+}
+
+export interface NodeSpec {
+  setup(context: Context): Handler | undefined;
+  /** Whether the node, so set, works with no message. A wrong setting then goes to Catch at once, as no message will carry it there. */
+  selfStarting?(settings: Settings): boolean;
+}
+
+/** If the very setting that decides it is wrong, the node was probably meant to be. */
+function isSelfStarting(spec: NodeSpec, settings: Settings): boolean {
+  try {
+    return spec.selfStarting?.(settings) ?? false;
+  } catch {
+    return true;
+  }
+}
+
+/** The life of a flow node: one path from a message to `done`, and from an error to the status. */
+class FlowNode {
+  private readonly owner: Owner = { closed: false };
+  private readonly starts: (() => void)[] = [];
+  private readonly stops: (() => unknown)[] = [];
+  private readonly pending = new Set<Promise<void>>();
+  private readonly translations: Translations;
+  private readonly status: Status;
+  private network: Network | undefined;
+  private topic = "";
+
+  constructor(
+    private readonly RED: NodeAPI,
+    private readonly node: Node,
+    private readonly config: Config,
+  ) {
+    this.translations = findBus(RED, config.bus)?.translations ?? translationsFor(hostLanguage(RED.settings as { lang?: unknown }));
+    this.status = new Status(node, this.translations);
+  }
+
+  run(spec: NodeSpec): void {
+    const settings = settingsOf(this.RED, this.node, this.config);
+    let handler: Handler | undefined;
+    try {
+      handler = this.start(spec, settings);
+    } catch (error) {
+      handler = () => Promise.reject(error);
+      this.giveUp(error, isSelfStarting(spec, settings));
+    }
+    if (handler) this.listen(handler);
+    onClose(this.node, () => this.stop());
+  }
+
+  private start(spec: NodeSpec, settings: Settings): Handler | undefined {
+    const { RED, node, owner, status } = this;
+    const line = findBus(RED, this.config.bus)?.line;
+    if (!line) throw new DconError("BAD_CONFIG", t`The node has no bus, or its bus is disabled. Open the node and choose one`);
+    if (line.kind === "broken") throw line.error;
+    const { network, simulator } = line;
+    this.topic = settings.text("topic", "");
+    const handler = spec.setup({
+      ...{ RED, node, settings, network, simulator, owner, status },
+      caller: (msg) => ({ owner, urgency: msg ? "message" : "poll" }),
+      onStart: (start) => this.starts.push(start),
+      onStop: (stop) => this.stops.push(stop),
+      emit: (result) => (owner.closed ? undefined : this.deliver(result, {}, (messages) => node.send(messages))),
+      fail: (error) => this.fail(error),
+      warn: (text) => node.warn(text.render(this.translations)),
+    });
+    this.network = network;
+    this.stops.push(status.follow(network.bus), network.bus.hold());
+    for (const start of this.starts) start();
+    return handler;
+  }
+
+  private giveUp(error: unknown, toCatch: boolean): void {
+    const stopped = this.release().then(() => this.status.error(error));
+    this.status.error(error);
+    if (!toCatch) this.node.warn(localise(error, this.translations).message);
+    // Catch nodes join the flow only after all its nodes have been made.
+    else setImmediate(() => (this.owner.closed ? undefined : this.fail(error)));
+    this.track(stopped);
+  }
+
+  private fail(error: unknown): void {
+    this.status.error(error);
+    this.node.error(localise(error, this.translations), { _msgid: this.RED.util.generateId(), ...(this.topic && { topic: this.topic }) });
+  }
+
+  private listen(handler: Handler): void {
+    this.node.on("input", (msg, send, done) => {
+      const handle = async (): Promise<void> => {
+        try {
+          if (this.owner.closed) throw closedError();
+          this.deliver(await handler(msg as Message), msg as Message, send);
+        } catch (error) {
+          if (!this.owner.closed) this.status.error(error);
+          return done(localise(error, this.translations));
+        }
+        done();
+      };
+      this.track(handle());
+    });
+  }
+
+  private track(work: Promise<void>): void {
+    const tracked: Promise<void> = work.catch((error: unknown) => this.node.error(error)).then(() => void this.pending.delete(tracked));
+    this.pending.add(tracked);
+  }
+
+  private deliver({ outputs, summary, warning }: Result, original: Message, send: (messages: Message[][]) => void): void {
+    const timestamp = Date.now();
+    const base = this.topic || (typeof original.topic === "string" ? original.topic : "");
+    const copies = outputs.map((_, index) => (index === 0 ? original : (this.RED.util.cloneMessage(original) as Message)));
+    const messages = outputs.map((output, index) => {
+      const msg = copies[index] ?? original;
+      if ("payload" in output) msg.payload = output.payload;
+      if (output.label !== undefined) msg.topic = base ? `${base}/${output.label}` : output.label;
+      else if (this.topic) msg.topic = this.topic;
+      msg.dcon = { ...output.dcon, timestamp };
+      return msg;
+    });
+    if (messages.length > 0) send([messages]);
+    if (!this.owner.closed) this.status.value(summary, warning);
+  }
+
+  private async release(): Promise<void> {
+    const stops = this.stops.splice(0);
+    // Begun together, so that a watchdog's last feed does not wait for a pulse on a dead module.
+    await Promise.all(stops.map(async (stop) => stop()));
+  }
+
+  private async stop(): Promise<void> {
+    this.owner.closed = true;
+    this.network?.bus.dismiss(this.owner);
+    await Promise.all(this.pending);
+    await this.release();
+    this.node.status({});
+  }
+}
+
+export function defineNode(type: string, spec: NodeSpec): (RED: NodeAPI) => void {
+  return (RED) => {
+    RED.nodes.registerType(type, function (this: Node, config: Config) {
+      RED.nodes.createNode(this, config);
+      new FlowNode(RED, this, config).run(spec);
+    });
+  };
+}

@@ -1,0 +1,52 @@
+import { DconError } from "../../src/errors";
+import { parseCount, type Cells } from "../../src/modules/modbus";
+import { NUMBERINGS, parseStart, showStart } from "../../src/modules/modbus-range";
+import { t } from "../../src/text";
+import { isBlank, type Field } from "../../src/values";
+import type { Context, Handler } from "./flow-node";
+import { reader } from "./polling";
+import { acknowledgement, showValues, type Reading } from "./reading";
+import type { Message } from "./settings";
+import { about, unitTarget } from "./target";
+
+const OPERATIONS = ["read", "read-inputs", "write"] as const;
+
+/** The meaning of `start` and `count` depends on the operation, so they are kept as given until that is known. */
+const later = (value: unknown, field: Field): [unknown, Field] => [value, field];
+
+/** All that the coil node and the register node have in common, which is all but their `cells`. */
+export function modbusNode(context: Context, cells: Cells<unknown>): Handler {
+  const { settings } = context;
+  const target = unitTarget(context);
+  const operation = settings.operation(OPERATIONS);
+  const numbering = settings.choice("numbering", NUMBERINGS);
+  const startField = settings.dynamic("start", later, numbering === "offset" && operation.fixed?.startsWith("read") ? 0 : undefined);
+  const countField = settings.dynamic("count", later, "");
+
+  const plan = (msg: Message | undefined): (() => Promise<Reading>) => {
+    const module = target(msg);
+    const chosen = operation.get(msg);
+    const table = cells.tables[chosen === "write" ? "read" : chosen];
+    const start = parseStart(...startField.get(msg), numbering, table);
+    const dcon = { ...about(module, undefined), start };
+    if (chosen === "write") {
+      const written = (): Reading => acknowledgement({ dcon }, () => t`wrote ${showValues([msg?.payload].flat())}`);
+      return () => cells.write(module, start, msg?.payload).then(written);
+    }
+    if (dcon.address === 0) throw new DconError(target.fixed && operation.fixed ? "BAD_CONFIG" : "BAD_INPUT", t`Unit 0 is the broadcast address, which can only be written`);
+    const [given, field] = countField.get(msg);
+    const count = parseCount(isBlank(given) ? 1 : given, field, cells, start);
+    return async () => {
+      const values = await cells.read(module, table, start, count);
+      const label = (index: number): string => showStart(start + index * cells.width, numbering, table);
+      return {
+        whole: { payload: isBlank(given) ? values[0] : values, dcon },
+        items: () => values.map((value, index) => ({ label: label(index), channel: start + index * cells.width, value })),
+        summary: () => showValues(values),
+      };
+    };
+  };
+
+  if (target.fixed && operation.fixed && startField.fixed && countField.fixed) plan(undefined);
+  return reader(context, (msg) => plan(msg)(), { polls: operation.fixed !== "write" });
+}

@@ -1,0 +1,85 @@
+import { DconError, hasCode } from "../../src/errors";
+import { t } from "../../src/text";
+import { isRecord, refuse, type Field } from "../../src/values";
+import { Changes } from "./changes";
+import type { Context, Output, Result } from "./flow-node";
+import type { Reading } from "./reading";
+import { LONGEST_MS, type Message, type Settings } from "./settings";
+
+/** Runs `poll` on an interval. A failure reaches Catch once an outage, and again only if it turns out to need the user. */
+export function every(context: Context, intervalMs: number, poll: () => Promise<Result>): void {
+  let outage: { readonly code: unknown } | undefined;
+  const run = async (): Promise<void> => {
+    try {
+      context.emit(await poll());
+      outage = undefined;
+    } catch (error) {
+      if (hasCode(error, "CLOSED")) return;
+      const code = error instanceof DconError ? error.code : undefined;
+      const news = !outage || (code !== outage.code && hasCode(error, "BAD_CONFIG", "UNKNOWN_MODEL", "UNSUPPORTED"));
+      if (!news) return context.status.error(error);
+      outage = { code };
+      context.fail(error);
+    }
+  };
+  const { bus } = context.network;
+  // Not before the other nodes of this deploy exist: one may choose the model, and a Catch node may be waiting.
+  context.onStart(() => {
+    const first = bus.clock.after(0, () => (context.owner.closed ? undefined : context.onStop(bus.poller.add(intervalMs, run))));
+    context.onStop(() => first.cancel());
+  });
+}
+
+export function isPolling(settings: Settings): boolean {
+  return settings.integer("interval", 0, LONGEST_MS, 0) > 0;
+}
+
+function parseLabels(value: unknown, field: Field): Map<string, string> {
+  const valid = isRecord(value) && Object.values(value).every((name) => typeof name === "string" || typeof name === "number");
+  if (!valid) throw refuse(field, value, t`an object of names, such as {"IN1": "door"}`);
+  return new Map(Object.entries(value).map(([label, name]) => [label.trim().toUpperCase(), String(name).trim()]));
+}
+
+export interface ReaderOptions {
+  /** False if the operation that the node is set to only makes sense for a message. */
+  readonly polls?: boolean;
+  readonly deadband?: number;
+}
+
+/** Gives `read` the polling fields: `interval`, `onChange`, `split` and `labels`. Returns the handler for messages. */
+export function reader(context: Context, read: (msg: Message | undefined) => Promise<Reading>, options: ReaderOptions = {}): (msg: Message) => Promise<Result> {
+  const { settings } = context;
+  const intervalMs = settings.integer("interval", 0, LONGEST_MS, 0);
+  const split = settings.boolean("split");
+  const labels = settings.structure("labels", parseLabels, {});
+  const changes = settings.boolean("onChange") ? new Changes(options.deadband ?? 0) : undefined;
+
+  const outputsOf = ({ whole, items }: Reading): Output[] => {
+    if (!changes && !split) return [whole];
+    const parts = items();
+    const judged = parts.length > 0 ? parts : [{ label: "", channel: 0, value: whole.payload }];
+    const key = (label: string): string => `${whole.dcon.address} ${label}`;
+    const changed = changes ? judged.filter((item) => changes.differs(key(item.label), item)) : judged;
+    const splitting = split && parts.length > 0;
+    if (changed.length > 0) for (const item of splitting ? changed : judged) changes?.remember(key(item.label), item);
+    if (!splitting) return changed.length > 0 ? [whole] : [];
+    return changed.map(({ label, channel, value, details }) => ({
+      payload: value,
+      label: labels.get(label) || label,
+      dcon: { ...whole.dcon, ...details, channel, label },
+    }));
+  };
+
+  const handle = async (msg: Message | undefined): Promise<Result> => {
+    try {
+      const reading = await read(msg);
+      return { outputs: reading.unfiltered ? [reading.whole] : outputsOf(reading), summary: reading.summary, warning: reading.warning };
+    } catch (error) {
+      if (!hasCode(error, "BAD_INPUT")) changes?.forget();
+      throw error;
+    }
+  };
+
+  if (intervalMs > 0 && options.polls !== false) every(context, intervalMs, () => handle(undefined));
+  return handle;
+}

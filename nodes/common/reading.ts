@@ -1,0 +1,67 @@
+import { channelLabel, type ChannelKind } from "../../src/catalog/labels";
+import type { Model } from "../../src/catalog/types";
+import type { Channel } from "../../src/modules/channels";
+import type { Module } from "../../src/modules/module";
+import { showBits } from "../../src/protocol/bits";
+import { t, type TextValue } from "../../src/text";
+import type { Output } from "./flow-node";
+import type { Summary } from "./status";
+import { about } from "./target";
+
+/** One channel of a reading. */
+export interface Item {
+  readonly channel: number;
+  readonly value: unknown;
+  /** Goes into `msg.dcon`. A change of `quality` there counts as a change. */
+  readonly details?: Readonly<Record<string, unknown>>;
+  /** It tells of something that happened, and will not be told again. */
+  readonly event?: boolean;
+}
+
+export interface LabelledItem extends Item {
+  readonly label: string;
+}
+
+export interface Reading {
+  readonly whole: Output;
+  /** Wanted only for `split` and `onChange`. Empty if the reading has no channels. */
+  items(): LabelledItem[];
+  readonly summary: Summary;
+  readonly warning?: boolean;
+  /** It acknowledges a change, so `onChange` and `split` leave it alone. */
+  readonly unfiltered?: boolean;
+}
+
+const MOST_SHOWN = 4;
+
+export function showValues(values: readonly unknown[]): TextValue {
+  if (values.length === 1 && typeof values[0] === "boolean") return values[0] ? t`on` : t`off`;
+  if (values.every((value) => typeof value === "boolean")) return showBits(values.slice(0, 32)) + (values.length > 32 ? "…" : "");
+  return values.slice(0, MOST_SHOWN).map((value) => String(value ?? "-")).join(" ") + (values.length > MOST_SHOWN ? " …" : "");
+}
+
+export function labelled(model: Model, kind: ChannelKind, items: readonly Item[]): LabelledItem[] {
+  return items.map((item) => ({ ...item, label: channelLabel(model, kind, item.channel) }));
+}
+
+/** One value for a channel number, an array for `all`; each detail takes the payload's shape. */
+export function channelReading(module: Module, model: Model, kind: ChannelKind, { index }: Channel, items: readonly Item[]): Reading {
+  const shape = (pick: (item: Item) => unknown): unknown => (index === "all" ? items.map(pick) : items[0] && pick(items[0]));
+  const dcon: Output["dcon"] = about(module, model, index);
+  for (const key of Object.keys(items[0]?.details ?? {})) dcon[key] = shape((item) => item.details?.[key]);
+  const values = (): TextValue => showValues(items.map((item) => item.value));
+  return {
+    whole: { payload: shape((item) => item.value), dcon },
+    items: () => labelled(model, kind, items),
+    summary: () => (index === "all" ? values() : t`${channelLabel(model, kind, index)} ${values()}`),
+  };
+}
+
+/** A reading that is not made of channels. */
+export function plainReading(whole: Output, summary: Summary): Reading {
+  return { whole, items: () => [], summary };
+}
+
+export function acknowledgement(whole: Output, summary: Summary): Reading {
+  return { ...plainReading(whole, summary), unfiltered: true };
+}

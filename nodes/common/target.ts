@@ -1,0 +1,92 @@
+import type { ChannelKind } from "../../src/catalog/labels";
+import { findModel } from "../../src/catalog/lookup";
+import type { Model } from "../../src/catalog/types";
+import { DconError } from "../../src/errors";
+import { selectChannels, type Channel } from "../../src/modules/channels";
+import type { Device } from "../../src/modules/device";
+import { Module } from "../../src/modules/module";
+import { parseAddress, type Protocol } from "../../src/protocol/address";
+import { quote, t } from "../../src/text";
+import { parseInteger, type Field, type Parser } from "../../src/values";
+import type { Context, Output } from "./flow-node";
+import type { Dynamic, Message } from "./settings";
+
+/** The module that a node works on. Without a message it is a poll's. */
+export interface Target {
+  (msg: Message | undefined): Module;
+  /** Absent if the address comes from the message. */
+  readonly fixed: Device | undefined;
+  readonly model: Model | undefined;
+  readonly protocol: Protocol;
+}
+
+export function parseModel(value: unknown, field: Field): Model | undefined {
+  if (String(value).trim().toLowerCase() === "auto") return undefined;
+  const model = findModel(String(value));
+  if (!model) throw new DconError(field.blame, t`${field.name} is ${quote(value)}, which is not a known model. Choose one from the list, or a custom model`);
+  return model;
+}
+
+/** Unit 0 would broadcast to every Modbus module on the line. */
+export const parseUnit: Parser<number> = (value, field) => parseInteger(parseAddress(value, field), field, 1, 255);
+
+function targetOf(context: Context, protocol: Protocol, model: Model | undefined, parse: Parser<number>): Target {
+  const { network, settings, status } = context;
+  const address = settings.dynamic("address", parse);
+  const fixed = address.fixed === undefined ? undefined : network.device({ protocol, address: address.fixed });
+  if (fixed) context.onStop(network.bus.prober.watch(fixed.station));
+  status.station = fixed?.station;
+  const target = (msg: Message | undefined): Module => {
+    const device = fixed ?? network.device({ protocol, address: address.get(msg) });
+    status.station = device.station;
+    return new Module(device, context.caller(msg), fixed ? undefined : model);
+  };
+  return Object.assign(target, { fixed, model, protocol });
+}
+
+/** Reads `address` and `model`. With a fixed address, the model then holds for every node there. */
+export function moduleTarget(context: Context): Target {
+  const model = context.settings.get("model", parseModel, "auto");
+  const protocol = model?.protocol ?? "dcon";
+  const target = targetOf(context, protocol, model, protocol === "modbus" ? parseUnit : parseAddress);
+  const { fixed } = target;
+  if (fixed && model) context.onStop(fixed.claim(model));
+  if (fixed) whenDeployed(context, () => fixed.chosen());
+  return target;
+}
+
+export function unitTarget(context: Context): Target {
+  return targetOf(context, "modbus", undefined, parseAddress);
+}
+
+/** Shows in the status what a first message would fail on, once all nodes have had their say on the model. */
+function whenDeployed({ network, owner, status, onStart }: Context, check: () => unknown): void {
+  onStart(() =>
+    network.bus.clock.after(0, () => {
+      try {
+        if (!owner.closed) check();
+      } catch (error) {
+        status.error(error);
+      }
+    }),
+  );
+}
+
+export function checkChannel(context: Context, { fixed: device }: Target, { fixed: channel }: Dynamic<Channel>, kind: ChannelKind): void {
+  whenDeployed(context, () => {
+    const model = device?.chosen();
+    return device && model && channel && selectChannels(device, model, kind, channel);
+  });
+}
+
+export function about(module: Module, model: Model | undefined, channel?: number | "all"): Output["dcon"] {
+  return { address: module.device.station.address, model: model?.title ?? null, ...(typeof channel === "number" && { channel }) };
+}
+
+/** One `T` for each module that the node has worked on, made at first use; for a fixed address, at once. */
+export function perDevice<T>(target: Target, create: (device: Device) => T): (device: Device) => T {
+  const made = new Map<Device, T>();
+  const get = (device: Device): T => made.get(device) ?? (made.set(device, create(device)).get(device) as T);
+  if (target.fixed) get(target.fixed);
+  return get;
+}

@@ -1,0 +1,32 @@
+import { parseChannel } from "../../src/modules/channels";
+import { clearCounters, readCounters } from "../../src/modules/counter/counter";
+import { defineNode } from "../common/flow-node";
+import { isPolling, reader } from "../common/polling";
+import { channelReading, type Reading } from "../common/reading";
+import type { Message } from "../common/settings";
+import { moduleTarget } from "../common/target";
+import { openTotals } from "./totals";
+
+export = defineNode("dcon-counter", {
+  selfStarting: isPolling,
+  setup(context) {
+    const { settings } = context;
+    const target = moduleTarget(context);
+    const operation = settings.operation(["read", "clear"]);
+    const picked = settings.choice("value", ["count", "total", "delta", "rate"]);
+    const channels = settings.dynamic("channel", parseChannel, "all");
+    const totals = openTotals(context, target);
+
+    async function read(msg: Message | undefined): Promise<Reading> {
+      const module = target(msg);
+      const channel = channels.get(msg);
+      const clearing = operation.get(msg) === "clear";
+      const tally = (await totals)(module.device);
+      const { model, value } = await (clearing ? clearCounters : readCounters)(module, channel, tally);
+      const items = value.map(({ channel, ...details }) => ({ channel, value: details[picked], details, event: clearing || details.delta !== 0 }));
+      return channelReading(module, model, "inputs", channel, items);
+    }
+
+    return reader(context, read, { polls: operation.fixed !== "clear" });
+  },
+});

@@ -1,0 +1,50 @@
+import type { Model } from "../../src/catalog/types";
+import { parseChannel, selectChannels } from "../../src/modules/channels";
+import { readDigital, readSample, sampleAll } from "../../src/modules/digital/read";
+import { describeState } from "../../src/modules/digital/state";
+import { t } from "../../src/text";
+import { defineNode } from "../common/flow-node";
+import { isPolling, reader } from "../common/polling";
+import { acknowledgement, channelReading, labelled, type Item, type Reading } from "../common/reading";
+import type { Message } from "../common/settings";
+import { about, moduleTarget } from "../common/target";
+
+const itemsOf = (bits: readonly boolean[]): Item[] => bits.map((value, channel) => ({ channel, value }));
+
+export = defineNode("dcon-dio-read", {
+  selfStarting: isPolling,
+  setup(context) {
+    const { settings } = context;
+    const operation = settings.operation(["read", "sample", "read-sample"]);
+    const source = settings.choice("source", ["both", "inputs", "outputs"]);
+    const channels = settings.dynamic("channel", parseChannel, "all");
+    const invert = settings.boolean("invert");
+    // Sampling is a broadcast, and needs no address.
+    const target = operation.fixed === "sample" && settings.isBlank("address") ? undefined : moduleTarget(context);
+    const kindOf = (model: Model): "inputs" | "outputs" => (source === "both" ? (model.digital?.inputs ? "inputs" : "outputs") : source);
+
+    async function read(msg: Message | undefined): Promise<Reading> {
+      const module = target?.(msg);
+      if (!module || operation.get(msg) === "sample") {
+        await sampleAll(context.network, context.caller(msg), module);
+        return acknowledgement({ dcon: module ? about(module, module.knownModel) : { address: null, model: null } }, () => t`sampled`);
+      }
+      const channel = channels.get(msg);
+      const select = (model: Model): number[] => selectChannels(module.device, model, kindOf(model), channel);
+      const { model, value } = await (operation.get(msg) === "read" ? readDigital : readSample)(module, select);
+      const state = { inputs: value.inputs.map((bit) => bit !== invert), outputs: [...value.outputs] };
+      const reading: Reading =
+        source === "both" && channel.index === "all"
+          ? {
+              whole: { payload: state, dcon: about(module, model) },
+              items: () => [...labelled(model, "inputs", itemsOf(state.inputs)), ...labelled(model, "outputs", itemsOf(state.outputs))],
+              summary: () => describeState(state),
+            }
+          : channelReading(module, model, kindOf(model), channel, select(model).map((each) => ({ channel: each, value: state[kindOf(model)][each] })));
+      if ("fresh" in value) reading.whole.dcon.fresh = value.fresh;
+      return reading;
+    }
+
+    return reader(context, read);
+  },
+});

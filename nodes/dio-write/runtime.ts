@@ -1,0 +1,39 @@
+import { channelLabel } from "../../src/catalog/labels";
+import { DconError, textOf } from "../../src/errors";
+import { parseChannel } from "../../src/modules/channels";
+import { Pulses } from "../../src/modules/digital/pulses";
+import { checkPulse, writeDigital } from "../../src/modules/digital/write";
+import { t } from "../../src/text";
+import { defineNode } from "../common/flow-node";
+import { showValues } from "../common/reading";
+import { LONGEST_MS } from "../common/settings";
+import { about, checkChannel, moduleTarget } from "../common/target";
+
+export = defineNode("dcon-dio-write", {
+  setup(context) {
+    const { settings, network, owner, status } = context;
+    const target = moduleTarget(context);
+    const channels = settings.dynamic("channel", parseChannel);
+    const lengthMs = settings.integer("pulse", 0, LONGEST_MS, 0);
+    if (channels.fixed) checkPulse(channels.fixed, lengthMs);
+    checkChannel(context, target, channels, "outputs");
+    context.onStop(() => Promise.all(network.devices.map((device) => device.part(Pulses).finish(owner))));
+
+    function report(error?: unknown): void {
+      if (error === undefined) return owner.closed ? undefined : status.value(() => t`pulse ended`);
+      const text = t`A pulse is not yet switched off, and the switch-off is being repeated. ${textOf(error)}`;
+      context.fail(new DconError(error instanceof DconError ? error.code : "BAD_REPLY", text));
+    }
+
+    return async (msg) => {
+      const module = target(msg);
+      const channel = channels.get(msg);
+      const { model, value } = await writeDigital(module, channel, msg.payload, { lengthMs, report });
+      const { index } = channel;
+      return {
+        outputs: [{ dcon: { ...about(module, model, index), written: index === "all" ? [...value] : value[index] } }],
+        summary: () => (index === "all" ? value.map((on) => (on === null ? "-" : Number(on))).join("") : t`${channelLabel(model, "outputs", index)} ${showValues([value[index]])}`),
+      };
+    };
+  },
+});

@@ -1,0 +1,42 @@
+import { has } from "../../src/catalog/lookup";
+import { DconError } from "../../src/errors";
+import { describeState } from "../../src/modules/digital/state";
+import { unsupported } from "../../src/modules/module";
+import { decodeReport, type Overheard, type ReportPayload } from "../../src/modules/reports";
+import { showAddress } from "../../src/protocol/address";
+import { t, type TextValue } from "../../src/text";
+import { defineNode } from "../common/flow-node";
+import { moduleTarget } from "../common/target";
+
+function show(payload: ReportPayload): TextValue {
+  if ("raw" in payload) return t`heard ${payload.raw}`;
+  return "target" in payload ? t`remote control of ${showAddress(payload.target)}` : describeState(payload);
+}
+
+export = defineNode("dcon-listen", {
+  selfStarting: () => true,
+  setup(context) {
+    const { network, owner, settings } = context;
+    const target = settings.isBlank("address") ? undefined : moduleTarget(context);
+    const device = target?.fixed;
+    if (target && !device) throw new DconError("BAD_CONFIG", t`${"address"} comes from the message, but this node also works without one. Give it a value`);
+    if (device && target.model?.protocol === "modbus") throw unsupported(device, target.model, t`unasked reports`);
+    // The 7053DF's format is not documented, and may have no address in it.
+    const hearsUnaddressed = target?.model !== undefined && has(target.model, "reports") && !has(target.model, "remote");
+    // Identifying a sender takes time, and its later reports must not overtake.
+    let inOrder = Promise.resolve();
+
+    function hear(overheard: Overheard): void {
+      const { address = null } = overheard;
+      if (device && address !== device.station.address && !(address === null && hearsUnaddressed)) return;
+      inOrder = inOrder
+        .then(() => decodeReport(network, owner, overheard))
+        .then(({ model, payload }) => context.emit({ outputs: [{ payload, dcon: { address, model: model?.title ?? null } }], summary: () => show(payload) }))
+        .catch((error: unknown) => context.fail(error));
+    }
+
+    network.reports.listeners.add(hear);
+    context.onStop(() => network.reports.listeners.delete(hear));
+    return undefined;
+  },
+});

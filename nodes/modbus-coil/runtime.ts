@@ -1,0 +1,9 @@
+import { COIL_CELLS } from "../../src/modules/modbus";
+import { defineNode } from "../common/flow-node";
+import { modbusNode } from "../common/modbus-node";
+import { isPolling } from "../common/polling";
+
+export = defineNode("dcon-modbus-coil", {
+  selfStarting: isPolling,
+  setup: (context) => modbusNode(context, COIL_CELLS),
+});

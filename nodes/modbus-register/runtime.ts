@@ -1,0 +1,13 @@
+import { registerCells } from "../../src/modules/modbus";
+import { DATA_TYPES, WORD_ORDERS } from "../../src/protocol/register-data";
+import { defineNode } from "../common/flow-node";
+import { modbusNode } from "../common/modbus-node";
+import { isPolling } from "../common/polling";
+
+export = defineNode("dcon-modbus-register", {
+  selfStarting: isPolling,
+  setup(context) {
+    const { settings } = context;
+    return modbusNode(context, registerCells({ dataType: settings.choice("dataType", DATA_TYPES), order: settings.choice("order", WORD_ORDERS) }));
+  },
+});

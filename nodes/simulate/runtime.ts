@@ -1,0 +1,24 @@
+import { DconError } from "../../src/errors";
+import { parseAddress, showStation } from "../../src/protocol/address";
+import { parseWorld } from "../../src/simulator";
+import { t } from "../../src/text";
+import { defineNode } from "../common/flow-node";
+import { parseModel } from "../common/target";
+
+export = defineNode("dcon-simulate", {
+  setup({ settings, simulator }) {
+    if (!simulator) throw new DconError("BAD_CONFIG", t`This node works only on a bus whose transport is the simulator`);
+    const addresses = settings.dynamic("address", parseAddress);
+    const protocol = settings.get("model", parseModel, "auto")?.protocol;
+
+    return async (msg) => {
+      const address = addresses.get(msg);
+      const station = { protocol: protocol ?? "dcon", address };
+      const module = simulator.find(station) ?? (protocol ? undefined : simulator.find({ protocol: "modbus", address }));
+      const blame = addresses.fixed === undefined ? "BAD_INPUT" : "BAD_CONFIG";
+      if (!module) throw new DconError(blame, t`${showStation(station)} is not among the simulator's modules. Add it in the bus's dialog`);
+      module.set(parseWorld(msg.payload, module.model));
+      return { outputs: [{ dcon: { address, model: module.model.title } }], summary: () => t`done` };
+    };
+  },
+});

@@ -1,0 +1,49 @@
+import { DconError, hasCode } from "../../src/errors";
+import type { Got } from "../../src/modules/module";
+import { requireWatchdog, type WatchdogStatus } from "../../src/modules/watchdog/commands";
+import type { StoredStatus } from "../../src/modules/watchdog/stored-values";
+import { operateWatchdog, Watchdog, type Keeper } from "../../src/modules/watchdog/watchdog";
+import { t } from "../../src/text";
+import type { Context, Result } from "../common/flow-node";
+import { every } from "../common/polling";
+import type { Target } from "../common/target";
+
+export type Present = (status: Got<WatchdogStatus | StoredStatus>, address: number, always: boolean) => Result;
+
+const WATCH_INTERVAL_MS = 1000;
+
+/** Turns a status into a result. Unless `always`, only one that differs from the last is sent. */
+export function presenter(): Present & { forget(): void } {
+  let last = "";
+  const present: Present = ({ model, value }, address, always) => {
+    const { enabled, tripped, tripAfter } = value;
+    const key = JSON.stringify([enabled, tripped, tripAfter]);
+    const outputs = always || key !== last ? [{ payload: { ...value }, dcon: { address, model: model.title } }] : [];
+    last = key;
+    const armed = enabled === null ? t`not tripped` : enabled ? t`armed, ${tripAfter} ms` : t`disarmed`;
+    return { outputs, summary: () => (tripped ? t`watchdog tripped` : armed), warning: tripped };
+  };
+  return Object.assign(present, { forget: () => void (last = "") });
+}
+
+/** Arms the node's module, has the bus feed it, and watches its status. */
+export function keep(context: Context, target: Target, settings: Omit<Keeper, "tripped">, present: ReturnType<typeof presenter>): Keeper {
+  const device = target.fixed;
+  if (!device) throw new DconError("BAD_CONFIG", t`${"address"} comes from the message, but this node also works without one. Give it a value`);
+  if (target.model) requireWatchdog(device, target.model);
+  const { address } = device.station;
+  const watchdog = device.part(Watchdog);
+  const keeper: Keeper = { ...settings, tripped: (status) => context.emit(present(status, address, false)) };
+  watchdog.keep(keeper);
+  context.onStop(() => watchdog.release(keeper));
+
+  every(context, WATCH_INTERVAL_MS, async () => {
+    try {
+      return present(await operateWatchdog(target(undefined), "status", keeper.tripAfterMs), address, false);
+    } catch (error) {
+      if (!hasCode(error, "CLOSED")) present.forget();
+      throw error;
+    }
+  });
+  return keeper;
+}

@@ -1,0 +1,81 @@
+import assert from "node:assert/strict";
+import { DEFAULT_SETTINGS, type BusSettings } from "../../src/bus/settings";
+import { findModel } from "../../src/catalog/lookup";
+import { parseChannel } from "../../src/modules/channels";
+import { Module, type Caller } from "../../src/modules/module";
+import { Network } from "../../src/modules/network";
+import { SimulatedLine } from "../../src/simulator";
+import type { Transport } from "../../src/transport/transport";
+import { input } from "../../src/values";
+import { FakeClock } from "./fake-clock";
+
+export const channel = (value: number | "all") => parseChannel(value, input("msg.channel"));
+
+/** The driver on any transport, under a fake clock. */
+export class Driver {
+  readonly network: Network;
+  readonly settings: BusSettings;
+
+  constructor(
+    readonly clock: FakeClock,
+    transport: Transport,
+    settings: Partial<BusSettings> = {},
+  ) {
+    this.settings = { ...DEFAULT_SETTINGS, ...settings };
+    this.network = new Network(transport, this.settings, clock);
+    this.network.bus.hold();
+  }
+
+  get bus() {
+    return this.network.bus;
+  }
+
+  /** A caller's handle on a module; without a model it is detected. */
+  module(address: number, model?: string, urgency: Caller["urgency"] = "message", owner = { closed: false }) {
+    const chosen = model === undefined ? undefined : findModel(model)!;
+    return new Module(this.network.device({ protocol: chosen?.protocol ?? "dcon", address }), { owner, urgency }, chosen);
+  }
+
+  /** A Modbus unit of no particular model. */
+  unit(address: number, urgency: Caller["urgency"] = "message") {
+    return new Module(this.network.device({ protocol: "modbus", address }), { owner: { closed: false }, urgency });
+  }
+
+  run<T>(promise: Promise<T>) {
+    return this.clock.until(promise);
+  }
+
+  /** Gives the error, having checked its code. */
+  async fails(promise: Promise<unknown>, code: string, message?: RegExp) {
+    const error = await this.run(promise.then((value) => assert.fail(`expected ${code}, got ${JSON.stringify(value)}`), (caught) => caught));
+    assert.equal(error.code, code, error.stack);
+    if (message) assert.match(error.message, message);
+    return error;
+  }
+}
+
+/** The driver on the simulator. `modules` maps addresses to models. */
+export class Rig extends Driver {
+  readonly line: SimulatedLine;
+  /** Every request that the line has carried: DCON as text, Modbus as hex bytes. */
+  readonly requests: { text: string; startMs: number; atMs: number }[] = [];
+
+  constructor(modules: Record<number, string>, settings: Partial<BusSettings> = {}, wrap = (line: SimulatedLine): Transport => line) {
+    const clock = new FakeClock();
+    const all = { ...DEFAULT_SETTINGS, ...settings };
+    const list = Object.entries(modules).map(([address, model]) => ({ address: Number(address), model: findModel(model)! }));
+    const line = new SimulatedLine({ clock, line: all, checksum: all.checksum, modules: list, lively: false });
+    super(clock, wrap(line), settings);
+    this.line = line;
+    line.observe((event) => event.kind === "request" && this.requests.push(event));
+  }
+
+  sim(address: number) {
+    return this.line.modules.find((module) => module.address === address)!;
+  }
+
+  /** The requests since the last call. */
+  sent() {
+    return this.requests.splice(0).map((request) => request.text);
+  }
+}
