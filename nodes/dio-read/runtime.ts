@@ -45,6 +45,6 @@ export = defineNode("dcon-dio-read", {
       return reading;
     }
 
-    return reader(context, read);
+    return reader(context, read, { polls: operation.fixed !== "sample" });
   },
 });

@@ -3,7 +3,8 @@ import { toMask } from "../../protocol/bits";
 import { dconBroadcast, type Command } from "../../protocol/dcon-request";
 import { readBits } from "../../protocol/modbus-request";
 import { t } from "../../text";
-import { requireFeature, type Got, type Module } from "../module";
+import { laneFor, requireFeature, type Caller, type Got, type Module } from "../module";
+import type { Network } from "../network";
 import type { Session } from "../session";
 import { LatchWatches } from "./latch-watch";
 import { COILS, decodeState, describeState, digitalSpec, READ_ALARM_STATE, readStateCommand, type DigitalState } from "./state";
@@ -30,12 +31,11 @@ export function readDigital(module: Module, check: (model: Model) => unknown = (
 }
 
 /** Makes every module on the line keep its state of this instant, to be read at leisure. */
-export async function sampleAll(module: Module): Promise<Model | undefined> {
-  const model = module.knownModel;
-  if (model) requireFeature(module.device, model, t`synchronised sampling`, "sample");
-  const { checksum } = module.device.network.bus.settings;
-  await module.turn("write", (turn) => turn.broadcast(dconBroadcast("#**", checksum, t`sample all inputs now`)));
-  return model;
+export async function sampleAll({ bus }: Network, caller: Caller, meantFor?: Module): Promise<void> {
+  const model = meantFor?.knownModel;
+  if (meantFor && model) requireFeature(meantFor.device, model, t`synchronised sampling`, "sample");
+  const broadcast = dconBroadcast("#**", bus.settings.checksum, t`sample all inputs now`);
+  await bus.run({ lane: laneFor(caller, "write"), owner: caller.owner, work: (turn) => turn.broadcast(broadcast) });
 }
 
 export interface Sample extends DigitalState {
