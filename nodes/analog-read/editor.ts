@@ -2,9 +2,10 @@ import { isRecord } from "../../src/values";
 import { anyNumber, firstReason, unless } from "../common/editor/checks";
 import { listBox, type Item } from "../common/editor/controls/list";
 import { selectWidget } from "../common/editor/controls/select";
-import { toInteger, toNumber } from "../common/editor/draft";
+import { toInteger, toNumber, toWord } from "../common/editor/draft";
 import {
   aChannel,
+  allOption,
   channelOptions,
   channelWord,
   labelsOf,
@@ -25,7 +26,8 @@ const scaleBox = listBox(
   [
     {
       key: "channel",
-      build: (cell, saved) => selectWidget($("<select>").appendTo(cell), saved, (draft) => channelOptions(terminals, draft)),
+      build: (cell, saved) =>
+        selectWidget($("<select>").appendTo(cell), saved, (draft) => [allOption(), ...channelOptions(terminals, draft)]),
     },
     ...[...LIMITS, "unit"].map((key) => ({ key })),
   ],
@@ -39,7 +41,7 @@ const scaleBox = listBox(
 const aScale: Check = (value, draft) => {
   if (!Array.isArray(value) || !value.every(isRecord)) return unless(false, "list");
   const reasons = value.flatMap((row) => [
-    firstReason(row.channel, draft, aChannel(terminals)),
+    toWord(row.channel) === "all" ? undefined : firstReason(row.channel, draft, aChannel(terminals)),
     ...LIMITS.map((key) => firstReason(row[key], draft, anyNumber)),
     unless((toNumber(row.inMin) ?? NaN) !== toNumber(row.inMax), "emptySpan"),
   ]);

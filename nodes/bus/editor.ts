@@ -11,10 +11,10 @@ import { aModel, withBothForms } from "../common/editor/fields/module";
 import { modelNamed } from "../common/editor/known";
 import { translate } from "../common/editor/red";
 import { register } from "../common/editor/register";
-import type { Check, FieldSpec } from "../common/editor/spec";
+import type { Check, CheckedField, FieldSpec } from "../common/editor/spec";
 
 /** While an environment variable picks the transport, the fields of all are shown and none is demanded. */
-function forTransport(transport: string, spec: FieldSpec & { check: Check }): FieldSpec {
+function forTransport(transport: string, spec: CheckedField): FieldSpec {
   return {
     ...spec,
     applies: (draft) => draft.mayBe("transport", transport),
@@ -66,7 +66,7 @@ register(
       host: forTransport("tcp", { value: "", check: (value) => unless(!isBlank(value), "host") }),
       port: forTransport("tcp", { value: "", initial: 4001, check: integer(1, 65535) }),
       modules: forTransport("simulator", { value: [], control: modulesBox, check: simulatedModules }),
-      baudRate: { value: 9600, control: baudRates, check: integer(300, 921600) },
+      baudRate: { value: 9600, control: baudRates, check: integer(50, 4_000_000) },
       parity: choice(PARITIES),
       stopBits: choice(["1", "2"]),
       checksum: flag(),

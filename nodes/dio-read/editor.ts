@@ -1,3 +1,4 @@
+import { orBlank } from "../common/editor/checks";
 import type { Draft } from "../common/editor/draft";
 import { channelWord, labelsOf, readChannel, withChannels, type Terminals } from "../common/editor/fields/channel";
 import { anyModel, choice, flag, operation } from "../common/editor/fields/choice";
@@ -7,6 +8,7 @@ import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
 
 const READS = ["read", "read-sample"];
 const reading = mayDo(...READS);
+const { address, model } = moduleFields(({ digital }) => digital !== undefined);
 
 const terminals: Terminals = (model, draft) => (withChannels("inputs")(model) && !draft.is("source", "outputs") ? "inputs" : "outputs");
 
@@ -19,12 +21,14 @@ registerFlowNode({
   type: "dcon-dio-read",
   family: "digital",
   fields: {
-    ...moduleFields((model) => model.digital !== undefined),
+    // Sampling is a broadcast, and needs no address.
+    address: { ...address, check: (value, draft) => (reading(draft) ? address.check : orBlank(address.check))(value, draft) },
+    model,
     operation: operation({ read: anyModel, sample: withFeature("sample"), "read-sample": withFeature("sample") }),
     source: { ...choice({ both: anyModel, inputs: withChannels("inputs"), outputs: withChannels("outputs") }), applies: reading },
     channel: readChannel(terminals, reading),
     invert: flag((draft) => reading(draft) && !draft.is("source", "outputs") && draft.model?.digital?.inputs !== 0),
-    ...pollingFields(READS),
+    ...pollingFields([...READS, "sample"]),
     ...splitFields(READS, splitLabels),
   },
   doing: (draft, t) => {

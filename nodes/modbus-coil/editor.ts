@@ -4,6 +4,6 @@ import { registerFlowNode } from "../common/editor/flow-node";
 registerFlowNode({
   type: "dcon-modbus-coil",
   family: "modbus",
-  fields: modbusFields({ digits: [0, 1], width: () => 1, most: 2000 }),
+  fields: modbusFields({ tables: { read: 1, "read-inputs": 2 }, width: () => 1, mostRead: 2000 }),
   doing: modbusDoing,
 });

@@ -8,7 +8,7 @@ registerFlowNode({
   type: "dcon-modbus-register",
   family: "modbus",
   fields: {
-    ...modbusFields({ digits: [4, 3], width: (draft) => (draft.is("dataType", ...WIDE) ? 2 : 1), most: 125 }),
+    ...modbusFields({ tables: { read: 3, "read-inputs": 4 }, width: (draft) => (draft.is("dataType", ...WIDE) ? 2 : 1), mostRead: 125 }),
     dataType: choice(["uint16", "int16", ...WIDE]),
     order: choice(["ABCD", "CDAB", "BADC", "DCBA"]),
   },

@@ -1,4 +1,5 @@
-import { oneChannel } from "../common/editor/fields/channel";
+import { orMsg } from "../common/editor/checks";
+import { aChannel, oneChannel, type Terminals } from "../common/editor/fields/channel";
 import { anyModel, operation } from "../common/editor/fields/choice";
 import { moduleFields, withFeature } from "../common/editor/fields/module";
 import { mayDo } from "../common/editor/fields/polling";
@@ -12,7 +13,9 @@ const calibrates = withFeature("calibration", "channel-calibration");
 const addressed: Condition = (draft) => !draft.is("operation", "statistics");
 
 const { address, model } = moduleFields(anyModel);
-const channel = oneChannel(() => "analogIn", [{ value: "", label: translate("choice.none") }]);
+const terminals: Terminals = () => "analogIn";
+const channel = oneChannel(terminals, [{ value: "all", label: translate("choice.none") }]);
+const needsChannel: Condition = (draft) => draft.is("operation", ...CALIBRATIONS) && draft.chosenModel !== undefined;
 
 registerFlowNode({
   type: "dcon-module",
@@ -32,7 +35,9 @@ registerFlowNode({
     }),
     channel: {
       ...channel,
+      value: "all",
       initial: undefined,
+      check: (value, draft) => (needsChannel(draft) ? orMsg(aChannel(terminals)) : channel.check)(value, draft),
       applies: (draft) => mayDo(...CALIBRATIONS)(draft) && (!draft.model || byChannel(draft.model)),
     },
   },

@@ -1,7 +1,6 @@
 import { readAddress } from "../../src/protocol/address";
 import { all, anAddress, duration, unless } from "../common/editor/checks";
-import { checkBoxes } from "../common/editor/controls/basic";
-import { toWord } from "../common/editor/draft";
+import { checkBoxes, wordsIn } from "../common/editor/controls/basic";
 import { flag } from "../common/editor/fields/choice";
 import { addressBox } from "../common/editor/fields/module";
 import { registerFlowNode } from "../common/editor/flow-node";
@@ -9,7 +8,7 @@ import type { Check } from "../common/editor/spec";
 
 const notBeforeFrom: Check = (value, draft) => unless((readAddress(value) ?? 0) >= (readAddress(draft.get("from")) ?? 0), "beforeFrom");
 const someProtocols: Check = (value) =>
-  unless(Array.isArray(value) && value.length > 0 && value.every((each) => ["dcon", "modbus"].includes(toWord(each))), "protocols");
+  unless(wordsIn(value).length > 0 && wordsIn(value).every((word) => ["dcon", "modbus"].includes(word)), "protocols");
 
 registerFlowNode({
   type: "dcon-scan",
@@ -18,7 +17,7 @@ registerFlowNode({
     from: { value: 0, control: addressBox(), check: anAddress },
     to: { value: 255, control: addressBox(), check: all(anAddress, notBeforeFrom) },
     protocols: { value: ["dcon"], control: checkBoxes, check: someProtocols },
-    timeout: { value: 50, check: duration(1, 60_000) },
+    timeout: { value: 50, check: duration(1, 10_000) },
     deep: flag(),
   },
   doing: (draft, t) => [t("node.palette"), ["from", "to"].map((end) => readAddress(draft.get(end)) ?? draft.text(end)).join("-")],

@@ -1,10 +1,10 @@
-import { duration } from "../common/editor/checks";
+import { all, duration, unless } from "../common/editor/checks";
 import { withChannels } from "../common/editor/fields/channel";
 import { anyModel, choice, flag, operation } from "../common/editor/fields/choice";
 import { moduleFields, withFeature } from "../common/editor/fields/module";
 import { mayDo } from "../common/editor/fields/polling";
 import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
-import type { Condition, ModelTest } from "../common/editor/spec";
+import type { Check, Condition, ModelTest } from "../common/editor/spec";
 
 const guarded = withFeature("watchdog");
 const hasOutputs = withChannels("outputs");
@@ -12,12 +12,15 @@ const hasOutputs = withChannels("outputs");
 const suits: ModelTest = (model) => guarded(model) || model.protocol === "modbus";
 const arms: Condition = (draft) => draft.mayBe("mode", "auto", "heartbeat");
 const mayArm: Condition = (draft) => arms(draft) || mayDo("enable")(draft);
+const fixedIfArming: Check = (_, draft) => unless(!draft.is("address", "msg") || draft.mayBe("mode", "manual"), "armWithMsg");
+const { address, model } = moduleFields(suits);
 
 registerFlowNode({
   type: "dcon-watchdog",
   family: "safety",
   fields: {
-    ...moduleFields(suits),
+    address: { ...address, check: all(address.check, fixedIfArming) },
+    model,
     mode: choice({ auto: guarded, heartbeat: guarded, manual: anyModel }),
     tripAfter: { value: 5000, check: duration(100, 25_500), applies: mayArm },
     autoReset: flag(arms),

@@ -130,6 +130,14 @@ describe("the edit dialogs, in a real editor", () => {
       assert.deepEqual([address, model], ["4", "LW-M7244"]);
     });
 
+    it("the routes for ports and modules answer under the changed admin root", async () => {
+      const modules = page.waitForResponse("**/admin/dcon/buses/live/modules");
+      await (await edit("dio-read")).close();
+      const ports = page.waitForResponse("**/admin/dcon/ports");
+      await (await edit("bus")).suggestions("path");
+      for (const response of [await modules, await ports]) assert.ok(Array.isArray(await response.json()));
+    });
+
     it("what the running bus found is offered, as text", async () => {
       const found = [{ protocol: "dcon", address: 9, model: null, name: "<b>x" }, { protocol: "dcon", address: 10, model: "7067" }];
       await page.route("**/admin/dcon/buses/live/modules", (route) => route.fulfill({ json: found }));
@@ -227,6 +235,19 @@ describe("the edit dialogs, in a real editor", () => {
       });
     }
 
+    const UNUSUAL: [string, object][] = [
+      ["dio-read", { operation: "sample", interval: 1000 }],
+      ["dio-read", { address: "1${BOX}", channel: "msg", interval: 1000, split: "true", labels: '{"IN1":1}' }],
+      ["analog-read", { address: 2, scale: [{ channel: "all", inMin: "4,0", inMax: 20, outMin: 0, outMax: 1 }] }],
+      ["modbus-register", { address: 4, operation: "msg", numbering: "reference", start: 300001 }],
+      ["scan", { protocols: "dcon, modbus" }],
+    ];
+    for (const [type, settings] of UNUSUAL) {
+      it(`${type} ${JSON.stringify(settings)} is valid, as the runtime takes it`, async () => {
+        assert.deepEqual((await inspect(page, await add(type, settings))).problems, []);
+      });
+    }
+
     const PROBLEMS: [string, object, RegExp][] = [
       ["dio-write", { address: 50 }, /^Channel: Choose a channel/],
       ["dio-write", { address: 51, model: "7041", channel: 0 }, /^Model: This node does not work with the 7041/],
@@ -234,7 +255,10 @@ describe("the edit dialogs, in a real editor", () => {
       ["dio-read", { address: "msg", interval: 100 }, /^Poll every: A poll has no message/],
       ["latch", { address: 53, model: "M7244", level: "low" }, /^Level: The M7244 does not have this/],
       ["watchdog", { address: 54, tripAfter: 50 }, /^Trip after: .* 100 to 25500/],
-      ["modbus-coil", { address: 0 }, /^Address: Unit 0 broadcasts/],
+      ["modbus-coil", { address: 0 }, /^Address: Unit 0 is for broadcasts/],
+      ["modbus-coil", { address: 55, operation: "write" }, /^Start: .* 0 to 65535/],
+      ["watchdog", { address: "msg" }, /^Address: Give a fixed address/],
+      ["module", { address: 56, model: "7018+", operation: "calibrate-zero" }, /^Channel: .* 0 to 7/],
       ["modbus-register", { address: 55, numbering: "reference", start: 30001 }, /^Start: .* 40001 to 49999/],
       ["modbus-register", { address: 55, dataType: "float32", count: 63 }, /^Count: .* 1 to 62/],
       ["scan", { from: 5, to: 4 }, /^To address: The last address/],

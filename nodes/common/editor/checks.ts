@@ -1,6 +1,6 @@
 import { readAddress } from "../../../src/protocol/address";
 import { isBlank } from "../../../src/values";
-import { isEnv, toInteger, toNumber, toWord, type Draft } from "./draft";
+import { isEnv, toInteger, toNumber, type Draft } from "./draft";
 import { translate } from "./red";
 import type { Check, FieldSpec } from "./spec";
 
@@ -25,7 +25,7 @@ export function all(...checks: Check[]): Check {
 }
 
 export function orMsg(check: Check): Check {
-  return (value, draft) => (toWord(value) === "msg" ? undefined : check(value, draft));
+  return (value, draft) => (String(value).trim() === "msg" ? undefined : check(value, draft));
 }
 
 export function orBlank(check: Check): Check {

@@ -4,14 +4,15 @@ import { isBlank, parseBoolean, parseInteger, parseNumber, setting, type Field }
 import { knownModules, modelNamed, type KnownModule } from "./known";
 import type { Fields } from "./spec";
 
+/** Whether an environment variable gives the value, or a part of it. */
 export function isEnv(value: unknown): value is string {
-  return typeof value === "string" && /^\$\{[^}]+\}$/.test(value);
+  return typeof value === "string" && /\$\{[^}\s]+\}/.test(value);
 }
 
 export const toWord = (value: unknown): string => String(value).trim().toLowerCase();
 
 /** What the runtime's own parser makes of a value; nothing if it refuses. */
-function parsed<T>(parse: (field: Field) => T): T | undefined {
+export function parsed<T>(parse: (field: Field) => T): T | undefined {
   try {
     return parse(setting(""));
   } catch {
@@ -33,7 +34,10 @@ export class Draft {
   ) {}
 
   get(field: string): unknown {
-    return isBlank(this.values[field]) ? this.fields[field]?.value : this.values[field];
+    const [value, fallback] = [this.values[field], this.fields[field]?.value];
+    if (isBlank(value)) return fallback;
+    // The runtime takes a list or an object as JSON too.
+    return typeof fallback === "object" && typeof value === "string" ? (parsed(() => JSON.parse(value)) ?? value) : value;
   }
 
   text(field: string): string {

@@ -22,7 +22,7 @@ export function registerFlowNode(spec: FlowNodeSpec): void {
   const paletteLabel = translatorFor(spec.type)("node.palette");
   const label: NodeSpec["label"] = (draft, t) => {
     const module = moduleLabel(draft);
-    const unaddressed = module.length === 0 && "address" in spec.fields && !draft.is("operation", "statistics");
+    const unaddressed = module.length === 0 && "address" in spec.fields && !draft.is("operation", "statistics", "sample");
     return unaddressed ? paletteLabel : [...module, ...spec.doing(draft, t)].filter(Boolean).join(" ");
   };
   register(

@@ -36,6 +36,8 @@ export interface FieldSpec {
   readonly applies?: Condition;
 }
 
+export type CheckedField = FieldSpec & { readonly check: Check };
+
 export type Fields = Readonly<Record<string, FieldSpec>>;
 
 export interface NodeSpec {

@@ -1,4 +1,4 @@
-import { toBoolean, toWord } from "../draft";
+import { isEnv, toBoolean, toWord } from "../draft";
 import type { Control } from "../spec";
 
 export const textBox: Control = (element, saved) => {
@@ -13,9 +13,12 @@ export const checkBox: Control = (element, saved) => {
   return { read: () => (element.prop("indeterminate") ? undefined : element.prop("checked")) };
 };
 
+/** The words of an array, or of a text such as `dcon, modbus`. */
+export const wordsIn = (value: unknown): string[] => (isEnv(value) ? [] : (toWord(value).match(/[a-z]+/g) ?? []));
+
 /** The check boxes inside the element, saved as an array of the ticked ones' values. */
 export const checkBoxes: Control = (element, saved) => {
   const boxes = element.find("input").toArray();
-  for (const box of boxes) box.checked = Array.isArray(saved) && saved.map(toWord).includes(box.value);
+  for (const box of boxes) box.checked = wordsIn(saved).includes(box.value);
   return { read: () => boxes.filter((box) => box.checked).map((box) => box.value) };
 };

@@ -5,7 +5,7 @@ import { fromMessage } from "../controls/combo";
 import { selectWidget, type Option } from "../controls/select";
 import { toInteger, toWord, type Draft } from "../draft";
 import { translate } from "../red";
-import type { Check, Condition, FieldSpec, ModelTest } from "../spec";
+import type { Check, CheckedField, Condition, FieldSpec, ModelTest } from "../spec";
 
 const MOST_CHANNELS = 16;
 
@@ -40,7 +40,7 @@ export function aChannel(terminals: Terminals): Check {
 }
 
 /** One channel, which must be given; a new node starts at 0. */
-export function oneChannel(terminals: Terminals, first: Option[] = []): FieldSpec {
+export function oneChannel(terminals: Terminals, first: Option[] = []): CheckedField {
   const isFirst = (value: unknown): boolean => first.some((option) => option.value === toWord(value));
   return {
     value: "",
@@ -51,8 +51,10 @@ export function oneChannel(terminals: Terminals, first: Option[] = []): FieldSpe
   };
 }
 
+export const allOption = (): Option => ({ value: "all", label: translate("choice.all") });
+
 export function oneOrAllChannels(terminals: Terminals): FieldSpec {
-  return oneChannel(terminals, [{ value: "all", label: translate("choice.all") }]);
+  return oneChannel(terminals, [allOption()]);
 }
 
 export function readChannel(terminals: Terminals, applies?: Condition): FieldSpec {

@@ -1,7 +1,8 @@
+import { mostValues, NUMBERINGS, parseStart, showStart, type Numbering, type Table } from "../../../../src/modules/modbus-range";
 import { readAddress } from "../../../../src/protocol/address";
 import { all, integer, orBlank, orMsg, unless } from "../checks";
 import { comboBox, fromMessage } from "../controls/combo";
-import { toInteger, type Draft } from "../draft";
+import { parsed, toInteger, type Draft } from "../draft";
 import { operationUnless } from "../flow-node";
 import { translate, type Translate } from "../red";
 import type { Check, Fields } from "../spec";
@@ -10,56 +11,66 @@ import { addressField } from "./module";
 import { mayDo, pollingFields, splitFields } from "./polling";
 
 const READS = ["read", "read-inputs"];
-const OFFSETS = 65536;
 
-export interface Table {
-  /** The first digit of a reference: for `read` and `write`, and for `read-inputs`. */
-  readonly digits: readonly [number, number];
+export interface Cells {
+  /** The tables by their function code. A write goes to the table of `read`. */
+  readonly tables: { readonly read: Table; readonly "read-inputs": Table };
   /** How many coils or registers one value takes. */
   width(draft: Draft): number;
-  /** The most coils or registers in one read. */
-  readonly most: number;
+  readonly mostRead: number;
 }
 
-/** References have five digits, or six to reach the whole table. */
-function aReference({ digits: [held, inputs] }: Table): Check {
-  return (value, draft) => {
-    const digits = [...(mayDo("read", "write")(draft) ? [held] : []), ...(mayDo("read-inputs")(draft) ? [inputs] : [])];
-    const within = (base: number, size: number): boolean => toInteger(value, base + 1, base + size) !== undefined;
-    const [shown = held] = digits;
-    return unless(digits.some((digit) => within(digit * 10_000, 9999) || within(digit * 100_000, OFFSETS)), "reference", { digit: shown });
+/** The ways in which the start may be meant, which are several if a message or a variable decides. */
+function readings({ tables }: Cells, draft: Draft): [Numbering, Table][] {
+  const possible = [mayDo("read", "write")(draft) && tables.read, mayDo("read-inputs")(draft) && tables["read-inputs"]];
+  const numberings = NUMBERINGS.filter((numbering) => draft.mayBe("numbering", numbering));
+  return numberings.flatMap((numbering) => possible.flatMap((table): [Numbering, Table][] => (table ? [[numbering, table]] : [])));
+}
+
+/** Only a read by offset may leave the start out: a write must say where it goes. */
+function startOf(cells: Cells, draft: Draft): { offset: number; way: [Numbering, Table] } | undefined {
+  const given = draft.is("start", "") && draft.mayBe("operation", ...READS) ? 0 : draft.get("start");
+  return readings(cells, draft).flatMap((way) => {
+    const offset = parsed((field) => parseStart(given, field, ...way));
+    return offset === undefined ? [] : { offset, way };
+  })[0];
+}
+
+function aStart(cells: Cells): Check {
+  return (_, draft) => {
+    const [way] = readings(cells, draft);
+    if (!way || startOf(cells, draft)) return undefined;
+    if (way[0] === "offset") return unless(false, "integer", { min: 0, max: 65535 });
+    return unless(false, "reference", { digit: showStart(0, ...way).charAt(0) });
   };
 }
 
-function startNumbers(table: Table, draft: Draft): string[] | undefined {
-  const start = toInteger(draft.get("start"));
-  const length = toInteger(draft.get("count"), 1, table.most) ?? 1;
-  return start === undefined ? undefined : Array.from({ length }, (_, index) => String(start + index * table.width(draft)));
+function mostCount(cells: Cells, draft: Draft): number {
+  return mostValues(startOf(cells, draft)?.offset ?? 0, cells.width(draft), cells.mostRead);
 }
 
-export function modbusFields(table: Table): Fields {
+function startNumbers(cells: Cells, draft: Draft): string[] | undefined {
+  const start = startOf(cells, draft);
+  const length = toInteger(draft.get("count"), 1, cells.mostRead) ?? 1;
+  return start && Array.from({ length }, (_, index) => showStart(start.offset + index * cells.width(draft), ...start.way));
+}
+
+export function modbusFields(cells: Cells): Fields {
   const address = addressField("modbus", (model) => model.protocol === "modbus");
   const notBroadcastRead: Check = (value, draft) => unless(readAddress(value) !== 0 || !draft.is("operation", ...READS), "broadcast");
-  const aStart: Check = (value, draft) => {
-    const reasons = [
-      ...(draft.mayBe("numbering", "reference") ? [aReference(table)(value, draft)] : []),
-      ...(draft.is("numbering", "reference") ? [] : [integer(0, OFFSETS - 1)(value, draft)]),
-    ];
-    return reasons.every(Boolean) ? reasons[0] : undefined;
-  };
   return {
-    address: { ...address, check: all(address.check as Check, notBroadcastRead) },
+    address: { ...address, check: all(address.check, notBroadcastRead) },
     operation: operation({ read: anyModel, "read-inputs": anyModel, write: anyModel }),
-    numbering: choice(["offset", "reference"], "choice.numbering"),
-    start: { value: "0", control: comboBox(() => [fromMessage("start")]), check: orMsg(aStart) },
+    numbering: choice(NUMBERINGS, "choice.numbering"),
+    start: { value: "", initial: "0", control: comboBox(() => [fromMessage("start")]), check: orMsg(aStart(cells)) },
     count: {
       value: "",
       control: comboBox(() => [{ value: "", label: translate("hint.oneValue") }, fromMessage("count")]),
-      check: orBlank(orMsg((value, draft) => integer(1, Math.floor(table.most / table.width(draft)))(value, draft))),
+      check: orBlank(orMsg((value, draft) => integer(1, mostCount(cells, draft))(value, draft))),
       applies: mayDo(...READS),
     },
     ...pollingFields(READS),
-    ...splitFields(READS, (draft) => startNumbers(table, draft)),
+    ...splitFields(READS, (draft) => startNumbers(cells, draft)),
   };
 }
 

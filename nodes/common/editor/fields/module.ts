@@ -1,14 +1,14 @@
 import { has, prefixed } from "../../../../src/catalog/lookup";
 import type { Feature } from "../../../../src/catalog/types";
 import { readAddress, showAddress, type Protocol } from "../../../../src/protocol/address";
-import { anAddress, orMsg, unless } from "../checks";
+import { all, anAddress, orMsg, unless } from "../checks";
 import { textBox } from "../controls/basic";
 import { comboBox, fromMessage, type Suggestion } from "../controls/combo";
 import { modelWidget } from "../controls/model";
 import type { Draft } from "../draft";
 import { modelNamed, type KnownModule } from "../known";
 import { translate } from "../red";
-import type { Check, Control, FieldSpec, ModelTest, Widget } from "../spec";
+import type { Check, CheckedField, Control, FieldSpec, ModelTest, Widget } from "../spec";
 
 export function withFeature(...features: Feature[]): ModelTest {
   return (model) => features.some((feature) => has(model, feature));
@@ -43,14 +43,17 @@ function suggestion({ protocol, address, model, name }: KnownModule, draft: Draf
   };
 }
 
+/** A model that speaks Modbus cannot sit at the broadcast address. */
+const aUnit: Check = (value, { chosenModel }) => unless(readAddress(value) !== 0 || chosenModel?.protocol !== "modbus", "broadcast");
+
 /** An address that offers the bus's modules of one protocol, and any other whose model suits the node. */
-export function addressField(protocol: Protocol, suits: ModelTest, takesMessages = true): FieldSpec {
+export function addressField(protocol: Protocol, suits: ModelTest, takesMessages = true): CheckedField {
   const fits = (module: KnownModule): boolean => (module.model ? suits(module.model) : module.protocol === protocol);
   const suggest = (draft: Draft): Suggestion[] => [
     ...draft.modules.filter(fits).map((module) => suggestion(module, draft)),
     ...(takesMessages ? [fromMessage("address")] : []),
   ];
-  return { value: "", control: addressBox(comboBox(suggest)), check: takesMessages ? orMsg(anAddress) : anAddress };
+  return { value: "", control: addressBox(comboBox(suggest)), check: all(takesMessages ? orMsg(anAddress) : anAddress, aUnit) };
 }
 
 export function aModel(suits: ModelTest): Check {
@@ -73,6 +76,6 @@ export function modelField(suits: ModelTest): FieldSpec {
   };
 }
 
-export function moduleFields(suits: ModelTest): { address: FieldSpec; model: FieldSpec } {
+export function moduleFields(suits: ModelTest): { address: CheckedField; model: FieldSpec } {
   return { address: addressField("dcon", suits), model: modelField(suits) };
 }

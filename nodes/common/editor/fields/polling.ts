@@ -5,10 +5,11 @@ import { toNumber, type Draft } from "../draft";
 import type { Check, Condition, Control, Fields } from "../spec";
 import { flag } from "./choice";
 
-const FROM_MESSAGE = ["address", "channel", "start", "count"];
+/** Set to `msg`, the other fields give a poll their default. */
+const NO_DEFAULT = ["address", "start"];
 
 const hasNoMessageToRead: Check = (value, draft) =>
-  unless(toNumber(value) === 0 || !FROM_MESSAGE.some((field) => draft.is(field, "msg")), "pollWithMsg");
+  unless(toNumber(value) === 0 || !NO_DEFAULT.some((field) => draft.is(field, "msg")), "pollWithMsg");
 
 /** Whether the operation is one of these, or comes with the message. */
 export function mayDo(...operations: string[]): Condition {
@@ -18,7 +19,7 @@ export function mayDo(...operations: string[]): Condition {
 /** `interval` and `onChange`, for the operations that read. */
 export function pollingFields(reads: string[]): Fields {
   return {
-    interval: { value: 0, check: all(duration(0), hasNoMessageToRead), applies: (draft) => draft.mayBe("operation", ...reads) },
+    interval: { value: 0, check: all(duration(0), hasNoMessageToRead), applies: mayDo(...reads) },
     onChange: flag(mayDo(...reads)),
   };
 }
@@ -36,6 +37,8 @@ function labelsBox(labelsOf: (draft: Draft) => string[] | undefined): Control {
   };
 }
 
+const isName = (name: unknown): boolean => typeof name === "string" || typeof name === "number";
+
 /** `split` and `labels`, for the operations that give channels. */
 export function splitFields(reads: string[], labelsOf: (draft: Draft) => string[] | undefined): Fields {
   const splittable = mayDo(...reads);
@@ -44,7 +47,7 @@ export function splitFields(reads: string[], labelsOf: (draft: Draft) => string[
     labels: {
       value: {},
       control: labelsBox(labelsOf),
-      check: (value) => unless(isRecord(value) && Object.values(value).every((name) => typeof name === "string"), "labels"),
+      check: (value) => unless(isRecord(value) && Object.values(value).every(isName), "labels"),
       applies: (draft) => splittable(draft) && draft.mayBeOn("split"),
     },
   };
