@@ -1,4 +1,4 @@
-import type { Clock } from "../clock";
+import { sleep, type Clock } from "../clock";
 import type { Broadcast, Request } from "../protocol/request";
 import { worse, type Failure, type Outcome } from "./exchange";
 import { failureError } from "./failures";
@@ -65,14 +65,28 @@ export class Asker {
   }
 
   private async resynchronise(request: Request<unknown>, check: () => void): Promise<Failure | undefined> {
-    for (let count = 0; count < MOST_FENCES; count++) {
+    await this.outwaitLaggards(request, check);
+    for (let count = 0; count < MOST_FENCES && this.blocks(request); count++) {
       const fence = this.wire.ledger.fenceFor(request);
       if (!fence) break;
       const outcome = await this.exchange({ ...fence, search: request.search }, check, request);
       if (outcome.kind !== "value" && outcome.kind !== "refusal" && outcome.kind !== "ambiguous") return outcome;
-      if (!this.blocks(request)) return undefined;
     }
-    return { kind: "ambiguous" };
+    return this.blocks(request) ? { kind: "ambiguous" } : undefined;
+  }
+
+  /** A module answers in order, so a fence to a slow one flushes it out at once. One that ignores that too is given its time. */
+  private async outwaitLaggards(request: Request<unknown>, check: () => void): Promise<void> {
+    for (let laggard; (laggard = this.wire.ledger.laggardBefore(request, this.clock.now())); check()) {
+      const fence = laggard.asked ? undefined : this.wire.ledger.fenceFor(laggard.request);
+      if (fence) {
+        await this.exchange(fence, check, laggard.request);
+      } else {
+        const waitMs = Math.min(laggard.slowUntil - this.clock.now(), this.settings.timeoutMs);
+        await this.sendBeacon(waitMs);
+        await sleep(this.clock, waitMs);
+      }
+    }
   }
 
   private async exchange<T>(request: Request<T>, check: () => void, onBehalfOf: Request<unknown> = request): Promise<Outcome<T>> {

@@ -22,6 +22,8 @@ export interface Eavesdropper {
 const COARSE_BAUD_RATE = 19200;
 /** How long to wait for a busy line to fall silent before talking over it. */
 const PATIENCE_MS = 100;
+/** For this many timeouts after its own, a module is taken to be possibly slow rather than silent. */
+const SLOW_TIMEOUTS = 2;
 const NO_BYTES = Buffer.alloc(0);
 
 function describe<T>(request: Request<T>, answer: Answer<T>): Text {
@@ -153,24 +155,25 @@ export class Wire {
 
   private giveUp(request: Request<unknown>): void {
     const now = this.clock.now();
-    this.ledger.add(request, now);
+    this.ledger.add(request, now + SLOW_TIMEOUTS * this.pacing.timeoutMs(request));
     this.pacing.timedOut(request, now);
     this.traffic.add(now, "silence", NO_BYTES, () => t`no usable reply to: ${request.what}`, request.station.protocol, request.station);
   }
 
   private route(frame: Frame): void {
     if (frame.protocol === "dcon" && this.eavesdropper?.recognises(frame.text)) return this.overhear(frame);
+    const now = this.receiver.lastByteAt;
     const exchange = this.current;
     const verdict = exchange?.request.judge(frame);
-    const older = this.ledger.credit(frame);
+    const older = this.ledger.credit(frame, now);
     const asked = exchange?.request;
     if (exchange && asked && verdict && isAnswer(verdict) && (!older || (asked.constant && older.bytes.equals(asked.bytes)))) {
       // If the reply may be the older request's, then this one's is still owed.
-      if (older) this.ledger.add(asked, this.sentAt);
+      if (older) this.ledger.add(asked, now);
       else this.receiver.caughtUp();
-      this.ledger.settle(asked, !older);
+      this.ledger.settle(asked, !older, now);
       this.pacing.answered();
-      this.traffic.add(this.receiver.lastByteAt, "reply", frame.bytes, () => describe(asked, verdict), frame.protocol, asked.station);
+      this.traffic.add(now, "reply", frame.bytes, () => describe(asked, verdict), frame.protocol, asked.station);
       return exchange.finish(verdict);
     }
     if (older) {

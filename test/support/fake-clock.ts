@@ -1,9 +1,11 @@
 import type { Clock } from "../../src/clock";
 
-const settle = () => new Promise((resolve) => setImmediate(resolve));
+const nextTurn = () => new Promise((resolve) => setImmediate(resolve));
 
 /** Time that moves only when a test says so. Promises settle between one timer and the next. */
 export class FakeClock implements Clock {
+  /** While this is true, time stands still: real I/O is under way, and takes no fake time however long it lasts. */
+  busy = () => false;
   private time = 0;
   private timers: { at: number; callback: () => void }[] = [];
 
@@ -27,7 +29,7 @@ export class FakeClock implements Clock {
 
   async advance(ms: number) {
     const end = this.time + ms;
-    await settle();
+    await this.settle();
     while (this.timers.length > 0 && this.timers[0].at <= end) await this.step();
     this.time = end;
   }
@@ -38,7 +40,7 @@ export class FakeClock implements Clock {
     let settled = false;
     const finish = () => (settled = true);
     promise.then(finish, finish);
-    await settle();
+    await this.settle();
     while (!settled) {
       if (this.timers.length === 0 || this.timers[0].at > end) throw new Error(`still pending at ${this.time} ms`);
       await this.step();
@@ -46,10 +48,17 @@ export class FakeClock implements Clock {
     return promise;
   }
 
+  private async settle() {
+    await nextTurn();
+    for (const giveUpAt = Date.now() + 10_000; this.busy(); await nextTurn()) {
+      if (Date.now() > giveUpAt) throw new Error("real I/O never finished");
+    }
+  }
+
   private async step() {
     const timer = this.timers.shift()!;
     this.time = timer.at;
     timer.callback();
-    await settle();
+    await this.settle();
   }
 }

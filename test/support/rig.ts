@@ -60,12 +60,12 @@ export class Rig extends Driver {
   /** Every request that the line has carried: DCON as text, Modbus as hex bytes. */
   readonly requests: { text: string; startMs: number; atMs: number }[] = [];
 
-  constructor(modules: Record<number, string>, settings: Partial<BusSettings> = {}, wrap = (line: SimulatedLine): Transport => line) {
+  constructor(modules: Record<number, string>, settings: Partial<BusSettings> = {}, transport?: Transport) {
     const clock = new FakeClock();
     const all = { ...DEFAULT_SETTINGS, ...settings };
     const list = Object.entries(modules).map(([address, model]) => ({ address: Number(address), model: findModel(model)! }));
     const line = new SimulatedLine({ clock, line: all, checksum: all.checksum, modules: list, lively: false });
-    super(clock, wrap(line), settings);
+    super(clock, transport ?? line, settings);
     this.line = line;
     line.observe((event) => event.kind === "request" && this.requests.push(event));
   }
