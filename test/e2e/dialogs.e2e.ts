@@ -227,6 +227,8 @@ describe("the edit dialogs, in a real editor", () => {
       ["dio-read", { address: "10h", channel: "3" }, "LM-7043 #16 DO3"],
       ["analog-read", { address: 2, channel: 0 }, "LM-7018 #2 AI0"],
       ["modbus-coil", { address: 4, start: 100, count: 4 }, "#4 coil 100 ×4"],
+      ["latch", { address: 1, channel: 0, operation: "read-and-clear" }, "7060 #1 IN1 latch read and clear"],
+      ["alarm", { address: 98, operation: "${WHAT}" }, "#98 alarm ${WHAT}"],
       ["counter", {}, "counter"],
     ];
     for (const [type, settings, label] of LABELS) {

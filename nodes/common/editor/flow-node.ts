@@ -32,7 +32,8 @@ export function registerFlowNode(spec: FlowNodeSpec): void {
   );
 }
 
-/** The operation's own name, which is also what `msg.operation` takes; nothing for the usual one. */
+/** The operation in a word or two; nothing for the usual one. */
 export function operationUnless(usual: string, draft: Draft): string | false {
-  return !draft.is("operation", usual) && (draft.is("operation", "msg") ? "msg.operation" : draft.text("operation"));
+  const operation = draft.text("operation");
+  return !draft.is("operation", usual) && translate(`word.operation.${operation.toLowerCase()}`, { defaultValue: operation });
 }
