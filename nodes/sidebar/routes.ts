@@ -1,33 +1,68 @@
 import type { NodeAPI } from "node-red";
-import type { Device } from "../../src/modules/device";
 import { listPorts } from "../../src/transport/serial-list";
 import { findBus } from "../common/host";
+import { Settings } from "../common/settings";
+import { scanOptions } from "../scan/options";
+import type { ScanStatus } from "./contract";
+import { commandWatchdog, setAnalogOutput, simulateInput, switchOutput } from "./controls";
+import { endpoint, type Call } from "./endpoint";
+import { readLive } from "./live";
+import { calibrateInput, configure, diagnoseInputs, readSettings, readStored, showOnDisplay, store } from "./setup";
+import { busStatus, knownModules } from "./status";
+import { surveyOf } from "./survey";
+import { reading, writing } from "./target";
+import { trafficPage } from "./traffic";
 
-function modelOf(device: Device): string | null {
-  try {
-    return (device.chosen() ?? device.sighting?.model)?.title ?? null;
-  } catch {
-    // The nodes disagree, and say so themselves.
-    return null;
-  }
+const BUS = "/dcon/buses/:id";
+
+/** Even those that only read a module put frames on the line, so all of them need `dcon.write`. */
+export const MODULE_ROUTES: Readonly<Record<string, (call: Call) => unknown>> = {
+  live: reading(readLive),
+  settings: reading(readSettings),
+  "stored-values": reading(readStored),
+  diagnose: reading(diagnoseInputs),
+  output: writing(switchOutput),
+  "analog-output": writing(setAnalogOutput),
+  watchdog: writing(commandWatchdog),
+  configure: writing(configure),
+  store: writing(store),
+  calibrate: writing(calibrateInput),
+  display: writing(showOnDisplay),
+  simulate: simulateInput,
+};
+
+function startScan(call: Call): ScanStatus {
+  const survey = surveyOf(call);
+  // A request gets no environment variables: an error message would quote their values.
+  survey.start(call.network, scanOptions(new Settings(call.body, () => undefined)));
+  return survey.status(call.translations);
+}
+
+function cancelScan(call: Call): true {
+  surveyOf(call).cancel();
+  return true;
 }
 
 export function addRoutes(RED: NodeAPI): void {
+  const { httpAdmin } = RED;
   const mayRead = RED.auth.needsPermission("dcon.read");
+  const mayWrite = RED.auth.needsPermission("dcon.write");
 
-  RED.httpAdmin.get("/dcon/ports", mayRead, (_request, response, next) => {
+  httpAdmin.get("/dcon/ports", mayRead, (_request, response, next) => {
     listPorts().then((ports) => response.json(ports), next);
   });
 
-  RED.httpAdmin.get("/dcon/buses/:id/modules", mayRead, (request, response) => {
+  httpAdmin.get(`${BUS}/modules`, mayRead, (request, response) => {
     const line = findBus(RED, request.params.id)?.line;
     if (!line) return void response.sendStatus(404);
-    const modules = (line.kind === "ready" ? line.network.devices : []).map((device) => ({
-      ...device.station,
-      model: modelOf(device),
-      name: device.sighting?.name ?? null,
-      state: device.network.bus.health.stateOf(device.station),
-    }));
-    response.json(modules.filter(({ model, name, state }) => model !== null || name !== null || state === "online"));
+    response.json(line.kind === "ready" ? knownModules(line.network) : []);
   });
+
+  httpAdmin.get(`${BUS}/status`, mayRead, endpoint(RED, busStatus));
+  httpAdmin.get(`${BUS}/traffic`, mayRead, endpoint(RED, trafficPage));
+  httpAdmin.post(`${BUS}/scan`, mayWrite, endpoint(RED, startScan));
+  httpAdmin.delete(`${BUS}/scan`, mayWrite, endpoint(RED, cancelScan));
+  for (const [name, handle] of Object.entries(MODULE_ROUTES)) {
+    httpAdmin.post(`${BUS}/modules/:protocol/:address/${name}`, mayWrite, endpoint(RED, handle));
+  }
 }
