@@ -1,0 +1,40 @@
+import type { FlowNode } from "../test/e2e/support/node-red";
+import type { Chain, Contender, NodeConfig } from "./contenders";
+import { inputsOf } from "./plant";
+import type { DriverConfig } from "./probe/driver";
+
+const TAB = "bench";
+
+/** Builds a flow in which every chain of nodes begins and ends at a driver node. */
+export class Flow {
+  readonly nodes: FlowNode[] = [{ id: TAB, type: "tab" }];
+
+  constructor(private readonly contender: Contender) {}
+
+  /** Gives the node's id. */
+  add(config: NodeConfig): string {
+    const id = `n${this.nodes.length}`;
+    this.nodes.push({ ...config, id });
+    return id;
+  }
+
+  /** Gives the driver's id. */
+  drive({ nodes, payloads }: Chain, config: DriverConfig): string {
+    const driver = { type: "bench-driver", id: `driver${this.nodes.length}`, z: TAB, payloads, ...config, wires: [[] as string[]] };
+    const scope: string[] = [];
+    for (const node of nodes.toReversed()) scope.unshift(this.add({ ...node, z: TAB, wires: [[scope[0] ?? driver.id]] }));
+    if (config.mode !== "listen") driver.wires = [scope.slice(0, 1)];
+    this.add({ type: "catch", z: TAB, scope, wires: [[driver.id]] });
+    this.nodes.push(driver);
+    return driver.id;
+  }
+
+  /** Reads a module again as soon as its value has come. */
+  readInLoop(bus: string, address: number, contender = this.contender): string {
+    return this.drive(contender.read(bus, address), { mode: "loop", expected: inputsOf(address) });
+  }
+
+  poll(bus: string, address: number, intervalMs: number): string {
+    return this.drive(this.contender.poll(bus, address, intervalMs), { mode: "listen", expected: inputsOf(address) });
+  }
+}

@@ -1,0 +1,69 @@
+// The lines' own process. Its first message is the lines to open, and every later one asks for their figures.
+import { constants, openSync, writeSync } from "node:fs";
+import type { ReadStream } from "node:tty";
+import * as pty from "@lydell/node-pty";
+import { findModel } from "../../src/catalog/lookup";
+import { SimulatedLine, type Fault } from "../../src/simulator";
+import { inputsOf, type LineSpec } from "../plant";
+import { LIFETIME_MS } from "../time";
+import { fineClock } from "./fine-clock";
+import { Meter } from "./meter";
+
+/** The package's typings leave `open` out. */
+interface Terminals {
+  open(options: { encoding: null }): { fd: number; ptsName: string; master: ReadStream; slave: ReadStream };
+}
+
+const FAULT_CHANCE = 0.001;
+const FAULTS: readonly Fault[] = [
+  { kind: "lose-request" },
+  { kind: "lose-reply" },
+  { kind: "delay", ms: 30 },
+  { kind: "stall", ms: 30 },
+  { kind: "flip-bit" },
+  { kind: "junk" },
+  { kind: "truncate" },
+  { kind: "fragment", gapMs: 1 },
+];
+
+function simulate({ baudRate, modules, checksum = false, rough = false }: LineSpec, seed: number): SimulatedLine {
+  const line = new SimulatedLine({
+    clock: fineClock,
+    line: { baudRate, parity: "none", stopBits: 1 },
+    checksum,
+    modules: modules.map(({ address, model }) => ({ address, model: findModel(model)! })),
+    paced: !rough,
+    lively: rough,
+  });
+  modules.forEach(({ address, dead }, index) => line.modules[index]!.set({ inputs: inputsOf(address), online: !dead }));
+  line.faults.seed(seed);
+  if (rough) for (const fault of FAULTS) line.faults.often(FAULT_CHANCE, fault);
+  return line;
+}
+
+async function serve(spec: LineSpec, index: number): Promise<{ path: string; meter: Meter }> {
+  const { fd, ptsName, master, slave } = (pty as unknown as Terminals).open({ encoding: null });
+  // The package's own reader would steal the host's bytes, but with nobody on that side the terminal hangs up.
+  openSync(ptsName, constants.O_RDWR | constants.O_NOCTTY);
+  slave.destroy();
+  const line = simulate(spec, index + 1);
+  const meter = new Meter(spec.baudRate);
+  line.observe((event) => meter.see(event));
+  const connection = await line.open({
+    data(bytes): void {
+      meter.handingOver();
+      writeSync(fd, bytes);
+    },
+    lost: () => process.exit(1),
+  });
+  master.on("data", (bytes: Buffer) => connection.write(bytes));
+  return { path: ptsName, meter };
+}
+
+process.on("disconnect", () => process.exit());
+setTimeout(() => process.exit(1), LIFETIME_MS);
+process.once("message", async (specs: LineSpec[]) => {
+  const lines = await Promise.all(specs.map(serve));
+  process.on("message", () => process.send!(lines.map(({ meter }) => meter.take())));
+  process.send!(lines.map(({ path }) => path));
+});

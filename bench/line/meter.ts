@@ -1,0 +1,88 @@
+import type { LineEvent } from "../../src/simulator";
+import { silenceMs } from "../plant";
+import { nowMs, spreadOf, type Spread } from "../time";
+
+/** A relay went on, by the request whose first bit was on the wire at `atMs`. */
+export interface Switching {
+  readonly address: number;
+  readonly channel: number;
+  readonly atMs: number;
+}
+
+export interface LineFigures {
+  readonly elapsedMs: number;
+  readonly requests: number;
+  /** Requests that a module answered. */
+  readonly exchanges: number;
+  /** From handing a reply to the host until its next request. */
+  readonly gapMs: Spread;
+  /** How many of those gaps were shorter than the Modbus silence. */
+  readonly cutShort: number;
+  /** From the moment a reply's last bit was due until it was handed to the host. */
+  readonly lateMs: Spread;
+  readonly switchings: readonly Switching[];
+}
+
+const MOST_KEPT = 200_000;
+
+function keep<T>(list: T[], item: T): void {
+  if (list.length < MOST_KEPT) list.push(item);
+}
+
+const emptyWindow = () => ({
+  startMs: nowMs(),
+  requests: 0,
+  exchanges: 0,
+  cutShort: 0,
+  gapsMs: [] as number[],
+  latesMs: [] as number[],
+  switchings: [] as Switching[],
+});
+
+/** Counts what passes on one line. */
+export class Meter {
+  private window = emptyWindow();
+  private requestStartMs = NaN;
+  private replyDueMs: number | undefined;
+  private handedOverMs: number | undefined;
+  private readonly outputs = new Map<object, readonly boolean[]>();
+
+  constructor(private readonly baudRate: number) {}
+
+  see(event: LineEvent): void {
+    if (event.kind === "request") this.seeRequest(event.startMs);
+    if (event.kind === "reply" && !event.lost) {
+      this.window.exchanges++;
+      this.replyDueMs = event.atMs;
+    }
+    if (event.kind !== "outputs") return;
+    const { module, outputs } = event;
+    const channel = outputs.findIndex((on, index) => on && !this.outputs.get(module)?.[index]);
+    this.outputs.set(module, outputs);
+    if (channel >= 0) keep(this.window.switchings, { address: module.address, channel, atMs: this.requestStartMs });
+  }
+
+  /** The silence runs from here and not from when the reply was due, so that a late line cannot hide a short one. */
+  handingOver(): void {
+    this.handedOverMs = nowMs();
+    if (this.replyDueMs !== undefined) keep(this.window.latesMs, this.handedOverMs - this.replyDueMs);
+    this.replyDueMs = undefined;
+  }
+
+  /** The figures since the last call. */
+  take(): LineFigures {
+    const { startMs, gapsMs, latesMs, ...counts } = this.window;
+    this.window = emptyWindow();
+    return { ...counts, elapsedMs: this.window.startMs - startMs, gapMs: spreadOf(gapsMs), lateMs: spreadOf(latesMs) };
+  }
+
+  private seeRequest(startMs: number): void {
+    this.window.requests++;
+    this.requestStartMs = startMs;
+    if (this.handedOverMs === undefined) return;
+    const gapMs = startMs - this.handedOverMs;
+    this.handedOverMs = undefined;
+    keep(this.window.gapsMs, gapMs);
+    if (gapMs < silenceMs(this.baudRate)) this.window.cutShort++;
+  }
+}

@@ -1,0 +1,37 @@
+export const PROTOCOLS = ["DCON", "Modbus"] as const;
+export type Protocol = (typeof PROTOCOLS)[number];
+
+/** Both have four inputs and four relays. */
+export const DIGITAL_MODEL: Readonly<Record<Protocol, string>> = { DCON: "LM-7060", Modbus: "M7244" };
+
+export interface ModuleSpec {
+  readonly address: number;
+  readonly model: string;
+  readonly dead?: boolean;
+}
+
+export interface LineSpec {
+  readonly baudRate: number;
+  readonly modules: readonly ModuleSpec[];
+  readonly checksum?: boolean;
+  /** Unpaced, and with faults. */
+  readonly rough?: boolean;
+}
+
+export const upTo = (count: number): number[] => Array.from({ length: count }, (_, index) => index + 1);
+
+export function digitalModules(protocol: Protocol, count: number): ModuleSpec[] {
+  return upTo(count).map((address) => ({ address, model: DIGITAL_MODEL[protocol] }));
+}
+
+/** Each module shows its address on its inputs, so that a neighbour's reply is seen to be wrong. */
+export const inputsOf = (address: number): boolean[] => [1, 2, 4, 8].map((bit) => (address & bit) !== 0);
+
+/** From the Modbus serial line specification, and not from the driver, which is judged by it. */
+export const silenceMs = (baudRate: number): number => (baudRate > 19200 ? 1.75 : (3.5 * 11 * 1000) / baudRate);
+
+/** The wire's limit for one read. DCON: `@01` and `>0001`, each with its CR. Modbus: 12 coils, in 8 bytes out and 7 back. */
+export function idealExchangeMs(protocol: Protocol, baudRate: number): number {
+  const characterMs = 10_000 / baudRate;
+  return protocol === "DCON" ? (4 + 6) * characterMs + 1 : (8 + 7) * characterMs + 2 * silenceMs(baudRate);
+}
