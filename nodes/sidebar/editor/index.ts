@@ -1,0 +1,9 @@
+import { RED } from "../../common/editor";
+import { Panel } from "./panel";
+import { say } from "./ui";
+
+const ID = "dcon";
+
+// Installing the package again from the palette runs this a second time.
+if (RED.sidebar.containsTab(ID)) RED.sidebar.removeTab(ID);
+RED.sidebar.addTab({ id: ID, label: "dcon", name: say("title"), iconClass: "fa fa-microchip", content: new Panel().element[0] as HTMLElement });

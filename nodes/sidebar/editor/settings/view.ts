@@ -1,0 +1,38 @@
+import type { Configured, ModuleSettings } from "../../contract";
+import { initGuide } from "../advice";
+import type { Subject } from "../subject";
+import { box, button, hint, Notice, say } from "../ui";
+import { settingsForm } from "./form";
+import { service } from "./service";
+import { storedValues } from "./stored";
+
+/** A module's settings, read when the view is made, and the guides that go with them. */
+export function settingsView(subject: Subject, configured: (result: Configured) => void): JQuery {
+  const { model, station, bus, ask } = subject;
+  const notice = new Notice();
+  const holder = box("");
+
+  function show(settings: ModuleSettings): void {
+    const saved = (result: Configured): void => {
+      show({ ...settings, description: result.description });
+      notice.show(say(result.restartRequired ? "settings.restart" : "settings.saved"), result.restartRequired ? "warning" : "success");
+      configured(result);
+    };
+    holder.empty().append(settingsForm(subject, settings, notice, saved));
+  }
+
+  async function load(): Promise<void> {
+    holder.empty().append(hint(say("settings.reading")));
+    await notice.attempt($(), async () => show(await ask("settings")));
+    if (!holder.children().is("fieldset")) holder.empty().append(box("dcon-buttons").append(button(say("settings.again"), load, "refresh")));
+  }
+
+  void load();
+  return box("dcon-settings").append(
+    holder,
+    notice.element,
+    bus.simulated ? hint(say("settings.simulated")) : [],
+    station.protocol === "dcon" ? initGuide() : [],
+    model ? [storedValues({ ...subject, model }), service({ ...subject, model })] : [],
+  );
+}
