@@ -1,0 +1,187 @@
+import assert from "node:assert/strict";
+import { readdirSync, readFileSync } from "node:fs";
+import { join, parse } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
+import { launchBrowser, openEditor } from "./support/browser";
+import { inspect } from "./support/dialog";
+import { checkDemo, readExample } from "./support/examples";
+import { NodeRed } from "./support/node-red";
+import { onTab } from "./support/on-tab";
+import { ROOT } from "./support/scratch";
+import { until } from "./support/until";
+
+const NAMES = readdirSync(join(ROOT, "examples")).map((file) => parse(file).name);
+const ALL = NAMES.flatMap((name) => readExample(name));
+
+describe("the examples", () => {
+  let red: NodeRed;
+  let example: string;
+
+  // Whatever the shell has set, the MQTT example must find no broker here.
+  before(async () => (red = await NodeRed.start({ flows: [], env: { DCON_SITE: "", DCON_BOX: "", MQTT_URL: "" } })));
+  beforeEach(() => red.comms.clear());
+  after(() => red?.stop());
+
+  /** Forgets what was shown so far, and presses a button. */
+  function press(button: string) {
+    red.comms.clear();
+    return red.inject(`${example}-${button}`);
+  }
+
+  function shows(debug: string, expected: unknown) {
+    const test = typeof expected === "function" ? (expected as () => boolean) : (value: unknown) => isDeepStrictEqual(value, expected);
+    return red.comms.debug(`${example}-${debug}`, test, 45_000);
+  }
+
+  async function pressShows(button: string, debug: string, expected: unknown) {
+    await press(button);
+    await shows(debug, expected);
+  }
+
+  async function heaterGoesOff(cool: () => Promise<void>, fault: () => Promise<void>) {
+    await cool();
+    await until("the heater to be on", () => red.comms.values(`${example}-heater`).at(-1) === true);
+    red.comms.clear();
+    await fault();
+    await shows("heater", false);
+    // Not "pulse ended": the flow itself switches it off.
+    await red.comms.status(`${example}-write`, ({ text }) => text === "RL1 off");
+  }
+
+  const anyHigh = (bits: boolean[]) => bits.length === 4 && bits.includes(true);
+  const matching = (pattern: RegExp) => (text: string) => pattern.test(text);
+
+  /** What each example's comment promises. */
+  const TRIALS: Record<string, () => Promise<unknown>> = {
+    demo: () => checkDemo(red),
+    async thermostat() {
+      await shows("state", false);
+      for (const fault of ["warm", "break", "unplug"]) await heaterGoesOff(() => red.inject("thermostat-cold"), () => press(fault));
+    },
+    async "pulse-meter"() {
+      await shows("rate", (rate: number) => rate > 0);
+      for (const button of ["cut", "clear"]) {
+        const before = (await shows("litres", (litres: number) => litres >= 1)) as number;
+        await pressShows(button, "litres", (litres: number) => litres >= before + 2);
+        assert.ok(red.comms.values("pulse-meter-litres").every((litres) => Number(litres) >= before && Number(litres) < before + 100));
+      }
+    },
+    async "door-latch"() {
+      await shows("opened", true);
+      await red.comms.status("door-latch-chime", ({ text }) => text === "pulse ended");
+      await pressShows("open", "opened", true);
+    },
+    async "fail-safe-watchdog"() {
+      await shows("state", false);
+      await pressShows("start", "pump", true);
+      await pressShows("hang", "state", true);
+      await shows("pump", false);
+      await pressShows("start", "refused", "WATCHDOG_TRIPPED");
+      await pressShows("resume", "state", false);
+      assert.deepEqual(red.comms.values("fail-safe-watchdog-pump"), []);
+      await pressShows("start", "pump", true);
+    },
+    async alarm() {
+      await shows("high", false);
+      await red.comms.status("alarm-configure", ({ shape }) => shape === "dot");
+      await pressShows("hot", "high", true);
+      await pressShows("normal", "high", false);
+      await pressShows("latched", "high", false);
+      await pressShows("hot", "high", true);
+      await press("normal");
+      await sleep(1500);
+      assert.deepEqual(red.comms.values("alarm-high"), [], "a latched alarm stays");
+      await pressShows("clear", "high", false);
+    },
+    async m7244() {
+      await shows("unit", 1);
+      await shows("inputs", anyHigh);
+      await pressShows("toggle", "outputs", [true, false, false, false]);
+    },
+    async scan() {
+      const found = (await shows("found", Array.isArray)) as { protocol: string; address: number }[];
+      assert.deepEqual(found.map(({ protocol, address }) => `${protocol} ${address}`).sort(), ["dcon 1", "dcon 16", "dcon 2", "modbus 5"]);
+      await pressShows("ask", "settings", ({ name }: { name: string }) => name === "7018");
+    },
+    async "error-handling"() {
+      await shows("module", "online");
+      await pressShows("banana", "flow", matching(/banana/));
+      await pressShows("unplug", "module", "offline");
+      await shows("wiring", matching(/01h/));
+      await pressShows("plug", "module", "online");
+    },
+    async "analog-output"() {
+      await pressShows("half", "volts", 5);
+      await pressShows("wrong", "refused", matching(/12.*0 to 10/));
+      assert.deepEqual(red.comms.values("analog-output-volts"), []);
+    },
+    async "reports-and-commands"() {
+      await shows("inputs", anyHigh);
+      await pressShows("ask", "reply", "!014060");
+    },
+    // With a broker, it has a test file of its own.
+    async "mqtt-edge-box"() {
+      await red.comms.status("mqtt-edge-box-identity", ({ text }) => text === "unset or invalid: DCON_SITE, DCON_BOX, MQTT_URL");
+      await red.comms.status("mqtt-edge-box-temperatures", ({ text = "" }) => text.endsWith("°C"));
+      assert.doesNotMatch(red.log, /mqtt-broker/);
+    },
+  };
+
+  for (const name of NAMES) {
+    it(`${name} deploys and gives its output`, async () => {
+      const logged = red.log.length;
+      example = name;
+      await red.deploy(readExample(name));
+      await TRIALS[name]!();
+      assert.doesNotMatch(red.log.slice(logged), /\[error\]/);
+    });
+  }
+
+  it("the demo switches its heater off when the wire breaks, and when the module is silent", async () => {
+    example = "demo";
+    await red.deploy([
+      ...readExample("demo"),
+      ...onTab("demo-tab", [
+        { id: "set", type: "inject", wires: [["world"]] },
+        { id: "world", type: "dcon-simulate", bus: "demo-bus", address: 2 },
+      ]),
+    ]);
+    for (const fault of [{ analog: [null] }, { online: false }]) {
+      await heaterGoesOff(() => red.inject("set", { payload: { analog: [20] } }), () => red.inject("set", { payload: fault }));
+    }
+  });
+
+  it("use every node type between them, and otherwise core nodes only", async () => {
+    const own = Object.keys(JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"))["node-red"].nodes);
+    const sets = (await (await red.request("GET", "nodes")).json()) as { module: string; types: string[] }[];
+    const core = ["tab", ...sets.filter(({ module }) => module === "node-red").flatMap(({ types }) => types)];
+    assert.deepEqual([...new Set(ALL.map(({ type }) => type))].filter((type) => !core.includes(type)).sort(), own.sort());
+  });
+
+  it("each have a comment that explains them, and share no id", () => {
+    for (const name of NAMES) assert.ok(readExample(name).some(({ type, info }) => type === "comment" && info), name);
+    assert.equal(new Set(ALL.map(({ id }) => id)).size, ALL.length);
+  });
+
+  it("all import from the menu into one editor, with no invalid node", async () => {
+    await red.deploy([]);
+    const browser = await launchBrowser();
+    try {
+      const { page, errors } = await openEditor(browser, red.url);
+      for (const name of NAMES) {
+        await page.evaluate("RED.actions.invoke('core:show-examples-import-dialog')");
+        const dialog = page.locator("#red-ui-clipboard-dialog-import-tab-examples");
+        const entry = dialog.getByText(name, { exact: true });
+        await dialog.getByText("node-red-contrib-dcon").click();
+        await entry.click();
+        await page.click("#red-ui-clipboard-dialog-ok");
+        await page.waitForFunction(`RED.nodes.node("${name}-about")`);
+      }
+      for (const { id } of ALL.filter(({ type }) => type !== "tab")) assert.deepEqual((await inspect(page, id)).problems ?? [], [], id);
+      assert.deepEqual(errors, []);
+    } finally {
+      await browser.close();
+    }
+  });
+});

@@ -1,0 +1,55 @@
+import { spawn, type ChildProcess, type SpawnOptions } from "node:child_process";
+import { once } from "node:events";
+import { createServer, type AddressInfo } from "node:net";
+import { until } from "./until";
+
+/** A program that a test has started, in a process group of its own, so that its children can be ended with it. */
+export class Child {
+  /** All that it has printed, on both streams. */
+  log = "";
+  stdout = "";
+  /** The exit code or the signal, once it has ended and so has everything that shares its streams. */
+  readonly ended: Promise<number | string | null>;
+  private readonly process: ChildProcess;
+  private running = true;
+
+  constructor(command: string, args: string[], options: SpawnOptions = {}) {
+    this.process = spawn(command, args, { ...options, detached: true, stdio: ["ignore", "pipe", "pipe"] });
+    for (const stream of [this.process.stdout, this.process.stderr]) stream?.setEncoding("utf8").on("data", (text) => (this.log += text));
+    this.process.stdout?.on("data", (text) => (this.stdout += text));
+    this.process.on("error", (error) => (this.log += `${error.message}: is it installed? See .ci/run.`));
+    this.ended = new Promise((resolve) => {
+      this.process.on("close", (code, signal) => {
+        this.running = false;
+        resolve(code ?? signal);
+      });
+    });
+  }
+
+  async prints(pattern: RegExp, limitMs = 60_000): Promise<void> {
+    await until(String(pattern), () => !this.running || pattern.test(this.log), limitMs).catch(() => undefined);
+    if (!pattern.test(this.log)) throw new Error(`${this.process.spawnfile} did not print ${pattern}:\n${this.log}`);
+  }
+
+  /** Signals the whole group, as a terminal does. */
+  stop(signal: NodeJS.Signals = "SIGKILL"): Promise<number | string | null> {
+    if (this.running && this.process.pid) process.kill(-this.process.pid, signal);
+    return this.ended;
+  }
+}
+
+/** Runs a program to its end, and gives its standard output. */
+export async function run(command: string, args: string[], options?: SpawnOptions): Promise<string> {
+  const child = new Child(command, args, options);
+  const status = await child.ended;
+  if (status !== 0) throw new Error(`${command} ${args.join(" ")} ended with ${status}:\n${child.log}`);
+  return child.stdout;
+}
+
+export async function freePort(): Promise<number> {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), "close");
+  return port;
+}
