@@ -1,0 +1,174 @@
+import assert from "node:assert/strict";
+import { join } from "node:path";
+import { Child, run } from "./support/child";
+import { startGateway, type Gateway } from "./support/gateway";
+import { NodeRed } from "./support/node-red";
+import { onTab } from "./support/on-tab";
+import { useScratch } from "./support/scratch";
+import { until } from "./support/until";
+
+const pty = (path: string) => `pty,raw,echo=0,link=${path}`;
+
+async function socat(left: string, right: string) {
+  const child = new Child("socat", ["-d", "-d", left, right]);
+  await child.prints(/starting data transfer loop/);
+  return child;
+}
+
+describe("the Modbus nodes against pymodbus's RTU server, through serialport", () => {
+  /** The words of each value in order ABCD, from Python's struct.pack. */
+  const WIDE = { float32: [93.51555633544922, 0x42bb, 0x07f7], int32: [-123456789, 0xf8a4, 0x32eb], uint32: [0x89abcdef, 0x89ab, 0xcdef] };
+  const bits = (text: string) => [...text].map((digit) => digit === "1");
+  const swapped = (word: number) => ((word & 0xff) << 8) | (word >> 8);
+  const ORDERS = {
+    ABCD: (high: number, low: number) => [high, low],
+    CDAB: (high: number, low: number) => [low, high],
+    BADC: (high: number, low: number) => [swapped(high), swapped(low)],
+    DCBA: (high: number, low: number) => [swapped(low), swapped(high)],
+  };
+  const LAYOUTS = Object.entries(WIDE).flatMap(([dataType, [value, high, low]]) =>
+    Object.entries(ORDERS).map(([order, arrange]) => ({ dataType, order, value, words: arrange(high!, low!) })),
+  );
+  const TABLES = {
+    co: bits("1011000111".padEnd(40, "0")),
+    di: bits("01101110001"),
+    hr: [28000, 0xfff6, 3, 0, 0, 0, 0, 0],
+    ir: [5262, 10000, ...LAYOUTS.flatMap(({ words }) => words)],
+  };
+
+  const scratch = useScratch();
+  let cable: Child;
+  let server: Child;
+  let red: NodeRed;
+
+  before(async () => {
+    cable = await socat(pty(scratch("host")), pty(scratch("unit")));
+    server = new Child("/usr/bin/python3", [join(__dirname, "support/rtu_server.py"), scratch("unit"), JSON.stringify(TABLES)]);
+    await server.prints(/serving/);
+    red = await NodeRed.start({ flows: [] });
+  });
+  after(async () => {
+    await red?.stop();
+    await server?.stop();
+    await cable?.stop();
+  });
+
+  /** Deploys one node and sends it one message. Gives the payload that comes out, or the error that is caught. */
+  async function ask(kind: "coil" | "register", settings: object, payload: unknown = "") {
+    await red.deploy([
+      { id: "tab", type: "tab" },
+      { id: "bus", type: "dcon-bus", path: scratch("host"), timeout: 5000, retries: 0 },
+      ...onTab("tab", [
+        { id: "in", type: "inject", wires: [["node"]] },
+        { id: "node", type: `dcon-modbus-${kind}`, bus: "bus", address: 1, ...settings, wires: [["out"]] },
+        { id: "catch", type: "catch", wires: [["out"]] },
+        { id: "out", type: "debug", complete: "true" },
+      ]),
+    ]);
+    red.comms.clear();
+    await red.inject("in", { payload });
+    const msg = await red.comms.debug<{ payload: unknown; error?: { code: string; message: string } }>("out");
+    return msg.error ? `${msg.error.code}: ${msg.error.message}` : msg.payload;
+  }
+
+  /** Gives the write as the server understood it: function code, start and values. */
+  async function write(kind: "coil" | "register", settings: object, payload: unknown) {
+    server.stdout = "";
+    assert.deepEqual(await ask(kind, { operation: "write", ...settings }, payload), payload);
+    await until("the server to tell of the write", () => server.stdout.endsWith("\n"));
+    return JSON.parse(server.stdout);
+  }
+
+  it("reads coils with FC 1, across a byte's end", async () => {
+    assert.deepEqual(await ask("coil", { start: 0, count: 10 }), bits("1011000111"));
+    assert.equal(await ask("coil", { start: 1 }), false);
+  });
+
+  it("reads discrete inputs with FC 2", async () => {
+    assert.deepEqual(await ask("coil", { operation: "read-inputs", start: 1, count: 10 }), bits("1101110001"));
+  });
+
+  it("writes and toggles one coil with FC 5", async () => {
+    assert.deepEqual(await write("coil", { start: 12 }, "on"), [5, 12, [true]]);
+    assert.deepEqual(await write("coil", { start: 12 }, "toggle"), [5, 12, [false]]);
+  });
+
+  it("writes coils with FC 15", async () => {
+    assert.deepEqual(await write("coil", { start: 20 }, bits("11010000011")), [15, 20, bits("11010000011")]);
+  });
+
+  it("reads holding registers with FC 3, unsigned and signed, in both numberings", async () => {
+    assert.deepEqual(await ask("register", { start: 0, count: 3 }), [28000, 65526, 3]);
+    assert.equal(await ask("register", { start: 40002, numbering: "reference", dataType: "int16" }), -10);
+  });
+
+  it("reads input registers with FC 4", async () => {
+    assert.deepEqual(await ask("register", { operation: "read-inputs", start: 0, count: 2 }), [5262, 10000]);
+  });
+
+  it("writes one register with FC 6, and several with FC 16", async () => {
+    assert.deepEqual(await write("register", { start: 4, dataType: "int16" }, -10), [6, 4, [0xfff6]]);
+    assert.deepEqual(await write("register", { start: 5 }, [1, 256, 65535]), [16, 5, [1, 256, 65535]]);
+  });
+
+  LAYOUTS.forEach(({ dataType, order, value, words }, index) => {
+    it(`reads and writes ${dataType} in order ${order}`, async () => {
+      const read = await ask("register", { operation: "read-inputs", start: 2 + 2 * index, dataType, order });
+      assert.equal(dataType === "float32" ? Math.fround(read as number) : read, value);
+      assert.deepEqual(await write("register", { start: 4, dataType, order }, value), [16, 4, words]);
+    });
+  });
+
+  for (const kind of ["coil", "register"] as const) {
+    for (const operation of ["read", "read-inputs", "write"]) {
+      it(`explains the exception to a ${kind} ${operation} past the table's end`, async () => {
+        assert.match(String(await ask(kind, { operation, start: 500 }, 1)), /^MODBUS_EXCEPTION: .*exception 2.*address/i);
+      });
+    }
+  }
+});
+
+describe("mbpoll against the simulated M7244", () => {
+  const scratch = useScratch();
+  let gateway: Gateway;
+  let cable: Child;
+
+  before(async () => {
+    gateway = await startGateway({ 7: "M7244" });
+    cable = await socat(pty(scratch("port")), `tcp:127.0.0.1:${gateway.config.port},nodelay`);
+  });
+  after(async () => {
+    await cable?.stop();
+    await gateway?.stop();
+  });
+
+  async function mbpoll(options: string, ...written: number[]) {
+    const args = `-m rtu -b 9600 -P none -a 7 -0 -1 -o 5 ${options}`.split(" ");
+    const printed = await run("mbpoll", [...args, scratch("port"), ...written.map(String)]);
+    return [...printed.matchAll(/^\[\d+\]:\s+(\d+)/gm)].map(([, value]) => Number(value));
+  }
+
+  it("reads the inputs as coils and as registers", async () => {
+    gateway.modules[0]!.set({ inputs: [true, false, true, true] });
+    assert.deepEqual(await mbpoll("-t 0 -r 100 -c 4"), [1, 0, 1, 1]);
+    assert.deepEqual(await mbpoll("-t 4 -r 100 -c 4"), [1, 0, 1, 1]);
+  });
+
+  it("reads the baud rate and the unit address", async () => {
+    assert.deepEqual(await mbpoll("-t 4 -r 8 -c 3"), [0, 9600, 7]);
+  });
+
+  it("switches the outputs with FC 5, 15, 6 and 16, and reads them back", async () => {
+    await mbpoll("-t 0 -r 109", 1);
+    await mbpoll("-t 0 -r 108", 1, 0, 0, 1);
+    await mbpoll("-t 4 -r 110", 1);
+    await mbpoll("-t 4 -r 108", 0, 1);
+    assert.deepEqual(gateway.switched, ["0100", "1001", "1011", "0111"]);
+    assert.deepEqual(await mbpoll("-t 0 -r 108 -c 4"), [0, 1, 1, 1]);
+  });
+
+  it("is refused a coil and a function that the module lacks", async () => {
+    await assert.rejects(mbpoll("-t 0 -r 1"), /Illegal data address/);
+    await assert.rejects(mbpoll("-t 1 -r 100"), /Illegal function/);
+  });
+});
