@@ -1,0 +1,89 @@
+import assert from "node:assert/strict";
+import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { run } from "./support/child";
+import { checkDemo, readExample } from "./support/examples";
+import { NodeRed } from "./support/node-red";
+import { copyTree, ROOT, USER_ENV, useScratch } from "./support/scratch";
+
+const PACKAGE = "node-red-contrib-dcon";
+const HOSTS = [
+  { nodeRed: 4, node: 20 },
+  { nodeRed: 5, node: 22 },
+];
+/** What Node-RED's palette manager passes to npm. */
+const PALETTE_FLAGS = ["--save", "--save-prefix=~", "--omit=dev", "--engine-strict"];
+
+function npm(args: string[], cwd: string, node = process.execPath) {
+  const env = { ...USER_ENV, PATH: dirname(node) + delimiter + process.env.PATH };
+  return run("npm", [...args, "--no-audit", "--no-fund", "--no-update-notifier", "--prefer-offline"], { cwd, env });
+}
+
+async function installInto(folder: string, args: string[], node?: string) {
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(join(folder, "package.json"), JSON.stringify({ private: true }));
+  await npm(["install", ...args], folder, node);
+}
+
+describe("installing the package outside the checkout", function () {
+  this.timeout(900_000);
+  const scratch = useScratch();
+  let packed: { filename: string; files: { path: string }[] };
+
+  // A copy, because packing builds, and because the git URL is to hold uncommitted work too.
+  before(async () => {
+    const cwd = scratch("tree");
+    await copyTree(cwd);
+    const author = ["-c", "user.name=test", "-c", "user.email=test@localhost", "-c", "commit.gpgsign=false"];
+    for (const args of [["init"], ["add", "."], [...author, "commit", "-m", "Copy"]]) await run("git", args, { cwd });
+    await npm(["ci", "--include=dev", "--ignore-scripts"], cwd);
+    [packed] = JSON.parse(await npm(["pack", "--json"], cwd));
+  });
+
+  it("packs only the build, the examples, the manual and the licence", () => {
+    const paths = packed.files.map(({ path }) => path);
+    const wanted = /^(dist\/.+\.(js|json|html|svg|css)|examples\/[\w-]+\.json|docs\/.+\.(md|png)|README[\w.-]*\.md|LICENSE|package\.json)$/;
+    assert.deepEqual(paths.filter((path) => !wanted.test(path) || /\/(test|bench)\/|\/editor[/.]/.test(path)), []);
+    for (const file of readdirSync(join(ROOT, "examples"))) assert.ok(paths.includes(`examples/${file}`), file);
+  });
+
+  for (const host of HOSTS) {
+    describe(`on Node-RED ${host.nodeRed} with Node ${host.node}`, () => {
+      const at = (...parts: string[]) => scratch(`host-${host.nodeRed}`, ...parts);
+      let node = process.execPath;
+      let red: NodeRed | undefined;
+
+      before(async () => {
+        if (!process.version.startsWith(`v${host.node}.`)) {
+          await installInto(at("node"), [`node@${host.node}`]);
+          node = at("node/node_modules/node/bin/node");
+        }
+        await installInto(at("red"), [`node-red@${host.nodeRed}`], node);
+      });
+      afterEach(() => red?.stop());
+
+      async function runDemo(userDir: string) {
+        const flows = readExample("demo", join(userDir, "node_modules", PACKAGE));
+        red = await NodeRed.start({ node, redJs: at("red/node_modules/node-red/red.js"), userDir, flows });
+        assert.match(red.log, new RegExp(`Node-RED version: v${host.nodeRed}\\.[^]*Node\\.js +version: v${host.node}\\.`));
+        await checkDemo(red);
+        const sets = (await (await red.request("GET", "nodes")).json()) as { module: string; err?: string }[];
+        assert.deepEqual(sets.filter(({ module }) => module === PACKAGE).map(({ err }) => err), new Array(16).fill(undefined));
+        assert.doesNotMatch(red.log, /\[error\]/);
+        // The simulator never loads serialport's binary.
+        await run(node, ["-e", 'require("serialport")'], { cwd: join(userDir, "node_modules", PACKAGE) });
+      }
+
+      it("the packed file, installed as the palette does, runs the demo", async () => {
+        await installInto(at("packed"), [...PALETTE_FLAGS, scratch("tree", packed.filename)], node);
+        await runDemo(at("packed"));
+      });
+
+      it("a git URL builds itself and runs the demo", async () => {
+        await installInto(at("git"), [`git+${pathToFileURL(scratch("tree"))}`], node);
+        await runDemo(at("git"));
+      });
+    });
+  }
+});
