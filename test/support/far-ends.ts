@@ -46,16 +46,16 @@ export class SerialEnd extends FarEnd {
     return this.pair!.pty;
   }
 
-  /** How many descriptors the driver has on the device. */
-  get descriptors() {
+  /** How many descriptors a process has on the device, our own hold on it aside. */
+  descriptors(pid = process.pid) {
     const target = (fd: string) => {
       try {
-        return readlinkSync(`/proc/self/fd/${fd}`);
+        return readlinkSync(`/proc/${pid}/fd/${fd}`);
       } catch {
         return "";
       }
     };
-    return readdirSync("/proc/self/fd").filter((fd) => Number(fd) !== this.pair!.slave && target(fd) === this.device).length;
+    return readdirSync(`/proc/${pid}/fd`).filter((fd) => !(pid === process.pid && Number(fd) === this.pair!.slave) && target(fd) === this.device).length;
   }
 
   async plugIn() {
@@ -86,7 +86,9 @@ export class SerialEnd extends FarEnd {
 /** A transparent gateway on the loopback address. */
 export class TcpEnd extends FarEnd {
   readonly config = { transport: "tcp", host: "127.0.0.1", port: 0 };
+  /** Connections ever accepted, and those still open. */
   connections = 0;
+  open = 0;
   private server?: Server;
   private socket?: Socket;
   private frozen?: Socket;
@@ -94,7 +96,8 @@ export class TcpEnd extends FarEnd {
   async plugIn() {
     this.server = createServer({ noDelay: true }, (socket) => {
       this.connections++;
-      this.socket = socket.on("error", () => undefined);
+      this.open++;
+      this.socket = socket.on("error", () => undefined).on("close", () => this.open--);
       socket.on("data", (chunk: Buffer) => (socket === this.frozen ? (this.heard += chunk.length) : this.hear(chunk)));
     });
     await once(this.server.listen(this.config.port, this.config.host), "listening");

@@ -38,7 +38,7 @@ describe("the serial transport", () => {
     assert.match(execFileSync("stty", ["-F", far.device], { encoding: "utf8" }), /speed 9600/);
     await first.close();
     await (await second.open(DEAF)).close();
-    assert.equal(far.descriptors, 0);
+    assert.equal(far.descriptors(), 0);
   });
 
   it("changes the speed of an open port", async () => {
