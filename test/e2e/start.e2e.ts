@@ -13,7 +13,7 @@ describe("npm start on a fresh clone", function () {
   let first: Child;
 
   function start(PORT: string | number) {
-    const child = new Child("npm", ["start"], { cwd: scratch(), env: { ...USER_ENV, PORT: String(PORT) } });
+    const child = new Child("npm", ["start"], { cwd: scratch(), detached: true, env: { ...USER_ENV, PORT: String(PORT) } });
     started.push(child);
     return child;
   }

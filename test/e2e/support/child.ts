@@ -3,7 +3,9 @@ import { once } from "node:events";
 import { createServer, type AddressInfo } from "node:net";
 import { until } from "./until";
 
-/** A program that a test has started, in a process group of its own, so that its children can be ended with it. */
+const RUN_LIMIT_MS = 600_000;
+
+/** A program that a test has started. */
 export class Child {
   /** All that it has printed, on both streams. */
   log = "";
@@ -13,8 +15,8 @@ export class Child {
   private readonly process: ChildProcess;
   private running = true;
 
-  constructor(command: string, args: string[], options: SpawnOptions = {}) {
-    this.process = spawn(command, args, { ...options, detached: true, stdio: ["ignore", "pipe", "pipe"] });
+  constructor(command: string, args: string[], private readonly options: SpawnOptions = {}) {
+    this.process = spawn(command, args, { ...options, stdio: ["ignore", "pipe", "pipe"] });
     for (const stream of [this.process.stdout, this.process.stderr]) stream?.setEncoding("utf8").on("data", (text) => (this.log += text));
     this.process.stdout?.on("data", (text) => (this.stdout += text));
     this.process.on("error", (error) => (this.log += `${error.message}: is it installed? See .ci/run.`));
@@ -31,16 +33,17 @@ export class Child {
     if (!pattern.test(this.log)) throw new Error(`${this.process.spawnfile} did not print ${pattern}:\n${this.log}`);
   }
 
-  /** Signals the whole group, as a terminal does. */
+  /** If it is `detached`, its children get the signal too, as from a terminal. */
   stop(signal: NodeJS.Signals = "SIGKILL"): Promise<number | string | null> {
-    if (this.running && this.process.pid) process.kill(-this.process.pid, signal);
+    if (this.options.detached && this.running && this.process.pid) process.kill(-this.process.pid, signal);
+    else this.process.kill(signal);
     return this.ended;
   }
 }
 
 /** Runs a program to its end, and gives its standard output. */
 export async function run(command: string, args: string[], options?: SpawnOptions): Promise<string> {
-  const child = new Child(command, args, options);
+  const child = new Child(command, args, { timeout: RUN_LIMIT_MS, ...options });
   const status = await child.ended;
   if (status !== 0) throw new Error(`${command} ${args.join(" ")} ended with ${status}:\n${child.log}`);
   return child.stdout;
