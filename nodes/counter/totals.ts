@@ -15,6 +15,7 @@ interface Stored {
 }
 
 const KEY = "totals";
+const UNREADABLE = t`The totals in this node's context cannot be read, and are left as they are. Delete them to start anew`;
 
 function isStored(value: unknown): value is Stored {
   const isState = (state: unknown): boolean => isRecord(state) && [state.total, state.count, state.reported].every(Number.isFinite);
@@ -33,18 +34,21 @@ function chosenStore({ settings, RED }: Context): string | undefined {
 export function openTotals(context: Context, target: Target): Promise<(device: Device) => Tally> {
   const { node, network } = context;
   const store = chosenStore(context);
-  const loaded = new Promise<unknown>((resolve, reject) => node.context().get(KEY, store, (error, value) => (error ? reject(error) : resolve(value))));
+  const loaded = new Promise<unknown>((resolve, reject) => {
+    node.context().get(KEY, store, (error, value) => (error ? reject(error) : resolve(value)));
+  });
 
   const opened = loaded.then((value = { version: 1, modules: {} }) => {
-    if (!isStored(value)) throw new DconError("BAD_CONFIG", t`The totals in this node's context cannot be read, and are left as they are. Delete them to start anew`);
+    if (!isStored(value)) throw new DconError("BAD_CONFIG", UNREADABLE);
     const save = (): void => node.context().set(KEY, value, store, (error) => (error ? node.error(error) : undefined));
     const tallyOf = perDevice(target, (device) => {
       const tally = new Tally((value.modules[device.station.address] ??= {}), save);
-      if (!context.owner.closed) context.onStop(device.part(Tallies).follow(tally));
+      if (!context.owner.closed) context.onStop(device.part(Tallies).follow(tally, node.id));
       return tally;
     });
     // Each must hear of a restart from the start, even if another node is the first to notice it.
-    if (!target.fixed) for (const address of Object.keys(value.modules)) tallyOf(network.device({ protocol: "dcon", address: Number(address) }));
+    const addresses = target.fixed ? [] : Object.keys(value.modules).map(Number);
+    for (const address of addresses) tallyOf(network.device({ protocol: "dcon", address }));
     return tallyOf;
   });
   opened.catch((error: unknown) => context.status.error(error));

@@ -55,8 +55,16 @@ export function fitsType(model: Model, type: string): boolean {
   return !model.digital || type === DIGITAL_TYPE;
 }
 
+/** A module can be given any name, so one that its type code belies tells no model. */
+export function checkedAgainst(identity: Identity, { type }: Configuration): Identity {
+  return identity.model && !fitsType(identity.model, type) ? { ...identity, model: undefined } : identity;
+}
+
 export function unknownModelError(station: Station, { name }: Identity): DconError {
   const module = showStation(station);
-  if (name === undefined) return new DconError("UNKNOWN_MODEL", t`${module} does not tell its name (an LM-7018+ never does). Choose its model in the node`);
-  return new DconError("UNKNOWN_MODEL", t`${module} calls itself ${quote(name)}, which does not tell its model. Choose its model in the node`);
+  const text =
+    name === undefined
+      ? t`${module} does not tell its name (an LM-7018+ never does). Choose its model in the node`
+      : t`${module} calls itself ${quote(name)}, which does not tell its model. Choose its model in the node`;
+  return new DconError("UNKNOWN_MODEL", text);
 }

@@ -1,9 +1,21 @@
 import type { Turn } from "../bus/job";
 import { DconError } from "../errors";
-import { modbusBroadcast, modbusRequest, readBits, readWords, writeCoil, writeCoils, writeWord, writeWords, type Call } from "../protocol/modbus-request";
+import {
+  modbusBroadcast,
+  modbusRequest,
+  readBits,
+  readWords,
+  writeCoil,
+  writeCoils,
+  writeWord,
+  writeWords,
+  type Call,
+} from "../protocol/modbus-request";
 import { decodeValues, encodeValue, wordsPerValue, type RegisterFormat } from "../protocol/register-data";
 import { t } from "../text";
 import { input, parseInteger, parseList, parseSwitching, type Field, type Parser } from "../values";
+import { Pulses } from "./digital/pulses";
+import { COILS } from "./digital/state";
 import { mostValues, type Table } from "./modbus-range";
 import { laneFor, type Module } from "./module";
 
@@ -43,7 +55,9 @@ function send({ device }: Module, turn: Turn, call: Call<true>): Promise<unknown
 
 function parseValues<T>(payload: unknown, parse: Parser<T>, most: number): T[] {
   const count = Array.isArray(payload) ? payload.length : 1;
-  if (count < 1 || count > most) throw new DconError("BAD_INPUT", t`msg.payload has ${count} values, but must have 1 to ${most} from this start`);
+  if (count < 1 || count > most) {
+    throw new DconError("BAD_INPUT", t`msg.payload has ${count} values, but must have 1 to ${most} from this start`);
+  }
   return Array.isArray(payload) ? parseList(payload, PAYLOAD, parse) : [parse(payload, PAYLOAD)];
 }
 
@@ -60,7 +74,10 @@ export const COIL_CELLS: Cells<boolean> = {
     return module.turn("write", async (turn) => {
       const before = toggles ? await turn.ask(modbusRequest(unit, readBits(1, start, asked.length))) : [];
       const bits = asked.map((value, index) => (value === "toggle" ? !before[index] : value));
-      return send(module, turn, Array.isArray(payload) ? writeCoils(start, bits) : writeCoil(start, bits.includes(true)));
+      const sent = await send(module, turn, Array.isArray(payload) ? writeCoils(start, bits) : writeCoil(start, bits.includes(true)));
+      // An M7244's outputs are coils, and a later write replaces a pulse whichever node sends it.
+      for (const index of bits.keys()) module.device.part(Pulses).drop(start + index - COILS.outputs);
+      return sent;
     });
   },
 };
@@ -71,7 +88,8 @@ export function registerCells(format: RegisterFormat): Cells<number> {
     tables: { read: 3, "read-inputs": 4 },
     width,
     mostRead: 125,
-    read: async (module, table, start, count) => decodeValues(await read(module, readWords(table === 3 ? 3 : 4, start, count * width)), format),
+    read: async (module, table, start, count) =>
+      decodeValues(await read(module, readWords(table === 3 ? 3 : 4, start, count * width)), format),
     async write(module, start, payload) {
       const most = mostValues(start, width, MOST_REGISTERS_WRITTEN);
       const words = parseValues(payload, (value, field) => encodeValue(value, field, format), most).flat();

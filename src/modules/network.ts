@@ -8,11 +8,18 @@ import { Device } from "./device";
 import { Pulses, type OwedSwitchOff } from "./digital/pulses";
 import { Reports } from "./reports";
 import { Feeder } from "./watchdog/feeder";
+import { Watchdog } from "./watchdog/watchdog";
 
 /** What a line's next bus must know after a redeploy: replies that may still come, and outputs still to switch off. */
 export interface Handover {
   readonly ledger: Ledger;
   readonly switchOffs: readonly OwedSwitchOff[];
+}
+
+/** A module that was out of reach may have been swapped or set up anew. */
+function loseSightOf(device: Device | undefined): void {
+  device?.forget();
+  device?.part(Watchdog).doubt();
 }
 
 /** A bus and the modules on it. */
@@ -26,9 +33,8 @@ export class Network {
     this.bus = new Bus(transport, settings, clock, handover?.ledger ?? new Ledger());
     this.feeder = new Feeder(this.bus);
     this.reports = this.bus.wire.eavesdropper = new Reports(this);
-    // A module that was out of reach may have been swapped or set up anew.
-    this.bus.on("module", (station, state) => state === "offline" && this.find(station)?.forget());
-    this.bus.on("link", (state) => state.kind !== "up" && this.devices.forEach((device) => device.forget()));
+    this.bus.on("module", (station, state) => state === "offline" && loseSightOf(this.find(station)));
+    this.bus.on("link", (state) => state.kind !== "up" && this.devices.forEach(loseSightOf));
     for (const owed of handover?.switchOffs ?? []) this.device(owed.station).part(Pulses).start({ ...owed, lengthMs: 0 });
   }
 

@@ -6,6 +6,13 @@ import { quote, t } from "../text";
 import { asText, input, refuse } from "../values";
 import type { Network } from "./network";
 import { Restarts } from "./restarts";
+import { Watchdog } from "./watchdog/watchdog";
+
+/** Both are `null` for a broadcast. */
+export interface RawResult {
+  readonly address: number | null;
+  readonly reply: string | null;
+}
 
 const PAYLOAD = input("msg.payload");
 const LONGEST_COMMAND = 64;
@@ -15,12 +22,19 @@ const LONGEST_REPLY = 120;
 const UNADDRESSED_REPLY = /^(\$..([46]|L.)$|%|#..R)/;
 /** Commands after which a lower count need not be a rollover. */
 const UPSETS_COUNTERS = /^(\$..(5|C.)|@..CE)$/;
+/** Commands after which a watchdog need no longer be armed. */
+const UPSETS_WATCHDOG = /^(~..[13]|%)/;
+/** An R4060 may answer its remote-control settings with `#` for `!`. */
+const REMOTE_SETTING_REPLY = /^#[0-9A-F]{2}([MRT].*)?$/;
 
 function parseCommand(payload: unknown): string {
   const text = asText(payload);
-  if (typeof text !== "string" || !/^ *[$#@%~]([0-9A-F]{2}|\*\*)/i.test(text)) throw refuse(PAYLOAD, text, t`one DCON command, such as "$012"`);
+  const isCommand = typeof text === "string" && /^ *[$#@%~]([0-9A-F]{2}|\*\*)/i.test(text);
+  if (!isCommand) throw refuse(PAYLOAD, text, t`one DCON command, such as "$012"`);
   if (/[^ -~]/.test(text)) throw refuse(PAYLOAD, text, t`plain ASCII without control characters; the checksum and CR are added for you`);
-  if (text.length > LONGEST_COMMAND) throw new DconError("BAD_INPUT", t`msg.payload has ${text.length} characters, but may have ${LONGEST_COMMAND} at most`);
+  if (text.length > LONGEST_COMMAND) {
+    throw new DconError("BAD_INPUT", t`msg.payload has ${text.length} characters, but may have ${LONGEST_COMMAND} at most`);
+  }
   return text.trim();
 }
 
@@ -32,6 +46,7 @@ function rawCommand(text: string): Command<string> {
     replyChars: LONGEST_REPLY,
     whyRefused: t`Check the command in the module's manual`,
     parse(reply, address) {
+      if (/^#..[MRT]/.test(text) && REMOTE_SETTING_REPLY.test(reply) && reply.startsWith(text.slice(0, 3))) return reply;
       const from = replyAddress(reply) ?? address;
       const unaddressed = UNADDRESSED_REPLY.test(text) && !/^![0-9A-F]{8}$/.test(reply);
       const inInitMode = text === "$002" && parseConfiguration(reply) !== undefined;
@@ -41,7 +56,7 @@ function rawCommand(text: string): Command<string> {
 }
 
 /** Sends one command once. We cannot know what it changed, so what was known of the module is forgotten. */
-export async function sendRaw(network: Network, owner: Owner, payload: unknown): Promise<{ address: number | null; reply: string | null }> {
+export async function sendRaw(network: Network, owner: Owner, payload: unknown): Promise<RawResult> {
   const text = parseCommand(payload);
   const { bus } = network;
   const { checksum } = bus.settings;
@@ -55,9 +70,11 @@ export async function sendRaw(network: Network, owner: Owner, payload: unknown):
     lane: "write",
     owner,
     work(turn) {
-      const devices = touched.flatMap((each) => network.find({ protocol: "dcon", address: each }) ?? []);
-      for (const device of devices) device.forget();
-      if (UPSETS_COUNTERS.test(text)) for (const device of devices) device.part(Restarts).doubt();
+      for (const device of touched.map((each) => network.device({ protocol: "dcon", address: each }))) {
+        device.forget();
+        if (UPSETS_COUNTERS.test(text)) device.part(Restarts).doubt();
+        if (UPSETS_WATCHDOG.test(text)) device.part(Watchdog).doubt();
+      }
       return turn.ask(dconRequest(address, checksum, rawCommand(text)));
     },
   });

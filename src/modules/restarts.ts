@@ -27,15 +27,20 @@ const READ_RESET_FLAG: Command<boolean> = {
 /** Some sister models lack `$AA5`. One that has never answered it is asked this many times. */
 const MOST_MISSES = 3;
 
+export type ResetFlag = "restarted" | "steady" | "lost" | "absent";
+
 /** Reading `$AA5` clears it, so it is read here for everyone. */
 export class Restarts {
   count = 0;
+  /** How often listeners have been told anything. */
+  notices = 0;
   readonly listeners = new Set<RestartListener>();
   private readonly told = new WeakMap<Owner, number>();
   private missesLeft = MOST_MISSES;
   private missedIn: object | undefined;
 
   doubt(): void {
+    this.notices++;
     for (const listener of this.listeners) listener.doubt();
   }
 
@@ -48,12 +53,13 @@ export class Restarts {
     this.missesLeft = Infinity;
     if (!restarted) return false;
     this.count++;
+    this.notices++;
     for (const listener of this.listeners) listener.restarted();
     return true;
   }
 
   /** As `read`, for those who can do without. */
-  async check(session: Session): Promise<"restarted" | "steady" | "lost" | "absent"> {
+  async check(session: Session): Promise<ResetFlag> {
     const { knowledge } = session.device;
     if (this.missedIn !== knowledge) this.missesLeft = Math.max(this.missesLeft, MOST_MISSES);
     if (!has(session.model, "reset-status") || this.missesLeft <= 0) return "absent";

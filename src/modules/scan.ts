@@ -7,7 +7,8 @@ import { dconRequest, READ_CONFIGURATION, READ_FIRMWARE } from "../protocol/dcon
 import { BAUD_RATES } from "../protocol/line";
 import { modbusRequest, readWords } from "../protocol/modbus-request";
 import type { Request } from "../protocol/request";
-import { doubleCheck, identityOf, READ_NAME, type AskDcon } from "./detect";
+import { checkedAgainst, doubleCheck, identityOf, READ_NAME, type AskDcon } from "./detect";
+import type { Identity } from "./device";
 import type { Network } from "./network";
 import { READ_M7244_IDENTITY } from "./setup/m7244";
 
@@ -52,9 +53,10 @@ async function probeDcon(probe: Probe, ask: Ask): Promise<Found | undefined> {
   const first = await ask(dconRequest(address, checksum, READ_CONFIGURATION), true).catch(tolerate("REJECTED"));
   // Address 0 takes a reply from any address, as INIT mode needs. Another module's report would pass too, but not twice.
   if (first && first.address !== address) await askDcon(READ_CONFIGURATION);
-  const { name, model } = identityOf(await askDcon(READ_NAME).catch(unanswered));
+  const named = identityOf(await askDcon(READ_NAME).catch(unanswered));
   const firmware = await askDcon(READ_FIRMWARE).catch(unanswered);
-  const configuration = first && (await doubleCheck(askDcon, first, model));
+  const configuration = first && (await doubleCheck(askDcon, first, named.model));
+  const { name, model } = configuration ? checkedAgainst(named, configuration) : named;
   return {
     protocol,
     address,
@@ -72,7 +74,13 @@ async function probeModbus({ protocol, address, baudRate }: Probe, ask: Ask): Pr
   const identity = words && (await ask(modbusRequest(address, READ_M7244_IDENTITY)).catch(unanswered));
   const model = identity && findModel(identity.name);
   const known = model?.protocol === "modbus" ? identity : undefined;
-  return { protocol, address, name: known?.name ?? null, model: (known && model?.title) ?? null, firmware: known?.firmware ?? null, baudRate, checksum: null };
+  const { name = null, firmware = null } = known ?? {};
+  return { protocol, address, name, model: (known && model?.title) ?? null, firmware, baudRate, checksum: null };
+}
+
+/** By its name, not the model's title: a bare 4060 is shown as an R4060, but may lack an R4060's commands. */
+function sightingOf({ name, model }: Found): Identity {
+  return { name: name ?? undefined, model: name !== null && model !== null ? findModel(name) : undefined };
 }
 
 function* probesFor({ bus }: Network, options: ScanOptions, canTune: boolean): Generator<Probe> {
@@ -89,30 +97,51 @@ function* probesFor({ bus }: Network, options: ScanOptions, canTune: boolean): G
   }
 }
 
+/**
+ * The bus waits for late replies to all that went unanswered. One at another baud rate or checksum setting can never pass
+ * for the next probe's, and a module's true replies would be spent on them one by one.
+ */
+function apart<T>(request: Request<T>, probe: Probe, ownSettings: boolean, currentRate: () => number): Request<T> {
+  return {
+    ...request,
+    signature: ownSettings ? request.signature : `${request.signature} ${probe.baudRate} ${probe.checksum}`,
+    judge: (frame) => (currentRate() === probe.baudRate ? request.judge(frame) : { kind: "foreign" }),
+  };
+}
+
 /** Only reads, one question a turn, in the time that flows leave over. Dismissing `owner` ends it with `CLOSED`. */
-export async function scan(network: Network, owner: Owner, options: ScanOptions, progress: (progress: ScanProgress) => void): Promise<ScanProgress> {
+export async function scan(
+  network: Network,
+  owner: Owner,
+  options: ScanOptions,
+  progress: (progress: ScanProgress) => void,
+): Promise<ScanProgress> {
   const { bus } = network;
   network.feeder.checkTimeout(options.timeoutMs);
   const inBackground = <T>(work: (turn: Turn) => Promise<T>): Promise<T> => bus.run({ lane: "background", owner, work });
-  const canTune = await inBackground(() => Promise.resolve(bus.link.state.kind === "up" && bus.link.state.connection.setBaudRate !== undefined));
+  const link = await inBackground(() => Promise.resolve(bus.link.state));
+  const canTune = link.kind === "up" && link.connection.setBaudRate !== undefined;
   const probes = [...probesFor(network, options, canTune)];
   const state = { done: 0, total: probes.length, found: [] as Found[], garbled: [] as Station[] };
+  let currentRate = bus.settings.baudRate;
 
   for (const probe of probes) {
     const { protocol, address, baudRate, checksum } = probe;
+    const ownSettings = baudRate === bus.settings.baudRate && checksum === bus.settings.checksum;
+    currentRate = baudRate;
     const ask: Ask = (request, first = false) => {
       const search = { baudRate, timeoutMs: first ? options.timeoutMs : Math.max(options.timeoutMs, bus.settings.timeoutMs) };
-      const once = (): ReturnType<Ask> => inBackground((turn) => turn.ask({ ...request, search }));
+      const searching = { ...apart(request, probe, ownSettings, () => currentRate), search };
+      const once = (): ReturnType<Ask> => inBackground((turn) => turn.ask(searching));
       const again = (error: unknown): boolean => hasCode(error, "CHECKSUM", "BAD_REPLY") || (!first && hasCode(error, "TIMEOUT"));
       return once().catch((error: unknown) => (again(error) ? once() : Promise.reject(error))) as Promise<never>;
     };
-    const ownSettings = baudRate === bus.settings.baudRate && checksum === bus.settings.checksum;
     const found = await (protocol === "dcon" ? probeDcon : probeModbus)(probe, ask).catch((error: unknown) => {
       if (ownSettings && hasCode(error, "CHECKSUM", "BAD_REPLY")) state.garbled.push({ protocol, address });
       return unanswered(error);
     });
     if (found && !state.found.some((other) => JSON.stringify(other) === JSON.stringify(found))) state.found.push(found);
-    if (found && ownSettings) network.device(found).sighting = { name: found.name ?? undefined, model: findModel(found.model ?? "") };
+    if (found && ownSettings) network.device(found).sighting = sightingOf(found);
     state.done++;
     progress(state);
   }

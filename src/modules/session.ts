@@ -6,7 +6,7 @@ import type { Configuration } from "../protocol/dcon";
 import { dconRequest, READ_CONFIGURATION, type Command } from "../protocol/dcon-request";
 import { modbusRequest, type Call } from "../protocol/modbus-request";
 import { t, type Text } from "../text";
-import { doubleCheck, fitsType, identityOf, READ_NAME, unknownModelError, type AskDcon } from "./detect";
+import { checkedAgainst, doubleCheck, fitsType, identityOf, READ_NAME, unknownModelError, type AskDcon } from "./detect";
 import type { Device, Identity } from "./device";
 
 export function subjectOf(device: Device, model: Model): Text {
@@ -19,18 +19,29 @@ function askerFor(device: Device, turn: Turn): AskDcon {
 
 const unreachable = (error: unknown): boolean => hasCode(error, "TIMEOUT", "CHECKSUM", "BAD_REPLY");
 
+/** Some models have no name, so silence here must not count towards taking the module offline. */
+async function askName({ station, network }: Device, turn: Turn): Promise<string | undefined> {
+  const { checksum, retries } = network.bus.settings;
+  const ask = (): Promise<string> => turn.ask({ ...dconRequest(station.address, checksum, READ_NAME), search: {} });
+  let asked = ask();
+  for (let count = 0; count < retries; count++) {
+    asked = asked.catch((error: unknown) => (unreachable(error) ? ask() : Promise.reject(error)));
+  }
+  return asked.catch(tolerate("TIMEOUT", "REJECTED", "BAD_REPLY"));
+}
+
 /** Asks a module what it is, unless that is known. Only `$AA2` and `$AAM` are sent: they mean the same to all. */
 export async function identify(device: Device, turn: Turn): Promise<Identity> {
   const { knowledge } = device;
   if (knowledge.identity) return knowledge.identity;
   const ask = askerFor(device, turn);
   const first = await ask(READ_CONFIGURATION);
-  const name = await ask(READ_NAME).catch(tolerate("TIMEOUT", "REJECTED", "BAD_REPLY"));
+  const name = await askName(device, turn);
   // Silence may mean that it has no name, or that it has gone. Only one that is still there gets a second and last chance.
   const configuration = name === undefined ? await ask(READ_CONFIGURATION) : first;
-  const named = identityOf(name ?? (await ask(READ_NAME).catch(tolerate("TIMEOUT", "REJECTED", "BAD_REPLY"))));
+  const named = identityOf(name ?? (await askName(device, turn)));
   const value = await doubleCheck(ask, configuration, named.model);
-  const identity = named.model && !fitsType(named.model, value.type) ? { ...named, model: undefined } : named;
+  const identity = checkedAgainst(named, value);
   knowledge.configuration = { value, at: device.network.bus.clock.now() };
   device.verified = identity.model ?? device.verified;
   return (device.sighting = knowledge.identity = identity);
@@ -102,7 +113,8 @@ export class Session {
     if (!fitsType(model, value.type)) {
       device.forget();
       device.verified = undefined;
-      throw new DconError("BAD_CONFIG", t`${this.subject} gives the type code ${value.type}, which is another kind of module. Check the address and the model`);
+      const text = t`${this.subject} gives the type code ${value.type}, which is another kind of module. Check the address and the model`;
+      throw new DconError("BAD_CONFIG", text);
     }
     device.verified = model;
     return value;

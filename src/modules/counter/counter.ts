@@ -14,14 +14,24 @@ import type { Count, Tally } from "./tally";
 /** The tallies that follow one module's counters. */
 export class Tallies {
   readonly all = new Set<Tally>();
+  clears = 0;
+  /** By node: how many clears and restarts there had been when it stopped following. */
+  private readonly leftAt = new Map<string, number>();
 
   constructor(private readonly device: Device) {}
 
-  follow(tally: Tally): () => void {
-    const { listeners } = this.device.part(Restarts);
+  /** A tally that was stopped or still loading when a clear or a restart came must not take the lower count for a rollover. */
+  follow(tally: Tally, nodeId: string): () => void {
+    const restarts = this.device.part(Restarts);
+    const upsets = (): number => this.clears + restarts.notices;
+    if (upsets() !== (this.leftAt.get(nodeId) ?? 0)) tally.doubt();
     this.all.add(tally);
-    listeners.add(tally);
-    return () => void (this.all.delete(tally), listeners.delete(tally));
+    restarts.listeners.add(tally);
+    return () => {
+      this.all.delete(tally);
+      restarts.listeners.delete(tally);
+      this.leftAt.set(nodeId, upsets());
+    };
   }
 }
 
@@ -30,13 +40,15 @@ interface Counts {
   readonly byChannel: ReadonlyMap<number, number>;
 }
 
+/** `!AA` or `>AA` and five digits, or `>` and five digits; one manual prints a zero count with four. */
+const COUNT_REPLIES = [/^[!>] ?([0-9A-F]{2})(\d{5})$/, /^!([0-9A-F]{2})(0000)$/, /^> ?()(\d{5})$/];
+
 function readCommand(model: Model, channel: number): Command<number> {
   return {
     text: has(model, "event-counter") ? "@RE" : `#${hex(channel, 1)}`,
     what: t`read counter ${channel}`,
     parse(reply, address) {
-      // `!AA` or `>AA` and five digits, or `>` and five digits; one manual prints a zero count with four.
-      const [, from, digits] = /^[!>] ?([0-9A-F]{2})(\d{5})$/.exec(reply) ?? /^!([0-9A-F]{2})(0000)$/.exec(reply) ?? /^> ?()(\d{5})$/.exec(reply) ?? [];
+      const [, from, digits] = COUNT_REPLIES.find((shape) => shape.test(reply))?.exec(reply) ?? [];
       return (from === "" || from === hex(address)) && Number(digits) <= 0xffff ? Number(digits) : undefined;
     },
     describe: (count) => t`values ${count}`,
@@ -59,7 +71,7 @@ async function readCounts(session: Session, wants: number): Promise<Counts> {
   const flag = await device.part(Restarts).check(session);
   const counts = flag === "steady" || flag === "absent" ? first : await readAll();
   for (const tally of device.part(Tallies).all) {
-    for (const [channel, count] of counts.byChannel) tally.observe(channel, count, counts.at, flag !== "absent");
+    for (const [channel, count] of counts.byChannel) tally.observe(channel, count, counts.at, flag);
   }
   return counts;
 }
@@ -81,7 +93,8 @@ export async function readCounters(module: Module, channel: Channel, tally?: Tal
 /** Gives each count as it was just before its clear. One channel at a time, since pulses between a read and its clear are lost. */
 export function clearCounters(module: Module, channel: Channel, tally: Tally): Promise<Got<Count[]>> {
   const { device } = module;
-  const { all } = device.part(Tallies);
+  const tallies = device.part(Tallies);
+  const { all } = tallies;
   return module.run("write", (model) => {
     const channels = check(device, model, channel);
     return async (session) => {
@@ -92,6 +105,7 @@ export function clearCounters(module: Module, channel: Channel, tally: Tally): P
         tally.begin(each, count);
         readings.push([each, count, at]);
         const text = has(model, "event-counter") ? "@CE" : `$C${hex(each, 1)}`;
+        tallies.clears++;
         await session.dcon(order(text, t`clear counter ${each}`, { effect: "once" })).catch((error: unknown) => {
           if (!hasCode(error, "REJECTED")) for (const other of all) other.doubt(each);
           throw error;

@@ -1,4 +1,4 @@
-import type { RestartListener } from "../restarts";
+import type { ResetFlag, RestartListener } from "../restarts";
 
 /** One channel's running total, as it is stored between runs. */
 export interface TallyState {
@@ -28,6 +28,8 @@ const FASTEST_HZ = 100;
 export class Tally implements RestartListener {
   private readonly observedAt = new Map<number, number>();
   private readonly reportedAt = new Map<number, number>();
+  /** Channels counted from zero while the reset flag went unanswered. The flag may still be set for that very restart. */
+  private readonly presumed = new Set<number>();
 
   constructor(
     /** By channel. Changed in place. */
@@ -36,7 +38,10 @@ export class Tally implements RestartListener {
   ) {}
 
   restarted(): void {
-    for (const channel of Object.keys(this.states)) this.cleared(Number(channel));
+    for (const channel of Object.keys(this.states).map(Number)) {
+      if (this.presumed.has(channel)) this.doubt(channel);
+      else this.cleared(channel);
+    }
   }
 
   doubt(channel?: number): void {
@@ -52,13 +57,16 @@ export class Tally implements RestartListener {
   }
 
   /** A lower count is a rollover only if a restart is ruled out: by the reset flag, or without one by the time that has passed. */
-  observe(channel: number, count: number, now: number, flagged: boolean): void {
+  observe(channel: number, count: number, now: number, flag: ResetFlag): void {
     const state = this.states[channel];
+    if (flag !== "lost") this.presumed.delete(channel);
+    else if (!state || count < state.count) this.presumed.add(channel);
     const elapsedMs = now - (this.observedAt.get(channel) ?? now);
     this.observedAt.set(channel, now);
     if (!state || (state.count === count && !state.doubt)) return;
     const pulses = (count - state.count + MODULUS) % MODULUS;
-    const rolledOver = !state.doubt && (flagged || pulses <= Math.min((FASTEST_HZ * elapsedMs) / 1000 + FASTEST_HZ, MODULUS / 2));
+    const mostPulses = Math.min((FASTEST_HZ * elapsedMs) / 1000 + FASTEST_HZ, MODULUS / 2);
+    const rolledOver = !state.doubt && (flag !== "absent" || pulses <= mostPulses);
     Object.assign(state, { total: state.total + (count >= state.count || rolledOver ? pulses : count), count, doubt: false });
     this.changed();
   }

@@ -1,6 +1,7 @@
 import { channelLabel } from "../../catalog/labels";
+import { has } from "../../catalog/lookup";
 import type { DigitalSpec, Model } from "../../catalog/types";
-import { DconError, tolerate } from "../../errors";
+import { DconError, hasCode, tolerate } from "../../errors";
 import { hex } from "../../protocol/address";
 import { showBits, toMask } from "../../protocol/bits";
 import { order, outputWrite, trippedError, type Command } from "../../protocol/dcon-request";
@@ -26,7 +27,8 @@ function named(wanted: Wanted<boolean>): [channel: number, on: boolean][] {
 }
 
 const isWhole = (wanted: Wanted<boolean>): wanted is boolean[] => !wanted.includes(null);
-const matches = (wanted: Wanted<boolean>, outputs: boolean[]): boolean => wanted.every((on, channel) => on === null || on === outputs[channel]);
+const matches = (wanted: Wanted<boolean>, outputs: boolean[]): boolean =>
+  wanted.every((on, channel) => on === null || on === outputs[channel]);
 
 function writeOne(model: Model, channel: number, on: boolean): Command<true> {
   const label = channelLabel(model, "outputs", channel);
@@ -41,13 +43,15 @@ function writeAll(spec: DigitalSpec, outputs: boolean[]): Command<true>[] {
   return spec.outputs <= 8 ? [low] : [low, outputWrite(`#0B${hex(mask >>> 8)}`, what)];
 }
 
-/** For a write whose acknowledgement proves nothing. */
-async function confirm(session: Session, wanted: Wanted<boolean>): Promise<void> {
+/** For a write whose reply proves nothing. A `refusal` is believed only if the outputs bear it out and no trip explains it. */
+async function confirm(session: Session, wanted: Wanted<boolean>, refusal?: DconError): Promise<void> {
   const outputs = await readOutputs(session);
   if (matches(wanted, outputs)) return;
-  const status = session.model.features.includes("watchdog") ? await session.dcon(READ_TRIP_STATUS) : undefined;
+  const status = has(session.model, "watchdog") ? await session.dcon(READ_TRIP_STATUS) : undefined;
   if (status?.tripped) throw trippedError(session.device.station.address);
-  throw new DconError("BAD_REPLY", t`${session.subject} did not take the write: its outputs read ${showBits(outputs)}. Check whether something else controls them`);
+  const advice = t`Check whether something else controls them`;
+  if (refusal) throw refusal;
+  throw new DconError("BAD_REPLY", t`${session.subject} did not take the write: its outputs read ${showBits(outputs)}. ${advice}`);
 }
 
 async function writeDcon(session: Session, wanted: Wanted<boolean>, done: Done): Promise<void> {
@@ -71,8 +75,11 @@ async function writeAlarmOutputs(session: Session, wanted: Wanted<boolean>, done
   const outputs = before.outputs.map((on, channel) => wanted[channel] ?? on);
   const command = order(`@DO${hex(toMask(outputs))}`, t`set the outputs to ${showBits(outputs)}`, { whyRefused });
   const parse: Command<true>["parse"] = (reply, address) => (reply === "!" ? trippedError(address) : command.parse(reply, address));
-  await session.dcon({ ...command, parse }).catch(tolerate("TIMEOUT", "REJECTED", "BAD_REPLY"));
-  await confirm(session, outputs);
+  const refusal = await session.dcon({ ...command, parse }).then(
+    () => undefined,
+    (error: unknown) => (hasCode(error, "REJECTED") ? error : tolerate("TIMEOUT", "BAD_REPLY")(error)),
+  );
+  await confirm(session, outputs, refusal);
   for (const [channel] of named(wanted)) done(channel);
 }
 

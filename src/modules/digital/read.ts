@@ -18,10 +18,11 @@ async function readCoils(session: Session): Promise<DigitalState> {
   return { inputs: slice(COILS.inputs, inputs), outputs: slice(COILS.outputs, outputs) };
 }
 
-export function readState(session: Session): Promise<DigitalState> {
+export async function readState(session: Session): Promise<DigitalState> {
   const spec = digitalSpec(session);
   if (spec.commands === "coils") return readCoils(session);
-  return session.dcon<DigitalState>(spec.commands === "alarm" ? READ_ALARM_STATE : readStateCommand(spec));
+  const { inputs, outputs } = await session.dcon<DigitalState>(spec.commands === "alarm" ? READ_ALARM_STATE : readStateCommand(spec));
+  return { inputs, outputs };
 }
 
 /** The result is shared with other callers: copy it before changing it. */
@@ -58,5 +59,6 @@ export function readSample(module: Module, check: (model: Model) => unknown): Pr
       describe: describeState,
     };
   };
-  return module.read({ key: "sample", check: (model) => command(model) && check(model), work: (session) => session.dcon(command(session.model)) });
+  const work = (session: Session): Promise<Sample> => session.dcon(command(session.model));
+  return module.read({ key: "sample", check: (model) => command(model) && check(model), work });
 }

@@ -1,3 +1,4 @@
+import { findModel } from "../../catalog/lookup";
 import type { Model } from "../../catalog/types";
 import { DconError } from "../../errors";
 import { showStation } from "../../protocol/address";
@@ -25,25 +26,28 @@ const KEYS = Object.keys(ANY_MODEL) as SettingKey[];
 
 type Raw = Partial<Record<SettingKey, unknown>>;
 
-const pick = <T extends Raw>(values: T, parsers: Parsers): T => Object.fromEntries(Object.entries(values).filter(([key]) => key in parsers)) as T;
+const pick = <T extends Raw>(values: T, parsers: Parsers): T =>
+  Object.fromEntries(Object.entries(values).filter(([key]) => key in parsers)) as T;
 
 function parseWith(raw: Raw, parsers: Parsers): Changes {
-  const parse = ([key, value]: [string, unknown]): [string, unknown] => [key, (parsers[key as SettingKey] as Parser<unknown>)(value, input(`msg.payload.${key}`))];
-  return Object.fromEntries(Object.entries(pick(raw, parsers)).map(parse));
+  const parse = (key: SettingKey): unknown => (parsers[key] as Parser<unknown>)(raw[key], input(`msg.payload.${key}`));
+  return Object.fromEntries(Object.keys(pick(raw, parsers)).map((key) => [key, parse(key as SettingKey)]));
 }
 
 function parsePayload(payload: unknown): Raw {
   const record = parseRecord(payload, input("msg.payload"), [...KEYS, ...READ_ONLY]);
   // `identify` gives null for a name or a checksum that the model does not have.
-  const raw = Object.fromEntries(Object.entries(pick(record, ANY_MODEL)).filter(([key, value]) => value !== null || !["name", "checksum"].includes(key)));
+  const isGiven = ([key, value]: [string, unknown]): boolean => value !== null || !["name", "checksum"].includes(key);
+  const raw = Object.fromEntries(Object.entries(pick(record, ANY_MODEL)).filter(isGiven));
   parseRecord(raw, input("msg.payload"), KEYS);
   return raw;
 }
 
 function parseFor(device: Device, model: Model, raw: Raw): Changes {
   const parsers = parsersOf(model);
-  const name = device.sighting?.name ?? model.name;
-  const lacking = Object.keys(raw).find((key) => !(key in parsers) && !(key === "name" && raw.name === name));
+  // A model that cannot be renamed may still be sent the name that `identify` gave.
+  const isOwnName = (name: unknown): boolean => name === device.sighting?.name || findModel(String(name))?.name === model.name;
+  const lacking = Object.keys(raw).find((key) => !(key in parsers) && !(key === "name" && isOwnName(raw.name)));
   if (lacking === undefined) return parseWith(raw, parsers);
   if (!isIdentified(model)) throw unknownModelError(device.station, { name: device.sighting?.name, model: undefined });
   throw new DconError("UNSUPPORTED", t`${subjectOf(device, model)} has no setting ${lacking}. It has ${Object.keys(parsers).join(", ")}`);
@@ -61,8 +65,8 @@ function writeGroup(module: Module, group: Group, changes: Changes): Promise<unk
 function checkKept(device: Device, changes: Changes, description: Description): void {
   const lost = (Object.keys(changes) as SettingKey[]).find((key) => key !== "cjcOffset" && !same(changes[key], description[key]));
   if (lost === undefined) return;
-  const reads = quote(description[lost]);
-  throw new DconError("BAD_REPLY", t`${showStation(device.station)} did not keep ${lost}: it still reads ${reads}. Check the model, then try again`);
+  const [module, reads] = [showStation(device.station), quote(description[lost])];
+  throw new DconError("BAD_REPLY", t`${module} did not keep ${lost}: it still reads ${reads}. Check the model, then try again`);
 }
 
 function move(module: Module, model: Model, changes: Changes): Promise<Moved> {
@@ -86,7 +90,8 @@ export async function configureModule(asked: Module, payload: unknown): Promise<
   }
   const described = await describeModule(module, model);
   const { baudRate = described.baudRate } = changes;
-  const retuned = model.protocol === "modbus" && baudRate && baudRate !== described.baudRate ? await changeM7244Rate(module, baudRate) : undefined;
+  const retunes = model.protocol === "modbus" && baudRate !== undefined && baudRate !== described.baudRate;
+  const retuned = retunes ? await changeM7244Rate(module, baudRate) : undefined;
   const description = { ...described, ...moved.unconfirmed, ...retuned?.stored };
   checkKept(moved.device, changes, description);
   return { description, restartRequired: moved.restartRequired || retuned?.restartRequired === true };

@@ -20,14 +20,15 @@ export class Watchdog {
   private keeper: Keeper | undefined;
   /** Somebody has disabled it on purpose, so the keeper leaves it so. */
   private disabled = false;
-  /** For modules that cannot say whether they are armed: what we knew of the module when we armed it. */
-  private armedWith: { readonly knowledge: object; readonly restarts: number } | undefined;
+  /** For modules that cannot say whether they are armed: how many restarts there had been when we armed it. */
+  private armedAfterRestarts: number | undefined;
 
   constructor(private readonly device: Device) {}
 
   keep(keeper: Keeper): void {
     if (this.keeper) {
-      throw new DconError("BAD_CONFIG", t`${showStation(this.device.station)} is already armed by another watchdog node. Set the mode of this one to manual`);
+      const module = showStation(this.device.station);
+      throw new DconError("BAD_CONFIG", t`${module} is already armed by another watchdog node. Set the mode of this one to manual`);
     }
     this.device.network.feeder.join(keeper);
     this.keeper = keeper;
@@ -40,10 +41,16 @@ export class Watchdog {
     await this.device.network.feeder.leave(keeper);
   }
 
+  /** It may have been disarmed behind our back. */
+  doubt(): void {
+    this.armedAfterRestarts = undefined;
+  }
+
   /** Reads the status, and has the keeper, if there is one, put right what it may. */
   async tend(session: Session): Promise<WatchdogStatus> {
     const status = await readStatus(session);
     const { keeper } = this;
+    if (status.tripped) this.doubt();
     if (!keeper || this.disabled) return status;
     if (!status.tripped) return this.arm(session, status, keeper.tripAfterMs);
     if (!keeper.autoReset || !this.device.network.feeder.isFeeding(keeper.tripAfterMs)) return status;
@@ -56,19 +63,19 @@ export class Watchdog {
     this.disabled = false;
     const status = await readStatus(session);
     // A trip disarms.
-    this.armedWith = undefined;
+    this.doubt();
     return this.keeper && !status.tripped ? this.arm(session, status, this.keeper.tripAfterMs) : status;
   }
 
   async enable(session: Session, tripAfterMs: number): Promise<WatchdogStatus> {
     this.disabled = false;
-    if (!this.keeper) this.armedWith = undefined;
+    if (!this.keeper) this.doubt();
     return this.arm(session, await readStatus(session), this.keeper?.tripAfterMs ?? tripAfterMs);
   }
 
   async disable(session: Session): Promise<WatchdogStatus> {
     const status = await readStatus(session);
-    this.armedWith = undefined;
+    this.doubt();
     if (status.enabled !== false) await session.dcon(setWatchdog(false, status.tripAfter));
     this.disabled = true;
     return status.enabled === false ? status : readStatus(session);
@@ -76,13 +83,12 @@ export class Watchdog {
 
   /** Writes the EEPROM only if the module is not known to be armed for this time. */
   private async arm(session: Session, status: WatchdogStatus, tripAfterMs: number): Promise<WatchdogStatus> {
-    const { device } = this;
-    const restarts = device.part(Restarts);
+    const restarts = this.device.part(Restarts);
     if (status.enabled === null) await restarts.check(session);
-    const armed = status.enabled ?? (this.armedWith?.knowledge === device.knowledge && this.armedWith.restarts === restarts.count);
+    const armed = status.enabled ?? this.armedAfterRestarts === restarts.count;
     if (armed && status.tripAfter === tripAfterMs) return status;
     await session.dcon(setWatchdog(true, tripAfterMs));
-    this.armedWith = { knowledge: device.knowledge, restarts: restarts.count };
+    this.armedAfterRestarts = restarts.count;
     const after = await readStatus(session);
     if (after.tripped || (after.enabled !== false && after.tripAfter === tripAfterMs)) return after;
     // Trying again each second would wear out its EEPROM.
@@ -96,7 +102,9 @@ export type WatchdogAction = "status" | "reset" | "enable" | "disable";
 export function operateWatchdog(module: Module, action: WatchdogAction, tripAfterMs: number): Promise<Got<WatchdogStatus>> {
   const { device } = module;
   const watchdog = device.part(Watchdog);
-  if (action === "status") return module.read({ key: "watchdog", check: (model) => requireWatchdog(device, model), work: (session) => watchdog.tend(session) });
+  if (action === "status") {
+    return module.read({ key: "watchdog", check: (model) => requireWatchdog(device, model), work: (session) => watchdog.tend(session) });
+  }
   return module.run("write", (model) => {
     requireWatchdog(device, model);
     return (session) => (action === "enable" ? watchdog.enable(session, tripAfterMs) : watchdog[action](session));

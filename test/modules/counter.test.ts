@@ -1,0 +1,147 @@
+import assert from "node:assert/strict";
+import { clearCounters, readCounters, Tallies } from "../../src/modules/counter/counter";
+import { Tally, type TallyState } from "../../src/modules/counter/tally";
+import { sendRaw } from "../../src/modules/raw";
+import { readResetStatus } from "../../src/modules/restarts";
+import { channel, Rig } from "../support/rig";
+import { valueOf } from "./transcript";
+
+/** What a counter node does with input 0 of module 1. */
+function counter(rig: Rig, id = "a", states: Record<number, TallyState> = {}) {
+  const module = rig.module(1);
+  const tally = new Tally(states, () => undefined);
+  const stop = module.device.part(Tallies).follow(tally, id);
+  const read = async () => (await rig.run(valueOf(readCounters(module, channel(0), tally))))[0];
+  return { states, stop, read, total: async () => (await read()).total, clear: () => valueOf(clearCounters(module, channel(0), tally)) };
+}
+
+for (const model of ["LM-7060", "I-7011"]) {
+  describe(`a ${model}'s total`, () => {
+    let rig: Rig;
+    let node: ReturnType<typeof counter>;
+    const pulse = (count: number, powerCycle = false) => rig.sim(1).set({ pulses: [count], powerCycle });
+
+    beforeEach(async () => {
+      rig = new Rig({ 1: model });
+      node = counter(rig);
+      pulse(65_000);
+      assert.deepEqual(await node.read(), { channel: 0, count: 65_000, total: 65_000, delta: 0, rate: 0 });
+    });
+
+    it("runs on through a rollover, with its delta and rate", async () => {
+      pulse(1000);
+      await rig.clock.advance(20_000);
+      const { rate, ...counts } = await node.read();
+      assert.deepEqual(counts, { channel: 0, count: 464, total: 66_000, delta: 1000 });
+      assert.equal(Math.round(rate!), 50);
+    });
+
+    it("takes a restart for a restart, whether the count is then lower or higher", async () => {
+      pulse(5, true);
+      assert.equal(await node.total(), 65_005);
+      pulse(20, true);
+      assert.equal(await node.total(), 65_025);
+    });
+
+    it("learns of a restart whose flag another node has read", async () => {
+      pulse(5, true);
+      assert.equal(await rig.run(valueOf(readResetStatus(rig.module(1)))), true);
+      assert.equal(await node.total(), 65_005);
+    });
+
+    it("keeps the pulses that another node's clear takes, and counts on", async () => {
+      pulse(30);
+      assert.equal((await rig.run(counter(rig, "b").clear()))[0].count, 65_030);
+      pulse(7);
+      const { count, total, delta } = await node.read();
+      assert.deepEqual({ count, total, delta }, { count: 7, total: 65_037, delta: 37 });
+    });
+
+    for (const kind of ["lose-reply", "lose-request"] as const) {
+      it(`counts a restart once when $AA5 meets ${kind}`, async () => {
+        pulse(5, true);
+        rig.line.faults.once({ kind }, "$015");
+        assert.equal(await node.total(), 65_005);
+        pulse(2);
+        assert.equal(await node.total(), 65_007);
+        pulse(9, true);
+        assert.equal(await node.total(), 65_016);
+      });
+
+      it(`stays right when a clear meets ${kind}, and does not repeat it`, async () => {
+        const clear = /^(\$01C0|@01CE)/;
+        rig.line.faults.once({ kind }, clear);
+        await rig.fails(node.clear(), "TIMEOUT");
+        assert.equal(rig.sent().filter((text) => clear.test(text)).length, 1);
+        pulse(3);
+        assert.equal(await node.total(), 65_003);
+      });
+    }
+
+    it("is not upset by a lost $AA5 while the count rises", async () => {
+      pulse(5);
+      rig.line.faults.once({ kind: "lose-reply" }, "$015");
+      assert.equal(await node.total(), 65_005);
+      pulse(1000);
+      assert.equal(await node.total(), 66_005);
+    });
+
+    it("takes a raw clear for a clear", async () => {
+      await rig.run(sendRaw(rig.network, { closed: false }, model === "I-7011" ? "@01CE" : "$01C0"));
+      pulse(4);
+      assert.equal(await node.total(), 65_004);
+    });
+
+    it("runs on through a rollover while its node is redeployed", async () => {
+      node.stop();
+      pulse(1000);
+      const { total, rate } = await counter(rig, "a", node.states).read();
+      assert.deepEqual({ total, rate }, { total: 66_000, rate: null });
+    });
+
+    it("sees no rollover in a restart that was noticed while its node was stopped", async () => {
+      node.stop();
+      pulse(5, true);
+      await counter(rig, "b").read();
+      assert.equal(await counter(rig, "a", node.states).total(), 65_005);
+    });
+
+    it("sees no rollover in a clear that came while its node was stopped", async () => {
+      node.stop();
+      await rig.run(counter(rig, "b").clear());
+      pulse(5);
+      assert.equal(await counter(rig, "a", node.states).total(), 65_005);
+    });
+  });
+}
+
+describe("counters", () => {
+  it("do not count the first pulses twice when the first $AA5 never arrives", async () => {
+    const rig = new Rig({ 1: "7060" });
+    const node = counter(rig);
+    rig.sim(1).set({ pulses: [500] });
+    rig.line.faults.once({ kind: "lose-request" }, "$015");
+    assert.deepEqual([await node.total(), await node.total()], [500, 500]);
+  });
+
+  it("go by the time that has passed on a module that never answers $AA5", async () => {
+    const rig = new Rig({ 1: "I-7011" });
+    const node = counter(rig);
+    rig.line.faults.often(1, { kind: "lose-request" }, "$015");
+    rig.sim(1).set({ pulses: [65_530] });
+    for (let count = 0; count < 3; count++) await node.read();
+    rig.sent();
+    rig.sim(1).set({ pulses: [16] });
+    assert.equal(await node.total(), 65_546);
+    rig.sim(1).set({ pulses: [2], powerCycle: true });
+    assert.equal(await node.total(), 65_548);
+    assert.deepEqual(rig.sent(), ["@01RE", "@01RE"]);
+  });
+
+  it("read each of a 7053's sixteen channels", async () => {
+    const rig = new Rig({ 1: "7053" });
+    const pulses = Array.from({ length: 16 }, (_, index) => 100 + index);
+    rig.sim(1).set({ pulses });
+    assert.deepEqual((await rig.run(valueOf(readCounters(rig.module(1), channel("all"))))).map((each) => each.count), pulses);
+  });
+});

@@ -1,0 +1,84 @@
+import assert from "node:assert/strict";
+import { writeDigital } from "../../src/modules/digital/write";
+import { COIL_CELLS } from "../../src/modules/modbus";
+import { channel, Rig } from "../support/rig";
+import { bits } from "./transcript";
+
+const PULSE_MS = 2000;
+
+for (const model of ["7060", "7011", "M7244"]) {
+  describe(`a pulse on a ${model}`, () => {
+    const WRITE = /^(#011|@01DO|01 05)/;
+    let rig: Rig;
+    let reports: unknown[];
+    const report = (error?: unknown) => reports.push((error as { code: string } | undefined)?.code ?? "ended");
+    const pulse = (payload: unknown = true) => rig.run(writeDigital(rig.module(1, model), channel(1), payload, { lengthMs: PULSE_MS, report }));
+    const onAfter = async (ms: number) => (await rig.clock.advance(ms), rig.sim(1).outputs[1]);
+    beforeEach(() => ([rig, reports] = [new Rig({ 1: model }), []]));
+
+    it("switches its own output back off, and no other", async () => {
+      await pulse();
+      await rig.run(writeDigital(rig.module(1, model), channel(0), true));
+      assert.deepEqual([await onAfter(PULSE_MS - 200), await onAfter(400), rig.sim(1).outputs[0], reports], [true, false, true, ["ended"]]);
+    });
+
+    it("starts its time again with another true", async () => {
+      await pulse();
+      await rig.clock.advance(1500);
+      await pulse();
+      assert.deepEqual([await onAfter(PULSE_MS - 100), await onAfter(300)], [true, false]);
+    });
+
+    it("is ended by false, with no second switch-off", async () => {
+      await pulse();
+      await pulse(false);
+      rig.sent();
+      assert.deepEqual([await onAfter(0), await onAfter(2 * PULSE_MS), rig.sent()], [false, false, []]);
+    });
+
+    it("is started by a toggle that switches on", async () => {
+      await pulse("toggle");
+      assert.deepEqual([await onAfter(0), await onAfter(PULSE_MS + 200)], [true, false]);
+    });
+
+    it("is switched off although its switch-on was never acknowledged", async () => {
+      const stop = rig.line.observe((event) => event.kind === "outputs" && (stop(), rig.line.faults.stall(1800)));
+      await assert.rejects(pulse(), { code: "TIMEOUT" });
+      assert.deepEqual([await onAfter(0), await onAfter(3 * PULSE_MS)], [true, false]);
+    });
+
+    it("repeats its switch-off until it is acknowledged, and tells of that once", async () => {
+      await pulse();
+      const mend = rig.line.faults.often(1, { kind: "lose-request" }, WRITE);
+      assert.equal(await onAfter(30_000), true);
+      mend();
+      assert.deepEqual([await onAfter(6000), reports.length, reports.at(-1)], [false, 2, "ended"]);
+    });
+
+    it("is switched off once the link is back", async () => {
+      await pulse();
+      rig.line.faults.unplug();
+      assert.equal(await onAfter(60_000), true);
+      rig.line.faults.plugIn();
+      assert.deepEqual([await onAfter(2000), reports], [false, ["NOT_CONNECTED", "ended"]]);
+    });
+
+    for (const [index, payload] of [[1, true], ["all", 3]] as const) {
+      it(`is replaced by a later write to channel ${index}`, async () => {
+        await pulse();
+        await rig.run(writeDigital(rig.module(1, model), channel(index), payload));
+        assert.equal(await onAfter(2 * PULSE_MS), true);
+      });
+    }
+
+    if (model !== "M7244") return;
+    it("is replaced by a coil node's write to its coil, and to no other", async () => {
+      await pulse();
+      await rig.run(COIL_CELLS.write(rig.unit(1), 108, true));
+      assert.equal(await onAfter(2 * PULSE_MS), false);
+      await pulse();
+      await rig.run(COIL_CELLS.write(rig.unit(1), 108, bits("11")));
+      assert.equal(await onAfter(2 * PULSE_MS), true);
+    });
+  });
+}
