@@ -93,6 +93,7 @@ class FlowNode {
       this.giveUp(error, isSelfStarting(spec, settings));
     }
     if (handler) this.listen(handler);
+    this.whenWatched(() => this.status.repeat());
     onClose(this.node, () => this.stop());
   }
 
@@ -122,9 +123,13 @@ class FlowNode {
     const stopped = this.release().then(() => this.status.error(error));
     this.status.error(error);
     if (!toCatch) this.node.warn(localise(error, this.translations).message);
-    // Catch nodes join the flow only after all its nodes have been made.
-    else setImmediate(() => (this.owner.closed ? undefined : this.fail(error)));
+    else this.whenWatched(() => this.fail(error));
     this.track(stopped);
+  }
+
+  /** Catch and Status nodes join the flow only after all its nodes have been made. */
+  private whenWatched(tell: () => void): void {
+    setImmediate(() => (this.owner.closed ? undefined : tell()));
   }
 
   private fail(error: unknown): void {

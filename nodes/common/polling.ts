@@ -2,7 +2,7 @@ import { DconError, hasCode } from "../../src/errors";
 import { t } from "../../src/text";
 import { isRecord, refuse, type Field } from "../../src/values";
 import { Changes } from "./changes";
-import type { Context, Output, Result } from "./flow-node";
+import type { Context, Handler, Output, Result } from "./flow-node";
 import type { Reading } from "./reading";
 import { LONGEST_MS, type Message, type Settings } from "./settings";
 
@@ -47,7 +47,7 @@ export interface ReaderOptions {
 }
 
 /** Gives `read` the polling fields: `interval`, `onChange`, `split` and `labels`. Returns the handler for messages. */
-export function reader(context: Context, read: (msg: Message | undefined) => Promise<Reading>, options: ReaderOptions = {}): (msg: Message) => Promise<Result> {
+export function reader(context: Context, read: (msg: Message | undefined) => Promise<Reading>, options: ReaderOptions = {}): Handler {
   const { settings } = context;
   const intervalMs = settings.integer("interval", 0, LONGEST_MS, 0);
   const split = settings.boolean("split");
@@ -73,7 +73,10 @@ export function reader(context: Context, read: (msg: Message | undefined) => Pro
   const handle = async (msg: Message | undefined): Promise<Result> => {
     try {
       const reading = await read(msg);
-      return { outputs: reading.unfiltered ? [reading.whole] : outputsOf(reading), summary: reading.summary, warning: reading.warning };
+      const { whole, summary, warning, unfiltered } = reading;
+      // An acknowledgement with a payload is the latest that the flow was told, so the next reading is compared with it.
+      const outputs = "payload" in whole ? outputsOf(reading) : [];
+      return { outputs: unfiltered ? [whole] : outputs, summary, warning };
     } catch (error) {
       if (!hasCode(error, "BAD_INPUT")) changes?.forget();
       throw error;

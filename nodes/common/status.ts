@@ -8,7 +8,17 @@ import { t, type Text, type TextValue, type Translations } from "../../src/text"
 /** Made only when it is shown, as most values are overtaken before that. */
 export type Summary = () => TextValue;
 
-type Latest = { readonly kind: "none" } | { readonly kind: "value" | "warning"; readonly summary: Summary } | { readonly kind: "error"; readonly code?: ErrorCode };
+type Latest =
+  | { readonly kind: "none" }
+  | { readonly kind: "value" | "warning"; readonly summary: Summary }
+  | { readonly kind: "error"; readonly code?: ErrorCode };
+
+interface States {
+  readonly link: string;
+  readonly module: string;
+  readonly overloaded: boolean;
+  readonly code?: ErrorCode;
+}
 
 const THROTTLE_MS = 250;
 
@@ -48,7 +58,9 @@ export class Status {
   /** Until the returned function is called. */
   follow(bus: Bus): () => void {
     const show = (): void => this.show();
-    const onModule = (station: Station): void => (this.station && stationKey(station) === stationKey(this.station) ? this.show() : undefined);
+    const onModule = (station: Station): void => {
+      if (this.station && stationKey(station) === stationKey(this.station)) this.show();
+    };
     this.bus = bus.on("link", show).on("overload", show).on("module", onModule);
     this.show();
     return () => {
@@ -64,6 +76,11 @@ export class Status {
 
   error(error: unknown): void {
     this.update({ kind: "error", code: error instanceof DconError ? error.code : undefined });
+  }
+
+  repeat(): void {
+    this.shown = "";
+    this.show();
   }
 
   /** A change between working and failing shows at once; the rest is throttled. */
@@ -100,10 +117,11 @@ export class Status {
     this.shown = key;
   }
 
-  private look({ link, module, overloaded, code }: { link: string; module: string; overloaded: boolean; code?: ErrorCode }): [NodeStatus["fill"], NodeStatus["shape"], TextValue] {
+  private look({ link, module, overloaded, code }: States): [NodeStatus["fill"], NodeStatus["shape"], TextValue] {
     const { latest, station } = this;
     if (link === "down") return ["red", "ring", SHORT[code ?? "NOT_CONNECTED"]];
-    if (code) return ["red", module === "offline" ? "ring" : "dot", station ? t`${showAddress(station.address)} ${SHORT[code]}` : SHORT[code]];
+    const shape = module === "offline" ? "ring" : "dot";
+    if (code) return ["red", shape, station ? t`${showAddress(station.address)} ${SHORT[code]}` : SHORT[code]];
     if (latest.kind === "error") return ["red", "dot", t`error`];
     if (link !== "up") return ["yellow", "ring", t`connecting`];
     const text = latest.kind === "none" ? t`connected` : latest.summary();

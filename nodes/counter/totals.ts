@@ -30,19 +30,37 @@ function chosenStore({ settings, RED }: Context): string | undefined {
   throw new DconError("BAD_CONFIG", t`There is no context store named ${quote(store)}. Add it to contextStorage in Node-RED's settings`);
 }
 
+/** Without `contextStorage` in its settings, Node-RED deletes a node's context at every deploy. By runtime, then by node. */
+const handovers = new WeakMap<object, Map<string, unknown>>();
+
+/** What the node's context holds, or else what it held when the node last stopped. */
+function load(context: Context, store: string | undefined): Promise<unknown> {
+  const { RED, node } = context;
+  const kept = handovers.get(RED) ?? new Map<string, unknown>();
+  const handedOver = kept.get(node.id);
+  const get = (): Promise<unknown> =>
+    new Promise((resolve, reject) => node.context().get(KEY, store, (error, value) => (error ? reject(error) : resolve(value))));
+  handovers.set(RED, kept);
+  const loaded = get().then((value) => {
+    if (value === undefined && handedOver !== undefined) save(context, store, handedOver);
+    return value ?? handedOver;
+  });
+  context.onStop(() => loaded.then(get).then((value) => kept.set(node.id, value), () => undefined));
+  return loaded;
+}
+
+function save({ node }: Context, store: string | undefined, value: unknown): void {
+  node.context().set(KEY, value, store, (error) => (error ? node.error(error) : undefined));
+}
+
 /** Loads the node's totals, and keeps them stored. Gives each module's tally. */
 export function openTotals(context: Context, target: Target): Promise<(device: Device) => Tally> {
   const { node, network } = context;
   const store = chosenStore(context);
-  const loaded = new Promise<unknown>((resolve, reject) => {
-    node.context().get(KEY, store, (error, value) => (error ? reject(error) : resolve(value)));
-  });
-
-  const opened = loaded.then((value = { version: 1, modules: {} }) => {
+  const opened = load(context, store).then((value = { version: 1, modules: {} }) => {
     if (!isStored(value)) throw new DconError("BAD_CONFIG", UNREADABLE);
-    const save = (): void => node.context().set(KEY, value, store, (error) => (error ? node.error(error) : undefined));
     const tallyOf = perDevice(target, (device) => {
-      const tally = new Tally((value.modules[device.station.address] ??= {}), save);
+      const tally = new Tally((value.modules[device.station.address] ??= {}), () => save(context, store, value));
       if (!context.owner.closed) context.onStop(device.part(Tallies).follow(tally, node.id));
       return tally;
     });

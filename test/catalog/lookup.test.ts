@@ -24,7 +24,8 @@ describe("model names", () => {
     ["7011DX", "7011D", "7011D"],
     ["Custom:8di+4do", "custom:8DI+4DO", "custom:8DI+4DO"],
   ];
-  for (const [given, row, title] of NAMES) it(`"${given}" is a ${title}`, () => assert.deepEqual([model(given).name, model(given).title], [row, title]));
+  for (const [given, row, title] of NAMES)
+    it(`"${given}" is a ${title}`, () => assert.deepEqual([model(given).name, model(given).title], [row, title]));
 
   it("finds nothing for other names", () => {
     const custom = ["", "0DI", "17DI", "9DI+1DO", "4DI+4AI", "17AI"].map((counts) => `custom:${counts}`);
@@ -34,7 +35,10 @@ describe("model names", () => {
   });
 
   it("takes the vendor from the prefix, or from a suffix that only one vendor has", () => {
-    assert.deepEqual(["LM-7018", "I-7018", "7018ID"].map((name) => model(name).vendors), [["link-max"], ["icp-das"], ["link-max"]]);
+    assert.deepEqual(
+      ["LM-7018", "I-7018", "7018ID"].map((name) => model(name).vendors),
+      [["link-max"], ["icp-das"], ["link-max"]],
+    );
     for (const name of ["7018", "7018BL", "7018TX"]) assert.deepEqual(model(name).vendors, ["link-max", "icp-das"], name);
   });
 
@@ -42,7 +46,13 @@ describe("model names", () => {
     const merged = (a: string, b: string) => mergeModels(model(a), model(b));
     assert.deepEqual([merged("7011D", "LM-7011")?.name, merged("7011D", "LM-7011")?.vendors], ["7011D", ["link-max"]]);
     assert.equal(merged("7060", "7060D")?.name, "7060");
-    for (const [a, b] of [["7060", "7065"], ["LM-7018", "I-7018"], ["7018", "7018+"], ["R4060", "ADAM-4060"], ["custom:4DI", "custom:5DI"]]) {
+    for (const [a, b] of [
+      ["7060", "7065"],
+      ["LM-7018", "I-7018"],
+      ["7018", "7018+"],
+      ["R4060", "ADAM-4060"],
+      ["custom:4DI", "custom:5DI"],
+    ]) {
       assert.equal(merged(a, b), undefined, `${a} ${b}`);
     }
   });
@@ -59,5 +69,6 @@ describe("channel labels", () => {
     ["7033", "analogIn", "AI0 AI1 AI2"],
     ["7024", "analogOut", "AO0 AO1 AO2 AO3"],
   ] as const;
-  for (const [name, kind, labels] of LABELS) it(`a ${name}'s ${kind}`, () => assert.equal(channelLabels(model(name), kind).join(" "), labels));
+  for (const [name, kind, labels] of LABELS)
+    it(`a ${name}'s ${kind}`, () => assert.equal(channelLabels(model(name), kind).join(" "), labels));
 });

@@ -42,7 +42,8 @@ describe("a 7011's alarms", () => {
   it("keep writes, the type and the format out while they are on", async () => {
     await rig.run(configure({ mode: "momentary" }));
     await rig.fails(writeDigital(rig.module(1), channel(0), true), "REJECTED", /alarm mode to off/);
-    for (const change of [{ type: "J" }, { format: "hex" }]) await rig.fails(configureModule(rig.module(1), change), "BAD_INPUT", /alarms on/);
+    for (const change of [{ type: "J" }, { format: "hex" }])
+      await rig.fails(configureModule(rig.module(1), change), "BAD_INPUT", /alarms on/);
     assert.equal((await rig.run(configureModule(rig.module(1), { filter: 50 }))).description.filter, 50);
   });
 

@@ -12,8 +12,10 @@ const setTo = (type: string, format = ENGINEERING) => `$012 → !01${type}06${fo
 const ALL_ENABLED = "$016 → !01FF";
 
 /** Each channel as its value, or as its quality where it has none. */
-const read = (model: string | undefined, index: number | "all" = "all") => async (rig: Driver) =>
-  (await valueOf(readAnalog(rig.module(1, model), channel(index)))).map(({ value, quality }) => value ?? quality);
+const read =
+  (model: string | undefined, index: number | "all" = "all") =>
+  async (rig: Driver) =>
+    (await valueOf(readAnalog(rig.module(1, model), channel(index)))).map(({ value, quality }) => value ?? quality);
 
 async function measure(model: string, type: string, format: string, field: string) {
   const rig = new Scripted({ $012: `!01${type}06${format}`, $016: "!01FF", "#01": `>${field}`, "#010": `>${field}` });
@@ -101,7 +103,10 @@ describe("vendors' tables", () => {
   ];
   for (const [type, linkMax, icpDas, adam] of FULL_SCALES) {
     it(`half of type ${type}'s scale`, async () => {
-      const half = async (model: string) => [(await measure(model, type, HEX, "4000")).value, (await measure(model, type, PERCENT, "+050.00")).value];
+      const half = async (model: string) => [
+        (await measure(model, type, HEX, "4000")).value,
+        (await measure(model, type, PERCENT, "+050.00")).value,
+      ];
       assert.deepEqual(await half("LM-7018"), [linkMax / 2, linkMax / 2]);
       assert.deepEqual(await half("I-7018"), [icpDas / 2, icpDas / 2]);
       if (adam) assert.deepEqual(await half("ADAM-4018"), [adam / 2, adam / 2]);
@@ -123,9 +128,18 @@ describe("vendors' tables", () => {
   });
 
   const SISTER_TYPES: [model: string, type: string, unit: string, quarter: number][] = [
-    ["7017", "08", "V", 2.5], ["7017", "09", "V", 1.25], ["7012", "0A", "V", 0.25], ["ADAM-4017", "0B", "mV", 125],
-    ["7017", "0C", "mV", 37.5], ["7017", "0D", "mA", 5], ["7013", "20", "°C", 25], ["7013", "21", "°C", 25],
-    ["7033", "22", "°C", 50], ["7033", "23", "°C", 150], ["7013", "24", "°C", 25], ["7013", "27", "°C", 150],
+    ["7017", "08", "V", 2.5],
+    ["7017", "09", "V", 1.25],
+    ["7012", "0A", "V", 0.25],
+    ["ADAM-4017", "0B", "mV", 125],
+    ["7017", "0C", "mV", 37.5],
+    ["7017", "0D", "mA", 5],
+    ["7013", "20", "°C", 25],
+    ["7013", "21", "°C", 25],
+    ["7033", "22", "°C", 50],
+    ["7033", "23", "°C", 150],
+    ["7013", "24", "°C", 25],
+    ["7013", "27", "°C", 150],
   ];
   for (const [model, type, unit, quarter] of SISTER_TYPES) {
     it(`type ${type} on a ${model}`, async () => {
@@ -144,12 +158,30 @@ describe("vendors' tables", () => {
 
 describe("analog fields", () => {
   const FIELDS: [field: string, meaning: number | string][] = [
-    ["+1.25", 1.25], ["-4.981", -4.981], ["+0025.4", 25.4], ["+100.000", 100], ["+0025.4000", 25.4], ["-00.000", 0], ["+0888.8", 888.8],
-    ["       ", "disabled"], ["8888.8", "open"], ["+8888.8", "open"], ["-8888.8", "open"], ["+888888", "open"],
-    ["+9999.9", "over-range"], ["+999999", "over-range"], ["+9999", "over-range"], ["-9999.9", "under-range"], ["-0000", "under-range"],
+    ["+1.25", 1.25],
+    ["-4.981", -4.981],
+    ["+0025.4", 25.4],
+    ["+100.000", 100],
+    ["+0025.4000", 25.4],
+    ["-00.000", 0],
+    ["+0888.8", 888.8],
+    ["       ", "disabled"],
+    ["8888.8", "open"],
+    ["+8888.8", "open"],
+    ["-8888.8", "open"],
+    ["+888888", "open"],
+    ["+9999.9", "over-range"],
+    ["+999999", "over-range"],
+    ["+9999", "over-range"],
+    ["-9999.9", "under-range"],
+    ["-0000", "under-range"],
   ];
   const check = (fields: typeof FIELDS) =>
-    play([THERMOCOUPLE, `#01 → >${fields.map(([field]) => field).join("")}`], read(`custom:${fields.length}AI`), fields.map((each) => each[1]));
+    play(
+      [THERMOCOUPLE, `#01 → >${fields.map(([field]) => field).join("")}`],
+      read(`custom:${fields.length}AI`),
+      fields.map((each) => each[1]),
+    );
 
   it("parses every width and marker beside every other", async () => {
     for (const first of FIELDS) await check(FIELDS.slice(0, 8).flatMap((second) => [first, second]));
@@ -157,17 +189,34 @@ describe("analog fields", () => {
   });
 
   it("parses any mix in replies of 1, 6, 8 and 10 channels", async () => {
-    const replies = fc.constantFrom(1, 6, 8, 10).chain((count) => fc.array(fc.constantFrom(...FIELDS), { minLength: count, maxLength: count }));
+    const replies = fc
+      .constantFrom(1, 6, 8, 10)
+      .chain((count) => fc.array(fc.constantFrom(...FIELDS), { minLength: count, maxLength: count }));
     await fc.assert(fc.asyncProperty(replies, check), { seed: 7018, numRuns: 150 });
   });
 
-  for (const data of ["+1.000+2.000", "+1.000+2.000+3.000+4.000", "+1.000   +2.000+3.000", "+1.000+2.0+3.000", "+1.000+2.0.0+3.000", "1.000+2.000+3.000"]) {
+  for (const data of [
+    "+1.000+2.000",
+    "+1.000+2.000+3.000+4.000",
+    "+1.000   +2.000+3.000",
+    "+1.000+2.0+3.000",
+    "+1.000+2.0.0+3.000",
+    "1.000+2.000+3.000",
+  ]) {
     example(`refuses ${data} for three channels`, [setTo("20"), `#01 → >${data}`], read("7033"), new Failure("BAD_REPLY"));
   }
   example("refuses hex that is a digit short", [setTo("20", HEX), "#01 → >40004000400"], read("7033"), new Failure("BAD_REPLY"));
-  example("keeps markers in percent format", [setTo("20", PERCENT), "#01 → >+9999-0000+999.99"], read("7033"), ["over-range", "under-range", "over-range"]);
+  example("keeps markers in percent format", [setTo("20", PERCENT), "#01 → >+9999-0000+999.99"], read("7033"), [
+    "over-range",
+    "under-range",
+    "over-range",
+  ]);
   for (const gap of ["    ", "       "]) {
-    example(`takes ${gap.length} spaces in hex as disabled`, [setTo("20", HEX), `#01 → >4000${gap}2000`], read("7033"), [50, "disabled", 25]);
+    example(`takes ${gap.length} spaces in hex as disabled`, [setTo("20", HEX), `#01 → >4000${gap}2000`], read("7033"), [
+      50,
+      "disabled",
+      25,
+    ]);
   }
 });
 
@@ -182,27 +231,59 @@ describe("the manual's alarms", () => {
   example("@AACA clears it", [setTo("00"), "@01CA → !01", ...status("20001")], clear, alarm("latched"));
   example("@AACA never reaches an output module", [DIGITAL], clear, new Failure("BAD_CONFIG"));
   example("@AADA never reaches an output module", [DIGITAL], configure({ mode: "off" }), new Failure("BAD_CONFIG"));
-  example("@AADA ends alarms", [setTo("00"), ...status("10001"), "@01DA → !01", ...status("00001")], configure({ mode: "off" }), alarm("off"));
+  example(
+    "@AADA ends alarms",
+    [setTo("00"), ...status("10001"), "@01DA → !01", ...status("00001")],
+    configure({ mode: "off" }),
+    alarm("off"),
+  );
   example(
     "limits are padded, and go before the mode",
-    [setTo("00"), ...status("00001", "-15.000", "+15.000"), setTo("00"), "@01LO-05.000 → !01", "@01HI+05.000 → !01", "@01EAL → !01", ...status("20001")],
+    [
+      setTo("00"),
+      ...status("00001", "-15.000", "+15.000"),
+      setTo("00"),
+      "@01LO-05.000 → !01",
+      "@01HI+05.000 → !01",
+      "@01EAL → !01",
+      ...status("20001"),
+    ],
     configure({ mode: "latched", lowLimit: -5, highLimit: "5" }),
     alarm("latched"),
   );
 
   const SHAPES: [type: string, limit: string, reading?: string][] = [
-    ["01", "+00.500"], ["06", "+00.500"], ["02", "+000.50"], ["03", "+000.50"], ["04", "+0.5000"], ["05", "+0.5000"],
-    ["0F", "+0000.5", "+0025.4"], ["0E", "+0000.50", "+0025.40"], ["10", "+000.50", "+025.40"], ["0F", "+0000.5", "+8888.8"],
+    ["01", "+00.500"],
+    ["06", "+00.500"],
+    ["02", "+000.50"],
+    ["03", "+000.50"],
+    ["04", "+0.5000"],
+    ["05", "+0.5000"],
+    ["0F", "+0000.5", "+0025.4"],
+    ["0E", "+0000.50", "+0025.40"],
+    ["10", "+000.50", "+025.40"],
+    ["0F", "+0000.5", "+8888.8"],
   ];
   for (const [type, limit, reading] of SHAPES) {
     const copied = reading ? [`#01 → >${reading}`] : [];
-    const transcript = [setTo(type), ...status("00001"), setTo(type), ...copied, `@01HI${limit} → !01`, ...status("00001", "-05.000", limit)];
-    example(`type ${type} takes ${limit} ${reading ? `when it reads ${reading}` : ""}`, transcript, configure({ highLimit: 0.5 }), { ...alarm("off"), highLimit: 0.5 });
+    const transcript = [
+      setTo(type),
+      ...status("00001"),
+      setTo(type),
+      ...copied,
+      `@01HI${limit} → !01`,
+      ...status("00001", "-05.000", limit),
+    ];
+    example(`type ${type} takes ${limit} ${reading ? `when it reads ${reading}` : ""}`, transcript, configure({ highLimit: 0.5 }), {
+      ...alarm("off"),
+      highLimit: 0.5,
+    });
   }
 });
 
 describe("analog outputs", () => {
-  const write = (model: string, index: number, payload: unknown) => (rig: Driver) => valueOf(writeAnalog(rig.module(1, model), channel(index), payload));
+  const write = (model: string, index: number, payload: unknown) => (rig: Driver) =>
+    valueOf(writeAnalog(rig.module(1, model), channel(index), payload));
   example("a 7021 takes an unsigned value", [setTo("30"), "#0105.000 → >"], write("7021", 0, 5), { value: 5, unit: "mA" });
   example("a 7024 takes a channel and a sign", [setTo("32"), "#012+05.000 → >"], write("7024", 2, "5"), { value: 5, unit: "V" });
   example("a negative voltage", [setTo("33"), "#010-09.250 → >"], write("7024", 0, -9.25), { value: -9.25, unit: "V" });
@@ -210,7 +291,19 @@ describe("analog outputs", () => {
   example("a tripped module", [setTo("30"), "#0105.000 → !"], write("7021", 0, 5), new Failure("WATCHDOG_TRIPPED"));
   example("a module in hex format", [setTo("30", HEX)], write("7021", 0, 5), new Failure("UNSUPPORTED", /engineering/));
   example("an input module set as an output", [THERMOCOUPLE], write("7021", 0, 5), new Failure("BAD_CONFIG"));
-  for (const [type, value, range] of [["30", -1, "0 to 20"], ["31", 3.9, "4 to 20"], ["32", 10.1, "0 to 10"], ["33", 11, "-10 to 10"], ["34", 6, "0 to 5"], ["35", -6, "-5 to 5"]]) {
-    example(`${value} is outside type ${type}`, [setTo(String(type))], write("7024", 0, value), new Failure("BAD_INPUT", new RegExp(`from ${range} `)));
+  for (const [type, value, range] of [
+    ["30", -1, "0 to 20"],
+    ["31", 3.9, "4 to 20"],
+    ["32", 10.1, "0 to 10"],
+    ["33", 11, "-10 to 10"],
+    ["34", 6, "0 to 5"],
+    ["35", -6, "-5 to 5"],
+  ]) {
+    example(
+      `${value} is outside type ${type}`,
+      [setTo(String(type))],
+      write("7024", 0, value),
+      new Failure("BAD_INPUT", new RegExp(`from ${range} `)),
+    );
   }
 });

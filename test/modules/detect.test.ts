@@ -30,7 +30,11 @@ describe("every model of the catalog, on the simulator", () => {
       if (analogIn) {
         const analog = Array.from({ length: analogIn.channels }, (_, index) => index + 0.5);
         rig.sim(1).set({ analog });
-        assert.deepEqual((await rig.run(valueOf(readAnalog(module, channel("all"))))).map((each) => each.value), analog, name);
+        assert.deepEqual(
+          (await rig.run(valueOf(readAnalog(module, channel("all"))))).map((each) => each.value),
+          analog,
+          name,
+        );
       }
       if (analogOut) {
         await rig.run(writeAnalog(module, channel(analogOut.channels - 1), 7.125));
@@ -70,14 +74,29 @@ describe("detection", () => {
   });
 
   const misnamed = ["$012 → !010F0600", "$01M → !017044"];
-  example("trusts no name that its type code belies", misnamed, (rig) => writeDigital(rig.module(1), channel(0), true), new Failure("UNKNOWN_MODEL"));
+  example(
+    "trusts no name that its type code belies",
+    misnamed,
+    (rig) => writeDigital(rig.module(1), channel(0), true),
+    new Failure("UNKNOWN_MODEL"),
+  );
 });
 
 describe("a raw command", () => {
   const raw = (command: unknown) => async (rig: Scripted) => (await sendRaw(rig.network, { closed: false }, command)).reply;
   const EXCHANGES = [
-    "$012 → !01400600", "$016 → !0F0000", "$014 → !106FF00", "$01L1 → !012300", "%0102400600 → !02", "#01A101 → >", "#0300FF → !",
-    "#01R03 → !03", "#01R03 → #01", "#01T → #01T04", "$002 → !05400600", "$013 → > +0025.4",
+    "$012 → !01400600",
+    "$016 → !0F0000",
+    "$014 → !106FF00",
+    "$01L1 → !012300",
+    "%0102400600 → !02",
+    "#01A101 → >",
+    "#0300FF → !",
+    "#01R03 → !03",
+    "#01R03 → #01",
+    "#01T → #01T04",
+    "$002 → !05400600",
+    "$013 → > +0025.4",
   ];
   for (const exchange of EXCHANGES) example(exchange, [exchange], raw(exchange.split(" → ")[0]), exchange.split(" → ")[1]);
   example("a broadcast has no reply", ["#**"], raw(Buffer.from("#**")), null);

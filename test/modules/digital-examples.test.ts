@@ -12,8 +12,10 @@ import { bits, DIGITAL, example, Failure, play, THERMOCOUPLE, valueOf } from "./
 
 const state = (inputs: string, outputs: string) => ({ inputs: bits(inputs), outputs: bits(outputs) });
 const read = (model?: string) => (rig: Driver) => valueOf(readDigital(rig.module(1, model)));
-const write = (model: string, index: number | "all", payload: unknown, address = 1) => (rig: Driver) =>
-  writeDigital(rig.module(address, model), channel(index), payload).then(() => "done");
+const write =
+  (model: string, index: number | "all", payload: unknown, address = 1) =>
+  (rig: Driver) =>
+    writeDigital(rig.module(address, model), channel(index), payload).then(() => "done");
 const digitalAt = (address: string) => `$${address}2 → !${address}400600`;
 
 describe("the manuals' digital reads", () => {
@@ -25,7 +27,8 @@ describe("the manuals' digital reads", () => {
   example("0F00 from a 7060 is relays on, inputs off", ["@01 → >0F00"], read("C-7060D"), state("0000", "1111"));
   example("a module is asked what it is first", [DIGITAL, "$01M → !017060D", "@01 → >0F00"], read(), state("0000", "1111"));
   example("a bare 4060 is read with $AA6", ["$012 → !01400601", "$01M → !014060", "$016 → !030F00"], read(), state("1111", "1100"));
-  for (const reply of ["!0F0000", ">0F0000", ">0F00"]) example(`$AA6 may answer ${reply}`, [`$016 → ${reply}`], read("4060"), state("0000", "1111"));
+  for (const reply of ["!0F0000", ">0F0000", ">0F00"])
+    example(`$AA6 may answer ${reply}`, [`$016 → ${reply}`], read("4060"), state("0000", "1111"));
   for (const reply of [">0F0", ">0F000", ">0G00", "!0F00"]) {
     example(`${reply} is no answer to @AA`, [`@01 → ${reply}`], read("7060"), new Failure(reply === "!0F00" ? "TIMEOUT" : "BAD_REPLY"));
   }
@@ -42,7 +45,11 @@ describe("the manuals' digital reads", () => {
   ]);
 
   const resetStatus = (rig: Driver) => valueOf(readResetStatus(rig.module(1, "7060")));
-  for (const [reply, restarted] of [["!011", true], ["!010", false], [">011", true]] as const) {
+  for (const [reply, restarted] of [
+    ["!011", true],
+    ["!010", false],
+    [">011", true],
+  ] as const) {
     example(`$AA5 answered ${reply}`, [DIGITAL, `$015 → ${reply}`], resetStatus, restarted);
   }
 });
@@ -115,14 +122,29 @@ describe("the manuals' digital writes", () => {
   }
   example("a 7065 is never sent channel 7", [], write("7065", 7, true), new Failure("BAD_INPUT", /0 to 4 \(RL1…RL5\)/));
   example("an R4060 is never sent FF", [], write("R4060", "all", 0xff), new Failure("BAD_INPUT", /from 0 to 15/));
-  example("named channels go one by one, offs first", [DIGITAL, "#011200 → >", "#011001 → >"], write("7060", "all", { rl1: 1, 2: "off" }), "done");
+  example(
+    "named channels go one by one, offs first",
+    [DIGITAL, "#011200 → >", "#011001 → >"],
+    write("7060", "all", { rl1: 1, 2: "off" }),
+    "done",
+  );
   example("a wide custom module takes two bytes", [DIGITAL, "#010034 → >", "#010B12 → >"], write("custom:16DO", "all", 0x1234), "done");
   example("an analog module set as digital gets no write", [THERMOCOUPLE], write("7044", "all", 0xda), new Failure("BAD_CONFIG", /0F/));
 
   const before = [THERMOCOUPLE, "@01DI → !0100001"];
   example("a 7011's write is read back", [...before, "@01DO01 → !01", "@01DI → !0100101"], write("7011", 0, true), "done");
-  example("a 7011 keeps its other output", [THERMOCOUPLE, "@01DI → !0100201", "@01DO03 → !01", "@01DI → !0100301"], write("7011", 0, 1), "done");
-  example("a 7011 with alarms on takes no write", [THERMOCOUPLE, "@01DI → !0120101"], write("7011", 0, true), new Failure("REJECTED", /alarm/));
+  example(
+    "a 7011 keeps its other output",
+    [THERMOCOUPLE, "@01DI → !0100201", "@01DO03 → !01", "@01DI → !0100301"],
+    write("7011", 0, 1),
+    "done",
+  );
+  example(
+    "a 7011 with alarms on takes no write",
+    [THERMOCOUPLE, "@01DI → !0120101"],
+    write("7011", 0, true),
+    new Failure("REJECTED", /alarm/),
+  );
   example("a tripped 7011 is found out", [...before, "@01DO01 → !01", "@01DI → !0100001", "~010 → !0104"], write("7011", 0, true), tripped);
   example(
     "a 7011 that answers ? has refused",
@@ -135,7 +157,13 @@ describe("the manuals' digital writes", () => {
 describe("the manuals' counters", () => {
   const count = (model: string, address: number, index: number) => async (rig: Driver) =>
     (await valueOf(readCounters(rig.module(address, model), channel(index))))[0].count;
-  const REPLIES = [["#032", "!0300103", 103], ["#032", ">00103", 103], ["#032", ">0300103", 103], ["#012", ">00150", 150], ["#010", "!010000", 0]] as const;
+  const REPLIES = [
+    ["#032", "!0300103", 103],
+    ["#032", ">00103", 103],
+    ["#032", ">0300103", 103],
+    ["#012", ">00150", 150],
+    ["#010", "!010000", 0],
+  ] as const;
   for (const [command, reply, expected] of REPLIES) {
     const address = command.slice(1, 3);
     const transcript = [digitalAt(address), `${command} → ${reply}`, `$${address}5 → !${address}0`];
@@ -152,7 +180,10 @@ describe("the manuals' counters", () => {
     return [cleared.count, await count(model, 1, 0)(rig)];
   };
   const steady = "$015 → !010";
-  for (const [digits, expected] of [["00123", 123], ["00140", 140]] as const) {
+  for (const [digits, expected] of [
+    ["00123", 123],
+    ["00140", 140],
+  ] as const) {
     const transcript = [DIGITAL, `#010 → !01${digits}`, steady, "$01C0 → !01", "#010 → !0100000", steady];
     example(`$AACN clears a count of ${expected}`, transcript, clearThenRead("7060"), [expected, 0]);
   }

@@ -12,7 +12,8 @@ for (const model of ["7060", "7011", "M7244"]) {
     let rig: Rig;
     let reports: unknown[];
     const report = (error?: unknown) => reports.push((error as { code: string } | undefined)?.code ?? "ended");
-    const pulse = (payload: unknown = true) => rig.run(writeDigital(rig.module(1, model), channel(1), payload, { lengthMs: PULSE_MS, report }));
+    const pulse = (payload: unknown = true) =>
+      rig.run(writeDigital(rig.module(1, model), channel(1), payload, { lengthMs: PULSE_MS, report }));
     const onAfter = async (ms: number) => (await rig.clock.advance(ms), rig.sim(1).outputs[1]);
     beforeEach(() => ([rig, reports] = [new Rig({ 1: model }), []]));
 
@@ -63,7 +64,10 @@ for (const model of ["7060", "7011", "M7244"]) {
       assert.deepEqual([await onAfter(2000), reports], [false, ["NOT_CONNECTED", "ended"]]);
     });
 
-    for (const [index, payload] of [[1, true], ["all", 3]] as const) {
+    for (const [index, payload] of [
+      [1, true],
+      ["all", 3],
+    ] as const) {
       it(`is replaced by a later write to channel ${index}`, async () => {
         await pulse();
         await rig.run(writeDigital(rig.module(1, model), channel(index), payload));

@@ -40,8 +40,18 @@ describe("what modules send unasked", () => {
   it("is told again after another report, or after the repeats are over", async () => {
     const rig = new Scripted(R4060);
     const heard = listen(rig);
-    for (const [data, atMs] of [["01", 10], ["01", 1290], ["00", 1400], ["01", 1500], ["01", 4000]] as const) rig.line.say(`!0100${data}00`, atMs);
-    assert.deepEqual(await heard(5000), ["1000", "0000", "1000", "1000"].map((inputs) => state(inputs)));
+    for (const [data, atMs] of [
+      ["01", 10],
+      ["01", 1290],
+      ["00", 1400],
+      ["01", 1500],
+      ["01", 4000],
+    ] as const)
+      rig.line.say(`!0100${data}00`, atMs);
+    assert.deepEqual(
+      await heard(5000),
+      ["1000", "0000", "1000", "1000"].map((inputs) => state(inputs)),
+    );
   });
 
   for (const checksum of [false, true]) {
@@ -52,7 +62,12 @@ describe("what modules send unasked", () => {
       const polled = new Set<string>();
       const poll = (address: number) => valueOf(readDigital(rig.module(address, undefined, "poll")));
       rig.sim(2).set({ inputs: bits("1111") });
-      rig.bus.poller.add(50, () => Promise.all([poll(1), poll(2)]).then(([, other]) => void polled.add(JSON.stringify(other)), (error) => void polled.add(error.code)));
+      rig.bus.poller.add(50, () =>
+        Promise.all([poll(1), poll(2)]).then(
+          ([, other]) => void polled.add(JSON.stringify(other)),
+          (error) => void polled.add(error.code),
+        ),
+      );
       for (const inputs of ["1000", "1010", "0010"]) {
         rig.sim(1).set({ inputs: bits(inputs) });
         assert.deepEqual(await heard(), [state(inputs)]);

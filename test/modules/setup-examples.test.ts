@@ -5,24 +5,38 @@ import { channel, type Driver } from "../support/rig";
 import { bits, DIGITAL, example, Failure, THERMOCOUPLE, valueOf, type Transcript } from "./transcript";
 
 const LINE = { address: 1, baudRate: 9600, checksum: false };
-const identify = (model?: string, address = 1) => (rig: Driver) => identifyModule(rig.module(address, model));
+const identify =
+  (model?: string, address = 1) =>
+  (rig: Driver) =>
+    identifyModule(rig.module(address, model));
 
 /** Gives the settings that the payload names, as they were read back. */
-const configure = (model: string, payload: Record<string, unknown>, address = 1) => async (rig: Driver) => {
-  const { description } = await configureModule(rig.module(address, model), payload);
-  return Object.fromEntries(Object.entries(description).filter(([key]) => key in payload));
-};
+const configure =
+  (model: string, payload: Record<string, unknown>, address = 1) =>
+  async (rig: Driver) => {
+    const { description } = await configureModule(rig.module(address, model), payload);
+    return Object.fromEntries(Object.entries(description).filter(([key]) => key in payload));
+  };
 
 function sets(title: string, model: string, payload: Record<string, unknown>, transcript: Transcript, address = 1) {
   example(title, transcript, configure(model, payload, address), payload);
 }
 
 describe("the manuals' identities", () => {
-  for (const [address, name, reply, firmware] of [["01", "7042", " 040101", "040101"], ["02", "7060D", "050101", "050101"], ["03", "7067D", "070920", "070920"]]) {
+  for (const [address, name, reply, firmware] of [
+    ["01", "7042", " 040101", "040101"],
+    ["02", "7060D", "050101", "050101"],
+    ["03", "7067D", "070920", "070920"],
+  ]) {
     const basics = [`$${address}2 → !${address}400600`, `$${address}M → !${address}${name}`];
     const edge = name === "7060D" && { counterEdge: "falling" };
     const expected = { ...LINE, address: Number(address), name, model: name, firmware, ...edge };
-    example(`a ${name} with firmware "${reply}"`, [...basics, ...basics, `$${address}F → !${address}${reply}`], identify(undefined, Number(address)), expected);
+    example(
+      `a ${name} with firmware "${reply}"`,
+      [...basics, ...basics, `$${address}F → !${address}${reply}`],
+      identify(undefined, Number(address)),
+      expected,
+    );
   }
   const renamed = ["$012 → !01400AC1", "$01M → !01PUMP"];
   const unknown = { name: "PUMP", model: null, firmware: "A2.0", address: 1, baudRate: 115200, checksum: true };
@@ -34,7 +48,11 @@ describe("the manuals' identities", () => {
 });
 
 describe("the manuals' settings", () => {
-  const described = (address: string, data: string, name = "7060") => [`$${address}2 → !${address}${data}`, `$${address}M → !${address}${name}`, `$${address}F → !${address}A2.0`];
+  const described = (address: string, data: string, name = "7060") => [
+    `$${address}2 → !${address}${data}`,
+    `$${address}M → !${address}${name}`,
+    `$${address}F → !${address}A2.0`,
+  ];
   for (const format of ["00", "01"]) {
     const transcript = [`$012 → !014006${format}`, "$022", "$022", `%01024006${format} → !02`];
     const there = `$022 → !024006${format}`;
@@ -61,12 +79,26 @@ describe("the manuals' settings", () => {
 
   const types = (fifth: string) => Array.from({ length: 8 }, (_, index) => (index === 5 ? fifth : "0F"));
   const readTypes = (fifth: string) => types(fifth).map((type, index) => `$018C${index} → !01C${index}R${type}`);
-  const plus = (fifth: string, time: string) => [THERMOCOUPLE, "$01F → !01070920", ...readTypes(fifth), "$016 → !01FF", `$01Y → !01${time}`];
+  const plus = (fifth: string, time: string) => [
+    THERMOCOUPLE,
+    "$01F → !01070920",
+    ...readTypes(fifth),
+    "$016 → !01FF",
+    `$01Y → !01${time}`,
+  ];
   sets("$017C5R05", "7018+", { channelTypes: types("05") }, [THERMOCOUPLE, ...readTypes("0F"), "$017C5R05 → !01", ...plus("05", "0000")]);
   sets("$01X1200", "7018+", { commWatchdog: 1200 }, [THERMOCOUPLE, "$01Y → !010000", "$01X1200 → !01", ...plus("0F", "1200")]);
-  example("$019+0042 in steps of 0.009 °C", [THERMOCOUPLE, "$019+0042 → >!01", ...plus("0F", "0000")], configure("7018+", { cjcOffset: 0.594 }), {});
+  example(
+    "$019+0042 in steps of 0.009 °C",
+    [THERMOCOUPLE, "$019+0042 → >!01", ...plus("0F", "0000")],
+    configure("7018+", { cjcOffset: 0.594 }),
+    {},
+  );
 
-  for (const [ledControl, from, to] of [["module", 2, 1], ["host", 1, 2]]) {
+  for (const [ledControl, from, to] of [
+    ["module", 2, 1],
+    ["host", 1, 2],
+  ]) {
     const transcript = [THERMOCOUPLE, `$018 → !01${from}`, `$018${to} → !01`, ...described("01", "0F0600", "7011D"), `$018 → !01${to}`];
     sets(`$018${to}`, "7011D", { ledControl }, transcript);
   }
@@ -80,11 +112,28 @@ describe("the manuals' settings", () => {
     const transcript = [R4060, "#01M → !01M11", `#01M25 → ${ack}`, ...r4060("!01R02", "!01T01", "!01M25")];
     sets(`#01M25 answered ${ack}`, "R4060", { remoteMode: "remote-all", repeats: 5 }, transcript);
   }
-  for (const [ack, target] of [["!03", "!01R03"], ["!01", "!0103"], ["#01", "!01R03"]]) {
-    sets(`#01R03 answered ${ack}`, "R4060", { remoteTarget: 3 }, [R4060, "#01R → !01R02", `#01R03 → ${ack}`, ...r4060(target, "!01T01", "!01M11")]);
+  for (const [ack, target] of [
+    ["!03", "!01R03"],
+    ["!01", "!0103"],
+    ["#01", "!01R03"],
+  ]) {
+    sets(`#01R03 answered ${ack}`, "R4060", { remoteTarget: 3 }, [
+      R4060,
+      "#01R → !01R02",
+      `#01R03 → ${ack}`,
+      ...r4060(target, "!01T01", "!01M11"),
+    ]);
   }
-  for (const [ack, interval] of [["!01", "!01T04"], ["#01", "#01T04"]]) {
-    sets(`#01T04 answered ${ack}`, "R4060", { repeatInterval: 20 }, [R4060, "#01T → !01T01", `#01T04 → ${ack}`, ...r4060("!01R02", interval, "!01M11")]);
+  for (const [ack, interval] of [
+    ["!01", "!01T04"],
+    ["#01", "#01T04"],
+  ]) {
+    sets(`#01T04 answered ${ack}`, "R4060", { repeatInterval: 20 }, [
+      R4060,
+      "#01T → !01T01",
+      `#01T04 → ${ack}`,
+      ...r4060("!01R02", interval, "!01M11"),
+    ]);
   }
   example(
     "a setting that is acknowledged but not kept",
@@ -96,13 +145,20 @@ describe("the manuals' settings", () => {
 });
 
 describe("the manual's service commands", () => {
-  const calibration = (model: string, point: "zero" | "span", index: number | "all" = "all") => (rig: Driver) =>
-    valueOf(calibrate(rig.module(1, model), point, channel(index)));
+  const calibration =
+    (model: string, point: "zero" | "span", index: number | "all" = "all") =>
+    (rig: Driver) =>
+      valueOf(calibrate(rig.module(1, model), point, channel(index)));
   const locked = (...exchanges: string[]) => [THERMOCOUPLE, "~01E1 → !01", ...exchanges, "~01E0 → !01"];
   example("zero: unlock, run, lock", locked("$011 → !01"), calibration("7018", "zero"), true);
   example("span: unlock, run, lock", locked("$010 → !01"), calibration("7011", "span"), true);
   example("a refused calibration locks again", locked("$011 → ?01"), calibration("7018", "zero"), new Failure("REJECTED"));
-  example("an unanswered calibration is not repeated, and locks again", locked("$010", THERMOCOUPLE), calibration("7018", "span"), new Failure("TIMEOUT"));
+  example(
+    "an unanswered calibration is not repeated, and locks again",
+    locked("$010", THERMOCOUPLE),
+    calibration("7018", "span"),
+    new Failure("TIMEOUT"),
+  );
   example("a digital module is never calibrated", [DIGITAL], calibration("7018", "zero"), new Failure("BAD_CONFIG"));
   example("$011C4 on a 7018+", [THERMOCOUPLE, "$011C4 → !01"], calibration("7018+", "zero", 4), true);
   example("$010C5 on a 7018+", [THERMOCOUPLE, "$010C5 → !01"], calibration("7018+", "span", 5), true);
@@ -114,9 +170,23 @@ describe("the manual's service commands", () => {
   example("ADAM gives a fault mask", ["$01B → !0105"], diagnosis("ADAM-4118"), { ok: false, faults: bits("10100000") });
   example("a bare 7011's diagnosis depends on its vendor", [], diagnosis("7011"), new Failure("UNKNOWN_MODEL", /LM-7011, I-7011/));
 
-  const show = (value: number, address = 1) => (rig: Driver) => valueOf(display(rig.module(address, "7011D"), value));
-  for (const [value, text] of [[123.35, "+123.35"], [-300.25, "-300.25"], [19999, "+19999."], [0, "+0.0000"], [9.99999, "+10.000"]] as const) {
+  const show =
+    (value: number, address = 1) =>
+    (rig: Driver) =>
+      valueOf(display(rig.module(address, "7011D"), value));
+  for (const [value, text] of [
+    [123.35, "+123.35"],
+    [-300.25, "-300.25"],
+    [19999, "+19999."],
+    [0, "+0.0000"],
+    [9.99999, "+10.000"],
+  ] as const) {
     example(`the display shows ${text}`, [THERMOCOUPLE, `$01Z${text} → !01`], show(value), true);
   }
-  example("the display is the module's", ["$022 → !020F0600", "$02Z-300.25 → ?02"], show(-300.25, 2), new Failure("REJECTED", /ledControl/));
+  example(
+    "the display is the module's",
+    ["$022 → !020F0600", "$02Z-300.25 → ?02"],
+    show(-300.25, 2),
+    new Failure("REJECTED", /ledControl/),
+  );
 });

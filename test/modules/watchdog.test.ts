@@ -8,7 +8,8 @@ import { channel, Driver, Rig } from "../support/rig";
 import { bits, valueOf } from "./transcript";
 
 const TRIP_MS = 2000;
-const operate = (rig: Driver, action: WatchdogAction, address = 1) => rig.run(valueOf(operateWatchdog(rig.module(address), action, TRIP_MS)));
+const operate = (rig: Driver, action: WatchdogAction, address = 1) =>
+  rig.run(valueOf(operateWatchdog(rig.module(address), action, TRIP_MS)));
 const raw = (rig: Driver, command: string) => rig.run(sendRaw(rig.network, { closed: false }, command));
 
 /** What a watchdog node does: it keeps the module and looks at it each second. */
@@ -17,7 +18,12 @@ function keep(rig: Driver, options: Partial<Keeper> = {}, address = 1) {
   const trips: unknown[] = [];
   const keeper = { tripAfterMs: TRIP_MS, heartbeat: false, autoReset: false, tripped: (trip: unknown) => trips.push(trip), ...options };
   module.device.part(Watchdog).keep(keeper);
-  const stopPolling = rig.bus.poller.add(1000, () => operateWatchdog(module, "status", TRIP_MS).then(() => undefined, () => undefined));
+  const stopPolling = rig.bus.poller.add(1000, () =>
+    operateWatchdog(module, "status", TRIP_MS).then(
+      () => undefined,
+      () => undefined,
+    ),
+  );
   return {
     trips,
     feed: () => rig.run(rig.network.feeder.feed(keeper)),
@@ -51,7 +57,10 @@ for (const model of ["LM-7060", "C-7060", "R4060", "LM-7011"]) {
       assert.equal(rig.sim(1).eepromWrites, 1);
       await node.stop();
       assert.deepEqual([await trippedWithin(rig, TRIP_MS - 100), await trippedWithin(rig, 200)], [false, true]);
-      assert.deepEqual(rig.sent().filter((text) => /^(~01[135]|#|@01(DO)?[0-9A-F]+$)/.test(text)), ["~013114"]);
+      assert.deepEqual(
+        rig.sent().filter((text) => /^(~01[135]|#|@01(DO)?[0-9A-F]+$)/.test(text)),
+        ["~013114"],
+      );
     });
 
     it("is not written again when other nodes identify it or send raw reads", async () => {
@@ -177,7 +186,10 @@ describe("a watchdog without a keeper", () => {
 });
 
 describe("stored values", () => {
-  for (const [model, wanted] of [["7011", "01"], ["M7244", "0110"]]) {
+  for (const [model, wanted] of [
+    ["7011", "01"],
+    ["M7244", "0110"],
+  ]) {
     it(`a ${model} stores power-on values once, without driving an output`, async () => {
       const rig = new Rig({ 1: model });
       const store = () => rig.run(valueOf(storeValues(rig.module(1, model), "powerOn", bits(wanted))));

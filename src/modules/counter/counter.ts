@@ -64,7 +64,9 @@ async function readCounts(session: Session, wants: number): Promise<Counts> {
   await session.verify();
   const readAll = async (): Promise<Counts> => {
     const byChannel = new Map<number, number>();
-    for (const channel of channelsIn(device, model, "inputs", wants)) byChannel.set(channel, await session.dcon(readCommand(model, channel)));
+    for (const channel of channelsIn(device, model, "inputs", wants)) {
+      byChannel.set(channel, await session.dcon(readCommand(model, channel)));
+    }
     return { at: session.now, byChannel };
   };
   const first = await readAll();

@@ -1,0 +1,110 @@
+import assert from "node:assert/strict";
+import { bits } from "../modules/transcript";
+import { useFlows } from "../support/nodes";
+
+const READ = { type: "analog-read", address: 1 };
+const SETUP = { type: "module", address: 1, operation: "configure" };
+
+describe("dcon-analog-read", () => {
+  const start = useFlows();
+
+  it("gives unit and quality the payload's shape", async () => {
+    const nodes = {
+      all: READ,
+      one: { ...READ, channel: 1 },
+      split: { ...READ, split: true, topic: "oven", labels: { AI1: "top" } },
+      setup: SETUP,
+    };
+    const flow = await start({ 1: "LM-7018BL" }, nodes);
+    flow.sim(1).set({ analog: [21.5, null, 2000, -300, 0, 0, 0, -5] });
+    await flow.ask("setup", { payload: { enabledChannels: bits("11110111") } });
+    const all = await flow.ask("all");
+    assert.deepEqual(all.payload, [21.5, null, null, null, null, 0, 0, -5]);
+    assert.deepEqual(all.dcon.quality, ["ok", "open", "over-range", "under-range", "disabled", "ok", "ok", "ok"]);
+    assert.deepEqual(all.dcon.unit, Array(8).fill("°C"));
+    const { outputs } = await flow.input("split");
+    assert.deepEqual([outputs.length, outputs[1].topic], [8, "oven/top"]);
+    for (const { payload, dcon } of [await flow.ask("one"), outputs[1]]) {
+      assert.deepEqual([payload, dcon.channel, dcon.unit, dcon.quality], [null, 1, "°C", "open"]);
+    }
+  });
+
+  it("gives engineering units in every format", async () => {
+    const flow = await start({ 1: "LM-7011" }, { n: { ...READ, model: "LM-7011" }, setup: SETUP });
+    flow.sim(1).set({ analog: [350] });
+    for (const format of ["percent", "hex", "engineering"]) {
+      await flow.ask("setup", { payload: { format } });
+      assert.deepEqual(await flow.payload("n"), [350], format);
+    }
+  });
+
+  it("scales only the channels that have a row", async () => {
+    const scale = [{ channel: "1", inMin: "4", inMax: 20, outMin: 0, outMax: "2,5", unit: "bar" }];
+    const flow = await start({ 1: "7017" }, { n: { ...READ, scale }, setup: SETUP });
+    await flow.ask("setup", { payload: { type: "0D" } });
+    flow.sim(1).set({ analog: [12, 12] });
+    const { payload, dcon } = await flow.ask("n");
+    assert.deepEqual(
+      [payload.slice(0, 2), dcon.unit.slice(0, 2)],
+      [
+        [12, 1.25],
+        ["mA", "bar"],
+      ],
+    );
+  });
+
+  it("holds back changes within the deadband, but not a slow drift or a fault", async () => {
+    const flow = await start({ 1: "LM-7011" }, { n: { ...READ, channel: 0, onChange: true, deadband: "0.5" } });
+    const sent = [];
+    for (const value of [20, 20.3, 20.6, 20.2, null, null, 2000, 20.6])
+      sent.push((flow.sim(1).set({ analog: [value] }), await flow.payloads("n")));
+    assert.deepEqual(sent, [[20], [], [20.6], [], [null], [], [null], [20.6]]);
+  });
+
+  it("reads the cold junction", async () => {
+    const flow = await start({ 1: "7018" }, { n: { ...READ, operation: "read-cjc" } });
+    flow.sim(1).set({ coldJunction: 31.5 });
+    const { payload, dcon } = await flow.ask("n");
+    assert.deepEqual([payload, dcon.unit], [31.5, "°C"]);
+  });
+});
+
+describe("dcon-analog-write", () => {
+  const start = useFlows();
+
+  it("sets one output, takes a decimal comma, and passes the payload on", async () => {
+    const flow = await start({ 1: "7024" }, { n: { type: "analog-write", address: 1, channel: 2 }, setup: SETUP });
+    await flow.ask("setup", { payload: { type: "30" } });
+    for (const [payload, level] of [
+      ["12,5", 12.5],
+      [20, 20],
+      [" 12.5 ", 12.5],
+    ]) {
+      const msg = await flow.ask("n", { payload });
+      assert.deepEqual([msg.payload, msg.dcon.unit, flow.sim(1).analogOutputs], [payload, "mA", [0, 0, level, 0]]);
+    }
+    await flow.sent();
+    await flow.fails("n", { payload: 20.001 }, "BAD_INPUT", /from 0 to 20/);
+    assert.deepEqual(await flow.sent(), []);
+  });
+});
+
+describe("dcon-alarm", () => {
+  const start = useFlows();
+
+  it("configures, reads and clears", async () => {
+    const flow = await start({ 1: "7011" }, { n: { type: "alarm", address: 1, operation: "msg", onChange: true } });
+    const quiet = { mode: "latched", low: false, high: false, lowLimit: 10, highLimit: 80 };
+    flow.sim(1).set({ analog: [50] });
+    assert.deepEqual(
+      await flow.payload("n", { operation: "configure", payload: { mode: "latched", lowLimit: 10, highLimit: "80" } }),
+      quiet,
+    );
+    for (const celsius of [90, 50]) flow.sim(1).set({ analog: [celsius] });
+    assert.deepEqual(await flow.payloads("n", { operation: "read" }), [{ ...quiet, high: true }]);
+    assert.deepEqual(await flow.payloads("n", { operation: "read" }), []);
+    assert.deepEqual(await flow.payload("n", { operation: "clear" }), quiet);
+    flow.sim(1).set({ analog: [90] });
+    assert.deepEqual(await flow.payloads("n", { operation: "read" }), [{ ...quiet, high: true }]);
+  });
+});

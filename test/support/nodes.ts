@@ -1,0 +1,188 @@
+import assert from "node:assert/strict";
+import { once, type EventEmitter } from "node:events";
+import { readdirSync } from "node:fs";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import type { BusNode } from "../../nodes/common/host";
+import { textOf } from "./scripted-line";
+
+const load = createRequire(__filename);
+const helper = load("node-red-node-test-helper");
+const events: EventEmitter = load("node-red").events;
+
+const NODES = join(__dirname, "../../nodes");
+const RUNTIMES = readdirSync(NODES, { recursive: true, encoding: "utf8" })
+  .filter((path) => /^[^/\\]+[/\\]runtime\.ts$/.test(path))
+  .map((path) => load(join(NODES, path)));
+
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- messages are whatever the nodes make them
+export type Message = Record<string, any>;
+/** By id. `type` is without its `dcon-`. */
+export type Nodes = Record<string, { type: string } & Record<string, unknown>>;
+
+export interface FlowOptions {
+  readonly bus?: Record<string, unknown>;
+  readonly env?: Record<string, string>;
+}
+
+const tick = () => new Promise((resolve) => setImmediate(resolve));
+
+/** Waits for as long as it takes; the test's own timeout is the limit. */
+export async function until(condition: () => unknown) {
+  while (!condition()) await new Promise((resolve) => setTimeout(resolve, 2).unref());
+}
+
+/** Our nodes in Node-RED's runtime, on a fast simulated bus, with a Catch and a Complete node watching them all. */
+export class Flow {
+  /** What Catch has had, whichever message caused it. */
+  readonly caught: Message[] = [];
+  private readonly completed: Message[] = [];
+  private readonly received: Record<string, Message[]> = {};
+  private readonly statuses: Record<string, Message> = {};
+  private readonly inputIds: string[] = [];
+  private trafficId = 0;
+
+  constructor(
+    private readonly modules: Record<number, string>,
+    private readonly options: FlowOptions,
+  ) {}
+
+  get line() {
+    const { line } = helper.getNode("bus") as BusNode;
+    assert.ok(line.kind === "ready");
+    return line;
+  }
+
+  node(id: string) {
+    return helper.getNode(id);
+  }
+
+  sim(address: number) {
+    return this.line.simulator!.modules.find((module) => module.address === address)!;
+  }
+
+  /** The requests since the last call. */
+  async sent() {
+    await this.line.network.bus.between();
+    const entries = this.line.network.bus.wire.traffic.since(this.trafficId);
+    this.trafficId = entries.at(-1)?.id ?? this.trafficId;
+    return entries.filter((entry) => entry.kind === "sent").map((entry) => textOf(entry.bytes));
+  }
+
+  /** All that the node has sent and no test has taken yet. */
+  outputs(id: string) {
+    return (this.received[id] ??= []);
+  }
+
+  status(id: string) {
+    return this.statuses[id];
+  }
+
+  async next(id: string) {
+    await until(() => this.outputs(id).length > 0);
+    return this.outputs(id).shift()!;
+  }
+
+  /** Sends a message in, and gives what came of it by the time that the node was done. */
+  async input(id: string, msg: Message = {}) {
+    const _msgid = `input ${this.inputIds.length}`;
+    this.inputIds.push(_msgid);
+    this.node(id).receive({ ...msg, _msgid });
+    await until(() => this.endsOf(_msgid) > 0);
+    const outputs = this.outputs(id).filter((each) => each._msgid === _msgid);
+    this.received[id] = this.outputs(id).filter((each) => each._msgid !== _msgid);
+    return { outputs, error: this.caught.find((each) => each._msgid === _msgid)?.error };
+  }
+
+  async payloads(id: string, msg?: Message) {
+    const { outputs, error } = await this.input(id, msg);
+    assert.equal(error, undefined);
+    return outputs.map((each) => each.payload);
+  }
+
+  /** The one message that an input gives. */
+  async ask(id: string, msg?: Message) {
+    const { outputs, error } = await this.input(id, msg);
+    assert.deepEqual([error, outputs.length], [undefined, 1]);
+    return outputs[0];
+  }
+
+  async payload(id: string, msg?: Message) {
+    return (await this.ask(id, msg)).payload;
+  }
+
+  async fails(id: string, msg: Message, code: string, message = /./) {
+    const { outputs, error } = await this.input(id, msg);
+    assert.deepEqual([error?.code, outputs], [code, []], `expected ${code}, got ${error?.message ?? JSON.stringify(outputs)}`);
+    assert.match(error.message, message);
+  }
+
+  /** `nodes` restarts only those that have changed. `full` restarts all, and so makes a new simulator. */
+  async redeploy(nodes: Nodes, kind: "nodes" | "full" = "nodes") {
+    // The helper gives up waiting after 300 ms, which a loaded machine may need.
+    await Promise.all([once(events, "flows:started"), helper.setFlows(this.describe(nodes), kind).catch(() => undefined)]);
+  }
+
+  async start(nodes: Nodes) {
+    const sinks = (RED: Message) => {
+      const take = (id: string, msg: Message) => {
+        if (id === "status") this.statuses[msg.status.source.id] = msg.status;
+        else (id === "catch" ? this.caught : id === "complete" ? this.completed : this.outputs(id)).push(msg);
+      };
+      RED.nodes.registerType("sink", function (this: EventEmitter, config: Message) {
+        RED.nodes.createNode(this, config);
+        this.on("input", (msg) => take(config.of, msg));
+      });
+    };
+    await helper.load([...RUNTIMES, sinks], this.describe(nodes));
+    // Inputs would otherwise toggle by themselves.
+    const { line } = this.node("bus") as BusNode;
+    for (const module of (line.kind === "ready" && line.simulator?.modules) || []) module.set({ inputs: module.inputs.map(() => false) });
+  }
+
+  /** Checks on the way out that every input ended exactly once. */
+  async stop() {
+    for (let count = 0; count < 5; count++) await tick();
+    const wrong = this.inputIds.filter((id) => this.endsOf(id) !== 1);
+    await helper.unload();
+    assert.deepEqual(wrong, []);
+  }
+
+  private endsOf(msgid: string) {
+    return [...this.completed, ...this.caught].filter((each) => each._msgid === msgid).length;
+  }
+
+  private describe(nodes: Nodes) {
+    const modules = Object.entries(this.modules).map(([address, model]) => ({ address, model }));
+    const env = Object.entries(this.options.env ?? {}).map(([name, value]) => ({ name, value, type: "str" }));
+    // Node-RED takes a scope of one id for a reference, and would restart the Complete node along with that node.
+    const scope = [...Object.keys(nodes), "nobody"];
+    const watchers = { catch: { type: "catch" }, status: { type: "status" }, complete: { type: "complete", scope } };
+    const ours = Object.entries(nodes).map(([id, node]): [string, object] => [id, { bus: "bus", ...node, type: `dcon-${node.type}` }]);
+    return [
+      { id: "tab", type: "tab", env },
+      { id: "bus", type: "dcon-bus", transport: "simulator", baudRate: 115200, language: "en-US", modules, ...this.options.bus },
+      ...[...Object.entries(watchers), ...ours].flatMap(([id, node]) => [
+        { ...node, id, x: 0, y: 0, z: "tab", wires: [[`after ${id}`]] },
+        { id: `after ${id}`, type: "sink", of: id, x: 0, y: 0, z: "tab" },
+      ]),
+    ];
+  }
+}
+
+/** Call inside `describe`. The function it gives starts a flow, which is stopped after the test. `modules` maps addresses to models. */
+export function useFlows() {
+  let running: Flow | undefined;
+  const stop = async () => {
+    const flow = running;
+    running = undefined;
+    await flow?.stop();
+  };
+  afterEach(stop);
+  return async (modules: Record<number, string>, nodes: Nodes, options: FlowOptions = {}) => {
+    await stop();
+    running = new Flow(modules, options);
+    await running.start(nodes);
+    return running;
+  };
+}
