@@ -41,7 +41,8 @@ export interface Window {
 
 /** The Modbus peer opens its port half a second after a deploy, and drops what comes earlier. */
 const PORT_OPENING_MS = 800;
-const DEFAULT_TIMEOUT_MS = 200;
+/** Where no module is dead, so that a hiccup of the machine is not taken for one. */
+const DEFAULT_TIMEOUT_MS = 1000;
 
 export const sum = <T>(items: readonly T[], of: (item: T) => number): number => items.reduce((total, item) => total + of(item), 0);
 export const counted = ({ tallies }: Window, kind: keyof Tally): number => sum(Object.values(tallies), (tally) => tally[kind]);

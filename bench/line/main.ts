@@ -25,6 +25,8 @@ const FAULTS: readonly Fault[] = [
   { kind: "truncate" },
   { kind: "fragment", gapMs: 1 },
 ];
+/** One DCON and one Modbus module are so flaky that retries fail too. */
+const FLAKY = { chance: 0.1, requests: /^(@03|03 )/ };
 
 function simulate({ baudRate, modules, checksum = false, rough = false }: LineSpec, seed: number): SimulatedLine {
   const line = new SimulatedLine({
@@ -37,7 +39,9 @@ function simulate({ baudRate, modules, checksum = false, rough = false }: LineSp
   });
   modules.forEach(({ address, dead }, index) => line.modules[index]!.set({ inputs: inputsOf(address), online: !dead }));
   line.faults.seed(seed);
-  if (rough) for (const fault of FAULTS) line.faults.often(FAULT_CHANCE, fault);
+  if (!rough) return line;
+  for (const fault of FAULTS) line.faults.often(FAULT_CHANCE, fault);
+  line.faults.often(FLAKY.chance, { kind: "lose-reply" }, FLAKY.requests);
   return line;
 }
 

@@ -62,6 +62,9 @@ const routes = {
 export type Routes = typeof routes;
 
 export default function (RED: NodeAPI): void {
+  // Or V8 may drop megabytes of start-up code in mid-run, and so hide a leak of that size.
+  setFlagsFromString("--no-flush-bytecode");
+
   // Standard input is a pipe from the benchmark, so it ends when that does.
   process.stdin.on("close", () => process.exit(1)).resume();
   setTimeout(() => process.exit(1), LIFETIME_MS).unref();

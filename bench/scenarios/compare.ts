@@ -21,9 +21,10 @@ export function compare<T>(measure: (contender: Contender, options: Options) => 
       results.push({ protocol, own, peer: options.peers ? await measure(PEERS[protocol], options) : undefined });
     }
     return figures.flatMap(({ work, only, show, target }) =>
-      results
-        .filter(({ protocol }) => (only ?? protocol) === protocol)
-        .map(({ protocol, own, peer }) => ({ work, protocol, ours: show(own), peer: peer && show(peer), target: target?.(own, peer, protocol) })),
+      results.flatMap(({ protocol, own, peer }) => {
+        if (only && only !== protocol) return [];
+        return { work, protocol, ours: show(own), peer: peer && show(peer), target: target?.(own, peer, protocol) };
+      }),
     );
   };
 }

@@ -56,15 +56,18 @@ async function measure(trial: Trial, wanted: number, limitMs: number): Promise<S
   await trial.start(WARM_UP_MS);
   const before = await trial.ask("collect");
   let requests = 0;
+  let answered = 0;
   const window = await trial.measure(async () => {
     for (const endMs = nowMs() + limitMs; requests < wanted && nowMs() < endMs; ) {
       await sleep(250);
-      requests += sum(await trial.lines.take(), (line) => line.requests);
+      const lines = await trial.lines.take();
+      requests += sum(lines, (line) => line.requests);
+      answered += sum(lines, (line) => line.exchanges);
     }
   });
   const growthBytes = (await trial.ask("collect")).heapUsed - before.heapUsed;
   const wrong = counted(window, "wrong");
-  const outcome = `${whole(counted(window, "failed"))} errors, ${whole(wrong)} wrong values`;
+  const outcome = `${whole(requests - answered)} unanswered, ${whole(counted(window, "failed"))} errors, ${whole(wrong)} wrong values`;
   const text = `${megabytes(growthBytes)} after ${whole(requests)} in ${whole(window.elapsedMs / 1000)} s; ${outcome}`;
   return { requests, growthBytes, wrong, text };
 }
