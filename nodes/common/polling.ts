@@ -4,7 +4,7 @@ import { isRecord, refuse, type Field } from "../../src/values";
 import { Changes } from "./changes";
 import type { Context, Handler, Output, Result } from "./flow-node";
 import type { Reading } from "./reading";
-import { LONGEST_MS, type Message, type Settings } from "./settings";
+import { LONGEST_MS, needsValue, type Message, type Settings } from "./settings";
 
 /** Runs `poll` on an interval. A failure reaches Catch once an outage, and again only if it turns out to need the user. */
 export function every(context: Context, intervalMs: number, poll: () => Promise<Result>): void {
@@ -83,6 +83,9 @@ export function reader(context: Context, read: (msg: Message | undefined) => Pro
     }
   };
 
-  if (intervalMs > 0 && options.polls !== false) every(context, intervalMs, () => handle(undefined));
+  if (intervalMs === 0 || options.polls === false) return handle;
+  // A poll may fall back on the default operation and on all channels, but not on any default place to read from.
+  for (const key of ["address", "start"]) if (settings.isFromMessage(key)) throw needsValue(key);
+  every(context, intervalMs, () => handle(undefined));
   return handle;
 }

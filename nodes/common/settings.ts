@@ -14,6 +14,10 @@ export interface Dynamic<T> {
 /** The longest delay that Node.js timers take. */
 export const LONGEST_MS = 2 ** 31 - 1;
 
+export function needsValue(key: string): DconError {
+  return new DconError("BAD_CONFIG", t`${key} comes from the message, but this node also works without one. Give it a value`);
+}
+
 /** Reads a node's saved fields. A blank one takes its default; a wrong one is `BAD_CONFIG`. */
 export class Settings {
   constructor(
@@ -23,6 +27,10 @@ export class Settings {
 
   isBlank(key: string): boolean {
     return isBlank(this.config[key]);
+  }
+
+  isFromMessage(key: string): boolean {
+    return String(this.raw(key)).trim().toLowerCase() === "msg";
   }
 
   /** Without a `fallback`, the field is required. */
@@ -65,15 +73,14 @@ export class Settings {
 
   /** Takes the message's property of the same name, but only if the field says so. */
   dynamic<T>(key: string, parse: Parser<T>, fallback?: unknown): Dynamic<T> {
-    const raw = this.raw(key);
-    if (typeof raw !== "string" || raw.trim() !== "msg") {
+    if (!this.isFromMessage(key)) {
       const fixed = this.get(key, parse, fallback);
       return { fixed, get: () => fixed };
     }
     return {
       get(msg) {
         if (msg) return parse(msg[key], input(`msg.${key}`));
-        if (fallback === undefined) throw new DconError("BAD_CONFIG", t`${key} comes from the message, but this node also works without one. Give it a value`);
+        if (fallback === undefined) throw needsValue(key);
         return parse(fallback, setting(key));
       },
     };

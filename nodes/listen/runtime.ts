@@ -1,11 +1,11 @@
 import { has } from "../../src/catalog/lookup";
-import { DconError } from "../../src/errors";
 import { describeState } from "../../src/modules/digital/state";
 import { unsupported } from "../../src/modules/module";
 import { decodeReport, type Overheard, type ReportPayload } from "../../src/modules/reports";
 import { showAddress } from "../../src/protocol/address";
 import { t, type TextValue } from "../../src/text";
 import { defineNode } from "../common/flow-node";
+import { needsValue } from "../common/settings";
 import { moduleTarget } from "../common/target";
 
 function show(payload: ReportPayload): TextValue {
@@ -19,7 +19,7 @@ export = defineNode("dcon-listen", {
     const { network, owner, settings } = context;
     const target = settings.isBlank("address") ? undefined : moduleTarget(context);
     const device = target?.fixed;
-    if (target && !device) throw new DconError("BAD_CONFIG", t`${"address"} comes from the message, but this node also works without one. Give it a value`);
+    if (target && !device) throw needsValue("address");
     if (device && target.model?.protocol === "modbus") throw unsupported(device, target.model, t`unasked reports`);
     // The 7053DF's format is not documented, and may have no address in it.
     const hearsUnaddressed = target?.model !== undefined && has(target.model, "reports") && !has(target.model, "remote");

@@ -1,4 +1,4 @@
-import { DconError, hasCode } from "../../src/errors";
+import { hasCode } from "../../src/errors";
 import type { Got } from "../../src/modules/module";
 import { requireWatchdog, type WatchdogStatus } from "../../src/modules/watchdog/commands";
 import type { StoredStatus } from "../../src/modules/watchdog/stored-values";
@@ -6,6 +6,7 @@ import { operateWatchdog, Watchdog, type Keeper } from "../../src/modules/watchd
 import { t } from "../../src/text";
 import type { Context, Result } from "../common/flow-node";
 import { every } from "../common/polling";
+import { needsValue } from "../common/settings";
 import type { Target } from "../common/target";
 
 export type Present = (status: Got<WatchdogStatus | StoredStatus>, address: number, always: boolean) => Result;
@@ -29,7 +30,7 @@ export function presenter(): Present & { forget(): void } {
 /** Arms the node's module, has the bus feed it, and watches its status. */
 export function keep(context: Context, target: Target, settings: Omit<Keeper, "tripped">, present: ReturnType<typeof presenter>): Keeper {
   const device = target.fixed;
-  if (!device) throw new DconError("BAD_CONFIG", t`${"address"} comes from the message, but this node also works without one. Give it a value`);
+  if (!device) throw needsValue("address");
   if (target.model) requireWatchdog(device, target.model);
   const { address } = device.station;
   const watchdog = device.part(Watchdog);
@@ -39,9 +40,13 @@ export function keep(context: Context, target: Target, settings: Omit<Keeper, "t
 
   every(context, WATCH_INTERVAL_MS, async () => {
     try {
-      return present(await operateWatchdog(target(undefined), "status", keeper.tripAfterMs), address, false);
+      const status = await operateWatchdog(target(undefined), "status", keeper.tripAfterMs);
+      if (!context.owner.closed) watchdog.keep(keeper);
+      return present(status, address, false);
     } catch (error) {
       if (!hasCode(error, "CLOSED")) present.forget();
+      // A module that turns out to have no watchdog must not starve the others. It is kept again if one that has takes its place.
+      if (hasCode(error, "UNSUPPORTED")) await watchdog.release(keeper);
       throw error;
     }
   });

@@ -19,11 +19,11 @@ const fault = fc.oneof(
 );
 
 const step = fc.oneof(
-  { weight: 4, arbitrary: fc.record({ read: fc.constantFrom(1, 2, 5, 6) }) },
-  { weight: 4, arbitrary: fc.record({ write: fc.constantFrom(3, 4, 5, 6) }) },
-  { weight: 4, arbitrary: fc.record({ fault }) },
-  { weight: 4, arbitrary: fc.record({ waitMs: fc.integer({ min: 0, max: 400 }) }) },
-  { weight: 1, arbitrary: fc.record({ offline: fc.integer({ min: 1, max: 6 }), ms: fc.integer({ min: 10, max: 1500 }) }) },
+  { weight: 15, arbitrary: fc.record({ read: fc.constantFrom(1, 2, 5, 6) }) },
+  { weight: 15, arbitrary: fc.record({ write: fc.constantFrom(3, 4, 5, 6) }) },
+  { weight: 15, arbitrary: fc.record({ fault }) },
+  { weight: 15, arbitrary: fc.record({ waitMs: fc.integer({ min: 0, max: 400 }) }) },
+  { weight: 3, arbitrary: fc.record({ offline: fc.integer({ min: 1, max: 6 }), ms: fc.integer({ min: 10, max: 1500 }) }) },
   { weight: 1, arbitrary: fc.record({ unplugMs: fc.integer({ min: 1, max: 1500 }) }) },
 );
 

@@ -65,6 +65,13 @@ describe("dcon-watchdog", () => {
     assert.equal((await flow.next("first")).payload.enabled, true);
   });
 
+  it("does not let a heartbeat on a module that has no watchdog starve the others", async () => {
+    const flow = await start({ 1: "LM-7060", 2: "ADAM-4050" }, { n: WATCHDOG, adam: { ...WATCHDOG, address: 2, mode: "heartbeat" } });
+    await until(() => flow.caught.some(({ error }) => error.code === "UNSUPPORTED"));
+    await until(() => flow.line.network.bus.wire.traffic.since(0).some(({ bytes }) => String(bytes) === "~**\r"));
+    assert.equal((await flow.payload("n")).enabled, true);
+  });
+
   it("feeds nothing for a node whose settings are wrong", async () => {
     const flow = await start({ 1: "LM-7060" }, { n: { ...WATCHDOG, tripAfter: 200 } });
     await until(() => flow.caught.length > 0);

@@ -26,6 +26,7 @@ export class Watchdog {
   constructor(private readonly device: Device) {}
 
   keep(keeper: Keeper): void {
+    if (this.keeper === keeper) return;
     if (this.keeper) {
       const module = showStation(this.device.station);
       throw new DconError("BAD_CONFIG", t`${module} is already armed by another watchdog node. Set the mode of this one to manual`);
