@@ -59,6 +59,8 @@ export class BusView implements CardHost {
     this.dot.attr("data-colour", "red");
     setText(this.link, say("link.unknown"));
     setText(this.load, "");
+    // What the cards say is no longer known.
+    this.list.add(this.scan.element).hide();
   }
 
   private show(status: BusStatus): void {
@@ -70,6 +72,7 @@ export class BusView implements CardHost {
     setText(this.load, say("load", { percent: Math.round(status.load * 100) }));
     if (status.linkProblem) this.notice.show(status.linkProblem.message);
     else this.notice.show(status.overloaded ? say("overloaded") : "", "warning");
+    this.list.add(this.scan.element).show();
     this.scan.show(status);
     this.showCards(status);
   }

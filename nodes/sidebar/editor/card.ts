@@ -50,7 +50,10 @@ export class Card {
   ) {
     const address = `${module.protocol === "modbus" ? "Modbus " : ""}${showAddress(module.address)}`;
     this.head.append(icon("angle-right"), this.title, span("dcon-card-address", address), this.dot, this.facts);
-    this.head.prop("disabled", !host.writable).on("click", () => host.open(this.body ? undefined : module));
+    this.head.prop("disabled", !host.writable).on("click", () => {
+      host.open(this.body ? undefined : module);
+      this.element[0]?.scrollIntoView({ block: "nearest" });
+    });
     this.element = box("dcon-card").attr("data-station", `${module.protocol}-${module.address}`).append(this.head, this.remark.element);
   }
 

@@ -6,4 +6,5 @@ const ID = "dcon";
 
 // Installing the package again from the palette runs this a second time.
 if (RED.sidebar.containsTab(ID)) RED.sidebar.removeTab(ID);
-RED.sidebar.addTab({ id: ID, label: "dcon", name: say("title"), iconClass: "fa fa-microchip", content: new Panel().element[0] as HTMLElement });
+const content = new Panel().element[0] as HTMLElement;
+RED.sidebar.addTab({ id: ID, label: "dcon", name: say("title"), iconClass: "fa fa-microchip", content });

@@ -18,7 +18,10 @@ function editSignal({ act, ask }: PartContext, channel: number, shown: JQuery): 
     input.off("blur").remove();
     shown.show();
   });
-  input.on("keydown", ({ key }) => {
+  input.on("keydown", (event) => {
+    // Node-RED's own key handler fails on an element that has left the page.
+    event.stopPropagation();
+    const { key } = event;
     const value = String(input.val()).trim() || null;
     if (key === "Enter") void act(() => ask("simulate", { kind: "analog", channel, value }));
     if (key === "Enter" || key === "Escape") input.trigger("blur");
@@ -62,7 +65,7 @@ export function analogOutPart({ model, ask, act, isUnlocked }: PartContext): Par
   return {
     element,
     show(range) {
-      element.find("input, button").prop("disabled", !range || !isUnlocked());
+      element.find(".dcon-analog :is(input, button)").prop("disabled", !range || !isUnlocked());
       element.find("input").attr("placeholder", range ? `${range.low}…${range.high} ${range.unit}` : "");
     },
   };

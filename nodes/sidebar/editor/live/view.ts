@@ -60,7 +60,7 @@ export class LiveView {
     for (const [, part] of this.parts) part.show(undefined);
     this.element.append(this.parts.map(([, part]) => part.element), this.refusal.element);
     if (channelCount(subject.model, "outputs") + channelCount(subject.model, "analogOut") === 0) return;
-    this.element.find(".dcon-outputs, .dcon-analog-outputs").find(".dcon-heading").append(this.lock());
+    this.element.find(".dcon-outputs, .dcon-analog-outputs").after(this.refusal.element).find(".dcon-heading").append(this.lock());
   }
 
   private lock(): JQuery {

@@ -55,7 +55,8 @@ const type = oneOf(({ model }) => (model?.analogIn ?? model?.analogOut)?.types ?
 function perChannel(kind: ChannelKind, build: Build, className: string, place: (label: string, control: JQuery) => JQuery): Build {
   return (values, context) => {
     const labels = context.model ? channelLabels(context.model, kind) : [];
-    const fields = labels.map((label, channel) => ({ label, ...build((values as unknown[] | undefined)?.[channel], { ...context, label }) }));
+    const each: unknown[] = Array.isArray(values) ? values : [];
+    const fields = labels.map((label, channel) => ({ label, ...build(each[channel], { ...context, label }) }));
     const element = box(className).append(fields.map(({ label, element }) => place(label, element)));
     return { element, read: () => fields.map((field) => field.read()) };
   };

@@ -24,7 +24,8 @@ export function settingsView(subject: Subject, configured: (result: Configured) 
   async function load(): Promise<void> {
     holder.empty().append(hint(say("settings.reading")));
     await notice.attempt($(), async () => show(await ask("settings")));
-    if (!holder.children().is("fieldset")) holder.empty().append(box("dcon-buttons").append(button(say("settings.again"), load, "refresh")));
+    if (holder.children().is("fieldset")) return;
+    holder.empty().append(box("dcon-buttons").append(button(say("settings.again"), load, "refresh")));
   }
 
   void load();
