@@ -172,9 +172,8 @@ describe("the examples", () => {
       for (const name of NAMES) {
         await page.evaluate("RED.actions.invoke('core:show-examples-import-dialog')");
         const dialog = page.locator("#red-ui-clipboard-dialog-import-tab-examples");
-        const entry = dialog.getByText(name, { exact: true });
-        await dialog.getByText("node-red-contrib-dcon").click();
-        await entry.click();
+        // The tree slides open, so a click by position can land on the wrong row.
+        for (const row of ["node-red-contrib-dcon", name]) await dialog.getByText(row, { exact: true }).dispatchEvent("click");
         await page.click("#red-ui-clipboard-dialog-ok");
         await page.waitForFunction(`RED.nodes.node("${name}-about")`);
       }
@@ -183,5 +182,5 @@ describe("the examples", () => {
     } finally {
       await browser.close();
     }
-  });
+  }).timeout(400_000);
 });

@@ -87,12 +87,13 @@ describe("the MQTT example on two boxes", () => {
     }));
 
   it("publishes a channel only when it changes", async () => {
+    observer.heard.length = 0;
     for (const level of [true, false]) {
       gateway.modules[0]!.set({ inputs: [null, level] });
       await observer.sees({ "plant/north/relays/IN2": String(level) });
     }
-    assert.deepEqual(observer.payloads("plant/north/relays/IN2"), ["false", "true", "false"]);
-    assert.deepEqual(observer.payloads("plant/north/relays/IN3"), ["false"]);
+    assert.deepEqual(observer.payloads("plant/north/relays/IN2"), ["true", "false"]);
+    assert.deepEqual(observer.payloads("plant/north/relays/IN3"), []);
   });
 
   it("switches and acknowledges one output of one box", async () => {
@@ -154,8 +155,8 @@ describe("the MQTT example on two boxes", () => {
   it("publishes everything again to a broker that has lost it, an offline module included", async () => {
     gateway.modules[1]!.set({ online: false });
     await observer.sees({ "plant/north/temperatures/status": "offline" });
-    await broker.restart("lost");
     observer.heard.length = 0;
+    await broker.restart("lost");
     await isRetained({
       "plant/north/status": "online",
       "plant/north/relays/status": "online",
