@@ -38,7 +38,7 @@ export const epochOf = (network: Network): string => runOf(network).epoch;
 
 export function problemOf(error: unknown, translations: Translations): Problem {
   // The driver names a wrong value by its place in a message, and here there is none.
-  const message = textOf(error).render(translations).replace(/msg\.payload(\.?)/, (_, dot: string) => (dot ? "" : "value"));
+  const message = textOf(error).render(translations).replace(/msg\.payload(\.?)/, (_, dot: string) => (dot ? "" : t`value`.render(translations)));
   return { code: error instanceof DconError ? error.code : undefined, message };
 }
 

@@ -9,8 +9,7 @@ import type { Connection, ConnectionEvents, Transport } from "./transport";
 /** Open devices by real path, with the bus that holds each. Even a refused open would change a live port's settings. */
 const holders = new Map<string, string>();
 
-function adviceFor(error: unknown): Text {
-  const message = error instanceof Error ? error.message : "";
+function adviceFor(message: string): Text {
   if (/permission denied|access denied/i.test(message)) return t`Add the user who runs Node-RED to the dialout group, then log in again`;
   if (/lock|busy/i.test(message)) return t`Another program or serial node is using the port`;
   return t`Check that the adapter is plugged in and that the path is right`;
@@ -36,7 +35,9 @@ export class SerialTransport implements Transport {
       return this.connect(await this.openPort(), device, events);
     } catch (error) {
       holders.delete(device);
-      throw new DconError("NOT_CONNECTED", t`Cannot open ${this.name}: ${textOf(error)}. ${adviceFor(error)}`);
+      // The binding's message is "Error: <cause>, cannot open <path>".
+      const cause = textOf(error).render().replace(/^Error:? |,? cannot open .*$/gi, "");
+      throw new DconError("NOT_CONNECTED", t`Cannot open ${this.name}: ${cause}. ${adviceFor(cause)}`);
     }
   }
 

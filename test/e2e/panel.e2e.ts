@@ -102,6 +102,11 @@ describe("the sidebar panel, under a changed admin root", () => {
     assert.deepEqual(gateway.switched, ["0100"]);
     await red.inject(nodes.find(({ payload }) => payload === "true")!.id);
     await panel.sees("RL1", true);
+
+    const label = page.locator("g.red-ui-flow-node-label", { hasText: "7060 #26 RL1" });
+    await label.waitFor();
+    await page.reload();
+    await label.waitFor();
   });
 
   it("adds valid nodes for every kind of module, pins only the models that need it, and can be undone", async () => {

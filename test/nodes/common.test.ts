@@ -191,3 +191,13 @@ describe("polling", () => {
     });
   }
 });
+
+describe("a bus whose language is Chinese", () => {
+  const start = useFlows();
+
+  it("gives errors and statuses in Chinese, with the same codes", async () => {
+    const flow = await start({ 16: "7060" }, { n: { type: "dio-write", address: 16, channel: 7 } }, { bus: { language: "zh-CN" } });
+    await flow.fails("n", { payload: true }, "BAD_CONFIG", /模块 16 \(10h\)（型号 7060） ?没有通道 7：其数字量输出为 0 到 3/);
+    await until(() => flow.status("n")?.text === "16 (10h) 设置有误");
+  });
+});

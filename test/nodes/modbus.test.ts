@@ -86,7 +86,7 @@ describe("the Modbus nodes", () => {
   it("does not poll offset 0 when the start is to come from a message", async () => {
     const flow = await start({ 1: "M7244" }, { n: { type: "modbus-register", address: 1, start: "MSG", interval: 5 } });
     await until(() => flow.caught.length > 0);
-    assert.match(flow.caught[0].error.message, /^start comes from the message/);
+    assert.match(flow.caught[0].error.message, /start comes from the message/);
     assert.deepEqual([flow.caught[0].error.code, await flow.sent()], ["BAD_CONFIG", []]);
   });
 });

@@ -16,7 +16,9 @@ interface ReportedModule extends Station {
   readonly name: string | null;
 }
 
-const reported = new Map<string, KnownModule[]>();
+/** Each node type has its own bundle of this file, and all must label their nodes from the same list. */
+const page = window as { dconReportedModules?: Map<string, KnownModule[]> };
+const reported = (page.dconReportedModules ??= new Map());
 
 export function modelNamed(name: unknown): Model | undefined {
   return typeof name === "string" || typeof name === "number" ? findModel(String(name)) : undefined;
@@ -35,6 +37,14 @@ export async function learnModules(busId: string): Promise<void> {
   const path = `dcon/buses/${encodeURIComponent(busId)}/modules`;
   const modules = await adminRequest<ReportedModule[]>("GET", path).catch(() => undefined);
   if (modules) reported.set(busId, modules.map((module) => ({ ...module, model: modelNamed(module.model) })));
+}
+
+/** Names the models that a bus has detected in the labels of the nodes that use it. */
+export async function relabel(busId: string): Promise<void> {
+  await learnModules(busId);
+  // In the editor, a dirty node is one to be drawn again, not one that has been changed.
+  for (const user of RED.nodes.node(busId)?.users ?? []) user.dirty = true;
+  RED.view.redraw(false);
 }
 
 /** The modules of a bus by address: from other nodes' choices, else the simulator's list, else what the running bus reported. */

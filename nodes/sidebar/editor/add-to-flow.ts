@@ -1,5 +1,5 @@
 import { channelCount } from "../../../src/catalog/labels";
-import { RED, type EditorNode } from "../../common/editor";
+import { RED, relabel, type EditorNode } from "../../common/editor";
 import type { Live } from "../contract";
 import { valueOf } from "./api";
 import type { Subject } from "./subject";
@@ -81,4 +81,5 @@ export async function addToFlow(bus: string, subject: Subject, pinModel: boolean
   canvas.nodes.dirty(true);
   canvas.view.reveal(sketch.nodes[0]?.id ?? z, false);
   toast(say("add.done"), "success");
+  await relabel(bus);
 }

@@ -1,4 +1,4 @@
-import { RED } from "../../common/editor";
+import { RED, relabel } from "../../common/editor";
 import { Panel } from "./panel";
 import { say } from "./ui";
 
@@ -8,3 +8,7 @@ const ID = "dcon";
 if (RED.sidebar.containsTab(ID)) RED.sidebar.removeTab(ID);
 const content = new Panel().element[0] as HTMLElement;
 RED.sidebar.addTab({ id: ID, label: "dcon", name: say("title"), iconClass: "fa fa-microchip", content });
+
+RED.events.on("flows:loaded", () => {
+  for (const { id, type } of RED.nodes.originalFlow() ?? []) if (type === "dcon-bus") void relabel(id);
+});
