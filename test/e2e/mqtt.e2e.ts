@@ -87,13 +87,13 @@ describe("the MQTT example on two boxes", () => {
     }));
 
   it("publishes a channel only when it changes", async () => {
-    observer.heard.length = 0;
+    const before = observer.heard.length;
     for (const level of [true, false]) {
       gateway.modules[0]!.set({ inputs: [null, level] });
       await observer.sees({ "plant/north/relays/IN2": String(level) });
     }
-    assert.deepEqual(observer.payloads("plant/north/relays/IN2"), ["true", "false"]);
-    assert.deepEqual(observer.payloads("plant/north/relays/IN3"), []);
+    const inputs = observer.heard.slice(before).filter(({ topic }) => topic.startsWith("plant/north/relays/IN"));
+    assert.deepEqual(inputs.map(({ topic, payload }) => `${topic.slice(-3)} ${payload}`), ["IN2 true", "IN2 false"]);
   });
 
   it("switches and acknowledges one output of one box", async () => {
