@@ -13,6 +13,8 @@ export interface Clock {
 }
 
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
+/** The kernel wakes a sleeper about this much too late, so the very end is spent awake. */
+const SPIN_MS = 0.08;
 const sleeper = new Int32Array(new SharedArrayBuffer(4));
 
 /** `setTimeout` can fire early, so each wake-up checks the monotonic clock. */
@@ -27,7 +29,7 @@ function schedule(delayMs: number, blockMs: number, callback: () => void): Timer
   const wake = (): void => {
     let leftMs = dueAt - performance.now();
     if (leftMs > blockMs) return arm(leftMs);
-    for (; leftMs > 0; leftMs = dueAt - performance.now()) Atomics.wait(sleeper, 0, 0, leftMs);
+    for (; leftMs > 0; leftMs = dueAt - performance.now()) if (leftMs > SPIN_MS) Atomics.wait(sleeper, 0, 0, leftMs - SPIN_MS);
     callback();
   };
   if (delayMs > blockMs) arm(delayMs);

@@ -176,9 +176,10 @@ export class Bus extends EventEmitter<BusEvents> {
         const refusal = job.needs && this.health.stateOf(job.needs) === "offline" ? offlineError(job.needs) : undefined;
         if (refusal) throw refusal;
         const value = await job.work(this.turnFor(entry), waiters.reduce((wants, waiter) => wants | (waiter.job.share?.wants ?? 0), 0));
-        for (const waiter of waiters) waiter.resolve(value);
+        // Results are handed out once the next job's frame is on its way, so that the flow's work overlaps with the wire's.
+        process.nextTick(() => waiters.forEach((waiter) => waiter.resolve(value)));
       } catch (error) {
-        for (const waiter of waiters) waiter.reject(error);
+        process.nextTick(() => waiters.forEach((waiter) => waiter.reject(error)));
       }
       if (job.lane !== "background") continue;
       await this.wire.tune(this.settings.baudRate).catch(() => undefined);

@@ -53,6 +53,7 @@ export class Ledger {
 
   /** The oldest request that `frame` could answer. It and those before it are struck off. */
   credit(frame: Frame, now: number): Request<unknown> | undefined {
+    if (this.entries.length === 0) return undefined;
     const index = this.entries.findIndex((entry) => isAnswer(entry.request.judge(frame)));
     const entry = this.entries[index];
     if (entry) this.strike(--entry.count > 0 ? index : index + 1, entry.request, now);

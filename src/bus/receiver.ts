@@ -1,6 +1,6 @@
 import type { Clock } from "../clock";
 import type { Frame, Request } from "../protocol/request";
-import { isPadding, nextPiece } from "../protocol/splitter";
+import { isPadding, nextPiece, type Expected } from "../protocol/splitter";
 import { t, type Text } from "../text";
 import type { Traffic } from "./traffic";
 
@@ -20,6 +20,7 @@ interface Echo {
 }
 
 const EMPTY: Buffer = Buffer.alloc(0);
+const TEXT_ONLY: Expected = { heads: [], echoes: [] };
 const MOST_ECHOES = 32;
 
 /** Turns incoming bytes into frames, and drops echoes and noise. */
@@ -28,6 +29,7 @@ export class Receiver {
   private buffer = EMPTY;
   private echoes: Echo[] = [];
   private echoHeard = false;
+  private modbusSent = false;
 
   constructor(
     private readonly echoSet: boolean,
@@ -38,6 +40,7 @@ export class Receiver {
 
   /** What has arrived of a frame that is not yet whole. */
   get unfinished(): Buffer {
+    if (this.buffer.length === 0) return EMPTY;
     const start = this.buffer.findIndex((byte) => !isPadding(byte));
     return start < 0 ? EMPTY : this.buffer.subarray(start);
   }
@@ -45,6 +48,7 @@ export class Receiver {
   /** Called as a frame goes out: whatever came before it is not its reply. */
   sending(bytes: Buffer, binary: boolean, telling: boolean, mirrored = false): void {
     this.flush();
+    this.modbusSent ||= binary;
     // An echo of such a frame cannot be told from its reply, so it is skipped only where one is sure to come.
     if (mirrored && !this.echoSet && !this.echoHeard) return;
     if (this.echoes.push({ bytes, binary, telling }) > MOST_ECHOES) this.echoes.shift();
@@ -65,8 +69,7 @@ export class Receiver {
     this.lastByteAt = this.clock.now();
     this.buffer = this.buffer.length === 0 ? chunk : Buffer.concat([this.buffer, chunk]);
     while (this.buffer.length > 0) {
-      const heads = this.events.awaited().flatMap((request) => request.head ?? []);
-      const piece = nextPiece(this.buffer, { heads, echoes: this.echoes.flatMap((echo) => (echo.binary ? echo.bytes : [])) });
+      const piece = nextPiece(this.buffer, this.modbusSent ? this.expected() : TEXT_ONLY);
       if (!piece) return;
       const bytes = this.buffer.subarray(0, piece.length);
       this.buffer = this.buffer.subarray(piece.length);
@@ -75,6 +78,11 @@ export class Receiver {
       else if (piece.kind === "frame") this.events.frame(piece.frame);
       else this.takeNoise(bytes);
     }
+  }
+
+  private expected(): Expected {
+    const heads = this.events.awaited().flatMap((request) => request.head ?? []);
+    return { heads, echoes: this.echoes.flatMap((echo) => (echo.binary ? echo.bytes : [])) };
   }
 
   private takeEcho(bytes: Buffer): boolean {

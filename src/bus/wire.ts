@@ -18,8 +18,7 @@ export interface Eavesdropper {
   hear(line: string): void;
 }
 
-/** Up to this rate a silence rounded up to whole milliseconds costs too little to be worth timing finely. */
-const COARSE_BAUD_RATE = 19200;
+const FINE_PAUSE_MS = 5;
 /** How long to wait for a busy line to fall silent before talking over it. */
 const PATIENCE_MS = 100;
 /** For this many timeouts after its own, a module is taken to be possibly slow rather than silent. */
@@ -76,38 +75,40 @@ export class Wire {
   }
 
   /** `check` runs at the last moment before the write, and throws if the frame is no longer wanted. */
-  async exchange<T>(request: Request<T>, check: () => void): Promise<Outcome<T>> {
+  exchange<T>(request: Request<T>, check: () => void): Promise<Outcome<T>> {
     const { station, bytes, search } = request;
     const baudRate = search?.baudRate ?? this.settings.baudRate;
-    if (baudRate !== this.baudRate) await this.tune(baudRate);
-    const waiting = this.awaitSilence(station.protocol, search);
-    if (waiting) await waiting;
-    check();
-    const connection = this.live();
-    return new Promise((resolve, reject) => {
+    if (baudRate !== this.baudRate) return this.tune(baudRate).then(() => this.exchange(request, check));
+    return this.whenSilent<Outcome<T>>(station.protocol, search, (resolve, reject) => {
+      check();
+      this.live().write(bytes);
+      this.receiver.sending(bytes, station.protocol === "modbus", request.effect === "read", request.mirrored);
+      this.wrote(station.protocol, request, 0);
       this.current = new Exchange(request, this.pacing.waitMs(request), this.clock, this.receiver, (result) => {
         this.current = undefined;
         if (result instanceof DconError || !("value" in result || "error" in result)) this.giveUp(request);
         if (result instanceof DconError) reject(result);
         else resolve(result);
       }) as Exchange<unknown>;
-      this.receiver.sending(bytes, station.protocol === "modbus", request.effect === "read", request.mirrored);
-      this.write(connection, station.protocol, request, 0);
+      // The write itself may have found the link dead.
+      if (this.connection instanceof DconError) this.current.finish(this.connection);
     });
   }
 
   async broadcast(broadcast: Broadcast): Promise<void> {
     await this.tune(this.settings.baudRate);
-    await this.awaitSilence(broadcast.protocol, undefined);
-    const connection = this.live();
-    this.receiver.sending(broadcast.bytes, broadcast.protocol === "modbus", false);
-    this.write(connection, broadcast.protocol, broadcast, broadcast.quietMs);
+    await this.whenSilent<undefined>(broadcast.protocol, undefined, (resolve) => {
+      this.live().write(broadcast.bytes);
+      this.receiver.sending(broadcast.bytes, broadcast.protocol === "modbus", false);
+      this.wrote(broadcast.protocol, broadcast, broadcast.quietMs);
+      resolve(undefined);
+    });
     this.live();
   }
 
   /** Settles once the last frame has left, as a port that closes earlier may cut it short. */
-  async drain(): Promise<void> {
-    await this.awaitSilence("dcon", {});
+  drain(): Promise<undefined> {
+    return this.whenSilent<undefined>("dcon", {}, (resolve) => resolve(undefined));
   }
 
   async tune(baudRate: number): Promise<void> {
@@ -126,28 +127,34 @@ export class Wire {
     return this.connection;
   }
 
-  private write(connection: Connection, protocol: Protocol, frame: Request<unknown> | Broadcast, pauseMs: number): void {
-    connection.write(frame.bytes);
+  private wrote(protocol: Protocol, frame: Request<unknown> | Broadcast, pauseMs: number): void {
     this.sentAt = this.clock.now();
     this.pacing.sent(protocol, this.sentAt + this.pacing.wireMs(frame.bytes.length, this.baudRate), pauseMs);
     this.traffic.add(this.sentAt, "sent", frame.bytes, () => frame.what, protocol, "station" in frame ? frame.station : undefined);
   }
 
-  /** Gives nothing if the line is free now: the usual case, and too frequent to spend a promise on. */
-  private awaitSilence(protocol: Protocol, search: Request<unknown>["search"]): Promise<void> | undefined {
+  /** A promise whose executor runs the moment the line is free, with no promise in between to cost time. */
+  private whenSilent<T>(
+    protocol: Protocol,
+    search: Request<unknown>["search"],
+    act: (resolve: (value: T) => void, reject: (error: unknown) => void) => void,
+  ): Promise<T> {
     const readyAt = (): number => {
       const { lastByteAt, unfinished } = this.receiver;
       return Math.max(this.pacing.readyAt(protocol, lastByteAt, search), unfinished.length > 0 ? lastByteAt + FRAGMENT_GAP_MS : -Infinity);
     };
-    const firstAt = readyAt();
-    if (firstAt <= this.clock.now()) return undefined;
+    const latestAt = Math.max(readyAt(), this.clock.now()) + PATIENCE_MS;
     return new Promise((resolve, fail) => {
       const wait = (): void => {
-        const leftMs = Math.min(readyAt(), firstAt + PATIENCE_MS) - this.clock.now();
+        const leftMs = Math.min(readyAt(), latestAt) - this.clock.now();
         this.pause = undefined;
-        if (leftMs <= 0) return resolve();
-        const timer = this.baudRate > COARSE_BAUD_RATE ? this.clock.exactlyAfter(leftMs, wait) : this.clock.after(leftMs, wait);
-        this.pause = { timer, fail };
+        try {
+          if (leftMs <= 0) return act(resolve, fail);
+        } catch (error) {
+          return fail(error);
+        }
+        // Whole milliseconds would stretch a Modbus silence by a quarter or more; to a longer pause they add little.
+        this.pause = { timer: leftMs < FINE_PAUSE_MS ? this.clock.exactlyAfter(leftMs, wait) : this.clock.after(leftMs, wait), fail };
       };
       wait();
     });

@@ -45,9 +45,13 @@ function pumpDescriptor(port: UnixPort, fd: number, ends: Ends): Pump["write"] {
     if (error) return ends.fail(t`the device hung up`);
     const length = read();
     if (length) ends.data(Buffer.from(scratch.subarray(0, length)));
+    // Only after the next frame has gone out, which is the more pressing.
+    setImmediate(listen);
+  };
+  const listen = (): void => {
     if (ends.running()) port.poller.once("readable", onReadable);
   };
-  port.poller.once("readable", onReadable);
+  listen();
 
   return (bytes) => {
     try {
