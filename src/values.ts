@@ -95,6 +95,7 @@ export function parseRecord<K extends string>(value: unknown, field: Field, keys
   const expected = t`an object with any of ${keys.join(", ")}`;
   if (!isRecord(value) || Object.keys(value).length === 0) throw refuse(field, value, expected);
   const stranger = Object.keys(value).find((key) => !keys.includes(key as K));
-  if (stranger !== undefined) throw new DconError(field.blame, t`${field.name} has the unknown key ${quote(stranger)}, but must be ${expected}`);
+  if (stranger !== undefined)
+    throw new DconError(field.blame, t`${field.name} has the unknown key ${quote(stranger)}, but must be ${expected}`);
   return value as Partial<Record<K, unknown>>;
 }

@@ -37,7 +37,10 @@ describe("the editor's strings", () => {
       const keys = matches(read(`dist/dcon-${node}.html`), /data-i18n="(?:\[\w+\])?([^"]+)"/g);
       const built = flatten(JSON.parse(read(`dist/locales/zh-CN/dcon-${node}.json`)));
       assert.ok(keys.includes("label.name"));
-      assert.deepEqual(keys.filter((key) => !(key in built)), []);
+      assert.deepEqual(
+        keys.filter((key) => !(key in built)),
+        [],
+      );
     });
   }
 });

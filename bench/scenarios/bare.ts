@@ -11,7 +11,7 @@ const WARM_UP_MS = 1000;
 /** A read that is never answered ends when the lines' process does. */
 function exchangeFor(fd: number, durationMs: number): void {
   const reply = Buffer.alloc(64);
-  for (const endMs = nowMs() + durationMs; nowMs() < endMs; ) {
+  for (const endMs = nowMs() + durationMs; nowMs() < endMs;) {
     writeSync(fd, "@01\r");
     const text = reply.toString("latin1", 0, readSync(fd, reply));
     if (text !== ">0001\r") throw new Error(`The line answered ${JSON.stringify(text)}`);

@@ -58,7 +58,7 @@ async function measure(trial: Trial, wanted: number, limitMs: number): Promise<S
   let requests = 0;
   let answered = 0;
   const window = await trial.measure(async () => {
-    for (const endMs = nowMs() + limitMs; requests < wanted && nowMs() < endMs; ) {
+    for (const endMs = nowMs() + limitMs; requests < wanted && nowMs() < endMs;) {
       await sleep(250);
       const lines = await trial.lines.take();
       requests += sum(lines, (line) => line.requests);

@@ -21,7 +21,11 @@ export = defineNode("dcon-alarm", {
     async function read(msg: Message | undefined): Promise<Reading> {
       const module = target(msg);
       const chosen = operation.get(msg);
-      const { model, value } = await (chosen === "configure" ? configureAlarm(module, msg?.payload) : chosen === "clear" ? clearAlarm(module) : readAlarm(module));
+      const { model, value } = await (chosen === "configure"
+        ? configureAlarm(module, msg?.payload)
+        : chosen === "clear"
+          ? clearAlarm(module)
+          : readAlarm(module));
       const reading = plainReading({ payload: { ...value }, dcon: about(module, model) }, () => show(value));
       return { ...reading, warning: value.low || value.high, unfiltered: chosen !== "read" };
     }

@@ -9,7 +9,11 @@ import { channelReading, plainReading, type Reading } from "../common/reading";
 import type { Message } from "../common/settings";
 import { about, moduleTarget } from "../common/target";
 
-const FAULTS: Partial<Record<AnalogValue["quality"], Text>> = { open: t`open wire`, "over-range": t`over range`, "under-range": t`under range` };
+const FAULTS: Partial<Record<AnalogValue["quality"], Text>> = {
+  open: t`open wire`,
+  "over-range": t`over range`,
+  "under-range": t`under range`,
+};
 
 function show(values: readonly AnalogValue[], numbers: TextValue): TextValue {
   const fault = values.find(({ quality }) => FAULTS[quality]);
@@ -38,7 +42,9 @@ export = defineNode("dcon-analog-read", {
       const channel = channels.get(msg);
       const { model, value: measured } = await readAnalog(module, channel);
       if (!advised && measured.some((each) => each.ambiguousFormat)) {
-        context.warn(t`In hex format this module cannot tell a broken wire from about 0 °C, so both give null. Set its format to engineering`);
+        context.warn(
+          t`In hex format this module cannot tell a broken wire from about 0 °C, so both give null. Set its format to engineering`,
+        );
         advised = true;
       }
       const values = measured.map((each) => applyScales(scales, each));

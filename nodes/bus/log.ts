@@ -6,7 +6,8 @@ import type { BusNode } from "../common/host";
 
 /** One line going down and one coming back, however many requests fail in between. */
 export function logChanges(node: BusNode, bus: Bus): void {
-  const log = (good: boolean, text: Text): void => (good ? node.log(text.render(node.translations)) : node.warn(text.render(node.translations)));
+  const log = (good: boolean, text: Text): void =>
+    good ? node.log(text.render(node.translations)) : node.warn(text.render(node.translations));
   let down = false;
   bus.on("link", (state) => {
     if (state.kind === "down") log(false, state.error.text);

@@ -32,7 +32,10 @@ function parseModule(value: unknown, field: Field): { address: number; model: Mo
   const modelField = { ...field, name: `${field.name}.model` };
   const model = parseModel(raw.model ?? "", modelField);
   if (!model) throw refuse(modelField, raw.model, t`a model's name`);
-  return { model, address: (model.protocol === "modbus" ? parseUnit : parseAddress)(raw.address, { ...field, name: `${field.name}.address` }) };
+  return {
+    model,
+    address: (model.protocol === "modbus" ? parseUnit : parseAddress)(raw.address, { ...field, name: `${field.name}.address` }),
+  };
 }
 
 function parseModules(value: unknown, field: Field): { address: number; model: Model }[] {
@@ -51,7 +54,12 @@ export function transportFor(settings: Settings, bus: BusSettings, busName: stri
     case "tcp":
       return new TcpTransport(settings.text("host"), settings.integer("port", 1, 65535));
     case "simulator": {
-      const simulator = new SimulatedLine({ clock: systemClock, line, checksum: bus.checksum, modules: settings.structure("modules", parseModules, []) });
+      const simulator = new SimulatedLine({
+        clock: systemClock,
+        line,
+        checksum: bus.checksum,
+        modules: settings.structure("modules", parseModules, []),
+      });
       simulator.faults.echo = bus.echo;
       return simulator;
     }

@@ -9,7 +9,9 @@ export type Config = NodeDef & Record<string, unknown>;
 /** What a `dcon-bus` offers its users. */
 export interface BusNode extends Node {
   translations: Translations;
-  line: { readonly kind: "ready"; readonly network: Network; readonly simulator?: SimulatedLine } | { readonly kind: "broken"; readonly error: unknown };
+  line:
+    | { readonly kind: "ready"; readonly network: Network; readonly simulator?: SimulatedLine }
+    | { readonly kind: "broken"; readonly error: unknown };
 }
 
 export function findBus(RED: NodeAPI, id: unknown): BusNode | undefined {

@@ -33,7 +33,11 @@ export function modbusNode(context: Context, cells: Cells<unknown>): Handler {
       const written = (): Reading => acknowledgement({ dcon }, () => t`wrote ${showValues([msg?.payload].flat())}`);
       return () => cells.write(module, start, msg?.payload).then(written);
     }
-    if (dcon.address === 0) throw new DconError(target.fixed && operation.fixed ? "BAD_CONFIG" : "BAD_INPUT", t`Unit 0 is the broadcast address, which can only be written`);
+    if (dcon.address === 0)
+      throw new DconError(
+        target.fixed && operation.fixed ? "BAD_CONFIG" : "BAD_INPUT",
+        t`Unit 0 is the broadcast address, which can only be written`,
+      );
     const [given, field] = countField.get(msg);
     const count = parseCount(isBlank(given) ? 1 : given, field, cells, start);
     return async () => {

@@ -37,7 +37,12 @@ const MOST_SHOWN = 4;
 export function showValues(values: readonly unknown[]): TextValue {
   if (values.length === 1 && typeof values[0] === "boolean") return values[0] ? t`on` : t`off`;
   if (values.every((value) => typeof value === "boolean")) return showBits(values.slice(0, 32)) + (values.length > 32 ? "…" : "");
-  return values.slice(0, MOST_SHOWN).map((value) => String(value ?? "-")).join(" ") + (values.length > MOST_SHOWN ? " …" : "");
+  return (
+    values
+      .slice(0, MOST_SHOWN)
+      .map((value) => String(value ?? "-"))
+      .join(" ") + (values.length > MOST_SHOWN ? " …" : "")
+  );
 }
 
 export function labelled(model: Model, kind: ChannelKind, items: readonly Item[]): LabelledItem[] {

@@ -23,7 +23,11 @@ export interface Target {
 export function parseModel(value: unknown, field: Field): Model | undefined {
   if (String(value).trim().toLowerCase() === "auto") return undefined;
   const model = findModel(String(value));
-  if (!model) throw new DconError(field.blame, t`${field.name} is ${quote(value)}, which is not a known model. Choose one from the list, or a custom model`);
+  if (!model)
+    throw new DconError(
+      field.blame,
+      t`${field.name} is ${quote(value)}, which is not a known model. Choose one from the list, or a custom model`,
+    );
   return model;
 }
 

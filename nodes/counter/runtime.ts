@@ -23,7 +23,12 @@ export = defineNode("dcon-counter", {
       const clearing = operation.get(msg) === "clear";
       const tally = (await totals)(module.device);
       const { model, value } = await (clearing ? clearCounters : readCounters)(module, channel, tally);
-      const items = value.map(({ channel, ...details }) => ({ channel, value: details[picked], details, event: clearing || details.delta !== 0 }));
+      const items = value.map(({ channel, ...details }) => ({
+        channel,
+        value: details[picked],
+        details,
+        event: clearing || details.delta !== 0,
+      }));
       return channelReading(module, model, "inputs", channel, items);
     }
 

@@ -45,7 +45,12 @@ function load(context: Context, store: string | undefined): Promise<unknown> {
     if (value === undefined && handedOver !== undefined) save(context, store, handedOver);
     return value ?? handedOver;
   });
-  context.onStop(() => loaded.then(get).then((value) => kept.set(node.id, value), () => undefined));
+  context.onStop(() =>
+    loaded.then(get).then(
+      (value) => kept.set(node.id, value),
+      () => undefined,
+    ),
+  );
   return loaded;
 }
 

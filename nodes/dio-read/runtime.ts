@@ -40,7 +40,13 @@ export = defineNode("dcon-dio-read", {
               items: () => [...labelled(model, "inputs", itemsOf(state.inputs)), ...labelled(model, "outputs", itemsOf(state.outputs))],
               summary: () => describeState(state),
             }
-          : channelReading(module, model, kindOf(model), channel, select(model).map((each) => ({ channel: each, value: state[kindOf(model)][each] })));
+          : channelReading(
+              module,
+              model,
+              kindOf(model),
+              channel,
+              select(model).map((each) => ({ channel: each, value: state[kindOf(model)][each] })),
+            );
       if ("fresh" in value) reading.whole.dcon.fresh = value.fresh;
       return reading;
     }

@@ -32,7 +32,10 @@ export = defineNode("dcon-dio-write", {
       const { index } = channel;
       return {
         outputs: [{ dcon: { ...about(module, model, index), written: index === "all" ? [...value] : value[index] } }],
-        summary: () => (index === "all" ? value.map((on) => (on === null ? "-" : Number(on))).join("") : t`${channelLabel(model, "outputs", index)} ${showValues([value[index]])}`),
+        summary: () =>
+          index === "all"
+            ? value.map((on) => (on === null ? "-" : Number(on))).join("")
+            : t`${channelLabel(model, "outputs", index)} ${showValues([value[index]])}`,
       };
     };
   },

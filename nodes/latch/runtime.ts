@@ -28,7 +28,9 @@ export = defineNode("dcon-latch", {
       const channel = channels.get(msg);
       const chosen = operation.get(msg);
       const watch = watchOf(module.device);
-      const { model, value } = await (chosen === "read" ? readLatches(module, watch, channel) : clearLatches(module, watch, channel, chosen === "clear"));
+      const { model, value } = await (chosen === "read"
+        ? readLatches(module, watch, channel)
+        : clearLatches(module, watch, channel, chosen === "clear"));
       const items = value.map(({ channel, latched, consumed }) => ({ channel, value: latched, event: consumed || chosen === "clear" }));
       return channelReading(module, model, "inputs", channel, items);
     }

@@ -31,7 +31,9 @@ export = defineNode("dcon-listen", {
       if (device && address !== device.station.address && !(address === null && hearsUnaddressed)) return;
       inOrder = inOrder
         .then(() => decodeReport(network, owner, overheard))
-        .then(({ model, payload }) => context.emit({ outputs: [{ payload, dcon: { address, model: model?.title ?? null } }], summary: () => show(payload) }))
+        .then(({ model, payload }) =>
+          context.emit({ outputs: [{ payload, dcon: { address, model: model?.title ?? null } }], summary: () => show(payload) }),
+        )
         .catch((error: unknown) => context.fail(error));
     }
 

@@ -8,6 +8,9 @@ export = defineNode("dcon-modbus-register", {
   selfStarting: isPolling,
   setup(context) {
     const { settings } = context;
-    return modbusNode(context, registerCells({ dataType: settings.choice("dataType", DATA_TYPES), order: settings.choice("order", WORD_ORDERS) }));
+    return modbusNode(
+      context,
+      registerCells({ dataType: settings.choice("dataType", DATA_TYPES), order: settings.choice("order", WORD_ORDERS) }),
+    );
   },
 });

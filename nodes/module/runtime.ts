@@ -9,13 +9,26 @@ import { t, type TextValue } from "../../src/text";
 import { defineNode, type Result } from "../common/flow-node";
 import { about, moduleTarget } from "../common/target";
 
-const OPERATIONS = ["identify", "configure", "reset-status", "diagnose", "display", "calibrate-zero", "calibrate-span", "statistics"] as const;
+const OPERATIONS = [
+  "identify",
+  "configure",
+  "reset-status",
+  "diagnose",
+  "display",
+  "calibrate-zero",
+  "calibrate-span",
+  "statistics",
+] as const;
 
 function described(module: Module, description: Description, restartRequired: boolean): Result {
   const { address } = module.device.station;
   const shown = `${description.name ?? description.model ?? "?"} ${showAddress(description.address ?? address)}`;
   const dcon = { address, model: description.model, restartRequired };
-  return { outputs: [{ payload: description, dcon }], summary: () => (restartRequired ? t`power-cycle the module` : shown), warning: restartRequired };
+  return {
+    outputs: [{ payload: description, dcon }],
+    summary: () => (restartRequired ? t`power-cycle the module` : shown),
+    warning: restartRequired,
+  };
 }
 
 function answered<T>(module: Module, { model, value }: Got<T>, summary: (value: T) => TextValue): Result {
@@ -37,7 +50,10 @@ export = defineNode("dcon-module", {
       const chosen = operation.get(msg);
       if (!target || chosen === "statistics") {
         const { statistics } = network.bus;
-        return { outputs: [{ payload: statistics, dcon: { address: null, model: null } }], summary: () => t`load ${Math.round(statistics.load * 100)} %` };
+        return {
+          outputs: [{ payload: statistics, dcon: { address: null, model: null } }],
+          summary: () => t`load ${Math.round(statistics.load * 100)} %`,
+        };
       }
       const module = target(msg);
       switch (chosen) {

@@ -38,7 +38,9 @@ export const epochOf = (network: Network): string => runOf(network).epoch;
 
 export function problemOf(error: unknown, translations: Translations): Problem {
   // The driver names a wrong value by its place in a message, and here there is none.
-  const message = textOf(error).render(translations).replace(/msg\.payload(\.?)/, (_, dot: string) => (dot ? "" : t`value`.render(translations)));
+  const message = textOf(error)
+    .render(translations)
+    .replace(/msg\.payload(\.?)/, (_, dot: string) => (dot ? "" : t`value`.render(translations)));
   return { code: error instanceof DconError ? error.code : undefined, message };
 }
 
@@ -80,6 +82,8 @@ export function endpoint(RED: NodeAPI, handle: (call: Call) => unknown): Request
       const body = isRecord(request.body) ? request.body : {};
       return handle({ busId: bus.id, network, simulator, params, query, body, translations, client });
     };
-    answerOf(work, translations).then((answer) => response.set("Cache-Control", "no-store").json(answer)).catch(next);
+    answerOf(work, translations)
+      .then((answer) => response.set("Cache-Control", "no-store").json(answer))
+      .catch(next);
   };
 }

@@ -36,23 +36,25 @@ function cardsOf(network: Network, survey: Survey): ModuleCard[] {
   });
   const stations = new Map([...current.map(({ station }) => station), ...survey.found].map((station) => [stationKey(station), station]));
 
-  return [...stations].sort(([a], [b]) => a - b).map(([key, station]) => {
-    const finds = survey.found.filter((found) => stationKey(found) === key);
-    const known = describe(network, station);
-    const elsewhere = finds.filter(({ baudRate, checksum }) => baudRate !== settings.baudRate || checksum === !settings.checksum);
-    const found = finds.find((each) => !elsewhere.includes(each)) ?? finds[0];
-    // What the module has said of itself since the bus started is newer than any scan.
-    const identity = network.find(station)?.sighting ? undefined : found;
-    return {
-      ...known,
-      model: known.model ?? identity?.model ?? null,
-      name: known.name ?? identity?.name ?? null,
-      firmware: found?.firmware ?? null,
-      scanned: found !== undefined,
-      statistics: statistics.modules.find((each) => stationKey(each) === key) ?? null,
-      elsewhere: elsewhere.map(({ baudRate, checksum }) => ({ baudRate, checksum })),
-    };
-  });
+  return [...stations]
+    .sort(([a], [b]) => a - b)
+    .map(([key, station]) => {
+      const finds = survey.found.filter((found) => stationKey(found) === key);
+      const known = describe(network, station);
+      const elsewhere = finds.filter(({ baudRate, checksum }) => baudRate !== settings.baudRate || checksum === !settings.checksum);
+      const found = finds.find((each) => !elsewhere.includes(each)) ?? finds[0];
+      // What the module has said of itself since the bus started is newer than any scan.
+      const identity = network.find(station)?.sighting ? undefined : found;
+      return {
+        ...known,
+        model: known.model ?? identity?.model ?? null,
+        name: known.name ?? identity?.name ?? null,
+        firmware: found?.firmware ?? null,
+        scanned: found !== undefined,
+        statistics: statistics.modules.find((each) => stationKey(each) === key) ?? null,
+        elsewhere: elsewhere.map(({ baudRate, checksum }) => ({ baudRate, checksum })),
+      };
+    });
 }
 
 /** From memory alone: it sends nothing and opens no port. */

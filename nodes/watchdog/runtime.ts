@@ -19,7 +19,8 @@ export = defineNode("dcon-watchdog", {
     const tripAfterMs = Math.ceil(settings.integer("tripAfter", TRIP_STEP_MS, LONGEST_TRIP_MS, 5000) / TRIP_STEP_MS) * TRIP_STEP_MS;
     const autoReset = settings.boolean("autoReset");
     const present = presenter();
-    const keeper = mode === "manual" ? undefined : keep(context, target, { tripAfterMs, autoReset, heartbeat: mode === "heartbeat" }, present);
+    const keeper =
+      mode === "manual" ? undefined : keep(context, target, { tripAfterMs, autoReset, heartbeat: mode === "heartbeat" }, present);
 
     return async (msg) => {
       const module = target(msg);

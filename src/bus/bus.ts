@@ -168,14 +168,17 @@ export class Bus extends EventEmitter<BusEvents> {
   }
 
   private async work(): Promise<void> {
-    for (let entry; this.link.state.kind === "up" && (entry = this.queue.take()); ) {
+    for (let entry; this.link.state.kind === "up" && (entry = this.queue.take());) {
       this.load.setBusy(true);
       const { job, waiters } = entry;
       const startedAt = this.clock.now();
       try {
         const refusal = job.needs && this.health.stateOf(job.needs) === "offline" ? offlineError(job.needs) : undefined;
         if (refusal) throw refusal;
-        const value = await job.work(this.turnFor(entry), waiters.reduce((wants, waiter) => wants | (waiter.job.share?.wants ?? 0), 0));
+        const value = await job.work(
+          this.turnFor(entry),
+          waiters.reduce((wants, waiter) => wants | (waiter.job.share?.wants ?? 0), 0),
+        );
         // Results are handed out once the next job's frame is on its way, so that the flow's work overlaps with the wire's.
         process.nextTick(() => waiters.forEach((waiter) => waiter.resolve(value)));
       } catch (error) {

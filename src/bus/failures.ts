@@ -22,9 +22,15 @@ export function failureError({ station, what }: Request<unknown>, { kind }: Fail
     case "ambiguous":
       return new DconError("TIMEOUT", t`${module} answers too late to tell its replies apart. Raise the bus's timeout`);
     case "misshapen":
-      return new DconError("BAD_REPLY", t`${module} answered the request to ${what} in the wrong shape. Check the model, the checksum setting and that no two modules share an address`);
+      return new DconError(
+        "BAD_REPLY",
+        t`${module} answered the request to ${what} in the wrong shape. Check the model, the checksum setting and that no two modules share an address`,
+      );
     case "bad-checksum":
-      return new DconError("CHECKSUM", t`${module} answered the request to ${what} with a wrong checksum. Check the termination, the shielding and the baud rate`);
+      return new DconError(
+        "CHECKSUM",
+        t`${module} answered the request to ${what} with a wrong checksum. Check the termination, the shielding and the baud rate`,
+      );
   }
 }
 

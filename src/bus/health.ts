@@ -77,7 +77,14 @@ export class Health {
     const key = stationKey(request.station);
     let module = this.modules.get(key);
     if (!module) {
-      const statistics: ModuleStatistics = { ...request.station, state: "unknown", roundTripMs: null, exchanges: 0, timeouts: 0, checksumErrors: 0 };
+      const statistics: ModuleStatistics = {
+        ...request.station,
+        state: "unknown",
+        roundTripMs: null,
+        exchanges: 0,
+        timeouts: 0,
+        checksumErrors: 0,
+      };
       this.modules.set(key, (module = { statistics, silences: 0, heardAt: -Infinity, request }));
     }
     return module;

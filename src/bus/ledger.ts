@@ -67,7 +67,9 @@ export class Ledger {
   }
 
   laggardBefore(request: Request<unknown>, now: number): Laggard | undefined {
-    const entry = this.entries.findLast((each) => each.request.signature === request.signature && each.slowUntil > now && !sameModule(each.request, request));
+    const entry = this.entries.findLast(
+      (each) => each.request.signature === request.signature && each.slowUntil > now && !sameModule(each.request, request),
+    );
     return entry && { ...entry, asked: this.entries.findLast((each) => sameModule(each.request, entry.request)) !== entry };
   }
 
@@ -83,7 +85,9 @@ export class Ledger {
       const index = this.entries.findIndex((entry) => entry.request.signature === fence.signature);
       return index < 0 || index > rival ? Infinity : index;
     };
-    return request.fences().reduce<Request<unknown> | undefined>((best, fence) => (best && reach(best) >= reach(fence) ? best : fence), undefined);
+    return request
+      .fences()
+      .reduce<Request<unknown> | undefined>((best, fence) => (best && reach(best) >= reach(fence) ? best : fence), undefined);
   }
 
   /** Some Modbus units ignore every address but their own few, fences included, and would otherwise never be trusted again. */

@@ -69,7 +69,8 @@ export class Link {
         if (connection && current()) this.enter({ kind: "up", connection });
         else await connection?.close();
       } catch (error) {
-        if (current()) this.enter({ kind: "down", error: error instanceof DconError ? error : new DconError("NOT_CONNECTED", textOf(error)) });
+        if (current())
+          this.enter({ kind: "down", error: error instanceof DconError ? error : new DconError("NOT_CONNECTED", textOf(error)) });
       }
     });
   }

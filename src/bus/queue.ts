@@ -46,7 +46,9 @@ export class Queue {
 
   add<T>(job: Job<T>): Promise<T> {
     if (isLimited(job.lane) && this.size >= MOST_WAITING) {
-      return Promise.reject(new DconError("QUEUE_FULL", t`${MOST_WAITING} requests already wait for the line. Send fewer messages, or raise the baud rate`));
+      return Promise.reject(
+        new DconError("QUEUE_FULL", t`${MOST_WAITING} requests already wait for the line. Send fewer messages, or raise the baud rate`),
+      );
     }
     return new Promise((resolve, reject) => {
       const expires = job.lane === "write" || job.lane === "read";
@@ -101,7 +103,8 @@ export class Queue {
     const afterWrite = job.lane === "read" ? (this.lanes.write.at(-1)?.number ?? 0) : 0;
     const twin = job.share && this.shared.get(job.share.key);
     // Nobody joins a job that may run too early for them, or one that would make them wait behind more.
-    const joinable = twin && (job.lane === "background" || (twin.job.lane !== "background" && this.sameBarrier(twin.afterWrite, afterWrite)));
+    const joinable =
+      twin && (job.lane === "background" || (twin.job.lane !== "background" && this.sameBarrier(twin.afterWrite, afterWrite)));
     if (joinable) return twin;
     const entry: Entry = { job, number: ++this.count, afterWrite, waiters: [] };
     this.lanes[job.lane].push(entry);
@@ -144,7 +147,10 @@ export class Queue {
     this.reject(({ expiresAt }) => {
       if (expiresAt > now) nextAt = Math.min(nextAt, expiresAt);
       if (expiresAt > now) return undefined;
-      return new DconError("EXPIRED", t`The request waited over ${this.maxWaitMs} ms for the line and was not sent. Send fewer messages, or raise maxWait`);
+      return new DconError(
+        "EXPIRED",
+        t`The request waited over ${this.maxWaitMs} ms for the line and was not sent. Send fewer messages, or raise maxWait`,
+      );
     });
     this.stopExpiry();
     if (nextAt < Infinity) this.expiry = this.clock.after(nextAt - now, () => this.expire());

@@ -195,7 +195,13 @@ export class Wire {
   }
 
   private overhear(frame: Frame & { protocol: "dcon" }): void {
-    this.traffic.add(this.receiver.lastByteAt, "unasked", frame.bytes, () => t`answers no request: a report, another master, or a wrong reply`, "dcon");
+    this.traffic.add(
+      this.receiver.lastByteAt,
+      "unasked",
+      frame.bytes,
+      () => t`answers no request: a report, another master, or a wrong reply`,
+      "dcon",
+    );
     this.eavesdropper?.hear(frame.text);
   }
 

@@ -32,7 +32,8 @@ export function customRow(name: string): ModelRow | undefined {
   const kinds = [DI + DO, AI, AO].filter((count) => count > 0).length;
   if (kinds !== 1 || Math.max(DI, DO, AI, AO) > (DI > 0 && DO > 0 ? 8 : MOST_CHANNELS)) return undefined;
   const row: ModelRow = { name: customName(counts), vendors: ["link-max", "icp-das", "adam"], features: [], source: "user" };
-  if (AI > 0) return { ...row, analogIn: { channels: AI, types: [...TYPES.lowLevel, ...TYPES.highLevel, ...TYPES.thermocouple, ...TYPES.rtd] } };
+  if (AI > 0)
+    return { ...row, analogIn: { channels: AI, types: [...TYPES.lowLevel, ...TYPES.highLevel, ...TYPES.thermocouple, ...TYPES.rtd] } };
   if (AO > 0) return { ...row, analogOut: { channels: AO, types: TYPES.output } };
   return { ...row, digital: { inputs: DI, outputs: DO, commands: "plain", labels: "zero" } };
 }

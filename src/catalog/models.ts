@@ -118,7 +118,16 @@ export const MODELS: readonly ModelRow[] = [
     name: "7018+",
     vendors: LM,
     analogIn: { channels: 8, types: THERMO_TYPES, cjcOffset: { step: 0.009, limit: 0xffff }, diagnosis: { "link-max": "one-is-normal" } },
-    features: ["watchdog", "reset-status", "filter", "cold-junction", "channel-mask", "channel-types", "channel-calibration", "comm-watchdog"],
+    features: [
+      "watchdog",
+      "reset-status",
+      "filter",
+      "cold-junction",
+      "channel-mask",
+      "channel-types",
+      "channel-calibration",
+      "comm-watchdog",
+    ],
     source: "manual",
   },
 

@@ -58,7 +58,10 @@ export class Device {
       const both = merged && merged.title !== model.title ? mergeModels(merged, model) : (merged ?? model);
       if (!both) {
         const names = `${merged?.title}, ${model.title}`;
-        throw new DconError("BAD_CONFIG", t`${showStation(this.station)} is set to different models on different nodes (${names}). Choose one`);
+        throw new DconError(
+          "BAD_CONFIG",
+          t`${showStation(this.station)} is set to different models on different nodes (${names}). Choose one`,
+        );
       }
       merged = both;
     }

@@ -35,7 +35,10 @@ export class Network {
     this.reports = this.bus.wire.eavesdropper = new Reports(this);
     this.bus.on("module", (station, state) => state === "offline" && loseSightOf(this.find(station)));
     this.bus.on("link", (state) => state.kind !== "up" && this.devices.forEach(loseSightOf));
-    for (const owed of handover?.switchOffs ?? []) this.device(owed.station).part(Pulses).start({ ...owed, lengthMs: 0 });
+    for (const owed of handover?.switchOffs ?? [])
+      this.device(owed.station)
+        .part(Pulses)
+        .start({ ...owed, lengthMs: 0 });
   }
 
   get devices(): Device[] {

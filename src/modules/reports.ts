@@ -79,13 +79,18 @@ async function modelAt(network: Network, owner: Owner, address: number): Promise
 }
 
 /** Identifies the module first if need be. */
-export async function decodeReport(network: Network, owner: Owner, { address, body }: Overheard): Promise<{ model?: Model; payload: ReportPayload }> {
+export async function decodeReport(
+  network: Network,
+  owner: Owner,
+  { address, body }: Overheard,
+): Promise<{ model?: Model; payload: ReportPayload }> {
   const [, data] = STATUS.exec(body) ?? [];
   const [, target, mask, channel, value] = REMOTE.exec(body) ?? [];
   if (address === undefined || (data ?? target) === undefined) return { payload: { raw: body } };
   if (channel !== undefined) return { payload: { target: address, channel: Number(channel), value: value === "1" } };
   const model = await modelAt(network, owner, address);
-  if (mask !== undefined) return { model, payload: { target: address, outputs: toBits(parseInt(mask, 16), Math.min(model?.digital?.outputs || 8, 8)) } };
+  if (mask !== undefined)
+    return { model, payload: { target: address, outputs: toBits(parseInt(mask, 16), Math.min(model?.digital?.outputs || 8, 8)) } };
   const spec = model && !model.analogIn ? model.digital : undefined;
   // With outputs in the first byte, 40 there is the type code of a configuration that another master asked for.
   const decodable = spec && data !== undefined && !(spec.outputs > 0 && data.startsWith(DIGITAL_TYPE));

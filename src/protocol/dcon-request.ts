@@ -108,5 +108,8 @@ export function outputWrite(text: string, what: Text): Command<true> {
 
 export function trippedError(address: number): DconError {
   const module = showStation({ protocol: "dcon", address });
-  return new DconError("WATCHDOG_TRIPPED", t`${module} ignored the write: its watchdog has tripped and it holds its safe values. Reset it with a watchdog node`);
+  return new DconError(
+    "WATCHDOG_TRIPPED",
+    t`${module} ignored the write: its watchdog has tripped and it holds its safe values. Reset it with a watchdog node`,
+  );
 }

@@ -55,6 +55,11 @@ export function parseConfiguration(reply: string): Configuration | undefined {
   const address = replyAddress(reply);
   const data = address === undefined ? undefined : afterAddress(reply, address);
   if (address === undefined || data === undefined || !/^[0-9A-F]{6}$/.test(data)) return undefined;
-  const configuration = { address, type: data.slice(0, 2), baudByte: parseInt(data.slice(2, 4), 16), formatByte: parseInt(data.slice(4), 16) };
+  const configuration = {
+    address,
+    type: data.slice(0, 2),
+    baudByte: parseInt(data.slice(2, 4), 16),
+    formatByte: parseInt(data.slice(4), 16),
+  };
   return baudRateOf(configuration) === undefined ? undefined : configuration;
 }

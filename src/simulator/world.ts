@@ -49,7 +49,10 @@ export function parseWorld(payload: unknown, model: Model): World {
   return {
     ...read("inputs", channels(inputs, orNull(parseBoolean))),
     ...read("analog", channels(channelCount(model, "analogIn"), orNull(parseNumber))),
-    ...read("pulses", channels(inputs, (value, field) => parseInteger(value, field, 0, MOST_PULSES))),
+    ...read(
+      "pulses",
+      channels(inputs, (value, field) => parseInteger(value, field, 0, MOST_PULSES)),
+    ),
     ...read("online", parseBoolean),
     ...read("powerCycle", parseBoolean),
     ...read("init", model.protocol === "dcon" && parseBoolean),

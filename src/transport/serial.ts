@@ -28,7 +28,10 @@ export class SerialTransport implements Transport {
     const device = await realpath(this.name).catch(() => this.name.toUpperCase());
     const holder = holders.get(device);
     if (holder !== undefined) {
-      throw new DconError("BAD_CONFIG", t`${this.name} is the same device as that of the bus "${holder}". Use one bus for all nodes on a line`);
+      throw new DconError(
+        "BAD_CONFIG",
+        t`${this.name} is the same device as that of the bus "${holder}". Use one bus for all nodes on a line`,
+      );
     }
     holders.set(device, this.busName);
     try {
@@ -36,7 +39,9 @@ export class SerialTransport implements Transport {
     } catch (error) {
       holders.delete(device);
       // The binding's message is "Error: <cause>, cannot open <path>".
-      const cause = textOf(error).render().replace(/^Error:? |,? cannot open .*$/gi, "");
+      const cause = textOf(error)
+        .render()
+        .replace(/^Error:? |,? cannot open .*$/gi, "");
       throw new DconError("NOT_CONNECTED", t`Cannot open ${this.name}: ${cause}. ${adviceFor(cause)}`);
     }
   }

@@ -13,12 +13,18 @@ function sentences() {
   const visit = (node: ts.Node) => {
     if (ts.isTaggedTemplateExpression(node) && ts.isIdentifier(node.tag) && node.tag.text === "t") {
       const { template } = node;
-      found.add(ts.isTemplateExpression(template) ? template.head.text + template.templateSpans.map((span, index) => `{${index}}${span.literal.text}`).join("") : template.text);
+      found.add(
+        ts.isTemplateExpression(template)
+          ? template.head.text + template.templateSpans.map((span, index) => `{${index}}${span.literal.text}`).join("")
+          : template.text,
+      );
     }
     ts.forEachChild(node, visit);
   };
   for (const folder of ["src", "nodes"]) {
-    for (const file of readdirSync(join(ROOT, folder), { recursive: true, encoding: "utf8" }).filter((name) => name.endsWith(".ts")).sort()) {
+    for (const file of readdirSync(join(ROOT, folder), { recursive: true, encoding: "utf8" })
+      .filter((name) => name.endsWith(".ts"))
+      .sort()) {
       visit(ts.createSourceFile(file, readFileSync(join(ROOT, folder, file), "utf8"), ts.ScriptTarget.Latest));
     }
   }
@@ -30,9 +36,17 @@ const slots = (sentence: string) => [...new Set(sentence.match(/\{\d+\}/g))].sor
 describe("the runtime's sentences in Chinese", () => {
   const english = sentences();
 
-  it("are all there", () => assert.deepEqual(english.filter((sentence) => !(sentence in chinese)), []));
+  it("are all there", () =>
+    assert.deepEqual(
+      english.filter((sentence) => !(sentence in chinese)),
+      [],
+    ));
 
-  it("include none that is no longer used", () => assert.deepEqual(Object.keys(chinese).filter((sentence) => !english.includes(sentence)), []));
+  it("include none that is no longer used", () =>
+    assert.deepEqual(
+      Object.keys(chinese).filter((sentence) => !english.includes(sentence)),
+      [],
+    ));
 
   it("keep every value of the English", () => {
     for (const [sentence, translated] of Object.entries(chinese)) assert.deepEqual(slots(translated), slots(sentence), sentence);

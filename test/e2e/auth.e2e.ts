@@ -34,9 +34,15 @@ describe("the admin routes with adminAuth on", () => {
 
   before(async () => {
     gateway = await startGateway({ 1: "LM-7060" });
-    const users = [{ ...ADMIN, permissions: "*" }, { ...VIEWER, permissions: "read" }];
+    const users = [
+      { ...ADMIN, permissions: "*" },
+      { ...VIEWER, permissions: "read" },
+    ];
     const adminAuth = { type: "credentials", users: users.map((user) => ({ ...user, password: hashSync(user.password, 4) })) };
-    const flows = [{ id: "tab", type: "tab" }, { id: "line", type: "dcon-bus", ...gateway.config }];
+    const flows = [
+      { id: "tab", type: "tab" },
+      { id: "line", type: "dcon-bus", ...gateway.config },
+    ];
     red = await NodeRed.start({ flows, settings: { adminAuth }, login: ADMIN });
   });
   after(() => Promise.all([red?.stop(), gateway?.stop()]));

@@ -12,7 +12,8 @@ const MODELS = ["7060", "7060", "M7244"];
 
 const node = (id: string, type: string, more = {}): FlowNode => ({ id, type, z: "tab", x: 1, y: 1, wires: [], ...more });
 const debug = (id: string, complete = "payload") => node(id, "debug", { active: true, tosidebar: true, complete });
-const inject = (id: string, to: string, more = {}) => node(id, "inject", { props: [{ p: "payload" }], payload: "true", payloadType: "bool", wires: [[to]], ...more });
+const inject = (id: string, to: string, more = {}) =>
+  node(id, "inject", { props: [{ p: "payload" }], payload: "true", payloadType: "bool", wires: [[to]], ...more });
 const poll = (id: string, address: number, more = {}) => [
   node(id, "dcon-dio-read", { bus: "bus", address, model: MODELS[address - 1], interval: 50, wires: [[`${id}-out`]], ...more }),
   debug(`${id}-out`),
@@ -25,7 +26,11 @@ for (const [kind, End] of Object.entries(FAR_ENDS)) {
     let far: FarEnd;
     let line: SimulatedLine;
     let requests: string[];
-    const flows = (nodes: FlowNode[], bus = {}) => [{ id: "tab", type: "tab" }, { id: "bus", type: "dcon-bus", name: "cabinet", ...far.config, timeout: 1000, ...bus }, ...nodes];
+    const flows = (nodes: FlowNode[], bus = {}) => [
+      { id: "tab", type: "tab" },
+      { id: "bus", type: "dcon-bus", name: "cabinet", ...far.config, timeout: 1000, ...bus },
+      ...nodes,
+    ];
     const more = (id: string, count: number) => {
       const before = red.comms.values(id).length;
       return until(`${count} more at ${id}`, () => red.comms.values(id).length >= before + count);
@@ -65,7 +70,10 @@ for (const [kind, End] of Object.entries(FAR_ENDS)) {
         ];
         await red.deploy(flows([...write("relay", 1, "auto"), ...write("coil", 3, "M7244")], { checksum }));
         for (const id of ["relay", "coil"]) assert.deepEqual(await red.comms.debug(`${id}-read-out`), [false, true, false, false]);
-        assert.equal(requests.find((text) => text.startsWith("$012")), checksum ? "$012B7" : "$012");
+        assert.equal(
+          requests.find((text) => text.startsWith("$012")),
+          checksum ? "$012B7" : "$012",
+        );
       });
     }
 
@@ -89,7 +97,10 @@ for (const [kind, End] of Object.entries(FAR_ENDS)) {
       red.comms.clear();
       for (const name of ["x", "y", "z"]) await red.deploy(flows([...poll("a", 1), ...poll("b", 2, { name }), ...CATCH]), "nodes");
       await more("b-out", 2);
-      assert.deepEqual(red.comms.statuses.filter(({ id, fill }) => id === "a" && fill !== "green"), []);
+      assert.deepEqual(
+        red.comms.statuses.filter(({ id, fill }) => id === "a" && fill !== "green"),
+        [],
+      );
       assert.deepEqual(red.comms.values("errors"), []);
       red.comms.clear();
       await more("a-out", 20);
@@ -109,7 +120,9 @@ for (const [kind, End] of Object.entries(FAR_ENDS)) {
 
     it("switches a pulse off before the port closes in a redeploy", async () => {
       await plugIn();
-      await red.deploy(flows([inject("go", "pulse"), node("pulse", "dcon-dio-write", { bus: "bus", address: 1, channel: 0, pulse: 600_000 })]));
+      await red.deploy(
+        flows([inject("go", "pulse"), node("pulse", "dcon-dio-write", { bus: "bus", address: 1, channel: 0, pulse: 600_000 })]),
+      );
       await red.inject("go");
       await until("the relay to close", () => line.modules[0].outputs[0]);
       await red.deploy([]);
@@ -126,8 +139,14 @@ for (const [kind, End] of Object.entries(FAR_ENDS)) {
       await more("a-out", 100);
       line.modules[1].set({ online: true });
       await more("b-out", 2);
-      assert.deepEqual(red.comms.values("errors").map((error) => error.code), ["TIMEOUT"]);
-      assert.deepEqual(red.log.match(/\[\w+\] \[dcon-bus:cabinet\] Module 2 \(02h\) is \w+/g)?.map((text) => text.split(" ").at(-1)), ["offline", "back"]);
+      assert.deepEqual(
+        red.comms.values("errors").map((error) => error.code),
+        ["TIMEOUT"],
+      );
+      assert.deepEqual(
+        red.log.match(/\[\w+\] \[dcon-bus:cabinet\] Module 2 \(02h\) is \w+/g)?.map((text) => text.split(" ").at(-1)),
+        ["offline", "back"],
+      );
       assert.doesNotMatch(red.log, /dcon-dio-read/);
     });
 
@@ -140,7 +159,10 @@ for (const [kind, End] of Object.entries(FAR_ENDS)) {
       await red.comms.debug("errors");
       await far.plugIn();
       await more("a-out", 2);
-      assert.deepEqual(red.comms.values("errors").map((error) => error.code), ["NOT_CONNECTED"]);
+      assert.deepEqual(
+        red.comms.values("errors").map((error) => error.code),
+        ["NOT_CONNECTED"],
+      );
       assert.deepEqual(red.log.match(/Lost|Connected to/g), ["Lost", "Connected to"]);
     });
 
@@ -150,14 +172,19 @@ for (const [kind, End] of Object.entries(FAR_ENDS)) {
       const tally = `const codes = context.get("codes") ?? {}, code = msg.error?.code ?? "done";
         codes[code] = (codes[code] ?? 0) + 1; context.set("codes", codes);
         if (Object.values(codes).reduce((a, b) => a + b) === 100000) return { payload: codes };`;
-      await red.deploy(flows([
-        inject("go", "flood"),
-        node("flood", "function", { func: flood, outputs: 1, wires: [["write"]] }),
-        node("write", "dcon-dio-write", { bus: "bus", address: 1, channel: 0, wires: [["tally"]] }),
-        node("catch", "catch", { wires: [["tally"]] }),
-        node("tally", "function", { func: tally, outputs: 1, wires: [["codes"]] }),
-        debug("codes"),
-      ], { maxWait: 500 }));
+      await red.deploy(
+        flows(
+          [
+            inject("go", "flood"),
+            node("flood", "function", { func: flood, outputs: 1, wires: [["write"]] }),
+            node("write", "dcon-dio-write", { bus: "bus", address: 1, channel: 0, wires: [["tally"]] }),
+            node("catch", "catch", { wires: [["tally"]] }),
+            node("tally", "function", { func: tally, outputs: 1, wires: [["codes"]] }),
+            debug("codes"),
+          ],
+          { maxWait: 500 },
+        ),
+      );
       await red.inject("go");
       const { QUEUE_FULL, EXPIRED = 0, done = 0 } = await red.comms.debug<Record<string, number>>("codes", undefined, 120_000);
       assert.ok(QUEUE_FULL >= 98_999, String(QUEUE_FULL));

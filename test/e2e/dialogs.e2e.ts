@@ -122,7 +122,10 @@ describe("the edit dialogs, in a real editor", () => {
     it("only models and operations that suit are offered", async () => {
       const dialog = await edit("latch", { address: 1 });
       const models = await dialog.options("model");
-      assert.deepEqual(["LM-7060", "LM-7043", "ADAM-4050", "LW-M7244"].filter((model) => models.includes(model)), ["LM-7060", "LW-M7244"]);
+      assert.deepEqual(
+        ["LM-7060", "LM-7043", "ADAM-4050", "LW-M7244"].filter((model) => models.includes(model)),
+        ["LM-7060", "LW-M7244"],
+      );
       assert.ok((await dialog.options("operation")).includes("Clear"));
       await (await dialog.suggestions("address")).filter({ hasText: "M7244" }).click();
       assert.ok(!(await dialog.options("operation")).includes("Clear"));
@@ -139,7 +142,10 @@ describe("the edit dialogs, in a real editor", () => {
     });
 
     it("what the running bus found is offered, as text", async () => {
-      const found = [{ protocol: "dcon", address: 9, model: null, name: "<b>x" }, { protocol: "dcon", address: 10, model: "7067" }];
+      const found = [
+        { protocol: "dcon", address: 9, model: null, name: "<b>x" },
+        { protocol: "dcon", address: 10, model: "7067" },
+      ];
       await page.route("**/admin/dcon/buses/live/modules", (route) => route.fulfill({ json: found }));
       const dialog = await edit("dio-write", { address: 10, channel: 0 });
       await until("the model to be learnt", async () => (await dialog.options("channel")).includes("6 - RL7"));
@@ -188,7 +194,10 @@ describe("the edit dialogs, in a real editor", () => {
       assert.match((await dialog.reason("model")) ?? "", /up to 8/);
       await dialog.form.locator("[name=DI]").fill("8");
       await dialog.form.locator("[name=vendor]").selectOption("ICP DAS");
-      assert.deepEqual((await dialog.options("channel")).filter((option) => /^\d/.test(option)), ["0 - DO0", "1 - DO1", "2 - DO2"]);
+      assert.deepEqual(
+        (await dialog.options("channel")).filter((option) => /^\d/.test(option)),
+        ["0 - DO0", "1 - DO1", "2 - DO2"],
+      );
       assert.equal((await saved(dialog)).model, "I-custom:8DI+3DO");
     });
 
@@ -264,7 +273,17 @@ describe("the edit dialogs, in a real editor", () => {
       ["modbus-register", { address: 55, numbering: "reference", start: 30001 }, /^Start: .* 40001 to 49999/],
       ["modbus-register", { address: 55, dataType: "float32", count: 63 }, /^Count: .* 1 to 62/],
       ["scan", { from: 5, to: 4 }, /^To address: The last address/],
-      ["bus", { transport: "simulator", modules: [{ address: 16, model: "7060" }, { address: "10h", model: "7018" }] }, /same address/],
+      [
+        "bus",
+        {
+          transport: "simulator",
+          modules: [
+            { address: 16, model: "7060" },
+            { address: "10h", model: "7018" },
+          ],
+        },
+        /same address/,
+      ],
     ];
     for (const [type, settings, reason] of PROBLEMS) {
       it(`${type} ${JSON.stringify(settings)} is invalid, with one reason`, async () => {

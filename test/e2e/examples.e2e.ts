@@ -57,7 +57,11 @@ describe("the examples", () => {
     demo: () => checkDemo(red),
     async thermostat() {
       await shows("state", false);
-      for (const fault of ["warm", "break", "unplug"]) await heaterGoesOff(() => red.inject("thermostat-cold"), () => press(fault));
+      for (const fault of ["warm", "break", "unplug"])
+        await heaterGoesOff(
+          () => red.inject("thermostat-cold"),
+          () => press(fault),
+        );
     },
     async "pulse-meter"() {
       await shows("rate", (rate: number) => rate > 0);
@@ -148,7 +152,10 @@ describe("the examples", () => {
       ]),
     ]);
     for (const fault of [{ analog: [null] }, { online: false }]) {
-      await heaterGoesOff(() => red.inject("set", { payload: { analog: [20] } }), () => red.inject("set", { payload: fault }));
+      await heaterGoesOff(
+        () => red.inject("set", { payload: { analog: [20] } }),
+        () => red.inject("set", { payload: fault }),
+      );
     }
   });
 
@@ -160,7 +167,11 @@ describe("the examples", () => {
   });
 
   it("each have a comment that explains them, and share no id", () => {
-    for (const name of NAMES) assert.ok(readExample(name).some(({ type, info }) => type === "comment" && info), name);
+    for (const name of NAMES)
+      assert.ok(
+        readExample(name).some(({ type, info }) => type === "comment" && info),
+        name,
+      );
     assert.equal(new Set(ALL.map(({ id }) => id)).size, ALL.length);
   });
 

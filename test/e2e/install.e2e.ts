@@ -44,7 +44,10 @@ describe("installing the package outside the checkout", function () {
   it("packs only the build, the examples, the manual and the licence", () => {
     const paths = packed.files.map(({ path }) => path);
     const wanted = /^(dist\/.+\.(js|json|html|svg|css)|examples\/[\w-]+\.json|docs\/.+\.(md|png)|README[\w.-]*\.md|LICENSE|package\.json)$/;
-    assert.deepEqual(paths.filter((path) => !wanted.test(path) || /\/(test|bench)\/|\/editor[/.]/.test(path)), []);
+    assert.deepEqual(
+      paths.filter((path) => !wanted.test(path) || /\/(test|bench)\/|\/editor[/.]/.test(path)),
+      [],
+    );
     for (const file of readdirSync(join(ROOT, "examples"))) assert.ok(paths.includes(`examples/${file}`), file);
   });
 
@@ -69,7 +72,10 @@ describe("installing the package outside the checkout", function () {
         assert.match(red.log, new RegExp(`Node-RED version: v${host.nodeRed}\\.[^]*Node\\.js +version: v${host.node}\\.`));
         await checkDemo(red);
         const sets = (await (await red.request("GET", "nodes")).json()) as { module: string; err?: string }[];
-        assert.deepEqual(sets.filter(({ module }) => module === PACKAGE).map(({ err }) => err), new Array(16).fill(undefined));
+        assert.deepEqual(
+          sets.filter(({ module }) => module === PACKAGE).map(({ err }) => err),
+          new Array(16).fill(undefined),
+        );
         assert.doesNotMatch(red.log, /\[error\]/);
         // The simulator never loads serialport's binary.
         await run(node, ["-e", 'require("serialport")'], { cwd: join(userDir, "node_modules", PACKAGE) });

@@ -93,7 +93,10 @@ describe("the MQTT example on two boxes", () => {
       await observer.sees({ "plant/north/relays/IN2": String(level) });
     }
     const inputs = observer.heard.slice(before).filter(({ topic }) => topic.startsWith("plant/north/relays/IN"));
-    assert.deepEqual(inputs.map(({ topic, payload }) => `${topic.slice(-3)} ${payload}`), ["IN2 true", "IN2 false"]);
+    assert.deepEqual(
+      inputs.map(({ topic, payload }) => `${topic.slice(-3)} ${payload}`),
+      ["IN2 true", "IN2 false"],
+    );
   });
 
   it("switches and acknowledges one output of one box", async () => {
@@ -170,7 +173,10 @@ describe("the MQTT example on two boxes", () => {
     await observer.sees({ "plant/north/temperatures/AI0": "21.5" });
   });
 
-  for (const [signal, ending] of [["SIGKILL", "is killed, by its last will"], ["SIGTERM", "is stopped"]] as const) {
+  for (const [signal, ending] of [
+    ["SIGKILL", "is killed, by its last will"],
+    ["SIGTERM", "is stopped"],
+  ] as const) {
     it(`tells that a box ${ending}, and obeys nothing that was sent meanwhile`, async () => {
       await north.stop(signal);
       await isRetained({ "plant/north/status": "offline", "plant/south/status": "online" });

@@ -116,7 +116,13 @@ describe("the sidebar panel, under a changed admin root", () => {
     await panel.open(5);
     assert.ok(await panel.body.locator(".dcon-add").isDisabled());
     await panel.body.getByLabel("Model").selectOption("LM-7018+");
-    for (const [address, protocol] of [[5, "dcon"], [2, "dcon"], [3, "dcon"], [6, "modbus"], [4, "dcon"]] as const) {
+    for (const [address, protocol] of [
+      [5, "dcon"],
+      [2, "dcon"],
+      [3, "dcon"],
+      [6, "modbus"],
+      [4, "dcon"],
+    ] as const) {
       await panel.open(address, protocol);
       await panel.body.locator(".dcon-add").click();
       await until("its nodes", async () => (await editorNodes()).some((node) => node.address === String(address)));
@@ -124,13 +130,19 @@ describe("the sidebar panel, under a changed admin root", () => {
     await page.evaluate("RED.actions.invoke('core:undo')");
     await deploy();
     const nodes = await editorNodes();
-    assert.deepEqual(nodes.filter(({ bus }) => bus).map(({ type, address, model }) => `${address} ${type} ${model}`).sort(), [
-      "2 dcon-analog-read auto",
-      "3 dcon-analog-write auto",
-      "5 dcon-analog-read LM-7018+",
-      "6 dcon-dio-read M7244",
-      "6 dcon-dio-write M7244",
-    ]);
+    assert.deepEqual(
+      nodes
+        .filter(({ bus }) => bus)
+        .map(({ type, address, model }) => `${address} ${type} ${model}`)
+        .sort(),
+      [
+        "2 dcon-analog-read auto",
+        "3 dcon-analog-write auto",
+        "5 dcon-analog-read LM-7018+",
+        "6 dcon-dio-read M7244",
+        "6 dcon-dio-write M7244",
+      ],
+    );
     const values = await Promise.all(nodes.filter(({ type }) => type === "debug").map(({ id }) => red.comms.debug<number[]>(id)));
     assert.deepEqual([values.length, values.some((value) => value[0] === 7.5)], [3, true]);
     assert.deepEqual(gateway.switched, []);
@@ -214,8 +226,14 @@ describe("the sidebar panel, under a changed admin root", () => {
     await edit();
     await panel.card(1).getByText("Online").waitFor();
     const frames = (await panel.unfold("dcon-traffic")).locator(".dcon-frame");
-    await frames.filter({ hasText: /^@01\d\d:\d\d:\d\d\.\d{3}1 \(01h\) · read the inputs and outputs$/ }).first().waitFor();
-    await frames.filter({ hasText: /^>0000.*inputs 0000, outputs 0000$/ }).first().waitFor();
+    await frames
+      .filter({ hasText: /^@01\d\d:\d\d:\d\d\.\d{3}1 \(01h\) · read the inputs and outputs$/ })
+      .first()
+      .waitFor();
+    await frames
+      .filter({ hasText: /^>0000.*inputs 0000, outputs 0000$/ })
+      .first()
+      .waitFor();
     await panel.root.getByText(/Line load [1-9]\d* %/).waitFor();
     await until("a full monitor", async () => (await frames.count()) >= 200);
     const newest = await frames.last().innerText();
@@ -262,7 +280,10 @@ describe("the sidebar panel, under a changed admin root", () => {
     await panel.body.locator(".dcon-save").click();
     await panel.answer("yes");
     await panel.body.getByText("Power the module off and on").waitFor();
-    assert.deepEqual(gateway.requests.filter((text) => text.startsWith("%")).map((text) => text.slice(0, 9)), ["%00094007"]);
+    assert.deepEqual(
+      gateway.requests.filter((text) => text.startsWith("%")).map((text) => text.slice(0, 9)),
+      ["%00094007"],
+    );
   });
 
   it("stores safe values, and resets a tripped watchdog, each after a confirmation", async () => {
@@ -288,7 +309,10 @@ describe("the sidebar panel, under a changed admin root", () => {
     await until("the reset", () => gateway.requests.includes("~011"));
   });
 
-  for (const [language, scanned] of [["en-US", "Scan finished, 6 found"], ["zh-CN", "扫描完成，找到 6 个"]] as const) {
+  for (const [language, scanned] of [
+    ["en-US", "Scan finished, 6 found"],
+    ["zh-CN", "扫描完成，找到 6 个"],
+  ] as const) {
     it(`in ${language}, sets simulated inputs and shows every view with no raw locale key`, async () => {
       await edit(language);
       const check = async () => assert.doesNotMatch(await panel.root.evaluate((root) => root.outerHTML), RAW_KEY);

@@ -4,7 +4,11 @@ import type { TcpEnd } from "../support/far-ends";
 import { onEveryLine } from "./matrix";
 
 onEveryLine("link", (start, protocol, link) => {
-  for (const [moment, afterMs] of [["idle", undefined], ["in mid-request", 2], ["in mid-reply", 60]] as const) {
+  for (const [moment, afterMs] of [
+    ["idle", undefined],
+    ["in mid-request", 2],
+    ["in mid-reply", 60],
+  ] as const) {
     it(`fails waiting requests once when unplugged ${moment}, and is back within 3 s of the return`, async () => {
       const rig = await start();
       rig.line.faults.once({ kind: "fragment", gapMs: 20 });
@@ -41,7 +45,10 @@ onEveryLine("link", (start, protocol, link) => {
     await rig.far.plugIn();
     await rig.clock.advance(10_000);
     assert.equal(rig.bus.link.state.kind, "up");
-    assert.deepEqual(rig.sent().filter((text) => protocol.write.test(text)), []);
+    assert.deepEqual(
+      rig.sent().filter((text) => protocol.write.test(text)),
+      [],
+    );
   });
 
   it("switches a pulse off after a reconnect, however long that took", async () => {
@@ -101,6 +108,9 @@ onEveryLine("link", (start, protocol, link) => {
     (rig.far as TcpEnd).freeze();
     await rig.clock.advance(10_000);
     assert.equal(rig.opens(), 2);
-    assert.deepEqual(polls.map((results) => results.at(-1)), [1, 2]);
+    assert.deepEqual(
+      polls.map((results) => results.at(-1)),
+      [1, 2],
+    );
   });
 });

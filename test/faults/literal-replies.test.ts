@@ -17,7 +17,8 @@ function rtu(text: string) {
   return textOf(Buffer.concat([bytes, Buffer.from([crc & 0xff, crc >> 8])]));
 }
 
-const trickle = (rig: Scripted, reply: string, fromMs: number) => [...bytesOf(reply)].forEach((byte, index) => rig.line.say(Buffer.from([byte]), fromMs + 20 * index));
+const trickle = (rig: Scripted, reply: string, fromMs: number) =>
+  [...bytesOf(reply)].forEach((byte, index) => rig.line.say(Buffer.from([byte]), fromMs + 20 * index));
 
 describe("replies, as literal bytes", () => {
   it("reads 5262 and 10000 from a reply that comes a byte at a time", async () => {
@@ -30,7 +31,10 @@ describe("replies, as literal bytes", () => {
     const rig = new Scripted({ $012: "!01050600", $016: "!01FF" }, { retries: 0 });
     trickle(rig, ">+4.981+2.498+4.981+10.000+0.998+0.500+10.000+0.998", 40);
     const { value } = await rig.run(readAnalog(rig.module(1, "7018"), channel("all")));
-    assert.deepEqual(value.map((each) => each.value), [4.981, 2.498, 4.981, 10, 0.998, 0.5, 10, 0.998]);
+    assert.deepEqual(
+      value.map((each) => each.value),
+      [4.981, 2.498, 4.981, 10, 0.998, 0.5, 10, 0.998],
+    );
   });
 
   it("reads 28000 from a reply with a zero before it", async () => {
@@ -79,7 +83,10 @@ describe("replies, as literal bytes", () => {
     await rig.fails(readDigital(rig.module(1)), "TIMEOUT");
     rig.line.say("!01400600", 152);
     const { value } = await rig.run(readLatches(rig.module(1, "7060"), new LatchWatch("high"), channel("all")));
-    assert.deepEqual(value.map((each) => each.latched), [true, false, false, false]);
+    assert.deepEqual(
+      value.map((each) => each.latched),
+      [true, false, false, false],
+    );
   });
 
   it("resynchronises with a lone unit that answers the fence with an exception", async () => {
@@ -91,7 +98,11 @@ describe("replies, as literal bytes", () => {
   it("trusts again, in the end, a lone unit that ignores every address but its own", async () => {
     const rig = new Scripted({ [rtu("01 03 00 64 00 01")]: [null, "01 03 02 6D 60 94 FC"] });
     let latest;
-    rig.bus.poller.add(1000, () => WORDS.read(rig.unit(1, "poll"), 3, 100, 1).catch((error) => error.code).then((result) => void (latest = result)));
+    rig.bus.poller.add(1000, () =>
+      WORDS.read(rig.unit(1, "poll"), 3, 100, 1)
+        .catch((error) => error.code)
+        .then((result) => void (latest = result)),
+    );
     await rig.clock.advance(20_000);
     assert.equal(latest, "OFFLINE");
     await rig.clock.advance(25_000);

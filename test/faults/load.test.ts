@@ -13,7 +13,10 @@ onEveryLine("load", (start, protocol) => {
     for (const address of [2, 6, 10, 14]) rig.sim(address).set({ online: false });
     await rig.clock.advance(10_000);
     const healthy = polls.filter((_, index) => index % 4 !== 1);
-    assert.deepEqual(healthy.flat().filter((result) => typeof result === "string"), []);
+    assert.deepEqual(
+      healthy.flat().filter((result) => typeof result === "string"),
+      [],
+    );
     healthy.forEach((results) => results.splice(0));
     await rig.clock.advance(15_000);
     const ticks = 15_000 / (protocol === PROTOCOLS.DCON ? 500 : 600);
@@ -82,7 +85,10 @@ onEveryLine("load", (start, protocol) => {
     rig.sent();
     await rig.clock.advance(2000);
     assert.equal(rig.sent().length, 10);
-    assert.deepEqual(polls.map((results) => results.length), Array(8).fill(10));
+    assert.deepEqual(
+      polls.map((results) => results.length),
+      Array(8).fill(10),
+    );
   });
 
   it("lets a read that is asked after a write see it, even among a flood of writes and earlier reads", async () => {
@@ -116,18 +122,29 @@ onEveryLine("load", (start, protocol) => {
     rig.line.observe((event) => event.kind === "outputs" && seen.push([...event.outputs]));
     const wanted = range(120).map((count) => [count % 4, Math.floor((count - 1) / 4) % 2 === 0] as const);
     await rig.run(Promise.all(wanted.map(([index, on]) => rig.write(1, index, on))));
-    assert.deepEqual(seen.map((outputs, at) => outputs[wanted[at][0]]), wanted.map(([, on]) => on));
+    assert.deepEqual(
+      seen.map((outputs, at) => outputs[wanted[at][0]]),
+      wanted.map(([, on]) => on),
+    );
     assert.ok(polls.length >= 0.7 * (rig.clock.now() / 100), `${polls.length} polls in ${rig.clock.now()} ms`);
   });
 
   it("feeds the watchdog in time through overload, a scan and dead modules", async () => {
     const rig = await start(6, {}, { 40: "7050" });
-    rig.module(40).device.part(Watchdog).keep({ tripAfterMs: 700, heartbeat: false, autoReset: false, tripped: () => undefined });
+    rig
+      .module(40)
+      .device.part(Watchdog)
+      .keep({ tripAfterMs: 700, heartbeat: false, autoReset: false, tripped: () => undefined });
     assert.equal((await rig.run(operateWatchdog(rig.module(40), "status", 700))).value.enabled, true);
     range(6).forEach((address) => rig.poll(address, 10));
     [2, 3, 4].forEach((address) => rig.sim(address).set({ online: false }));
     const scanner = { closed: false };
-    const scanning = scan(rig.network, scanner, { from: 0, to: 255, protocols: ["dcon"], timeoutMs: 50, deep: false }, () => undefined).catch((error) => error.code);
+    const scanning = scan(
+      rig.network,
+      scanner,
+      { from: 0, to: 255, protocols: ["dcon"], timeoutMs: 50, deep: false },
+      () => undefined,
+    ).catch((error) => error.code);
     const writes = range(30).map(() => rig.write(2, 0, true).catch(() => undefined));
     await rig.clock.advance(15_000);
     rig.bus.dismiss(scanner);
@@ -137,7 +154,11 @@ onEveryLine("load", (start, protocol) => {
 
   it("refuses a watchdog that the bus's timeout would trip", async () => {
     const rig = await start(1, { timeoutMs: 1000 }, { 40: "7050" });
-    const keep = () => rig.module(40).device.part(Watchdog).keep({ tripAfterMs: 1500, heartbeat: false, autoReset: false, tripped: () => undefined });
+    const keep = () =>
+      rig
+        .module(40)
+        .device.part(Watchdog)
+        .keep({ tripAfterMs: 1500, heartbeat: false, autoReset: false, tripped: () => undefined });
     assert.throws(keep, { code: "BAD_CONFIG", message: /1500 ms.*timeout of 1000 ms.*Raise tripAfter to 1800/ });
   });
 
@@ -145,7 +166,12 @@ onEveryLine("load", (start, protocol) => {
     const rig = await start(2, { maxWaitMs: 500 });
     const codes: Record<string, number> = {};
     const count = (code: string) => void (codes[code] = (codes[code] ?? 0) + 1);
-    const all = range(5000).map(() => rig.write(1, 0, true).then(() => count("done"), (error) => count(error.code)));
+    const all = range(5000).map(() =>
+      rig.write(1, 0, true).then(
+        () => count("done"),
+        (error) => count(error.code),
+      ),
+    );
     await rig.clock.advance(0);
     assert.deepEqual(codes, { QUEUE_FULL: 4000 });
     await rig.run(Promise.all(all));
@@ -184,17 +210,30 @@ onEveryLine("load", (start, protocol) => {
 
   if (protocol !== PROTOCOLS.Modbus) return;
 
-  for (const [baudRate, silenceMs] of [[9600, 4.01], [115200, 1.75]]) {
+  for (const [baudRate, silenceMs] of [
+    [9600, 4.01],
+    [115200, 1.75],
+  ]) {
     it(`never cuts the silence short at ${baudRate} baud, even next to DCON frames`, async () => {
       const rig = await start(3, { baudRate }, { 40: "7050" });
       const frames: { kind: string; startMs: number; atMs: number; text: string }[] = [];
       rig.line.observe((event) => event.kind !== "outputs" && frames.push(event));
-      rig.module(40).device.part(Watchdog).keep({ tripAfterMs: 900, heartbeat: false, autoReset: false, tripped: () => undefined });
+      rig
+        .module(40)
+        .device.part(Watchdog)
+        .keep({ tripAfterMs: 900, heartbeat: false, autoReset: false, tripped: () => undefined });
       range(3).forEach((address) => rig.poll(address, 1));
-      rig.bus.poller.add(100, () => operateWatchdog(rig.module(40, undefined, "poll"), "status", 900).then(() => undefined, () => undefined));
+      rig.bus.poller.add(100, () =>
+        operateWatchdog(rig.module(40, undefined, "poll"), "status", 900).then(
+          () => undefined,
+          () => undefined,
+        ),
+      );
       await rig.clock.advance(1000);
       const rtu = (index: number) => frames[index].text.includes(" ");
-      const silences = frames.flatMap((frame, index) => (index > 0 && frame.kind === "request" && (rtu(index) || rtu(index - 1)) ? [frame.startMs - frames[index - 1].atMs] : []));
+      const silences = frames.flatMap((frame, index) =>
+        index > 0 && frame.kind === "request" && (rtu(index) || rtu(index - 1)) ? [frame.startMs - frames[index - 1].atMs] : [],
+      );
       assert.ok(silences.length > 20 && Math.min(...silences) >= silenceMs - 1e-6, `${Math.min(...silences)} of ${silences.length}`);
     });
   }

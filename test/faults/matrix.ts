@@ -30,13 +30,22 @@ export function actions(rig: Rig, { model }: Protocol) {
     poll(address: number, intervalMs: number) {
       const results: (number | string)[] = [];
       rig.bus.prober.watch(rig.module(address, model).device.station);
-      rig.bus.poller.add(intervalMs, () => read(address, "poll").catch((error) => error.code).then((result) => void results.push(result)));
+      rig.bus.poller.add(intervalMs, () =>
+        read(address, "poll")
+          .catch((error) => error.code)
+          .then((result) => void results.push(result)),
+      );
       return results;
     },
   };
 }
 
-export type Start = (count?: number, settings?: Partial<BusSettings>, more?: Record<number, string>, absent?: boolean) => ReturnType<typeof start>;
+export type Start = (
+  count?: number,
+  settings?: Partial<BusSettings>,
+  more?: Record<number, string>,
+  absent?: boolean,
+) => ReturnType<typeof start>;
 
 async function start(link: LinkKind, protocol: Protocol, ...[count = 2, settings = {}, more = {}, absent = false]: Parameters<Start>) {
   const modules = Object.fromEntries(Array.from({ length: count }, (_, index) => [index + 1, protocol.model]));

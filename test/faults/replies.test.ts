@@ -20,7 +20,12 @@ onEveryLine("replies", (start, protocol) => {
     assert.equal(await rig.run(rig.read(2)), 2);
   });
 
-  for (const [before, after] of [["\x00", ""], ["\xff", ""], ["\xff\x00", "\n"], ["\x80", "\x00"]]) {
+  for (const [before, after] of [
+    ["\x00", ""],
+    ["\xff", ""],
+    ["\xff\x00", "\n"],
+    ["\x80", "\x00"],
+  ]) {
     it(`gives the value of a reply wrapped in ${JSON.stringify(before)} and ${JSON.stringify(after)}`, async () => {
       const rig = await start(2, { retries: 0 });
       rig.line.faults.often(1, { kind: "junk", before, after });
@@ -131,7 +136,10 @@ onEveryLine("replies", (start, protocol) => {
         rig.setInputs(next, 9);
         const results = [];
         for (let count = 0; count < 6; count++) results.push(await rig.run(rig.read(next).catch((error) => error.code)));
-        assert.deepEqual(results.filter((result) => result !== 9 && result !== "TIMEOUT"), []);
+        assert.deepEqual(
+          results.filter((result) => result !== 9 && result !== "TIMEOUT"),
+          [],
+        );
         assert.equal(results.at(-1), 9);
       });
     }
@@ -176,7 +184,10 @@ onEveryLine("replies", (start, protocol) => {
     rig.line.faults.once({ kind: "junk", before: "\x80" });
     await rig.run(rig.read(1));
     const traffic = rig.bus.wire.traffic.since(0);
-    assert.deepEqual(traffic.map((entry) => entry.kind), ["sent", "discarded", "reply"]);
+    assert.deepEqual(
+      traffic.map((entry) => entry.kind),
+      ["sent", "discarded", "reply"],
+    );
     assert.match(traffic[2].meaning().render(), /1000/);
   });
 });

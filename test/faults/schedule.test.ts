@@ -61,7 +61,8 @@ class Play {
     this.rig.sim(address).set({ inputs: toBits(history.at(-1)!, count) });
     const since = history.length - 1;
     this.track(readDigital(this.rig.module(address, MODULES[address])), ({ value }) => {
-      if (!history.slice(since).includes(toMask(value.inputs))) this.problems.push(`module ${address} gave ${toMask(value.inputs)}, not one of ${history.slice(since)}`);
+      if (!history.slice(since).includes(toMask(value.inputs)))
+        this.problems.push(`module ${address} gave ${toMask(value.inputs)}, not one of ${history.slice(since)}`);
     });
   }
 

@@ -85,7 +85,13 @@ describe("configuring a module", () => {
     const wanted = { address: 255, baudRate: 115200, pulseTimes: [1, 2, 3, 4] };
     const { description } = await rig.run(configure(rig, wanted, "M7244"));
     assert.deepEqual(description, { ...description, ...wanted });
-    assert.match(rig.sent().filter((text) => /^FF 10/.test(text)).at(-1)!, /^FF 10 00 08 00 02 04 00 01 C2 00/);
+    assert.match(
+      rig
+        .sent()
+        .filter((text) => /^FF 10/.test(text))
+        .at(-1)!,
+      /^FF 10 00 08 00 02 04 00 01 C2 00/,
+    );
   });
 
   it("waits for a module that is silent for 7 s after %, sends % once, and leaves the line to others", async () => {
@@ -101,7 +107,10 @@ describe("configuring a module", () => {
     await rig.clock.until(readDigital(rig.module(2)), 1000);
     assert.equal((await rig.run(configured)).description.type, "05");
     assert.ok(rig.clock.now() > 7000);
-    assert.deepEqual(rig.sent().filter((text) => text.startsWith("%")), ["%0101050600"]);
+    assert.deepEqual(
+      rig.sent().filter((text) => text.startsWith("%")),
+      ["%0101050600"],
+    );
   });
 
   it("writes nothing when any key is wrong", async () => {

@@ -142,6 +142,9 @@ describe("counters", () => {
     const rig = new Rig({ 1: "7053" });
     const pulses = Array.from({ length: 16 }, (_, index) => 100 + index);
     rig.sim(1).set({ pulses });
-    assert.deepEqual((await rig.run(valueOf(readCounters(rig.module(1), channel("all"))))).map((each) => each.count), pulses);
+    assert.deepEqual(
+      (await rig.run(valueOf(readCounters(rig.module(1), channel("all"))))).map((each) => each.count),
+      pulses,
+    );
   });
 });

@@ -31,7 +31,10 @@ export async function play(transcript: Transcript, act: (rig: Scripted) => Promi
   const rig = new Scripted(script, { checksum, retries: 0 });
   if (expected instanceof Failure) await rig.fails(act(rig), expected.code, expected.message);
   else assert.deepEqual(await rig.run(act(rig)), expected);
-  assert.deepEqual(rig.sent(), exchanges.map(([request]) => request));
+  assert.deepEqual(
+    rig.sent(),
+    exchanges.map(([request]) => request),
+  );
 }
 
 /** One test that plays a DCON transcript with the checksum off, then on. */

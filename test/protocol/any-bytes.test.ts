@@ -19,7 +19,9 @@ const EXPECTED: Expected = { heads: [Buffer.from([1, 3, 2]), Buffer.from([13, 1,
 const fragment = fc.oneof(
   fc.uint8Array({ maxLength: 12 }).map((bytes) => Buffer.from(bytes)),
   fc.string({ unit: fc.constantFrom(..."!>?+-. 01489AF\r"), maxLength: 20 }).map((text) => Buffer.from(text)),
-  fc.constantFrom("!01", ">", "\r", "+8888.8", "       ", "!01400600\r", "!010F0600\r", "\x01\x03\x02", "\x01\x83").map((text) => Buffer.from(text, "latin1")),
+  fc
+    .constantFrom("!01", ">", "\r", "+8888.8", "       ", "!01400600\r", "!010F0600\r", "\x01\x03\x02", "\x01\x83")
+    .map((text) => Buffer.from(text, "latin1")),
 );
 const stream = fc.array(fragment, { maxLength: 12 }).map((parts) => Buffer.concat(parts));
 const cuts = fc.array(fc.nat(), { maxLength: 8 });
@@ -70,16 +72,26 @@ describe("whatever the bytes, and however they are split", function () {
 
   it("anything else gives a coded error, or the value of a whole frame that is really there", async () => {
     let values = 0;
-    const property = fc.asyncProperty(stream, fc.constantFrom(">0503\r", ">050\r", ">05033\r", ">05"), stream, cuts, async (before, middle, after, at) => {
-      const rig = new Scripted({}, { retries: 0 });
-      const bytes = Buffer.concat([before, Buffer.from(middle), after]);
-      say(rig, bytes, at);
-      const result = await rig.run(readDigital(rig.module(1, "7053")).catch((error) => error));
-      if (result instanceof Error) return assert.ok(ERROR_CODES.includes(result.code), result.stack);
-      const digits = result.value.inputs.reduce((sum, bit, index) => sum + Number(bit) * 2 ** index, 0).toString(16).toUpperCase().padStart(4, "0");
-      assert.match(bytes.toString("latin1"), new RegExp(`(^|[^ -~])> ?${digits}\r`));
-      values++;
-    });
+    const property = fc.asyncProperty(
+      stream,
+      fc.constantFrom(">0503\r", ">050\r", ">05033\r", ">05"),
+      stream,
+      cuts,
+      async (before, middle, after, at) => {
+        const rig = new Scripted({}, { retries: 0 });
+        const bytes = Buffer.concat([before, Buffer.from(middle), after]);
+        say(rig, bytes, at);
+        const result = await rig.run(readDigital(rig.module(1, "7053")).catch((error) => error));
+        if (result instanceof Error) return assert.ok(ERROR_CODES.includes(result.code), result.stack);
+        const digits = result.value.inputs
+          .reduce((sum, bit, index) => sum + Number(bit) * 2 ** index, 0)
+          .toString(16)
+          .toUpperCase()
+          .padStart(4, "0");
+        assert.match(bytes.toString("latin1"), new RegExp(`(^|[^ -~])> ?${digits}\r`));
+        values++;
+      },
+    );
     await fc.assert(property, RUNS);
     assert.ok(values > 5, `only ${values} values`);
   });
@@ -92,13 +104,18 @@ describe("whatever the bytes, and however they are split", function () {
       (rig: Scripted) => identifyModule(rig.module(1)),
       (rig: Scripted) => WORDS.read(rig.unit(1), 3, 0, 1),
     ];
-    const property = fc.asyncProperty(fc.constantFrom(...operations), fc.array(stream, { maxLength: 6 }), cuts, async (operation, replies, at) => {
-      const rig = new Scripted({ $012: "!010F0600" });
-      replies.forEach((reply, index) => say(rig, reply, at, 10 + 150 * index));
-      const result = await rig.run(operation(rig).catch((error) => error));
-      if (result instanceof Error) assert.ok(ERROR_CODES.includes(result.code), result.stack);
-      else JSON.stringify(result, (_, value) => (assert.ok(typeof value !== "number" || Number.isFinite(value)), value));
-    });
+    const property = fc.asyncProperty(
+      fc.constantFrom(...operations),
+      fc.array(stream, { maxLength: 6 }),
+      cuts,
+      async (operation, replies, at) => {
+        const rig = new Scripted({ $012: "!010F0600" });
+        replies.forEach((reply, index) => say(rig, reply, at, 10 + 150 * index));
+        const result = await rig.run(operation(rig).catch((error) => error));
+        if (result instanceof Error) assert.ok(ERROR_CODES.includes(result.code), result.stack);
+        else JSON.stringify(result, (_, value) => (assert.ok(typeof value !== "number" || Number.isFinite(value)), value));
+      },
+    );
     await fc.assert(property, RUNS);
   });
 });

@@ -3,7 +3,16 @@ import { crc16modbus } from "crc";
 import fc from "fast-check";
 import { requests, responses } from "jsmodbus";
 import { crc16 } from "../../src/protocol/modbus";
-import { modbusRequest, readBits, readWords, writeCoil, writeCoils, writeWord, writeWords, type Call } from "../../src/protocol/modbus-request";
+import {
+  modbusRequest,
+  readBits,
+  readWords,
+  writeCoil,
+  writeCoils,
+  writeWord,
+  writeWords,
+  type Call,
+} from "../../src/protocol/modbus-request";
 import { DATA_TYPES, decodeValues, encodeValue, WORD_ORDERS } from "../../src/protocol/register-data";
 import { input } from "../../src/values";
 
@@ -18,11 +27,15 @@ function theirs(address: number, body: { createPayload(): Buffer }) {
   return Buffer.concat([frame, Buffer.from([crc & 0xff, crc >> 8])]);
 }
 
-const judge = <T>(address: number, call: Call<T>, bytes: Buffer) => modbusRequest(address, call).judge({ protocol: "modbus", bytes, intact: true });
+const judge = <T>(address: number, call: Call<T>, bytes: Buffer) =>
+  modbusRequest(address, call).judge({ protocol: "modbus", bytes, intact: true });
 
 describe("Modbus RTU, against jsmodbus and crc", () => {
   it("computes the same CRC", () => {
-    fc.assert(fc.property(fc.uint8Array({ maxLength: 256 }), (bytes) => crc16(bytes) === crc16modbus(Buffer.from(bytes))), RUNS);
+    fc.assert(
+      fc.property(fc.uint8Array({ maxLength: 256 }), (bytes) => crc16(bytes) === crc16modbus(Buffer.from(bytes))),
+      RUNS,
+    );
   });
 
   it("builds the same requests", () => {
@@ -73,14 +86,28 @@ describe("Modbus RTU, against jsmodbus and crc", () => {
   });
 
   it("decodes every data type as Buffer does, and gives back what it encoded in every order", () => {
-    const readers = { uint16: "readUInt16BE", int16: "readInt16BE", uint32: "readUInt32BE", int32: "readInt32BE", float32: "readFloatBE" } as const;
-    const property = fc.property(word, word, fc.constantFrom(...DATA_TYPES), fc.constantFrom(...WORD_ORDERS), (high, low, dataType, order) => {
-      const expected = Buffer.from([high >> 8, high & 0xff, low >> 8, low & 0xff])[readers[dataType]](0);
-      fc.pre(Number.isFinite(expected) && expected !== 0);
-      const exact = (value: number) => (dataType === "float32" ? Math.fround(value) : value);
-      assert.equal(exact(decodeValues([high, low], { dataType, order: "ABCD" })[0]), expected);
-      assert.deepEqual(decodeValues(encodeValue(expected, input("value"), { dataType, order }), { dataType, order }).map(exact), [expected]);
-    });
+    const readers = {
+      uint16: "readUInt16BE",
+      int16: "readInt16BE",
+      uint32: "readUInt32BE",
+      int32: "readInt32BE",
+      float32: "readFloatBE",
+    } as const;
+    const property = fc.property(
+      word,
+      word,
+      fc.constantFrom(...DATA_TYPES),
+      fc.constantFrom(...WORD_ORDERS),
+      (high, low, dataType, order) => {
+        const expected = Buffer.from([high >> 8, high & 0xff, low >> 8, low & 0xff])[readers[dataType]](0);
+        fc.pre(Number.isFinite(expected) && expected !== 0);
+        const exact = (value: number) => (dataType === "float32" ? Math.fround(value) : value);
+        assert.equal(exact(decodeValues([high, low], { dataType, order: "ABCD" })[0]), expected);
+        assert.deepEqual(decodeValues(encodeValue(expected, input("value"), { dataType, order }), { dataType, order }).map(exact), [
+          expected,
+        ]);
+      },
+    );
     fc.assert(property, RUNS);
   });
 });

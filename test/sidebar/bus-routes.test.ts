@@ -34,7 +34,10 @@ describe("the panel's routes for a bus", () => {
     const status = await host.scan({ protocols: ["dcon", "modbus"] });
     assert.deepEqual(cards(status), ["dcon 1 7060", "dcon 200 null", "modbus 7 M7244"]);
     assert.deepEqual([status.scan.state, status.scan.done, status.link], ["done", 511, "idle"]);
-    assert.deepEqual(host.sent().filter((text) => !/^\$..[2MF]$|^.. 03 /.test(text)), []);
+    assert.deepEqual(
+      host.sent().filter((text) => !/^\$..[2MF]$|^.. 03 /.test(text)),
+      [],
+    );
   });
 
   it("refuse wrong scan options, environment variables and a second scan", async () => {

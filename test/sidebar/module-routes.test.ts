@@ -32,16 +32,24 @@ describe("the panel's routes for a module", () => {
     const { parts } = await host.post(`${ONE}/live`);
     assert.deepEqual(parts.digital.value, { inputs: [true, false, false, false], outputs: [false, false, false, false] });
     assert.deepEqual([parts.counters.value, parts.watchdog.value.tripped], [[0, 3, 0, 0], false]);
-    assert.deepEqual(host.sent().filter((text) => !/^(@01|\$01[2M5]|#01[0-3]|~01[02])$/.test(text)), []);
+    assert.deepEqual(
+      host.sent().filter((text) => !/^(@01|\$01[2M5]|#01[0-3]|~01[02])$/.test(text)),
+      [],
+    );
     await host.clock.advance(2100);
     assert.equal(host.network.bus.link.state.kind, "idle");
   });
 
   it("leave arming the watchdog to its node", async () => {
     const host = await start({ 1: "7060" });
-    device(host).part(Watchdog).keep({ tripAfterMs: 5000, heartbeat: true, autoReset: true, tripped: () => undefined });
+    device(host)
+      .part(Watchdog)
+      .keep({ tripAfterMs: 5000, heartbeat: true, autoReset: true, tripped: () => undefined });
     await host.post(`${ONE}/live`, { parts: ["watchdog"] });
-    assert.deepEqual(host.sent().filter((text) => text.startsWith("~")), ["~012", "~010"]);
+    assert.deepEqual(
+      host.sent().filter((text) => text.startsWith("~")),
+      ["~012", "~010"],
+    );
   });
 
   it("show the parts that work when one needs the vendor, and all once it is given", async () => {
@@ -173,7 +181,10 @@ describe("the panel's routes for a module", () => {
     await host.post(`${ONE}/display`, { value: 123.45 });
     await host.post("modules/dcon/2/calibrate", { model: "7018+", point: "zero", channel: 5 });
     assert.equal((await host.post("modules/dcon/2/diagnose", { model: "7018+" })).ok, true);
-    assert.deepEqual(host.sent().filter((text) => !/^\$..[2M]$/.test(text)), ["~01E1", "$010", "~01E0", "$01Z+123.45", "$021C5", "$02B"]);
+    assert.deepEqual(
+      host.sent().filter((text) => !/^\$..[2M]$/.test(text)),
+      ["~01E1", "$010", "~01E0", "$01Z+123.45", "$021C5", "$02B"],
+    );
     assert.equal((await host.post(`${ONE}/watchdog`, { action: "disable" })).enabled, false);
   });
 

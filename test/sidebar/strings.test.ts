@@ -22,6 +22,9 @@ describe("the panel's strings", () => {
     const used = files.flatMap((path) => [...readFileSync(join(EDITOR, path), "utf8").matchAll(/\bsay\("([^"]+)"/g)].map(([, key]) => key));
     const keys = outline(english).map((line) => line.split(" ")[0]);
     assert.ok(used.includes("scan.start"));
-    assert.deepEqual(used.filter((key) => !keys.includes(key)), []);
+    assert.deepEqual(
+      used.filter((key) => !keys.includes(key)),
+      [],
+    );
   });
 });

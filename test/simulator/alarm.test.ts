@@ -17,7 +17,12 @@ describe("the simulated 7011", () => {
   it("a momentary alarm follows the value", async () => {
     const { module, expect } = await rig("7011");
     await expect("@01LO+0010.0 → !01", "@01HI+0030.0 → !01", "@01EAM → !01");
-    for (const [value, outputs] of [[31, "02"], [9, "01"], [30, "00"], [null, "02"]] as const) {
+    for (const [value, outputs] of [
+      [31, "02"],
+      [9, "01"],
+      [30, "00"],
+      [null, "02"],
+    ] as const) {
       module.set({ analog: [value] });
       await expect(`@01DI → !011${outputs}00`);
     }

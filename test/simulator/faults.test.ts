@@ -89,7 +89,10 @@ describe("faults on the simulated line", () => {
     line.faults.once({ kind: "fragment", gapMs: 20 });
     write("@010\r@01\r");
     await clock.advance(100);
-    assert.deepEqual(chunks.map(({ atMs, chunk }) => `${atMs} ${chunk}`), ["0 >", "20 \r", "20 >0000\r"]);
+    assert.deepEqual(
+      chunks.map(({ atMs, chunk }) => `${atMs} ${chunk}`),
+      ["0 >", "20 \r", "20 >0000\r"],
+    );
   });
 
   it("an adapter's echo comes before the reply, and without one", async () => {

@@ -19,7 +19,10 @@ describe("the simulated line", () => {
         const { clock, chunks, write } = await rig(MIXED, { paced: true, ...options });
         write(request);
         await clock.advance(1000);
-        assert.deepEqual(chunks.map(({ atMs }) => round(atMs)), [expectedMs]);
+        assert.deepEqual(
+          chunks.map(({ atMs }) => round(atMs)),
+          [expectedMs],
+        );
         assert.equal(clock.pending, 0);
       });
     }
@@ -92,6 +95,10 @@ describe("the simulated line", () => {
     await ask("@015", 100);
     stop();
     await ask("@010", 100);
-    assert.deepEqual(transcript, [[0, 5.208, "request", "@015"], [5.208, true, bits("1010")], [6.208, 8.292, "reply", ">"]]);
+    assert.deepEqual(transcript, [
+      [0, 5.208, "request", "@015"],
+      [5.208, true, bits("1010")],
+      [6.208, 8.292, "reply", ">"],
+    ]);
   });
 });

@@ -19,7 +19,10 @@ describe("simulated modules that speak unasked", () => {
     await expect("#01M43 → !01M", "#01T04 → !01", "@012 → >");
     module.set({ inputs: [true] });
     await clock.advance(1000);
-    assert.deepEqual(chunks.map(({ atMs, chunk }) => `${atMs} ${chunk}`), ["0 !01020100\r", "20 !01020100\r", "40 !01020100\r"]);
+    assert.deepEqual(
+      chunks.map(({ atMs, chunk }) => `${atMs} ${chunk}`),
+      ["0 !01020100\r", "20 !01020100\r", "40 !01020100\r"],
+    );
   });
 
   it("a newer change cancels the repeats of the older", async () => {
@@ -29,7 +32,10 @@ describe("simulated modules that speak unasked", () => {
     assert.equal(await heard(1000), "!01000100\r!01000000\r!01000000\r");
   });
 
-  for (const [mode, frames] of [[2, "#020005\r>\r"], [3, "#021001\r#021201\r>\r>\r"]]) {
+  for (const [mode, frames] of [
+    [2, "#020005\r>\r"],
+    [3, "#021001\r#021201\r>\r>\r"],
+  ]) {
     it(`in mode ${mode} the target obeys the remote frame and answers it`, async () => {
       const { line, module, heard, expect } = await rig({ 1: "R4060", 2: "7067" });
       await expect(`#01M${mode}1 → !01M`);

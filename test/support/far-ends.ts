@@ -55,7 +55,9 @@ export class SerialEnd extends FarEnd {
         return "";
       }
     };
-    return readdirSync(`/proc/${pid}/fd`).filter((fd) => !(pid === process.pid && Number(fd) === this.pair!.slave) && target(fd) === this.device).length;
+    return readdirSync(`/proc/${pid}/fd`).filter(
+      (fd) => !(pid === process.pid && Number(fd) === this.pair!.slave) && target(fd) === this.device,
+    ).length;
   }
 
   async plugIn() {

@@ -47,7 +47,12 @@ export class Driver {
 
   /** Gives the error, having checked its code. */
   async fails(promise: Promise<unknown>, code: string, message?: RegExp) {
-    const error = await this.run(promise.then((value) => assert.fail(`expected ${code}, got ${JSON.stringify(value)}`), (caught) => caught));
+    const error = await this.run(
+      promise.then(
+        (value) => assert.fail(`expected ${code}, got ${JSON.stringify(value)}`),
+        (caught) => caught,
+      ),
+    );
     assert.equal(error.code, code, error.stack);
     if (message) assert.match(error.message, message);
     return error;

@@ -31,7 +31,10 @@ class Lockstep implements Transport {
 
   get busy() {
     const unaccepted = this.far instanceof TcpEnd && this.far.connections < this.opens;
-    return this.steps > 0 || (this.connected && (this.doomed || unaccepted || this.written !== this.far.heard || this.received !== this.far.said));
+    return (
+      this.steps > 0 ||
+      (this.connected && (this.doomed || unaccepted || this.written !== this.far.heard || this.received !== this.far.said))
+    );
   }
 
   async open(events: ConnectionEvents) {
@@ -80,7 +83,10 @@ export async function wiredRig(kind: LinkKind, modules: Record<number, string>, 
   await far.plugIn();
   if (absent) far.unplug();
   const { baudRate, parity, stopBits } = { ...DEFAULT_SETTINGS, ...settings };
-  const real = far instanceof SerialEnd ? new SerialTransport(far.config.path, { baudRate, parity, stopBits }, "test") : new TcpTransport(far.config.host, far.config.port);
+  const real =
+    far instanceof SerialEnd
+      ? new SerialTransport(far.config.path, { baudRate, parity, stopBits }, "test")
+      : new TcpTransport(far.config.host, far.config.port);
   const link = new Lockstep(real, far);
   const rig = new Rig(modules, settings, link);
   rig.clock.busy = () => link.busy;

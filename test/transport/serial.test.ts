@@ -21,10 +21,12 @@ describe("the serial transport", () => {
     const reasons: string[] = [];
     let connection;
     await new Promise<void>((resolve) => {
-      void new SerialTransport(far.config.path, LINE, "a").open({ ...DEAF, lost: (reason) => (reasons.push(reason.render()), resolve()) }).then((opened) => {
-        connection = opened;
-        far.unplug();
-      });
+      void new SerialTransport(far.config.path, LINE, "a")
+        .open({ ...DEAF, lost: (reason) => (reasons.push(reason.render()), resolve()) })
+        .then((opened) => {
+          connection = opened;
+          far.unplug();
+        });
     });
     connection.write(Buffer.from("@01\r"));
     await connection.close();
@@ -53,7 +55,10 @@ describe("the serial transport", () => {
     const { open } = SerialPort.binding;
     SerialPort.binding.open = () => Promise.reject(new Error(`Error: Permission denied, cannot open ${far.device}`));
     try {
-      await assert.rejects(new SerialTransport(far.device, LINE, "a").open(DEAF), { code: "NOT_CONNECTED", message: new RegExp(`${far.device}.*dialout`) });
+      await assert.rejects(new SerialTransport(far.device, LINE, "a").open(DEAF), {
+        code: "NOT_CONNECTED",
+        message: new RegExp(`${far.device}.*dialout`),
+      });
     } finally {
       SerialPort.binding.open = open;
     }
@@ -62,7 +67,9 @@ describe("the serial transport", () => {
   it("moves bytes through the binding's own calls where there is no descriptor, as on Windows", async () => {
     const port = await SerialPort.binding.open({ path: far.device, baudRate: 9600 });
     const bare = { read: port.read.bind(port), write: port.write.bind(port) };
-    await far.serve({ open: async (events) => ({ write: (bytes) => events.data(Buffer.from(`got ${bytes}`)), close: async () => undefined }) });
+    await far.serve({
+      open: async (events) => ({ write: (bytes) => events.data(Buffer.from(`got ${bytes}`)), close: async () => undefined }),
+    });
     let io;
     const heard = await new Promise((resolve) => (io = pump(bare, { ...DEAF, data: resolve })).write(Buffer.from("@01\r")));
     io.stop();
@@ -78,7 +85,10 @@ describe("without serialport's binary or udevadm", () => {
     for (const name of ["serial/by-id/usb-FTDI-if00", "ttyUSB0", "ttyAMA0", "tty1", "null"]) writeFileSync(join(dev, name), "");
     const ports = await listPorts(() => Promise.reject(new Error("spawn udevadm ENOENT")), dev);
     rmSync(dev, { recursive: true });
-    assert.deepEqual(ports.map(({ path }) => path.slice(dev.length)), ["/serial/by-id/usb-FTDI-if00", "/ttyAMA0", "/ttyUSB0"]);
+    assert.deepEqual(
+      ports.map(({ path }) => path.slice(dev.length)),
+      ["/serial/by-id/usb-FTDI-if00", "/ttyAMA0", "/ttyUSB0"],
+    );
   });
 
   it("still loads the bus node, and fails only a serial open", () => {

@@ -36,7 +36,11 @@ export async function learnModules(busId: string): Promise<void> {
   if (!isDeployed(busId)) return;
   const path = `dcon/buses/${encodeURIComponent(busId)}/modules`;
   const modules = await adminRequest<ReportedModule[]>("GET", path).catch(() => undefined);
-  if (modules) reported.set(busId, modules.map((module) => ({ ...module, model: modelNamed(module.model) })));
+  if (modules)
+    reported.set(
+      busId,
+      modules.map((module) => ({ ...module, model: modelNamed(module.model) })),
+    );
 }
 
 /** Names the models that a bus has detected in the labels of the nodes that use it. */

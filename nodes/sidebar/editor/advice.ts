@@ -11,5 +11,8 @@ export function initGuide(): JQuery {
 /** A module that dislikes any one of these says nothing at all, so they are all named. */
 export function whatToCheck({ baudRate, checksum }: BusStatus): JQuery {
   const values = { baudRate, checksum: showChecksum(checksum) };
-  return list("ul", ["wiring", "baudRate", "checksum", "address", "timeout", "init"].map((item) => say(`advice.${item}`, values)));
+  return list(
+    "ul",
+    ["wiring", "baudRate", "checksum", "address", "timeout", "init"].map((item) => say(`advice.${item}`, values)),
+  );
 }

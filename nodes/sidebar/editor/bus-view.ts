@@ -30,7 +30,12 @@ export class BusView implements CardHost {
     readonly api: BusApi,
     readonly writable: boolean,
   ) {
-    this.repeat = new Repeat(this.element, STATUS_INTERVAL_MS, async () => this.show(await api.get("status")), (error) => this.fail(error));
+    this.repeat = new Repeat(
+      this.element,
+      STATUS_INTERVAL_MS,
+      async () => this.show(await api.get("status")),
+      (error) => this.fail(error),
+    );
     this.scan = new ScanView(api, writable, this.repeat.now);
     this.traffic = new TrafficView(api);
     const body = box("dcon-body").append(this.notice.element, writable ? [] : hint(say("readOnly")), this.scan.element, this.list);

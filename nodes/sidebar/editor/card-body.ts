@@ -33,7 +33,11 @@ export class CardBody {
         this.tab = tab;
         this.follow(this.module);
       };
-      this.tabs.append(button(say(`tab.${tab}`), choose).addClass("toggle").attr("data-tab", tab));
+      this.tabs.append(
+        button(say(`tab.${tab}`), choose)
+          .addClass("toggle")
+          .attr("data-tab", tab),
+      );
     }
     const buttons = box("dcon-buttons dcon-spread").append(this.tabs, this.add);
     this.element.append(this.modelPicker(), buttons, this.notice.element, this.content);
@@ -76,7 +80,12 @@ export class CardBody {
     const select = $("<select>").attr("aria-label", translate("label.model"));
     const holder = box("dcon-model").append(select);
     const auto = [{ value: "auto", label: translate("choice.auto") }];
-    const widget = modelWidget(select, this.pick ?? "auto", ({ protocol }) => protocol === this.module.protocol, () => auto);
+    const widget = modelWidget(
+      select,
+      this.pick ?? "auto",
+      ({ protocol }) => protocol === this.module.protocol,
+      () => auto,
+    );
     const update = (): void => widget.update?.(new Draft("", {}, {}));
     update();
     // The last choice is an environment variable, which a request cannot use.

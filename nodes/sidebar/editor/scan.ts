@@ -42,7 +42,11 @@ export class ScanView {
   private readonly advice = box("dcon-advice");
   private adviceFor = "";
 
-  constructor(api: BusApi, private readonly writable: boolean, changed: () => void) {
+  constructor(
+    api: BusApi,
+    private readonly writable: boolean,
+    changed: () => void,
+  ) {
     const options = optionsForm();
     const send = (method: "POST" | "DELETE") => (): Promise<void> =>
       this.refusal.attempt(this.start.add(this.cancel), () => api.send(method, "scan", options.read()).finally(changed));

@@ -13,12 +13,14 @@ function rowOf({ kind, time, text, meaning, station }: Frame): JQuery {
   const name = say(`traffic.kind.${kind}`);
   const isExchange = kind === "sent" || kind === "reply";
   const words = [station && showAddress(station.address), isExchange || kind === "silence" ? undefined : name].filter(Boolean);
-  return box("dcon-frame").attr("data-kind", kind).append(
-    icon(ICONS[kind]).attr("title", name),
-    $("<code>").text(text || name),
-    $("<time>").text(TIME.format(time)),
-    span("dcon-meaning", [...words, meaning].join(" · ")),
-  );
+  return box("dcon-frame")
+    .attr("data-kind", kind)
+    .append(
+      icon(ICONS[kind]).attr("title", name),
+      $("<code>").text(text || name),
+      $("<time>").text(TIME.format(time)),
+      span("dcon-meaning", [...words, meaning].join(" · ")),
+    );
 }
 
 /** The latest frames, newest last. It only listens. */
@@ -34,7 +36,12 @@ export class TrafficView {
     const clear = button(say("traffic.clear"), () => this.rows.empty(), "trash");
     const buttons = box("dcon-buttons").append(this.pause.addClass("toggle dcon-pause").add(clear).addClass("red-ui-button-small"));
     this.element = folded(say("traffic.title"), buttons, this.notice.element, this.rows).addClass("dcon-traffic");
-    this.repeat = new Repeat(this.rows, INTERVAL_MS, () => this.fetch(), (error) => this.notice.show(messageOf(error)));
+    this.repeat = new Repeat(
+      this.rows,
+      INTERVAL_MS,
+      () => this.fetch(),
+      (error) => this.notice.show(messageOf(error)),
+    );
   }
 
   dispose(): void {

@@ -23,7 +23,9 @@ export function button(text: string, onClick: () => unknown, iconName?: string):
 }
 
 export function select(label: string, options: readonly (readonly [value: string, label: string])[]): JQuery {
-  return $("<select>").attr("aria-label", label).append(options.map(([value, text]) => new Option(text, value)));
+  return $("<select>")
+    .attr("aria-label", label)
+    .append(options.map(([value, text]) => new Option(text, value)));
 }
 
 export function section(title: string, ...content: JQuery[]): JQuery {
@@ -78,7 +80,10 @@ export function confirm(question: string, consequences: string[], action: string
       dialog.close();
       resolve(yes);
     };
-    const content = box("dcon-confirm").append($("<p>").append($("<b>").text(question)), consequences.map((text) => $("<p>").text(text)));
+    const content = box("dcon-confirm").append(
+      $("<p>").append($("<b>").text(question)),
+      consequences.map((text) => $("<p>").text(text)),
+    );
     const buttons = [
       { text: say("cancel"), class: "dcon-no", click: answer(false) },
       { text: action, class: "primary dcon-yes", click: answer(true) },

@@ -86,7 +86,12 @@ async function limitFormatter(session: Session, type: string): Promise<(value: n
   return (value) => formatFixed(value, 5, String(Math.trunc(fullScale(range))).length);
 }
 
-async function writeLimits(session: Session, changes: AlarmChanges, before: Alarm, beforeWriting: () => Promise<void>): Promise<AlarmChanges> {
+async function writeLimits(
+  session: Session,
+  changes: AlarmChanges,
+  before: Alarm,
+  beforeWriting: () => Promise<void>,
+): Promise<AlarmChanges> {
   const configuration = await session.configuration(0);
   if (formatOf(session, configuration) !== "engineering") {
     throw new DconError("BAD_INPUT", t`${session.subject} is not in engineering format. Set its format to engineering with a module node`);
@@ -97,7 +102,8 @@ async function writeLimits(session: Session, changes: AlarmChanges, before: Alar
   const format = limits.length > 0 ? await limitFormatter(session, configuration.type) : String;
   await beforeWriting();
   for (const { key, value } of limits) {
-    if (Number(format(value)) !== before[key]) await session.dcon(order(LIMITS[key].write + format(value), t`set ${LIMITS[key].name} to ${value}`));
+    if (Number(format(value)) !== before[key])
+      await session.dcon(order(LIMITS[key].write + format(value), t`set ${LIMITS[key].name} to ${value}`));
   }
   return Object.fromEntries(limits.map(({ key, value }) => [key, Number(format(value))]));
 }

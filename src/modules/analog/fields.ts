@@ -31,7 +31,8 @@ function splitDecimal(data: string): string[] | undefined {
   // The open-wire marker may come without the sign that starts every other field.
   const signed = data.replace(/(?<![+-])8888\.8/g, "+8888.8");
   const fields = signed.match(/ {7}|[+-][\d.]+/gy) ?? [];
-  const valid = (field: string): boolean => field.trim() === "" || field in MARKERS || (WIDTHS.includes(field.length) && /^.\d+\.\d*$/.test(field));
+  const valid = (field: string): boolean =>
+    field.trim() === "" || field in MARKERS || (WIDTHS.includes(field.length) && /^.\d+\.\d*$/.test(field));
   return fields.join("") === signed && fields.every(valid) ? fields : undefined;
 }
 

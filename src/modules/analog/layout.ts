@@ -24,19 +24,24 @@ const channelsOf = (session: Session): number => session.model.analogIn?.channel
 
 export function formatOf(session: Session, { formatByte }: Configuration): Format {
   const format = FORMATS[formatByte & FORMAT_MASK];
-  if (!format) throw new DconError("UNSUPPORTED", t`${session.subject} is set to give ohms. Set its format to engineering with a module node`);
+  if (!format)
+    throw new DconError("UNSUPPORTED", t`${session.subject} is set to give ohms. Set its format to engineering with a module node`);
   return format;
 }
 
 export function readEnabledChannels(session: Session): Promise<boolean[]> {
-  return session.dcon(query("$6", t`read which channels are enabled`, /^([0-9A-F]{2})$/, (mask) => toBits(parseInt(mask, 16), channelsOf(session))));
+  return session.dcon(
+    query("$6", t`read which channels are enabled`, /^([0-9A-F]{2})$/, (mask) => toBits(parseInt(mask, 16), channelsOf(session))),
+  );
 }
 
 export async function readChannelTypes(session: Session): Promise<string[]> {
   const types: string[] = [];
   for (let channel = 0; channel < channelsOf(session); channel++) {
     const name = `C${hex(channel, 1)}`;
-    types.push(await session.dcon(query(`$8${name}`, t`read the type of channel ${channel}`, new RegExp(`^${name}R([0-9A-F]{2})$`), (type) => type)));
+    types.push(
+      await session.dcon(query(`$8${name}`, t`read the type of channel ${channel}`, new RegExp(`^${name}R([0-9A-F]{2})$`), (type) => type)),
+    );
   }
   return types;
 }

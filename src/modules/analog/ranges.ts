@@ -9,7 +9,8 @@ import { subjectOf } from "../session";
 /** The range of `type` for each vendor that the model may be from and that has the type. */
 export function candidateRanges(device: Device, model: Model, type: string): [Range, ...Range[]] {
   const [first, ...others] = model.vendors.flatMap((vendor) => rangeOf(type, vendor) ?? []);
-  if (!first) throw new DconError("UNSUPPORTED", t`${subjectOf(device, model)} is set to the unknown type ${type}. Set another with a module node`);
+  if (!first)
+    throw new DconError("UNSUPPORTED", t`${subjectOf(device, model)} is set to the unknown type ${type}. Set another with a module node`);
   return [first, ...others];
 }
 

@@ -17,9 +17,18 @@ export interface Scale {
 function parseScale(value: unknown, field: Field): Scale {
   const raw = parseRecord(value, field, ["channel", "inMin", "inMax", "outMin", "outMax", "unit"]);
   const part = (key: string): Field => ({ ...field, name: `${field.name}.${key}` });
-  const [inMin, inMax, outMin, outMax] = (["inMin", "inMax", "outMin", "outMax"] as const).map((key) => parseNumber(raw[key], part(key))) as [number, number, number, number];
+  const [inMin, inMax, outMin, outMax] = (["inMin", "inMax", "outMin", "outMax"] as const).map((key) =>
+    parseNumber(raw[key], part(key)),
+  ) as [number, number, number, number];
   if (inMin === inMax) throw new DconError(field.blame, t`${field.name} has the same inMin and inMax`);
-  return { channel: parseChannel(raw.channel, part("channel")), inMin, inMax, outMin, outMax, unit: isBlank(raw.unit) ? "" : String(raw.unit) };
+  return {
+    channel: parseChannel(raw.channel, part("channel")),
+    inMin,
+    inMax,
+    outMin,
+    outMax,
+    unit: isBlank(raw.unit) ? "" : String(raw.unit),
+  };
 }
 
 export function parseScales(value: unknown, field: Field): Scale[] {

@@ -23,7 +23,10 @@ export function checkOneChannel({ index, field }: Channel): number {
 async function outputRange(session: Session): Promise<Range & { type: string }> {
   const configuration = await session.configuration(0);
   if (formatOf(session, configuration) !== "engineering") {
-    throw new DconError("UNSUPPORTED", t`${session.subject} is not in engineering format. Set its format to engineering with a module node`);
+    throw new DconError(
+      "UNSUPPORTED",
+      t`${session.subject} is not in engineering format. Set its format to engineering with a module node`,
+    );
   }
   return { ...candidateRanges(session.device, session.model, configuration.type)[0], type: configuration.type };
 }
@@ -32,7 +35,8 @@ async function outputRange(session: Session): Promise<Range & { type: string }> 
 export async function writeAnalog(module: Module, channel: Channel, payload: unknown): Promise<Got<{ value: number; unit: string }>> {
   const index = checkOneChannel(channel);
   const value = parseNumber(payload, PAYLOAD);
-  const refusal = (low: number, high: number, types: string): DconError => refuse(PAYLOAD, value, t`a number from ${low} to ${high} (${types})`);
+  const refusal = (low: number, high: number, types: string): DconError =>
+    refuse(PAYLOAD, value, t`a number from ${low} to ${high} (${types})`);
   return module.run("write", (model) => {
     selectChannels(module.device, model, "analogOut", channel);
     const remembered = module.device.knowledge.configuration?.value.type;

@@ -50,7 +50,11 @@ function report(watch: LatchWatch, channels: number[], held: number): Latched[] 
   const asked = channels.reduce((mask, channel) => mask | (1 << channel), 0);
   watch.unseen &= ~asked;
   watch.seen = (watch.seen | asked) & held;
-  return channels.map((channel) => ({ channel, latched: ((held | unseen) & (1 << channel)) !== 0, consumed: (unseen & (1 << channel)) !== 0 }));
+  return channels.map((channel) => ({
+    channel,
+    latched: ((held | unseen) & (1 << channel)) !== 0,
+    consumed: (unseen & (1 << channel)) !== 0,
+  }));
 }
 
 export async function readLatches(module: Module, watch: LatchWatch, channel: Channel): Promise<Got<Latched[]>> {

@@ -63,7 +63,10 @@ async function writeDcon(session: Session, wanted: Wanted<boolean>, done: Done):
   };
   if (isWhole(wanted)) return send(writeAll(digitalSpec(session), wanted), wanted);
   for (const [channel, on] of named(wanted)) {
-    await send([writeOne(session.model, channel, on)], wanted.map((_, each) => (each === channel ? on : null)));
+    await send(
+      [writeOne(session.model, channel, on)],
+      wanted.map((_, each) => (each === channel ? on : null)),
+    );
   }
 }
 

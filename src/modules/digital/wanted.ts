@@ -22,7 +22,10 @@ function byName(device: Device, model: Model, entries: [string, Switching | null
     const channel = /^\d+$/.test(name) ? Number(name) : labels.indexOf(name.toUpperCase());
     if (channel < 0 || channel >= labels.length) {
       const choices = labels.join(", ");
-      throw new DconError("BAD_INPUT", t`${subjectOf(device, model)} has no output ${quote(name)}: use 0 to ${labels.length - 1}, or ${choices}`);
+      throw new DconError(
+        "BAD_INPUT",
+        t`${subjectOf(device, model)} has no output ${quote(name)}: use 0 to ${labels.length - 1}, or ${choices}`,
+      );
     }
     if (wanted[channel] !== undefined) throw new DconError("BAD_INPUT", t`msg.payload names output ${channel} twice`);
     wanted[channel] = value;
@@ -44,7 +47,10 @@ function parseShape(payload: unknown, { index }: Channel): (device: Device, mode
     return (_device, _model, count) => parseList(values, PAYLOAD, parseOrNull, count);
   }
   if (isRecord(payload) && Object.keys(payload).length > 0) {
-    const entries = Object.entries(payload).map(([name, value]): [string, Switching | null] => [name, parseOrNull(value, input(`msg.payload.${name}`))]);
+    const entries = Object.entries(payload).map(([name, value]): [string, Switching | null] => [
+      name,
+      parseOrNull(value, input(`msg.payload.${name}`)),
+    ]);
     return (device, model) => byName(device, model, entries);
   }
   // Text is refused too: "1" meant as "on" would switch every other output off.

@@ -13,30 +13,40 @@ export function checkPulse({ index, field }: Channel, lengthMs: number): void {
 }
 
 /** Gives what was written. A toggle is turned into a plain value first, so that repeating the write cannot flip it twice. */
-export async function writeDigital(module: Module, channel: Channel, payload: unknown, pulse?: PulseOptions): Promise<Got<Wanted<boolean>>> {
+export async function writeDigital(
+  module: Module,
+  channel: Channel,
+  payload: unknown,
+  pulse?: PulseOptions,
+): Promise<Got<Wanted<boolean>>> {
   const { device, caller } = module;
   checkPulse(channel, pulse?.lengthMs ?? 0);
   const wantedOf = parseWanted(device, payload, channel);
   const pulses = device.part(Pulses);
 
-  return module.run("write", (model) => {
-    const asked = wantedOf(model);
-    return async (session) => {
-      await session.verify();
-      const before = asked.includes("toggle") ? await readOutputs(session) : [];
-      const wanted = asked.map((value, each) => (value === "toggle" ? !before[each] : value));
-      const startPulse = (): void => {
-        if (pulse && pulse.lengthMs > 0 && wanted.includes(true)) pulses.start({ ...pulse, model, channel: wanted.indexOf(true), owner: caller.owner });
+  return module.run(
+    "write",
+    (model) => {
+      const asked = wantedOf(model);
+      return async (session) => {
+        await session.verify();
+        const before = asked.includes("toggle") ? await readOutputs(session) : [];
+        const wanted = asked.map((value, each) => (value === "toggle" ? !before[each] : value));
+        const startPulse = (): void => {
+          if (pulse && pulse.lengthMs > 0 && wanted.includes(true))
+            pulses.start({ ...pulse, model, channel: wanted.indexOf(true), owner: caller.owner });
+        };
+        try {
+          await setOutputs(session, wanted, (written) => pulses.drop(written));
+        } catch (error) {
+          // Unless the module said no, the output may be on.
+          if (!hasCode(error, "REJECTED", "WATCHDOG_TRIPPED", "MODBUS_EXCEPTION")) startPulse();
+          throw error;
+        }
+        startPulse();
+        return wanted;
       };
-      try {
-        await setOutputs(session, wanted, (written) => pulses.drop(written));
-      } catch (error) {
-        // Unless the module said no, the output may be on.
-        if (!hasCode(error, "REJECTED", "WATCHDOG_TRIPPED", "MODBUS_EXCEPTION")) startPulse();
-        throw error;
-      }
-      startPulse();
-      return wanted;
-    };
-  }, true);
+    },
+    true,
+  );
 }

@@ -73,7 +73,8 @@ function modify(before: Configuration, { address, type, baudRate, checksum, coun
   return { address: address ?? before.address, type: type ?? before.type, baudByte, formatByte };
 }
 
-const changesLine = (a: Configuration, b: Configuration): boolean => a.baudByte !== b.baudByte || ((a.formatByte ^ b.formatByte) & CHECKSUM_BIT) !== 0;
+const changesLine = (a: Configuration, b: Configuration): boolean =>
+  a.baudByte !== b.baudByte || ((a.formatByte ^ b.formatByte) & CHECKSUM_BIT) !== 0;
 
 function writeCommand(before: Configuration, wanted: Configuration): Command<true> {
   const init = t`The baud rate and the checksum change only in INIT mode: power the module off, connect INIT* to GND and power it on. It then answers at address 0, at 9600 baud, without checksum`;
@@ -84,7 +85,10 @@ function writeCommand(before: Configuration, wanted: Configuration): Command<tru
   });
 }
 
-async function write(session: Session, changes: Changes): Promise<{ before: Configuration; wanted: Configuration; acknowledged: boolean } | undefined> {
+async function write(
+  session: Session,
+  changes: Changes,
+): Promise<{ before: Configuration; wanted: Configuration; acknowledged: boolean } | undefined> {
   const { device, model, turn } = session;
   const { network, station } = device;
   const before = await session.configuration(0);
@@ -92,9 +96,13 @@ async function write(session: Session, changes: Changes): Promise<{ before: Conf
   if (same(before, wanted)) return undefined;
   const changesRange = before.type !== wanted.type || ((before.formatByte ^ wanted.formatByte) & FORMAT_MASK) !== 0;
   if (changesRange && has(model, "alarm") && (await session.dcon(READ_ALARM_STATE)).mode !== "off") {
-    throw new DconError("BAD_INPUT", t`${session.subject} has alarms on, and their limits hold for one type and format only. Set the alarm mode to off first`);
+    throw new DconError(
+      "BAD_INPUT",
+      t`${session.subject} has alarms on, and their limits hold for one type and format only. Set the alarm mode to off first`,
+    );
   }
-  if (wanted.address !== station.address) await requireVacant(turn, dconRequest(wanted.address, network.bus.settings.checksum, READ_CONFIGURATION));
+  if (wanted.address !== station.address)
+    await requireVacant(turn, dconRequest(wanted.address, network.bus.settings.checksum, READ_CONFIGURATION));
   try {
     const acknowledged = await session.dcon(writeCommand(before, wanted)).catch(tolerate("TIMEOUT", "CHECKSUM", "BAD_REPLY"));
     return { before, wanted, acknowledged: acknowledged === true };
@@ -111,7 +119,8 @@ async function locate(module: Module, addresses: number[]): Promise<Device | und
   for (const giveUpAt = clock.now() + SILENCE_MS; clock.now() < giveUpAt; await sleep(clock, LOOK_AGAIN_MS)) {
     for (const address of addresses) {
       const request = { ...dconRequest(address, settings.checksum, READ_CONFIGURATION), search: {} };
-      if (await module.turn("read", (turn) => turn.ask(request)).catch(tolerate("TIMEOUT", "CHECKSUM", "BAD_REPLY"))) return network.device(request.station);
+      if (await module.turn("read", (turn) => turn.ask(request)).catch(tolerate("TIMEOUT", "CHECKSUM", "BAD_REPLY")))
+        return network.device(request.station);
     }
   }
   return undefined;
@@ -130,10 +139,17 @@ export async function changeConfiguration(module: Module, changes: Changes): Pro
   // In INIT mode it stays at address 0 until its next power cycle, and may not tell which address it has stored.
   const inInitMode = found.station.address === INIT_ADDRESS && to !== INIT_ADDRESS;
   const hidesAddress = inInitMode && change.acknowledged && change.before.address === INIT_ADDRESS;
-  return { device: found, restartRequired: inInitMode || changesLine(change.before, change.wanted), unconfirmed: hidesAddress ? { address: to } : undefined };
+  return {
+    device: found,
+    restartRequired: inInitMode || changesLine(change.before, change.wanted),
+    unconfirmed: hidesAddress ? { address: to } : undefined,
+  };
 }
 
 export function checkInitAddress({ station }: Device, changes: Changes): void {
   if (station.protocol !== "dcon" || station.address !== INIT_ADDRESS || changes.address !== undefined) return;
-  throw new DconError("BAD_INPUT", t`At address 0 (INIT mode) msg.payload must give the address that the module is to keep, or it would store 0`);
+  throw new DconError(
+    "BAD_INPUT",
+    t`At address 0 (INIT mode) msg.payload must give the address that the module is to keep, or it would store 0`,
+  );
 }

@@ -12,7 +12,10 @@ import { LED_CONTROLS, REMOTE_MODES, type Group, type Parsers } from "./settings
 
 const DEFAULT_NAME_LENGTH = 6;
 
-const given = (feature: Feature, parsers: (model: Model) => Parsers) => (model: Model): Parsers => (has(model, feature) ? parsers(model) : {});
+const given =
+  (feature: Feature, parsers: (model: Model) => Parsers) =>
+  (model: Model): Parsers =>
+    has(model, feature) ? parsers(model) : {};
 const setting = (key: string): Text => t`set ${key}`;
 const reading = (key: string): Text => t`read ${key}`;
 
@@ -27,7 +30,8 @@ const CHANNEL_TYPES: Group = {
   read: async (session) => ({ channelTypes: await readChannelTypes(session) }),
   async write(session, { channelTypes }, before) {
     for (const [channel, type] of channelTypes.entries()) {
-      if (type !== before.channelTypes?.[channel]) await session.dcon(order(`$7C${hex(channel, 1)}R${type}`, setting(`channelTypes[${channel}]`)));
+      if (type !== before.channelTypes?.[channel])
+        await session.dcon(order(`$7C${hex(channel, 1)}R${type}`, setting(`channelTypes[${channel}]`)));
     }
   },
 };
@@ -60,7 +64,8 @@ const COMM_WATCHDOG: Group = {
 
 const LED_CONTROL: Group = {
   parsers: given("display", () => ({ ledControl: ANY_MODEL.ledControl })),
-  read: (session) => session.dcon(query("$8", reading("ledControl"), /^([12])$/, (code) => ({ ledControl: LED_CONTROLS[Number(code) - 1] }))),
+  read: (session) =>
+    session.dcon(query("$8", reading("ledControl"), /^([12])$/, (code) => ({ ledControl: LED_CONTROLS[Number(code) - 1] }))),
   write: (session, { ledControl }) => session.dcon(order(`$8${LED_CONTROLS.indexOf(ledControl) + 1}`, setting("ledControl"))),
 };
 
@@ -78,7 +83,8 @@ function remoteQuery<T>(letter: string, key: string, read: (digits: string) => T
 
 /** Acknowledged with `!AA`, `!AAM`, `#AA` or the value itself. Reading back settles it. */
 function remoteOrder(letter: string, digits: string, key: string): Command<true> {
-  const parse: Command<true>["parse"] = (reply, address) => new RegExp(`^[!#] ?(${hex(address)}${letter}?|${digits})$`).test(reply) || undefined;
+  const parse: Command<true>["parse"] = (reply, address) =>
+    new RegExp(`^[!#] ?(${hex(address)}${letter}?|${digits})$`).test(reply) || undefined;
   return order(`#${letter}${digits}`, setting(key), { parse });
 }
 
@@ -90,7 +96,8 @@ const REMOTE_TARGET: Group = {
 
 const REPEAT_INTERVAL: Group = {
   parsers: given("remote", () => ({ repeatInterval: ANY_MODEL.repeatInterval })),
-  read: (session) => session.dcon(remoteQuery("T", "repeatInterval", (digits) => ({ repeatInterval: parseInt(digits, 16) * REPEAT_STEP_MS }))),
+  read: (session) =>
+    session.dcon(remoteQuery("T", "repeatInterval", (digits) => ({ repeatInterval: parseInt(digits, 16) * REPEAT_STEP_MS }))),
   write: (session, { repeatInterval }) => session.dcon(remoteOrder("T", hex(repeatInterval / REPEAT_STEP_MS), "repeatInterval")),
 };
 
@@ -102,8 +109,19 @@ const REMOTE_MODE: Group = {
         /^[1-4]\d$/.test(digits) ? { remoteMode: REMOTE_MODES[Number(digits[0]) - 1], repeats: Number(digits[1]) } : undefined,
       ),
     ),
-  write: (session, { remoteMode, repeats }) => session.dcon(remoteOrder("M", `${REMOTE_MODES.indexOf(remoteMode) + 1}${repeats}`, "remoteMode")),
+  write: (session, { remoteMode, repeats }) =>
+    session.dcon(remoteOrder("M", `${REMOTE_MODES.indexOf(remoteMode) + 1}${repeats}`, "remoteMode")),
 };
 
 /** In the order of writing: a remote mode starts only once its target is set. */
-export const DCON_GROUPS = [CHANNEL_TYPES, ENABLED_CHANNELS, CJC_OFFSET, COMM_WATCHDOG, LED_CONTROL, REMOTE_TARGET, REPEAT_INTERVAL, REMOTE_MODE, NAME];
+export const DCON_GROUPS = [
+  CHANNEL_TYPES,
+  ENABLED_CHANNELS,
+  CJC_OFFSET,
+  COMM_WATCHDOG,
+  LED_CONTROL,
+  REMOTE_TARGET,
+  REPEAT_INTERVAL,
+  REMOTE_MODE,
+  NAME,
+];

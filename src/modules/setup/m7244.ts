@@ -8,7 +8,17 @@ import { choice, integer, listOf } from "./parsers";
 import type { Changes, Group, Parsers } from "./settings";
 import { requireVacant } from "./vacancy";
 
-const REGISTERS = { model: 0, serialNumber: 2, firmware: 4, bootVersion: 6, baudRate: 8, address: 10, name: 11, end: 16, pulseTimes: 116 } as const;
+const REGISTERS = {
+  model: 0,
+  serialNumber: 2,
+  firmware: 4,
+  bootVersion: 6,
+  baudRate: 8,
+  address: 10,
+  name: 11,
+  end: 16,
+  pulseTimes: 116,
+} as const;
 const OUTPUTS = 4;
 const RATES = [300, 600, 1200, 2400, 4800, 9600, 14400, 19200, 38400, 57600, 115200];
 
@@ -27,7 +37,10 @@ function decodeIdentity(data: Buffer): M7244Identity {
   const version = (register: number): string => `${data.readUInt16BE(register * 2)}.${data.readUInt16BE(register * 2 + 2)}`;
   return {
     // The manual does not say whether a register holds one character or two; dropping the zeros reads both.
-    name: data.toString("latin1", REGISTERS.name * 2).replace(/[^ -~]/g, "").trim(),
+    name: data
+      .toString("latin1", REGISTERS.name * 2)
+      .replace(/[^ -~]/g, "")
+      .trim(),
     modelNumber: long(REGISTERS.model),
     serialNumber: long(REGISTERS.serialNumber),
     firmware: version(REGISTERS.firmware),

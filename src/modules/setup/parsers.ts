@@ -11,9 +11,18 @@ import { COUNTER_EDGES, FILTERS, LED_CONTROLS, REMOTE_MODES, type Parsers } from
 export const REPEAT_STEP_MS = 5;
 const LONGEST_NAME = 15;
 
-export const choice = <T extends string | number>(choices: readonly T[]): Parser<T> => (value, field) => parseChoice(value, field, choices);
-export const integer = (min: number, max: number): Parser<number> => (value, field) => parseInteger(value, field, min, max);
-export const listOf = <T>(parse: Parser<T>, length?: number): Parser<T[]> => (value, field) => parseList(value, field, parse, length);
+export const choice =
+  <T extends string | number>(choices: readonly T[]): Parser<T> =>
+  (value, field) =>
+    parseChoice(value, field, choices);
+export const integer =
+  (min: number, max: number): Parser<number> =>
+  (value, field) =>
+    parseInteger(value, field, min, max);
+export const listOf =
+  <T>(parse: Parser<T>, length?: number): Parser<T[]> =>
+  (value, field) =>
+    parseList(value, field, parse, length);
 
 export function nameOfAtMost(length: number): Parser<string> {
   return (raw, field) => {
@@ -23,7 +32,8 @@ export function nameOfAtMost(length: number): Parser<string> {
     }
     // Modules resynchronise on these, so one inside a name could start a second command.
     if (/[$#@%~]/.test(name)) throw refuse(field, name, t`free of the characters that start a command: $ # @ % ~`);
-    if (isMistakable(name)) throw new DconError(field.blame, t`The name ${name} could be taken for another reply. Choose one that is not six hex digits`);
+    if (isMistakable(name))
+      throw new DconError(field.blame, t`The name ${name} could be taken for another reply. Choose one that is not six hex digits`);
     return name;
   };
 }
@@ -43,7 +53,8 @@ export function typeOf(model?: Model): Parser<string> {
 
 const repeatInterval: Parser<number> = (value, field) => {
   const ms = parseInteger(value, field, REPEAT_STEP_MS, 255 * REPEAT_STEP_MS);
-  if (ms % REPEAT_STEP_MS !== 0) throw refuse(field, value, t`a multiple of ${REPEAT_STEP_MS} from ${REPEAT_STEP_MS} to ${255 * REPEAT_STEP_MS}`);
+  if (ms % REPEAT_STEP_MS !== 0)
+    throw refuse(field, value, t`a multiple of ${REPEAT_STEP_MS} from ${REPEAT_STEP_MS} to ${255 * REPEAT_STEP_MS}`);
   return ms;
 };
 

@@ -22,11 +22,20 @@ export function diagnose(module: Module): Promise<Got<Diagnosis>> {
   const { device } = module;
   const what = t`diagnose its inputs`;
   return module.run("read", (model) => {
-    const style = byVendor(model, subjectOf(device, model), t`the meaning of its diagnosis`, (vendor) => model.analogIn?.diagnosis?.[vendor] ?? null);
+    const style = byVendor(
+      model,
+      subjectOf(device, model),
+      t`the meaning of its diagnosis`,
+      (vendor) => model.analogIn?.diagnosis?.[vendor] ?? null,
+    );
     if (!style) throw unsupported(device, model, t`diagnosis`);
-    const fromMask = (mask: string): Diagnosis => ({ ok: mask === "00", faults: toBits(parseInt(mask, 16), model.analogIn?.channels ?? 0) });
+    const fromMask = (mask: string): Diagnosis => ({
+      ok: mask === "00",
+      faults: toBits(parseInt(mask, 16), model.analogIn?.channels ?? 0),
+    });
     const fromDigit = (digit: string): Diagnosis => ({ ok: (digit === "1") === (style === "one-is-normal") });
-    return (session) => session.dcon(style === "fault-mask" ? query("$B", what, /^([0-9A-F]{2})$/, fromMask) : query("$B", what, /^([01])$/, fromDigit));
+    return (session) =>
+      session.dcon(style === "fault-mask" ? query("$B", what, /^([0-9A-F]{2})$/, fromMask) : query("$B", what, /^([01])$/, fromDigit));
   });
 }
 

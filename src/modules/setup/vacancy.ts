@@ -13,6 +13,10 @@ export async function requireVacant(turn: Turn, probe: Request<unknown>): Promis
       () => false,
       (error: unknown) => (hasCode(error, "NOT_CONNECTED", "CLOSED") ? Promise.reject(error) : hasCode(error, "TIMEOUT")),
     );
-    if (!silent) throw new DconError("BAD_INPUT", t`${showStation(probe.station)} already answers, so no module can be moved there. Choose a free address`);
+    if (!silent)
+      throw new DconError(
+        "BAD_INPUT",
+        t`${showStation(probe.station)} already answers, so no module can be moved there. Choose a free address`,
+      );
   }
 }

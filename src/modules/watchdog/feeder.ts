@@ -51,7 +51,10 @@ export class Feeder implements Beacon {
     if (busyMs < this.allowanceMs(tripAfterMs)) return;
     const leastMs = Math.ceil((busyMs + pacing.wireMs(this.broadcast.bytes.length)) / SAFE_SHARE / TRIP_STEP_MS) * TRIP_STEP_MS;
     const advice = t`Raise tripAfter to ${leastMs} or more, or lower the timeout`;
-    throw new DconError("BAD_CONFIG", t`A watchdog that trips after ${tripAfterMs} ms cannot be fed in time with a timeout of ${timeoutMs} ms. ${advice}`);
+    throw new DconError(
+      "BAD_CONFIG",
+      t`A watchdog that trips after ${tripAfterMs} ms cannot be fed in time with a timeout of ${timeoutMs} ms. ${advice}`,
+    );
   }
 
   join(eater: Eater): void {

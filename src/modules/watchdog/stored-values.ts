@@ -41,15 +41,19 @@ async function readValues(session: Session, { commands, outputs }: DigitalSpec):
   const bits = (digits: string): boolean[] => toBits(parseInt(digits, 16), outputs);
   if (commands === "alarm") {
     const what = t`read the power-on and safe values`;
-    return session.dcon(query("~4", what, /^([0-9A-F]{2})([0-9A-F]{2})$/, (powerOn, safe) => ({ safe: bits(safe), powerOn: bits(powerOn) })));
+    return session.dcon(
+      query("~4", what, /^([0-9A-F]{2})([0-9A-F]{2})$/, (powerOn, safe) => ({ safe: bits(safe), powerOn: bits(powerOn) })),
+    );
   }
   const pattern = outputs > 8 ? /^([0-9A-F]{4})$/ : /^([0-9A-F]{2})[0-9A-F]{2}$/;
-  const read = (kind: StoredKind): Promise<boolean[]> => session.dcon(query(`~4${KINDS[kind].letter}`, t`read the ${KINDS[kind].name}`, pattern, bits));
+  const read = (kind: StoredKind): Promise<boolean[]> =>
+    session.dcon(query(`~4${KINDS[kind].letter}`, t`read the ${KINDS[kind].name}`, pattern, bits));
   return { safe: await read("safe"), powerOn: await read("powerOn") };
 }
 
 async function withStatus(session: Session, values: StoredValues): Promise<StoredStatus> {
-  const status = session.model.protocol === "modbus" ? ({ enabled: null, tripped: false, tripAfter: null } as const) : await readStatus(session);
+  const status =
+    session.model.protocol === "modbus" ? ({ enabled: null, tripped: false, tripAfter: null } as const) : await readStatus(session);
   return { ...status, ...values };
 }
 
@@ -71,7 +75,10 @@ async function store(session: Session, spec: DigitalSpec, kind: StoredKind, valu
   const outputs = await readOutputs(session);
   if (toMask(outputs) !== toMask(wanted)) {
     const advice = t`Switch them to ${showBits(wanted)} first, when that is safe`;
-    throw new DconError("BAD_INPUT", t`${session.subject} can only store what is on its outputs now, which is ${showBits(outputs)}. ${advice}`);
+    throw new DconError(
+      "BAD_INPUT",
+      t`${session.subject} can only store what is on its outputs now, which is ${showBits(outputs)}. ${advice}`,
+    );
   }
   return session.dcon(order(`~5${KINDS[kind].letter}`, what, { effect: "once" }));
 }
@@ -89,7 +96,8 @@ export async function storeValues(module: Module, kind: StoredKind, payload: unk
       if (holdsWanted(before)) return withStatus(session, before);
       await store(session, spec, kind, before, wanted);
       const after = await readValues(session, spec);
-      if (!holdsWanted(after)) throw new DconError("BAD_REPLY", t`${session.subject} did not keep ${kind}. Check the model, then try again`);
+      if (!holdsWanted(after))
+        throw new DconError("BAD_REPLY", t`${session.subject} did not keep ${kind}. Check the model, then try again`);
       return withStatus(session, after);
     };
   });

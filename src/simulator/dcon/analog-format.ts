@@ -13,7 +13,12 @@ const HEX_WIDTH = 4;
 
 /** A sign, five digits and a point. */
 export function signed(value: number, decimals: number): string {
-  return (value < 0 ? "-" : "+") + Math.abs(value).toFixed(decimals).padStart(FIELD_WIDTH - 1, "0");
+  return (
+    (value < 0 ? "-" : "+") +
+    Math.abs(value)
+      .toFixed(decimals)
+      .padStart(FIELD_WIDTH - 1, "0")
+  );
 }
 
 /** As many decimals as full scale leaves room for. */

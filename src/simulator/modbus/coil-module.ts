@@ -38,7 +38,11 @@ export class CoilModule extends Device {
   constructor(model: Model, address: number, site: Site) {
     super(model, address, site);
     const blocks = this.blocks();
-    const cellsOf = (chosen: Block[]): [number, Cell][] => numbered(IO_BASE, chosen.flatMap((block) => block.cells));
+    const cellsOf = (chosen: Block[]): [number, Cell][] =>
+      numbered(
+        IO_BASE,
+        chosen.flatMap((block) => block.cells),
+      );
     this.memory = {
       coils: new Map(cellsOf(blocks.filter((block) => block.coils))),
       registers: new Map([...numbered(0, this.commonRegisters(blocks)), ...cellsOf(blocks)]),
@@ -79,9 +83,19 @@ export class CoilModule extends Device {
     const { readable, writable, setting, level, pulse } = ATTRIBUTE;
     const levels = each(digitalIn.count, (channel) => ({ read: () => Number(digitalIn.isHigh(channel)) }));
     const pulses = each(digitalIn.count, (channel) => ({ read: () => this.takePulse(channel) }));
-    const outputs = each(outputCount, (channel) => bitCell(channel, () => this.outputMask, (on) => this.switchOutput(channel, on)));
+    const outputs = each(outputCount, (channel) =>
+      bitCell(
+        channel,
+        () => this.outputMask,
+        (on) => this.switchOutput(channel, on),
+      ),
+    );
     const powerOn = each(outputCount, (channel) => ({
-      ...bitCell(channel, () => stored.powerOnMask, (on) => (stored.powerOnMask = withBit(stored.powerOnMask, channel, on))),
+      ...bitCell(
+        channel,
+        () => stored.powerOnMask,
+        (on) => (stored.powerOnMask = withBit(stored.powerOnMask, channel, on)),
+      ),
       stored: true,
     }));
     const pulseTimes = each(outputCount, (channel) => ({

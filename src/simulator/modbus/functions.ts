@@ -65,7 +65,12 @@ function perform(memory: Memory, code: number, data: Buffer): Outcome {
   const payload = data.subarray(5);
   const writeMany = (table: Table, most: number, byteCount: number, valueAt: (index: number) => number): Outcome => {
     if (word < 1 || word > most || payload.length !== byteCount) return ILLEGAL_VALUE;
-    return write(memory, table, data, Array.from({ length: word }, (_, index) => valueAt(index)));
+    return write(
+      memory,
+      table,
+      data,
+      Array.from({ length: word }, (_, index) => valueAt(index)),
+    );
   };
   switch (code) {
     case 1:

@@ -15,7 +15,11 @@ export class Child {
   private readonly process: ChildProcess;
   private running = true;
 
-  constructor(command: string, args: string[], private readonly options: SpawnOptions = {}) {
+  constructor(
+    command: string,
+    args: string[],
+    private readonly options: SpawnOptions = {},
+  ) {
     this.process = spawn(command, args, { ...options, stdio: ["ignore", "pipe", "pipe"] });
     for (const stream of [this.process.stdout, this.process.stderr]) stream?.setEncoding("utf8").on("data", (text) => (this.log += text));
     this.process.stdout?.on("data", (text) => (this.stdout += text));

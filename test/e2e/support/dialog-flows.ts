@@ -3,7 +3,13 @@ import type { FlowNode } from "./node-red";
 const BUSES = {
   serial: { path: "no-such-port", baudRate: 19200, parity: "even", stopBits: 2, checksum: true, echo: false, timeout: 200 },
   tcp: { transport: "tcp", host: "127.0.0.1", port: 4001, retries: 2, gap: 5, maxWait: 1000, language: "zh-CN" },
-  simulator: { transport: "simulator", modules: [{ address: 1, model: "7060" }, { address: "10h", model: "I-custom:6AI" }] },
+  simulator: {
+    transport: "simulator",
+    modules: [
+      { address: 1, model: "7060" },
+      { address: "10h", model: "I-custom:6AI" },
+    ],
+  },
 };
 
 const POLLING = { interval: 500, onChange: true };

@@ -44,13 +44,15 @@ export class Dialog {
 
   /** Hidden rows, options, placeholders and tooltips included. */
   allText(): Promise<string[]> {
-    return this.form.locator("*").evaluateAll((elements) =>
-      elements.flatMap((each) => [
-        each.childElementCount === 0 ? each.textContent : "",
-        each.getAttribute("placeholder") ?? "",
-        each.getAttribute("title") ?? "",
-      ]),
-    );
+    return this.form
+      .locator("*")
+      .evaluateAll((elements) =>
+        elements.flatMap((each) => [
+          each.childElementCount === 0 ? each.textContent : "",
+          each.getAttribute("placeholder") ?? "",
+          each.getAttribute("title") ?? "",
+        ]),
+      );
   }
 
   /** Those of the named fields that are in sight. */

@@ -34,7 +34,7 @@ export class Panel {
 
   async scan(from: number, to: number, modbus = false): Promise<void> {
     await this.startScan(from, to, modbus);
-    for (let state = "running"; state === "running"; ) {
+    for (let state = "running"; state === "running";) {
       const response = await (await this.page.waitForRequest("**/status?*")).response();
       state = (await response!.json()).value.scan.state;
     }

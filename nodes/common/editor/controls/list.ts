@@ -12,7 +12,9 @@ export interface Column {
 }
 
 export function textCell(cell: JQuery, saved: unknown): Widget {
-  const input = $('<input type="text">').val(String(saved ?? "")).appendTo(cell);
+  const input = $('<input type="text">')
+    .val(String(saved ?? ""))
+    .appendTo(cell);
   return { read: () => input.val() };
 }
 
@@ -20,7 +22,11 @@ export function textCell(cell: JQuery, saved: unknown): Widget {
 export function listBox(columns: readonly Column[], newItem: (items: Item[], draft: Draft) => Item): Control {
   return (element, saved, context) => {
     const cellsOf = (row: JQuery): [string, Widget][] => row.data("cells") ?? [];
-    const rows = (): JQuery[] => element.editableList("items").toArray().map((row) => $(row));
+    const rows = (): JQuery[] =>
+      element
+        .editableList("items")
+        .toArray()
+        .map((row) => $(row));
     const readRow = (row: JQuery): Item => ({
       ...row.data("saved"),
       ...Object.fromEntries(cellsOf(row).map(([key, widget]) => [key, widget.read()])),
@@ -47,7 +53,10 @@ export function listBox(columns: readonly Column[], newItem: (items: Item[], dra
 
     return {
       read: () => rows().map(readRow),
-      update: (draft) => rows().flatMap(cellsOf).forEach(([, widget]) => widget.update?.(draft)),
+      update: (draft) =>
+        rows()
+          .flatMap(cellsOf)
+          .forEach(([, widget]) => widget.update?.(draft)),
     };
   };
 }

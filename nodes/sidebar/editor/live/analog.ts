@@ -59,7 +59,9 @@ export function analogOutPart({ model, ask, act, isUnlocked }: PartContext): Par
         last.text(`${value} ${unit}`);
       });
     input.on("keydown", ({ key }) => void (key === "Enter" && set()));
-    return box("dcon-analog").attr("data-label", label).append(span("", label), input, button(say("live.set"), set), last);
+    return box("dcon-analog")
+      .attr("data-label", label)
+      .append(span("", label), input, button(say("live.set"), set), last);
   });
   const element = section(say("live.analogOut"), ...rows, hint(say("live.lastSet"))).addClass("dcon-analog-outputs");
   return {

@@ -48,7 +48,12 @@ export class LiveView {
     this.advice = folded(say("advice.title"), whatToCheck(bus)).hide();
     this.element.append(this.problem.element, this.advice);
     if (model) this.build({ ...subject, model });
-    this.repeat = new Repeat(this.element, INTERVAL_MS, () => this.read(), (error) => this.fail(error));
+    this.repeat = new Repeat(
+      this.element,
+      INTERVAL_MS,
+      () => this.read(),
+      (error) => this.fail(error),
+    );
   }
 
   dispose(): void {
@@ -58,7 +63,10 @@ export class LiveView {
   private build(subject: Identified): void {
     this.parts.push(...partsFor({ ...subject, isUnlocked: () => this.unlocked, act: (work) => this.act(work) }));
     for (const [, part] of this.parts) part.show(undefined);
-    this.element.append(this.parts.map(([, part]) => part.element), this.refusal.element);
+    this.element.append(
+      this.parts.map(([, part]) => part.element),
+      this.refusal.element,
+    );
     if (channelCount(subject.model, "outputs") + channelCount(subject.model, "analogOut") === 0) return;
     this.element.find(".dcon-outputs, .dcon-analog-outputs").after(this.refusal.element).find(".dcon-heading").append(this.lock());
   }
@@ -67,7 +75,10 @@ export class LiveView {
     const toggle = async (): Promise<void> => {
       const question = say("lock.question", { module: nameOf(this.subject) });
       this.unlocked = !this.unlocked && (await confirm(question, [say("lock.consequence")], say("lock.unlock")));
-      element.toggleClass("selected", this.unlocked).children("span").text(say(this.unlocked ? "lock.lock" : "lock.unlock"));
+      element
+        .toggleClass("selected", this.unlocked)
+        .children("span")
+        .text(say(this.unlocked ? "lock.lock" : "lock.unlock"));
       element.children("i").toggleClass("fa-lock", !this.unlocked).toggleClass("fa-unlock", this.unlocked);
       // At once, not with the next reading.
       if (!this.unlocked) element.closest(".dcon-section").find("input, button").not(element).prop("disabled", true);

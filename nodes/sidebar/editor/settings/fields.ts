@@ -20,10 +20,12 @@ interface Context {
 
 type Build = (value: unknown, context: Context) => Field;
 
-const typed = (unit = ""): Build => (value, { label }) => {
-  const input = textInput(label, String(value ?? ""));
-  return { element: box("dcon-inline").append(input, unit ? span("dcon-hint", unit) : []), read: () => String(input.val()).trim() };
-};
+const typed =
+  (unit = ""): Build =>
+  (value, { label }) => {
+    const input = textInput(label, String(value ?? ""));
+    return { element: box("dcon-inline").append(input, unit ? span("dcon-hint", unit) : []), read: () => String(input.val()).trim() };
+  };
 
 const address: Build = (value, context) => {
   const field = typed()(value, context);
@@ -43,14 +45,21 @@ function oneOf<T>(choices: (context: Context) => readonly T[], show: (choice: T)
   };
 }
 
-const worded = (choices: readonly string[]): Build => oneOf(() => choices, (choice) => say(`settings.choice.${choice}`));
+const worded = (choices: readonly string[]): Build =>
+  oneOf(
+    () => choices,
+    (choice) => say(`settings.choice.${choice}`),
+  );
 
 const flag: Build = (value, { label }) => {
   const element = checkbox(value === true).attr("aria-label", label);
   return { element, read: () => element.is(":checked") };
 };
 
-const type = oneOf(({ model }) => (model?.analogIn ?? model?.analogOut)?.types ?? [], (code) => `${code}: ${showType(code)}`);
+const type = oneOf(
+  ({ model }) => (model?.analogIn ?? model?.analogOut)?.types ?? [],
+  (code) => `${code}: ${showType(code)}`,
+);
 
 function perChannel(kind: ChannelKind, build: Build, className: string, place: (label: string, control: JQuery) => JQuery): Build {
   return (values, context) => {
@@ -73,7 +82,10 @@ export const FIELDS: Readonly<Record<SettingKey, Build>> = {
   channelTypes: perChannel("analogIn", type, "dcon-channels", row),
   enabledChannels: perChannel("analogIn", flag, "dcon-ticks", (label, control) => ticked(control, label)),
   format: worded(FORMATS),
-  filter: oneOf(() => FILTERS, (hertz) => `${hertz} Hz`),
+  filter: oneOf(
+    () => FILTERS,
+    (hertz) => `${hertz} Hz`,
+  ),
   cjcOffset: typed("°C"),
   commWatchdog: typed("0…9999"),
   ledControl: worded(LED_CONTROLS),

@@ -36,11 +36,13 @@ export function settingsForm(subject: Subject, settings: ModuleSettings, notice:
   const atZero = subject.station.protocol === "dcon" && subject.station.address === 0;
   const values: Changes = { ...description, ...(atZero && description.address === 0 && { address: "" }) };
 
-  const fields = (Object.keys(FIELDS) as SettingKey[]).filter((key) => keys.includes(key)).map((key) => {
-    const label = say(`settings.label.${key}`);
-    const field = FIELDS[key](values[key], { label, model, baudRates });
-    return { key, read: field.read, untouched: field.read(), element: row(label, field.element).attr("data-key", key) };
-  });
+  const fields = (Object.keys(FIELDS) as SettingKey[])
+    .filter((key) => keys.includes(key))
+    .map((key) => {
+      const label = say(`settings.label.${key}`);
+      const field = FIELDS[key](values[key], { label, model, baudRates });
+      return { key, read: field.read, untouched: field.read(), element: row(label, field.element).attr("data-key", key) };
+    });
   const edited = (): typeof fields => fields.filter(({ read, untouched }) => !same(read(), untouched));
 
   const save = async (): Promise<void> => {

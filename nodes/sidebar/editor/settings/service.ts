@@ -11,7 +11,10 @@ function calibration(subject: Identified, run: Run): JQuery[] {
   const { model, ask } = subject;
   const perChannel = has(model, "channel-calibration");
   if (!perChannel && !has(model, "calibration")) return [];
-  const channel = select(translate("label.channel"), channelLabels(model, "analogIn").map((label, index) => [String(index), label]));
+  const channel = select(
+    translate("label.channel"),
+    channelLabels(model, "analogIn").map((label, index) => [String(index), label]),
+  );
   const buttons = ["zero", "span"].map((point) => {
     const name = say(`service.${point}`);
     const calibrate = async (): Promise<unknown> =>

@@ -37,7 +37,12 @@ export function storedValues(subject: Identified): JQuery {
     }
   }
 
-  const guide = takesAny ? hint(say("stored.direct")) : list("ol", ["switch", "return", "restore"].map((step) => say(`stored.${step}`)));
+  const guide = takesAny
+    ? hint(say("stored.direct"))
+    : list(
+        "ol",
+        ["switch", "return", "restore"].map((step) => say(`stored.${step}`)),
+      );
   const element = folded(say("stored.title"), hint(say("stored.why")), guide, content, notice.element).addClass("dcon-stored");
   return element.on("toggle", () => void (element.prop("open") && notice.attempt(content, async () => show(await ask("stored-values")))));
 }
