@@ -26,7 +26,7 @@ export = defineNode("dcon-alarm", {
         : chosen === "clear"
           ? clearAlarm(module)
           : readAlarm(module));
-      const reading = plainReading({ payload: { ...value }, dcon: about(module, model) }, () => show(value));
+      const reading = plainReading({ payload: { ...value }, dcon: about(module, model) }, show(value));
       return { ...reading, warning: value.low || value.high, unfiltered: chosen !== "read" };
     }
 

@@ -37,7 +37,7 @@ export = defineNode("dcon-analog-read", {
       if (operation.get(msg) === "read-cjc") {
         const { model, value } = await readColdJunction(module);
         const dcon = { ...about(module, model), unit: "°C", quality: "ok" };
-        return plainReading({ payload: value, dcon }, () => `CJC ${value} °C`);
+        return plainReading({ payload: value, dcon }, `CJC ${value} °C`);
       }
       const channel = channels.get(msg);
       const { model, value: measured } = await readAnalog(module, channel);
@@ -50,7 +50,7 @@ export = defineNode("dcon-analog-read", {
       const values = measured.map((each) => applyScales(scales, each));
       const items = values.map(({ channel, value, unit, quality }) => ({ channel, value, details: { unit, quality } }));
       const reading = channelReading(module, model, "analogIn", channel, items);
-      return { ...reading, summary: () => show(values, reading.summary()), warning: values.some(({ quality }) => FAULTS[quality]) };
+      return { ...reading, summary: show(values, reading.summary), warning: values.some(({ quality }) => FAULTS[quality]) };
     }
 
     return reader(context, read, { deadband });

@@ -17,7 +17,7 @@ export = defineNode("dcon-analog-write", {
       const { model, value: written } = await writeAnalog(module, channel, msg.payload);
       return {
         outputs: [{ dcon: { ...about(module, model, channel.index), unit: written.unit } }],
-        summary: () => `${channelLabel(model, "analogOut", checkOneChannel(channel))} ${written.value} ${written.unit}`,
+        summary: `${channelLabel(model, "analogOut", checkOneChannel(channel))} ${written.value} ${written.unit}`,
       };
     };
   },

@@ -7,6 +7,6 @@ export = defineNode("dcon-command", {
     ({ network, owner }) =>
     async (msg) => {
       const { address, reply } = await sendRaw(network, owner, msg.payload);
-      return { outputs: [{ payload: reply, dcon: { address, model: null } }], summary: () => reply ?? t`sent` };
+      return { outputs: [{ payload: reply, dcon: { address, model: null } }], summary: reply ?? t`sent` };
     },
 });

@@ -5,11 +5,11 @@ import { DconError } from "../../src/errors";
 import type { Caller } from "../../src/modules/module";
 import type { Network } from "../../src/modules/network";
 import type { SimulatedLine } from "../../src/simulator";
-import { t, type Text, type Translations } from "../../src/text";
+import { t, type Text, type TextValue, type Translations } from "../../src/text";
 import { findBus, onClose, settingsOf, type Config } from "./host";
 import { hostLanguage, localise, translationsFor } from "./language";
 import type { Message, Settings } from "./settings";
-import { Status, type Summary } from "./status";
+import { Status } from "./status";
 
 /** One message to send. Without a `payload` key, the incoming one goes on. */
 export interface Output {
@@ -21,7 +21,8 @@ export interface Output {
 
 export interface Result {
   readonly outputs: readonly Output[];
-  readonly summary: Summary;
+  /** For the status. A value and not a function, as the flow may change the payload before it is shown. */
+  readonly summary: TextValue;
   readonly warning?: boolean;
 }
 

@@ -30,7 +30,7 @@ export function modbusNode(context: Context, cells: Cells<unknown>): Handler {
     const start = parseStart(...startField.get(msg), numbering, table);
     const dcon = { ...about(module, undefined), start };
     if (chosen === "write") {
-      const written = (): Reading => acknowledgement({ dcon }, () => t`wrote ${showValues([msg?.payload].flat())}`);
+      const written = (): Reading => acknowledgement({ dcon }, t`wrote ${showValues([msg?.payload].flat())}`);
       return () => cells.write(module, start, msg?.payload).then(written);
     }
     if (dcon.address === 0)
@@ -46,7 +46,8 @@ export function modbusNode(context: Context, cells: Cells<unknown>): Handler {
       return {
         whole: { payload: isBlank(given) ? values[0] : values, dcon },
         items: () => values.map((value, index) => ({ label: label(index), channel: start + index * cells.width, value })),
-        summary: () => showValues(values),
+        table,
+        summary: showValues(values),
       };
     };
   };

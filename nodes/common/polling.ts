@@ -1,4 +1,7 @@
+import type { ModuleState } from "../../src/bus/health";
+import type { LinkState } from "../../src/bus/link";
 import { DconError, hasCode } from "../../src/errors";
+import type { Station } from "../../src/protocol/address";
 import { t } from "../../src/text";
 import { isRecord, refuse, type Field } from "../../src/values";
 import { Changes } from "./changes";
@@ -40,6 +43,16 @@ function parseLabels(value: unknown, field: Field): Map<string, string> {
   return new Map(Object.entries(value).map(([label, name]) => [label.trim().toUpperCase(), String(name).trim()]));
 }
 
+/** An outage can come and go between two of a node's reads, and fail none of them. */
+function forgetInOutages({ network: { bus }, status, onStop }: Context, changes: Changes): void {
+  const onLink = ({ kind }: LinkState): void => (kind === "down" ? changes.forget() : undefined);
+  const onModule = (station: Station, state: ModuleState): void => {
+    if (state === "offline" && status.concerns(station)) changes.forget();
+  };
+  bus.on("link", onLink).on("module", onModule);
+  onStop(() => bus.off("link", onLink).off("module", onModule));
+}
+
 export interface ReaderOptions {
   /** False if the operation that the node is set to only makes sense for a message. */
   readonly polls?: boolean;
@@ -53,12 +66,13 @@ export function reader(context: Context, read: (msg: Message | undefined) => Pro
   const split = settings.boolean("split");
   const labels = settings.structure("labels", parseLabels, {});
   const changes = settings.boolean("onChange") ? new Changes(options.deadband ?? 0) : undefined;
+  if (changes) forgetInOutages(context, changes);
 
-  const outputsOf = ({ whole, items }: Reading): Output[] => {
+  const outputsOf = ({ whole, items, table }: Reading): Output[] => {
     if (!changes && !split) return [whole];
     const parts = items();
     const judged = parts.length > 0 ? parts : [{ label: "", channel: 0, value: whole.payload }];
-    const key = (label: string): string => `${whole.dcon.address} ${label}`;
+    const key = (label: string): string => `${whole.dcon.address} ${table} ${label}`;
     const changed = changes ? judged.filter((item) => changes.differs(key(item.label), item)) : judged;
     const splitting = split && parts.length > 0;
     if (changed.length > 0) for (const item of splitting ? changed : judged) changes?.remember(key(item.label), item);

@@ -5,7 +5,6 @@ import type { Module } from "../../src/modules/module";
 import { showBits } from "../../src/protocol/bits";
 import { t, type TextValue } from "../../src/text";
 import type { Output } from "./flow-node";
-import type { Summary } from "./status";
 import { about } from "./target";
 
 /** One channel of a reading. */
@@ -26,7 +25,9 @@ export interface Reading {
   readonly whole: Output;
   /** Wanted only for `split` and `onChange`. Empty if the reading has no channels. */
   items(): LabelledItem[];
-  readonly summary: Summary;
+  /** Keeps readings with the same labels apart for `onChange`, such as coil 0 and discrete input 0. */
+  readonly table?: number;
+  readonly summary: TextValue;
   readonly warning?: boolean;
   /** It acknowledges a change, so `onChange` and `split` leave it alone. */
   readonly unfiltered?: boolean;
@@ -54,19 +55,19 @@ export function channelReading(module: Module, model: Model, kind: ChannelKind, 
   const shape = (pick: (item: Item) => unknown): unknown => (index === "all" ? items.map(pick) : items[0] && pick(items[0]));
   const dcon: Output["dcon"] = about(module, model, index);
   for (const key of Object.keys(items[0]?.details ?? {})) dcon[key] = shape((item) => item.details?.[key]);
-  const values = (): TextValue => showValues(items.map((item) => item.value));
+  const values = showValues(items.map((item) => item.value));
   return {
     whole: { payload: shape((item) => item.value), dcon },
     items: () => labelled(model, kind, items),
-    summary: () => (index === "all" ? values() : t`${channelLabel(model, kind, index)} ${values()}`),
+    summary: (index === "all" ? values : t`${channelLabel(model, kind, index)} ${values}`),
   };
 }
 
 /** A reading that is not made of channels. */
-export function plainReading(whole: Output, summary: Summary): Reading {
+export function plainReading(whole: Output, summary: TextValue): Reading {
   return { whole, items: () => [], summary };
 }
 
-export function acknowledgement(whole: Output, summary: Summary): Reading {
+export function acknowledgement(whole: Output, summary: TextValue): Reading {
   return { ...plainReading(whole, summary), unfiltered: true };
 }

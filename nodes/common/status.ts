@@ -5,12 +5,9 @@ import { DconError, type ErrorCode } from "../../src/errors";
 import { showAddress, stationKey, type Station } from "../../src/protocol/address";
 import { t, type Text, type TextValue, type Translations } from "../../src/text";
 
-/** Made only when it is shown, as most values are overtaken before that. */
-export type Summary = () => TextValue;
-
 type Latest =
   | { readonly kind: "none" }
-  | { readonly kind: "value" | "warning"; readonly summary: Summary }
+  | { readonly kind: "value" | "warning"; readonly summary: TextValue }
   | { readonly kind: "error"; readonly code?: ErrorCode };
 
 interface States {
@@ -55,11 +52,15 @@ export class Status {
     private readonly translations: Translations,
   ) {}
 
+  concerns(station: Station): boolean {
+    return this.station !== undefined && stationKey(station) === stationKey(this.station);
+  }
+
   /** Until the returned function is called. */
   follow(bus: Bus): () => void {
     const show = (): void => this.show();
     const onModule = (station: Station): void => {
-      if (this.station && stationKey(station) === stationKey(this.station)) this.show();
+      if (this.concerns(station)) this.show();
     };
     this.bus = bus.on("link", show).on("overload", show).on("module", onModule);
     this.show();
@@ -70,7 +71,7 @@ export class Status {
     };
   }
 
-  value(summary: Summary, warning = false): void {
+  value(summary: TextValue, warning = false): void {
     this.update({ kind: warning ? "warning" : "value", summary });
   }
 
@@ -124,7 +125,7 @@ export class Status {
     if (code) return ["red", shape, station ? t`${showAddress(station.address)} ${SHORT[code]}` : SHORT[code]];
     if (latest.kind === "error") return ["red", "dot", t`error`];
     if (link !== "up") return ["yellow", "ring", t`connecting`];
-    const text = latest.kind === "none" ? t`connected` : latest.summary();
+    const text = latest.kind === "none" ? t`connected` : latest.summary;
     if (overloaded) return ["yellow", "dot", t`${text} (bus overloaded)`];
     return [latest.kind === "warning" ? "yellow" : "green", latest.kind === "none" ? "ring" : "dot", text];
   }

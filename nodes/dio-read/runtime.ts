@@ -27,7 +27,7 @@ export = defineNode("dcon-dio-read", {
       const module = target?.(msg);
       if (!module || operation.get(msg) === "sample") {
         await sampleAll(context.network, context.caller(msg), module);
-        return acknowledgement({ dcon: module ? about(module, module.knownModel) : { address: null, model: null } }, () => t`sampled`);
+        return acknowledgement({ dcon: module ? about(module, module.knownModel) : { address: null, model: null } }, t`sampled`);
       }
       const channel = channels.get(msg);
       const select = (model: Model): number[] => selectChannels(module.device, model, kindOf(model), channel);
@@ -38,7 +38,7 @@ export = defineNode("dcon-dio-read", {
           ? {
               whole: { payload: state, dcon: about(module, model) },
               items: () => [...labelled(model, "inputs", itemsOf(state.inputs)), ...labelled(model, "outputs", itemsOf(state.outputs))],
-              summary: () => describeState(state),
+              summary: describeState(state),
             }
           : channelReading(
               module,

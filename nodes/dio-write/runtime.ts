@@ -20,7 +20,7 @@ export = defineNode("dcon-dio-write", {
     context.onStop(() => Promise.all(network.devices.map((device) => device.part(Pulses).finish(owner))));
 
     function report(error?: unknown): void {
-      if (error === undefined) return owner.closed ? undefined : status.value(() => t`pulse ended`);
+      if (error === undefined) return owner.closed ? undefined : status.value(t`pulse ended`);
       const text = t`A pulse is not yet switched off, and the switch-off is being repeated. ${textOf(error)}`;
       context.fail(new DconError(error instanceof DconError ? error.code : "BAD_REPLY", text));
     }
@@ -32,8 +32,7 @@ export = defineNode("dcon-dio-write", {
       const { index } = channel;
       return {
         outputs: [{ dcon: { ...about(module, model, index), written: index === "all" ? [...value] : value[index] } }],
-        summary: () =>
-          index === "all"
+        summary: index === "all"
             ? value.map((on) => (on === null ? "-" : Number(on))).join("")
             : t`${channelLabel(model, "outputs", index)} ${showValues([value[index]])}`,
       };

@@ -32,7 +32,7 @@ export = defineNode("dcon-listen", {
       inOrder = inOrder
         .then(() => decodeReport(network, owner, overheard))
         .then(({ model, payload }) =>
-          context.emit({ outputs: [{ payload, dcon: { address, model: model?.title ?? null } }], summary: () => show(payload) }),
+          context.emit({ outputs: [{ payload, dcon: { address, model: model?.title ?? null } }], summary: show(payload) }),
         )
         .catch((error: unknown) => context.fail(error));
     }

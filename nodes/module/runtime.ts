@@ -26,17 +26,17 @@ function described(module: Module, description: Description, restartRequired: bo
   const dcon = { address, model: description.model, restartRequired };
   return {
     outputs: [{ payload: description, dcon }],
-    summary: () => (restartRequired ? t`power-cycle the module` : shown),
+    summary: (restartRequired ? t`power-cycle the module` : shown),
     warning: restartRequired,
   };
 }
 
 function answered<T>(module: Module, { model, value }: Got<T>, summary: (value: T) => TextValue): Result {
-  return { outputs: [{ payload: value, dcon: about(module, model) }], summary: () => summary(value) };
+  return { outputs: [{ payload: value, dcon: about(module, model) }], summary: summary(value) };
 }
 
 function done(module: Module, { model }: Got<unknown>): Result {
-  return { outputs: [{ dcon: about(module, model) }], summary: () => t`done` };
+  return { outputs: [{ dcon: about(module, model) }], summary: t`done` };
 }
 
 export = defineNode("dcon-module", {
@@ -52,7 +52,7 @@ export = defineNode("dcon-module", {
         const { statistics } = network.bus;
         return {
           outputs: [{ payload: statistics, dcon: { address: null, model: null } }],
-          summary: () => t`load ${Math.round(statistics.load * 100)} %`,
+          summary: t`load ${Math.round(statistics.load * 100)} %`,
         };
       }
       const module = target(msg);

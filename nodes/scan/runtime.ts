@@ -8,7 +8,7 @@ import { scanOptions } from "./options";
 function resultOf({ found, garbled }: ScanProgress, cancelled: boolean): Result {
   return {
     outputs: [{ payload: [...found], dcon: { address: null, model: null, cancelled, garbled: [...garbled] } }],
-    summary: () => (cancelled ? t`cancelled, ${found.length} found` : t`${found.length} found`),
+    summary: (cancelled ? t`cancelled, ${found.length} found` : t`${found.length} found`),
     warning: cancelled,
   };
 }
@@ -21,7 +21,7 @@ export = defineNode("dcon-scan", {
     return async (msg) => {
       if (msg.reset !== undefined && msg.reset !== false) {
         if (running) running.cancelled = true;
-        return { outputs: [], summary: () => t`cancelled` };
+        return { outputs: [], summary: t`cancelled` };
       }
       if (running) throw new DconError("BAD_INPUT", t`A scan is already running. Wait for it, or cancel it with msg.reset`);
       const run = (running = { cancelled: false });
@@ -33,7 +33,7 @@ export = defineNode("dcon-scan", {
       let latest: ScanProgress = { done: 0, total: 0, found: [], garbled: [] };
       const show = (progress: ScanProgress): void => {
         latest = progress;
-        status.value(() => t`scanning ${progress.done}/${progress.total}, ${progress.found.length} found`);
+        status.value(t`scanning ${progress.done}/${progress.total}, ${progress.found.length} found`);
       };
       try {
         return resultOf(await scan(network, scanner, options, show), false);

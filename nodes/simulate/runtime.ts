@@ -18,7 +18,7 @@ export = defineNode("dcon-simulate", {
       const blame = addresses.fixed === undefined ? "BAD_INPUT" : "BAD_CONFIG";
       if (!module) throw new DconError(blame, t`${showStation(station)} is not among the simulator's modules. Add it in the bus's dialog`);
       module.set(parseWorld(msg.payload, module.model));
-      return { outputs: [{ dcon: { address, model: module.model.title } }], summary: () => t`done` };
+      return { outputs: [{ dcon: { address, model: module.model.title } }], summary: t`done` };
     };
   },
 });
