@@ -4,27 +4,29 @@ import { DconError, textOf } from "../../src/errors";
 import { Network, type Handover } from "../../src/modules/network";
 import { SimulatedLine } from "../../src/simulator";
 import { t } from "../../src/text";
+import { Handovers } from "../common/handovers";
 import { onClose, settingsOf, type BusNode, type Config } from "../common/host";
 import { hostLanguage, LANGUAGES, translationsFor } from "../common/language";
 import type { Settings } from "../common/settings";
 import { addRoutes } from "../sidebar/routes";
-import { logChanges } from "./log";
+import { logChanges, logOwed } from "./log";
 import { busSettings, transportFor } from "./transport";
 
 /** What each bus leaves to its successor in a redeploy, if that is on the same line. */
-const handovers = new Map<string, Handover>();
+const handovers = new Handovers<{ readonly line: string; readonly handover: Handover }>();
 
-function open(node: BusNode, settings: Settings): BusNode["line"] {
+function open(RED: NodeAPI, node: BusNode, settings: Settings): BusNode["line"] {
   const chosen = busSettings(settings);
   const transport = transportFor(settings, chosen, node.name || node.id);
   const simulator = transport instanceof SimulatedLine ? transport : undefined;
-  const key = `${node.id} ${transport.name}`;
-  const network = new Network(transport, chosen, systemClock, handovers.get(key));
-  handovers.delete(key);
+  const left = handovers.take(RED, node.id);
+  const network = new Network(transport, chosen, systemClock, left?.line === transport.name ? left.handover : undefined);
   logChanges(node, network.bus);
   onClose(node, async () => {
     const handover = await network.close();
-    if (!simulator) handovers.set(key, handover);
+    if (simulator) return;
+    handovers.leave(RED, node.id, { line: transport.name, handover });
+    logOwed(node, handover.switchOffs, transport.name);
   });
   return { kind: "ready", network, simulator };
 }
@@ -37,7 +39,7 @@ export = function (RED: NodeAPI): void {
     try {
       const language = settings.choice("language", LANGUAGES);
       if (language !== "auto") this.translations = translationsFor(language);
-      this.line = open(this, settings);
+      this.line = open(RED, this, settings);
     } catch (cause) {
       const error = new DconError("BAD_CONFIG", t`The bus "${this.name || this.id}" has a wrong setting: ${textOf(cause)}`);
       this.line = { kind: "broken", error };

@@ -59,7 +59,7 @@ export function channelReading(module: Module, model: Model, kind: ChannelKind, 
   return {
     whole: { payload: shape((item) => item.value), dcon },
     items: () => labelled(model, kind, items),
-    summary: (index === "all" ? values : t`${channelLabel(model, kind, index)} ${values}`),
+    summary: index === "all" ? values : t`${channelLabel(model, kind, index)} ${values}`,
   };
 }
 

@@ -5,6 +5,7 @@ import type { Device } from "../../src/modules/device";
 import { quote, t } from "../../src/text";
 import { isRecord } from "../../src/values";
 import type { Context } from "../common/flow-node";
+import { Handovers } from "../common/handovers";
 import { perDevice, type Target } from "../common/target";
 
 /** The node's context key `totals`. Users' totals live in this format: change it only with a migration. */
@@ -30,25 +31,23 @@ function chosenStore({ settings, RED }: Context): string | undefined {
   throw new DconError("BAD_CONFIG", t`There is no context store named ${quote(store)}. Add it to contextStorage in Node-RED's settings`);
 }
 
-/** Without `contextStorage` in its settings, Node-RED deletes a node's context at every deploy. By runtime, then by node. */
-const handovers = new WeakMap<object, Map<string, unknown>>();
+/** Without `contextStorage` in its settings, Node-RED deletes a node's context at every deploy. */
+const handovers = new Handovers<unknown>();
 
 /** What the node's context holds, or else what it held when the node last stopped. */
 function load(context: Context, store: string | undefined): Promise<unknown> {
   const { RED, node } = context;
-  const kept = handovers.get(RED) ?? new Map<string, unknown>();
-  const handedOver = kept.get(node.id);
+  const handedOver = handovers.take(RED, node.id);
   const get = (): Promise<unknown> =>
     new Promise((resolve, reject) => node.context().get(KEY, store, (error, value) => (error ? reject(error) : resolve(value))));
-  handovers.set(RED, kept);
   const loaded = get().then((value) => {
     if (value === undefined && handedOver !== undefined) save(context, store, handedOver);
     return value ?? handedOver;
   });
   context.onStop(() =>
     loaded.then(get).then(
-      (value) => kept.set(node.id, value),
-      () => undefined,
+      (value) => handovers.leave(RED, node.id, value),
+      () => handovers.leave(RED, node.id, handedOver),
     ),
   );
   return loaded;

@@ -32,7 +32,8 @@ export = defineNode("dcon-dio-write", {
       const { index } = channel;
       return {
         outputs: [{ dcon: { ...about(module, model, index), written: index === "all" ? [...value] : value[index] } }],
-        summary: index === "all"
+        summary:
+          index === "all"
             ? value.map((on) => (on === null ? "-" : Number(on))).join("")
             : t`${channelLabel(model, "outputs", index)} ${showValues([value[index]])}`,
       };

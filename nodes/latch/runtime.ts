@@ -1,11 +1,12 @@
 import { parseChannel } from "../../src/modules/channels";
 import { clearLatches, readLatches } from "../../src/modules/digital/latch";
-import { LatchWatch, LatchWatches, LEVELS } from "../../src/modules/digital/latch-watch";
+import { LEVELS } from "../../src/modules/digital/latch-watch";
 import { defineNode } from "../common/flow-node";
 import { isPolling, reader } from "../common/polling";
 import { channelReading, type Reading } from "../common/reading";
 import type { Message } from "../common/settings";
 import { moduleTarget, perDevice } from "../common/target";
+import { openWatch } from "./watch";
 
 export = defineNode("dcon-latch", {
   selfStarting: isPolling,
@@ -15,13 +16,7 @@ export = defineNode("dcon-latch", {
     const operation = settings.operation(["read", "clear", "read-and-clear"]);
     const level = settings.choice("level", LEVELS);
     const channels = settings.dynamic("channel", parseChannel, "all");
-    const watchOf = perDevice(target, (device) => {
-      const watch = new LatchWatch(level);
-      const { watches } = device.part(LatchWatches);
-      watches.add(watch);
-      context.onStop(() => watches.delete(watch));
-      return watch;
-    });
+    const watchOf = perDevice(target, (device) => openWatch(context, device, level));
 
     async function read(msg: Message | undefined): Promise<Reading> {
       const module = target(msg);

@@ -26,7 +26,7 @@ function described(module: Module, description: Description, restartRequired: bo
   const dcon = { address, model: description.model, restartRequired };
   return {
     outputs: [{ payload: description, dcon }],
-    summary: (restartRequired ? t`power-cycle the module` : shown),
+    summary: restartRequired ? t`power-cycle the module` : shown,
     warning: restartRequired,
   };
 }

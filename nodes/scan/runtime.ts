@@ -8,7 +8,7 @@ import { scanOptions } from "./options";
 function resultOf({ found, garbled }: ScanProgress, cancelled: boolean): Result {
   return {
     outputs: [{ payload: [...found], dcon: { address: null, model: null, cancelled, garbled: [...garbled] } }],
-    summary: (cancelled ? t`cancelled, ${found.length} found` : t`${found.length} found`),
+    summary: cancelled ? t`cancelled, ${found.length} found` : t`${found.length} found`,
     warning: cancelled,
   };
 }

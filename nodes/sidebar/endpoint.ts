@@ -44,7 +44,7 @@ export function problemOf(error: unknown, translations: Translations): Problem {
   return { code: error instanceof DconError ? error.code : undefined, message };
 }
 
-export async function answerOf<T>(work: () => T | Promise<T>, translations: Translations): Promise<Answer<T>> {
+async function answerOf<T>(work: () => T | Promise<T>, translations: Translations): Promise<Answer<T>> {
   try {
     return { value: await work() };
   } catch (error) {

@@ -22,7 +22,7 @@ export function presenter(): Present & { forget(): void } {
     const outputs = always || key !== last ? [{ payload: { ...value }, dcon: { address, model: model.title } }] : [];
     last = key;
     const armed = enabled === null ? t`not tripped` : enabled ? t`armed, ${tripAfter} ms` : t`disarmed`;
-    return { outputs, summary: (tripped ? t`watchdog tripped` : armed), warning: tripped };
+    return { outputs, summary: tripped ? t`watchdog tripped` : armed, warning: tripped };
   };
   return Object.assign(present, { forget: () => void (last = "") });
 }

@@ -10,6 +10,8 @@ import type { Wire } from "./wire";
 export interface Beacon {
   /** The broadcast, if it cannot wait `busyMs` longer. The caller then sends it. */
   take(busyMs: number): Broadcast | undefined;
+  /** Throws if the request alone could keep the line for too long. */
+  admit(request: Request<unknown>): void;
 }
 
 const MOST_FENCES = 4;
@@ -28,6 +30,7 @@ export class Asker {
   ) {}
 
   async ask<T>(request: Request<T>, check: () => void): Promise<T> {
+    this.beacon?.admit(request);
     let tries = request.search || this.health.stateOf(request.station) === "offline" ? 1 : 1 + this.settings.retries;
     let secondChances = MOST_SECOND_CHANCES;
     let failure: Failure = { kind: "silence" };

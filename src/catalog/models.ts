@@ -94,7 +94,7 @@ export const MODELS: readonly ModelRow[] = [
   digital7000("7068", 0, 8, "relay", { source: "inferred" }),
   R4060,
   // An ADAM-4060 calls itself 4060 too, so the bare name gets the commands that both take.
-  { ...R4060, aliases: ["4060"], digital: { inputs: 4, outputs: 4, commands: "plain", labels: "relay" } },
+  { ...R4060, aliases: ["4060"], lookalike: true, digital: { inputs: 4, outputs: 4, commands: "plain", labels: "relay" } },
   {
     name: "M7244",
     vendors: ["lw"],

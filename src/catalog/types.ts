@@ -62,6 +62,8 @@ export interface ModelRow {
   readonly analogIn?: AnalogInputSpec;
   readonly analogOut?: AnalogOutputSpec;
   readonly features: readonly Feature[];
+  /** A plainer model gives the same name, and ignores the commands for this one's own settings. */
+  readonly lookalike?: boolean;
   /** The longest name that `~AAO` takes; 6 if absent. */
   readonly nameLength?: number;
   /** `manual`: the model's own manual. `family`: notes on its family. `inferred`: from its neighbours. `user`: custom. */

@@ -48,9 +48,22 @@ function read<T>({ device, caller }: Module, call: Call<T>): Promise<T> {
   });
 }
 
-function send({ device }: Module, turn: Turn, call: Call<true>): Promise<unknown> {
+/** An M7244's outputs are coils and registers too, and a later write replaces a pulse whichever node sends it. */
+async function send(
+  { device }: Module,
+  turn: Turn,
+  call: Call<true>,
+  start: number,
+  values: readonly (boolean | number)[],
+): Promise<unknown> {
   const unit = device.station.address;
-  return unit === 0 ? turn.broadcast(modbusBroadcast(call)) : turn.ask(modbusRequest(unit, call));
+  const sent = await (unit === 0 ? turn.broadcast(modbusBroadcast(call)) : turn.ask(modbusRequest(unit, call)));
+  const reached = unit === 0 ? device.network.devices.filter(({ station }) => station.protocol === "modbus") : [device];
+  for (const [index, value] of values.entries()) {
+    // Nothing shows that a broadcast arrived, so one that says off leaves the switch-off owed.
+    if (value || unit !== 0) for (const each of reached) each.part(Pulses).drop(start + index - COILS.outputs);
+  }
+  return sent;
 }
 
 function parseValues<T>(payload: unknown, parse: Parser<T>, most: number): T[] {
@@ -74,10 +87,7 @@ export const COIL_CELLS: Cells<boolean> = {
     return module.turn("write", async (turn) => {
       const before = toggles ? await turn.ask(modbusRequest(unit, readBits(1, start, asked.length))) : [];
       const bits = asked.map((value, index) => (value === "toggle" ? !before[index] : value));
-      const sent = await send(module, turn, Array.isArray(payload) ? writeCoils(start, bits) : writeCoil(start, bits.includes(true)));
-      // An M7244's outputs are coils, and a later write replaces a pulse whichever node sends it.
-      for (const index of bits.keys()) module.device.part(Pulses).drop(start + index - COILS.outputs);
-      return sent;
+      return send(module, turn, Array.isArray(payload) ? writeCoils(start, bits) : writeCoil(start, bits.includes(true)), start, bits);
     });
   },
 };
@@ -94,7 +104,7 @@ export function registerCells(format: RegisterFormat): Cells<number> {
       const most = mostValues(start, width, MOST_REGISTERS_WRITTEN);
       const words = parseValues(payload, (value, field) => encodeValue(value, field, format), most).flat();
       const call = Array.isArray(payload) || width > 1 ? writeWords(start, words) : writeWord(start, words[0] ?? 0);
-      return module.turn("write", (turn) => send(module, turn, call));
+      return module.turn("write", (turn) => send(module, turn, call, start, words));
     },
   };
 }

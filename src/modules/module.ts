@@ -1,3 +1,4 @@
+import { closedError } from "../bus/failures";
 import type { Lane, Owner, Turn } from "../bus/job";
 import { has } from "../catalog/lookup";
 import type { Feature, Model } from "../catalog/types";
@@ -63,6 +64,11 @@ export class Module {
   /** The model, if that takes no question to the module. */
   get knownModel(): Model | undefined {
     return this.chosenModel ?? this.device.knowledge.identity?.model;
+  }
+
+  /** Before an event is marked as told: a caller that has stopped sends nothing on, and must leave it to its successor. */
+  requireCaller(): void {
+    if (this.caller.owner.closed) throw closedError();
   }
 
   async read<T>(read: SharedRead<T>): Promise<Got<T>> {

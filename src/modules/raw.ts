@@ -1,11 +1,14 @@
-import type { Owner } from "../bus/job";
+import type { Owner, Turn } from "../bus/job";
 import { DconError } from "../errors";
 import { parseConfiguration, replyAddress } from "../protocol/dcon";
 import { dconBroadcast, dconRequest, type Command } from "../protocol/dcon-request";
 import { quote, t } from "../text";
 import { asText, input, refuse } from "../values";
+import { counterClearedBy, readThenClear, Tallies } from "./counter/counter";
+import type { Device } from "./device";
 import type { Network } from "./network";
 import { Restarts } from "./restarts";
+import { Session } from "./session";
 import { Watchdog } from "./watchdog/watchdog";
 
 /** Both are `null` for a broadcast. */
@@ -20,8 +23,7 @@ const LONGEST_REPLY = 120;
 
 /** Commands whose `!` reply starts with data or with another address, and so cannot be checked against the one asked. */
 const UNADDRESSED_REPLY = /^(\$..([46]|L.)$|%|#..R)/;
-/** Commands after which a lower count need not be a rollover. */
-const UPSETS_COUNTERS = /^(\$..(5|C.)|@..CE)$/;
+const CLEARS_A_COUNTER = /^(\$C.|@CE)$/;
 /** Commands after which a watchdog need no longer be armed. */
 const UPSETS_WATCHDOG = /^(~..[13]|%)/;
 /** An R4060 may answer its remote-control settings with `#` for `!`. */
@@ -55,6 +57,17 @@ function rawCommand(text: string): Command<string> {
   };
 }
 
+/** Counter totals must hear of a clear, and of the reset flag that `$AA5` clears. */
+function keepingTotals(device: Device, turn: Turn, command: Command<string>): Promise<string> {
+  const { station, network, verified: model } = device;
+  const send = (): Promise<string> => turn.ask(dconRequest(station.address, network.bus.settings.checksum, command));
+  if (command.text === "$5") return device.part(Restarts).overhear(send(), station.address);
+  const channel = model && device.part(Tallies).all.size > 0 ? counterClearedBy(command.text, model) : undefined;
+  if (model && channel !== undefined) return readThenClear(new Session(device, turn, model), channel, send);
+  if (CLEARS_A_COUNTER.test(command.text)) device.part(Restarts).doubt();
+  return send();
+}
+
 /** Sends one command once. We cannot know what it changed, so what was known of the module is forgotten. */
 export async function sendRaw(network: Network, owner: Owner, payload: unknown): Promise<RawResult> {
   const text = parseCommand(payload);
@@ -72,10 +85,9 @@ export async function sendRaw(network: Network, owner: Owner, payload: unknown):
     work(turn) {
       for (const device of touched.map((each) => network.device({ protocol: "dcon", address: each }))) {
         device.forget();
-        if (UPSETS_COUNTERS.test(text)) device.part(Restarts).doubt();
         if (UPSETS_WATCHDOG.test(text)) device.part(Watchdog).doubt();
       }
-      return turn.ask(dconRequest(address, checksum, rawCommand(text)));
+      return keepingTotals(network.device({ protocol: "dcon", address }), turn, rawCommand(text));
     },
   });
   return { address, reply };

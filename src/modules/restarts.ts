@@ -46,16 +46,16 @@ export class Restarts {
 
   async read(session: Session): Promise<boolean> {
     await session.verify();
-    const restarted = await session.dcon(READ_RESET_FLAG).catch((error: unknown) => {
-      if (!hasCode(error, "REJECTED")) this.doubt();
-      throw error;
-    });
-    this.missesLeft = Infinity;
-    if (!restarted) return false;
-    this.count++;
-    this.notices++;
-    for (const listener of this.listeners) listener.restarted();
-    return true;
+    return this.learn(await session.dcon(READ_RESET_FLAG).catch((error: unknown) => this.missed(error)));
+  }
+
+  /** Follows a `$AA5` that was sent as a raw command. */
+  async overhear(asked: Promise<string>, address: number): Promise<string> {
+    const reply = await asked.catch((error: unknown) => this.missed(error));
+    const restarted = READ_RESET_FLAG.parse(reply, address);
+    if (typeof restarted === "boolean") this.learn(restarted);
+    else this.doubt();
+    return reply;
   }
 
   /** As `read`, for those who can do without. */
@@ -78,6 +78,20 @@ export class Restarts {
     const news = this.count > (this.told.get(owner) ?? 0);
     this.told.set(owner, this.count);
     return news;
+  }
+
+  private missed(error: unknown): never {
+    if (!hasCode(error, "REJECTED")) this.doubt();
+    throw error;
+  }
+
+  private learn(restarted: boolean): boolean {
+    this.missesLeft = Infinity;
+    if (!restarted) return false;
+    this.count++;
+    this.notices++;
+    for (const listener of this.listeners) listener.restarted();
+    return true;
   }
 }
 

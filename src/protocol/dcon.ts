@@ -1,7 +1,7 @@
 import { hex } from "./address";
 import { BAUD_RATES } from "./line";
 
-export function checksumOf(text: string): string {
+function checksumOf(text: string): string {
   let sum = 0;
   for (let index = 0; index < text.length; index++) sum += text.charCodeAt(index);
   return hex(sum & 0xff);

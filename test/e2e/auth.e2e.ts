@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { hashSync } from "bcryptjs";
 import { MODULE_ROUTES } from "../../nodes/sidebar/routes";
 import { launchBrowser, openEditor } from "./support/browser";
-import { startGateway, type Gateway } from "./support/gateway";
+import { startGateway, type Gateway } from "../support/gateway";
 import { NodeRed } from "./support/node-red";
 import { Panel } from "./support/panel";
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { Child, run } from "./support/child";
-import { startGateway, type Gateway } from "./support/gateway";
+import { startGateway, type Gateway } from "../support/gateway";
 import { NodeRed } from "./support/node-red";
 import { onTab } from "./support/on-tab";
 import { useScratch } from "./support/scratch";

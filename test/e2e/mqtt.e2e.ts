@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Broker, Observer } from "./support/broker";
 import { onBus, readExample } from "./support/examples";
-import { startGateway, type Gateway } from "./support/gateway";
+import { startGateway, type Gateway } from "../support/gateway";
 import { NodeRed, type FlowNode } from "./support/node-red";
 import { useScratch } from "./support/scratch";
 import { until } from "./support/until";

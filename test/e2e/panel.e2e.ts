@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Browser, Page } from "playwright-core";
 import { launchBrowser, openEditor } from "./support/browser";
-import { startGateway, type Gateway } from "./support/gateway";
+import { startGateway, type Gateway } from "../support/gateway";
 import { NodeRed, type FlowNode } from "./support/node-red";
 import { Panel } from "./support/panel";
 import { until } from "./support/until";

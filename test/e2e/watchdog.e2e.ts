@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
-import { startGateway, type Gateway } from "./support/gateway";
+import { startGateway, type Gateway } from "../support/gateway";
 import { NodeRed } from "./support/node-red";
 import { onTab } from "./support/on-tab";
 import { until } from "./support/until";

@@ -15,7 +15,7 @@ export const PROTOCOLS = {
 export type Protocol = (typeof PROTOCOLS)[keyof typeof PROTOCOLS];
 
 /** Short forms for a line of like modules, each of whose inputs start out spelling its own address. */
-export function actions(rig: Rig, { model }: Protocol) {
+function actions(rig: Rig, { model }: Protocol) {
   const setInputs = (address: number, mask: number) => rig.sim(address).set({ inputs: toBits(mask, 4) });
   for (const module of rig.line.modules) if (module.model.name === model) setInputs(module.address, module.address % 16);
   const state = (address: number, urgency?: Caller["urgency"]) => readDigital(rig.module(address, model, urgency)).then((got) => got.value);

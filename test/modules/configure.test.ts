@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { readAnalog, readColdJunction } from "../../src/modules/analog/read";
+import { writeAnalog } from "../../src/modules/analog/write";
 import { readDigital } from "../../src/modules/digital/read";
 import { configureModule } from "../../src/modules/setup/configure";
 import { identifyModule } from "../../src/modules/setup/identify";
@@ -160,3 +161,25 @@ for (const model of ["LM-7060", "ADAM-4050"]) {
     });
   });
 }
+
+describe("a module that calls itself 4060", () => {
+  it("is described with the remote settings if it is an R4060, and without them if it is an ADAM", async () => {
+    const rig = new Rig({ 1: "R4060", 2: "ADAM-4060" });
+    assert.equal((await rig.run(identifyModule(rig.module(1)))).remoteMode, "normal");
+    const { description } = await rig.run(configure(rig, { address: 7 }, undefined, 2));
+    assert.deepEqual([description.address, "remoteMode" in description], [7, false]);
+  });
+});
+
+describe("an analog output whose range was changed by another master", () => {
+  it("takes values of the new range within a minute", async () => {
+    const rig = new Rig({ 1: "I-7024" });
+    const write = (value: number) => writeAnalog(rig.module(1), channel(0), value);
+    await rig.run(configure(rig, { type: "34" }));
+    await rig.fails(write(8), "BAD_INPUT", /0 to 5/);
+    const other = await rig.line.open({ data: () => undefined, lost: () => undefined });
+    other.write(Buffer.from("%0101320600\r"));
+    await rig.clock.advance(60_000);
+    assert.deepEqual(await rig.run(valueOf(write(8))), { value: 8, unit: "V" });
+  });
+});

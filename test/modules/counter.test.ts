@@ -3,11 +3,11 @@ import { clearCounters, readCounters, Tallies } from "../../src/modules/counter/
 import { Tally, type TallyState } from "../../src/modules/counter/tally";
 import { sendRaw } from "../../src/modules/raw";
 import { readResetStatus } from "../../src/modules/restarts";
-import { channel, Rig } from "../support/rig";
+import { channel, Driver, Rig } from "../support/rig";
 import { valueOf } from "./transcript";
 
 /** What a counter node does with input 0 of module 1. */
-function counter(rig: Rig, id = "a", states: Record<number, TallyState> = {}) {
+function counter(rig: Driver, id = "a", states: Record<number, TallyState> = {}) {
   const module = rig.module(1);
   const tally = new Tally(states, () => undefined);
   const stop = module.device.part(Tallies).follow(tally, id);
@@ -114,6 +114,65 @@ for (const model of ["LM-7060", "I-7011"]) {
     });
   });
 }
+
+describe("a total whose count is still low", () => {
+  let rig: Rig;
+  let node: ReturnType<typeof counter>;
+  const pulse = (count: number, powerCycle = false) => rig.sim(1).set({ pulses: [count], powerCycle });
+  const raw = (command: string) => rig.run(sendRaw(rig.network, { closed: false }, command));
+
+  beforeEach(async () => {
+    rig = new Rig({ 1: "LM-7060" });
+    node = counter(rig);
+    pulse(10);
+    await node.read();
+  });
+
+  it("does not count the pulses since a restart twice when $AA5 never arrives", async () => {
+    pulse(50, true);
+    rig.line.faults.once({ kind: "lose-request" }, "$015");
+    const total = await node.total();
+    pulse(1);
+    assert.equal(await node.total(), total + 1);
+  });
+
+  it("keeps the pulses before a raw clear, and those after it", async () => {
+    pulse(7);
+    await raw("$01C0");
+    pulse(50);
+    assert.equal(await node.total(), 67);
+  });
+
+  it("learns of a restart whose flag a raw command has read", async () => {
+    pulse(50, true);
+    assert.equal((await raw("$015")).reply, "!011");
+    assert.equal(await node.total(), 60);
+  });
+
+  it("finds out at once whether a clear that went unacknowledged happened", async () => {
+    rig.line.faults.once({ kind: "lose-reply" }, "$01C0");
+    await rig.fails(node.clear(), "TIMEOUT");
+    pulse(50);
+    assert.equal(await node.total(), 60);
+  });
+
+  it("sees no rollover in a clear that came after it was last stored", async () => {
+    const stored = structuredClone(node.states);
+    await rig.run(node.clear());
+    pulse(4);
+    await rig.run(rig.network.close());
+    assert.equal(await counter(new Driver(rig.clock, rig.line), "a", stored).total(), 14);
+  });
+
+  it("sees no rollover in a clear that was on the wire when its node stopped", async () => {
+    pulse(60_000);
+    await node.read();
+    const stop = rig.line.observe((event) => event.kind === "request" && event.text === "$01C0" && (stop(), node.stop()));
+    await rig.run(counter(rig, "b").clear());
+    pulse(4);
+    assert.equal(await counter(rig, "a", node.states).total(), 60_014);
+  });
+});
 
 describe("counters", () => {
   it("do not count the first pulses twice when the first $AA5 never arrives", async () => {

@@ -128,7 +128,12 @@ describe("the manuals' digital writes", () => {
     write("7060", "all", { rl1: 1, 2: "off" }),
     "done",
   );
-  example("a wide custom module takes two bytes", [DIGITAL, "#010034 → >", "#010B12 → >"], write("custom:16DO", "all", 0x1234), "done");
+  example(
+    "a wide custom module is written a channel at a time, offs first",
+    [DIGITAL, ...["1100", "1200", "1300", "1400", "1500", "1600", "1700", "B000", "1001", "B101"].map((data) => `#01${data} → >`)],
+    write("custom:10DO", "all", 0x201),
+    "done",
+  );
   example("an analog module set as digital gets no write", [THERMOCOUPLE], write("7044", "all", 0xda), new Failure("BAD_CONFIG", /0F/));
 
   const before = [THERMOCOUPLE, "@01DI → !0100001"];

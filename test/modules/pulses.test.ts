@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { writeDigital } from "../../src/modules/digital/write";
-import { COIL_CELLS } from "../../src/modules/modbus";
+import { COIL_CELLS, registerCells } from "../../src/modules/modbus";
+import { configureModule } from "../../src/modules/setup/configure";
 import { channel, Rig } from "../support/rig";
 import { bits } from "./transcript";
 
@@ -75,7 +76,53 @@ for (const model of ["7060", "7011", "M7244"]) {
       });
     }
 
+    it("keeps its module from being moved to another address until it has ended", async () => {
+      await pulse();
+      await rig.fails(configureModule(rig.module(1, model), { address: 5 }), "BAD_INPUT", /pulse running/);
+      assert.equal(await onAfter(PULSE_MS + 200), false);
+      assert.equal((await rig.run(configureModule(rig.module(1, model), { address: 5 }))).description.address, 5);
+    });
+
+    if (model === "7060") {
+      it("is switched off although noise turned the acknowledgement of its switch-on into a refusal", async () => {
+        rig.line.faults.once({ kind: "replace", bytes: "?\r" }, WRITE);
+        await assert.rejects(pulse(), { code: "REJECTED" });
+        assert.deepEqual([await onAfter(0), await onAfter(PULSE_MS + 200)], [true, false]);
+      });
+
+      it("is given up, with no second error, if the switch-on and every switch-off are refused", async () => {
+        rig.line.faults.often(1, { kind: "replace", bytes: "?\r" }, WRITE);
+        await assert.rejects(pulse(), { code: "REJECTED" });
+        await rig.clock.advance(60_000);
+        assert.deepEqual([rig.sent().filter((text) => text === "#011100").length, reports], [3, []]);
+      });
+
+      it("keeps its time when a second switch-on is refused", async () => {
+        await pulse();
+        await rig.clock.advance(1500);
+        rig.line.faults.once({ kind: "replace", bytes: "?\r" }, WRITE);
+        await assert.rejects(pulse(), { code: "REJECTED" });
+        assert.equal(await onAfter(700), false);
+      });
+    }
+
     if (model !== "M7244") return;
+    it("is replaced by a write to its register, and by a broadcast that switches it on", async () => {
+      await pulse();
+      await rig.run(registerCells({ dataType: "uint16", order: "ABCD" }).write(rig.unit(1), 109, 1));
+      assert.equal(await onAfter(2 * PULSE_MS), true);
+      await pulse();
+      await rig.run(COIL_CELLS.write(rig.unit(0), 109, true));
+      assert.equal(await onAfter(2 * PULSE_MS), true);
+    });
+
+    it("is still switched off after a broadcast that was to end it is lost", async () => {
+      await pulse();
+      rig.line.faults.once({ kind: "lose-request" }, "00 05");
+      await rig.run(COIL_CELLS.write(rig.unit(0), 109, false));
+      assert.deepEqual([await onAfter(500), await onAfter(PULSE_MS)], [true, false]);
+    });
+
     it("is replaced by a coil node's write to its coil, and to no other", async () => {
       await pulse();
       await rig.run(COIL_CELLS.write(rig.unit(1), 108, true));

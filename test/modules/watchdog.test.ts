@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { writeDigital } from "../../src/modules/digital/write";
+import { registerCells } from "../../src/modules/modbus";
 import { sendRaw } from "../../src/modules/raw";
 import { identifyModule } from "../../src/modules/setup/identify";
 import { readStoredValues, storeValues } from "../../src/modules/watchdog/stored-values";
@@ -91,17 +92,19 @@ for (const model of ["LM-7060", "C-7060", "R4060", "LM-7011"]) {
       assert.deepEqual([node.trips.length, rig.sim(1).tripped], [1, false]);
     });
 
-    it("is armed again when it comes back from a power cut disarmed", async () => {
-      const node = keep(rig);
-      await rig.clock.advance(1500);
-      const other = await rig.line.open({ data: () => undefined, lost: () => undefined });
-      other.write(Buffer.from("~013014\r"));
-      await rig.clock.advance(100);
-      rig.sim(1).set({ powerCycle: true });
-      await rig.clock.advance(3000);
-      await node.stop();
-      assert.equal(await trippedWithin(rig, TRIP_MS + 100), true);
-    });
+    for (const lost of [false, true])
+      it(`is armed again when it comes back from a power cut disarmed${lost ? ", and the reply to $AA5 is lost" : ""}`, async () => {
+        const node = keep(rig);
+        await rig.clock.advance(1500);
+        const other = await rig.line.open({ data: () => undefined, lost: () => undefined });
+        other.write(Buffer.from("~013014\r"));
+        await rig.clock.advance(100);
+        rig.sim(1).set({ powerCycle: true });
+        if (lost) rig.line.faults.once({ kind: "lose-reply" }, "$015");
+        await rig.clock.advance(3000);
+        await node.stop();
+        assert.equal(await trippedWithin(rig, TRIP_MS + 100), true);
+      });
 
     it("is armed again after a raw command has disarmed it", async () => {
       const node = keep(rig);
@@ -217,5 +220,39 @@ describe("stored values", () => {
     const rig = new Rig({ 1: "M7244" });
     const none = { enabled: null, tripped: false, tripAfter: null, safe: null, powerOn: bits("0000") };
     assert.deepEqual(await rig.run(valueOf(readStoredValues(rig.module(1, "M7244")))), none);
+  });
+});
+
+describe("a watchdog with little to spare", () => {
+  it("is written once, not for each reset flag that a noisy line loses", async () => {
+    const rig = new Rig({ 1: "C-7060" });
+    keep(rig);
+    await rig.clock.advance(1500);
+    rig.sent();
+    rig.line.faults.often(0.3, { kind: "lose-reply" }, "$015");
+    await rig.clock.advance(120_000);
+    assert.equal(rig.sent().filter((text) => text.startsWith("~013")).length, 1);
+  });
+
+  it("does not trip when another module's heartbeat node is deleted", async () => {
+    const rig = new Rig({ 1: "LM-7060", 2: "LM-7060" });
+    keep(rig, { tripAfterMs: 1000 });
+    const heartbeat = keep(rig, { heartbeat: true, tripAfterMs: 1000 }, 2);
+    for (let count = 0; count < 10; count++) {
+      await heartbeat.feed();
+      await rig.clock.advance(333);
+    }
+    await heartbeat.stop();
+    assert.equal(await trippedWithin(rig, 3000), false);
+  });
+
+  it("has a read refused that is too long to fit between two feeds", async () => {
+    const rig = new Rig({ 1: "LM-7060" });
+    const read = (count: number) => registerCells({ dataType: "uint16", order: "ABCD" }).read(rig.unit(9), 3, 0, count);
+    keep(rig, { tripAfterMs: 600 });
+    await rig.clock.advance(3000);
+    await rig.fails(read(125), "BAD_CONFIG", /Raise tripAfter to 900/);
+    await rig.fails(read(10), "TIMEOUT");
+    assert.equal(await trippedWithin(rig, 100), false);
   });
 });

@@ -3,7 +3,7 @@ import { findModel } from "../../src/catalog/lookup";
 import { SimulatedLine, type SimulatedLineOptions } from "../../src/simulator";
 import { FakeClock } from "../support/fake-clock";
 
-export const LINE = { baudRate: 9600, parity: "none", stopBits: 1 } as const;
+const LINE = { baudRate: 9600, parity: "none", stopBits: 1 } as const;
 export const bytes = (hex: string) => Buffer.from(hex.replaceAll(" ", ""), "hex");
 
 /** An open line, unpaced and still unless told otherwise. One model name alone sits at address 1. */

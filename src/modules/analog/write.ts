@@ -9,7 +9,7 @@ import { selectChannels, type Channel } from "../channels";
 import type { Got, Module } from "../module";
 import type { Session } from "../session";
 import { formatFixed } from "./fields";
-import { formatOf } from "./layout";
+import { formatOf, SETTINGS_MAX_AGE_MS } from "./layout";
 import { candidateRanges } from "./ranges";
 
 const PAYLOAD = input("msg.payload");
@@ -39,7 +39,9 @@ export async function writeAnalog(module: Module, channel: Channel, payload: unk
     refuse(PAYLOAD, value, t`a number from ${low} to ${high} (${types})`);
   return module.run("write", (model) => {
     selectChannels(module.device, model, "analogOut", channel);
-    const remembered = module.device.knowledge.configuration?.value.type;
+    const { knowledge, network } = module.device;
+    const { value: configuration, at = -Infinity } = knowledge.configuration ?? {};
+    const remembered = network.bus.clock.now() - at < SETTINGS_MAX_AGE_MS ? configuration?.type : undefined;
     const types = model.analogOut?.types.filter((type) => !remembered || type === remembered) ?? [];
     const ranges = types.map((type) => candidateRanges(module.device, model, type)[0]);
     const [low, high] = [Math.min(...ranges.map((range) => range.low)), Math.max(...ranges.map((range) => range.high))];

@@ -87,18 +87,48 @@ function check(device: Device, model: Model, channel: Channel): number[] {
 export async function readCounters(module: Module, channel: Channel, tally?: Tally): Promise<Got<Count[]>> {
   const checked = (model: Model): number[] => check(module.device, model, channel);
   const { model, value } = await module.read({ key: "counters", wants: channelMask(channel), check: checked, work: readCounts });
+  module.requireCaller();
   const report = (each: number, count: number): Count =>
     tally?.report(each, count, value.at) ?? { channel: each, count, total: count, delta: 0, rate: null };
   return { model, value: checked(model).map((each) => report(each, value.byChannel.get(each) ?? 0)) };
 }
 
+function clearText(model: Model, channel: number): string {
+  return has(model, "event-counter") ? "@CE" : `$C${hex(channel, 1)}`;
+}
+
+/** The counter that a command clears, if any. `text` is without the address. */
+export function counterClearedBy(text: string, model: Model): number | undefined {
+  const counters = has(model, "counter") || has(model, "event-counter") ? (model.digital?.inputs ?? 0) : 0;
+  return Array.from({ length: counters }, (_, channel) => channel).find((channel) => clearText(model, channel) === text);
+}
+
+/** Has `send` clear a counter that has just been read, and tells every tally. */
+async function clearKnown<T>(session: Session, channel: number, send: () => Promise<T>): Promise<T> {
+  const tallies = session.device.part(Tallies);
+  try {
+    const result = await send().finally(() => tallies.clears++);
+    for (const tally of tallies.all) tally.cleared(channel);
+    return result;
+  } catch (error) {
+    if (hasCode(error, "REJECTED")) throw error;
+    for (const tally of tallies.all) tally.doubt(channel);
+    // Only until the new count has passed the old one can it show whether the clear happened.
+    await readCounts(session, 1 << channel).catch(() => undefined);
+    throw error;
+  }
+}
+
+/** For a clear that `send` puts into words itself. */
+export async function readThenClear<T>(session: Session, channel: number, send: () => Promise<T>): Promise<T> {
+  await readCounts(session, 1 << channel);
+  return clearKnown(session, channel, send);
+}
+
 /** Gives each count as it was just before its clear. One channel at a time, since pulses between a read and its clear are lost. */
 export function clearCounters(module: Module, channel: Channel, tally: Tally): Promise<Got<Count[]>> {
-  const { device } = module;
-  const tallies = device.part(Tallies);
-  const { all } = tallies;
   return module.run("write", (model) => {
-    const channels = check(device, model, channel);
+    const channels = check(module.device, model, channel);
     return async (session) => {
       const readings: [channel: number, count: number, at: number][] = [];
       for (const each of channels) {
@@ -106,14 +136,9 @@ export function clearCounters(module: Module, channel: Channel, tally: Tally): P
         const count = byChannel.get(each) ?? 0;
         tally.begin(each, count);
         readings.push([each, count, at]);
-        const text = has(model, "event-counter") ? "@CE" : `$C${hex(each, 1)}`;
-        tallies.clears++;
-        await session.dcon(order(text, t`clear counter ${each}`, { effect: "once" })).catch((error: unknown) => {
-          if (!hasCode(error, "REJECTED")) for (const other of all) other.doubt(each);
-          throw error;
-        });
-        for (const other of all) other.cleared(each);
+        await clearKnown(session, each, () => session.dcon(order(clearText(model, each), t`clear counter ${each}`, { effect: "once" })));
       }
+      module.requireCaller();
       return readings.map((reading) => tally.report(...reading));
     };
   });

@@ -24,11 +24,17 @@ const MODULUS = 0x10000;
 /** For modules with no reset flag: the most pulses a second that they can count, with a margin. */
 const FASTEST_HZ = 100;
 
+/** The most pulses that a rollover may stand for. Before a first reading, a clear may have come that nobody told of. */
+function mostPulses(flag: ResetFlag, elapsedMs: number | undefined): number {
+  if (flag === "absent") return Math.min((FASTEST_HZ * (elapsedMs ?? 0)) / 1000 + FASTEST_HZ, MODULUS / 2);
+  return elapsedMs === undefined ? MODULUS / 2 : MODULUS;
+}
+
 /** One node's totals for one module. It hears of every reading, clear and restart, whichever node causes it. */
 export class Tally implements RestartListener {
   private readonly observedAt = new Map<number, number>();
   private readonly reportedAt = new Map<number, number>();
-  /** Channels counted from zero while the reset flag went unanswered. The flag may still be set for that very restart. */
+  /** Channels counted while the reset flag went unanswered. The flag may still be set for a restart from before that count. */
   private readonly presumed = new Set<number>();
 
   constructor(
@@ -59,14 +65,13 @@ export class Tally implements RestartListener {
   /** A lower count is a rollover only if a restart is ruled out: by the reset flag, or without one by the time that has passed. */
   observe(channel: number, count: number, now: number, flag: ResetFlag): void {
     const state = this.states[channel];
-    if (flag !== "lost") this.presumed.delete(channel);
-    else if (!state || count < state.count) this.presumed.add(channel);
-    const elapsedMs = now - (this.observedAt.get(channel) ?? now);
+    if (flag === "lost") this.presumed.add(channel);
+    else this.presumed.delete(channel);
+    const lastAt = this.observedAt.get(channel);
     this.observedAt.set(channel, now);
     if (!state || (state.count === count && !state.doubt)) return;
     const pulses = (count - state.count + MODULUS) % MODULUS;
-    const mostPulses = Math.min((FASTEST_HZ * elapsedMs) / 1000 + FASTEST_HZ, MODULUS / 2);
-    const rolledOver = !state.doubt && (flag !== "absent" || pulses <= mostPulses);
+    const rolledOver = !state.doubt && pulses <= mostPulses(flag, lastAt === undefined ? undefined : now - lastAt);
     Object.assign(state, { total: state.total + (count >= state.count || rolledOver ? pulses : count), count, doubt: false });
     this.changed();
   }

@@ -45,7 +45,8 @@ function check(device: Device, model: Model, level: Level, channel: Channel): nu
   return selectChannels(device, model, "inputs", channel);
 }
 
-function report(watch: LatchWatch, channels: number[], held: number): Latched[] {
+function report(module: Module, watch: LatchWatch, channels: number[], held: number): Latched[] {
+  module.requireCaller();
   const { unseen } = watch;
   const asked = channels.reduce((mask, channel) => mask | (1 << channel), 0);
   watch.unseen &= ~asked;
@@ -64,7 +65,7 @@ export async function readLatches(module: Module, watch: LatchWatch, channel: Ch
     known && has(known, "pulse-inputs")
       ? { ...(await readDigital(module, checked)), value: 0 }
       : await module.read({ key: `latch ${watch.level}`, check: checked, work: (session) => readLevel(session, watch.level) });
-  return { model, value: report(watch, checked(model), value) };
+  return { model, value: report(module, watch, checked(model), value) };
 }
 
 /** Gives what was latched. Unless `always`, it clears only if one of the asked channels was. */
@@ -78,13 +79,13 @@ export function clearLatches(module: Module, watch: LatchWatch, channel: Channel
     return async (session) => {
       await session.verify();
       const held = await readLevel(session, watch.level);
-      if (!always && (held & channelMask(channel)) === 0) return report(watch, channels, held);
+      if (!always && (held & channelMask(channel)) === 0) return report(module, watch, channels, held);
       if (watches.isWatched(other)) watches.cleared(other, await readLevel(session, other));
       // Handed out before the clear: if only its acknowledgement is lost, the events must not be lost with it.
       watch.seen = 0;
       watches.cleared(watch.level, held);
       await session.dcon(CLEAR);
-      return report(watch, channels, 0);
+      return report(module, watch, channels, 0);
     };
   });
 }

@@ -35,12 +35,12 @@ function writeOne(model: Model, channel: number, on: boolean): Command<true> {
   return outputWrite(`#${channel < 8 ? "1" : "B"}${channel % 8}0${Number(on)}`, on ? t`switch ${label} on` : t`switch ${label} off`);
 }
 
-function writeAll(spec: DigitalSpec, outputs: boolean[]): Command<true>[] {
+/** Nothing where that takes a command for each byte, as the ons of one would then come before the offs of the other. */
+function writeAll(spec: DigitalSpec, outputs: boolean[]): Command<true> | undefined {
   const mask = toMask(outputs);
   const what = t`set the outputs to ${showBits(outputs)}`;
-  if (spec.commands === "at") return [outputWrite(`@${hex(mask, spec.outputs <= 4 ? 1 : spec.outputs <= 8 ? 2 : 4)}`, what)];
-  const low = outputWrite(`#00${hex(mask & 0xff)}`, what);
-  return spec.outputs <= 8 ? [low] : [low, outputWrite(`#0B${hex(mask >>> 8)}`, what)];
+  if (spec.commands === "at") return outputWrite(`@${hex(mask, spec.outputs <= 4 ? 1 : spec.outputs <= 8 ? 2 : 4)}`, what);
+  return spec.outputs <= 8 ? outputWrite(`#00${hex(mask)}`, what) : undefined;
 }
 
 /** For a write whose reply proves nothing. A `refusal` is believed only if the outputs bear it out and no trip explains it. */
@@ -55,16 +55,17 @@ async function confirm(session: Session, wanted: Wanted<boolean>, refusal?: Dcon
 }
 
 async function writeDcon(session: Session, wanted: Wanted<boolean>, done: Done): Promise<void> {
-  const send = async (commands: Command<true>[], part: Wanted<boolean>): Promise<void> => {
-    for (const command of commands) await session.dcon(command);
+  const send = async (command: Command<true>, part: Wanted<boolean>): Promise<void> => {
+    await session.dcon(command);
     // Where a module in remote mode sends writes too, the `>` that we heard may have been meant for it.
     if (session.device.network.reports.remoteControlHeard) await confirm(session, part);
     for (const [channel] of named(part)) done(channel);
   };
-  if (isWhole(wanted)) return send(writeAll(digitalSpec(session), wanted), wanted);
+  const all = isWhole(wanted) && writeAll(digitalSpec(session), wanted);
+  if (all) return send(all, wanted);
   for (const [channel, on] of named(wanted)) {
     await send(
-      [writeOne(session.model, channel, on)],
+      writeOne(session.model, channel, on),
       wanted.map((_, each) => (each === channel ? on : null)),
     );
   }

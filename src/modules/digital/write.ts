@@ -3,7 +3,7 @@ import { t } from "../../text";
 import type { Channel } from "../channels";
 import type { Got, Module } from "../module";
 import { readOutputs, setOutputs } from "./outputs";
-import { Pulses, type PulseRequest } from "./pulses";
+import { isRefusal, Pulses, type PulseRequest } from "./pulses";
 import { parseWanted, type Wanted } from "./wanted";
 
 export type PulseOptions = Pick<PulseRequest, "lengthMs" | "report">;
@@ -32,15 +32,15 @@ export async function writeDigital(
         await session.verify();
         const before = asked.includes("toggle") ? await readOutputs(session) : [];
         const wanted = asked.map((value, each) => (value === "toggle" ? !before[each] : value));
-        const startPulse = (): void => {
+        const startPulse = (refused = false): void => {
           if (pulse && pulse.lengthMs > 0 && wanted.includes(true))
-            pulses.start({ ...pulse, model, channel: wanted.indexOf(true), owner: caller.owner });
+            pulses.start({ ...pulse, model, channel: wanted.indexOf(true), owner: caller.owner, refused });
         };
         try {
           await setOutputs(session, wanted, (written) => pulses.drop(written));
         } catch (error) {
-          // Unless the module said no, the output may be on.
-          if (!hasCode(error, "REJECTED", "WATCHDOG_TRIPPED", "MODBUS_EXCEPTION")) startPulse();
+          // A tripped module holds its safe values. After any other failure the output may be on.
+          if (!hasCode(error, "WATCHDOG_TRIPPED")) startPulse(isRefusal(error));
           throw error;
         }
         startPulse();

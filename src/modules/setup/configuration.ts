@@ -10,6 +10,7 @@ import { t } from "../../text";
 import { FORMATS } from "../analog/fields";
 import { FORMAT_MASK } from "../analog/layout";
 import type { Device } from "../device";
+import { Pulses } from "../digital/pulses";
 import { READ_ALARM_STATE } from "../digital/state";
 import type { Module } from "../module";
 import type { Session } from "../session";
@@ -101,8 +102,10 @@ async function write(
       t`${session.subject} has alarms on, and their limits hold for one type and format only. Set the alarm mode to off first`,
     );
   }
-  if (wanted.address !== station.address)
+  if (wanted.address !== station.address) {
+    device.part(Pulses).requireNone();
     await requireVacant(turn, dconRequest(wanted.address, network.bus.settings.checksum, READ_CONFIGURATION));
+  }
   try {
     const acknowledged = await session.dcon(writeCommand(before, wanted)).catch(tolerate("TIMEOUT", "CHECKSUM", "BAD_REPLY"));
     return { before, wanted, acknowledged: acknowledged === true };

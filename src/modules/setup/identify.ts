@@ -55,7 +55,11 @@ export async function describeModule(module: Module, model: Model): Promise<Desc
   const fixed = module.as(model);
   const description = (await fixed.run("read", () => readBasics)).value;
   for (const group of groupsOf(model)) {
-    if (group !== NAME) Object.assign(description, (await fixed.run("read", () => (session) => group.read(session))).value);
+    if (group === NAME) continue;
+    const reading = fixed.run("read", () => (session) => group.read(session));
+    const settings = await (model.lookalike ? reading.catch(tolerate("TIMEOUT", "REJECTED")) : reading);
+    if (!settings) break;
+    Object.assign(description, settings.value);
   }
   return description;
 }

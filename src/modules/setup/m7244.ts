@@ -2,6 +2,7 @@ import { tolerate } from "../../errors";
 import { modbusRequest, readWords, writeWord, writeWords, type Call } from "../../protocol/modbus-request";
 import { parseAddress } from "../../protocol/address";
 import { parseInteger } from "../../values";
+import { Pulses } from "../digital/pulses";
 import type { Module } from "../module";
 import type { Moved } from "./configuration";
 import { choice, integer, listOf } from "./parsers";
@@ -76,6 +77,7 @@ export async function moveM7244(module: Module, address: number): Promise<Moved>
   const { device } = module;
   if (address === device.station.address) return { device, restartRequired: false };
   await module.run("write", () => async (session) => {
+    device.part(Pulses).requireNone();
     await session.modbus(READ_M7244_IDENTITY);
     await requireVacant(session.turn, modbusRequest(address, readWords(3, 0, 1)));
     await session.modbus({ ...writeWord(REGISTERS.address, address), effect: "once" }).catch(lost);
@@ -88,7 +90,10 @@ export async function moveM7244(module: Module, address: number): Promise<Moved>
 /** The last step, as a module that takes up a new rate at once is out of reach from then on. Gives what it has stored, if it can say. */
 export async function changeM7244Rate(module: Module, baudRate: number): Promise<{ stored: Changes; restartRequired: boolean }> {
   const words = [baudRate >>> 16, baudRate & 0xffff];
-  await module.run("write", () => (session) => session.modbus({ ...writeWords(REGISTERS.baudRate, words), effect: "once" }));
+  await module.run("write", () => (session) => {
+    module.device.part(Pulses).requireNone();
+    return session.modbus({ ...writeWords(REGISTERS.baudRate, words), effect: "once" });
+  });
   const after = await identityAt(module, module.device.station.address);
   return { stored: { baudRate: after?.baudRate ?? baudRate }, restartRequired: after !== undefined };
 }

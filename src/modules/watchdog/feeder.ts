@@ -3,7 +3,7 @@ import type { Bus } from "../../bus/bus";
 import type { Timer } from "../../clock";
 import { DconError } from "../../errors";
 import { dconBroadcast } from "../../protocol/dcon-request";
-import type { Broadcast } from "../../protocol/request";
+import type { Broadcast, Request } from "../../protocol/request";
 import { t } from "../../text";
 import { TRIP_STEP_MS } from "./commands";
 
@@ -20,6 +20,8 @@ const SAFE_SHARE = 0.9;
 const FEEDS_PER_TRIP = 3;
 /** Nodes stop and start one by one in a deploy. For this long, a heartbeat that has left is assumed to be coming back. */
 const DEPLOY_MS = 1000;
+/** But for no more than this share of the shortest time, or the wait would trip the others. */
+const DEPLOY_SHARE = 0.25;
 
 /** Sends `~**`. It feeds every module at once, so one silent heartbeat starves them all: that is the only way its own can trip. */
 export class Feeder implements Beacon {
@@ -39,15 +41,19 @@ export class Feeder implements Beacon {
     return Math.min(...[...this.eaters.keys()].map((eater) => eater.tripAfterMs));
   }
 
+  private get gateEndsInMs(): number {
+    return this.heartbeatLeftAt + Math.min(DEPLOY_MS, DEPLOY_SHARE * this.shortestMs) - this.bus.clock.now();
+  }
+
   private get automatic(): boolean {
-    const gated = [...this.eaters.keys()].some((eater) => eater.heartbeat) || this.bus.clock.now() - this.heartbeatLeftAt < DEPLOY_MS;
+    const gated = [...this.eaters.keys()].some((eater) => eater.heartbeat) || this.gateEndsInMs > 0;
     return this.eaters.size > 0 && !gated;
   }
 
   /** Refuses a pair of times with which one unanswered request would keep the line until the watchdog has tripped. */
-  checkTimeout(timeoutMs: number, tripAfterMs = this.shortestMs): void {
+  checkTimeout(timeoutMs: number, tripAfterMs = this.shortestMs, bytes = LONG_EXCHANGE_BYTES): void {
     const { pacing } = this.bus.wire;
-    const busyMs = pacing.worstCaseMs(timeoutMs + pacing.wireMs(LONG_EXCHANGE_BYTES), timeoutMs);
+    const busyMs = pacing.worstCaseMs(timeoutMs + pacing.wireMs(bytes), timeoutMs);
     if (busyMs < this.allowanceMs(tripAfterMs)) return;
     const leastMs = Math.ceil((busyMs + pacing.wireMs(this.broadcast.bytes.length)) / SAFE_SHARE / TRIP_STEP_MS) * TRIP_STEP_MS;
     const advice = t`Raise tripAfter to ${leastMs} or more, or lower the timeout`;
@@ -55,6 +61,11 @@ export class Feeder implements Beacon {
       "BAD_CONFIG",
       t`A watchdog that trips after ${tripAfterMs} ms cannot be fed in time with a timeout of ${timeoutMs} ms. ${advice}`,
     );
+  }
+
+  admit({ bytes, replyBytes }: Request<unknown>): void {
+    const length = bytes.length + replyBytes;
+    if (length > LONG_EXCHANGE_BYTES) this.checkTimeout(this.bus.settings.timeoutMs, this.shortestMs, length);
   }
 
   join(eater: Eater): void {
@@ -70,6 +81,7 @@ export class Feeder implements Beacon {
     const feedOnceMore = this.eaters.size === 1 && this.eaters.has(eater) && this.automatic;
     if (this.eaters.delete(eater) && eater.heartbeat) this.heartbeatLeftAt = this.bus.clock.now();
     if (this.eaters.size === 0) this.timer?.cancel();
+    else if (eater.heartbeat) this.schedule(Math.max(this.gateEndsInMs, 0));
     if (feedOnceMore) await this.send().catch(() => undefined);
   }
 
@@ -118,7 +130,7 @@ export class Feeder implements Beacon {
     this.timer?.cancel();
     this.timer = this.bus.clock.after(delayMs, () => {
       if (this.automatic && !this.owed) this.send().catch(() => undefined);
-      const gateEndsInMs = this.heartbeatLeftAt + DEPLOY_MS - this.bus.clock.now();
+      const { gateEndsInMs } = this;
       this.schedule(Math.min(this.shortestMs / FEEDS_PER_TRIP, gateEndsInMs > 0 ? gateEndsInMs : Infinity));
     });
   }

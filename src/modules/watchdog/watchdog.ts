@@ -15,13 +15,17 @@ export interface Keeper extends Eater {
   tripped(status: Got<WatchdogStatus>): void;
 }
 
+/** A lost reset flag may hide a restart, but on a noisy line arming for each would wear out the EEPROM. */
+const DOUBT_SPACING_MS = 3_600_000;
+
 /** One module's host watchdog. */
 export class Watchdog {
   private keeper: Keeper | undefined;
   /** Somebody has disabled it on purpose, so the keeper leaves it so. */
   private disabled = false;
-  /** For modules that cannot say whether they are armed: how many restarts there had been when we armed it. */
-  private armedAfterRestarts: number | undefined;
+  /** For modules that cannot say whether they are armed: the restarts, sure and possible, that there had been when we armed it. */
+  private armedAfter: Pick<Restarts, "count" | "notices"> | undefined;
+  private armedInDoubtAt = -Infinity;
 
   constructor(private readonly device: Device) {}
 
@@ -44,7 +48,7 @@ export class Watchdog {
 
   /** It may have been disarmed behind our back. */
   doubt(): void {
-    this.armedAfterRestarts = undefined;
+    this.armedAfter = undefined;
   }
 
   /** Reads the status, and has the keeper, if there is one, put right what it may. */
@@ -86,10 +90,13 @@ export class Watchdog {
   private async arm(session: Session, status: WatchdogStatus, tripAfterMs: number): Promise<WatchdogStatus> {
     const restarts = this.device.part(Restarts);
     if (status.enabled === null) await restarts.check(session);
-    const armed = status.enabled ?? this.armedAfterRestarts === restarts.count;
-    if (armed && status.tripAfter === tripAfterMs) return status;
+    const armed = status.enabled ?? this.armedAfter?.count === restarts.count;
+    const unsure = armed && status.enabled === null && this.armedAfter?.notices !== restarts.notices;
+    const inDoubt = unsure && session.now - this.armedInDoubtAt >= DOUBT_SPACING_MS;
+    if (armed && !inDoubt && status.tripAfter === tripAfterMs) return status;
     await session.dcon(setWatchdog(true, tripAfterMs));
-    this.armedAfterRestarts = restarts.count;
+    this.armedAfter = { count: restarts.count, notices: restarts.notices };
+    if (inDoubt) this.armedInDoubtAt = session.now;
     const after = await readStatus(session);
     if (after.tripped || (after.enabled !== false && after.tripAfter === tripAfterMs)) return after;
     // Trying again each second would wear out its EEPROM.

@@ -1,7 +1,7 @@
-import { findModel } from "../../../src/catalog/lookup";
-import { systemClock } from "../../../src/clock";
-import { SimulatedLine } from "../../../src/simulator";
-import { TcpEnd } from "../../support/far-ends";
+import { findModel } from "../../src/catalog/lookup";
+import { systemClock } from "../../src/clock";
+import { SimulatedLine } from "../../src/simulator";
+import { TcpEnd } from "./far-ends";
 
 /** Simulated modules in the test's own process, behind a loopback gateway. They outlive Node-RED, as real ones do. */
 export async function startGateway(models: Record<number, string>) {
