@@ -13,9 +13,17 @@ export class Text {
   render(translations: Translations = {}): string {
     const values = this.values.map((value) => (value instanceof Text ? value.render(translations) : String(value)));
     const translated = translations[this.template];
-    if (translated !== undefined) return translated.replace(/\{(\d+)\}/g, (_, index: string) => values[Number(index)] ?? "");
+    if (translated !== undefined) return fill(translated, values);
     return this.parts.reduce((joined, part, index) => joined + values[index - 1] + part);
   }
+}
+
+/** Chinese has a space between a character and a Latin word or number, and none after a full-width bracket. */
+function fill(template: string, values: readonly string[]): string {
+  return template.replace(/(\p{Script=Han}?)\{(\d+)\}( ?)/gu, (_, before: string, index: string, space: string) => {
+    const value = values[Number(index)] ?? "";
+    return before + (before && /^\w/.test(value) ? " " : "") + value + (value.endsWith("）") ? "" : space);
+  });
 }
 
 export type TextValue = Text | string | number;

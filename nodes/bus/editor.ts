@@ -6,6 +6,7 @@ import { anAddress, duration, firstReason, integer, unless } from "../common/edi
 import { comboBox, type Suggestion } from "../common/editor/controls/combo";
 import { listBox, textCell, type Item } from "../common/editor/controls/list";
 import { modelWidget } from "../common/editor/controls/model";
+import type { Draft } from "../common/editor/draft";
 import { anyModel, choice, flag } from "../common/editor/fields/choice";
 import { aModel, withBothForms } from "../common/editor/fields/module";
 import { modelNamed } from "../common/editor/known";
@@ -46,6 +47,8 @@ const simulatedModules: Check = (value, draft) => {
   return reasons.find(Boolean) ?? unless(new Set(stations).size === stations.length, "sameAddress");
 };
 
+const noModules = (draft: Draft): string | undefined => (String(draft.get("modules")) === "" ? translate("hint.noModules") : undefined);
+
 const modulesBox = listBox(
   [
     { key: "address", build: (cell, saved) => withBothForms(textCell(cell, saved), cell) },
@@ -65,7 +68,7 @@ register(
       path: forTransport("serial", { value: "", control: comboBox(serialPorts), check: (value) => unless(!isBlank(value), "path") }),
       host: forTransport("tcp", { value: "", check: (value) => unless(!isBlank(value), "host") }),
       port: forTransport("tcp", { value: "", initial: 4001, check: integer(1, 65535) }),
-      modules: forTransport("simulator", { value: [], control: modulesBox, check: simulatedModules }),
+      modules: forTransport("simulator", { value: [], control: modulesBox, check: simulatedModules, remark: noModules }),
       baudRate: { value: 9600, control: baudRates, check: integer(50, 4_000_000) },
       parity: choice(PARITIES),
       stopBits: choice(["1", "2"]),

@@ -71,5 +71,8 @@ export function byVendor<T>(model: Model, subject: Text, what: Text, fact: (vend
   const facts = model.vendors.map(fact);
   if (new Set(facts.map((each) => JSON.stringify(each))).size === 1) return facts[0] as T;
   const choices = model.vendors.map((vendor) => prefixed(vendor, model.name)).join(", ");
-  throw new DconError("UNKNOWN_MODEL", t`${subject}: ${what} depends on the vendor. Set the model to one of ${choices}`);
+  throw new DconError(
+    "UNKNOWN_MODEL",
+    t`${subject} may be from several vendors, and ${what} depends on which. Set the model to one of ${choices}`,
+  );
 }

@@ -110,6 +110,6 @@ export function trippedError(address: number): DconError {
   const module = showStation({ protocol: "dcon", address });
   return new DconError(
     "WATCHDOG_TRIPPED",
-    t`${module} ignored the write: its watchdog has tripped and it holds its safe values. Reset it with a watchdog node`,
+    t`${module} ignored the write: its watchdog has tripped and it holds its safe values. Reset it with a watchdog node or in the panel`,
   );
 }

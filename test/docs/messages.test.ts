@@ -52,6 +52,12 @@ describe("the runtime's sentences in Chinese", () => {
     for (const [sentence, translated] of Object.entries(chinese)) assert.deepEqual(slots(translated), slots(sentence), sentence);
   });
 
+  it("are spaced to suit their values", () => {
+    const table = { "{0} must be {1}": "{0} 必须是{1}" };
+    assert.equal(t`${"模块（7018）"} must be ${"1 到 9"}`.render(table), "模块（7018）必须是 1 到 9");
+    assert.equal(t`${"repeats"} must be ${"整数"}`.render(table), "repeats 必须是整数");
+  });
+
   it("are filled in, nested ones too, while a user's text stays as it is", () => {
     const table = { "{0} has no {1}": "{1}：{0} 没有", relay: "继电器" };
     assert.equal(t`${"{1} $& relay"} has no ${t`relay`}`.render(table), "继电器：{1} $& relay 没有");

@@ -133,6 +133,27 @@ describe("the edit dialogs, in a real editor", () => {
       assert.deepEqual([address, model], ["4", "LW-M7244"]);
     });
 
+    it("picking another module drops a model that it is not, and typing its address brings a warning", async () => {
+      const dialog = await edit("dio-read", { address: 99, model: "LM-7053" });
+      await dialog.field("address").fill("10h");
+      assert.match(await dialog.row("model").locator(".dcon-doubt").innerText(), /known as LM-7043/);
+      await (await dialog.suggestions("address")).filter({ hasText: "LM-7043" }).click();
+      assert.equal(await dialog.form.locator(".dcon-doubt").count(), 0);
+      assert.equal((await saved(dialog)).model, "auto");
+    });
+
+    it("what a detected model cannot do is remarked on, and leaves the node valid", async () => {
+      const dialog = await edit("dio-write", { address: 1, channel: 7 });
+      const doubts = () => dialog.form.locator(".dcon-doubt").allInnerTexts();
+      assert.deepEqual(await doubts(), ["Choose a channel from 0 to 3."]);
+      await dialog.field("address").fill("2");
+      assert.deepEqual(await doubts(), ["This node does not work with the LM-7018."]);
+      await dialog.field("address").fill("4");
+      assert.match((await doubts()).join(), /M7244 at this address speaks Modbus/);
+      await dialog.close();
+      assert.deepEqual((await inspect(page, dialog.id)).problems, []);
+    });
+
     it("the routes for ports and modules answer under the changed admin root", async () => {
       const modules = page.waitForResponse("**/admin/dcon/buses/live/modules");
       await (await edit("dio-read")).close();

@@ -183,6 +183,8 @@ describe("the examples", () => {
       for (const name of NAMES) {
         await page.evaluate("RED.actions.invoke('core:show-examples-import-dialog')");
         const dialog = page.locator("#red-ui-clipboard-dialog-import-tab-examples");
+        // 100 ms after it opens, the dialog finds its clipboard tab empty and disables Import, whatever has been chosen by then.
+        await page.evaluate("new Promise((resolve) => setTimeout(resolve, 150))");
         // The tree slides open, so a click by position can land on the wrong row.
         for (const row of ["node-red-contrib-dcon", name]) await dialog.getByText(row, { exact: true }).dispatchEvent("click");
         await page.click("#red-ui-clipboard-dialog-ok");

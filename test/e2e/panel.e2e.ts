@@ -109,6 +109,45 @@ describe("the sidebar panel, under a changed admin root", () => {
     await label.waitFor();
   });
 
+  it("ignores a click on a switch that a notice has just pushed under the pointer", async () => {
+    await edit();
+    await panel.scan(4, 4);
+    await panel.open(4);
+    await panel.unlock();
+    await panel.channel("DO0").click();
+    await panel.sees("DO0", true);
+    // In one step, so that no time passes in between however busy the machine is.
+    await panel.channel("DO1").evaluate((cell) => {
+      cell.closest<HTMLElement>(".dcon-cards")!.style.paddingTop = "40px";
+      cell.dispatchEvent(new MouseEvent("click", { bubbles: true, detail: 1 }));
+    });
+    await panel.body.getByText("that click was ignored").waitFor();
+    await sleep(QUIET_MS);
+    await panel.channel("DO2").click();
+    await panel.sees("DO2", true);
+    assert.deepEqual(gateway.switched, ["10000000", "10100000"]);
+  });
+
+  it("asks before a change that stops readings, and names a wrong value by its label", async () => {
+    await edit();
+    await panel.scan(2, 2);
+    await panel.openSettings(2);
+    await panel.setting("format").selectOption("hex");
+    await panel.setting("enabledChannels").first().uncheck();
+    await panel.setting("cjcOffset").fill("warm");
+    await panel.body.locator(".dcon-save").click();
+    assert.match(await panel.answer("yes"), /readings will change[^]*names its vendor/);
+    await panel.body.getByText('Cold-junction offset is "warm"').waitFor();
+  });
+
+  it("warns of a module that is driven as another model than it says it is", async () => {
+    await edit();
+    await panel.scan(4, 4);
+    await panel.open(4);
+    await panel.body.getByLabel("Model").selectOption("LM-7053");
+    await panel.card(4).getByText("It calls itself 7044, but is driven as LM-7053").waitFor();
+  });
+
   it("adds valid nodes for every kind of module, pins only the models that need it, and can be undone", async () => {
     await edit();
     await panel.scan(2, 6, true);

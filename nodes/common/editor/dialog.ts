@@ -71,7 +71,11 @@ export class Dialog {
       const value = draft.get(field);
       const reason = reasonAgainst(field, spec, draft);
       const unseen = isEnv(value) && widget.read() !== value ? `${translate("hint.environment")} ${value}` : "";
-      remark.text(reason ?? unseen).toggleClass("dcon-reason", reason !== undefined);
+      const doubt = reason === undefined ? spec.remark?.(draft) : undefined;
+      remark
+        .text(reason ?? doubt ?? unseen)
+        .toggleClass("dcon-reason", reason !== undefined)
+        .toggleClass("dcon-doubt", doubt !== undefined);
     }
     for (const [note, shown] of Object.entries(this.spec.notes ?? {})) this.form.find(`[data-note="${note}"]`).toggle(shown(draft));
     // Node-RED marks the wrong fields, but only hears of edits in those that it knows.

@@ -1,5 +1,5 @@
 import type { Model } from "../../../src/catalog/types";
-import { readAddress } from "../../../src/protocol/address";
+import { readAddress, type Protocol } from "../../../src/protocol/address";
 import { isBlank, parseBoolean, parseInteger, parseNumber, setting, type Field } from "../../../src/values";
 import { knownModules, modelNamed, type KnownModule } from "./known";
 import type { Fields } from "./spec";
@@ -68,8 +68,12 @@ export class Draft {
 
   /** The model to offer channels and operations for. */
   get model(): Model | undefined {
-    if (!this.is("model", "auto")) return this.chosenModel;
+    return this.is("model", "auto") ? this.moduleAt("dcon")?.model : this.chosenModel;
+  }
+
+  /** What is known of the module at the node's address. */
+  moduleAt(protocol: Protocol): KnownModule | undefined {
     const address = readAddress(this.get("address"));
-    return this.modules.find((module) => module.protocol === "dcon" && module.address === address)?.model;
+    return this.modules.find((module) => module.protocol === protocol && module.address === address);
   }
 }

@@ -1,4 +1,4 @@
-import { findModel } from "../../../src/catalog/lookup";
+import { findModel, mergeModels } from "../../../src/catalog/lookup";
 import type { Model } from "../../../src/catalog/types";
 import { readAddress, stationKey, type Protocol, type Station } from "../../../src/protocol/address";
 import { isRecord } from "../../../src/values";
@@ -22,6 +22,11 @@ const reported = (page.dconReportedModules ??= new Map());
 
 export function modelNamed(name: unknown): Model | undefined {
   return typeof name === "string" || typeof name === "number" ? findModel(String(name)) : undefined;
+}
+
+/** Whether a module that is known as `known` cannot be the `chosen` model. */
+export function contradicts(known: Model | undefined, chosen: Model | undefined): known is Model {
+  return known !== undefined && chosen !== undefined && !known.lookalike && !mergeModels(known, chosen);
 }
 
 function describedBy(saved: Record<string, unknown>): KnownModule[] {

@@ -32,6 +32,8 @@ export interface FieldSpec {
   /** A plain text box if absent. */
   readonly control?: Control;
   readonly check?: Check;
+  /** A doubt that leaves the node valid, as it rests on what is known of the bus, which may be stale. */
+  readonly remark?: (draft: Draft) => string | undefined;
   /** A field that does not apply is hidden and not checked. */
   readonly applies?: Condition;
 }

@@ -11,7 +11,7 @@ type NewNode = Record<string, unknown> & { readonly id: string };
 interface Canvas {
   nodes: { id(): string; dirty(dirty: boolean): void; filterNodes(filter: { z: string }): EditorNode[] };
   workspaces: { active(): string; show(id: string): void; isLocked(): boolean };
-  view: { importNodes(nodes: object[], options: object): unknown; reveal(id: string, highlight: boolean): void };
+  view: { importNodes(nodes: object[], options: object): unknown; reveal(id: string, highlight: boolean): void; focus(): void };
 }
 
 const COLUMNS = [160, 400] as const;
@@ -80,6 +80,8 @@ export async function addToFlow(bus: string, subject: Subject, pinModel: boolean
   canvas.view.importNodes(sketch.nodes, { touchImport: true, notify: false });
   canvas.nodes.dirty(true);
   canvas.view.reveal(sketch.nodes[0]?.id ?? z, false);
+  // So that the key for undo reaches it.
+  canvas.view.focus();
   toast(say("add.done"), "success");
   await relabel(bus);
 }

@@ -1,4 +1,5 @@
 import { showAddress, stationKey, type Station } from "../../../src/protocol/address";
+import { contradicts, modelNamed } from "../../common/editor/known";
 import type { BusStatus, ModuleCard } from "../contract";
 import { showChecksum } from "./advice";
 import type { BusApi } from "./api";
@@ -26,7 +27,9 @@ function healthOf({ state, scanned, statistics }: ModuleCard): { colour: string;
   return { colour: state === "online" ? "green" : "red", text: facts.filter(Boolean).join(" · ") };
 }
 
-function remarkOn({ protocol, address, elsewhere }: ModuleCard): string {
+function remarkOn({ protocol, address, elsewhere, name }: ModuleCard, model: string | null): string {
+  const [named, driven] = [modelNamed(name), modelNamed(model)];
+  if (contradicts(named, driven)) return say("card.otherModel", { name: named.title, model: String(model) });
   if (protocol === "dcon" && address === 0) return say("card.atZero");
   const settings = elsewhere.map(({ baudRate, checksum }) =>
     checksum === null ? say("card.rate", { baudRate }) : say("card.rateAndChecksum", { baudRate, checksum: showChecksum(checksum) }),
@@ -66,7 +69,7 @@ export class Card {
     setText(this.title, [model, alias].filter(Boolean).join(" ") || say("card.unknownModel"));
     setText(this.facts, [health.text, firmware && say("card.firmware", { firmware })].filter(Boolean).join(" · "));
     this.dot.attr("data-colour", health.colour);
-    this.remark.show(remarkOn(module), "warning");
+    this.remark.show(remarkOn(module, model), "warning");
     this.body?.follow(module);
   }
 

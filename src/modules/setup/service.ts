@@ -43,7 +43,7 @@ export async function display(module: Module, payload: unknown): Promise<Got<tru
   const value = parseNumber(payload, input("msg.payload"), -DISPLAY_LIMIT, DISPLAY_LIMIT);
   return module.run("write", (model) => {
     requireFeature(module.device, model, t`display`, "display");
-    const whyRefused = t`Set its ledControl to "host" first`;
+    const whyRefused = t`First set its display to show what is sent (ledControl "host")`;
     return (session) => session.dcon(order(`$Z${formatFixed(value, 5, 1)}`, t`show ${value}`, { whyRefused }));
   });
 }

@@ -48,6 +48,10 @@ export function oneChannel(terminals: Terminals, first: Option[] = []): CheckedF
     control: (element, saved) =>
       selectWidget(element, saved, (draft) => [...first, ...channelOptions(terminals, draft), fromMessage("channel")]),
     check: (value, draft) => (isFirst(value) ? undefined : orMsg(aChannel(terminals))(value, draft)),
+    remark(draft) {
+      const count = labelsOf(terminals, draft)?.length || Infinity;
+      return unless((toInteger(draft.get("channel")) ?? 0) < count, "channel", { max: count - 1 });
+    },
   };
 }
 

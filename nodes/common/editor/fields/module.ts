@@ -6,7 +6,7 @@ import { textBox } from "../controls/basic";
 import { comboBox, fromMessage, type Suggestion } from "../controls/combo";
 import { modelWidget } from "../controls/model";
 import type { Draft } from "../draft";
-import { modelNamed, type KnownModule } from "../known";
+import { contradicts, modelNamed, type KnownModule } from "../known";
 import { translate } from "../red";
 import type { Check, CheckedField, Control, FieldSpec, ModelTest, Widget } from "../spec";
 
@@ -38,7 +38,9 @@ function suggestion({ protocol, address, model, name }: KnownModule, draft: Draf
     value: String(address),
     label: `${showAddress(address)} ${model?.title ?? name ?? ""}`.trim(),
     onPick: () => {
-      if ((draft.chosenModel?.protocol ?? "dcon") !== protocol) $("#node-input-model").val(needed).trigger("change");
+      const { chosenModel } = draft;
+      if ((chosenModel?.protocol ?? "dcon") !== protocol || contradicts(model, chosenModel))
+        $("#node-input-model").val(needed).trigger("change");
     },
   };
 }
@@ -64,6 +66,18 @@ export function aModel(suits: ModelTest): Check {
   };
 }
 
+function doubtModel(suits: ModelTest, draft: Draft): string | undefined {
+  const { chosenModel } = draft;
+  const module = draft.moduleAt(chosenModel?.protocol ?? "dcon");
+  // Its own name says more than its model, which may be this very node's deployed choice.
+  const known = modelNamed(module?.name) ?? module?.model;
+  if (contradicts(known, chosenModel)) return translate("hint.otherModel", { model: known.title });
+  if (!draft.is("model", "auto")) return undefined;
+  if (module?.model) return unless(suits(module.model), "unsuitable", { model: module.model.title });
+  const unit = module ? undefined : draft.moduleAt("modbus")?.model;
+  return unit && suits(unit) ? translate("hint.onlyModbus", { model: unit.title }) : undefined;
+}
+
 export function modelField(suits: ModelTest): FieldSpec {
   const autoLabel = (draft?: Draft): string => {
     const known = draft?.is("model", "auto") ? draft.model : undefined;
@@ -73,6 +87,7 @@ export function modelField(suits: ModelTest): FieldSpec {
     value: "auto",
     control: (element, saved) => modelWidget(element, saved, suits, (draft) => [{ value: "auto", label: autoLabel(draft) }]),
     check: (value, draft) => (draft.is("model", "auto") ? undefined : aModel(suits)(value, draft)),
+    remark: (draft) => doubtModel(suits, draft),
   };
 }
 

@@ -8,6 +8,7 @@ import { box, button, confirm, folded, messageOf, Notice, say } from "../ui";
 import { analogInPart, analogOutPart } from "./analog";
 import { countersPart, digitalPart } from "./digital";
 import type { Part, PartContext } from "./part";
+import { Steadiness } from "./steady";
 import { watchdogPart } from "./watchdog";
 
 type Name = keyof LiveParts;
@@ -38,6 +39,7 @@ export class LiveView {
   private readonly parts: [Name, Part<unknown>][] = [];
   private readonly failures = new Map<Name, string>();
   private readonly repeat: Repeat;
+  private steadiness: Steadiness | undefined;
   private unlocked = false;
   private round = 0;
   /** Counts the starts and ends of changes, so that a reading from before one is not shown after it. */
@@ -58,6 +60,7 @@ export class LiveView {
 
   dispose(): void {
     this.repeat.stop();
+    this.steadiness?.watch(false);
   }
 
   private build(subject: Identified): void {
@@ -68,13 +71,23 @@ export class LiveView {
       this.refusal.element,
     );
     if (channelCount(subject.model, "outputs") + channelCount(subject.model, "analogOut") === 0) return;
-    this.element.find(".dcon-outputs, .dcon-analog-outputs").after(this.refusal.element).find(".dcon-heading").append(this.lock());
+    const outputs = this.element.find(".dcon-outputs, .dcon-analog-outputs");
+    const steadiness = (this.steadiness = new Steadiness(outputs));
+    outputs.after(this.refusal.element).find(".dcon-heading").append(this.lock(steadiness));
+    const guard = (event: MouseEvent): void => {
+      // A key press has no `detail`, and goes to the control that has the focus wherever that is.
+      if (event.detail === 0 || !$(event.target as Element).closest("button:not(.dcon-lock)")[0] || !steadiness.justMoved) return;
+      event.stopPropagation();
+      this.refusal.show(say("live.moved"), "warning");
+    };
+    outputs[0]?.addEventListener("click", guard, { capture: true });
   }
 
-  private lock(): JQuery {
+  private lock(steadiness: Steadiness): JQuery {
     const toggle = async (): Promise<void> => {
       const question = say("lock.question", { module: nameOf(this.subject) });
       this.unlocked = !this.unlocked && (await confirm(question, [say("lock.consequence")], say("lock.unlock")));
+      steadiness.watch(this.unlocked && element[0]?.isConnected === true);
       element
         .toggleClass("selected", this.unlocked)
         .children("span")

@@ -45,11 +45,8 @@ function oneOf<T>(choices: (context: Context) => readonly T[], show: (choice: T)
   };
 }
 
-const worded = (choices: readonly string[]): Build =>
-  oneOf(
-    () => choices,
-    (choice) => say(`settings.choice.${choice}`),
-  );
+const inWords = (choice: string): string => say(`settings.choice.${choice}`);
+const worded = (choices: readonly string[]): Build => oneOf(() => choices, inWords);
 
 const flag: Build = (value, { label }) => {
   const element = checkbox(value === true).attr("aria-label", label);
@@ -58,7 +55,7 @@ const flag: Build = (value, { label }) => {
 
 const type = oneOf(
   ({ model }) => (model?.analogIn ?? model?.analogOut)?.types ?? [],
-  (code) => `${code}: ${showType(code)}`,
+  (code) => `${code}: ${showType(code).replace(/^[A-Z]$/, (letter) => say("settings.thermocouple", { letter }))}`,
 );
 
 function perChannel(kind: ChannelKind, build: Build, className: string, place: (label: string, control: JQuery) => JQuery): Build {
@@ -81,7 +78,8 @@ export const FIELDS: Readonly<Record<SettingKey, Build>> = {
   type,
   channelTypes: perChannel("analogIn", type, "dcon-channels", row),
   enabledChannels: perChannel("analogIn", flag, "dcon-ticks", (label, control) => ticked(control, label)),
-  format: worded(FORMATS),
+  // Analog outputs are written in engineering units only.
+  format: oneOf(({ model }) => (model?.analogOut ? ["engineering"] : FORMATS), inWords),
   filter: oneOf(
     () => FILTERS,
     (hertz) => `${hertz} Hz`,

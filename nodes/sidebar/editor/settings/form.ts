@@ -1,3 +1,4 @@
+import { channelLabel } from "../../../../src/catalog/labels";
 import type { Model } from "../../../../src/catalog/types";
 import { same, type SettingKey } from "../../../../src/modules/setup/settings";
 import { readAddress, showAddress } from "../../../../src/protocol/address";
@@ -16,16 +17,27 @@ function riskOf(key: string, model: Model | undefined): string | undefined {
   if (key === "baudRate" || key === "checksum") return model?.protocol === "modbus" ? "modbusLine" : "line";
   if (key === "remoteMode" || key === "remoteTarget") return "remote";
   if (model?.analogOut && (key === "type" || key === "format")) return "output";
-  return ["type", "channelTypes", "cjcOffset"].includes(key) ? "input" : undefined;
+  if (key === "format") return key;
+  return ["type", "channelTypes", "enabledChannels", "cjcOffset"].includes(key) ? "input" : undefined;
 }
 
 function confirmed(subject: Subject, model: Model | undefined, changes: Changes): Promise<boolean> {
   const risks = new Set(Object.keys(changes).flatMap((key) => riskOf(key, model) ?? []));
   if (risks.size === 0) return Promise.resolve(true);
+  if (risks.has("address") && subject.bus.simulated) risks.add("simulatedAddress");
   const address = readAddress(changes.address);
   const values = { address: address === undefined ? String(changes.address) : showAddress(address) };
   const consequences = [...risks].map((risk) => say(`settings.risk.${risk}`, values));
   return confirm(say("settings.question", { module: nameOf(subject) }), consequences, say("settings.save"));
+}
+
+/** An error about a value begins with its key, which the form does not show. */
+function withLabels(message: string, model: Model | undefined): string {
+  return message.replace(/^(?:msg\.payload\.)?(\w+)(?:\[(\d+)\])?(?= )/, (whole, key: string, index?: string) => {
+    if (!(key in FIELDS)) return whole;
+    const kind = key === "pulseTimes" ? "outputs" : "analogIn";
+    return say(`settings.label.${key}`) + (index && model ? ` ${channelLabel(model, kind, Number(index))}` : "");
+  });
 }
 
 /** Sends only the settings that the user has changed. */
@@ -54,7 +66,7 @@ export function settingsForm(subject: Subject, settings: ModuleSettings, notice:
       const result = await subject.ask<Configured>("configure", { changes }).catch((error: Error) => {
         // The card may have gone meanwhile, with the module.
         if (!element[0]?.isConnected) toast(error.message, "error");
-        throw error;
+        throw new Error(withLabels(error.message, model));
       });
       saved(result);
     });
