@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { availableParallelism, cpus, release, totalmem, type } from "node:os";
 import { join } from "node:path";
 import type { LineFigures } from "./line/meter";
-import { MODBUS_SERIAL, NODE, VERSIONS } from "./scratch";
+import { MODBUS_SERIAL, VERSIONS } from "./scratch";
 import type { Options } from "./trial";
 
 export interface Row {
@@ -47,8 +47,8 @@ function versionIn(folder: string): string {
   return `${name} ${version}`;
 }
 
-export function conditions({ windowMs, peers, profile }: Options, loadAtStart: number): string {
-  const node = execFileSync(NODE, ["--version"], { encoding: "utf8" }).trim();
+export function conditions({ windowMs, peers, profile }: Options, nodePath: string, loadAtStart: number): string {
+  const node = execFileSync(nodePath, ["--version"], { encoding: "utf8" }).trim();
   const peer = (name: keyof typeof VERSIONS): string => `${name} ${VERSIONS[name]}`;
   return [
     `Hardware: ${cpus()[0]?.model}, ${availableParallelism()} cores, ${whole(totalmem() / 2 ** 30)} GiB; ${type()} ${release()}`,

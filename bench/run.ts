@@ -8,7 +8,7 @@ import { dead, shared } from "./scenarios/polling";
 import { soak, SOAK_EXCHANGES } from "./scenarios/soak";
 import { fast, slow } from "./scenarios/speed";
 import { write } from "./scenarios/write";
-import { prepareScratch } from "./scratch";
+import { hostNode, prepareScratch } from "./scratch";
 import type { Options } from "./trial";
 
 const SCENARIOS = new Map<string, Scenario>([
@@ -60,6 +60,7 @@ function parse(): { names: string[]; options: Options } {
 async function main(): Promise<void> {
   const { names, options } = parse();
   const [loadAtStart = NaN] = loadavg();
+  const node = await hostNode();
   prepareScratch();
   const rows: Row[] = [];
   for (const name of names) {
@@ -71,7 +72,7 @@ async function main(): Promise<void> {
       process.exitCode = 1;
     }
   }
-  console.log(`${table(rows)}\n\n${conditions(options, loadAtStart)}`);
+  console.log(`${table(rows)}\n\n${conditions(options, node, loadAtStart)}`);
 }
 
 void main();

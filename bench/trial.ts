@@ -9,7 +9,7 @@ import type { LineFigures } from "./line/meter";
 import type { LineSpec } from "./plant";
 import type { Tally } from "./probe/driver";
 import type { Routes } from "./probe/main";
-import { installed, NODE, PROBE_DIR, SCRATCH } from "./scratch";
+import { hostNode, installed, PROBE_DIR, SCRATCH } from "./scratch";
 
 export interface Options {
   /** The length of a measurement, after its warm-up. */
@@ -111,7 +111,7 @@ export function withTrial<T>(setup: Setup, options: Options, use: (trial: Trial)
   console.error(`${setup.name}: ${peer ?? "this package"}`);
   return withLines(setup.lines, async (lines) => {
     // A peer is loaded only for its own trials: the Modbus one changes how every error's stack is made.
-    const red = await NodeRed.start({ node: NODE, settings: { nodesDir: [PROBE_DIR, ...(peer ? [installed(peer)] : [])] } });
+    const red = await NodeRed.start({ node: await hostNode(), settings: { nodesDir: [PROBE_DIR, ...(peer ? [installed(peer)] : [])] } });
     try {
       return await use(new Trial(setup, options, red, lines));
     } catch (cause) {

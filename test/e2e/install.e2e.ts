@@ -5,6 +5,7 @@ import { pathToFileURL } from "node:url";
 import { run } from "./support/child";
 import { checkDemo, readExample } from "./support/examples";
 import { NodeRed } from "./support/node-red";
+import { nodeOfVersion } from "./support/node-version";
 import { copyTree, ROOT, USER_ENV, useScratch } from "./support/scratch";
 
 const PACKAGE = "node-red-contrib-dcon";
@@ -54,14 +55,11 @@ describe("installing the package outside the checkout", function () {
   for (const host of HOSTS) {
     describe(`on Node-RED ${host.nodeRed} with Node ${host.node}`, () => {
       const at = (...parts: string[]) => scratch(`host-${host.nodeRed}`, ...parts);
-      let node = process.execPath;
+      let node: string;
       let red: NodeRed | undefined;
 
       before(async () => {
-        if (!process.version.startsWith(`v${host.node}.`)) {
-          await installInto(at("node"), [`node@${host.node}`]);
-          node = at("node/node_modules/node/bin/node");
-        }
+        node = await nodeOfVersion(host.node);
         await installInto(at("red"), [`node-red@${host.nodeRed}`], node);
       });
       afterEach(() => red?.stop());
