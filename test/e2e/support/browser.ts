@@ -61,3 +61,11 @@ export async function openEditor(browser: Browser, url: string, options: EditorO
   if (login) errors.splice(0, errors.length, ...errors.filter((error) => !error.includes("401")));
   return { page, errors };
 }
+
+/**
+ * Waits until no menu or notification is sliding open. Playwright takes an element inside one for still, since only its clipping
+ * changes, and a click that is pressed before a frame and released after it then lands on two different elements.
+ */
+export async function slidesEnded(page: Page): Promise<void> {
+  await page.waitForFunction("jQuery(':animated').length === 0");
+}

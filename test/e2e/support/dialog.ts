@@ -1,4 +1,5 @@
 import type { Locator, Page } from "playwright-core";
+import { slidesEnded } from "./browser";
 
 // The editor's global, as the functions that are sent to the page see it.
 declare const RED: typeof import("../../../nodes/common/editor").RED & Record<"nodes" | "editor", Record<string, CallableFunction>>;
@@ -26,8 +27,14 @@ export class Dialog {
       return node.type === "dcon-bus";
     }, id);
     const dialog = new Dialog(page, id, isBus);
-    await dialog.field("name").waitFor();
+    await dialog.ready();
     return dialog;
+  }
+
+  /** Node-RED moves the focus into a dialog a moment after showing it, which would take it from a field that is being filled. */
+  async ready(): Promise<void> {
+    await this.field("name").waitFor();
+    await this.page.locator(".red-ui-tray:focus-within", { has: this.form }).waitFor();
   }
 
   field(name: string): Locator {
@@ -70,6 +77,7 @@ export class Dialog {
     await this.row(name).locator(".dcon-suggest").click();
     const entries = this.page.locator(".red-ui-popover-panel:visible .red-ui-menu a");
     await entries.first().waitFor();
+    await slidesEnded(this.page);
     return entries;
   }
 

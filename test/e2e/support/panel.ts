@@ -1,4 +1,5 @@
 import type { Locator, Page } from "playwright-core";
+import { slidesEnded } from "./browser";
 
 /** The sidebar panel, driven as a user would, in any language. */
 export class Panel {
@@ -73,6 +74,7 @@ export class Panel {
   async answer(reply: "yes" | "no"): Promise<string> {
     const question = this.page.locator(".dcon-confirm");
     const text = await question.innerText();
+    await slidesEnded(this.page);
     await this.page.locator(`.dcon-${reply}`).click();
     await question.waitFor({ state: "detached" });
     return text;
