@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import type { Browser, Page } from "playwright-core";
-import { launchBrowser, openEditor, type Editor } from "./support/browser";
+import type { Browser, Page, Route } from "playwright-core";
+import { launchBrowser, openEditor, slidesEnded, type Editor } from "./support/browser";
 import { Dialog, importNode, inspect } from "./support/dialog";
 import { FORMS, importedFlows, LIVE_BUS, SETTINGS } from "./support/dialog-flows";
 import { NodeRed } from "./support/node-red";
@@ -88,6 +88,7 @@ describe("the edit dialogs, in a real editor", () => {
         const dialog = await edit("command");
         await page.click("#node-input-btn-bus-add");
         const bus = new Dialog(page, "", true);
+        await bus.ready();
         await bus.field("transport").selectOption("simulator");
         await bus.form.locator(".red-ui-editableList-addButton").click();
         await bus.close();
@@ -187,11 +188,27 @@ describe("the edit dialogs, in a real editor", () => {
       const shown = () => dialog.visible("path", "host", "port", "modules");
       assert.deepEqual(await shown(), ["path"]);
       await (await dialog.suggestions("path")).filter({ hasText: "FTDI" }).click();
+      assert.equal(await dialog.field("path").inputValue(), "COM7");
       await dialog.field("transport").selectOption("tcp");
       assert.deepEqual(await shown(), ["host", "port"]);
       await dialog.field("transport").selectOption("simulator");
       assert.deepEqual(await shown(), ["modules"]);
       assert.deepEqual(await saved(dialog), { id: dialog.id, type: "dcon-bus", transport: "simulator", path: "COM7" });
+    });
+
+    it("a double click opens one list of ports, which closes on a pick", async () => {
+      const asked: Route[] = [];
+      await page.route("**/admin/dcon/ports", (route) => void asked.push(route));
+      const dialog = await edit("bus");
+      await dialog.row("path").locator(".dcon-suggest").dblclick();
+      await until("both clicks to ask for the ports", () => asked.length === 2);
+      for (const route of asked) await route.fulfill({ json: [{ path: "COM7", label: "COM7 (FTDI)" }] });
+      await page.waitForFunction("jQuery.active === 0");
+      await slidesEnded(page);
+      const entries = page.getByText("COM7 (FTDI)");
+      assert.equal(await entries.count(), 1);
+      await entries.click();
+      assert.deepEqual([await entries.count(), await dialog.field("path").inputValue()], [0, "COM7"]);
     });
 
     it("a setting that an edit hides stops acting", async () => {

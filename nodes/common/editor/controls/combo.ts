@@ -14,7 +14,9 @@ export const fromMessage = (field: string): Suggestion => ({ value: "msg", label
 /** A text box with a button that lists suggestions. They are gathered at each click, so an adapter just plugged in is there. */
 export function comboBox(suggest: (draft: Draft) => Suggestion[] | Promise<Suggestion[]>): Control {
   return (element, saved, context) => {
+    let clicks = 0;
     async function open(): Promise<void> {
+      const click = ++clicks;
       const options = (await suggest(context.draft())).map(({ value, label, onPick }) => ({
         label,
         onselect: () => {
@@ -22,7 +24,8 @@ export function comboBox(suggest: (draft: Draft) => Suggestion[] | Promise<Sugge
           onPick?.();
         },
       }));
-      if (!element.is(":visible")) return;
+      // Only the latest click opens a list: Node-RED can close just one.
+      if (click !== clicks || !element.is(":visible")) return;
       const width = Math.max(element.parent().width() ?? 0, 300);
       const shown = options.length > 0 ? options : [{ label: translate("hint.nothingFound") }];
       RED.popover.menu({ options: shown, width, maxHeight: 300, disposeOnClose: true }).show({ target: element });
