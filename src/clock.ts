@@ -51,3 +51,12 @@ export const systemClock: Clock = {
 export function sleep(clock: Clock, delayMs: number): Promise<void> {
   return new Promise((resolve) => clock.after(delayMs, resolve));
 }
+
+/** Waits for `promise`, but for no longer than `limitMs`. How it ends is not told. */
+export function atMost(clock: Clock, limitMs: number, promise: Promise<unknown>): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = clock.after(limitMs, resolve);
+    const end = (): void => (timer.cancel(), resolve());
+    promise.then(end, end);
+  });
+}

@@ -19,7 +19,7 @@ export function openWatch({ RED, node, network: { bus }, onStop }: Context, devi
   watches.add(watch);
   onStop(async () => {
     // The exchange that is under way may clear something too.
-    await bus.between();
+    await bus.settled(device.station);
     watches.delete(watch);
     if (watch.unseen !== 0) handovers.leave(RED, key, { unseen: watch.unseen, at: bus.clock.now() });
   });

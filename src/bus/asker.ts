@@ -1,102 +1,150 @@
-import { sleep, type Clock } from "../clock";
-import type { Broadcast, Request } from "../protocol/request";
-import { worse, type Failure, type Outcome } from "./exchange";
-import { failureError } from "./failures";
+import type { Clock } from "../clock";
+import { hasCode } from "../errors";
+import { UnsureRefusal, type Answer, type Request } from "../protocol/request";
+import { t } from "../text";
+import { worse, type Failure, type Tentative } from "./exchange";
+import { failureError, heldBackError, ignoredError } from "./failures";
 import type { Health } from "./health";
+import type { Hold } from "./job";
+import type { Resync, Way } from "./resync";
+import type { Sender } from "./sender";
 import type { BusSettings } from "./settings";
 import type { Wire } from "./wire";
 
-/** A broadcast that must go out on time, even between the exchanges of someone else's turn. */
-export interface Beacon {
-  /** The broadcast, if it cannot wait `busyMs` longer. The caller then sends it. */
-  take(busyMs: number): Broadcast | undefined;
-  /** Throws if the request alone could keep the line for too long. */
-  admit(request: Request<unknown>): void;
+/** How far one request has got. */
+interface Progress {
+  tries: number;
+  /** Tries that are given back because a reply did come, but may have been a late one. */
+  secondChances: number;
+  /** How often the request itself has been written. */
+  sent: number;
+  /** A reply to it could not be told from a late one, so it waits for those from now on. */
+  careful: boolean;
+  /** The worst that its own frames met, and that its fences met. */
+  failure: Failure;
+  obstacle: Failure;
 }
 
-const MOST_FENCES = 4;
-const MOST_SECOND_CHANCES = 2;
-const LEAST_MODBUS_MEMORY_MS = 30_000;
+const SECOND_CHANCES = 2;
+/** Without fences it takes one reply for each that is owed, and one more, to be sure of the last. */
+const UNFENCED_SECOND_CHANCES = 8;
+/** An ignored read pauses for twice as long each time, up to this many times what it costs the line. */
+const LONGEST_PAUSE = 16;
+const SILENCE: Failure = { kind: "silence" };
 
-/** Gets a request answered: resynchronises first if need be, and repeats what is safe to repeat. */
+/** Gets a request answered, repeating what is safe to repeat. */
 export class Asker {
-  beacon: Beacon | undefined;
-
   constructor(
     private readonly settings: BusSettings,
     private readonly clock: Clock,
     private readonly wire: Wire,
     private readonly health: Health,
+    private readonly sender: Sender,
+    private readonly resync: Resync,
   ) {}
 
-  async ask<T>(request: Request<T>, check: () => void): Promise<T> {
-    this.beacon?.admit(request);
-    let tries = request.search || this.health.stateOf(request.station) === "offline" ? 1 : 1 + this.settings.retries;
-    let secondChances = MOST_SECOND_CHANCES;
-    let failure: Failure = { kind: "silence" };
-    let sent = false;
-    while (tries > 0 && !(sent && request.effect === "once")) {
-      const blocked = this.blocks(request) ? await this.resynchronise(request, check) : undefined;
-      // A module that cannot be heard may still hear, so a change goes out at least once. The ledger guards its reply.
-      const sending: boolean = !blocked || (request.effect !== "read" && !sent && tries === 1);
-      const outcome: Outcome<T> = blocked && !sending ? blocked : await this.exchange(request, check);
-      if (outcome.kind === "value") return outcome.value;
-      if (outcome.kind === "refusal") throw outcome.error;
-      sent ||= sending;
-      failure = worse(failure, outcome);
-      if (outcome.kind !== "ambiguous" || secondChances-- === 0) tries--;
-    }
+  async ask<T>(request: Request<T>, hold: Hold): Promise<T> {
+    this.sender.beacon?.admit(request);
+    this.refuseIgnoredRead(request);
+    const progress = this.begin(request);
+    do {
+      const sentBefore = progress.sent;
+      let answer: Answer<T> | undefined;
+      try {
+        answer = await this.tryOnce(request, hold, progress);
+      } catch (error) {
+        if (progress.sent > sentBefore) progress.tries--;
+        else if (progress.secondChances-- < 0) throw error;
+        if (!hasCode(error, "NOT_CONNECTED") || !hold.isReconnecting() || !this.mayGoOn(request, progress)) throw error;
+        await hold.pause(0, false);
+      }
+      if (answer?.kind === "value") return answer.value;
+      if (!answer) continue;
+      const mayBeDone = request.effect !== "read" && progress.sent > 1 && !(answer.error instanceof UnsureRefusal);
+      throw mayBeDone ? new UnsureRefusal(answer.error, t`an earlier try went unanswered`) : answer.error;
+    } while (this.mayGoOn(request, progress));
     if (!request.search) this.health.review(request.station);
-    throw failureError(request, failure, this.settings);
+    if (progress.sent > 0) throw failureError(request, worse(progress.failure, { kind: progress.obstacle.kind }), this.settings);
+    throw heldBackError(request, progress.obstacle, this.wire.ledger.otherRival(request), this.settings);
   }
 
   /** One read that shows whether the module behind `request` is there. */
-  async probe(request: Request<unknown>, check: () => void): Promise<void> {
-    const probe = request.harmless && !this.blocks(request) ? request : request.fences()[0];
-    if (probe) await this.exchange(probe, check, request);
+  async probe(request: Request<unknown>, hold: Hold): Promise<void> {
+    await hold.giveWay(this.sender.isRisky(request));
+    await this.resync.fence(request, hold);
     this.health.review(request.station);
   }
 
-  async sendBeacon(busyMs: number): Promise<void> {
-    const broadcast = this.beacon?.take(busyMs);
-    if (broadcast) await this.wire.broadcast(broadcast);
+  private begin(request: Request<unknown>): Progress {
+    const { retries } = this.settings;
+    const once = request.search !== undefined || this.health.stateOf(request.station) === "offline";
+    // With no retries, a unit of no known model gets each request once: reading may clear a register, and writing may start something.
+    const unknownUnit = retries === 0 ? 0 : this.health.mayIgnoreFences(request) ? UNFENCED_SECOND_CHANCES : SECOND_CHANCES;
+    const secondChances = request.mayIgnoreFences ? unknownUnit : SECOND_CHANCES;
+    return { tries: once ? 1 : 1 + retries, secondChances, sent: 0, careful: false, failure: SILENCE, obstacle: SILENCE };
   }
 
-  private blocks(request: Request<unknown>): boolean {
-    this.wire.ledger.forgetModbusBefore(this.clock.now() - Math.max(LEAST_MODBUS_MEMORY_MS, 20 * this.settings.timeoutMs));
-    return this.wire.ledger.blocks(request);
+  private mayGoOn(request: Request<unknown>, { tries, sent }: Progress): boolean {
+    return tries > 0 && !(sent > 0 && (request.effect === "once" || this.health.ignores(request)));
   }
 
-  private async resynchronise(request: Request<unknown>, check: () => void): Promise<Failure | undefined> {
-    await this.outwaitLaggards(request, check);
-    for (let count = 0; count < MOST_FENCES && this.blocks(request); count++) {
-      const fence = this.wire.ledger.fenceFor(request);
-      if (!fence) break;
-      const outcome = await this.exchange({ ...fence, search: request.search }, check, request);
-      if (outcome.kind !== "value" && outcome.kind !== "refusal" && outcome.kind !== "ambiguous") return outcome;
+  private async tryOnce<T>(request: Request<T>, hold: Hold, progress: Progress): Promise<Answer<T> | undefined> {
+    // A change does not wait for other modules' late replies: it is the acknowledgement that may then be in doubt, not the output.
+    const atOnce = request.effect === "set" && !progress.careful;
+    const risky = this.sender.isRisky(request);
+    const turn = hold.giveWay(risky);
+    if (turn) await turn;
+    const blind = atOnce && this.health.stateOf(request.station) === "offline";
+    const way = blind || this.resync.isClear(request) ? "clear" : await this.resync.clear(request, hold, atOnce);
+    if (way !== "clear" && !this.goesAnyway(request, way, progress)) {
+      if (way !== "unfenced") progress.obstacle = worse(progress.obstacle, way);
+      if (way === "unfenced" || way.kind !== "ambiguous" || progress.secondChances-- <= 0) progress.tries--;
+      return undefined;
     }
-    return this.blocks(request) ? { kind: "ambiguous" } : undefined;
+    if (way !== "clear") await hold.giveWay(true);
+    const afterTentativeMs = this.afterTentativeMs(request, atOnce);
+    const outcome = await this.sender.send(request, hold, { afterTentativeMs, onWrite: () => void progress.sent++ });
+    if (outcome.kind === "value" || outcome.kind === "refusal") return outcome;
+    if (outcome.tentative && (await this.holds(request, outcome.tentative, hold))) return outcome.tentative.answer;
+    progress.failure = worse(progress.failure, outcome);
+    progress.careful ||= outcome.kind === "ambiguous";
+    if (outcome.kind !== "ambiguous" || progress.secondChances-- <= 0) progress.tries--;
+    return undefined;
   }
 
-  /** A module answers in order, so a fence to a slow one flushes it out at once. One that ignores that too is given its time. */
-  private async outwaitLaggards(request: Request<unknown>, check: () => void): Promise<void> {
-    for (let laggard; (laggard = this.wire.ledger.laggardBefore(request, this.clock.now())); check()) {
-      const fence = laggard.asked ? undefined : this.wire.ledger.fenceFor(laggard.request);
-      if (fence) {
-        await this.exchange(fence, check, laggard.request);
-      } else {
-        const waitMs = Math.min(laggard.slowUntil - this.clock.now(), this.settings.timeoutMs);
-        await this.sendBeacon(waitMs);
-        await sleep(this.clock, waitMs);
-      }
-    }
+  /** Whether to send a request although no fence has cleared its way. The ledger still guards its reply. */
+  private goesAnyway(request: Request<unknown>, way: Exclude<Way, "clear">, { sent, tries }: Progress): boolean {
+    if (way === "unfenced") return request.effect !== "read" || this.settings.retries > 0 || !this.wire.ledger.otherRival(request);
+    // A module that cannot be heard may still hear, so a change goes out at least once.
+    return sent === 0 && (request.effect === "set" || (request.effect === "once" && tries === 1));
   }
 
-  private async exchange<T>(request: Request<T>, check: () => void, onBehalfOf: Request<unknown> = request): Promise<Outcome<T>> {
+  private afterTentativeMs(request: Request<unknown>, atOnce: boolean): number | undefined {
+    if (this.health.mayIgnoreFences(request)) return this.sender.usualMs(request) ?? this.settings.timeoutMs;
+    return atOnce && request.bareReply ? 0 : undefined;
+  }
+
+  /** Whether a reply that may be a late one is right all the same. */
+  private async holds<T>(request: Request<T>, { answer, repeated }: Tentative<T>, hold: Hold): Promise<boolean> {
+    // A late reply to the very same request is of the right registers, and nothing newer has followed it.
+    if (repeated && this.health.mayIgnoreFences(request)) return true;
+    if (answer.kind !== "value" || !request.readBack) return false;
+    return this.ask(request.readBack(), hold).catch((error: unknown) => {
+      if (hasCode(error, "TIMEOUT", "CHECKSUM", "BAD_REPLY", "REJECTED")) return false;
+      throw error;
+    });
+  }
+
+  /** A read that its module leaves unanswered, while it answers others, costs those others a timeout each time. */
+  private refuseIgnoredRead(request: Request<unknown>): void {
+    const ignored = request.effect === "read" && !request.search ? this.health.ignores(request) : undefined;
+    if (!ignored) return;
     const { pacing } = this.wire;
-    if (this.beacon) await this.sendBeacon(pacing.worstCaseMs(pacing.waitMs(request), pacing.timeoutMs(request)));
-    const outcome = await this.wire.exchange(request, check);
-    if (!request.search) this.health.record(onBehalfOf, outcome, this.wire.sentAt, this.clock.now());
-    return outcome;
+    const costMs = pacing.worstCaseMs(pacing.waitMs(request), pacing.timeoutMs(request));
+    // Without fences, its like are in doubt for as long as it is remembered; with no retries, they are not even sent.
+    const doubtMs = this.health.mayIgnoreFences(request) ? this.resync.memoryMs(request) * (this.settings.retries > 0 ? 2 : 10) : 0;
+    const pauseMs = Math.max(doubtMs, costMs * Math.min(2 ** ignored.singledOut, LONGEST_PAUSE));
+    const leftMs = ignored.lastAt + pauseMs - this.clock.now();
+    if (leftMs > 0) throw ignoredError(request, ignored.count, leftMs);
   }
 }

@@ -1,18 +1,22 @@
 import { EventEmitter } from "node:events";
 import type { Clock, Timer } from "../clock";
-import type { DconError } from "../errors";
-import type { Station } from "../protocol/address";
+import { hasCode, type DconError } from "../errors";
+import { stationKey, type Station } from "../protocol/address";
 import type { Transport } from "../transport/transport";
 import { Asker } from "./asker";
 import { closedError, offlineError } from "./failures";
 import { Health, type ModuleHealth, type ModuleState, type ModuleStatistics } from "./health";
-import type { Job, Owner, Turn } from "./job";
+import type { Hold, Job, Owner, Turn } from "./job";
 import type { Ledger } from "./ledger";
 import { Link, type LinkState } from "./link";
 import { Load } from "./load";
 import { Poller } from "./poller";
 import { Prober } from "./prober";
 import { Queue, type Entry } from "./queue";
+import { Ration } from "./ration";
+import { Resync } from "./resync";
+import { Scheduler } from "./scheduler";
+import { Sender } from "./sender";
 import type { BusSettings } from "./settings";
 import { Wire } from "./wire";
 
@@ -33,19 +37,28 @@ export interface BusStatistics {
 /** The port outlasts its last user by this long, so that redeploying that one node does not reopen it. */
 const LINGER_MS = 2000;
 
-/** One line, one job at a time. It knows no command. */
+/** How much longer a reply is waited for once its node, or the bus, has stopped. */
+export const LAST_WAIT_MS = 400;
+/** From the start of a close: how long modules that do not answer, or a link that is not up, are still tried; and any at all. */
+const CLOSE_MS = { silent: 700, any: 10_000 };
+
+/** One line, one frame at a time. It knows no command. */
 export class Bus extends EventEmitter<BusEvents> {
   readonly wire: Wire;
   readonly link: Link;
   readonly health: Health;
-  readonly asker: Asker;
+  readonly sender: Sender;
   readonly prober: Prober;
   readonly poller: Poller;
   readonly load: Load;
+  private readonly asker: Asker;
   private readonly queue: Queue;
+  private readonly ration: Ration;
+  private readonly scheduler: Scheduler;
   private readonly self: Owner = { closed: false };
-  private phase: "open" | "stopping" | "closed" = "open";
-  private working: Promise<void> | undefined;
+  /** `stopping`: only urgent jobs run. `ending`: and only for modules that answer. */
+  private phase: "open" | "stopping" | "ending" | "closed" = "open";
+  private deadline: Timer | undefined;
   private users = 0;
   private linger: Timer | undefined;
 
@@ -58,17 +71,25 @@ export class Bus extends EventEmitter<BusEvents> {
     super();
     this.setMaxListeners(0);
     this.wire = new Wire(settings, clock, ledger);
-    this.queue = new Queue(clock, settings.maxWaitMs);
     this.link = new Link(transport, clock, { data: (chunk) => this.wire.receive(chunk), changed: (state) => this.linkChanged(state) });
-    this.health = new Health((module, previous) => {
-      this.prober.stateChanged(module);
-      this.emit("module", module.request.station, module.statistics.state, previous);
-    });
-    this.asker = new Asker(settings, clock, this.wire, this.health);
+    this.health = new Health((module, previous) => this.moduleChanged(module, previous));
+    this.queue = new Queue(clock, settings.maxWaitMs, (station) => this.health.stateOf(station) === "offline");
+    this.sender = new Sender(settings, clock, this.wire, this.health);
+    const resync = new Resync(settings, clock, ledger, this.health, this.sender, transport.failsSilently);
+    this.asker = new Asker(settings, clock, this.wire, this.health, this.sender, resync);
     const reconnect = transport.failsSilently ? () => this.reconnect() : undefined;
     this.prober = new Prober(clock, this.health, { probe: (module) => this.probe(module), reconnect });
     this.load = new Load(clock, (overloaded) => this.emit("overload", overloaded));
     this.poller = new Poller(clock, (late) => this.load.pollFinished(late));
+    this.ration = new Ration(this.health, settings.timeoutMs);
+    this.scheduler = new Scheduler(clock, this.queue, this.health, this.ration, this.load, {
+      isUp: () => this.link.state.kind === "up",
+      isReconnecting: () => this.link.state.kind === "connecting",
+      isClosing: () => this.phase !== "open",
+      quietUntil: () => this.wire.pacing.lateUntil,
+      objection: (entry) => this.objection(entry),
+      work: (entry, hold) => this.work(entry, hold),
+    });
   }
 
   get statistics(): BusStatistics {
@@ -89,71 +110,116 @@ export class Bus extends EventEmitter<BusEvents> {
   }
 
   run<T>(job: Job<T>): Promise<T> {
-    const refusal = this.refusalOf(job);
-    if (refusal) return Promise.reject(refusal);
-    const result = this.queue.add(job);
-    this.wake();
-    return result;
+    const { state } = this.link;
+    if (this.isOver(job) || state.kind === "idle") return Promise.reject(closedError());
+    if (state.kind === "down") return Promise.reject(state.error);
+    this.ration.noteDemand(job, this.clock.now());
+    const { station, whenOffline, share } = job;
+    if (!station || !whenOffline || this.health.stateOf(station) !== "offline") return this.enqueue(job);
+    this.prober.want(station);
+    if (whenOffline === "fail" || !this.prober.admitsTrial(station, share?.key ?? "")) return Promise.reject(offlineError(station));
+    return this.enqueue(job).catch((error: unknown) => {
+      throw hasCode(error, "TIMEOUT", "EXPIRED") && this.health.stateOf(station) === "offline" ? offlineError(station) : error;
+    });
   }
 
   /** Fails all that `owner` has waiting, and sends nothing more for it. */
   dismiss(owner: Owner): void {
     owner.closed = true;
-    this.queue.reject(({ job }) => (job.owner === owner ? closedError() : undefined));
+    this.sweep();
   }
 
-  /** From now on only urgent jobs run. */
+  /** Begins the close. From now on only urgent jobs run, and not for long. */
   stop(): void {
-    if (this.phase === "open") this.phase = "stopping";
+    if (this.phase !== "open") return;
+    this.phase = "stopping";
     this.linger?.cancel();
     this.prober.suspend();
-    this.queue.reject(({ job }) => (job.lane === "urgent" ? undefined : closedError()));
+    this.wire.endWaitWithin(LAST_WAIT_MS);
+    this.sweep();
+    this.deadline = this.clock.after(CLOSE_MS.silent, () => {
+      this.enterPhase("ending");
+      this.deadline = this.clock.after(CLOSE_MS.any - CLOSE_MS.silent, () => this.enterPhase("closed"));
+    });
   }
 
-  /** Settles once the job that holds the line, if any, is over. */
-  async between(): Promise<void> {
-    if (this.working) await this.run({ lane: "urgent", owner: this.self, work: () => Promise.resolve() }).catch(() => this.working);
+  /** Settles once the jobs that have started, on `station` or on any, are over. */
+  settled(station?: Station): Promise<void> {
+    return this.scheduler.settled(station);
   }
 
   async close(): Promise<void> {
     this.stop();
-    this.phase = "closed";
-    this.queue.reject(closedError);
-    await this.working;
+    this.deadline?.cancel();
+    this.enterPhase("closed");
+    await this.settled();
     await this.wire.drain().catch(() => undefined);
     await this.link.stop();
   }
 
-  private isOver({ owner, lane }: Job<unknown>): boolean {
-    return owner.closed || this.phase === "closed" || (this.phase === "stopping" && lane !== "urgent");
+  private enqueue<T>(job: Job<T>): Promise<T> {
+    const result = this.queue.add(job);
+    this.scheduler.wake();
+    return result;
   }
 
-  private refusalOf(job: Job<unknown>): DconError | undefined {
-    const { state } = this.link;
-    if (this.isOver(job) || state.kind === "idle") return closedError();
-    if (state.kind === "down") return state.error;
-    if (!job.needs || this.health.stateOf(job.needs) !== "offline") return undefined;
-    this.prober.want(job.needs);
-    return offlineError(job.needs);
+  private enterPhase(phase: "ending" | "closed"): void {
+    this.phase = phase;
+    this.sweep(0);
+  }
+
+  /** Ends the jobs that are over. */
+  private sweep(lastWaitMs = LAST_WAIT_MS): void {
+    this.queue.reject(({ job }) => (this.isOver(job) ? closedError() : undefined));
+    this.scheduler.abort((entry) => this.objection(entry));
+    const { current } = this.scheduler;
+    if (current && this.objection(current)) this.wire.endWaitWithin(lastWaitMs);
+  }
+
+  private objection({ waiters }: Entry): DconError | undefined {
+    return waiters.every(({ job }) => this.isOver(job)) ? closedError() : undefined;
+  }
+
+  private isOver({ owner, lane, station }: Job<unknown>): boolean {
+    const { phase } = this;
+    if (owner.closed || phase === "closed") return true;
+    if (phase === "open") return false;
+    const reachable = this.link.state.kind === "up" && (!station || this.health.standingOf(station) === "answering");
+    return lane !== "urgent" || (phase === "ending" && !reachable);
   }
 
   private linkChanged(state: LinkState): void {
     if (state.kind === "up") {
       this.wire.attach(state.connection);
       if (this.phase === "open") this.prober.resume();
-      this.wake();
+      this.scheduler.wake();
     } else {
-      const error = state.kind === "down" ? state.error : closedError();
+      const error = (state.kind === "down" ? state.error : state.kind === "connecting" && state.after) || closedError();
       this.wire.detach(error);
       this.prober.suspend();
-      if (state.kind !== "connecting") this.queue.reject(() => error);
+      if (state.kind !== "connecting") {
+        this.queue.reject(() => error);
+        this.scheduler.abort(() => error);
+      } else if (this.phase === "ending") this.sweep();
     }
     this.emit("link", state);
   }
 
+  private moduleChanged(module: ModuleHealth, previous: ModuleState): void {
+    const { station } = module.request;
+    const { state } = module.statistics;
+    if (this.phase === "open") this.prober.stateChanged(module);
+    if (state === "offline") {
+      const needsIt = (job: Job<unknown>): boolean => !!job.whenOffline && !!job.station && stationKey(job.station) === stationKey(station);
+      this.queue.reject(({ job }) => (needsIt(job) ? offlineError(station) : undefined));
+      this.queue.thinOut(station);
+    }
+    this.emit("module", station, state, previous);
+  }
+
   private probe({ request }: ModuleHealth): Promise<void> {
-    const work = (): Promise<void> => this.asker.probe(request, () => undefined);
-    return this.run({ lane: "background", owner: this.self, work }).catch(() => undefined);
+    const work = (turn: Turn): Promise<void> => turn.probe(request);
+    return this.run({ lane: "background", owner: this.self, station: request.station, oneRead: true, work }).catch(() => undefined);
   }
 
   /** As a job, so that it cuts no exchange short. */
@@ -162,43 +228,24 @@ export class Bus extends EventEmitter<BusEvents> {
     this.run({ lane: "urgent", owner: this.self, work }).catch(() => undefined);
   }
 
-  /** Starts a step later, so that jobs asked for in the same tick can be shared and ranked first. */
-  private wake(): void {
-    this.working ??= Promise.resolve().then(() => this.work());
-  }
-
-  private async work(): Promise<void> {
-    for (let entry; this.link.state.kind === "up" && (entry = this.queue.take());) {
-      this.load.setBusy(true);
-      const { job, waiters } = entry;
-      const startedAt = this.clock.now();
-      try {
-        const refusal = job.needs && this.health.stateOf(job.needs) === "offline" ? offlineError(job.needs) : undefined;
-        if (refusal) throw refusal;
-        const value = await job.work(
-          this.turnFor(entry),
-          waiters.reduce((wants, waiter) => wants | (waiter.job.share?.wants ?? 0), 0),
-        );
-        // Results are handed out once the next job's frame is on its way, so that the flow's work overlaps with the wire's.
-        process.nextTick(() => waiters.forEach((waiter) => waiter.resolve(value)));
-      } catch (error) {
-        process.nextTick(() => waiters.forEach((waiter) => waiter.reject(error)));
-      }
-      if (job.lane !== "background") continue;
-      await this.wire.tune(this.settings.baudRate).catch(() => undefined);
-      this.queue.ranInBackground(this.clock.now() - startedAt);
+  private async work({ job, waiters }: Entry, hold: Hold): Promise<void> {
+    const turn: Turn = {
+      ask: (request) => this.asker.ask(request, hold),
+      probe: (request) => this.asker.probe(request, hold),
+      broadcast: async (broadcast) => (hold.check(), this.wire.broadcast(broadcast)),
+    };
+    try {
+      const value = await job.work(
+        turn,
+        waiters.reduce((wants, waiter) => wants | (waiter.job.share?.wants ?? 0), 0),
+      );
+      // Results are handed out once the next job's frame is on its way, so that the flow's work overlaps with the wire's.
+      process.nextTick(() => waiters.forEach((waiter) => waiter.resolve(value)));
+    } catch (error) {
+      process.nextTick(() => waiters.forEach((waiter) => waiter.reject(error)));
     }
-    this.load.setBusy(false);
-    this.working = undefined;
-  }
-
-  private turnFor({ waiters }: Entry): Turn {
-    const check = (): void => {
-      if (waiters.every(({ job }) => this.isOver(job))) throw closedError();
-    };
-    return {
-      ask: (request) => this.asker.ask(request, check),
-      broadcast: (broadcast) => this.wire.broadcast(broadcast),
-    };
+    // A scan may have left the port at another baud rate.
+    const holdsLine = this.scheduler.current?.job === job;
+    if (job.lane === "background" && holdsLine) await this.wire.tune(this.settings.baudRate).catch(() => undefined);
   }
 }

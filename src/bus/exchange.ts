@@ -1,16 +1,38 @@
 import type { Clock, Timer } from "../clock";
 import type { DconError } from "../errors";
-import type { Answer, Request, Verdict } from "../protocol/request";
+import type { Answer, Mismatch, Request } from "../protocol/request";
+import type { Text } from "../text";
 import type { Receiver } from "./receiver";
 
 /** Why a request has no answer, from the least telling cause to the most. `ambiguous`: one came, but may be an older request's. */
 export const FAILURES = ["silence", "noise", "ambiguous", "misshapen", "bad-checksum"] as const;
 
-export type Failure = { readonly kind: (typeof FAILURES)[number] };
-export type Outcome<T> = Answer<T> | Failure;
+export interface Failure {
+  readonly kind: (typeof FAILURES)[number];
+  /** What came instead of the answer. */
+  readonly detail?: Text;
+}
+
+/** The last frame that came fits the request, but also one that is still owed. */
+export interface Tentative<T> {
+  readonly answer: Answer<T>;
+  /** All that it fits are earlier sendings of this very request. */
+  readonly repeated: boolean;
+}
+
+export type Outcome<T> = Answer<T> | (Failure & { readonly tentative?: Tentative<T> });
 
 export function worse(a: Failure, b: Failure): Failure {
-  return FAILURES.indexOf(b.kind) > FAILURES.indexOf(a.kind) ? b : a;
+  const order = FAILURES.indexOf(b.kind) - FAILURES.indexOf(a.kind);
+  return order > 0 || (order === 0 && b.detail && !a.detail) ? b : a;
+}
+
+/** Ways for an exchange to end before its timeout. The ledger still guards against its reply. */
+export interface Patience {
+  /** After `ms` beyond the wire time, `over` is handed the means to end the wait. No quiet follows it. */
+  readonly brief?: { readonly ms: number; over(cut: () => void): void };
+  /** How long to wait for another reply after a tentative one. Default: until the timeout. */
+  readonly afterTentativeMs?: number;
 }
 
 /** Longer than the gaps that USB adapters and gateways put inside a frame. */
@@ -23,42 +45,74 @@ function beginsReply(bytes: Buffer, { head, station }: Request<unknown>): boolea
 
 /** The wait for one reply. Whatever else arrives meanwhile is set aside, and kept only as the likely cause of a failure. */
 export class Exchange<T> {
+  /** Its reply has come, though with a wrong checksum. */
+  spent = false;
   private failure: Failure = { kind: "silence" };
+  private tentative: Tentative<T> | undefined;
   private timer: Timer;
-  private overtime = false;
+  private endsAt: number;
+  private readonly latestAt: number;
+  private readonly briefTimer: Timer | undefined;
   private arrivedBytes = 0;
+  private over = false;
 
   constructor(
     readonly request: Request<T>,
-    waitMs: number,
+    { wireMs, timeoutMs }: { readonly wireMs: number; readonly timeoutMs: number },
+    private readonly patience: Patience,
     private readonly clock: Clock,
     private readonly receiver: Receiver,
     private readonly end: (result: Outcome<T> | DconError) => void,
   ) {
-    this.timer = this.expireIn(waitMs);
+    const { brief } = patience;
+    this.latestAt = this.endsAt = clock.now() + wireMs + timeoutMs;
+    this.timer = this.expireIn(wireMs + timeoutMs);
+    this.briefTimer = brief && clock.after(wireMs + brief.ms, () => brief.over(() => this.endWithin(0)));
   }
 
   finish(result: Outcome<T> | DconError): void {
+    this.over = true;
     this.timer.cancel();
+    this.briefTimer?.cancel();
     this.end(result);
   }
 
+  endWithin(delayMs: number): void {
+    if (!this.over && this.clock.now() + delayMs < this.endsAt) this.endIn(delayMs);
+  }
+
   /** A frame that is not the answer. */
-  setAside(kind: Exclude<Verdict<T>, Answer<T>>["kind"] | "ambiguous"): void {
-    if (kind !== "foreign") this.failure = worse(this.failure, { kind: kind === "damaged" ? "bad-checksum" : kind });
-    if (kind === "damaged" && !this.overtime) {
-      // Almost surely our reply, so there is little point in sitting out the timeout.
-      this.overtime = true;
-      this.timer.cancel();
-      this.timer = this.expireIn(FRAGMENT_GAP_MS);
+  setAside({ kind, detail }: Mismatch): void {
+    if (kind === "foreign") {
+      this.failure = worse(this.failure, { kind: "silence", detail });
+      return;
     }
+    this.tentative = undefined;
+    this.failure = worse(this.failure, { kind: kind === "damaged" ? "bad-checksum" : kind, detail });
+    // Almost surely our reply, so there is little point in sitting out the timeout.
+    if (kind === "damaged") this.endWithin(FRAGMENT_GAP_MS);
+  }
+
+  /** A frame that fits, but may be a late reply. */
+  consider(tentative: Tentative<T>): void {
+    const { afterTentativeMs } = this.patience;
+    this.tentative = tentative;
+    this.failure = worse(this.failure, { kind: "ambiguous" });
+    if (afterTentativeMs !== undefined) this.endIn(Math.min(afterTentativeMs, this.latestAt + afterTentativeMs - this.clock.now()));
   }
 
   /** Bytes that make no frame. If they have the reply's length they are a reply that was hit on its way. */
   noise(bytes: Buffer): void {
     const { head, replyBytes } = this.request;
     const hit = head !== undefined && bytes.length === replyBytes && (bytes[0] === head[0] || bytes[1] === head[1]);
+    this.tentative = undefined;
     this.failure = worse(this.failure, { kind: hit ? "bad-checksum" : beginsReply(bytes, this.request) ? "misshapen" : "noise" });
+  }
+
+  private endIn(delayMs: number): void {
+    this.endsAt = this.clock.now() + delayMs;
+    this.timer.cancel();
+    this.timer = this.expireIn(delayMs);
   }
 
   /** The second step lets I/O run first: after a stall of our own process, the reply may be waiting to be read. */
@@ -75,6 +129,6 @@ export class Exchange<T> {
       return;
     }
     if (unfinished.length > 0) this.noise(unfinished);
-    this.end(this.failure);
+    this.finish({ ...this.failure, tentative: this.tentative });
   }
 }

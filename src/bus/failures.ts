@@ -1,31 +1,46 @@
 import { DconError } from "../errors";
 import { showStation, type Station } from "../protocol/address";
 import type { Request } from "../protocol/request";
-import { t } from "../text";
+import { t, type Text } from "../text";
 import type { Failure } from "./exchange";
 import type { BusSettings } from "./settings";
 
 /** A module that dislikes the address, the baud rate, the checksum or the syntax says nothing, so the hint names them all. */
-export function failureError({ station, what }: Request<unknown>, { kind }: Failure, settings: BusSettings): DconError {
-  const module = showStation(station);
+function silenceHint({ protocol }: Station, settings: BusSettings): Text {
   const { baudRate } = settings;
   const checksum = settings.checksum ? t`on` : t`off`;
+  return protocol === "dcon"
+    ? t`Check its power, the A/B wiring, the address, the baud rate (${baudRate}), the checksum setting (${checksum}) and that the model has this command`
+    : t`Check its power, the A/B wiring, the unit number, the baud rate (${baudRate}) and the parity`;
+}
+
+function misshapenError({ station, what }: Pick<Request<unknown>, "station" | "what">, detail: Text | undefined): DconError {
+  const wrong = t`${showStation(station)} answered the request to ${what} in the wrong shape`;
   const hint =
-    station.protocol === "dcon"
-      ? t`Check its power, the A/B wiring, the address, the baud rate (${baudRate}), the checksum setting (${checksum}) and that the model has this command`
-      : t`Check its power, the A/B wiring, the unit number, the baud rate (${baudRate}) and the parity`;
+    station.protocol === "modbus" && detail
+      ? t`Check start, count and data type against its manual: some units give a value only whole`
+      : t`Check the model, the checksum setting and that no two modules share an address`;
+  return new DconError("BAD_REPLY", detail ? t`${wrong}: ${detail}. ${hint}` : t`${wrong}. ${hint}`);
+}
+
+export function failureError(request: Pick<Request<unknown>, "station" | "what">, failure: Failure, settings: BusSettings): DconError {
+  const { station, what } = request;
+  const { kind, detail } = failure;
+  const module = showStation(station);
+  const hint = silenceHint(station, settings);
   switch (kind) {
     case "silence":
-      return new DconError("TIMEOUT", t`${module} did not answer the request to ${what}. ${hint}`);
+      if (!detail) return new DconError("TIMEOUT", t`${module} did not answer the request to ${what}. ${hint}`);
+      return new DconError(
+        "TIMEOUT",
+        t`${module} did not answer the request to ${what}; ${detail}. Check its address, and that the line has no other master`,
+      );
     case "noise":
       return new DconError("TIMEOUT", t`${module} did not answer the request to ${what}; only noise came back. ${hint}`);
     case "ambiguous":
       return new DconError("TIMEOUT", t`${module} answers too late to tell its replies apart. Raise the bus's timeout`);
     case "misshapen":
-      return new DconError(
-        "BAD_REPLY",
-        t`${module} answered the request to ${what} in the wrong shape. Check the model, the checksum setting and that no two modules share an address`,
-      );
+      return misshapenError(request, detail);
     case "bad-checksum":
       return new DconError(
         "CHECKSUM",
@@ -34,8 +49,41 @@ export function failureError({ station, what }: Request<unknown>, { kind }: Fail
   }
 }
 
+/** For a request that was never sent, as its way could not be cleared. `rival` is another whose late reply was in the way. */
+export function heldBackError(
+  { station }: Request<unknown>,
+  obstacle: Failure,
+  rival: Request<unknown> | undefined,
+  settings: BusSettings,
+): DconError {
+  if (station.protocol === "modbus" && rival && obstacle.kind === "silence" && !obstacle.detail) {
+    const cause = t`${showStation(station)} did not answer an earlier request to ${rival.what}`;
+    const hint = t`Check start and count on the node that sends that one. ${silenceHint(station, settings)}`;
+    return new DconError("TIMEOUT", t`${cause}. This one was not sent, as a late reply could pass for its own. ${hint}`);
+  }
+  const { code, text } = failureError({ station, what: t`show that it is there` }, obstacle, settings);
+  return new DconError(code, t`${text}. Nothing else was sent`);
+}
+
+export function ignoredError({ station, what }: Request<unknown>, count: number, leftMs: number): DconError {
+  const module = showStation(station);
+  const hint = station.protocol === "dcon" ? t`Check that the model has this command` : t`Check start, count and numbering`;
+  return new DconError(
+    "TIMEOUT",
+    t`${module} did not answer the last ${count} requests to ${what}, though it answers others. It is asked again in ${Math.ceil(leftMs / 1000)} s. ${hint}`,
+  );
+}
+
 export function offlineError(station: Station): DconError {
   return new DconError("OFFLINE", t`${showStation(station)} is offline and is being retried in the background. Check its power and wiring`);
+}
+
+/** For a write to a silent module that was never sent. */
+export function unsentError(station: Station, why: Text): DconError {
+  return new DconError(
+    "EXPIRED",
+    t`${showStation(station)} does not answer, and this was not sent to it: ${why}. Check its power and wiring`,
+  );
 }
 
 export function closedError(): DconError {

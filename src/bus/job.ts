@@ -1,9 +1,11 @@
 import type { Station } from "../protocol/address";
 import type { Broadcast, Request } from "../protocol/request";
 
-/** The line, held by one job: nothing else comes between its exchanges, watchdog feeding aside. */
+/** One job's use of the line. While its module answers, nothing but watchdog feeds comes between its exchanges. */
 export interface Turn {
   ask<T>(request: Request<T>): Promise<T>;
+  /** One read that shows whether the module behind `request` is there. */
+  probe(request: Request<unknown>): Promise<void>;
   broadcast(broadcast: Broadcast): Promise<void>;
 }
 
@@ -21,12 +23,44 @@ export interface Owner {
  */
 export type Lane = "urgent" | "write" | "read" | "poll" | "background";
 
+/** The outputs that a write sets, each to on or off. */
+export type Switches = ReadonlyMap<number, boolean>;
+
 export interface Job<T> {
   readonly lane: Lane;
   readonly owner: Owner;
-  /** Fails at once, with nothing sent, while this module is offline. */
-  readonly needs?: Station;
+  /** The module that it works on. No other job gets that module until this one is over, even while it gives up the line. */
+  readonly station?: Station;
+  /** While the module is offline: `fail` at once with nothing sent, or do so but for a `trial` now and then. Default: wait for its share. */
+  readonly whenOffline?: "fail" | "trial";
+  /** It is one read, so other jobs may have its module between its tries. */
+  readonly oneRead?: boolean;
+  /**
+   * Present on a job that does nothing but switch outputs. It may have a module that a read has left waiting. Where the
+   * outputs and their values are known, it can replace, or be replaced by, another write to a silent module.
+   */
+  readonly switches?: () => Switches | undefined;
+  /** A Modbus broadcast: a write to every unit, and so in order with the writes to each. */
+  readonly toAllUnits?: boolean;
   /** Waiting jobs with one `key` are done once for all. `work` gets the union of their `wants` bits. */
   readonly share?: { readonly key: string; readonly wants: number };
   work(turn: Turn, wants: number): Promise<T>;
+}
+
+/** A running job's hold on the line, as the code that sends its frames sees it. */
+export interface Hold {
+  /** Throws if the job is no longer wanted. */
+  check(): void;
+  /** Before a frame, `risky` if it may well go unanswered. Gives a promise if other work has to go first. */
+  giveWay(risky: boolean): Promise<void> | undefined;
+  /** Leaves the line to others for so long. With `rationed`, the time counts as a silent module's. */
+  pause(delayMs: number, rationed: boolean): Promise<void>;
+  /** The current wait may be ended with `cut` from now on, as soon as other work wants the line. */
+  offerLine(cut: () => void): void;
+  /** After each frame's wait. If the frame was `rationed`, that is how long it kept others from the line. */
+  ended(unanswered: boolean, rationed?: { readonly from: number; readonly to: number }): void;
+  /** If so, no wait is longer than it must be. */
+  isClosing(): boolean;
+  /** The connection has gone, and a new one is being made at once. */
+  isReconnecting(): boolean;
 }

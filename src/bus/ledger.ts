@@ -7,6 +7,10 @@ interface Entry {
   count: number;
   /** Until then its module may be merely slow, so that others' replies overtake it and prove nothing about it. */
   slowUntil: number;
+  /** A frame that fitted it did come. It is owed only if that was a late reply to an earlier request. */
+  readonly maybeAnswered: boolean;
+  /** The time of the silence that it is owed for: its own, or if `maybeAnswered` the latest of its module. */
+  owedSince: number;
 }
 
 /** Another module whose late reply could still pass for a request's own. */
@@ -17,9 +21,28 @@ export interface Laggard {
   readonly asked: boolean;
 }
 
+/** The oldest owed request that a frame fits. */
+export interface Credit {
+  readonly request: Request<unknown>;
+  /** The frame fits no request with other bytes. */
+  readonly sole: boolean;
+  /** It is the current request, sent earlier, and the module has been sent no other change that is still owed. */
+  readonly repeated: boolean;
+}
+
 const MOST_ENTRIES = 600;
 
 const sameModule = (a: Request<unknown>, b: Request<unknown>): boolean => stationKey(a.station) === stationKey(b.station);
+
+/** Whether the usual reply to `older` could pass for that to `request`. It decides only what waits; `credit` judges real frames. */
+function rivals(older: Request<unknown>, request: Request<unknown>): boolean {
+  if (older.signature !== request.signature || (request.constant && older.bytes.equals(request.bytes))) return false;
+  const unlike = (a: Request<unknown>, b: Request<unknown>): boolean => a.bareReply === "always" && b.bareReply === undefined;
+  return !unlike(older, request) && !unlike(request, older);
+}
+
+const lags = (entry: Entry, request: Request<unknown>, now: number): boolean =>
+  entry.slowUntil > now && !sameModule(entry.request, request);
 
 /**
  * The requests that went unanswered, oldest first. Their replies may still come, and on an ordered link they come in
@@ -28,6 +51,7 @@ const sameModule = (a: Request<unknown>, b: Request<unknown>): boolean => statio
  */
 export class Ledger {
   private entries: Entry[] = [];
+  private readonly silentAt = new Map<number, number>();
   /** Something on the line is unaccounted for, so anonymous replies are not to be trusted. */
   private doubted = false;
 
@@ -35,29 +59,40 @@ export class Ledger {
     return this.entries.map((entry) => entry.request);
   }
 
-  add(request: Request<unknown>, slowUntil: number): void {
+  add(request: Request<unknown>, slowUntil: number, maybeAnswered: boolean): void {
+    if (!maybeAnswered && !request.isFence) this.noteSilence(request, slowUntil);
     const last = this.entries.at(-1);
-    if (last?.request.bytes.equals(request.bytes)) {
+    // Modbus entries are forgotten one by one, so each keeps its own time.
+    if (request.station.protocol === "dcon" && last?.request.bytes.equals(request.bytes)) {
       last.count++;
       last.slowUntil = slowUntil;
     } else {
-      this.entries.push({ request, count: 1, slowUntil });
+      const owedSince = (maybeAnswered ? this.silentAt.get(stationKey(request.station)) : undefined) ?? slowUntil;
+      this.entries.push({ request, count: 1, slowUntil, maybeAnswered, owedSince });
     }
     const overflowed = this.entries.length > MOST_ENTRIES && this.entries.shift() !== undefined;
-    if (overflowed || request.signature === undefined) this.doubt();
+    if (overflowed || (request.signature === undefined && !maybeAnswered)) this.doubt();
   }
 
   doubt(): void {
     this.doubted = true;
   }
 
-  /** The oldest request that `frame` could answer. It and those before it are struck off. */
-  credit(frame: Frame, now: number): Request<unknown> | undefined {
+  /** Strikes off the oldest request that `frame` could answer, and those before it. `current` is given if it fits that too. */
+  credit(frame: Frame, now: number, current?: Request<unknown>): Credit | undefined {
     if (this.entries.length === 0) return undefined;
-    const index = this.entries.findIndex((entry) => isAnswer(entry.request.judge(frame)));
-    const entry = this.entries[index];
-    if (entry) this.strike(--entry.count > 0 ? index : index + 1, entry.request, now);
-    return entry?.request;
+    const fitting = this.entries.filter((entry) => isAnswer(entry.request.judge(frame)));
+    const [oldest] = fitting;
+    if (!oldest) return undefined;
+    const { request } = oldest;
+    const candidates = [...fitting.map((entry) => entry.request), ...(current ? [current] : [])];
+    const isTwin = (other: Request<unknown>): boolean => other.bytes.equals(request.bytes);
+    const sole = candidates.every(isTwin);
+    const otherChange = this.requests.some((other) => other.effect !== "read" && sameModule(other, request) && !isTwin(other));
+    // Order holds only within a module: one that may be slow still owes its reply if this can be another's.
+    const overtaken = request.signature === undefined && candidates.some((other) => lags(oldest, other, now));
+    if (!overtaken) this.strike(this.entries.indexOf(oldest) + (--oldest.count > 0 ? 0 : 1), request, now);
+    return { request, sole, repeated: current !== undefined && sole && !otherChange };
   }
 
   /** `request` got a reply: its `own` beyond doubt, or one to the same constant question asked earlier. */
@@ -66,41 +101,53 @@ export class Ledger {
     if (request.signature !== undefined) this.doubted = false;
   }
 
+  hasRival(request: Request<unknown>): boolean {
+    return this.entries.some((entry) => rivals(entry.request, request));
+  }
+
+  /** An owed request, other than `request` itself, whose reply could pass for its own. */
+  otherRival(request: Request<unknown>): Request<unknown> | undefined {
+    return this.requests.find((older) => rivals(older, request) && !older.bytes.equals(request.bytes));
+  }
+
+  /** Whether the reply to `request` could not be told from a late one that a fence to its own module would rule out. */
+  needsFence(request: Request<unknown>, now: number): boolean {
+    if (this.doubted && request.signature === undefined) return true;
+    return this.entries.some((entry) => rivals(entry.request, request) && !lags(entry, request, now));
+  }
+
   laggardBefore(request: Request<unknown>, now: number): Laggard | undefined {
-    const entry = this.entries.findLast(
-      (each) => each.request.signature === request.signature && each.slowUntil > now && !sameModule(each.request, request),
-    );
+    const entry = this.entries.findLast((each) => rivals(each.request, request) && lags(each, request, now));
     return entry && { ...entry, asked: this.entries.findLast((each) => sameModule(each.request, entry.request)) !== entry };
   }
 
-  /** Whether the reply to `request` could not be told from a late one, so that a fence must go first. */
-  blocks(request: Request<unknown>): boolean {
-    return (this.doubted && request.signature === undefined) || this.lastRival(request) >= 0;
-  }
-
-  /** The fence whose reply would strike off all that blocks `request`, or else the most. */
+  /** The fence whose reply would strike off all rivals of `request`, or else the most. */
   fenceFor(request: Request<unknown>): Request<unknown> | undefined {
-    const rival = this.lastRival(request);
+    const rival = this.entries.findLastIndex((entry) => rivals(entry.request, request));
     const reach = (fence: Request<unknown>): number => {
       const index = this.entries.findIndex((entry) => entry.request.signature === fence.signature);
       return index < 0 || index > rival ? Infinity : index;
     };
-    return request
+    const fence = request
       .fences()
-      .reduce<Request<unknown> | undefined>((best, fence) => (best && reach(best) >= reach(fence) ? best : fence), undefined);
+      .reduce<Request<unknown> | undefined>((best, each) => (best && reach(best) >= reach(each) ? best : each), undefined);
+    return fence && { ...fence, isFence: true };
   }
 
   /** Some Modbus units ignore every address but their own few, fences included, and would otherwise never be trusted again. */
-  forgetModbusBefore(time: number): void {
+  forgetModbus(now: number, memoryMs: (request: Request<unknown>) => number): void {
     if (this.entries.length === 0) return;
-    this.entries = this.entries.filter((entry) => entry.request.station.protocol !== "modbus" || entry.slowUntil >= time);
+    this.entries = this.entries.filter(
+      ({ request, owedSince }) => request.station.protocol !== "modbus" || now - owedSince <= memoryMs(request),
+    );
+  }
+
+  private noteSilence(request: Request<unknown>, at: number): void {
+    this.silentAt.set(stationKey(request.station), at);
+    for (const entry of this.entries) if (entry.maybeAnswered && sameModule(entry.request, request)) entry.owedSince = at;
   }
 
   private strike(count: number, answered: Request<unknown>, now: number): void {
-    this.entries = this.entries.filter((entry, index) => index >= count || (entry.slowUntil > now && !sameModule(entry.request, answered)));
-  }
-
-  private lastRival({ signature, constant, bytes }: Request<unknown>): number {
-    return this.entries.findLastIndex(({ request }) => request.signature === signature && !(constant && request.bytes.equals(bytes)));
+    this.entries = this.entries.filter((entry, index) => index >= count || lags(entry, answered, now));
   }
 }

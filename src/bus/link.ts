@@ -5,7 +5,9 @@ import type { Connection, Transport } from "../transport/transport";
 
 /** Requests wait while `connecting`, and fail at once while `down`, when it is retried in the background. */
 export type LinkState =
-  | { readonly kind: "idle" | "connecting" }
+  | { readonly kind: "idle" }
+  /** With `after`, the far end has closed the last connection, as gateways do with an idle one. */
+  | { readonly kind: "connecting"; readonly after?: DconError }
   | { readonly kind: "up"; readonly connection: Connection }
   | { readonly kind: "down"; readonly error: DconError };
 
@@ -15,12 +17,17 @@ export interface LinkEvents {
 }
 
 const RETRY_MS = 1000;
+/** A gateway that closes a connection sooner is turning us away, and is not tried again at once. */
+const SHORTEST_USEFUL_MS = 100;
 
 /** Keeps one connection open for as long as it is wanted. */
 export class Link {
   state: LinkState = { kind: "idle" };
   /** Opens and closes run one after another: a port closed in mid-open would stay open. */
   private steps: Promise<void> = Promise.resolve();
+  /** The latest close among the steps. */
+  private closed: Promise<void> = Promise.resolve();
+  private upSince = -Infinity;
   private attempt: object | undefined;
   private retry: Timer | undefined;
 
@@ -35,14 +42,16 @@ export class Link {
   }
 
   /** Replaces the connection, if there is one, while requests wait. */
-  reconnect(): void {
-    this.enter({ kind: "connecting" });
+  reconnect(after?: DconError): void {
+    this.enter({ kind: "connecting", after });
     this.open();
   }
 
+  /** A connection that is still being made to a gateway is not waited for: it is closed as soon as it stands. */
   stop(): Promise<void> {
+    const unconnected = this.transport.failsSilently && this.state.kind !== "up";
     if (this.state.kind !== "idle") this.enter({ kind: "idle" });
-    return this.steps;
+    return unconnected ? this.closed : this.steps;
   }
 
   private enter(state: LinkState): void {
@@ -50,7 +59,8 @@ export class Link {
     this.state = state;
     this.retry?.cancel();
     if (state.kind !== "up") this.attempt = undefined;
-    if (previous.kind === "up") this.steps = this.steps.then(() => previous.connection.close());
+    else this.upSince = this.clock.now();
+    if (previous.kind === "up") this.closed = this.steps = this.steps.then(() => previous.connection.close());
     if (state.kind === "down") this.retry = this.clock.after(RETRY_MS, () => this.open());
     if (state.kind !== "down" || previous.kind !== "down") this.events.changed(state);
   }
@@ -61,7 +71,10 @@ export class Link {
     const data = (chunk: Buffer): void => (current() ? this.events.data(chunk) : undefined);
     const lost = (reason: Text): void => {
       const error = new DconError("NOT_CONNECTED", t`Lost ${this.transport.name}: ${reason}. Reconnecting; check the cable and the power`);
-      if (current()) this.enter({ kind: "down", error });
+      if (!current()) return;
+      const wasUseful = this.state.kind === "up" && this.clock.now() - this.upSince >= SHORTEST_USEFUL_MS;
+      if (this.transport.failsSilently && wasUseful) this.reconnect(error);
+      else this.enter({ kind: "down", error });
     };
     this.steps = this.steps.then(async () => {
       try {

@@ -5,9 +5,10 @@ import type { BusSettings } from "./settings";
 
 /** The line's arithmetic: how long things take, and when the next frame may start. */
 export class Pacing {
+  /** The end of the quiet after the latest timeout. */
+  lateUntil = -Infinity;
   private sentUntil = -Infinity;
   private pausedUntil = -Infinity;
-  private lateUntil = -Infinity;
   private lastProtocol: Protocol = "dcon";
 
   constructor(private readonly settings: BusSettings) {}
@@ -20,9 +21,14 @@ export class Pacing {
     return request.search?.timeoutMs ?? this.settings.timeoutMs;
   }
 
+  /** The wire time of a request and its reply. */
+  exchangeMs(request: Request<unknown>): number {
+    return this.wireMs(request.bytes.length + request.replyBytes, request.search?.baudRate);
+  }
+
   /** From the write until the last byte of the slowest reply that still counts. */
   waitMs(request: Request<unknown>): number {
-    return this.wireMs(request.bytes.length + request.replyBytes, request.search?.baudRate) + this.timeoutMs(request);
+    return this.exchangeMs(request) + this.timeoutMs(request);
   }
 
   /** The longest that an exchange keeps the line, with the quiet after a timeout. */

@@ -9,6 +9,14 @@ export interface ProberActions {
   reconnect?(): void;
 }
 
+/** A unit that answers no probe can be found only by a flow's own read. One is let through for each probe, each in its turn. */
+interface Trials {
+  due: boolean;
+  readonly tried: Set<string>;
+  readonly passedOver: Set<string>;
+}
+
+const MOST_TRIALS = 256;
 const FIRST_DELAY_MS = 500;
 /** Leaves room for the probe itself within ten seconds. */
 const LONGEST_DELAY_MS = 8000;
@@ -21,6 +29,7 @@ export class Prober {
   private readonly timers = new Map<ModuleHealth, Timer>();
   private readonly wantedAt = new Map<number, number>();
   private readonly watchers = new Map<number, number>();
+  private readonly trials = new WeakMap<ModuleHealth, Trials>();
   private reconnectedAt = -Infinity;
 
   constructor(
@@ -40,8 +49,27 @@ export class Prober {
     this.wantedAt.set(stationKey(station), this.clock.now());
   }
 
+  /** Whether the read with this `key` may go to an offline unit. */
+  admitsTrial(station: Station, key: string): boolean {
+    const module = this.health.find(station);
+    const trials = module && !module.answersFences ? this.trials.get(module) : undefined;
+    if (!trials?.due) return false;
+    const { tried, passedOver } = trials;
+    // If it comes round again with no other let through, all have had their turn.
+    if (passedOver.has(key) || tried.size >= MOST_TRIALS) tried.clear();
+    if (tried.has(key)) {
+      passedOver.add(key);
+      return false;
+    }
+    tried.add(key);
+    passedOver.clear();
+    trials.due = false;
+    return true;
+  }
+
   stateChanged(module: ModuleHealth): void {
     this.cancel(module);
+    this.trials.delete(module);
     if (module.statistics.state !== "offline") return;
     this.want(module.statistics);
     this.schedule(module, FIRST_DELAY_MS);
@@ -74,6 +102,7 @@ export class Prober {
       this.cancel(module);
       return this.health.forget(module.statistics);
     }
+    this.trials.set(module, { tried: new Set(), passedOver: new Set(), ...this.trials.get(module), due: true });
     await this.actions.probe(module);
     if (current() && this.actions.reconnect) await this.checkLink(startedAt - delayMs);
     if (current()) this.schedule(module, Math.min(Math.max(2 * delayMs, FIRST_DELAY_MS), LONGEST_DELAY_MS));

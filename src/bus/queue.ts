@@ -1,6 +1,9 @@
 import type { Clock, Timer } from "../clock";
 import { DconError } from "../errors";
+import { stationKey, type Station } from "../protocol/address";
 import { t } from "../text";
+import { areApart, hasOff, thinOut } from "./backlog";
+import { unsentError } from "./failures";
 import type { Job, Lane } from "./job";
 
 export interface Waiter {
@@ -14,10 +17,14 @@ export interface Waiter {
 export interface Entry {
   readonly job: Job<unknown>;
   readonly number: number;
-  /** It may not run before the write with this number. */
+  readonly addedAt: number;
+  /** It may not run before the writes up to this number. */
   readonly afterWrite: number;
   waiters: Waiter[];
 }
+
+/** The first entry of each lane that could start. */
+export type Heads = Partial<Record<Lane, Entry>>;
 
 const MOST_WAITING = 1000;
 /** After this many writes in a row, a read that is waiting gets a turn. */
@@ -26,8 +33,9 @@ const WRITE_BURST = 4;
 const FLOW_SHARE = 3;
 
 const isLimited = (lane: Lane): boolean => lane === "write" || lane === "read" || lane === "background";
+const keyOf = ({ job }: Entry): number | undefined => job.station && stationKey(job.station);
 
-/** Decides what goes next. */
+/** The work that waits for the line, by lane. */
 export class Queue {
   /** How many requests that count towards the limit are waiting. */
   size = 0;
@@ -37,15 +45,24 @@ export class Queue {
   private writeStreak = 0;
   private pollsFirst = false;
   private backgroundDueAt = 0;
-  private expiry: Timer | undefined;
+  private expiry: { readonly timer: Timer; readonly at: number } | undefined;
 
   constructor(
     private readonly clock: Clock,
     private readonly maxWaitMs: number,
+    private readonly isSilent: (station: Station) => boolean,
   ) {}
 
+  get entries(): Entry[] {
+    return Object.values(this.lanes).flat();
+  }
+
+  get isEmpty(): boolean {
+    return this.size === 0 && this.lanes.urgent.length === 0 && this.lanes.poll.length === 0;
+  }
+
   add<T>(job: Job<T>): Promise<T> {
-    if (isLimited(job.lane) && this.size >= MOST_WAITING) {
+    if (isLimited(job.lane) && this.size >= MOST_WAITING && !this.makeRoom()) {
       return Promise.reject(
         new DconError("QUEUE_FULL", t`${MOST_WAITING} requests already wait for the line. Send fewer messages, or raise the baud rate`),
       );
@@ -55,25 +72,44 @@ export class Queue {
       const expiresAt = expires ? this.clock.now() + this.maxWaitMs : Infinity;
       this.entryFor(job).waiters.push({ job, expiresAt, resolve: resolve as Waiter["resolve"], reject });
       if (isLimited(job.lane)) this.size++;
-      if (expires) this.expiry ??= this.clock.after(this.maxWaitMs, () => this.expire());
+      if (expires && !this.expiry) this.expireAt(expiresAt);
+      if (job.switches && job.station && this.isSilent(job.station)) this.thinOut(job.station);
     });
   }
 
-  take(): Entry | undefined {
-    const now = this.clock.now();
-    let lane = this.nextLane(now);
+  /** Among those that `mayStart`. Writes to one module keep their order, and hold back only what is for that module. */
+  heads(mayStart: (entry: Entry) => boolean): Heads {
     // The timer may not have had its chance, and a stale write must not slip out.
-    if (lane && this.lanes[lane][0]?.waiters.some((waiter) => waiter.expiresAt <= now)) {
-      this.expire();
-      lane = this.nextLane(now);
-    }
-    const entry = lane && this.lanes[lane].shift();
-    if (!entry) return undefined;
-    if (lane !== "urgent") this.writeStreak = lane === "write" ? this.writeStreak + 1 : 0;
-    if (lane === "read" || lane === "poll") this.pollsFirst = lane === "read";
+    if (this.expiry && this.expiry.at <= this.clock.now()) this.expire();
+    const { urgent, read, poll, background } = this.lanes;
+    const write = this.firstWrite(mayStart);
+    const mayRead = (entry: Entry): boolean =>
+      entry.afterWrite < (write?.number ?? Infinity) && mayStart(entry) && !this.followsWriteToItsModule(entry);
+    return {
+      urgent: urgent.find(mayStart),
+      write,
+      read: read.find(mayRead),
+      poll: poll.find(mayStart),
+      background: background.find(mayStart),
+    };
+  }
+
+  choose({ urgent, write, read, poll, background }: Heads): Entry | undefined {
+    if (urgent) return urgent;
+    if (write && this.writeStreak < WRITE_BURST) return write;
+    if (background && this.clock.now() >= this.backgroundDueAt) return background;
+    return (this.pollsFirst ? (poll ?? read) : (read ?? poll)) ?? write ?? background;
+  }
+
+  /** With `inTurn`, it was the one that `choose` gave. */
+  take(entry: Entry, inTurn: boolean): void {
+    const { lane, station, toAllUnits } = entry.job;
+    this.lanes[lane].splice(this.lanes[lane].indexOf(entry), 1);
+    if (inTurn && lane !== "urgent") this.writeStreak = lane === "write" ? this.writeStreak + 1 : 0;
+    if (inTurn && (lane === "read" || lane === "poll")) this.pollsFirst = lane === "read";
     this.unshare(entry);
     for (const waiter of entry.waiters) if (isLimited(waiter.job.lane)) this.size--;
-    return entry;
+    if (toAllUnits && !station) this.dropOvertaken(entry);
   }
 
   ranInBackground(durationMs: number): void {
@@ -81,9 +117,9 @@ export class Queue {
   }
 
   /** Fails every waiter for which `errorFor` has an error. */
-  reject(errorFor: (waiter: Waiter) => DconError | undefined): void {
-    const keep = (waiter: Waiter): boolean => {
-      const error = errorFor(waiter);
+  reject(errorFor: (waiter: Waiter, entry: Entry) => DconError | undefined): void {
+    const keep = (waiter: Waiter, entry: Entry): boolean => {
+      const error = errorFor(waiter, entry);
       if (!error) return true;
       if (isLimited(waiter.job.lane)) this.size--;
       waiter.reject(error);
@@ -91,33 +127,83 @@ export class Queue {
     };
     for (const lane of Object.keys(this.lanes) as Lane[]) {
       this.lanes[lane] = this.lanes[lane].filter((entry) => {
-        entry.waiters = entry.waiters.filter(keep);
+        entry.waiters = entry.waiters.filter((waiter) => keep(waiter, entry));
         if (entry.waiters.length === 0) this.unshare(entry);
         return entry.waiters.length > 0;
       });
     }
-    if (this.size === 0) this.stopExpiry();
+    if (this.size === 0) this.expireAt(Infinity);
+  }
+
+  /** Of the writes that wait for a silent module, keeps the newest for each output, offs first. */
+  thinOut(station: Station): void {
+    const isIts = (entry: Entry): boolean => keyOf(entry) === stationKey(station);
+    const writes = this.lanes.write.filter(isIts).map((entry) => ({ entry, switches: entry.job.switches?.() }));
+    const kept = thinOut(writes).map(({ entry }) => entry);
+    const wanted = new Set(kept);
+    const replaced = (entry: Entry): boolean => entry.job.lane === "write" && isIts(entry) && !wanted.has(entry);
+    if (kept.length < writes.length)
+      this.reject((_, entry) => (replaced(entry) ? unsentError(station, t`a newer write to the same output took its place`) : undefined));
+    this.lanes.write = this.lanes.write.map((entry) => (isIts(entry) ? (kept.shift() ?? entry) : entry));
+  }
+
+  private firstWrite(mayStart: (entry: Entry) => boolean): Entry | undefined {
+    let heldUp: Set<number | undefined> | undefined;
+    let unitWaits = false;
+    let broadcastWaits = false;
+    for (const entry of this.lanes.write) {
+      const { station, toAllUnits } = entry.job;
+      const toUnit = station?.protocol === "modbus";
+      const outOfOrder = toAllUnits ? unitWaits || broadcastWaits : (toUnit && broadcastWaits) || (station && heldUp?.has(keyOf(entry)));
+      if (!outOfOrder && mayStart(entry)) return entry;
+      (heldUp ??= new Set()).add(keyOf(entry));
+      // A broadcast does not wait for a silent unit's writes: it ends them.
+      unitWaits ||= toUnit && !broadcastWaits && !this.isSilent(station);
+      broadcastWaits ||= toAllUnits === true;
+    }
+    return undefined;
+  }
+
+  private followsWriteToItsModule(read: Entry): boolean {
+    const isBefore = (write: Entry): boolean => write.number <= read.afterWrite && (write.job.toAllUnits || keyOf(write) === keyOf(read));
+    return read.afterWrite > 0 && this.lanes.write.some(isBefore);
+  }
+
+  private dropOvertaken(broadcast: Entry): void {
+    this.reject((_, { job, number }) => {
+      const older = job.lane === "write" && number < broadcast.number;
+      if (!older || job.station?.protocol !== "modbus" || areApart(job.switches?.(), broadcast.job.switches?.())) return undefined;
+      return unsentError(job.station, t`a newer broadcast took its place`);
+    });
+  }
+
+  /** What piles up for a silent module must not keep out the work for others. */
+  private makeRoom(): boolean {
+    const oldest = [...this.lanes.write, ...this.lanes.read].find(({ job }) => job.station && this.isSilent(job.station));
+    const station = oldest?.job.station;
+    if (station)
+      this.drop(
+        (_, entry) => entry === oldest,
+        () => unsentError(station, t`too many requests were waiting`),
+      );
+    return station !== undefined;
   }
 
   private entryFor(job: Job<unknown>): Entry {
-    const afterWrite = job.lane === "read" ? (this.lanes.write.at(-1)?.number ?? 0) : 0;
+    const afterWrite = job.lane === "read" ? this.lanes.write.reduce((last, { number }) => Math.max(last, number), 0) : 0;
     const twin = job.share && this.shared.get(job.share.key);
     // Nobody joins a job that may run too early for them, or one that would make them wait behind more.
     const joinable =
       twin && (job.lane === "background" || (twin.job.lane !== "background" && this.sameBarrier(twin.afterWrite, afterWrite)));
     if (joinable) return twin;
-    const entry: Entry = { job, number: ++this.count, afterWrite, waiters: [] };
+    const entry: Entry = { job, number: ++this.count, addedAt: this.clock.now(), afterWrite, waiters: [] };
     this.lanes[job.lane].push(entry);
     if (job.share) this.shared.set(job.share.key, entry);
     return entry;
   }
 
   private sameBarrier(a: number, b: number): boolean {
-    return a === b || this.isPast(Math.max(a, b));
-  }
-
-  private isPast(write: number): boolean {
-    return write < (this.lanes.write[0]?.number ?? Infinity);
+    return a === b || this.lanes.write.every(({ number }) => number > Math.max(a, b));
   }
 
   private unshare(entry: Entry): void {
@@ -125,34 +211,38 @@ export class Queue {
     if (key !== undefined && this.shared.get(key) === entry) this.shared.delete(key);
   }
 
-  private nextLane(now: number): Lane | undefined {
-    const { urgent, write, read, poll, background } = this.lanes;
-    if (urgent.length > 0) return "urgent";
-    if (write.length > 0 && this.writeStreak < WRITE_BURST) return "write";
-    const canRead = read[0] !== undefined && this.isPast(read[0].afterWrite);
-    if (background.length > 0 && now >= this.backgroundDueAt) return "background";
-    if (poll.length > 0 && (this.pollsFirst || !canRead)) return "poll";
-    if (canRead) return "read";
-    return write.length > 0 ? "write" : background.length > 0 ? "background" : undefined;
+  /** Fails waiters unsent. An on that waits behind a silent module's off would pass it by that, so it goes too. */
+  private drop(isDropped: (waiter: Waiter, entry: Entry) => boolean, errorFor: (job: Job<unknown>) => DconError): void {
+    const offDropped = new Set<number | undefined>();
+    this.reject((waiter, entry) => {
+      const { station, switches, lane } = entry.job;
+      const silentWrite = lane === "write" && station !== undefined && this.isSilent(station);
+      if (isDropped(waiter, entry)) {
+        if (silentWrite && hasOff(switches?.())) offDropped.add(keyOf(entry));
+        return errorFor(waiter.job);
+      }
+      const passes = silentWrite && offDropped.has(keyOf(entry)) && [...(switches?.()?.values() ?? [])].includes(true);
+      return passes ? unsentError(station, t`an off that had to go first could not be sent in time`) : undefined;
+    });
   }
 
-  private stopExpiry(): void {
-    this.expiry?.cancel();
-    this.expiry = undefined;
+  private expireAt(at: number): void {
+    this.expiry?.timer.cancel();
+    this.expiry = at < Infinity ? { at, timer: this.clock.after(at - this.clock.now(), () => this.expire()) } : undefined;
   }
 
   private expire(): void {
     const now = this.clock.now();
-    let nextAt = Infinity;
-    this.reject(({ expiresAt }) => {
-      if (expiresAt > now) nextAt = Math.min(nextAt, expiresAt);
-      if (expiresAt > now) return undefined;
-      return new DconError(
-        "EXPIRED",
-        t`The request waited over ${this.maxWaitMs} ms for the line and was not sent. Send fewer messages, or raise maxWait`,
-      );
-    });
-    this.stopExpiry();
-    if (nextAt < Infinity) this.expiry = this.clock.after(nextAt - now, () => this.expire());
+    this.drop(
+      ({ expiresAt }) => expiresAt <= now,
+      ({ station }) =>
+        station && this.isSilent(station)
+          ? unsentError(station, t`it waited over ${this.maxWaitMs} ms for the small share of the line that silent modules get`)
+          : new DconError(
+              "EXPIRED",
+              t`The request waited over ${this.maxWaitMs} ms for the line and was not sent. Send fewer messages, or raise maxWait`,
+            ),
+    );
+    this.expireAt(this.entries.reduce((next, { waiters }) => Math.min(next, ...waiters.map(({ expiresAt }) => expiresAt)), Infinity));
   }
 }

@@ -4,7 +4,7 @@ import type { Protocol } from "../protocol/address";
 import { isAnswer, type Answer, type Broadcast, type Frame, type Request } from "../protocol/request";
 import { t, type Text } from "../text";
 import type { Connection } from "../transport/transport";
-import { Exchange, FRAGMENT_GAP_MS, type Outcome } from "./exchange";
+import { Exchange, FRAGMENT_GAP_MS, type Outcome, type Patience } from "./exchange";
 import type { Ledger } from "./ledger";
 import { Pacing } from "./pacing";
 import { Receiver } from "./receiver";
@@ -35,6 +35,8 @@ export class Wire {
   readonly traffic = new Traffic();
   readonly pacing: Pacing;
   eavesdropper: Eavesdropper | undefined;
+  /** Told of each reply that came after its request was given up, and can be no other's. */
+  onLateReply: ((request: Request<unknown>) => void) | undefined;
   /** When the latest frame was written. */
   sentAt = -Infinity;
   private readonly receiver: Receiver;
@@ -75,24 +77,35 @@ export class Wire {
   }
 
   /** `check` runs at the last moment before the write, and throws if the frame is no longer wanted. */
-  exchange<T>(request: Request<T>, check: () => void): Promise<Outcome<T>> {
+  exchange<T>(request: Request<T>, check: () => void, patience: Patience): Promise<Outcome<T>> {
     const { station, bytes, search } = request;
     const baudRate = search?.baudRate ?? this.settings.baudRate;
-    if (baudRate !== this.baudRate) return this.tune(baudRate).then(() => this.exchange(request, check));
+    if (baudRate !== this.baudRate) return this.tune(baudRate).then(() => this.exchange(request, check, patience));
     return this.whenSilent<Outcome<T>>(station.protocol, search, (resolve, reject) => {
+      const connection = this.live();
       check();
-      this.live().write(bytes);
+      connection.write(bytes);
       this.receiver.sending(bytes, station.protocol === "modbus", request.effect === "read", request.mirrored);
       this.wrote(station.protocol, request, 0);
-      this.current = new Exchange(request, this.pacing.waitMs(request), this.clock, this.receiver, (result) => {
+      const times = { wireMs: this.pacing.exchangeMs(request), timeoutMs: this.pacing.timeoutMs(request) };
+      const exchange = new Exchange(request, times, patience, this.clock, this.receiver, (result) => {
         this.current = undefined;
-        if (result instanceof DconError || !("value" in result || "error" in result)) this.giveUp(request);
-        if (result instanceof DconError) reject(result);
-        else resolve(result);
-      }) as Exchange<unknown>;
+        if (result instanceof DconError) {
+          this.giveUp(exchange, false, patience);
+          return reject(result);
+        }
+        if (result.kind !== "value" && result.kind !== "refusal") this.giveUp(exchange, result.kind === "ambiguous", patience);
+        resolve(result);
+      });
+      this.current = exchange as Exchange<unknown>;
       // The write itself may have found the link dead.
-      if (this.connection instanceof DconError) this.current.finish(this.connection);
+      if (this.connection instanceof DconError) exchange.finish(this.connection);
     });
+  }
+
+  /** Gives the reply that is being waited for, if any, no more than `delayMs` to come. */
+  endWaitWithin(delayMs: number): void {
+    this.current?.endWithin(delayMs);
   }
 
   async broadcast(broadcast: Broadcast): Promise<void> {
@@ -160,38 +173,53 @@ export class Wire {
     });
   }
 
-  private giveUp(request: Request<unknown>): void {
+  private giveUp<T>({ request, spent }: Exchange<T>, maybeAnswered: boolean, { brief, afterTentativeMs }: Patience): void {
     const now = this.clock.now();
-    this.ledger.add(request, now + SLOW_TIMEOUTS * this.pacing.timeoutMs(request));
-    this.pacing.timedOut(request, now);
+    const timedOutAt = Math.max(now, this.sentAt + this.pacing.waitMs(request));
+    if (!spent) this.ledger.add(request, timedOutAt + SLOW_TIMEOUTS * this.pacing.timeoutMs(request), maybeAnswered);
+    if (maybeAnswered && afterTentativeMs !== undefined) return this.pacing.answered();
+    if (!brief) this.pacing.timedOut(request, now);
     this.traffic.add(now, "silence", NO_BYTES, () => t`no usable reply to: ${request.what}`, request.station.protocol, request.station);
   }
 
   private route(frame: Frame): void {
     if (frame.protocol === "dcon" && this.eavesdropper?.recognises(frame.text)) return this.overhear(frame);
-    const now = this.receiver.lastByteAt;
     const exchange = this.current;
     const verdict = exchange?.request.judge(frame);
-    const older = this.ledger.credit(frame, now);
-    const asked = exchange?.request;
-    if (exchange && asked && verdict && isAnswer(verdict) && (!older || (asked.constant && older.bytes.equals(asked.bytes)))) {
-      // If the reply may be the older request's, then this one's is still owed.
-      if (older) this.ledger.add(asked, now);
-      else this.receiver.caughtUp();
-      this.ledger.settle(asked, !older, now);
-      this.pacing.answered();
-      this.traffic.add(now, "reply", frame.bytes, () => describe(asked, verdict), frame.protocol, asked.station);
-      return exchange.finish(verdict);
+    if (exchange && verdict && isAnswer(verdict)) return this.takeAnswer(frame, exchange, verdict);
+    const late = this.ledger.credit(frame, this.receiver.lastByteAt);
+    if (late) {
+      if (late.sole) this.onLateReply?.(late.request);
+      return this.discard(frame, t`may be a late reply to: ${late.request.what}`);
     }
-    if (older) {
-      if (verdict && isAnswer(verdict)) exchange?.setAside("ambiguous");
-      return this.discard(frame, t`may be a late reply to: ${older.what}`);
+    if (exchange && verdict && !isAnswer(verdict)) {
+      // A Modbus reply's head names its unit, function and length. A DCON line's shape says too little.
+      exchange.spent ||= verdict.kind === "damaged" && frame.protocol === "modbus" && !this.ledger.hasRival(exchange.request);
+      exchange.setAside(verdict);
     }
-    if (verdict && !isAnswer(verdict)) exchange?.setAside(verdict.kind);
     if (verdict?.kind === "damaged" || verdict?.kind === "bad-checksum") return this.discard(frame, t`failed its checksum`);
     if (frame.protocol === "modbus") return this.discard(frame, t`not the reply that was expected`);
     if (!exchange) this.ledger.doubt();
     this.overhear(frame);
+  }
+
+  /** `frame` fits the current request. It is its answer unless it fits one that is still owed as well. */
+  private takeAnswer(frame: Frame, exchange: Exchange<unknown>, answer: Answer<unknown>): void {
+    const now = this.receiver.lastByteAt;
+    const { request } = exchange;
+    const late = this.ledger.credit(frame, now, request);
+    const asGoodAsOwn = request.constant && late?.request.bytes.equals(request.bytes);
+    if (late && !asGoodAsOwn) {
+      exchange.consider({ answer, repeated: late.repeated });
+      return this.discard(frame, t`may be a late reply to: ${late.request.what}`);
+    }
+    // If the reply may be the older request's, then this one's is still owed.
+    if (late) this.ledger.add(request, now, true);
+    else this.receiver.caughtUp();
+    this.ledger.settle(request, !late, now);
+    this.pacing.answered();
+    this.traffic.add(now, "reply", frame.bytes, () => describe(request, answer), frame.protocol, request.station);
+    exchange.finish(answer);
   }
 
   private overhear(frame: Frame & { protocol: "dcon" }): void {

@@ -12,11 +12,20 @@ export interface Identity {
   readonly model: Model | undefined;
 }
 
+/** When something was read of a module, and how many signs of a swap there had been by then. */
+export interface Stamp {
+  readonly at: number;
+  readonly upsets: number;
+}
+
 /** What we have read of a module since it was last offline or reconfigured. */
 export interface Knowledge {
-  identity?: Identity;
-  configuration?: { readonly value: Configuration; readonly at: number };
+  identity?: Stamp & { readonly value: Identity };
+  configuration?: Stamp & { readonly value: Configuration };
 }
+
+/** A module can be swapped between two requests with none of them failing. */
+const IDENTITY_MAX_AGE_MS = 60_000;
 
 /** One address on one bus: all that its nodes share. */
 export class Device {
@@ -26,6 +35,8 @@ export class Device {
   sighting: Identity | undefined;
   /** The latest model that agreed with the module's type code. */
   verified: Model | undefined;
+  /** How often it has said that it had restarted. */
+  restarts = 0;
   private readonly claims = new Map<object, Model>();
   private readonly parts = new Map<unknown, unknown>();
 
@@ -33,6 +44,23 @@ export class Device {
     readonly network: Network,
     readonly station: Station,
   ) {}
+
+  get stamp(): Stamp {
+    const { bus } = this.network;
+    return { at: bus.clock.now(), upsets: this.restarts + (bus.health.find(this.station)?.faults ?? 0) };
+  }
+
+  /** What it says it is, unless that has to be asked again. */
+  get identity(): Identity | undefined {
+    const { identity } = this.knowledge;
+    return identity && this.stillHolds(identity, IDENTITY_MAX_AGE_MS) ? identity.value : undefined;
+  }
+
+  /** After a failed exchange or a restart, another module may be at the address. */
+  stillHolds({ at, upsets }: Stamp, maxAgeMs: number): boolean {
+    const now = this.stamp;
+    return upsets === now.upsets && now.at - at < maxAgeMs;
+  }
 
   forget(): void {
     this.knowledge = {};

@@ -10,10 +10,11 @@ import {
   writeWord,
   writeWords,
   type Call,
+  type UnitKind,
 } from "../protocol/modbus-request";
 import { decodeValues, encodeValue, wordsPerValue, type RegisterFormat } from "../protocol/register-data";
 import { t } from "../text";
-import { input, parseInteger, parseList, parseSwitching, type Field, type Parser } from "../values";
+import { input, parseInteger, parseList, parseSwitching, type Field, type Parser, type Switching } from "../values";
 import { Pulses } from "./digital/pulses";
 import { COILS } from "./digital/state";
 import { mostValues, type Table } from "./modbus-range";
@@ -37,27 +38,36 @@ export function parseCount(value: unknown, field: Field, cells: Cells<unknown>, 
   return parseInteger(value, field, 1, mostValues(start, cells.width, cells.mostRead));
 }
 
-function read<T>({ device, caller }: Module, call: Call<T>): Promise<T> {
-  const { station, network } = device;
+/** A user who sets no retries wants each request sent once, and nothing else that a flow works with touched. */
+function ask<T>({ device: { station, network } }: Module, turn: Turn, call: Call<T>): Promise<T> {
+  const kind: UnitKind = network.bus.settings.retries === 0 ? "clears" : "unknown";
+  return turn.ask(modbusRequest(station.address, call, kind));
+}
+
+function read<T>(module: Module, call: Call<T>): Promise<T> {
+  const { station, network } = module.device;
   return network.bus.run({
-    lane: laneFor(caller, "read"),
-    owner: caller.owner,
-    needs: station,
+    lane: laneFor(module.caller, "read"),
+    owner: module.caller.owner,
+    station,
+    whenOffline: "trial",
+    oneRead: true,
     share: { key: `unit ${station.address} ${call.pdu.join()}`, wants: 0 },
-    work: (turn) => turn.ask(modbusRequest(station.address, { ...call, harmless: true })),
+    work: (turn) => ask(module, turn, call),
   });
 }
 
-/** An M7244's outputs are coils and registers too, and a later write replaces a pulse whichever node sends it. */
-async function send(
-  { device }: Module,
-  turn: Turn,
-  call: Call<true>,
-  start: number,
-  values: readonly (boolean | number)[],
-): Promise<unknown> {
+/** An M7244's outputs are coils and registers too, so its pulses bear on a write whichever node sends it. */
+function endPulsesBefore({ device }: Module, turn: Turn, start: number, values: readonly (Switching | number)[]): Promise<void> {
+  return device
+    .part(Pulses)
+    .goBefore(turn, new Map(values.map((value, index) => [start + index - COILS.outputs, value === "toggle" ? value : !!value])));
+}
+
+async function send(module: Module, turn: Turn, call: Call<true>, start: number, values: readonly (boolean | number)[]): Promise<unknown> {
+  const { device } = module;
   const unit = device.station.address;
-  const sent = await (unit === 0 ? turn.broadcast(modbusBroadcast(call)) : turn.ask(modbusRequest(unit, call)));
+  const sent = await (unit === 0 ? turn.broadcast(modbusBroadcast(call)) : ask(module, turn, call));
   const reached = unit === 0 ? device.network.devices.filter(({ station }) => station.protocol === "modbus") : [device];
   for (const [index, value] of values.entries()) {
     // Nothing shows that a broadcast arrived, so one that says off leaves the switch-off owed.
@@ -84,11 +94,14 @@ export const COIL_CELLS: Cells<boolean> = {
     const unit = module.device.station.address;
     const toggles = asked.includes("toggle");
     if (toggles && unit === 0) throw new DconError("BAD_INPUT", t`A broadcast cannot toggle, since no unit may answer it`);
-    return module.turn("write", async (turn) => {
-      const before = toggles ? await turn.ask(modbusRequest(unit, readBits(1, start, asked.length))) : [];
+    const work = async (turn: Turn): Promise<unknown> => {
+      await endPulsesBefore(module, turn, start, asked);
+      const before = toggles ? await ask(module, turn, readBits(1, start, asked.length)) : [];
       const bits = asked.map((value, index) => (value === "toggle" ? !before[index] : value));
       return send(module, turn, Array.isArray(payload) ? writeCoils(start, bits) : writeCoil(start, bits.includes(true)), start, bits);
-    });
+    };
+    const switches = toggles ? undefined : new Map(asked.map((value, index) => [start + index, value === true]));
+    return module.turn("write", work, () => switches);
   },
 };
 
@@ -104,7 +117,10 @@ export function registerCells(format: RegisterFormat): Cells<number> {
       const most = mostValues(start, width, MOST_REGISTERS_WRITTEN);
       const words = parseValues(payload, (value, field) => encodeValue(value, field, format), most).flat();
       const call = Array.isArray(payload) || width > 1 ? writeWords(start, words) : writeWord(start, words[0] ?? 0);
-      return module.turn("write", (turn) => send(module, turn, call, start, words));
+      return module.turn("write", async (turn) => {
+        await endPulsesBefore(module, turn, start, words);
+        return send(module, turn, call, start, words);
+      });
     },
   };
 }

@@ -1,5 +1,5 @@
 import { closedError } from "../bus/failures";
-import type { Lane, Owner, Turn } from "../bus/job";
+import type { Job, Lane, Owner, Turn } from "../bus/job";
 import { has } from "../catalog/lookup";
 import type { Feature, Model } from "../catalog/types";
 import { DconError } from "../errors";
@@ -63,7 +63,7 @@ export class Module {
 
   /** The model, if that takes no question to the module. */
   get knownModel(): Model | undefined {
-    return this.chosenModel ?? this.device.knowledge.identity?.model;
+    return this.chosenModel ?? this.device.identity?.model;
   }
 
   /** Before an event is marked as told: a caller that has stopped sends nothing on, and must leave it to its successor. */
@@ -73,42 +73,55 @@ export class Module {
 
   async read<T>(read: SharedRead<T>): Promise<Got<T>> {
     const chosen = this.chosenModel;
-    const known = chosen ?? this.device.knowledge.identity?.model;
+    const known = chosen ?? this.device.identity?.model;
     if (known) read.check(known);
     const { station, network } = this.device;
     const got = await network.bus.run({
       lane: laneFor(this.caller, "read"),
       owner: this.caller.owner,
-      needs: station,
+      station,
+      whenOffline: "fail",
       share: { key: `${station.protocol} ${station.address} ${chosen?.title} ${read.key}`, wants: read.wants ?? 0 },
       work: async (turn, wants) => {
+        const { upsets } = this.device.stamp;
         const session = await Session.open(this.device, turn, chosen, false);
-        return { model: session.model, value: await read.work(session, wants) };
+        const value = await read.work(session, wants);
+        if (chosen || upsets === this.device.stamp.upsets) return { model: session.model, value };
+        // A try failed meanwhile, so the answer may be another module's, and mean something else.
+        const again = await Session.open(this.device, turn, chosen, false);
+        if (again.model === session.model) return { model: session.model, value };
+        return { model: again.model, value: await read.work(again, wants) };
       },
     });
     if (got.model !== known) read.check(got.model);
     return got;
   }
 
-  /** Work of this caller's alone, in one turn. It is tried even on a module that is offline, unless it is a poll. */
-  async run<T>(kind: "read" | "write", plan: Plan<T>, insistent = false): Promise<Got<T>> {
+  /**
+   * Work of this caller's alone, in one turn. It is tried even on a module that is offline, unless it is a poll. With
+   * `switches` it only switches outputs, and goes by what the module last was if that does not answer.
+   */
+  async run<T>(kind: "read" | "write", plan: Plan<T>, switches?: Job<T>["switches"]): Promise<Got<T>> {
     const known = this.knownModel;
     const planned = known && plan(known);
-    return this.turn(kind, async (turn) => {
-      const session = await Session.open(this.device, turn, this.chosenModel, insistent);
-      const work = planned && session.model === known ? planned : plan(session.model);
-      return { model: session.model, value: await work(session) };
-    });
+    const work = async (turn: Turn): Promise<Got<T>> => {
+      const session = await Session.open(this.device, turn, this.chosenModel, switches !== undefined);
+      const fitting = planned && session.model === known ? planned : plan(session.model);
+      return { model: session.model, value: await fitting(session) };
+    };
+    return this.turn(kind, work, switches);
   }
 
-  turn<T>(kind: "read" | "write", work: (turn: Turn) => Promise<T>): Promise<T> {
+  turn<T>(kind: "read" | "write", work: (turn: Turn) => Promise<T>, switches?: Job<T>["switches"]): Promise<T> {
     const { owner, urgency } = this.caller;
-    const needs = urgency === "message" ? undefined : this.device.station;
-    return this.device.network.bus.run({ lane: laneFor(this.caller, kind), owner, needs, work });
+    const { station, network } = this.device;
+    const lane = laneFor(this.caller, kind);
+    if (station.protocol === "modbus" && station.address === 0) return network.bus.run({ lane, owner, toAllUnits: true, switches, work });
+    return network.bus.run({ lane, owner, station, whenOffline: urgency === "message" ? undefined : "fail", switches, work });
   }
 }
 
 /** Work that must be done even though whoever caused it has stopped. */
-export function runUrgently<T>(device: Device, model: Model, work: (session: Session) => Promise<T>): Promise<T> {
-  return device.network.bus.run({ lane: "urgent", owner: { closed: false }, work: (turn) => work(new Session(device, turn, model, true)) });
+export function runUrgently<T>(device: Device, work: (turn: Turn) => Promise<T>, switches?: Job<T>["switches"]): Promise<T> {
+  return device.network.bus.run({ lane: "urgent", owner: { closed: false }, station: device.station, switches, work });
 }

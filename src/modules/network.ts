@@ -10,7 +10,7 @@ import { Reports } from "./reports";
 import { Feeder } from "./watchdog/feeder";
 import { Watchdog } from "./watchdog/watchdog";
 
-/** What a line's next bus must know after a redeploy: replies that may still come, and outputs still to switch off. */
+/** What a line's next bus must know after a redeploy: replies that may still come, and outputs still to switch off. It is live. */
 export interface Handover {
   readonly ledger: Ledger;
   readonly switchOffs: readonly OwedSwitchOff[];
@@ -27,18 +27,29 @@ export class Network {
   readonly bus: Bus;
   readonly feeder: Feeder;
   readonly reports: Reports;
+  /** Right at any moment, so it can be passed on before the close has ended. */
+  readonly handover: Handover;
   private readonly byStation = new Map<number, Device>();
 
   constructor(transport: Transport, settings: BusSettings, clock: Clock, handover?: Handover) {
     this.bus = new Bus(transport, settings, clock, handover?.ledger ?? new Ledger());
     this.feeder = new Feeder(this.bus);
     this.reports = this.bus.wire.eavesdropper = new Reports(this);
-    this.bus.on("module", (station, state) => state === "offline" && loseSightOf(this.find(station)));
-    this.bus.on("link", (state) => state.kind !== "up" && this.devices.forEach(loseSightOf));
-    for (const owed of handover?.switchOffs ?? [])
-      this.device(owed.station)
-        .part(Pulses)
-        .start({ ...owed, lengthMs: 0 });
+    this.bus.on("module", (station, state, previous) => {
+      if (state === "offline") loseSightOf(this.find(station));
+      else if (previous === "offline") this.find(station)?.part(Pulses).retry();
+    });
+    this.bus.on("link", ({ kind }) => {
+      if (kind === "down" || kind === "idle") this.devices.forEach(loseSightOf);
+    });
+    const switchOffs = (): OwedSwitchOff[] => this.devices.flatMap((device) => device.part(Pulses).switchOffs);
+    this.handover = {
+      ledger: this.bus.wire.ledger,
+      get switchOffs() {
+        return switchOffs();
+      },
+    };
+    for (const owed of handover?.switchOffs ?? []) this.device(owed.station).part(Pulses).takeOver(owed);
   }
 
   get devices(): Device[] {
@@ -58,11 +69,12 @@ export class Network {
   /** Ends every pulse and feeds the watchdogs a last time before the port closes. */
   async close(): Promise<Handover> {
     this.bus.stop();
-    await this.bus.between();
+    await this.bus.settled();
     const pulses = this.devices.map((device) => device.part(Pulses));
     await Promise.all(pulses.map((each) => each.finish()));
+    for (const each of pulses) each.stop();
     await this.feeder.close();
     await this.bus.close();
-    return { ledger: this.bus.wire.ledger, switchOffs: pulses.flatMap((each) => each.abandon()) };
+    return this.handover;
   }
 }

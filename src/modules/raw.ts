@@ -46,6 +46,7 @@ function rawCommand(text: string): Command<string> {
     what: t`carry out ${quote(text)}`,
     effect: "once",
     replyChars: LONGEST_REPLY,
+    bareReply: "sometimes",
     whyRefused: t`Check the command in the module's manual`,
     parse(reply, address) {
       if (/^#..[MRT]/.test(text) && REMOTE_SETTING_REPLY.test(reply) && reply.startsWith(text.slice(0, 3))) return reply;
@@ -82,6 +83,7 @@ export async function sendRaw(network: Network, owner: Owner, payload: unknown):
   const reply = await bus.run({
     lane: "write",
     owner,
+    station: { protocol: "dcon", address },
     work(turn) {
       for (const device of touched.map((each) => network.device({ protocol: "dcon", address: each }))) {
         device.forget();

@@ -4,6 +4,7 @@ import { hasCode } from "../errors";
 import type { Command } from "../protocol/dcon-request";
 import { hex } from "../protocol/address";
 import { t } from "../text";
+import type { Device } from "./device";
 import { requireFeature, type Got, type Module } from "./module";
 import type { Session } from "./session";
 
@@ -31,13 +32,18 @@ export type ResetFlag = "restarted" | "steady" | "lost" | "absent";
 
 /** Reading `$AA5` clears it, so it is read here for everyone. */
 export class Restarts {
-  count = 0;
   /** How often listeners have been told anything. */
   notices = 0;
   readonly listeners = new Set<RestartListener>();
   private readonly told = new WeakMap<Owner, number>();
   private missesLeft = MOST_MISSES;
   private missedIn: object | undefined;
+
+  constructor(private readonly device: Device) {}
+
+  get count(): number {
+    return this.device.restarts;
+  }
 
   doubt(): void {
     this.notices++;
@@ -88,7 +94,7 @@ export class Restarts {
   private learn(restarted: boolean): boolean {
     this.missesLeft = Infinity;
     if (!restarted) return false;
-    this.count++;
+    this.device.restarts++;
     this.notices++;
     for (const listener of this.listeners) listener.restarted();
     return true;

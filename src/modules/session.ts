@@ -32,8 +32,8 @@ async function askName({ station, network }: Device, turn: Turn): Promise<string
 
 /** Asks a module what it is, unless that is known. Only `$AA2` and `$AAM` are sent: they mean the same to all. */
 export async function identify(device: Device, turn: Turn): Promise<Identity> {
-  const { knowledge } = device;
-  if (knowledge.identity) return knowledge.identity;
+  const known = device.identity;
+  if (known) return known;
   const ask = askerFor(device, turn);
   const first = await ask(READ_CONFIGURATION);
   const name = await askName(device, turn);
@@ -42,9 +42,13 @@ export async function identify(device: Device, turn: Turn): Promise<Identity> {
   const named = identityOf(name ?? (await askName(device, turn)));
   const value = await doubleCheck(ask, configuration, named.model);
   const identity = checkedAgainst(named, value);
-  knowledge.configuration = { value, at: device.network.bus.clock.now() };
+  const before = device.knowledge.identity?.value;
+  if (before && (before.name !== identity.name || before.model !== identity.model)) device.forget();
+  const { knowledge, stamp } = device;
+  knowledge.configuration = { value, ...stamp };
+  knowledge.identity = { value: identity, ...stamp };
   device.verified = identity.model ?? device.verified;
-  return (device.sighting = knowledge.identity = identity);
+  return (device.sighting = identity);
 }
 
 /** One module of a known model, for one turn on the line. */
@@ -101,13 +105,13 @@ export class Session {
     this.trusted = true;
   }
 
-  /** `$AA2`, from memory if that is no older than `maxAgeMs`. */
+  /** `$AA2`, from memory if that is no older than `maxAgeMs` and nothing has failed since. */
   async configuration(maxAgeMs = Infinity): Promise<Configuration> {
     const { device, model } = this;
     const { knowledge } = device;
-    if (!knowledge.configuration || this.now - knowledge.configuration.at >= maxAgeMs) {
+    if (!knowledge.configuration || !device.stillHolds(knowledge.configuration, maxAgeMs)) {
       const ask = askerFor(device, this.turn);
-      knowledge.configuration = { value: await doubleCheck(ask, await ask(READ_CONFIGURATION), model), at: this.now };
+      knowledge.configuration = { value: await doubleCheck(ask, await ask(READ_CONFIGURATION), model), ...device.stamp };
     }
     const { value } = knowledge.configuration;
     if (!fitsType(model, value.type)) {

@@ -1,6 +1,6 @@
 import { DconError } from "../errors";
-import { t, type Text } from "../text";
-import { hex, showStation, type Station } from "./address";
+import { quote, t, type Text } from "../text";
+import { hex, showAddress, showStation, type Station } from "./address";
 import { afterAddress, checkedBody, encodeLine, isCommand, parseConfiguration, replyAddress, type Configuration } from "./dcon";
 import type { Broadcast, Effect, Frame, Request, Verdict } from "./request";
 
@@ -18,6 +18,9 @@ export interface Command<T> {
   readonly whyRefused?: Text;
   /** Names the shape of a reply that is constant and carries its address. */
   readonly identifies?: "configuration" | "text";
+  readonly bareReply?: Request<T>["bareReply"];
+  /** Tells whether this change has taken effect. */
+  readonly readBack?: () => Command<boolean>;
 }
 
 const USUAL_REPLY_CHARS = 10;
@@ -46,14 +49,17 @@ function judgeBody<T>(body: string, station: Station, command: Command<T>): Verd
   if (parsed instanceof DconError) return { kind: "refusal", error: parsed };
   if (parsed !== undefined) return { kind: "value", value: parsed };
   const from = replyAddress(body);
-  if (isCommand(body) || (from !== undefined && from !== station.address)) return { kind: "foreign" };
-  if (!/^\? ?([0-9A-F]{2})?$/.test(body)) return { kind: "misshapen" };
+  if (isCommand(body)) return { kind: "foreign" };
+  if (from !== undefined && from !== station.address)
+    return { kind: "foreign", detail: t`${quote(body)} came instead, which names address ${showAddress(from)}` };
+  if (!/^\? ?([0-9A-F]{2})?$/.test(body)) return { kind: "misshapen", detail: t`it said ${quote(body)}` };
   const why = command.whyRefused ?? t`Check that the model is the right one`;
   return { kind: "refusal", error: new DconError("REJECTED", t`${showStation(station)} refused to ${command.what}. ${why}`) };
 }
 
 export function dconRequest<T>(address: number, checksum: boolean, command: Command<T>): Request<T> {
   const station: Station = { protocol: "dcon", address };
+  const { readBack } = command;
   return {
     station,
     bytes: encodeLine(command.text.charAt(0) + hex(address) + command.text.slice(1), checksum),
@@ -63,6 +69,8 @@ export function dconRequest<T>(address: number, checksum: boolean, command: Comm
     describe: command.describe,
     signature: command.identifies && `${address} ${command.identifies}`,
     constant: command.identifies !== undefined,
+    bareReply: command.bareReply,
+    readBack: readBack && (() => dconRequest(address, checksum, readBack())),
     fences: () => [dconRequest(address, checksum, READ_CONFIGURATION), dconRequest(address, checksum, READ_FIRMWARE)],
     judge(frame: Frame): Verdict<T> {
       if (frame.protocol !== "dcon") return { kind: "foreign" };
@@ -102,6 +110,7 @@ export function outputWrite(text: string, what: Text): Command<true> {
     what,
     effect: "set",
     replyChars: 3,
+    bareReply: "always",
     parse: (reply, address) => (reply === ">" ? true : reply === "!" ? trippedError(address) : undefined),
   };
 }

@@ -1,9 +1,9 @@
 import { DconError } from "../errors";
 import { t, type Text } from "../text";
-import { showStation, type Station } from "./address";
+import { showAddress, showStation, type Station } from "./address";
 import { showBits } from "./bits";
 import { encodeFrame, EXCEPTION_BIT, packBits, unpackBits, unpackWords, wordBytes } from "./modbus";
-import type { Broadcast, Effect, Frame, Request, Verdict } from "./request";
+import { UnsureRefusal, type Broadcast, type Effect, type Frame, type Request, type Verdict } from "./request";
 
 /** One Modbus function call, for any unit. */
 export interface Call<T> {
@@ -17,10 +17,17 @@ export interface Call<T> {
   describe?(value: T): Text;
   /** A read that the unit is sure to accept if it accepts this one, with a reply of another length. */
   shorter?(): Call<unknown>;
-  readonly harmless?: boolean;
 }
 
+/** What is known of a unit. An `unknown` one may ignore fences; with `clears`, reading may also change its registers. */
+export type UnitKind = "known" | "unknown" | "clears";
+
 const BROADCAST_QUIET_MS = 100;
+const LAST_ADDRESS = 0xffff;
+/** Unit, function and start. */
+const WRITE_SUBJECT_BYTES = 4;
+/** These are raised before a unit acts. Any other may come in the midst of the work, or after it. */
+const REFUSED_UNTRIED = [1, 2, 3, 6, 7, 10];
 
 const EXCEPTIONS: Readonly<Record<number, Text>> = {
   1: t`illegal function: the unit does not have this operation`,
@@ -83,12 +90,32 @@ export function writeWords(start: number, words: readonly number[]): Call<true> 
   return write(16, start, words.length, wordBytes(...words), t`write ${words.length} register(s) from ${start}`);
 }
 
-function exceptionError(station: Station, what: Text, number: number): DconError {
+function exceptionError(station: Station, { what, effect }: Call<unknown>, number: number): DconError {
   const meaning = EXCEPTIONS[number] ?? t`not a standard exception: see the unit's manual`;
-  return new DconError("MODBUS_EXCEPTION", t`${showStation(station)} refused to ${what} with exception ${number} (${meaning})`);
+  const error = new DconError("MODBUS_EXCEPTION", t`${showStation(station)} refused to ${what} with exception ${number} (${meaning})`);
+  return effect === "read" || REFUSED_UNTRIED.includes(number) ? error : new UnsureRefusal(error, t`this exception can follow the work`);
 }
 
-export function modbusRequest<T>(unit: number, call: Call<T>): Request<T> {
+/** How an intact frame from the right unit differs from the reply. */
+function difference({ pdu: [code], effect, dataBytes }: Call<unknown>, bytes: Buffer): Text {
+  if (bytes[1] !== code) return t`its reply is to function ${bytes.readUInt8(1) & ~EXCEPTION_BIT}, not ${code}`;
+  if (effect === "read") return t`its reply has ${bytes.readUInt8(2)} data byte(s), where ${dataBytes} were asked for`;
+  return t`its reply gives address ${bytes.readUInt16BE(2)} and value or count ${bytes.readUInt16BE(4)}`;
+}
+
+/** An exception identifies itself too, so these serve whether or not the unit has the address. */
+function fencesFor(call: Call<unknown>, kind: UnitKind): Call<unknown>[] {
+  if (kind !== "clears") return [...(call.shorter ? [call.shorter()] : []), readWords(3, 0, 1), readWords(3, 0, 2), readBits(1, 0, 1)];
+  const table = call.pdu[0] === 4 ? 4 : 3;
+  const words = [readWords(table, LAST_ADDRESS, 1), readWords(table, LAST_ADDRESS - 1, 2)];
+  const bits = [readBits(1, LAST_ADDRESS, 1), readBits(2, LAST_ADDRESS, 1)];
+  const { 1: startHigh = 0 } = call.pdu;
+  // A flow that works at the very end of its table is kept clear of by asking in the other kind.
+  if (startHigh === 0xff) return [1, 2, 5, 15].includes(call.pdu[0]) ? words : bits;
+  return [...words, ...bits];
+}
+
+export function modbusRequest<T>(unit: number, call: Call<T>, kind: UnitKind = "known"): Request<T> {
   const station: Station = { protocol: "modbus", address: unit };
   const [code] = call.pdu;
   const head = Buffer.from([unit, code, ...call.replyHead]);
@@ -100,23 +127,25 @@ export function modbusRequest<T>(unit: number, call: Call<T>): Request<T> {
     effect: call.effect,
     replyBytes: head.length + call.dataBytes + 2,
     describe: call.describe,
-    harmless: call.harmless,
     signature,
     head,
     mirrored: code === 5 || code === 6,
-    // An exception identifies itself too, so these serve whether or not the unit has the address.
+    mayIgnoreFences: kind !== "known",
+    subjectBytes: call.effect === "read" ? undefined : WRITE_SUBJECT_BYTES,
     fences: () =>
-      [call.shorter?.(), readWords(3, 0, 1), readWords(3, 0, 2), readBits(1, 0, 1)]
-        .flatMap((fence: Call<unknown> | undefined) => (fence ? [modbusRequest(unit, fence)] : []))
+      fencesFor(call, kind)
+        .map((fence) => modbusRequest(unit, fence, kind))
         .filter((fence) => fence.signature !== signature),
     judge(frame: Frame): Verdict<T> {
-      const { bytes } = frame;
-      if (frame.protocol !== "modbus" || bytes[0] !== unit) return { kind: "foreign" };
+      if (frame.protocol !== "modbus") return { kind: "foreign" };
+      const { bytes, intact } = frame;
+      if (bytes[0] !== unit)
+        return { kind: "foreign", detail: intact ? t`unit ${showAddress(bytes.readUInt8(0))} answered instead` : undefined };
       const fits = bytes.length >= head.length && head.compare(bytes, 0, head.length) === 0;
-      if (!frame.intact) return { kind: fits ? "damaged" : "bad-checksum" };
+      if (!intact) return { kind: fits ? "damaged" : "bad-checksum" };
       if (fits) return { kind: "value", value: call.decode(bytes.subarray(head.length, -2)) };
-      if (bytes[1] !== (code | EXCEPTION_BIT)) return { kind: "misshapen" };
-      return { kind: "refusal", error: exceptionError(station, call.what, bytes.readUInt8(2)) };
+      if (bytes[1] !== (code | EXCEPTION_BIT)) return { kind: "misshapen", detail: difference(call, bytes) };
+      return { kind: "refusal", error: exceptionError(station, call, bytes.readUInt8(2)) };
     },
   };
 }

@@ -1,5 +1,5 @@
-import type { DconError } from "../errors";
-import type { Text } from "../text";
+import { DconError } from "../errors";
+import { t, type Text } from "../text";
 import type { Station } from "./address";
 
 /** A whole frame off the line: a DCON line without its CR, or a Modbus frame with its CRC. */
@@ -10,8 +10,22 @@ export type Frame =
 /** A module's answer: what was asked for, or a refusal. */
 export type Answer<T> = { readonly kind: "value"; readonly value: T } | { readonly kind: "refusal"; readonly error: DconError };
 
-/** What a frame is to a request. `damaged` has the reply's shape but not its checksum. */
-export type Verdict<T> = Answer<T> | { readonly kind: "foreign" | "misshapen" | "bad-checksum" | "damaged" };
+/** A frame that is no answer. `damaged` has the reply's shape but not its checksum. */
+export interface Mismatch {
+  readonly kind: "foreign" | "misshapen" | "bad-checksum" | "damaged";
+  /** What came instead, for the error. */
+  readonly detail?: Text;
+}
+
+/** What a frame is to a request. */
+export type Verdict<T> = Answer<T> | Mismatch;
+
+/** A refusal of a change that does not show that nothing was changed. */
+export class UnsureRefusal extends DconError {
+  constructor(refusal: DconError, why: Text) {
+    super(refusal.code, t`${refusal.text}. It may have been carried out all the same, as ${why}: read it back`);
+  }
+}
 
 export function isAnswer<T>(verdict: Verdict<T>): verdict is Answer<T> {
   return verdict.kind === "value" || verdict.kind === "refusal";
@@ -40,8 +54,16 @@ export interface Request<T> {
   readonly head?: Buffer;
   /** Modbus: the reply equals the request, and so equals an adapter's echo. */
   readonly mirrored?: boolean;
-  /** May be sent again, unasked, to see whether a silent module is back. */
-  readonly harmless?: boolean;
+  /** DCON: whether its reply is a lone `>` or `!`, `always` or `sometimes`. Such a reply passes for no other kind. */
+  readonly bareReply?: "always" | "sometimes";
+  /** Tells whether this change has taken effect, for when its acknowledgement may be a late one to another request. */
+  readBack?(): Request<boolean>;
+  /** Its unit is of no known model, and may answer nothing but its own few addresses. */
+  readonly mayIgnoreFences?: boolean;
+  /** It is one of another request's `fences`. */
+  readonly isFence?: boolean;
+  /** How many of its first bytes say what is asked, where the rest is a value. Default: all. */
+  readonly subjectBytes?: number;
   /** Reads of the same module whose replies identify themselves, best first. They resynchronise and probe. */
   fences(): Request<unknown>[];
   /** Set when nobody is known to be there: silence is then no fault. */

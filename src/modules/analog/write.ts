@@ -39,9 +39,8 @@ export async function writeAnalog(module: Module, channel: Channel, payload: unk
     refuse(PAYLOAD, value, t`a number from ${low} to ${high} (${types})`);
   return module.run("write", (model) => {
     selectChannels(module.device, model, "analogOut", channel);
-    const { knowledge, network } = module.device;
-    const { value: configuration, at = -Infinity } = knowledge.configuration ?? {};
-    const remembered = network.bus.clock.now() - at < SETTINGS_MAX_AGE_MS ? configuration?.type : undefined;
+    const { configuration } = module.device.knowledge;
+    const remembered = configuration && module.device.stillHolds(configuration, SETTINGS_MAX_AGE_MS) ? configuration.value.type : undefined;
     const types = model.analogOut?.types.filter((type) => !remembered || type === remembered) ?? [];
     const ranges = types.map((type) => candidateRanges(module.device, model, type)[0]);
     const [low, high] = [Math.min(...ranges.map((range) => range.low)), Math.max(...ranges.map((range) => range.high))];

@@ -10,7 +10,7 @@ import { t } from "../../text";
 import type { Session } from "../session";
 import { READ_TRIP_STATUS } from "../watchdog/commands";
 import { readState } from "./read";
-import { COILS, digitalSpec, READ_ALARM_STATE } from "./state";
+import { COILS, digitalSpec, READ_ALARM_STATE, readStateCommand } from "./state";
 import type { Wanted } from "./wanted";
 
 /** Told of each channel once the module has acknowledged its write. */
@@ -54,9 +54,21 @@ async function confirm(session: Session, wanted: Wanted<boolean>, refusal?: Dcon
   throw new DconError("BAD_REPLY", t`${session.subject} did not take the write: its outputs read ${showBits(outputs)}. ${advice}`);
 }
 
+function readBack(spec: DigitalSpec, wanted: Wanted<boolean>): Command<boolean> {
+  const { parse, ...command } = readStateCommand(spec);
+  return {
+    ...command,
+    describe: (taken) => (taken ? t`the outputs are as written` : t`the outputs are not as written`),
+    parse(reply, address) {
+      const state = parse(reply, address);
+      return state === undefined || state instanceof DconError ? state : matches(wanted, state.outputs);
+    },
+  };
+}
+
 async function writeDcon(session: Session, wanted: Wanted<boolean>, done: Done): Promise<void> {
   const send = async (command: Command<true>, part: Wanted<boolean>): Promise<void> => {
-    await session.dcon(command);
+    await session.dcon({ ...command, readBack: () => readBack(digitalSpec(session), part) });
     // Where a module in remote mode sends writes too, the `>` that we heard may have been meant for it.
     if (session.device.network.reports.remoteControlHeard) await confirm(session, part);
     for (const [channel] of named(part)) done(channel);
@@ -79,7 +91,7 @@ async function writeAlarmOutputs(session: Session, wanted: Wanted<boolean>, done
   const outputs = before.outputs.map((on, channel) => wanted[channel] ?? on);
   const command = order(`@DO${hex(toMask(outputs))}`, t`set the outputs to ${showBits(outputs)}`, { whyRefused });
   const parse: Command<true>["parse"] = (reply, address) => (reply === "!" ? trippedError(address) : command.parse(reply, address));
-  const refusal = await session.dcon({ ...command, parse }).then(
+  const refusal = await session.dcon({ ...command, parse, bareReply: "sometimes" }).then(
     () => undefined,
     (error: unknown) => (hasCode(error, "REJECTED") ? error : tolerate("TIMEOUT", "BAD_REPLY")(error)),
   );

@@ -1,11 +1,17 @@
-import type { Owner } from "../../bus/job";
+import { LAST_WAIT_MS } from "../../bus/bus";
+import { unsentError } from "../../bus/failures";
+import type { Owner, Turn } from "../../bus/job";
+import { channelLabel } from "../../catalog/labels";
 import type { Model } from "../../catalog/types";
-import type { Timer } from "../../clock";
+import { atMost, type Timer } from "../../clock";
 import { DconError, hasCode } from "../../errors";
 import { showStation, type Station } from "../../protocol/address";
+import { UnsureRefusal } from "../../protocol/request";
 import { t } from "../../text";
+import type { Switching } from "../../values";
 import type { Device } from "../device";
 import { runUrgently } from "../module";
+import { Session } from "../session";
 import { setOutputs } from "./outputs";
 
 export interface OwedSwitchOff {
@@ -25,9 +31,11 @@ export interface PulseRequest extends Omit<OwedSwitchOff, "station"> {
 
 interface Pulse extends PulseRequest {
   readonly release: () => void;
+  /** Absent once its time is up, so that its switch-off is due. */
   timer?: Timer;
-  failures: number;
+  tries: number;
   refusals: number;
+  reported: boolean;
 }
 
 const FIRST_RETRY_MS = 250;
@@ -37,18 +45,47 @@ const MOST_REFUSALS = 3;
 
 export const isRefusal = (error: unknown): boolean => hasCode(error, "REJECTED", "MODBUS_EXCEPTION");
 
-/** The outputs of one module that are owed a switch-off. Each is repeated until it is acknowledged or a later write replaces it. */
+/** The module has answered, so its other outputs are still worth a try. */
+const wasHeard = (error: unknown): boolean => isRefusal(error) || hasCode(error, "WATCHDOG_TRIPPED");
+
+/**
+ * The outputs of one module that are owed a switch-off. One job at a time sends all that are due, and is repeated until
+ * each is acknowledged or a later write replaces it.
+ */
 export class Pulses {
   private readonly owed = new Map<number, Pulse>();
+  private attempt: Promise<void> | undefined;
+  private retryTimer: Timer | undefined;
+  private failures = 0;
+  private stopped = false;
 
   constructor(private readonly device: Device) {}
 
+  get switchOffs(): OwedSwitchOff[] {
+    return [...this.owed.values()].map(({ model, channel, refused }) => ({ station: this.device.station, model, channel, refused }));
+  }
+
+  /** The least tried first, so that a module which hears but cannot be heard gets each in turn. */
+  private get due(): Pulse[] {
+    return [...this.owed.values()].filter(({ timer }) => !timer).sort((a, b) => a.tries - b.tries);
+  }
+
   start(request: PulseRequest): void {
     if (request.refused && this.owed.has(request.channel)) return;
-    const pulse: Pulse = { ...request, release: this.device.network.bus.hold(), failures: 0, refusals: 0 };
+    const { bus } = this.device.network;
+    const pulse: Pulse = { ...request, release: bus.hold(), tries: 0, refusals: 0, reported: false };
     this.drop(request.channel);
     this.owed.set(request.channel, pulse);
-    this.schedule(pulse, request.lengthMs);
+    pulse.timer = bus.clock.after(request.owner?.closed ? 0 : request.lengthMs, () => {
+      pulse.timer = undefined;
+      void this.switchOff();
+    });
+  }
+
+  /** From the line's previous bus, which had found the module to be of this model. */
+  takeOver(owed: OwedSwitchOff): void {
+    this.device.verified ??= owed.model;
+    this.start({ ...owed, lengthMs: 0 });
   }
 
   drop(channel: number): void {
@@ -56,6 +93,9 @@ export class Pulses {
     pulse?.timer?.cancel();
     pulse?.release();
     this.owed.delete(channel);
+    if (this.due.length > 0) return;
+    this.retryTimer?.cancel();
+    this.failures = 0;
   }
 
   /** Before a change after which a switch-off would no longer reach the module. */
@@ -65,43 +105,105 @@ export class Pulses {
     throw new DconError("BAD_INPUT", t`${module} has a pulse running, whose switch-off would not reach it. Try again when that has ended`);
   }
 
-  /** Ends the pulses of `owner`, or all, ahead of time. One that fails stays owed. */
+  /** The module answers again. */
+  retry(): void {
+    this.failures = 0;
+    void this.switchOff();
+  }
+
+  /** Sends the switch-offs that are due ahead of a `write` that may switch something on, which must not go without them. */
+  async goBefore(within: Session | Turn, write: ReadonlyMap<number, Switching>): Promise<void> {
+    if (this.owed.size === 0 || [...write.values()].every((value) => value === false)) return;
+    const first = this.due.filter(({ channel }) => typeof write.get(channel) !== "boolean");
+    try {
+      await this.send(first, within);
+    } catch (error) {
+      const left = first.find((pulse) => this.isOwed(pulse));
+      if (!left || !hasCode(error, "TIMEOUT", "CHECKSUM", "BAD_REPLY")) throw error;
+      const output = channelLabel(left.model, "outputs", left.channel);
+      throw unsentError(this.device.station, t`the pulse on ${output} has to be switched off first`);
+    }
+  }
+
+  /** Ends the pulses of `owner`, or all, ahead of time. Those that fail stay owed. An owner does not wait long to see. */
   async finish(owner?: Owner): Promise<void> {
     const pulses = [...this.owed.values()].filter((pulse) => !owner || pulse.owner === owner);
-    await Promise.all(pulses.map((pulse) => this.switchOff(pulse)));
+    if (pulses.length === 0) return;
+    for (const pulse of pulses) {
+      pulse.timer?.cancel();
+      pulse.timer = undefined;
+    }
+    const { bus } = this.device.network;
+    const attempt = this.switchOff();
+    if (!owner) await attempt;
+    else if (bus.health.stateOf(this.device.station) !== "offline") await atMost(bus.clock, LAST_WAIT_MS, attempt);
   }
 
-  /** Stops trying, and gives what is still owed. */
-  abandon(): OwedSwitchOff[] {
-    const owed = [...this.owed.values()].map(({ model, channel, refused }) => ({ station: this.device.station, model, channel, refused }));
-    for (const { channel } of owed) this.drop(channel);
-    return owed;
+  /** Stops trying. What is owed stays in `switchOffs`. */
+  stop(): void {
+    this.stopped = true;
+    this.retryTimer?.cancel();
+    for (const { timer } of this.owed.values()) timer?.cancel();
   }
 
-  private schedule(pulse: Pulse, delayMs: number): void {
-    pulse.timer?.cancel();
-    pulse.timer = this.device.network.bus.clock.after(delayMs, () => void this.switchOff(pulse));
+  private isOwed(pulse: Pulse): boolean {
+    return this.owed.get(pulse.channel) === pulse;
   }
 
-  private async switchOff(pulse: Pulse): Promise<void> {
-    const { model, channel } = pulse;
-    const owed = (): boolean => this.owed.get(channel) === pulse;
-    const wanted = Array.from({ length: model.digital?.outputs ?? 0 }, (_, each) => (each === channel ? false : null));
-    pulse.timer?.cancel();
-    try {
-      await runUrgently(this.device, model, async (session) => {
-        if (!owed()) return;
+  private switchOff(): Promise<void> {
+    if (this.stopped || this.due.length === 0) return Promise.resolve();
+    this.retryTimer?.cancel();
+    return (this.attempt ??= this.tryAll());
+  }
+
+  /** Until each that is due has had a try, and then again after a while. */
+  private async tryAll(): Promise<void> {
+    const { bus } = this.device.network;
+    let failure: unknown;
+    let ran: boolean;
+    const work = (turn: Turn): Promise<void> => ((ran = true), this.send(this.due, turn));
+    do {
+      [failure, ran] = [undefined, false];
+      try {
+        await runUrgently(this.device, work, () => undefined);
+      } catch (error) {
+        failure = error;
+        for (const pulse of this.due) this.noteFailure(pulse, error);
+      }
+    } while (ran && this.due[0]?.tries === 0);
+    this.attempt = undefined;
+    if (this.stopped || this.due.length === 0) return;
+    // While the link is down a try costs nothing, and the first moment that it is back matters.
+    const backOffMs = !ran || hasCode(failure, "NOT_CONNECTED") ? FIRST_RETRY_MS : FIRST_RETRY_MS * ++this.failures;
+    this.retryTimer = bus.clock.after(Math.min(backOffMs, LONGEST_RETRY_MS), () => void this.switchOff());
+  }
+
+  /** Throws, with the rest untried, as soon as the module fails to answer. */
+  private async send(pulses: readonly Pulse[], within: Session | Turn): Promise<void> {
+    let session = within instanceof Session ? within : undefined;
+    const turn = within instanceof Session ? within.turn : within;
+    for (const pulse of pulses) {
+      if (!this.isOwed(pulse)) continue;
+      const { model, channel } = pulse;
+      if (session?.model.name !== model.name) session = new Session(this.device, turn, model, true);
+      const wanted = Array.from({ length: model.digital?.outputs ?? 0 }, (_, each) => (each === channel ? false : null));
+      pulse.tries++;
+      try {
         await setOutputs(session, wanted, () => this.drop(channel));
         pulse.report?.();
-      });
-    } catch (error) {
-      if (!owed()) return;
-      if (pulse.refused && isRefusal(error)) {
-        if (++pulse.refusals === MOST_REFUSALS) return this.drop(channel);
-      } else if (pulse.failures++ === 0) pulse.report?.(error);
-      // While the link is down a try costs nothing, and the first moment that it is back matters.
-      const backOffMs = hasCode(error, "NOT_CONNECTED") ? FIRST_RETRY_MS : FIRST_RETRY_MS * (pulse.failures + pulse.refusals);
-      this.schedule(pulse, Math.min(backOffMs, LONGEST_RETRY_MS));
+      } catch (error) {
+        if (!wasHeard(error)) throw error;
+        this.noteFailure(pulse, error);
+      }
+    }
+  }
+
+  private noteFailure(pulse: Pulse, error: unknown): void {
+    if (pulse.refused && isRefusal(error) && !(error instanceof UnsureRefusal)) {
+      if (++pulse.refusals === MOST_REFUSALS) this.drop(pulse.channel);
+    } else if (!pulse.reported) {
+      pulse.reported = true;
+      pulse.report?.(error);
     }
   }
 }

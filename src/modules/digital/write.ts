@@ -1,15 +1,37 @@
+import type { Switches } from "../../bus/job";
+import type { Model } from "../../catalog/types";
 import { DconError, hasCode } from "../../errors";
+import { UnsureRefusal } from "../../protocol/request";
 import { t } from "../../text";
+import type { Switching } from "../../values";
 import type { Channel } from "../channels";
-import type { Got, Module } from "../module";
+import type { Got, Module, Plan } from "../module";
 import { readOutputs, setOutputs } from "./outputs";
 import { isRefusal, Pulses, type PulseRequest } from "./pulses";
+import { COILS } from "./state";
 import { parseWanted, type Wanted } from "./wanted";
 
 export type PulseOptions = Pick<PulseRequest, "lengthMs" | "report">;
 
 export function checkPulse({ index, field }: Channel, lengthMs: number): void {
   if (lengthMs > 0 && index === "all") throw new DconError(field.blame, t`A pulse needs one channel, not "all"`);
+}
+
+const named = (asked: Wanted): [channel: number, value: Switching][] =>
+  asked.flatMap((value, channel): [number, Switching][] => (value === null ? [] : [[channel, value]]));
+
+/** Numbered as the coil node numbers them. Nothing for a toggle, or for a write that will fail on the model. */
+function switchesOf(module: Module, wantedOf: (model: Model) => Wanted): Switches | undefined {
+  try {
+    const model = module.knownModel ?? module.device.sighting?.model;
+    const asked = model && wantedOf(model);
+    if (!asked || asked.includes("toggle")) return undefined;
+    const first = model.protocol === "modbus" ? COILS.outputs : 0;
+    return new Map(named(asked).map(([channel, value]) => [first + channel, value === true]));
+  } catch (error) {
+    if (error instanceof DconError) return undefined;
+    throw error;
+  }
 }
 
 /** Gives what was written. A toggle is turned into a plain value first, so that repeating the write cannot flip it twice. */
@@ -24,29 +46,27 @@ export async function writeDigital(
   const wantedOf = parseWanted(device, payload, channel);
   const pulses = device.part(Pulses);
 
-  return module.run(
-    "write",
-    (model) => {
-      const asked = wantedOf(model);
-      return async (session) => {
-        await session.verify();
-        const before = asked.includes("toggle") ? await readOutputs(session) : [];
-        const wanted = asked.map((value, each) => (value === "toggle" ? !before[each] : value));
-        const startPulse = (refused = false): void => {
-          if (pulse && pulse.lengthMs > 0 && wanted.includes(true))
-            pulses.start({ ...pulse, model, channel: wanted.indexOf(true), owner: caller.owner, refused });
-        };
-        try {
-          await setOutputs(session, wanted, (written) => pulses.drop(written));
-        } catch (error) {
-          // A tripped module holds its safe values. After any other failure the output may be on.
-          if (!hasCode(error, "WATCHDOG_TRIPPED")) startPulse(isRefusal(error));
-          throw error;
-        }
-        startPulse();
-        return wanted;
+  const plan: Plan<Wanted<boolean>> = (model) => {
+    const asked = wantedOf(model);
+    return async (session) => {
+      await session.verify();
+      await pulses.goBefore(session, new Map(named(asked)));
+      const before = asked.includes("toggle") ? await readOutputs(session) : [];
+      const wanted = asked.map((value, each) => (value === "toggle" ? !before[each] : value));
+      const startPulse = (refused = false): void => {
+        if (pulse && pulse.lengthMs > 0 && wanted.includes(true))
+          pulses.start({ ...pulse, model, channel: wanted.indexOf(true), owner: caller.owner, refused });
       };
-    },
-    true,
-  );
+      try {
+        await setOutputs(session, wanted, (written) => pulses.drop(written));
+      } catch (error) {
+        // A tripped module holds its safe values. After any other failure the output may be on.
+        if (!hasCode(error, "WATCHDOG_TRIPPED")) startPulse(isRefusal(error) && !(error instanceof UnsureRefusal));
+        throw error;
+      }
+      startPulse();
+      return wanted;
+    };
+  };
+  return module.run("write", plan, () => switchesOf(module, wantedOf));
 }

@@ -8,7 +8,7 @@ import { formatFixed } from "../analog/fields";
 import { checkOneChannel } from "../analog/write";
 import { selectChannels, type Channel } from "../channels";
 import { requireFeature, runUrgently, unsupported, type Got, type Module } from "../module";
-import { subjectOf } from "../session";
+import { Session, subjectOf } from "../session";
 
 export interface Diagnosis {
   readonly ok: boolean;
@@ -64,7 +64,7 @@ export async function calibrate(module: Module, point: "zero" | "span", channel:
       }
       return async (session) => {
         await session.verify();
-        lock = () => runUrgently(device, model, (urgent) => urgent.dcon(order("~E0", t`lock calibration`)));
+        lock = () => runUrgently(device, (turn) => new Session(device, turn, model, true).dcon(order("~E0", t`lock calibration`)));
         await session.dcon(order("~E1", t`unlock calibration`));
         return session.dcon(order(text, what, { effect: "once" }));
       };

@@ -1,6 +1,6 @@
-import type { Beacon } from "../../bus/asker";
-import type { Bus } from "../../bus/bus";
-import type { Timer } from "../../clock";
+import type { Beacon } from "../../bus/sender";
+import { LAST_WAIT_MS, type Bus } from "../../bus/bus";
+import { atMost, type Timer } from "../../clock";
 import { DconError } from "../../errors";
 import { dconBroadcast } from "../../protocol/dcon-request";
 import type { Broadcast, Request } from "../../protocol/request";
@@ -71,7 +71,7 @@ export class Feeder implements Beacon {
   join(eater: Eater): void {
     this.checkTimeout(this.bus.settings.timeoutMs, eater.tripAfterMs);
     this.eaters.set(eater, false);
-    this.bus.asker.beacon = this;
+    this.bus.sender.beacon = this;
     // Not at once: a heartbeat node may be about to join in the same deploy.
     this.schedule(0);
   }
@@ -82,7 +82,7 @@ export class Feeder implements Beacon {
     if (this.eaters.delete(eater) && eater.heartbeat) this.heartbeatLeftAt = this.bus.clock.now();
     if (this.eaters.size === 0) this.timer?.cancel();
     else if (eater.heartbeat) this.schedule(Math.max(this.gateEndsInMs, 0));
-    if (feedOnceMore) await this.send().catch(() => undefined);
+    if (feedOnceMore) await atMost(this.bus.clock, LAST_WAIT_MS, this.send());
   }
 
   async close(): Promise<void> {
@@ -116,9 +116,9 @@ export class Feeder implements Beacon {
 
   private async send(): Promise<void> {
     this.owed = true;
-    this.bus.asker.beacon = this;
+    this.bus.sender.beacon = this;
     try {
-      await this.bus.run({ lane: "urgent", owner: { closed: false }, work: () => this.bus.asker.sendBeacon(0) });
+      await this.bus.run({ lane: "urgent", owner: { closed: false }, work: () => this.bus.sender.sendBeacon(0) });
     } catch (error) {
       // A sign of life that could not be passed on must not be passed on later.
       this.owed = false;

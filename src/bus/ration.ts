@@ -1,0 +1,73 @@
+import { stationKey, type Station } from "../protocol/address";
+import type { Health } from "./health";
+import type { Job, Lane, Owner } from "./job";
+
+/** Silent modules get one part in this many. With the fences and read-backs that they cause, that is under a tenth. */
+const PARTS = 12;
+/** A module that has been written or read counts as wanting the line for this long. */
+const DEMAND_MS = 10_000;
+/** However dear one frame was, the next is not put off for longer, unless the timeout itself is long. */
+const LONGEST_PAUSE_MS = 8000;
+const SCAN = -1;
+
+interface Demand {
+  readonly station: Station | undefined;
+  at: number;
+  /** While it runs, its polls are scheduled. */
+  poller: Owner | undefined;
+}
+
+/** The share of the line that all silent modules get together, and whose turn it is among them. */
+export class Ration {
+  private readonly demands = new Map<number, Demand>();
+  private readonly served = new Map<number, Partial<Record<Lane | "any", number>>>();
+  private turns = 0;
+  private spentUntil = -Infinity;
+  private pausedUntil = -Infinity;
+
+  constructor(
+    private readonly health: Health,
+    private readonly timeoutMs: number,
+  ) {}
+
+  noteDemand({ station, lane, owner }: Job<unknown>, now: number): void {
+    if (!station && lane === "urgent") return;
+    const key = station ? stationKey(station) : SCAN;
+    let demand = this.demands.get(key);
+    if (!demand) this.demands.set(key, (demand = { station, at: now, poller: undefined }));
+    demand.at = now;
+    if (lane === "poll") demand.poller = owner;
+  }
+
+  /** When the next job for a silent module may start. */
+  opensAt(now: number): number {
+    return this.pausedUntil > now && this.isWanted(now) ? this.pausedUntil : now;
+  }
+
+  /** Others were kept from the line between these times. */
+  spend(from: number, to: number): void {
+    const start = Math.max(from, this.spentUntil);
+    if (to <= start || !this.isWanted(from)) return;
+    this.spentUntil = to;
+    const pausedUntil = Math.max(this.pausedUntil, start) + PARTS * (to - start);
+    this.pausedUntil = Math.min(pausedUntil, to + Math.max(LONGEST_PAUSE_MS, 2 * PARTS * this.timeoutMs));
+  }
+
+  /** Lower for the module, or with `lane` for the kind of its work, that has gone longer without a turn. */
+  rank(station: Station, lane: Lane | "any" = "any"): number {
+    return this.served.get(stationKey(station))?.[lane] ?? 0;
+  }
+
+  noteServed(station: Station, lane: Lane): void {
+    const turn = ++this.turns;
+    this.served.set(stationKey(station), { ...this.served.get(stationKey(station)), any: turn, [lane]: turn });
+  }
+
+  private isWanted(now: number): boolean {
+    for (const { station, at, poller } of this.demands.values()) {
+      const active = now - at < DEMAND_MS || poller?.closed === false;
+      if (active && !(station && this.health.stateOf(station) === "offline")) return true;
+    }
+    return false;
+  }
+}

@@ -1,0 +1,88 @@
+import type { Clock } from "../clock";
+import type { Request } from "../protocol/request";
+import type { Failure } from "./exchange";
+import type { Health } from "./health";
+import type { Hold } from "./job";
+import type { Laggard, Ledger } from "./ledger";
+import type { Sender } from "./sender";
+import type { BusSettings } from "./settings";
+
+/**
+ * - `clear`: the request may go.
+ * - `unfenced`: a late reply could pass for its own, and its unit answers no fence that would rule that out.
+ * - A failure: what its fence met.
+ */
+export type Way = "clear" | "unfenced" | Failure;
+
+const MOST_FENCES = 4;
+/** A unit that has never answered a fence is spared another for this long. */
+const FENCE_SPACING_MS = 60_000;
+/** How long an unanswered Modbus request is remembered. A gateway can stall for long; a serial port cannot. */
+const MEMORY = { long: { leastMs: 30_000, timeouts: 20 }, serial: { leastMs: 3000, timeouts: 10 } };
+
+/** Makes sure, before a request goes out, that its reply can be told from a late one. */
+export class Resync {
+  constructor(
+    private readonly settings: BusSettings,
+    private readonly clock: Clock,
+    private readonly ledger: Ledger,
+    private readonly health: Health,
+    private readonly sender: Sender,
+    private readonly linkCanStall: boolean,
+  ) {}
+
+  /** The short memory is only for units that give no other way to be sure. */
+  readonly memoryMs = (request: Request<unknown>): number => {
+    const { leastMs, timeouts } = MEMORY[!this.linkCanStall && this.health.mayIgnoreFences(request) ? "serial" : "long"];
+    return Math.max(leastMs, timeouts * this.settings.timeoutMs);
+  };
+
+  isClear(request: Request<unknown>): boolean {
+    return !this.needsFence(request) && !this.ledger.laggardBefore(request, this.clock.now());
+  }
+
+  /** With `atOnce`, other modules' late replies are not waited for: the caller deals with a reply that may be one of them. */
+  async clear(request: Request<unknown>, hold: Hold, atOnce: boolean): Promise<Way> {
+    for (let fences = 0; ;) {
+      await hold.giveWay(this.sender.isRisky(request));
+      if (this.needsFence(request)) {
+        if (this.sparesFences(request)) return "unfenced";
+        const failure = fences++ < MOST_FENCES ? await this.fence(request, hold) : ({ kind: "ambiguous" } as const);
+        if (failure && !this.sparesFences(request)) return failure;
+        continue;
+      }
+      const laggard = atOnce ? undefined : this.ledger.laggardBefore(request, this.clock.now());
+      if (!laggard) return "clear";
+      await this.outwait(laggard, hold);
+      fences = 0;
+    }
+  }
+
+  /** Sends one read whose reply identifies itself, to the module behind `request`. */
+  async fence(request: Request<unknown>, hold: Hold): Promise<Failure | undefined> {
+    const fence = this.ledger.fenceFor(request);
+    if (!fence) return { kind: "ambiguous" };
+    const outcome = await this.sender.send({ ...fence, search: request.search }, hold);
+    return outcome.kind === "value" || outcome.kind === "refusal" || outcome.kind === "ambiguous" ? undefined : outcome;
+  }
+
+  private needsFence(request: Request<unknown>): boolean {
+    const now = this.clock.now();
+    this.ledger.forgetModbus(now, this.memoryMs);
+    // An anonymous request that goes unanswered holds up its like on every module. A fence holds up nothing.
+    const mayBeGone = request.signature === undefined && (this.health.find(request.station)?.silences ?? 0) > 0;
+    return mayBeGone || this.ledger.needsFence(request, now);
+  }
+
+  private sparesFences(request: Request<unknown>): boolean {
+    const missedAt = this.health.find(request.station)?.fenceMissedAt ?? -Infinity;
+    return this.health.mayIgnoreFences(request) && this.clock.now() - missedAt < FENCE_SPACING_MS;
+  }
+
+  /** A module answers in order, so a fence to a slow one flushes it out at once. One that ignores that too is given its time. */
+  private async outwait({ request, slowUntil, asked }: Laggard, hold: Hold): Promise<void> {
+    const silent = this.health.stateOf(request.station) === "offline";
+    if (asked || silent) return hold.pause(slowUntil - this.clock.now(), silent);
+    await (hold.giveWay(true) ?? this.fence({ ...request, search: undefined }, hold));
+  }
+}

@@ -1,0 +1,249 @@
+import type { Clock, Timer } from "../clock";
+import type { DconError } from "../errors";
+import { stationKey, type Station } from "../protocol/address";
+import type { Health, Standing } from "./health";
+import type { Hold, Job } from "./job";
+import type { Load } from "./load";
+import type { Entry, Queue } from "./queue";
+import type { Ration } from "./ration";
+
+/** What the scheduler needs of its bus. */
+export interface Line {
+  readonly isUp: () => boolean;
+  readonly isReconnecting: () => boolean;
+  readonly isClosing: () => boolean;
+  /** The end of the quiet after the latest timeout. */
+  readonly quietUntil: () => number;
+  /** Why nothing more may be sent for `entry`, if so. */
+  readonly objection: (entry: Entry) => DconError | undefined;
+  /** Does the job, and never rejects. */
+  readonly work: (entry: Entry, hold: Hold) => Promise<void>;
+}
+
+/** A job that has started. */
+interface Run {
+  readonly entry: Entry;
+  /** It may send a risky frame with no further ado. */
+  cleared: boolean;
+  /** One of its frames went unanswered, so any that follows is risky. */
+  missed: boolean;
+  heldMs: number;
+  /** Once set, it sends nothing more. */
+  error?: DconError;
+  /** Present while it has given up the line. */
+  paused?: { readonly until: number; readonly risky: boolean; resume(): void; fail(error: DconError): void };
+  done?: Promise<void>;
+}
+
+type Choice =
+  { readonly run: Run; readonly clears: boolean } | { readonly entry: Entry; readonly clears: boolean; readonly rationed?: true };
+
+const readsOnly = ({ lane }: Job<unknown>): boolean => lane !== "write" && lane !== "urgent";
+
+/**
+ * Decides who has the line. A job keeps it while its module answers. After an unanswered frame, all work for answering
+ * modules that it held up goes before the next frame that may meet the same fate, and silent modules get only their ration.
+ */
+export class Scheduler {
+  private readonly runs = new Set<Run>();
+  private holder: Run | undefined;
+  private heldSince = 0;
+  /** Ends the holder's wait for a reply that is not likely to come. */
+  private cut: (() => void) | undefined;
+  /** Work that was waiting at this time has waited behind an unanswered frame. Absent once all of that is done. */
+  private heldUpUntil: number | undefined;
+  private timer: Timer | undefined;
+  private waking = false;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly queue: Queue,
+    private readonly health: Health,
+    private readonly ration: Ration,
+    private readonly load: Load,
+    private readonly line: Line,
+  ) {}
+
+  /** The job that has the line. */
+  get current(): Entry | undefined {
+    return this.holder?.entry;
+  }
+
+  /** Looks for work a step later, so that jobs asked for in the same tick can be shared and ranked first. */
+  wake(): void {
+    if (this.waking || (this.holder && !this.cut)) return;
+    this.waking = true;
+    queueMicrotask(() => {
+      this.waking = false;
+      this.dispatch();
+    });
+  }
+
+  /** Settles once the jobs that have started, on `station` or on any, are over. */
+  async settled(station?: Station): Promise<void> {
+    await Promise.all((station ? this.runsOn(station) : [...this.runs]).flatMap(({ done }) => done ?? []));
+  }
+
+  /** Ends each started job for which `errorFor` has an error: at once if it is paused, or else before its next frame. */
+  abort(errorFor: (entry: Entry) => DconError | undefined): void {
+    for (const run of this.runs) {
+      run.error ??= errorFor(run.entry);
+      if (!run.error) continue;
+      run.paused?.fail(run.error);
+      run.paused = undefined;
+      if (run === this.holder) this.cut?.();
+    }
+    this.wake();
+  }
+
+  private dispatch(): void {
+    this.timer?.cancel();
+    this.timer = undefined;
+    if (this.holder && !this.cut) return;
+    const now = this.clock.now();
+    const choice = this.line.isUp() ? this.choose(now) : undefined;
+    if (!choice) {
+      this.load.setBusy(false);
+      return this.sleep(now);
+    }
+    if (this.holder) return this.cut?.();
+    this.load.setBusy(true);
+    this.heldSince = now;
+    if ("entry" in choice) return this.start(choice.entry, choice.clears, choice.rationed);
+    const { run } = choice;
+    this.holder = run;
+    run.cleared = choice.clears;
+    run.paused?.resume();
+    run.paused = undefined;
+  }
+
+  private choose(now: number): Choice | undefined {
+    const answering = (entry: Entry): boolean => this.standingOf(entry) === "answering" && this.isFree(entry);
+    const safe = this.queue.heads(answering);
+    const ready = this.runs.size === 0 ? [] : [...this.runs].filter(({ paused }) => paused && paused.until <= now);
+    const safeRun = ready.find(({ paused }) => !paused?.risky);
+    if (safe.urgent) return { entry: safe.urgent, clears: false };
+    if (safeRun) return { run: safeRun, clears: false };
+    const { heldUpUntil } = this;
+    if (heldUpUntil !== undefined && Object.values(safe).some((entry) => entry && entry.addedAt <= heldUpUntil)) {
+      const entry = this.queue.choose(safe);
+      return entry && { entry, clears: false };
+    }
+    if (this.runs.size === 0 && now > (heldUpUntil ?? Infinity)) this.heldUpUntil = undefined;
+    const choice = ready[0] ? { run: ready[0], clears: true } : (this.chooseRationed(now) ?? this.chooseInTurn());
+    // Work that comes during the quiet would otherwise wait for the next frame as well. A scan's frames keep no quiet.
+    const { job } = choice ? ("run" in choice ? choice.run.entry : choice.entry) : { job: undefined };
+    return job?.station && now < this.line.quietUntil() && !this.line.isClosing() ? undefined : choice;
+  }
+
+  private chooseInTurn(): Choice | undefined {
+    const entry = this.queue.choose(this.queue.heads((each) => this.standingOf(each) !== "silent" && this.isFree(each)));
+    return entry && { entry, clears: true };
+  }
+
+  /** Silent modules take turns, and so do the kinds of work for each. */
+  private chooseRationed(now: number): Choice | undefined {
+    if (!this.health.anyOffline || (this.ration.opensAt(now) > now && !this.line.isClosing())) return undefined;
+    // Their frames would give a job that is waiting out a late reply another one to wait for.
+    if ([...this.runs].some(({ paused }) => paused && paused.until > now)) return undefined;
+    const stations = this.queue.entries.flatMap((entry) => (this.standingOf(entry) === "silent" && entry.job.station) || []);
+    const distinct = [...new Map(stations.map((station) => [stationKey(station), station])).values()];
+    for (const station of distinct.sort((a, b) => this.ration.rank(a) - this.ration.rank(b))) {
+      const heads = this.queue.heads((entry) => isFor(entry, station) && this.isFree(entry));
+      const [entry] = Object.values(heads)
+        .flatMap((each) => each ?? [])
+        .sort((a, b) => this.ration.rank(station, a.job.lane) - this.ration.rank(station, b.job.lane));
+      if (entry) return { entry, clears: true, rationed: true };
+    }
+    return undefined;
+  }
+
+  /** A scan's frames are likely to go unanswered too. */
+  private standingOf({ job: { station, lane } }: Entry): Standing {
+    return station ? this.health.standingOf(station) : lane === "background" ? "doubtful" : "answering";
+  }
+
+  /** Whether no job that has started still needs its module to itself. */
+  private isFree({ job }: Entry): boolean {
+    if (this.runs.size === 0) return true;
+    if (job.toAllUnits) return [...this.runs].every(({ entry }) => entry.job.station?.protocol !== "modbus" || readsOnly(entry.job));
+    const admits = ({ entry: { job: running } }: Run): boolean => running.oneRead === true || (readsOnly(running) && !!job.switches);
+    return !job.station || this.runsOn(job.station).every(admits);
+  }
+
+  private runsOn(station: Station): Run[] {
+    return [...this.runs].filter(({ entry }) => isFor(entry, station));
+  }
+
+  private sleep(now: number): void {
+    if (!this.line.isUp() || (this.runs.size === 0 && this.queue.isEmpty)) return;
+    const times = [this.line.quietUntil(), this.ration.opensAt(now), ...[...this.runs].map(({ paused }) => paused?.until ?? now)];
+    const nextAt = Math.min(...times.filter((time) => time > now));
+    if (nextAt < Infinity) this.timer = this.clock.after(nextAt - now, () => this.dispatch());
+  }
+
+  private start(entry: Entry, cleared: boolean, rationed = false): void {
+    const { station, lane } = entry.job;
+    const run: Run = { entry, cleared, missed: false, heldMs: 0 };
+    this.queue.take(entry, !rationed);
+    if (rationed && station) this.ration.noteServed(station, lane);
+    this.runs.add(run);
+    this.holder = run;
+    run.done = this.line.work(entry, this.holdFor(run)).then(() => {
+      this.runs.delete(run);
+      this.release(run);
+      if (lane === "background" && !rationed) this.queue.ranInBackground(run.heldMs);
+      this.dispatch();
+    });
+  }
+
+  private release(run: Run): void {
+    if (this.holder !== run) return;
+    run.heldMs += this.clock.now() - this.heldSince;
+    this.holder = this.cut = undefined;
+  }
+
+  private holdFor(run: Run): Hold {
+    const { line } = this;
+    const check = (): void => {
+      run.error ??= line.objection(run.entry);
+      if (run.error) throw run.error;
+    };
+    const pause = (until: number, risky: boolean): Promise<void> =>
+      new Promise((resume, fail) => {
+        check();
+        run.paused = { until, risky, resume, fail };
+        this.release(run);
+        this.dispatch();
+      });
+    return {
+      check,
+      giveWay: (risky) => ((risky || run.missed) && !run.cleared && this.heldUpUntil !== undefined ? pause(-Infinity, true) : undefined),
+      pause: (delayMs, rationed) => {
+        const now = this.clock.now();
+        if (rationed) this.ration.spend(now, now + delayMs);
+        return pause(now + delayMs, false);
+      },
+      offerLine: (cut) => {
+        this.cut = cut;
+        if (run.error || (line.isClosing() && this.standingOf(run.entry) === "silent")) cut();
+        else this.dispatch();
+      },
+      ended: (unanswered, rationed) => {
+        this.cut = undefined;
+        if (this.holder === run) this.load.setBusy(true);
+        if (!unanswered) return;
+        run.cleared = false;
+        run.missed = true;
+        this.heldUpUntil = Math.max(this.clock.now(), line.quietUntil());
+        if (rationed) this.ration.spend(rationed.from, rationed.to);
+      },
+      isClosing: line.isClosing,
+      isReconnecting: line.isReconnecting,
+    };
+  }
+}
+
+function isFor({ job }: Entry, station: Station): boolean {
+  return job.station !== undefined && stationKey(job.station) === stationKey(station);
+}

@@ -1,0 +1,95 @@
+import type { Clock } from "../clock";
+import type { Broadcast, Request } from "../protocol/request";
+import type { Outcome, Patience } from "./exchange";
+import type { Health } from "./health";
+import type { Hold } from "./job";
+import type { BusSettings } from "./settings";
+import type { Wire } from "./wire";
+
+/** A broadcast that must go out on time, even between the exchanges of someone else's turn. */
+export interface Beacon {
+  /** The broadcast, if it cannot wait `busyMs` longer. The caller then sends it. */
+  take(busyMs: number): Broadcast | undefined;
+  /** Throws if the request alone could keep the line for too long. */
+  admit(request: Request<unknown>): void;
+}
+
+export interface SendOptions {
+  readonly afterTentativeMs?: Patience["afterTentativeMs"];
+  /** Called as the frame is written. */
+  readonly onWrite?: () => void;
+}
+
+/** Covers a USB adapter's latency and a quick module's turnaround. */
+const LEAST_BRIEF_MS = 50;
+/** One in so many frames to a silent module gets the whole timeout, in case a slower one has taken its place. */
+const WHOLE_WAIT_EVERY = 8;
+
+/** Sends one frame for a job, waits as long as its module has earned, and books what came of it. */
+export class Sender {
+  beacon: Beacon | undefined;
+
+  constructor(
+    private readonly settings: BusSettings,
+    private readonly clock: Clock,
+    private readonly wire: Wire,
+    private readonly health: Health,
+  ) {
+    wire.onLateReply = (request) => health.recordLate(request);
+  }
+
+  /** Whether the frame may well go unanswered. */
+  isRisky(request: Request<unknown>): boolean {
+    return request.search !== undefined || this.health.standingOf(request.station) !== "answering" || !!this.health.ignores(request);
+  }
+
+  /** The time in which the module usually answers, with a margin. Nothing if it has never been timed. */
+  usualMs({ station }: Request<unknown>): number | undefined {
+    const roundTripMs = this.health.find(station)?.statistics.roundTripMs ?? undefined;
+    return roundTripMs === undefined ? undefined : this.withMargin(roundTripMs);
+  }
+
+  async send<T>(request: Request<T>, hold: Hold, { afterTentativeMs, onWrite }: SendOptions = {}): Promise<Outcome<T>> {
+    const { pacing } = this.wire;
+    hold.check();
+    if (this.beacon) await this.sendBeacon(pacing.worstCaseMs(pacing.waitMs(request), pacing.timeoutMs(request)));
+    const silent = !request.search && this.health.stateOf(request.station) === "offline";
+    const briefMs = this.briefMs(request, silent, hold.isClosing());
+    const brief = briefMs === undefined ? undefined : { ms: briefMs, over: hold.offerLine };
+    const check = (): void => (hold.check(), onWrite?.());
+    const outcome = await this.wire.exchange(request, check, { brief, afterTentativeMs }).catch((error: unknown) => {
+      hold.ended(false);
+      throw error;
+    });
+    const { sentAt } = this.wire;
+    const now = this.clock.now();
+    if (!request.search) this.health.record(request, outcome, sentAt, now);
+    const answered = outcome.kind === "value" || outcome.kind === "refusal" || (outcome.tentative && afterTentativeMs !== undefined);
+    // Beyond the brief wait the line was anyone's for the asking.
+    const heldUntil = brief ? Math.min(now, sentAt + pacing.exchangeMs(request) + brief.ms) : Math.max(now, pacing.lateUntil);
+    hold.ended(!answered, silent ? { from: sentAt, to: heldUntil } : undefined);
+    return outcome;
+  }
+
+  async sendBeacon(busyMs: number): Promise<void> {
+    const broadcast = this.beacon?.take(busyMs);
+    if (broadcast) await this.wire.broadcast(broadcast);
+  }
+
+  /** How long the reply is sure to be waited for, if not for the whole timeout and the quiet after it. */
+  private briefMs(request: Request<unknown>, silent: boolean, closing: boolean): number | undefined {
+    const module = this.health.find(request.station);
+    if (!closing) {
+      const unlikely = silent || (request.effect !== "read" && this.health.ignores(request) !== undefined);
+      if (!unlikely || !module || module.late) return undefined;
+      if ((module.silences + 1) % WHOLE_WAIT_EVERY === 0) return this.settings.timeoutMs;
+    }
+    // For a module that was never heard, the quickest of the others shows what the link itself takes.
+    const others = this.health.all.flatMap(({ statistics }) => statistics.roundTripMs ?? []);
+    return this.usualMs(request) ?? this.withMargin(others.length > 0 ? Math.min(...others) : 0);
+  }
+
+  private withMargin(roundTripMs: number): number {
+    return Math.min(this.settings.timeoutMs, Math.max(LEAST_BRIEF_MS, 2 * roundTripMs));
+  }
+}
