@@ -1,29 +1,67 @@
 import type { Bus } from "../../src/bus/bus";
 import { offlineError } from "../../src/bus/failures";
+import type { LinkState } from "../../src/bus/link";
 import { channelLabel } from "../../src/catalog/labels";
+import type { Timer } from "../../src/clock";
 import type { OwedSwitchOff } from "../../src/modules/digital/pulses";
 import { showStation } from "../../src/protocol/address";
 import { t, type Text } from "../../src/text";
 import type { BusNode } from "../common/host";
 
-/** One line going down and one coming back, however many requests fail in between. */
-export function logChanges(node: BusNode, bus: Bus): void {
-  const log = (good: boolean, text: Text): void =>
-    good ? node.log(text.render(node.translations)) : node.warn(text.render(node.translations));
+type Log = (good: boolean, text: Text) => void;
+
+/** A connection that ends sooner does not count as the link being back. */
+const STEADY_MS = 2000;
+
+/** One line going down and one coming back, however many requests or connections fail in between. */
+function logLink(bus: Bus, log: Log): void {
+  const { name } = bus.transport;
+  let previous: LinkState = bus.link.state;
+  let upAt = -Infinity;
   let down = false;
+  let flapping = false;
+  let toldOfCloses = false;
+  let steady: Timer | undefined;
+  const back = (): void => {
+    down = flapping = false;
+    log(true, t`Connected to ${name}`);
+  };
   bus.on("link", (state) => {
-    if (state.kind === "down") log(false, state.error.text);
-    if (state.kind === "up" && down) log(true, t`Connected to ${bus.transport.name}`);
-    if (state.kind !== "connecting") down = state.kind === "down";
+    steady?.cancel();
+    if (state.kind === "idle") down = flapping = false;
+    if (state.kind === "down") {
+      if (!down) log(false, state.error.text);
+      down = true;
+      flapping ||= bus.clock.now() - upAt < STEADY_MS;
+    }
+    if (state.kind === "up") {
+      upAt = bus.clock.now();
+      if (flapping) steady = bus.clock.after(STEADY_MS, back);
+      else if (down) back();
+      else if (previous.kind === "connecting" && previous.after && !toldOfCloses) {
+        toldOfCloses = true;
+        log(true, t`${name} closed the connection, as gateways do with an idle one. It is reopened at once, and this is not logged again`);
+      }
+    }
+    previous = state;
   });
+}
+
+function overloadAdvice({ health: { unanswering } }: Bus): Text {
+  if (unanswering.length === 0)
+    return t`The bus is overloaded: polls ask for more than the line carries, and are slowed down. Raise their intervals or the baud rate`;
+  const modules = unanswering.map(showStation).reduce((list, each) => t`${list}, ${each}`);
+  return t`Polls are slowed down, and these do not answer: ${modules}. Check their power and wiring first, and then the intervals`;
+}
+
+export function logChanges(node: BusNode, bus: Bus): void {
+  const log: Log = (good, text) => (good ? node.log(text.render(node.translations)) : node.warn(text.render(node.translations)));
+  logLink(bus, log);
   bus.on("module", (station, state, previous) => {
     if (state === "offline") log(false, offlineError(station).text);
     else if (previous === "offline") log(true, t`${showStation(station)} is back`);
   });
-  bus.on("overload", (overloaded) => {
-    const advice = t`The bus is overloaded: polls ask for more than the line carries, and are slowed down. Raise their intervals or the baud rate`;
-    log(!overloaded, overloaded ? advice : t`The bus is no longer overloaded`);
-  });
+  bus.on("overload", (overloaded) => log(!overloaded, overloaded ? overloadAdvice(bus) : t`The bus is no longer overloaded`));
 }
 
 /** The bus has stopped, and there may be no other on this line to end these pulses. */

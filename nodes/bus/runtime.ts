@@ -4,6 +4,7 @@ import { DconError, textOf } from "../../src/errors";
 import { Network, type Handover } from "../../src/modules/network";
 import { SimulatedLine } from "../../src/simulator";
 import { t } from "../../src/text";
+import { dismissUsers } from "../common/bus-users";
 import { Handovers } from "../common/handovers";
 import { onClose, settingsOf, type BusNode, type Config } from "../common/host";
 import { hostLanguage, LANGUAGES, translationsFor } from "../common/language";
@@ -23,10 +24,11 @@ function open(RED: NodeAPI, node: BusNode, settings: Settings): BusNode["line"] 
   const network = new Network(transport, chosen, systemClock, left?.line === transport.name ? left.handover : undefined);
   logChanges(node, network.bus);
   onClose(node, async () => {
-    const handover = await network.close();
-    if (simulator) return;
-    handovers.leave(RED, node.id, { line: transport.name, handover });
-    logOwed(node, handover.switchOffs, transport.name);
+    // First, so that the next bus has it however long the rest takes.
+    if (!simulator) handovers.leave(RED, node.id, { line: transport.name, handover: network.handover });
+    await dismissUsers(RED, node);
+    const { switchOffs } = await network.close();
+    if (!simulator) logOwed(node, switchOffs, transport.name);
   });
   return { kind: "ready", network, simulator };
 }

@@ -6,7 +6,8 @@ import type { Caller } from "../../src/modules/module";
 import type { Network } from "../../src/modules/network";
 import type { SimulatedLine } from "../../src/simulator";
 import { t, type Text, type TextValue, type Translations } from "../../src/text";
-import { findBus, onClose, settingsOf, type Config } from "./host";
+import { followRestarts } from "./bus-users";
+import { findBus, onClose, settingsOf, type BusNode, type Config } from "./host";
 import { hostLanguage, localise, translationsFor } from "./language";
 import type { Message, Settings } from "./settings";
 import { Status } from "./status";
@@ -64,8 +65,11 @@ function isSelfStarting(spec: NodeSpec, settings: Settings): boolean {
   }
 }
 
-/** The life of a flow node: one path from a message to `done`, and from an error to the status. */
+type Send = (messages: Message[][]) => void;
+
+/** The life of a flow node on one bus: one path from a message to `done`, and from an error to the status. */
 class FlowNode {
+  readonly bus: BusNode | undefined;
   private readonly owner: Owner = { closed: false };
   private readonly starts: (() => void)[] = [];
   private readonly stops: (() => unknown)[] = [];
@@ -73,34 +77,51 @@ class FlowNode {
   private readonly translations: Translations;
   private readonly status: Status;
   private network: Network | undefined;
+  private handler: Handler | undefined;
+  private stopped: Promise<void> | undefined;
   private topic = "";
 
   constructor(
     private readonly RED: NodeAPI,
     private readonly node: Node,
-    private readonly config: Config,
+    config: Config,
+    spec: NodeSpec,
   ) {
-    this.translations = findBus(RED, config.bus)?.translations ?? translationsFor(hostLanguage(RED.settings as { lang?: unknown }));
+    this.bus = findBus(RED, config.bus);
+    this.translations = this.bus?.translations ?? translationsFor(hostLanguage(RED.settings as { lang?: unknown }));
     this.status = new Status(node, this.translations);
-  }
-
-  run(spec: NodeSpec): void {
-    const settings = settingsOf(this.RED, this.node, this.config);
-    let handler: Handler | undefined;
+    const settings = settingsOf(RED, node, config);
     try {
-      handler = this.start(spec, settings);
+      this.handler = this.start(spec, settings);
     } catch (error) {
-      handler = () => Promise.reject(error);
+      this.handler = () => Promise.reject(error);
       this.giveUp(error, isSelfStarting(spec, settings));
     }
-    if (handler) this.listen(handler);
     this.whenWatched(() => this.status.repeat());
-    onClose(this.node, () => this.stop());
+  }
+
+  receive(msg: Message, send: Send, done: (error?: Error) => void): void {
+    const handle = async (handler: Handler): Promise<void> => {
+      try {
+        if (this.owner.closed) throw closedError();
+        this.deliver(await handler(msg), msg, send);
+      } catch (error) {
+        if (!this.owner.closed) this.status.error(error);
+        return done(localise(error, this.translations));
+      }
+      done();
+    };
+    if (this.handler) this.track(handle(this.handler));
+    else done();
+  }
+
+  stop(): Promise<void> {
+    return (this.stopped ??= this.windUp());
   }
 
   private start(spec: NodeSpec, settings: Settings): Handler | undefined {
     const { RED, node, owner, status } = this;
-    const line = findBus(RED, this.config.bus)?.line;
+    const line = this.bus?.line;
     if (!line) throw new DconError("BAD_CONFIG", t`The node has no bus, or its bus is disabled. Open the node and choose one`);
     if (line.kind === "broken") throw line.error;
     const { network, simulator } = line;
@@ -138,28 +159,12 @@ class FlowNode {
     this.node.error(localise(error, this.translations), { _msgid: this.RED.util.generateId(), ...(this.topic && { topic: this.topic }) });
   }
 
-  private listen(handler: Handler): void {
-    this.node.on("input", (msg, send, done) => {
-      const handle = async (): Promise<void> => {
-        try {
-          if (this.owner.closed) throw closedError();
-          this.deliver(await handler(msg as Message), msg as Message, send);
-        } catch (error) {
-          if (!this.owner.closed) this.status.error(error);
-          return done(localise(error, this.translations));
-        }
-        done();
-      };
-      this.track(handle());
-    });
-  }
-
   private track(work: Promise<void>): void {
     const tracked: Promise<void> = work.catch((error: unknown) => this.node.error(error)).then(() => void this.pending.delete(tracked));
     this.pending.add(tracked);
   }
 
-  private deliver({ outputs, summary, warning }: Result, original: Message, send: (messages: Message[][]) => void): void {
+  private deliver({ outputs, summary, warning }: Result, original: Message, send: Send): void {
     const timestamp = Date.now();
     const base = this.topic || (typeof original.topic === "string" ? original.topic : "");
     const copies = outputs.map((_, index) => (index === 0 ? original : (this.RED.util.cloneMessage(original) as Message)));
@@ -181,7 +186,7 @@ class FlowNode {
     await Promise.all(stops.map(async (stop) => stop()));
   }
 
-  private async stop(): Promise<void> {
+  private async windUp(): Promise<void> {
     this.owner.closed = true;
     this.network?.bus.dismiss(this.owner);
     await Promise.all(this.pending);
@@ -190,11 +195,34 @@ class FlowNode {
   }
 }
 
+/** Gives the node a new life whenever its bus has one. */
+function run(RED: NodeAPI, node: Node, config: Config, spec: NodeSpec): void {
+  let life = new FlowNode(RED, node, config, spec);
+  let closed = false;
+  let renewing: Promise<void> | undefined;
+  const renew = (): void => {
+    renewing = undefined;
+    if (!closed) life = new FlowNode(RED, node, config, spec);
+  };
+  const stop = (): Promise<void> => life.stop().catch((error: unknown) => node.error(error));
+  const unfollow = followRestarts(RED, {
+    leave: (bus) => (life.bus === bus ? stop() : Promise.resolve()),
+    rejoin() {
+      if (life.bus !== findBus(RED, config.bus)) renewing ??= stop().then(renew);
+    },
+  });
+  node.on("input", (msg, send, done) => life.receive(msg as Message, send, done));
+  onClose(node, () => {
+    closed = true;
+    return life.stop().finally(unfollow);
+  });
+}
+
 export function defineNode(type: string, spec: NodeSpec): (RED: NodeAPI) => void {
   return (RED) => {
     RED.nodes.registerType(type, function (this: Node, config: Config) {
       RED.nodes.createNode(this, config);
-      new FlowNode(RED, this, config).run(spec);
+      run(RED, this, config, spec);
     });
   };
 }

@@ -48,6 +48,8 @@ export interface BusStatus extends Pick<BusStatistics, "link" | "load" | "overlo
   /** Changes whenever the bus starts anew. */
   readonly epoch: string;
   readonly linkProblem?: Problem;
+  /** The modules that did not answer their last frame. */
+  readonly unanswering: readonly Station[];
   readonly baudRate: number;
   readonly checksum: boolean;
   readonly simulated: boolean;

@@ -68,6 +68,7 @@ export function busStatus(call: Call): BusStatus {
     linkProblem: link.state.kind === "down" ? problemOf(link.state.error, translations) : undefined,
     load: load.share,
     overloaded: load.overloaded,
+    unanswering: network.bus.health.unanswering,
     baudRate: settings.baudRate,
     checksum: settings.checksum,
     simulated: simulator !== undefined,

@@ -2,12 +2,12 @@ import type { Clock } from "../clock";
 import { hasCode } from "../errors";
 import { UnsureRefusal, type Answer, type Request } from "../protocol/request";
 import { t } from "../text";
-import { worse, type Failure, type Tentative } from "./exchange";
+import { worse, type Failure, type Patience, type Tentative } from "./exchange";
 import { failureError, heldBackError, ignoredError } from "./failures";
 import type { Health } from "./health";
 import type { Hold } from "./job";
 import type { Resync, Way } from "./resync";
-import type { Sender } from "./sender";
+import { LEAST_BRIEF_MS, type Sender } from "./sender";
 import type { BusSettings } from "./settings";
 import type { Wire } from "./wire";
 
@@ -119,9 +119,11 @@ export class Asker {
     return sent === 0 && (request.effect === "set" || (request.effect === "once" && tries === 1));
   }
 
-  private afterTentativeMs(request: Request<unknown>, atOnce: boolean): number | undefined {
-    if (this.health.mayIgnoreFences(request)) return this.sender.usualMs(request) ?? this.settings.timeoutMs;
-    return atOnce && request.bareReply ? 0 : undefined;
+  /** Where a reply that may be a late one is to be expected, the rest of the timeout is not sat out. */
+  private afterTentativeMs(request: Request<unknown>, atOnce: boolean): Patience["afterTentativeMs"] {
+    if (!this.health.mayIgnoreFences(request)) return atOnce && request.bareReply ? () => 0 : undefined;
+    // One that is about to be believed waits until the unit's own would surely have followed.
+    return ({ repeated }) => this.sender.usualMs(request) ?? (repeated ? this.settings.timeoutMs : LEAST_BRIEF_MS);
   }
 
   /** Whether a reply that may be a late one is right all the same. */

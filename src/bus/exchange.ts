@@ -18,6 +18,7 @@ export interface Tentative<T> {
   readonly answer: Answer<T>;
   /** All that it fits are earlier sendings of this very request. */
   readonly repeated: boolean;
+  readonly at: number;
 }
 
 export type Outcome<T> = Answer<T> | (Failure & { readonly tentative?: Tentative<T> });
@@ -32,7 +33,7 @@ export interface Patience {
   /** After `ms` beyond the wire time, `over` is handed the means to end the wait. No quiet follows it. */
   readonly brief?: { readonly ms: number; over(cut: () => void): void };
   /** How long to wait for another reply after a tentative one. Default: until the timeout. */
-  readonly afterTentativeMs?: number;
+  readonly afterTentativeMs?: (tentative: Tentative<unknown>) => number;
 }
 
 /** Longer than the gaps that USB adapters and gateways put inside a frame. */
@@ -98,7 +99,8 @@ export class Exchange<T> {
     const { afterTentativeMs } = this.patience;
     this.tentative = tentative;
     this.failure = worse(this.failure, { kind: "ambiguous" });
-    if (afterTentativeMs !== undefined) this.endIn(Math.min(afterTentativeMs, this.latestAt + afterTentativeMs - this.clock.now()));
+    // A stream of such frames must not keep the line for good.
+    if (afterTentativeMs && this.clock.now() <= this.latestAt) this.endIn(afterTentativeMs(tentative));
   }
 
   /** Bytes that make no frame. If they have the reply's length they are a reply that was hit on its way. */

@@ -28,6 +28,8 @@ export interface ModuleHealth {
   late: boolean;
   answersFences: boolean;
   fenceMissedAt: number;
+  /** When a frame to it was last sure of the whole timeout. */
+  wholeWaitAt: number;
   readonly unanswered: UnansweredRequests;
   /** The latest request, which knows how to probe the module. */
   request: Request<unknown>;
@@ -39,7 +41,7 @@ const SILENCES_TO_OFFLINE = 3;
 /** Which modules answer, apart from whether the link is up. */
 export class Health {
   private readonly modules = new Map<number, ModuleHealth>();
-  private readonly offline = new Set<number>();
+  private readonly offline = new Map<number, Station>();
 
   constructor(private readonly changed: (module: ModuleHealth, previous: ModuleState) => void) {}
 
@@ -47,8 +49,12 @@ export class Health {
     return [...this.modules.values()];
   }
 
-  get anyOffline(): boolean {
-    return this.offline.size > 0;
+  get offlineCount(): number {
+    return this.offline.size;
+  }
+
+  get offlineStations(): Station[] {
+    return [...this.offline.values()];
   }
 
   /** Those that did not answer their last frame. */
@@ -85,7 +91,8 @@ export class Health {
     this.offline.delete(stationKey(station));
   }
 
-  record(request: Request<unknown>, { kind }: Outcome<unknown>, sentAt: number, now: number): void {
+  record(request: Request<unknown>, outcome: Outcome<unknown>, sentAt: number, now: number): void {
+    const { kind } = outcome;
     const module = this.moduleFor(request);
     const { statistics } = module;
     if (!request.isFence) module.request = request;
@@ -97,7 +104,8 @@ export class Health {
     } else if (kind === "bad-checksum") {
       statistics.checksumErrors++;
     } else if (kind !== "misshapen") {
-      if (kind !== "ambiguous") statistics.roundTripMs = 0.75 * (statistics.roundTripMs ?? now - sentAt) + 0.25 * (now - sentAt);
+      const repliedAt = kind !== "ambiguous" ? now : outcome.tentative?.repeated && outcome.tentative.at;
+      if (repliedAt) statistics.roundTripMs = 0.75 * (statistics.roundTripMs ?? repliedAt - sentAt) + 0.25 * (repliedAt - sentAt);
       module.silences = 0;
       module.heardAt = now;
       module.late = false;
@@ -140,7 +148,7 @@ export class Health {
     const previous = module.statistics.state;
     if (state === previous) return;
     module.statistics.state = state;
-    if (state === "offline") this.offline.add(stationKey(module.statistics));
+    if (state === "offline") this.offline.set(stationKey(module.statistics), module.request.station);
     else if (this.offline.delete(stationKey(module.statistics))) module.unanswered.forgive();
     this.changed(module, previous);
   }
@@ -151,6 +159,7 @@ export class Health {
       module = {
         statistics: { ...request.station, state: "unknown", roundTripMs: null, exchanges: 0, timeouts: 0, checksumErrors: 0 },
         ...{ silences: 0, faults: 0, heardAt: -Infinity, late: false, answersFences: false, fenceMissedAt: -Infinity },
+        wholeWaitAt: -Infinity,
         unanswered: new UnansweredRequests(),
         request,
       };

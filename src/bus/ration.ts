@@ -1,9 +1,10 @@
 import { stationKey, type Station } from "../protocol/address";
 import type { Health } from "./health";
 import type { Job, Lane, Owner } from "./job";
+import type { Entry } from "./queue";
 
-/** Silent modules get one part in this many. With the fences and read-backs that they cause, that is under a tenth. */
-const PARTS = 12;
+/** Silent modules get one part in this many. With the fences, read-backs and whole waits that they cause, that is under a tenth. */
+const PARTS = 13;
 /** A module that has been written or read counts as wanting the line for this long. */
 const DEMAND_MS = 10_000;
 /** However dear one frame was, the next is not put off for longer, unless the timeout itself is long. */
@@ -17,11 +18,16 @@ interface Demand {
   poller: Owner | undefined;
 }
 
+export type SilentEntry = Entry & { readonly job: { readonly station: Station } };
+
+const isPressed = ({ addedAt, waiters }: Entry, now: number): boolean => waiters.some(({ expiresAt }) => now - addedAt >= expiresAt - now);
+
 /** The share of the line that all silent modules get together, and whose turn it is among them. */
 export class Ration {
   private readonly demands = new Map<number, Demand>();
   private readonly served = new Map<number, Partial<Record<Lane | "any", number>>>();
   private turns = 0;
+  private lastWasPressed = false;
   private spentUntil = -Infinity;
   private pausedUntil = -Infinity;
 
@@ -53,14 +59,20 @@ export class Ration {
     this.pausedUntil = Math.min(pausedUntil, to + Math.max(LONGEST_PAUSE_MS, 2 * PARTS * this.timeoutMs));
   }
 
-  /** Lower for the module, or with `lane` for the kind of its work, that has gone longer without a turn. */
-  rank(station: Station, lane: Lane | "any" = "any"): number {
-    return this.served.get(stationKey(station))?.[lane] ?? 0;
+  /**
+   * Silent modules take turns, and so do the kinds of work for each. A message that has used up half its time goes ahead,
+   * though never twice in a row.
+   */
+  choose(entries: readonly SilentEntry[], now: number): SilentEntry | undefined {
+    const turnOf = ({ job }: SilentEntry, lane: Lane | "any"): number => this.served.get(stationKey(job.station))?.[lane] ?? 0;
+    const inTurn = entries.toSorted((a, b) => turnOf(a, "any") - turnOf(b, "any") || turnOf(a, a.job.lane) - turnOf(b, b.job.lane));
+    return (this.lastWasPressed ? undefined : inTurn.find((entry) => isPressed(entry, now))) ?? inTurn[0];
   }
 
-  noteServed(station: Station, lane: Lane): void {
+  noteServed(entry: Entry, station: Station, now: number): void {
     const turn = ++this.turns;
-    this.served.set(stationKey(station), { ...this.served.get(stationKey(station)), any: turn, [lane]: turn });
+    this.lastWasPressed = isPressed(entry, now);
+    this.served.set(stationKey(station), { ...this.served.get(stationKey(station)), any: turn, [entry.job.lane]: turn });
   }
 
   private isWanted(now: number): boolean {

@@ -5,7 +5,7 @@ import type { Health, Standing } from "./health";
 import type { Hold, Job } from "./job";
 import type { Load } from "./load";
 import type { Entry, Queue } from "./queue";
-import type { Ration } from "./ration";
+import type { Ration, SilentEntry } from "./ration";
 
 /** What the scheduler needs of its bus. */
 export interface Line {
@@ -102,11 +102,12 @@ export class Scheduler {
     if (this.holder && !this.cut) return;
     const now = this.clock.now();
     const choice = this.line.isUp() ? this.choose(now) : undefined;
+    // What waits for the holder's own module can start only when the holder is done.
+    if (this.holder && (choice || (!this.queue.isEmpty && this.isRationOpen(now)))) return this.cut?.();
     if (!choice) {
       this.load.setBusy(false);
       return this.sleep(now);
     }
-    if (this.holder) return this.cut?.();
     this.load.setBusy(true);
     this.heldSince = now;
     if ("entry" in choice) return this.start(choice.entry, choice.clears, choice.rationed);
@@ -141,21 +142,22 @@ export class Scheduler {
     return entry && { entry, clears: true };
   }
 
-  /** Silent modules take turns, and so do the kinds of work for each. */
   private chooseRationed(now: number): Choice | undefined {
-    if (!this.health.anyOffline || (this.ration.opensAt(now) > now && !this.line.isClosing())) return undefined;
+    if (!this.isRationOpen(now)) return undefined;
     // Their frames would give a job that is waiting out a late reply another one to wait for.
     if ([...this.runs].some(({ paused }) => paused && paused.until > now)) return undefined;
-    const stations = this.queue.entries.flatMap((entry) => (this.standingOf(entry) === "silent" && entry.job.station) || []);
-    const distinct = [...new Map(stations.map((station) => [stationKey(station), station])).values()];
-    for (const station of distinct.sort((a, b) => this.ration.rank(a) - this.ration.rank(b))) {
-      const heads = this.queue.heads((entry) => isFor(entry, station) && this.isFree(entry));
-      const [entry] = Object.values(heads)
-        .flatMap((each) => each ?? [])
-        .sort((a, b) => this.ration.rank(station, a.job.lane) - this.ration.rank(station, b.job.lane));
-      if (entry) return { entry, clears: true, rationed: true };
-    }
-    return undefined;
+    const heads = this.health.offlineStations.flatMap((station) =>
+      Object.values(this.queue.heads((entry) => isFor(entry, station) && this.isFree(entry))),
+    );
+    const entry = this.ration.choose(
+      heads.filter((each): each is SilentEntry => each !== undefined),
+      now,
+    );
+    return entry && { entry, clears: true, rationed: true };
+  }
+
+  private isRationOpen(now: number): boolean {
+    return this.health.offlineCount > 0 && (this.ration.opensAt(now) <= now || this.line.isClosing());
   }
 
   /** A scan's frames are likely to go unanswered too. */
@@ -186,7 +188,7 @@ export class Scheduler {
     const { station, lane } = entry.job;
     const run: Run = { entry, cleared, missed: false, heldMs: 0 };
     this.queue.take(entry, !rationed);
-    if (rationed && station) this.ration.noteServed(station, lane);
+    if (rationed && station) this.ration.noteServed(entry, station, this.clock.now());
     this.runs.add(run);
     this.holder = run;
     run.done = this.line.work(entry, this.holdFor(run)).then(() => {

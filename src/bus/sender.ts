@@ -21,13 +21,14 @@ export interface SendOptions {
 }
 
 /** Covers a USB adapter's latency and a quick module's turnaround. */
-const LEAST_BRIEF_MS = 50;
-/** One in so many frames to a silent module gets the whole timeout, in case a slower one has taken its place. */
-const WHOLE_WAIT_EVERY = 8;
+export const LEAST_BRIEF_MS = 50;
+/** This often one silent module, each in its turn, gets the whole timeout, in case a slower one has taken its place. */
+const WHOLE_WAIT_SPACING_MS = 30_000;
 
 /** Sends one frame for a job, waits as long as its module has earned, and books what came of it. */
 export class Sender {
   beacon: Beacon | undefined;
+  private wholeWaitAt = -Infinity;
 
   constructor(
     private readonly settings: BusSettings,
@@ -55,7 +56,8 @@ export class Sender {
     if (this.beacon) await this.sendBeacon(pacing.worstCaseMs(pacing.waitMs(request), pacing.timeoutMs(request)));
     const silent = !request.search && this.health.stateOf(request.station) === "offline";
     const briefMs = this.briefMs(request, silent, hold.isClosing());
-    const brief = briefMs === undefined ? undefined : { ms: briefMs, over: hold.offerLine };
+    const whole = briefMs !== undefined && !hold.isClosing() && this.takeWholeWait(request);
+    const brief = briefMs === undefined ? undefined : { ms: whole ? this.settings.timeoutMs : briefMs, over: hold.offerLine };
     const check = (): void => (hold.check(), onWrite?.());
     const outcome = await this.wire.exchange(request, check, { brief, afterTentativeMs }).catch((error: unknown) => {
       hold.ended(false);
@@ -64,10 +66,12 @@ export class Sender {
     const { sentAt } = this.wire;
     const now = this.clock.now();
     if (!request.search) this.health.record(request, outcome, sentAt, now);
-    const answered = outcome.kind === "value" || outcome.kind === "refusal" || (outcome.tentative && afterTentativeMs !== undefined);
-    // Beyond the brief wait the line was anyone's for the asking.
-    const heldUntil = brief ? Math.min(now, sentAt + pacing.exchangeMs(request) + brief.ms) : Math.max(now, pacing.lateUntil);
-    hold.ended(!answered, silent ? { from: sentAt, to: heldUntil } : undefined);
+    const answered = outcome.kind === "value" || outcome.kind === "refusal" || (outcome.tentative && afterTentativeMs);
+    const module = !answered && (whole || !brief) && this.health.find(request.station);
+    if (module) module.wholeWaitAt = now;
+    // Beyond the brief wait the line was anyone's for the asking. The rare whole wait is outside the ration, or writes would expire.
+    const heldUntil = briefMs === undefined ? pacing.lateUntil : Math.min(now, sentAt + pacing.exchangeMs(request) + briefMs);
+    hold.ended(!answered, silent && !answered ? { from: sentAt, to: heldUntil } : undefined);
     return outcome;
   }
 
@@ -82,11 +86,18 @@ export class Sender {
     if (!closing) {
       const unlikely = silent || (request.effect !== "read" && this.health.ignores(request) !== undefined);
       if (!unlikely || !module || module.late) return undefined;
-      if ((module.silences + 1) % WHOLE_WAIT_EVERY === 0) return this.settings.timeoutMs;
     }
     // For a module that was never heard, the quickest of the others shows what the link itself takes.
     const others = this.health.all.flatMap(({ statistics }) => statistics.roundTripMs ?? []);
     return this.usualMs(request) ?? this.withMargin(others.length > 0 ? Math.min(...others) : 0);
+  }
+
+  private takeWholeWait({ station }: Request<unknown>): boolean {
+    const now = this.clock.now();
+    const itsTurnAt = (this.health.find(station)?.wholeWaitAt ?? now) + WHOLE_WAIT_SPACING_MS * this.health.offlineCount;
+    if (now < Math.max(itsTurnAt, this.wholeWaitAt + WHOLE_WAIT_SPACING_MS)) return false;
+    this.wholeWaitAt = now;
+    return true;
   }
 
   private withMargin(roundTripMs: number): number {

@@ -210,7 +210,7 @@ export class Wire {
     const late = this.ledger.credit(frame, now, request);
     const asGoodAsOwn = request.constant && late?.request.bytes.equals(request.bytes);
     if (late && !asGoodAsOwn) {
-      exchange.consider({ answer, repeated: late.repeated });
+      exchange.consider({ answer, repeated: late.repeated, at: now });
       return this.discard(frame, t`may be a late reply to: ${late.request.what}`);
     }
     // If the reply may be the older request's, then this one's is still owed.

@@ -41,9 +41,11 @@ export async function identify(device: Device, turn: Turn): Promise<Identity> {
   const configuration = name === undefined ? await ask(READ_CONFIGURATION) : first;
   const named = identityOf(name ?? (await askName(device, turn)));
   const value = await doubleCheck(ask, configuration, named.model);
-  const identity = checkedAgainst(named, value);
+  const found = checkedAgainst(named, value);
   const before = device.knowledge.identity?.value;
-  if (before && (before.name !== identity.name || before.model !== identity.model)) device.forget();
+  const unchanged = before && before.name === found.name && before.model?.title === found.model?.title;
+  if (before && !unchanged) device.forget();
+  const identity = unchanged ? before : found;
   const { knowledge, stamp } = device;
   knowledge.configuration = { value, ...stamp };
   knowledge.identity = { value: identity, ...stamp };

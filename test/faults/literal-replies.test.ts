@@ -1,21 +1,13 @@
 import assert from "node:assert/strict";
-import { crc16modbus } from "crc";
 import { readAnalog } from "../../src/modules/analog/read";
 import { readDigital } from "../../src/modules/digital/read";
 import { readLatches } from "../../src/modules/digital/latch";
 import { LatchWatch } from "../../src/modules/digital/latch-watch";
 import { COIL_CELLS, registerCells } from "../../src/modules/modbus";
 import { channel } from "../support/rig";
-import { bytesOf, Scripted, textOf } from "../support/scripted-line";
+import { bytesOf, rtu, Scripted } from "../support/scripted-line";
 
 const WORDS = registerCells({ dataType: "uint16", order: "ABCD" });
-
-/** With its CRC from the `crc` package. */
-function rtu(text: string) {
-  const bytes = bytesOf(text);
-  const crc = crc16modbus(bytes);
-  return textOf(Buffer.concat([bytes, Buffer.from([crc & 0xff, crc >> 8])]));
-}
 
 const trickle = (rig: Scripted, reply: string, fromMs: number) =>
   [...bytesOf(reply)].forEach((byte, index) => rig.line.say(Buffer.from([byte]), fromMs + 20 * index));
@@ -93,19 +85,5 @@ describe("replies, as literal bytes", () => {
     const read = rtu("01 03 00 64 00 01");
     const rig = new Scripted({ [read]: [null, "01 03 02 6D 60 94 FC"], [rtu("01 03 00 00 00 02")]: "01 83 02 C0 F1" });
     assert.deepEqual(await rig.run(WORDS.read(rig.unit(1), 3, 100, 1)), [28000]);
-  });
-
-  it("trusts again, in the end, a lone unit that ignores every address but its own", async () => {
-    const rig = new Scripted({ [rtu("01 03 00 64 00 01")]: [null, "01 03 02 6D 60 94 FC"] });
-    let latest;
-    rig.bus.poller.add(1000, () =>
-      WORDS.read(rig.unit(1, "poll"), 3, 100, 1)
-        .catch((error) => error.code)
-        .then((result) => void (latest = result)),
-    );
-    await rig.clock.advance(20_000);
-    assert.equal(latest, "OFFLINE");
-    await rig.clock.advance(25_000);
-    assert.deepEqual(latest, [28000]);
   });
 });

@@ -13,12 +13,12 @@ export const channel = (value: number | "all") => parseChannel(value, input("msg
 
 /** The driver on any transport, under a fake clock. */
 export class Driver {
-  readonly network: Network;
+  network: Network;
   readonly settings: BusSettings;
 
   constructor(
     readonly clock: FakeClock,
-    transport: Transport,
+    private readonly transport: Transport,
     settings: Partial<BusSettings> = {},
   ) {
     this.settings = { ...DEFAULT_SETTINGS, ...settings };
@@ -30,6 +30,17 @@ export class Driver {
     return this.network.bus;
   }
 
+  /** Closes the bus and opens its successor, as a deploy does. Gives how long the close took. */
+  async redeploy() {
+    const startedAt = this.clock.now();
+    const { handover } = this.network;
+    await this.run(this.network.close());
+    const closeMs = this.clock.now() - startedAt;
+    this.network = new Network(this.transport, this.settings, this.clock, handover);
+    this.network.bus.hold();
+    return closeMs;
+  }
+
   /** A caller's handle on a module; without a model it is detected. */
   module(address: number, model?: string, urgency: Caller["urgency"] = "message", owner = { closed: false }) {
     const chosen = model === undefined ? undefined : findModel(model)!;
@@ -37,8 +48,8 @@ export class Driver {
   }
 
   /** A Modbus unit of no particular model. */
-  unit(address: number, urgency: Caller["urgency"] = "message") {
-    return new Module(this.network.device({ protocol: "modbus", address }), { owner: { closed: false }, urgency });
+  unit(address: number, urgency: Caller["urgency"] = "message", owner = { closed: false }) {
+    return new Module(this.network.device({ protocol: "modbus", address }), { owner, urgency });
   }
 
   run<T>(promise: Promise<T>) {

@@ -1,3 +1,4 @@
+import { crc16modbus } from "crc";
 import type { BusSettings } from "../../src/bus/settings";
 import type { ConnectionEvents, Transport } from "../../src/transport/transport";
 import { FakeClock } from "./fake-clock";
@@ -13,6 +14,13 @@ export function textOf(bytes: Buffer) {
   return /^[ -~]+\r$/.test(text) ? text.slice(0, -1) : [...bytes].map((byte) => byte.toString(16).toUpperCase().padStart(2, "0")).join(" ");
 }
 
+/** With its CRC from the `crc` package. */
+export function rtu(text: string) {
+  const bytes = bytesOf(text);
+  const crc = crc16modbus(bytes);
+  return textOf(Buffer.concat([bytes, Buffer.from([crc & 0xff, crc >> 8])]));
+}
+
 type Reply = string | Buffer | null;
 /** By request. A list is used up in order and its last reply stays; `null` and unlisted requests meet silence. */
 export type Script = Record<string, Reply | Reply[]>;
@@ -20,13 +28,14 @@ export type Script = Record<string, Reply | Reply[]>;
 /** A line that answers with literal bytes, so that no code of ours makes the expected ones. */
 export class ScriptedLine implements Transport {
   readonly name = "script";
-  readonly failsSilently = false;
   readonly requests: string[] = [];
   private events?: ConnectionEvents;
 
   constructor(
     private readonly clock: FakeClock,
     readonly script: Script,
+    /** As a gateway does. */
+    readonly failsSilently = false,
   ) {}
 
   async open(events: ConnectionEvents) {
@@ -39,7 +48,8 @@ export class ScriptedLine implements Transport {
     this.clock.after(afterMs, () => this.events!.data(typeof reply === "string" ? bytesOf(reply) : reply));
   }
 
-  private answer(request: string) {
+  /** A test may put its own in its place. */
+  answer(request: string) {
     this.requests.push(request);
     const entry = this.script[request];
     const reply = Array.isArray(entry) ? (entry.length > 1 ? entry.shift() : entry[0]) : entry;
@@ -51,9 +61,9 @@ export class ScriptedLine implements Transport {
 export class Scripted extends Driver {
   readonly line: ScriptedLine;
 
-  constructor(script: Script, settings: Partial<BusSettings> = {}) {
+  constructor(script: Script, settings: Partial<BusSettings> = {}, link: "serial" | "tcp" = "serial") {
     const clock = new FakeClock();
-    const line = new ScriptedLine(clock, script);
+    const line = new ScriptedLine(clock, script, link === "tcp");
     super(clock, line, settings);
     this.line = line;
   }

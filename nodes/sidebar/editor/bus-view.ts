@@ -1,4 +1,4 @@
-import { stationKey, type Station } from "../../../src/protocol/address";
+import { showAddress, stationKey, type Station } from "../../../src/protocol/address";
 import type { BusStatus } from "../contract";
 import type { BusApi } from "./api";
 import { Card, type CardHost } from "./card";
@@ -9,6 +9,12 @@ import { box, hint, messageOf, Notice, say, setText, span } from "./ui";
 
 const STATUS_INTERVAL_MS = 500;
 const LINK_COLOURS = { idle: "grey", connecting: "yellow", up: "green", down: "red" } as const;
+
+function overloadAdvice({ overloaded, unanswering }: BusStatus): string {
+  if (!overloaded) return "";
+  const addresses = unanswering.map(({ address }) => showAddress(address)).join(", ");
+  return addresses ? say("slowedBySilent", { addresses }) : say("overloaded");
+}
 
 /** One bus: its link, its scan, its modules' cards and its traffic. */
 export class BusView implements CardHost {
@@ -76,7 +82,7 @@ export class BusView implements CardHost {
     setText(this.link, say(`link.${status.link}`));
     setText(this.load, say("load", { percent: Math.round(status.load * 100) }));
     if (status.linkProblem) this.notice.show(status.linkProblem.message);
-    else this.notice.show(status.overloaded ? say("overloaded") : "", "warning");
+    else this.notice.show(overloadAdvice(status), "warning");
     this.list.add(this.scan.element).show();
     this.scan.show(status);
     this.showCards(status);

@@ -1,0 +1,36 @@
+import type { NodeAPI } from "node-red";
+import type { BusNode } from "./host";
+
+/** A flow node, as its bus's restart concerns it. */
+export interface BusUser {
+  /** Stops its work, if that is on `bus`. */
+  leave(bus: BusNode): Promise<void>;
+  /** Starts anew, if the bus that it names is no longer the one that it works on. */
+  rejoin(): void;
+}
+
+interface Users {
+  readonly all: Set<BusUser>;
+  readonly rejoin: () => void;
+}
+
+const byRuntime = new WeakMap<NodeAPI, Users>();
+
+/**
+ * Until the returned function is called. Node-RED restarts a node with its bus only if the flow file links the two, which
+ * it does not where a subflow's property or a variable names the bus.
+ */
+export function followRestarts(RED: NodeAPI, user: BusUser): () => void {
+  const users: Users = byRuntime.get(RED) ?? { all: new Set(), rejoin: () => users.all.forEach((each) => each.rejoin()) };
+  byRuntime.set(RED, users);
+  if (users.all.size === 0) RED.events.on("flows:started", users.rejoin);
+  users.all.add(user);
+  return () => {
+    if (users.all.delete(user) && users.all.size === 0) RED.events.off("flows:started", users.rejoin);
+  };
+}
+
+/** Has the nodes that Node-RED leaves running stop as if it had closed them. */
+export async function dismissUsers(RED: NodeAPI, bus: BusNode): Promise<void> {
+  await Promise.all([...(byRuntime.get(RED)?.all ?? [])].map((user) => user.leave(bus)));
+}
