@@ -52,7 +52,7 @@ export function transportFor(settings: Settings, bus: BusSettings, busName: stri
     case "serial":
       return new SerialTransport(settings.text("path"), line, busName);
     case "tcp":
-      return new TcpTransport(settings.text("host"), settings.integer("port", 1, 65535));
+      return new TcpTransport(settings.text("host"), settings.integer("port", 1, 65535), busName);
     case "simulator": {
       const simulator = new SimulatedLine({
         clock: systemClock,

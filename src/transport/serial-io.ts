@@ -1,5 +1,6 @@
 import { readSync, writeSync } from "node:fs";
 import type { SerialPort } from "serialport";
+import { systemClock, type Clock, type Timer } from "../clock";
 import { textOf } from "../errors";
 import { t, type Text } from "../text";
 import type { ConnectionEvents } from "./transport";
@@ -20,13 +21,15 @@ interface Ends {
 }
 
 const CHUNK_BYTES = 1024;
+/** How often the thread is woken while a reply may be due, for how long after a write that is, and how often otherwise. */
+const WAKE = { busyMs: 1, busyForMs: 1000, idleMs: 20 };
 const nothing = (): void => undefined;
 
 /**
  * serialport's own reads and writes queue in libuv's thread pool behind file and DNS work, and spin after a hang-up.
  * Its descriptor is non-blocking, so on Unix we use that directly, woken by its poller.
  */
-function pumpDescriptor(port: UnixPort, fd: number, ends: Ends): Pump["write"] {
+function pumpDescriptor(port: UnixPort, fd: number, ends: Ends): Pump {
   const scratch = Buffer.allocUnsafe(CHUNK_BYTES);
   const read = (): number | undefined => {
     try {
@@ -53,16 +56,30 @@ function pumpDescriptor(port: UnixPort, fd: number, ends: Ends): Pump["write"] {
   };
   listen();
 
-  return (bytes) => {
+  const write = (bytes: Buffer): void => {
     try {
       if (writeSync(fd, bytes) < bytes.length) ends.fail(t`the device takes no more data`);
     } catch (error) {
       ends.fail(textOf(error));
     }
   };
+  return { write, stop: nothing };
 }
 
-function pumpBinding(port: Port, ends: Ends): Pump["write"] {
+/**
+ * On Windows, serialport ends its reads and writes from outside any Node.js callback. From Node.js 26.4, what awaits
+ * them then runs only after some other event (https://github.com/serialport/node-serialport/issues/3148), so a timer
+ * supplies such events.
+ */
+function pumpBinding(port: Port, ends: Ends, clock: Clock): Pump {
+  let busyUntil = -Infinity;
+  let timer: Timer | undefined;
+  const keepWaking = (): void => {
+    timer?.cancel();
+    if (ends.running()) timer = clock.after(clock.now() < busyUntil ? WAKE.busyMs : WAKE.idleMs, keepWaking);
+  };
+  keepWaking();
+
   const fail = (error: unknown): void => ends.fail(textOf(error));
   const readAll = async (): Promise<void> => {
     while (ends.running()) {
@@ -72,13 +89,16 @@ function pumpBinding(port: Port, ends: Ends): Pump["write"] {
   };
   readAll().catch(fail);
   let written = Promise.resolve();
-  return (bytes) => {
+  const write = (bytes: Buffer): void => {
     written = written.then(() => (ends.running() ? port.write(bytes) : undefined)).catch(fail);
+    busyUntil = clock.now() + WAKE.busyForMs;
+    keepWaking();
   };
+  return { write, stop: () => timer?.cancel() };
 }
 
 /** Moves bytes between an open port and its events. */
-export function pump(port: Port, events: ConnectionEvents): Pump {
+export function pump(port: Port, events: ConnectionEvents, clock: Clock = systemClock): Pump {
   let running = true;
   const ends: Ends = {
     running: () => running,
@@ -89,13 +109,14 @@ export function pump(port: Port, events: ConnectionEvents): Pump {
       events.lost(reason);
     },
   };
-  const write = "poller" in port && port.fd !== null ? pumpDescriptor(port, port.fd, ends) : pumpBinding(port, ends);
+  const inner = "poller" in port && port.fd !== null ? pumpDescriptor(port, port.fd, ends) : pumpBinding(port, ends, clock);
   return {
     write(bytes): void {
-      if (running) write(bytes);
+      if (running) inner.write(bytes);
     },
     stop(): void {
       running = false;
+      inner.stop();
     },
   };
 }

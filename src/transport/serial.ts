@@ -1,47 +1,53 @@
 import { realpath } from "node:fs/promises";
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { systemClock, type Clock } from "../clock";
 import { DconError, textOf } from "../errors";
 import type { LineSettings } from "../protocol/line";
 import { t, type Text } from "../text";
+import { Claim } from "./claim";
 import { pump, type Port } from "./serial-io";
 import type { Connection, ConnectionEvents, Transport } from "./transport";
 
-/** Open devices by real path, with the bus that holds each. Even a refused open would change a live port's settings. */
-const holders = new Map<string, string>();
+/** A driver may hold a close for half a minute, waiting to send bytes that a stuck adapter does not take. */
+const LONGEST_CLOSE_MS = 500;
 
 function adviceFor(message: string): Text {
-  if (/permission denied|access denied/i.test(message)) return t`Add the user who runs Node-RED to the dialout group, then log in again`;
-  if (/lock|busy/i.test(message)) return t`Another program or serial node is using the port`;
+  // "Access denied" is how Windows says that a port is open elsewhere.
+  if (/access denied|lock|busy/i.test(message)) return t`Another program or serial node is using the port`;
+  if (/permission denied/i.test(message) && process.platform === "linux")
+    return t`Add the user who runs Node-RED to the dialout group, then log in again`;
+  if (/permission denied|not permitted/i.test(message)) return t`Give the user or container that runs Node-RED access to the device`;
   return t`Check that the adapter is plugged in and that the path is right`;
 }
 
 export class SerialTransport implements Transport {
   readonly failsSilently = false;
+  private readonly claim: Claim;
 
   constructor(
     readonly name: string,
     private readonly line: LineSettings,
-    private readonly busName: string,
-  ) {}
+    busName: string,
+    private readonly clock: Clock = systemClock,
+  ) {
+    this.claim = new Claim(
+      busName,
+      (holder) => t`${this.name} is the same device as that of the bus "${holder}". Use one bus for all nodes on a line`,
+    );
+  }
 
   async open(events: ConnectionEvents): Promise<Connection> {
     const device = await realpath(this.name).catch(() => this.name.toUpperCase());
-    const holder = holders.get(device);
-    if (holder !== undefined) {
-      throw new DconError(
-        "BAD_CONFIG",
-        t`${this.name} is the same device as that of the bus "${holder}". Use one bus for all nodes on a line`,
-      );
-    }
-    holders.set(device, this.busName);
+    // Before opening, since even a refused open would change a live port's settings.
+    this.claim.take([`serial ${device}`], events);
     try {
-      return this.connect(await this.openPort(), device, events);
+      return this.connect(await this.openPort(), events);
     } catch (error) {
-      holders.delete(device);
-      // The binding's message is "Error: <cause>, cannot open <path>".
+      this.claim.rest();
+      // The binding's message is "Error: <cause>, cannot open <path>", or on Windows "Opening <path>: <cause>".
       const cause = textOf(error)
         .render()
-        .replace(/^Error:? |,? cannot open .*$/gi, "");
+        .replace(/^Error:? |^Opening \S+: |,? cannot open .*$/gi, "");
       throw new DconError("NOT_CONNECTED", t`Cannot open ${this.name}: ${cause}. ${adviceFor(cause)}`);
     }
   }
@@ -52,15 +58,22 @@ export class SerialTransport implements Transport {
     return SerialPort.binding.open({ path: this.name, dataBits: 8, ...this.line });
   }
 
-  private connect(port: Port, device: string, events: ConnectionEvents): Connection {
-    const io = pump(port, events);
+  private connect(port: Port, events: ConnectionEvents): Connection {
+    const io = pump(port, events, this.clock);
     let closed: Promise<void> | undefined;
     const close = async (): Promise<void> => {
       io.stop();
       // The port's poller must not be destroyed from inside its own callback.
       await nextTurn();
-      await port.close().catch(() => undefined);
-      holders.delete(device);
+      await new Promise<void>((resolve) => {
+        const limit = this.clock.after(LONGEST_CLOSE_MS, resolve);
+        const done = (): void => {
+          limit.cancel();
+          resolve();
+        };
+        port.close().then(done, done);
+      });
+      this.claim.rest();
     };
     return { write: io.write, setBaudRate: (baudRate) => port.update({ baudRate }), close: () => (closed ??= close()) };
   }

@@ -5,6 +5,8 @@ export interface ConnectionEvents {
   data(chunk: Buffer): void;
   /** The other end went away. Called at most once, and never after `close()`. */
   lost(reason: Text): void;
+  /** Whether the opener still wants the line, and so keeps it from other buses between two connections. */
+  wanted?(): boolean;
 }
 
 /** One opening of a port or socket. It is never reused, so nothing written to a dead one can be sent later. */

@@ -23,6 +23,8 @@ export type Nodes = Record<string, { type: string } & Record<string, unknown>>;
 export interface FlowOptions {
   readonly bus?: Record<string, unknown>;
   readonly env?: Record<string, string>;
+  /** More of the flow file, as Node-RED saves it. */
+  readonly extra?: readonly object[];
 }
 
 const tick = () => new Promise((resolve) => setImmediate(resolve));
@@ -158,10 +160,14 @@ export class Flow {
     // Node-RED takes a scope of one id for a reference, and would restart the Complete node along with that node.
     const scope = [...Object.keys(nodes), "nobody"];
     const watchers = { catch: { type: "catch" }, status: { type: "status" }, complete: { type: "complete", scope } };
-    const ours = Object.entries(nodes).map(([id, node]): [string, object] => [id, { bus: "bus", ...node, type: `dcon-${node.type}` }]);
+    const all = Object.entries(nodes).map(([id, node]): [string, Message] => [id, { bus: "bus", ...node, type: `dcon-${node.type}` }]);
+    const ours = all.filter(([, { type }]) => type !== "dcon-bus");
+    const moreBuses = all.filter(([, { type }]) => type === "dcon-bus").map(([id, node]) => ({ ...node, id, bus: undefined }));
     return [
       { id: "tab", type: "tab", env },
       { id: "bus", type: "dcon-bus", transport: "simulator", baudRate: 115200, language: "en-US", modules, ...this.options.bus },
+      ...moreBuses,
+      ...(this.options.extra ?? []),
       ...[...Object.entries(watchers), ...ours].flatMap(([id, node]) => [
         { ...node, id, x: 0, y: 0, z: "tab", wires: [[`after ${id}`]] },
         { id: `after ${id}`, type: "sink", of: id, x: 0, y: 0, z: "tab" },

@@ -46,7 +46,7 @@ class Lockstep implements Transport {
       this.connected = false;
       events.lost(reason);
     };
-    const connection = await this.step(this.inner.open({ data, lost }));
+    const connection = await this.step(this.inner.open({ ...events, data, lost }));
     Object.assign(this, { connected: true, doomed: false, opens: this.opens + 1, written: this.far.heard, received: this.far.said });
     return {
       write: (bytes: Buffer) => {
@@ -86,7 +86,7 @@ export async function wiredRig(kind: LinkKind, modules: Record<number, string>, 
   const real =
     far instanceof SerialEnd
       ? new SerialTransport(far.config.path, { baudRate, parity, stopBits }, "test")
-      : new TcpTransport(far.config.host, far.config.port);
+      : new TcpTransport(far.config.host, far.config.port, "test");
   const link = new Lockstep(real, far);
   const rig = new Rig(modules, settings, link);
   rig.clock.busy = () => link.busy;
