@@ -69,6 +69,7 @@ export class Link {
     const attempt = (this.attempt = {});
     const current = (): boolean => this.attempt === attempt;
     const data = (chunk: Buffer): void => (current() ? this.events.data(chunk) : undefined);
+    const wanted = (): boolean => this.state.kind !== "idle";
     const lost = (reason: Text): void => {
       const error = new DconError("NOT_CONNECTED", t`Lost ${this.transport.name}: ${reason}. Reconnecting; check the cable and the power`);
       if (!current()) return;
@@ -78,7 +79,7 @@ export class Link {
     };
     this.steps = this.steps.then(async () => {
       try {
-        const connection = current() ? await this.transport.open({ data, lost }) : undefined;
+        const connection = current() ? await this.transport.open({ data, lost, wanted }) : undefined;
         if (connection && current()) this.enter({ kind: "up", connection });
         else await connection?.close();
       } catch (error) {
