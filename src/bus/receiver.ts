@@ -22,6 +22,8 @@ interface Echo {
 const EMPTY: Buffer = Buffer.alloc(0);
 const TEXT_ONLY: Expected = { heads: [], echoes: [] };
 const MOST_ECHOES = 32;
+/** Twice what a full line carries at 115200 baud, and how far the bytes since the last reply may run ahead of that. */
+const FLOOD = { bytesPerMs: 24, leadBytes: 8192 };
 
 /** Turns incoming bytes into frames, and drops echoes and noise. */
 export class Receiver {
@@ -30,6 +32,7 @@ export class Receiver {
   private echoes: Echo[] = [];
   private echoHeard = false;
   private modbusSent = false;
+  private leadBytes = 0;
 
   constructor(
     private readonly echoSet: boolean,
@@ -58,6 +61,7 @@ export class Receiver {
   caughtUp(): void {
     if (this.echoes.at(-1)?.telling) this.echoHeard = false;
     this.echoes.length = 0;
+    this.leadBytes = 0;
   }
 
   flush(): void {
@@ -66,7 +70,11 @@ export class Receiver {
   }
 
   push(chunk: Buffer): void {
-    this.lastByteAt = this.clock.now();
+    const now = this.clock.now();
+    const carried = (now - this.lastByteAt) * FLOOD.bytesPerMs;
+    this.leadBytes = Math.min(Math.max(0, this.leadBytes - carried) + chunk.length, 2 * FLOOD.leadBytes);
+    this.lastByteAt = now;
+    if (this.leadBytes > FLOOD.leadBytes) return this.takeFlood(chunk);
     this.buffer = this.buffer.length === 0 ? chunk : Buffer.concat([this.buffer, chunk]);
     while (this.buffer.length > 0) {
       const piece = nextPiece(this.buffer, this.modbusSent ? this.expected() : TEXT_ONLY);
@@ -96,6 +104,13 @@ export class Receiver {
   private takeNoise(bytes: Buffer): void {
     this.discard(bytes, t`noise`);
     this.events.noise(bytes);
+  }
+
+  /** Nothing is looked for in a flood: that would take the thread, and enough random bytes spell any short reply. */
+  private takeFlood(chunk: Buffer): void {
+    this.flush();
+    this.discard(chunk, t`more bytes than a serial line carries`);
+    this.events.noise(chunk);
   }
 
   private discard(bytes: Buffer, why: Text): void {

@@ -44,8 +44,9 @@ function binaryAt(bytes: Buffer, start: number, { heads, echoes }: Expected): Pi
 }
 
 function textBefore(bytes: Buffer, end: number): Piece | undefined {
-  const stop = bytes.indexOf(CR);
-  if (stop < 0 || stop >= end) return undefined;
+  let stop = 0;
+  while (stop < end && bytes[stop] !== CR) stop++;
+  if (stop === end) return undefined;
   let start = 0;
   let glitches = 0;
   for (; start < stop && !isPrintable(bytes.readUInt8(start)); start++) if (!isPadding(bytes.readUInt8(start))) glitches++;
@@ -68,24 +69,33 @@ function leadIn(bytes: Buffer, length: number): Piece {
   return textBefore(bytes, length) ?? { kind: bytes.subarray(0, length).every(isPadding) ? "padding" : "noise", length };
 }
 
-/** The first piece of `bytes`, or nothing while more must arrive to tell. What is left unsplit stays bounded. */
+/**
+ * The first piece of `bytes`, or nothing while more must arrive to tell. What is left unsplit stays bounded. It looks at
+ * most two frames beyond the piece, so that the work for a stream is proportional to its length.
+ */
 export function nextPiece(bytes: Buffer, expected: Expected): Piece | undefined {
   let textEnd = bytes.length;
   if (expected.heads.length + expected.echoes.length > 0) {
-    for (let start = 0; start < bytes.length; start++) {
+    let damaged: { readonly start: number; readonly piece: Piece } | undefined;
+    for (let start = 0, end = bytes.length; start < end; start++) {
       const found = binaryAt(bytes, start, expected);
-      if (found === undefined) continue;
-      if (found !== "unfinished") return start === 0 ? found : leadIn(bytes, start);
-      // Unit 13 is a CR. If that is all there is of it, it more likely ends a line.
-      textEnd = start > 0 && start === bytes.length - 1 ? bytes.length : start;
-      break;
+      if (found === "unfinished") {
+        // Unit 13 is a CR. If that is all there is of it, it more likely ends a line.
+        textEnd = start > 0 && start === bytes.length - 1 ? bytes.length : start;
+        break;
+      }
+      if (found) return start === 0 ? found : leadIn(bytes, start);
+      if (damaged) continue;
+      const piece = damagedAt(bytes, start, expected.heads);
+      if (piece) {
+        damaged = { start, piece };
+        end = start + piece.length;
+      } else if (bytes[start] === CR) break;
     }
-    for (let start = 0; start < textEnd; start++) {
-      const damaged = damagedAt(bytes, start, expected.heads);
-      if (!damaged) continue;
+    if (damaged) {
       // The true reply may begin inside a false start, so wait to see how that ends.
-      if (start + damaged.length > textEnd) return undefined;
-      return start === 0 ? damaged : leadIn(bytes, start);
+      if (damaged.start + damaged.piece.length > textEnd) return undefined;
+      return damaged.start === 0 ? damaged.piece : leadIn(bytes, damaged.start);
     }
   }
   return textBefore(bytes, textEnd) ?? (bytes.length > MOST_KEPT ? { kind: "noise", length: bytes.length - LONGEST_RTU_FRAME } : undefined);
