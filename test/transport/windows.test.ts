@@ -31,7 +31,7 @@ class ScopelessClock extends FakeClock {
 function windowsPort(clock: ScopelessClock) {
   const replies: Record<string, string> = { "$012\r": "!01400600\r", "@01\r": ">0F00\r" };
   let arrived = "";
-  let wake = () => undefined as void;
+  let wake: () => void = () => undefined;
   const say = (text: string, afterMs: number) => clock.finishOutside(afterMs, () => ((arrived += text), wake()));
   return {
     say,
