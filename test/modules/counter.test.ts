@@ -207,3 +207,25 @@ describe("counters", () => {
     );
   });
 });
+
+describe("the rate of a steady 100 pulses a second", () => {
+  it("stays so when the read of another channel is retried", async () => {
+    const rig = new Rig({ 1: "7060" });
+    const module = rig.module(1);
+    const tally = new Tally({}, () => undefined);
+    module.device.part(Tallies).follow(tally, "a");
+    const pulse = () => rig.clock.after(10, () => (rig.sim(1).set({ pulses: [1, 0, 0, 1] }), pulse()));
+    pulse();
+    const read = async () => {
+      await rig.clock.advance(1000);
+      return rig.run(valueOf(readCounters(module, channel("all"), tally)));
+    };
+    await read();
+    rig.sent();
+    rig.line.faults.once({ kind: "lose-reply" }, "#012");
+    for (const counts of [await read(), await read()]) {
+      for (const { rate } of [counts[0], counts[3]]) assert.ok(Math.abs(rate! - 100) < 1.5, `${rate} a second`);
+    }
+    assert.equal(rig.sent().filter((text) => text === "#012").length, 3);
+  });
+});

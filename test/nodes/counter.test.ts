@@ -86,7 +86,8 @@ describe("dcon-counter", () => {
     flow.sim(1).set({ pulses: [4] });
     const { dcon } = await flow.ask("n");
     assert.deepEqual([dcon.total, dcon.delta, dcon.rate], [1_000_040, 50, null]);
-    const stored = '{"version":1,"modules":{"1":{"0":{"total":1000040,"count":4,"reported":1000040,"doubt":false}}}}';
+    const stored =
+      '{"version":1,"modules":{"1":{"0":{"total":1000040,"count":4,"reported":1000040,"doubt":false}}},"line":"simulator bus"}';
     assert.equal(JSON.stringify(flow.node("n").context().get("totals")), stored);
   });
 

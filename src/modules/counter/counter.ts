@@ -15,8 +15,9 @@ import type { Count, Tally } from "./tally";
 export class Tallies {
   readonly all = new Set<Tally>();
   clears = 0;
-  /** By node: how many clears and restarts there had been when it stopped following. */
-  private readonly leftAt = new Map<string, number>();
+  private replacements = 0;
+  /** By node: how many clears and restarts, and how many replacements, there had been when it stopped following. */
+  private readonly leftAt = new Map<string, { readonly upsets: number; readonly replacements: number }>();
 
   constructor(private readonly device: Device) {}
 
@@ -24,20 +25,37 @@ export class Tallies {
   follow(tally: Tally, nodeId: string): () => void {
     const restarts = this.device.part(Restarts);
     const upsets = (): number => this.clears + restarts.notices;
-    if (upsets() !== (this.leftAt.get(nodeId) ?? 0)) tally.doubt();
+    const left = this.leftAt.get(nodeId) ?? { upsets: 0, replacements: 0 };
+    if (upsets() !== left.upsets) tally.doubt();
+    if (this.replacements !== left.replacements) tally.replaced();
     this.all.add(tally);
     restarts.listeners.add(tally);
     return () => {
       this.all.delete(tally);
       restarts.listeners.delete(tally);
-      this.leftAt.set(nodeId, upsets());
+      this.leftAt.set(nodeId, { upsets: upsets(), replacements: this.replacements });
     };
+  }
+
+  /** Another module has been given this address. */
+  replaced(): void {
+    this.replacements++;
+    for (const tally of this.all) tally.replaced();
   }
 }
 
-interface Counts {
+/** Each count has the time of its own reply, as a retry of one channel delays all that follow it. */
+interface Sample {
+  readonly count: number;
   readonly at: number;
-  readonly byChannel: ReadonlyMap<number, number>;
+}
+
+type Counts = ReadonlyMap<number, Sample>;
+
+function sampleOf(counts: Counts, channel: number): Sample {
+  const sample = counts.get(channel);
+  if (!sample) throw new Error(`Counter ${channel} was not read`);
+  return sample;
 }
 
 /** `!AA` or `>AA` and five digits, or `>` and five digits; one manual prints a zero count with four. */
@@ -63,17 +81,18 @@ async function readCounts(session: Session, wants: number): Promise<Counts> {
   requireCounters(device, model);
   await session.verify();
   const readAll = async (): Promise<Counts> => {
-    const byChannel = new Map<number, number>();
+    const byChannel = new Map<number, Sample>();
     for (const channel of channelsIn(device, model, "inputs", wants)) {
-      byChannel.set(channel, await session.dcon(readCommand(model, channel)));
+      const count = await session.dcon(readCommand(model, channel));
+      byChannel.set(channel, { count, at: session.now });
     }
-    return { at: session.now, byChannel };
+    return byChannel;
   };
   const first = await readAll();
   const flag = await device.part(Restarts).check(session);
   const counts = flag === "steady" || flag === "absent" ? first : await readAll();
   for (const tally of device.part(Tallies).all) {
-    for (const [channel, count] of counts.byChannel) tally.observe(channel, count, counts.at, flag);
+    for (const [channel, { count, at }] of counts) tally.observe(channel, count, at, flag);
   }
   return counts;
 }
@@ -88,9 +107,9 @@ export async function readCounters(module: Module, channel: Channel, tally?: Tal
   const checked = (model: Model): number[] => check(module.device, model, channel);
   const { model, value } = await module.read({ key: "counters", wants: channelMask(channel), check: checked, work: readCounts });
   module.requireCaller();
-  const report = (each: number, count: number): Count =>
-    tally?.report(each, count, value.at) ?? { channel: each, count, total: count, delta: 0, rate: null };
-  return { model, value: checked(model).map((each) => report(each, value.byChannel.get(each) ?? 0)) };
+  const report = (each: number, { count, at }: Sample): Count =>
+    tally?.report(each, count, at) ?? { channel: each, count, total: count, delta: 0, rate: null };
+  return { model, value: checked(model).map((each) => report(each, sampleOf(value, each))) };
 }
 
 function clearText(model: Model, channel: number): string {
@@ -132,8 +151,7 @@ export function clearCounters(module: Module, channel: Channel, tally: Tally): P
     return async (session) => {
       const readings: [channel: number, count: number, at: number][] = [];
       for (const each of channels) {
-        const { at, byChannel } = await readCounts(session, 1 << each);
-        const count = byChannel.get(each) ?? 0;
+        const { count, at } = sampleOf(await readCounts(session, 1 << each), each);
         tally.begin(each, count);
         readings.push([each, count, at]);
         await clearKnown(session, each, () => session.dcon(order(clearText(model, each), t`clear counter ${each}`, { effect: "once" })));

@@ -9,6 +9,8 @@ export interface TallyState {
   reported: number;
   /** The module may have restarted or been cleared since. */
   doubt: boolean;
+  /** `count` is from this other line, or from a module that has left the address. So the next one adds nothing. */
+  foreign?: string | true;
 }
 
 export interface Count {
@@ -55,9 +57,15 @@ export class Tally implements RestartListener {
     this.changed();
   }
 
+  /** Another module may be at this address now. The totals go on from whatever it has counted by its first reading. */
+  replaced(): void {
+    for (const state of Object.values(this.states)) state.foreign = true;
+    this.changed();
+  }
+
   cleared(channel: number): void {
     const state = this.states[channel];
-    if (!state) return;
+    if (!state || state.foreign) return;
     Object.assign(state, { count: 0, doubt: false });
     this.changed();
   }
@@ -69,6 +77,11 @@ export class Tally implements RestartListener {
     else this.presumed.delete(channel);
     const lastAt = this.observedAt.get(channel);
     this.observedAt.set(channel, now);
+    if (state?.foreign) {
+      delete state.foreign;
+      Object.assign(state, { count, doubt: false });
+      return this.changed();
+    }
     if (!state || (state.count === count && !state.doubt)) return;
     const pulses = (count - state.count + MODULUS) % MODULUS;
     const rolledOver = !state.doubt && pulses <= mostPulses(flag, lastAt === undefined ? undefined : now - lastAt);

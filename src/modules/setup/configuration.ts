@@ -9,6 +9,7 @@ import { BAUD_RATES } from "../../protocol/line";
 import { t } from "../../text";
 import { FORMATS } from "../analog/fields";
 import { FORMAT_MASK } from "../analog/layout";
+import { Tallies } from "../counter/counter";
 import type { Device } from "../device";
 import { Pulses } from "../digital/pulses";
 import { READ_ALARM_STATE } from "../digital/state";
@@ -105,6 +106,7 @@ async function write(
   if (wanted.address !== station.address) {
     device.part(Pulses).requireNone();
     await requireVacant(turn, dconRequest(wanted.address, network.bus.settings.checksum, READ_CONFIGURATION));
+    network.find({ protocol: "dcon", address: wanted.address })?.part(Tallies).replaced();
   }
   try {
     const acknowledged = await session.dcon(writeCommand(before, wanted)).catch(tolerate("TIMEOUT", "CHECKSUM", "BAD_REPLY"));
