@@ -36,13 +36,39 @@ export function t(parts: TemplateStringsArray, ...values: TextValue[]): Text {
 
 const LONGEST_QUOTE = 60;
 
+/** The start of a text that goes into a sentence as it is. */
+export function excerpt(text: string): string {
+  return text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text;
+}
+
+/** Only as much of `value` as can show in an excerpt, in which each part takes a character at least. */
+function pruned(value: unknown, room: { parts: number }): unknown {
+  room.parts--;
+  if (typeof value === "string") return value.slice(0, LONGEST_QUOTE + 1);
+  if (typeof value !== "object" || value === null) return value;
+  if (Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value)) {
+    const list = value as ArrayLike<unknown>;
+    const items = [];
+    while (items.length < list.length && room.parts > 0) items.push(pruned(list[items.length], room));
+    return items;
+  }
+  const kind = Object.prototype.toString.call(value);
+  if (kind === "[object Date]") return value;
+  if (kind !== "[object Object]") return kind;
+  const entries = [];
+  for (const key of Object.keys(value)) {
+    if (room.parts <= 0) break;
+    entries.push([key.slice(0, LONGEST_QUOTE + 1), pruned((value as Record<string, unknown>)[key], room)]);
+  }
+  return Object.fromEntries(entries);
+}
+
 /** Any value as it should appear inside a sentence: short, quoted, and with control characters escaped. */
 export function quote(value: unknown): string {
-  let shown: string;
   try {
-    shown = typeof value === "string" || typeof value === "object" ? JSON.stringify(value) : String(value);
+    const part = pruned(value, { parts: LONGEST_QUOTE + 1 });
+    return excerpt(typeof part === "string" || typeof part === "object" ? JSON.stringify(part) : String(part));
   } catch {
-    shown = typeof value;
+    return typeof value;
   }
-  return shown.length > LONGEST_QUOTE ? `${shown.slice(0, LONGEST_QUOTE)}…` : shown;
 }

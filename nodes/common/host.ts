@@ -3,6 +3,7 @@ import type { Network } from "../../src/modules/network";
 import type { SimulatedLine } from "../../src/simulator";
 import type { Translations } from "../../src/text";
 import { Settings } from "./settings";
+import { emptyVariables } from "./variables";
 
 export type Config = NodeDef & Record<string, unknown>;
 
@@ -20,7 +21,7 @@ export function findBus(RED: NodeAPI, id: unknown): BusNode | undefined {
 }
 
 export function settingsOf(RED: NodeAPI, node: Node, config: Config): Settings {
-  return new Settings(config, (name) => RED.util.evaluateNodeProperty(name, "env", node, {}));
+  return new Settings(config, (name) => RED.util.evaluateNodeProperty(name, "env", node, {}), emptyVariables(RED, config));
 }
 
 /** Node-RED awaits a close handler only if it takes `done`. */

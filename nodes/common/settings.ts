@@ -1,6 +1,20 @@
 import { DconError } from "../../src/errors";
-import { t } from "../../src/text";
-import { input, isBlank, isRecord, parseBoolean, parseChoice, parseInteger, refuse, setting, type Parser } from "../../src/values";
+import { LIMITS } from "../../src/limits";
+import { excerpt, t } from "../../src/text";
+import {
+  checkSize,
+  input,
+  isBlank,
+  isRecord,
+  parseBoolean,
+  parseChoice,
+  parseInteger,
+  parseText,
+  refuse,
+  setting,
+  shortText,
+  type Parser,
+} from "../../src/values";
 
 export type Message = Record<string, unknown>;
 
@@ -14,6 +28,22 @@ export interface Dynamic<T> {
 /** The longest delay that Node.js timers take. */
 export const LONGEST_MS = 2 ** 31 - 1;
 
+/** Fields whose default, taken for an empty variable, would move an output or give another value that looks right. */
+const NO_EMPTY_VARIABLE = new Set([
+  "pulse",
+  "operation",
+  "mode",
+  "source",
+  "invert",
+  "scale",
+  "value",
+  "level",
+  "start",
+  "numbering",
+  "dataType",
+  "order",
+]);
+
 export function needsValue(key: string): DconError {
   return new DconError("BAD_CONFIG", t`${key} comes from the message, but this node also works without one. Give it a value`);
 }
@@ -23,6 +53,8 @@ export class Settings {
   constructor(
     private readonly config: Readonly<Record<string, unknown>>,
     private readonly environment: (name: string) => unknown,
+    /** The variable that a field is set to, if that is empty. */
+    private readonly emptyVariable: (key: string) => string | undefined = () => undefined,
   ) {}
 
   isBlank(key: string): boolean {
@@ -30,18 +62,27 @@ export class Settings {
   }
 
   isFromMessage(key: string): boolean {
-    return String(this.raw(key)).trim().toLowerCase() === "msg";
+    const raw = this.raw(key);
+    return typeof raw === "string" && raw.trim().toLowerCase() === "msg";
+  }
+
+  refuseEmptyVariable(key: string): void {
+    const name = this.emptyVariable(key);
+    if (name === undefined) return;
+    const advice = key === "pulse" ? t`Set it to 0 for no pulse` : t`Give it a value`;
+    throw new DconError("BAD_CONFIG", t`${key} uses the environment variable ${excerpt(name)}, which is empty. ${advice}`);
   }
 
   /** Without a `fallback`, the field is required. */
-  get<T>(key: string, parse: Parser<T>, fallback?: unknown): T {
-    const raw = this.raw(key);
+  get<T>(key: string, parse: Parser<T>, fallback?: unknown, longest?: number): T {
+    const raw = this.raw(key, longest);
+    if (NO_EMPTY_VARIABLE.has(key) || (isBlank(raw) && fallback === undefined)) this.refuseEmptyVariable(key);
     if (isBlank(raw) && fallback === undefined) throw new DconError("BAD_CONFIG", t`${key} is not set. Open the node and fill it in`);
     return parse(isBlank(raw) ? fallback : raw, setting(key));
   }
 
   text(key: string, fallback?: string): string {
-    return this.get(key, (value) => String(value).trim(), fallback);
+    return this.get(key, (value, field) => parseText(value, field).trim(), fallback);
   }
 
   boolean(key: string): boolean {
@@ -62,12 +103,15 @@ export class Settings {
       key,
       (value, field) => {
         try {
-          return parse(typeof value === "string" ? JSON.parse(value) : value, field);
+          const structure: unknown = typeof value === "string" ? JSON.parse(value) : value;
+          checkSize(structure, field);
+          return parse(structure, field);
         } catch (error) {
           throw error instanceof SyntaxError ? refuse(field, value, t`valid JSON`) : error;
         }
       },
       fallback,
+      LIMITS.jsonCharacters,
     );
   }
 
@@ -90,19 +134,23 @@ export class Settings {
     return this.dynamic("operation", (value, field) => parseChoice(value, field, operations), fallback);
   }
 
-  private raw(key: string): unknown {
-    return this.expand(this.config[key], key);
+  private raw(key: string, longest: number = LIMITS.characters): unknown {
+    const value = this.config[key];
+    if (typeof value === "string") shortText(value, setting(key), longest);
+    else checkSize(value, setting(key));
+    return this.expand(value, key, longest);
   }
 
   /** Node-RED fills in a field that is one variable and nothing else, and leaves it as it is if that is unset. */
-  private expand(value: unknown, key: string): unknown {
-    if (Array.isArray(value)) return value.map((item) => this.expand(item, key));
-    if (isRecord(value)) return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, this.expand(item, key)]));
+  private expand(value: unknown, key: string, longest: number): unknown {
+    if (Array.isArray(value)) return value.map((item) => this.expand(item, key, longest));
+    if (isRecord(value)) return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, this.expand(item, key, longest)]));
     if (typeof value !== "string") return value;
-    return value.replace(/\$\{([^}\s]+)\}/g, (_, name: string) => {
+    const filled = value.replace(/\$\{([^{}\s]+)\}/g, (_, name: string) => {
       const found = this.environment(name);
-      if (isBlank(found)) throw new DconError("BAD_CONFIG", t`${key} uses the environment variable ${name}, which is not set`);
-      return String(found);
+      if (isBlank(found)) throw new DconError("BAD_CONFIG", t`${key} uses the environment variable ${excerpt(name)}, which is not set`);
+      return parseText(found, setting(key));
     });
+    return shortText(filled, setting(key), longest);
   }
 }

@@ -7,7 +7,7 @@ import type { Device } from "../../src/modules/device";
 import { Module } from "../../src/modules/module";
 import { parseAddress, type Protocol } from "../../src/protocol/address";
 import { quote, t } from "../../src/text";
-import { parseInteger, type Field, type Parser } from "../../src/values";
+import { parseInteger, parseText, type Field, type Parser } from "../../src/values";
 import type { Context, Output } from "./flow-node";
 import type { Dynamic, Message } from "./settings";
 
@@ -21,8 +21,9 @@ export interface Target {
 }
 
 export function parseModel(value: unknown, field: Field): Model | undefined {
-  if (String(value).trim().toLowerCase() === "auto") return undefined;
-  const model = findModel(String(value));
+  const name = parseText(value, field);
+  if (name.trim().toLowerCase() === "auto") return undefined;
+  const model = findModel(name);
   if (!model)
     throw new DconError(
       field.blame,

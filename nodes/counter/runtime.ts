@@ -14,6 +14,8 @@ export = defineNode("dcon-counter", {
     const target = moduleTarget(context);
     const operation = settings.operation(["read", "clear"]);
     const picked = settings.choice("value", ["count", "total", "delta", "rate"]);
+    // An empty variable would stand for all channels, and clear them.
+    if (operation.fixed !== "read") settings.refuseEmptyVariable("channel");
     const channels = settings.dynamic("channel", parseChannel, "all");
     const totals = openTotals(context, target);
 

@@ -5,8 +5,8 @@ import type { Owner } from "../../src/bus/job";
 import { DconError, textOf } from "../../src/errors";
 import type { Network } from "../../src/modules/network";
 import type { SimulatedLine } from "../../src/simulator";
-import { t, type Translations } from "../../src/text";
-import { isRecord } from "../../src/values";
+import { excerpt, t, type Translations } from "../../src/text";
+import { checkSize, input, isRecord, keysOf } from "../../src/values";
 import { findBus } from "../common/host";
 import { translationsFor } from "../common/language";
 import type { Answer, Problem } from "./contract";
@@ -77,9 +77,10 @@ export function endpoint(RED: NodeAPI, handle: (call: Call) => unknown): Request
       if (!bus) throw new DconError("CLOSED", t`This bus is not running. Deploy it, or start the flows`);
       if (bus.line.kind === "broken") throw bus.line.error;
       const { network, simulator } = bus.line;
+      const body = isRecord(request.body) ? request.body : {};
+      for (const key of keysOf(body, input("body"))) checkSize(body[key], input(excerpt(key)));
       const client = { closed: false };
       response.once("close", () => response.writableEnded || network.bus.dismiss(client));
-      const body = isRecord(request.body) ? request.body : {};
       return handle({ busId: bus.id, network, simulator, params, query, body, translations, client });
     };
     answerOf(work, translations)

@@ -2,7 +2,7 @@ import { channelCount, channelLabel, type ChannelKind } from "../catalog/labels"
 import type { Model } from "../catalog/types";
 import { DconError } from "../errors";
 import { t, type Text } from "../text";
-import { asText, parseInteger, refuse, type Field } from "../values";
+import { parseInteger, refuse, shortText, type Field } from "../values";
 import type { Device } from "./device";
 import { unsupported } from "./module";
 import { subjectOf } from "./session";
@@ -23,7 +23,7 @@ const KIND_NAMES: Readonly<Record<ChannelKind, Text>> = {
 };
 
 export function parseChannel(raw: unknown, field: Field): Channel {
-  const value = asText(raw);
+  const value = shortText(raw, field);
   if (typeof value === "string" && value.trim().toLowerCase() === "all") return { index: "all", field };
   try {
     return { index: parseInteger(value, field, 0, MOST_CHANNELS - 1), field };

@@ -1,5 +1,5 @@
 import { t } from "../text";
-import { asText, parseInteger, refuse, type Field } from "../values";
+import { parseInteger, refuse, shortText, type Field } from "../values";
 
 export const NUMBERINGS = ["offset", "reference"] as const;
 export type Numbering = (typeof NUMBERINGS)[number];
@@ -14,7 +14,7 @@ const REFERENCE_DIGIT: Readonly<Record<Table, number>> = { 1: 0, 2: 1, 3: 4, 4: 
 /** The wire offset of a start in either numbering. References have five digits (40001) or six (400001). */
 export function parseStart(value: unknown, field: Field, numbering: Numbering, table: Table): number {
   if (numbering === "offset") return parseInteger(value, field, 0, TABLE_SIZE - 1);
-  const text = asText(value);
+  const text = shortText(value, field);
   const digits = typeof text === "string" || typeof text === "number" ? String(text).trim().padStart(5, "0") : "";
   const digit = REFERENCE_DIGIT[table];
   const number = /^\d{5,6}$/.test(digits) && digits.startsWith(String(digit)) ? Number(digits.slice(1)) : 0;

@@ -1,9 +1,8 @@
 import type { Owner, Turn } from "../bus/job";
-import { DconError } from "../errors";
 import { parseConfiguration, replyAddress } from "../protocol/dcon";
 import { dconBroadcast, dconRequest, type Command } from "../protocol/dcon-request";
 import { quote, t } from "../text";
-import { asText, input, refuse } from "../values";
+import { input, refuse, shortText } from "../values";
 import { counterClearedBy, readThenClear, Tallies } from "./counter/counter";
 import type { Device } from "./device";
 import type { Network } from "./network";
@@ -30,13 +29,10 @@ const UPSETS_WATCHDOG = /^(~..[13]|%)/;
 const REMOTE_SETTING_REPLY = /^#[0-9A-F]{2}([MRT].*)?$/;
 
 function parseCommand(payload: unknown): string {
-  const text = asText(payload);
+  const text = shortText(payload, PAYLOAD, LONGEST_COMMAND);
   const isCommand = typeof text === "string" && /^ *[$#@%~]([0-9A-F]{2}|\*\*)/i.test(text);
   if (!isCommand) throw refuse(PAYLOAD, text, t`one DCON command, such as "$012"`);
   if (/[^ -~]/.test(text)) throw refuse(PAYLOAD, text, t`plain ASCII without control characters; the checksum and CR are added for you`);
-  if (text.length > LONGEST_COMMAND) {
-    throw new DconError("BAD_INPUT", t`msg.payload has ${text.length} characters, but may have ${LONGEST_COMMAND} at most`);
-  }
   return text.trim();
 }
 

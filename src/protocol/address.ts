@@ -1,5 +1,5 @@
 import { t, type Text } from "../text";
-import { asText, refuse, type Field } from "../values";
+import { asText, refuse, shortText, type Field } from "../values";
 
 export type Protocol = "dcon" | "modbus";
 
@@ -37,7 +37,7 @@ export function readAddress(raw: unknown): number | undefined {
 }
 
 export function parseAddress(value: unknown, field: Field): number {
-  const address = readAddress(value);
+  const address = readAddress(shortText(value, field));
   if (address === undefined) throw refuse(field, asText(value), t`an address from 0 to 255, or in hex such as 0x10, 10h or 1A`);
   return address;
 }

@@ -9,7 +9,8 @@ export interface RegisterFormat {
   readonly order: (typeof WORD_ORDERS)[number];
 }
 
-const LARGEST_FLOAT32 = 3.4028234663852886e38;
+/** As a read gives it, which is a little above its exact value. */
+const LARGEST_FLOAT32 = 3.4028235e38;
 const INTEGER_RANGES = {
   uint16: [0, 0xffff],
   int16: [-0x8000, 0x7fff],

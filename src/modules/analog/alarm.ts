@@ -4,7 +4,7 @@ import type { Model } from "../../catalog/types";
 import { DconError } from "../../errors";
 import { order, query } from "../../protocol/dcon-request";
 import { t, type Text } from "../../text";
-import { input, parseChoice, parseNumber, parseRecord, refuse } from "../../values";
+import { input, parseChoice, parseQuantity, parseRecord, refuse } from "../../values";
 import type { Device } from "../device";
 import { ALARM_MODES, READ_ALARM_STATE, type AlarmMode } from "../digital/state";
 import { requireFeature, type Got, type Module } from "../module";
@@ -57,7 +57,7 @@ export function clearAlarm(module: Module): Promise<Got<Alarm>> {
 
 function parseChanges(payload: unknown): AlarmChanges {
   const raw = parseRecord(payload, input("msg.payload"), ["mode", ...LIMIT_KEYS]);
-  const limit = (key: Limit): number | undefined => (key in raw ? parseNumber(raw[key], input(`msg.payload.${key}`)) : undefined);
+  const limit = (key: Limit): number | undefined => (key in raw ? parseQuantity(raw[key], input(`msg.payload.${key}`)) : undefined);
   const mode = "mode" in raw ? parseChoice(raw.mode, input("msg.payload.mode"), ALARM_MODES) : undefined;
   const changes = { mode, lowLimit: limit("lowLimit"), highLimit: limit("highLimit") };
   checkOrder(changes.lowLimit ?? -Infinity, changes.highLimit ?? Infinity);

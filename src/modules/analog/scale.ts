@@ -1,6 +1,6 @@
 import { DconError } from "../../errors";
 import { t } from "../../text";
-import { isBlank, parseList, parseNumber, parseRecord, type Field } from "../../values";
+import { isBlank, parseList, parseNumber, parseRecord, parseText, type Field } from "../../values";
 import { parseChannel, type Channel } from "../channels";
 import type { AnalogValue } from "./read";
 
@@ -27,7 +27,7 @@ function parseScale(value: unknown, field: Field): Scale {
     inMax,
     outMin,
     outMax,
-    unit: isBlank(raw.unit) ? "" : String(raw.unit),
+    unit: isBlank(raw.unit) ? "" : parseText(raw.unit, part("unit")),
   };
 }
 

@@ -4,7 +4,7 @@ import { DconError } from "../../errors";
 import { hex } from "../../protocol/address";
 import { outputWrite } from "../../protocol/dcon-request";
 import { t } from "../../text";
-import { input, parseNumber, refuse } from "../../values";
+import { input, parseQuantity, refuse } from "../../values";
 import { selectChannels, type Channel } from "../channels";
 import type { Got, Module } from "../module";
 import type { Session } from "../session";
@@ -34,7 +34,7 @@ async function outputRange(session: Session): Promise<Range & { type: string }> 
 /** A module that refuses a value still moves to its limit, so the range is checked here first. */
 export async function writeAnalog(module: Module, channel: Channel, payload: unknown): Promise<Got<{ value: number; unit: string }>> {
   const index = checkOneChannel(channel);
-  const value = parseNumber(payload, PAYLOAD);
+  const value = parseQuantity(payload, PAYLOAD);
   const refusal = (low: number, high: number, types: string): DconError =>
     refuse(PAYLOAD, value, t`a number from ${low} to ${high} (${types})`);
   return module.run("write", (model) => {

@@ -2,8 +2,8 @@ import { channelLabels } from "../../catalog/labels";
 import type { Model } from "../../catalog/types";
 import { DconError } from "../../errors";
 import { toBits } from "../../protocol/bits";
-import { quote, t } from "../../text";
-import { asText, input, isRecord, parseInteger, parseList, parseSwitching, refuse, type Field, type Switching } from "../../values";
+import { excerpt, quote, t } from "../../text";
+import { asText, input, isRecord, keysOf, parseInteger, parseList, parseSwitching, refuse, type Field, type Switching } from "../../values";
 import { selectChannels, type Channel } from "../channels";
 import type { Device } from "../device";
 import { subjectOf } from "../session";
@@ -46,10 +46,11 @@ function parseShape(payload: unknown, { index }: Channel): (device: Device, mode
     const values = parseList(payload, PAYLOAD, parseOrNull);
     return (_device, _model, count) => parseList(values, PAYLOAD, parseOrNull, count);
   }
-  if (isRecord(payload) && Object.keys(payload).length > 0) {
-    const entries = Object.entries(payload).map(([name, value]): [string, Switching | null] => [
+  const names = isRecord(payload) ? keysOf(payload, PAYLOAD) : [];
+  if (isRecord(payload) && names.length > 0) {
+    const entries = names.map((name): [string, Switching | null] => [
       name,
-      parseOrNull(value, input(`msg.payload.${name}`)),
+      parseOrNull(payload[name], input(`msg.payload.${excerpt(name)}`)),
     ]);
     return (device, model) => byName(device, model, entries);
   }

@@ -3,7 +3,7 @@ import type { Model } from "../../catalog/types";
 import { DconError } from "../../errors";
 import { showStation } from "../../protocol/address";
 import { quote, t } from "../../text";
-import { input, parseRecord, type Parser } from "../../values";
+import { input, parseRecord, parseText, type Parser } from "../../values";
 import { unknownModelError } from "../detect";
 import type { Device } from "../device";
 import type { Module } from "../module";
@@ -46,7 +46,8 @@ function parsePayload(payload: unknown): Raw {
 function parseFor(device: Device, model: Model, raw: Raw): Changes {
   const parsers = parsersOf(model);
   // A model that cannot be renamed may still be sent the name that `identify` gave.
-  const isOwnName = (name: unknown): boolean => name === device.sighting?.name || findModel(String(name))?.name === model.name;
+  const isOwnName = (name: unknown): boolean =>
+    name === device.sighting?.name || findModel(parseText(name, input("msg.payload.name")))?.name === model.name;
   const lacking = Object.keys(raw).find((key) => !(key in parsers) && !(key === "name" && isOwnName(raw.name)));
   if (lacking === undefined) return parseWith(raw, parsers);
   if (!isIdentified(model)) throw unknownModelError(device.station, { name: device.sighting?.name, model: undefined });

@@ -4,7 +4,7 @@ import { hex } from "../../protocol/address";
 import { toMask } from "../../protocol/bits";
 import { order, query, type Command } from "../../protocol/dcon-request";
 import { t, type Text } from "../../text";
-import { parseBoolean, parseNumber } from "../../values";
+import { parseBoolean, parseQuantity } from "../../values";
 import { readChannelTypes, readEnabledChannels } from "../analog/layout";
 import { READ_NAME } from "../detect";
 import { ANY_MODEL, listOf, nameOfAtMost, REPEAT_STEP_MS, typeOf } from "./parsers";
@@ -46,7 +46,7 @@ const CJC_OFFSET: Group = {
   parsers({ analogIn }) {
     if (!analogIn?.cjcOffset) return {};
     const most = Number((analogIn.cjcOffset.step * analogIn.cjcOffset.limit).toFixed(3));
-    return { cjcOffset: (value, field) => parseNumber(value, field, -most, most) };
+    return { cjcOffset: (value, field) => parseQuantity(value, field, -most, most) };
   },
   read: () => Promise.resolve({}),
   write(session, { cjcOffset }) {

@@ -3,7 +3,7 @@ import type { Model } from "../../catalog/types";
 import { DconError } from "../../errors";
 import { parseAddress } from "../../protocol/address";
 import { t } from "../../text";
-import { asText, parseBoolean, parseChoice, parseInteger, parseList, parseNumber, refuse, type Parser } from "../../values";
+import { parseBoolean, parseChoice, parseInteger, parseList, parseNumber, refuse, shortText, type Parser } from "../../values";
 import { FORMATS } from "../analog/fields";
 import { isMistakable } from "../detect";
 import { COUNTER_EDGES, FILTERS, LED_CONTROLS, REMOTE_MODES, type Parsers } from "./settings";
@@ -26,7 +26,7 @@ export const listOf =
 
 export function nameOfAtMost(length: number): Parser<string> {
   return (raw, field) => {
-    const name = typeof raw === "number" ? String(raw) : asText(raw);
+    const name = typeof raw === "number" ? String(raw) : shortText(raw, field);
     if (typeof name !== "string" || !/^[!-~]([ -~]*[!-~])?$/.test(name) || name.length > length) {
       throw refuse(field, name, t`1 to ${length} plain ASCII characters, with no space at either end`);
     }
@@ -42,7 +42,7 @@ export function nameOfAtMost(length: number): Parser<string> {
 export function typeOf(model?: Model): Parser<string> {
   const types = (model?.analogIn ?? model?.analogOut)?.types;
   return (raw, field) => {
-    const value = asText(raw);
+    const value = shortText(raw, field);
     const text = typeof value === "string" ? value.trim().toUpperCase() : "";
     const type = thermocoupleType(text) ?? text;
     if (types ? types.includes(type) : /^[0-9A-F]{2}$/.test(type)) return type;

@@ -3,7 +3,7 @@ import { hex } from "../../protocol/address";
 import { toBits } from "../../protocol/bits";
 import { order, query } from "../../protocol/dcon-request";
 import { t } from "../../text";
-import { input, parseNumber } from "../../values";
+import { input, parseQuantity } from "../../values";
 import { formatFixed } from "../analog/fields";
 import { checkOneChannel } from "../analog/write";
 import { selectChannels, type Channel } from "../channels";
@@ -40,7 +40,7 @@ export function diagnose(module: Module): Promise<Got<Diagnosis>> {
 }
 
 export async function display(module: Module, payload: unknown): Promise<Got<true>> {
-  const value = parseNumber(payload, input("msg.payload"), -DISPLAY_LIMIT, DISPLAY_LIMIT);
+  const value = parseQuantity(payload, input("msg.payload"), -DISPLAY_LIMIT, DISPLAY_LIMIT);
   return module.run("write", (model) => {
     requireFeature(module.device, model, t`display`, "display");
     const whyRefused = t`First set its display to show what is sent (ledControl "host")`;
