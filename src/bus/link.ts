@@ -1,4 +1,4 @@
-import type { Clock, Timer } from "../clock";
+import { atMost, type Clock, type Timer } from "../clock";
 import { DconError, textOf } from "../errors";
 import { t, type Text } from "../text";
 import type { Connection, Transport } from "../transport/transport";
@@ -19,16 +19,16 @@ export interface LinkEvents {
 const RETRY_MS = 1000;
 /** A gateway that closes a connection sooner is turning us away, and is not tried again at once. */
 const SHORTEST_USEFUL_MS = 100;
+/** A port whose driver hangs in an open is closed when that returns, but is not waited for. */
+const LONGEST_STOP_MS = 600;
 
 /** Keeps one connection open for as long as it is wanted. */
 export class Link {
   state: LinkState = { kind: "idle" };
   /** Opens and closes run one after another: a port closed in mid-open would stay open. */
   private steps: Promise<void> = Promise.resolve();
-  /** The latest close among the steps. */
-  private closed: Promise<void> = Promise.resolve();
   private upSince = -Infinity;
-  private attempt: object | undefined;
+  private attempt: AbortController | undefined;
   private retry: Timer | undefined;
 
   constructor(
@@ -47,26 +47,27 @@ export class Link {
     this.open();
   }
 
-  /** A connection that is still being made to a gateway is not waited for: it is closed as soon as it stands. */
   stop(): Promise<void> {
-    const unconnected = this.transport.failsSilently && this.state.kind !== "up";
     if (this.state.kind !== "idle") this.enter({ kind: "idle" });
-    return unconnected ? this.closed : this.steps;
+    return atMost(this.clock, LONGEST_STOP_MS, this.steps);
   }
 
   private enter(state: LinkState): void {
     const previous = this.state;
     this.state = state;
     this.retry?.cancel();
-    if (state.kind !== "up") this.attempt = undefined;
-    else this.upSince = this.clock.now();
-    if (previous.kind === "up") this.closed = this.steps = this.steps.then(() => previous.connection.close());
+    if (state.kind === "up") this.upSince = this.clock.now();
+    else {
+      this.attempt?.abort();
+      this.attempt = undefined;
+    }
+    if (previous.kind === "up") this.steps = this.steps.then(() => previous.connection.close());
     if (state.kind === "down") this.retry = this.clock.after(RETRY_MS, () => this.open());
     if (state.kind !== "down" || previous.kind !== "down") this.events.changed(state);
   }
 
   private open(): void {
-    const attempt = (this.attempt = {});
+    const attempt = (this.attempt = new AbortController());
     const current = (): boolean => this.attempt === attempt;
     const data = (chunk: Buffer): void => (current() ? this.events.data(chunk) : undefined);
     const wanted = (): boolean => this.state.kind !== "idle";
@@ -79,7 +80,7 @@ export class Link {
     };
     this.steps = this.steps.then(async () => {
       try {
-        const connection = current() ? await this.transport.open({ data, lost, wanted }) : undefined;
+        const connection = current() ? await this.transport.open({ data, lost, wanted, abandoned: attempt.signal }) : undefined;
         if (connection && current()) this.enter({ kind: "up", connection });
         else await connection?.close();
       } catch (error) {

@@ -82,6 +82,7 @@ export class TcpTransport implements Transport {
         reason = t`no answer`;
         socket.destroy();
       });
+      events.abandoned?.addEventListener("abort", () => state === "connecting" && socket.destroy());
       socket.on("error", (error: NodeJS.ErrnoException) => {
         if (error instanceof DconError) reject(error);
         reason = t`${error.code ?? error.message}`;

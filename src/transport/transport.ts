@@ -7,6 +7,8 @@ export interface ConnectionEvents {
   lost(reason: Text): void;
   /** Whether the opener still wants the line, and so keeps it from other buses between two connections. */
   wanted?(): boolean;
+  /** An open that is still under way is no longer of use. */
+  readonly abandoned?: AbortSignal;
 }
 
 /** One opening of a port or socket. It is never reused, so nothing written to a dead one can be sent later. */
