@@ -18,7 +18,7 @@ export type Nodes = Record<string, { type: string } & Message>;
 /** Flow nodes are on the bus `bus` unless they name another. */
 export function flowOf(nodes: Nodes, env: Record<string, string> = {}): FlowNode[] {
   return [
-    { id: "tab", type: "tab", env: Object.entries(env).map(([name, value]) => ({ name, value, type: "str" })) },
+    { id: "tab", type: "tab", label: "Flow 1", env: Object.entries(env).map(([name, value]) => ({ name, value, type: "str" })) },
     ...Object.entries(nodes).map(([id, { type, ...fields }], index) => ({
       id,
       type: `dcon-${type}`,
