@@ -19,6 +19,8 @@ export interface Contender {
   poll(bus: string, address: number, intervalMs: number): Chain;
   /** Its payloads switch on, then off. */
   write(bus: string, address: number, channel: number): Chain;
+  /** Absent where the flow has to send the switch-off itself. */
+  pulse?(bus: string, address: number, channel: number, lengthMs: number): Chain;
 }
 
 export function ours(protocol: Protocol): Contender {
@@ -30,6 +32,7 @@ export function ours(protocol: Protocol): Contender {
     read: (bus, address) => poll(bus, address, 0),
     poll,
     write: (bus, address, channel) => ({ nodes: [{ type: "dcon-dio-write", bus, address, model, channel }], payloads: [true, false] }),
+    pulse: (bus, address, channel, pulse) => ({ nodes: [{ type: "dcon-dio-write", bus, address, model, channel, pulse }] }),
   };
 }
 
@@ -83,7 +86,17 @@ const QUIET = { showStatusActivities: false, showErrors: false, showWarnings: fa
 const SHORTEST_DELAYS = { commandDelay: 1, serialConnectionDelay: 1, reconnectTimeout: 1 };
 
 function coils(type: string, server: string, unitid: number, adr: number, quantity: number): NodeConfig {
-  return { type, server, unitid, dataType: "Coil", adr, quantity, emptyMsgOnFail: true, ...QUIET };
+  return {
+    type,
+    server,
+    unitid,
+    dataType: "Coil",
+    adr,
+    quantity,
+    emptyMsgOnFail: true,
+    keepMsgProperties: type === "modbus-write",
+    ...QUIET,
+  };
 }
 
 const modbusPeer = injected({

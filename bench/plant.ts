@@ -7,7 +7,8 @@ export const DIGITAL_MODEL: Readonly<Record<Protocol, string>> = { DCON: "LM-706
 export interface ModuleSpec {
   readonly address: number;
   readonly model: string;
-  readonly dead?: boolean;
+  /** From the start, or from when the lines are told to cut its power. */
+  readonly dead?: boolean | "later";
 }
 
 export interface LineSpec {

@@ -4,8 +4,9 @@ import { conditions, table, type Row } from "./report";
 import { bare } from "./scenarios/bare";
 import { buses } from "./scenarios/buses";
 import type { Scenario } from "./scenarios/compare";
-import { dead, shared } from "./scenarios/polling";
-import { soak, SOAK_EXCHANGES } from "./scenarios/soak";
+import { dead } from "./scenarios/dead";
+import { shared } from "./scenarios/shared";
+import { MOST_SOAK_EXCHANGES, soak, SOAK_EXCHANGES } from "./scenarios/soak";
 import { fast, slow } from "./scenarios/speed";
 import { write } from "./scenarios/write";
 import { hostNode, prepareScratch } from "./scratch";
@@ -47,7 +48,7 @@ function parse(): { names: string[]; options: Options } {
     const unknown = positionals.find((name) => !SCENARIOS.has(name));
     if (unknown !== undefined) throw new Error(`There is no scenario "${unknown}"`);
     const windowMs = 1000 * wholeNumber("seconds", values.seconds, 120);
-    const soakExchanges = wholeNumber("exchanges", values.exchanges, SOAK_EXCHANGES);
+    const soakExchanges = wholeNumber("exchanges", values.exchanges, MOST_SOAK_EXCHANGES);
     const names = positionals.length > 0 ? positionals : [...SCENARIOS.keys()];
     return { names, options: { windowMs, soakExchanges, peers: !values["no-peers"], profile: values.profile } };
   } catch (error) {

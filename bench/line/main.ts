@@ -1,4 +1,4 @@
-// The lines' own process. Its first message is the lines to open, and every later one asks for their figures.
+// The lines' own process. Its first message is the lines to open, and every later one a `Question`.
 import { constants, openSync, writeSync } from "node:fs";
 import type { ReadStream } from "node:tty";
 import * as pty from "@lydell/node-pty";
@@ -7,6 +7,7 @@ import { SimulatedLine, type Fault } from "../../src/simulator";
 import { inputsOf, type LineSpec } from "../plant";
 import { LIFETIME_MS } from "../time";
 import { fineClock } from "./fine-clock";
+import type { Question } from "./lines";
 import { Meter } from "./meter";
 
 /** The package's typings leave `open` out. */
@@ -37,7 +38,7 @@ function simulate({ baudRate, modules, checksum = false, rough = false }: LineSp
     paced: !rough,
     lively: rough,
   });
-  modules.forEach(({ address, dead }, index) => line.modules[index]!.set({ inputs: inputsOf(address), online: !dead }));
+  modules.forEach(({ address, dead }, index) => line.modules[index]!.set({ inputs: inputsOf(address), online: dead !== true }));
   line.faults.seed(seed);
   if (!rough) return line;
   for (const fault of FAULTS) line.faults.often(FAULT_CHANCE, fault);
@@ -45,7 +46,7 @@ function simulate({ baudRate, modules, checksum = false, rough = false }: LineSp
   return line;
 }
 
-async function serve(spec: LineSpec, index: number): Promise<{ path: string; meter: Meter }> {
+async function serve(spec: LineSpec, index: number): Promise<{ path: string; meter: Meter; cutPower(): void }> {
   const { fd, ptsName, master, slave } = (pty as unknown as Terminals).open({ encoding: null });
   // The package's own reader would steal the host's bytes, but with nobody on that side the terminal hangs up.
   openSync(ptsName, constants.O_RDWR | constants.O_NOCTTY);
@@ -61,13 +62,16 @@ async function serve(spec: LineSpec, index: number): Promise<{ path: string; met
     lost: () => process.exit(1),
   });
   master.on("data", (bytes: Buffer) => connection.write(bytes));
-  return { path: ptsName, meter };
+  const cutPower = (): void => spec.modules.forEach(({ dead }, at) => line.modules[at]!.set({ online: !dead }));
+  return { path: ptsName, meter, cutPower };
 }
 
 process.on("disconnect", () => process.exit());
 setTimeout(() => process.exit(1), LIFETIME_MS);
 process.once("message", async (specs: LineSpec[]) => {
   const lines = await Promise.all(specs.map(serve));
-  process.on("message", () => process.send!(lines.map(({ meter }) => meter.take())));
+  process.on("message", (question: Question) =>
+    process.send!(lines.map((line) => (question === "figures" ? line.meter.take() : line.cutPower()))),
+  );
   process.send!(lines.map(({ path }) => path));
 });

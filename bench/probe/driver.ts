@@ -3,9 +3,13 @@ import { nowMs } from "../time";
 
 /** The benchmark's end of one chain of nodes: it asks, and it checks what comes back. */
 export interface DriverConfig {
-  /** `loop` asks again as each answer comes, `once` asks after `delayMs`, and `listen` leaves the asking to the chain. */
-  readonly mode: "loop" | "once" | "listen";
+  /**
+   * `loop` asks again as each answer comes, and `listen` leaves the asking to the chain. After `delayMs`, `once` asks once,
+   * `every` asks each `intervalMs`, and `insist` asks again `intervalMs` after each error.
+   */
+  readonly mode: "loop" | "once" | "every" | "insist" | "listen";
   readonly delayMs?: number;
+  readonly intervalMs?: number;
   /** Sent in turn. */
   readonly payloads?: readonly unknown[];
   /** The inputs that a correct answer has. Without them, any answer but an error is correct. */
@@ -17,6 +21,8 @@ export interface Tally {
   wrong: number;
   failed: number;
   askedAtMs: number;
+  /** The longest time from asking to a correct answer, since the last sample. */
+  slowestMs: number;
 }
 
 /** A contender may drop a request without a word, which must not end its loop. */
@@ -25,7 +31,7 @@ const PATIENCE_MS = 2000;
 const PAUSE_AFTER_ERROR_MS = 5;
 
 export class Driver {
-  readonly tally: Tally = { correct: 0, wrong: 0, failed: 0, askedAtMs: 0 };
+  private readonly tally: Tally = { correct: 0, wrong: 0, failed: 0, askedAtMs: 0, slowestMs: 0 };
   private asked = 0;
   private timer: NodeJS.Timeout | undefined;
 
@@ -40,8 +46,14 @@ export class Driver {
   start(): void {
     const { mode, delayMs } = this.config;
     if (mode === "listen") return;
-    this.timer = setTimeout(() => this.ask(), mode === "once" ? delayMs : PATIENCE_MS);
+    this.timer = setTimeout(() => this.ask(), mode === "loop" ? PATIENCE_MS : delayMs);
     if (mode === "loop") this.ask();
+  }
+
+  sample(): Tally {
+    const tally = { ...this.tally };
+    this.tally.slowestMs = 0;
+    return tally;
   }
 
   stop(): void {
@@ -51,14 +63,18 @@ export class Driver {
 
   private ask(): void {
     if (!this.timer) return;
-    const { mode, payloads = [true] } = this.config;
+    const { mode, intervalMs, payloads = [true] } = this.config;
     if (mode === "loop") this.timer.refresh();
+    if (mode === "every") this.timer = setTimeout(() => this.ask(), intervalMs);
     this.tally.askedAtMs = nowMs();
-    this.node.send({ payload: payloads[this.asked++ % payloads.length] });
+    this.node.send({ payload: payloads[this.asked++ % payloads.length], askedAtMs: this.tally.askedAtMs });
   }
 
   private hear(msg: NodeMessage): void {
-    const failed = "error" in msg;
+    const { askedAtMs, status } = msg as { askedAtMs?: number; status?: string };
+    const failed = "error" in msg || status === "ERR_TIMEOUT";
+    if (!failed && askedAtMs) this.tally.slowestMs = Math.max(this.tally.slowestMs, nowMs() - askedAtMs);
+    if (failed && this.config.mode === "insist") setTimeout(() => this.ask(), this.config.intervalMs);
     this.tally[failed ? "failed" : this.isCorrect(msg.payload) ? "correct" : "wrong"]++;
     if (this.config.mode !== "loop") return;
     if (failed) setTimeout(() => this.ask(), PAUSE_AFTER_ERROR_MS);

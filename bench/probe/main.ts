@@ -22,7 +22,7 @@ function cpuMs(): number {
 const routes = {
   start: () => drivers.forEach((driver) => driver.start()),
   stop: () => drivers.forEach((driver) => driver.stop()),
-  sample: () => ({ atMs: nowMs(), cpuMs: cpuMs(), tallies: Object.fromEntries([...drivers].map(([id, { tally }]) => [id, tally])) }),
+  sample: () => ({ atMs: nowMs(), cpuMs: cpuMs(), tallies: Object.fromEntries([...drivers].map(([id, driver]) => [id, driver.sample()])) }),
 
   /** The share of a core in each slice. Timed in here, since to answer a request costs more than to idle. */
   async idle() {

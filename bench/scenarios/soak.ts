@@ -8,13 +8,14 @@ import { counted, sum, withTrial, type Options, type Setup, type Trial } from ".
 import type { Scenario } from "./compare";
 
 export const SOAK_EXCHANGES = 200_000;
+export const MOST_SOAK_EXCHANGES = 1_000_000;
 const MOST_GROWTH_BYTES = 5e6;
 /** Timeouts and Modbus silences take real time even unpaced, so several lines share the work. */
 const LINES = 8;
 const MODULES = 3;
 const TIMEOUT_MS = 20;
 const WARM_UP_MS = 3000;
-const LIMIT_MS = 150_000;
+const LIMIT_MS_AN_EXCHANGE = 0.75;
 /** The peers have no target here, and the whole count would take them many minutes. */
 const PEER_LIMIT_MS = 10_000;
 const ANALOG = { address: MODULES + 1, model: "LM-7018" };
@@ -74,12 +75,18 @@ async function measure(trial: Trial, wanted: number, limitMs: number): Promise<S
 
 function judge({ requests, growthBytes, wrong }: Soak, { soakExchanges }: Options): boolean | undefined {
   if (growthBytes >= MOST_GROWTH_BYTES || wrong > 0) return false;
-  return soakExchanges < SOAK_EXCHANGES ? undefined : requests >= SOAK_EXCHANGES;
+  return soakExchanges < SOAK_EXCHANGES ? undefined : requests >= soakExchanges;
 }
 
 export const soak: Scenario = async (options) => {
-  const own = await withTrial(mixed, options, (trial) => measure(trial, options.soakExchanges, LIMIT_MS));
-  const target = { text: `under ${megabytes(MOST_GROWTH_BYTES)} after ${whole(SOAK_EXCHANGES)}`, met: judge(own, options) };
+  const exchanges = options.soakExchanges;
+  const own = await withTrial(mixed, options, (trial) =>
+    measure(trial, exchanges, LIMIT_MS_AN_EXCHANGE * Math.max(exchanges, SOAK_EXCHANGES)),
+  );
+  const target = {
+    text: `under ${megabytes(MOST_GROWTH_BYTES)} after ${whole(Math.max(exchanges, SOAK_EXCHANGES))}`,
+    met: judge(own, options),
+  };
   const rows: Row[] = [{ work: "Mixed exchanges with faults, unpaced: heap growth", protocol: "Both", ours: own.text, target }];
   for (const peer of options.peers ? Object.values(PEERS) : []) {
     const { protocol } = peer;

@@ -21,7 +21,7 @@ export interface ModuleHealth {
   readonly statistics: ModuleStatistics;
   /** Exchanges in a row that met silence. */
   silences: number;
-  /** Exchanges that failed in any way, ever. */
+  /** Exchanges that failed in any way, ever, but for requests that it is known to ignore. */
   faults: number;
   heardAt: number;
   /** A reply of its has come after the wait for it, and none in time since. */
@@ -97,7 +97,8 @@ export class Health {
     const { statistics } = module;
     if (!request.isFence) module.request = request;
     statistics.exchanges++;
-    if (kind !== "value" && kind !== "refusal" && kind !== "ambiguous") module.faults++;
+    const failed = kind !== "value" && kind !== "refusal" && kind !== "ambiguous";
+    if (failed && !module.unanswered.ignored(request)) module.faults++;
     if (kind === "silence" || kind === "noise") {
       statistics.timeouts++;
       if (this.tellsOfModule(module, request, now)) module.silences++;

@@ -4,7 +4,7 @@ import type { Failure } from "./exchange";
 import type { Health } from "./health";
 import type { Hold } from "./job";
 import type { Laggard, Ledger } from "./ledger";
-import type { Sender } from "./sender";
+import { LEAST_BRIEF_MS, type Sender } from "./sender";
 import type { BusSettings } from "./settings";
 
 /**
@@ -62,7 +62,9 @@ export class Resync {
   async fence(request: Request<unknown>, hold: Hold): Promise<Failure | undefined> {
     const fence = this.ledger.fenceFor(request);
     if (!fence) return { kind: "ambiguous" };
-    const outcome = await this.sender.send({ ...fence, search: request.search }, hold);
+    // A reply that may be an earlier fence's does its work too. The module's own, if it is still to come, follows at once.
+    const afterTentativeMs = (): number => this.sender.usualMs(fence) ?? LEAST_BRIEF_MS;
+    const outcome = await this.sender.send({ ...fence, search: request.search }, hold, { afterTentativeMs });
     return outcome.kind === "value" || outcome.kind === "refusal" || outcome.kind === "ambiguous" ? undefined : outcome;
   }
 

@@ -66,7 +66,9 @@ export class Sender {
     const { sentAt } = this.wire;
     const now = this.clock.now();
     if (!request.search) this.health.record(request, outcome, sentAt, now);
-    const answered = outcome.kind === "value" || outcome.kind === "refusal" || (outcome.tentative && afterTentativeMs);
+    // A wait for a second reply keeps the line as an unanswered frame does.
+    const answered =
+      outcome.kind === "value" || outcome.kind === "refusal" || (outcome.tentative && afterTentativeMs?.(outcome.tentative) === 0);
     const module = !answered && (whole || !brief) && this.health.find(request.station);
     if (module) module.wholeWaitAt = now;
     // Beyond the brief wait the line was anyone's for the asking. The rare whole wait is outside the ration, or writes would expire.

@@ -14,7 +14,6 @@ const WATCHED = 40;
 
 function assertCarriesOn(flow: HealthyFlow, since: number) {
   const { share, writes, longestWaitMs } = flow.figuresSince(since);
-  if (process.env.FIGURES) console.log({ share, writes, longestWaitMs });
   assert.deepEqual(flow.errors, []);
   assert.ok(share >= 0.9, `kept ${share} of its polls`);
   assert.ok(writes >= 15 && longestWaitMs <= 700, `${writes} writes, the slowest in ${longestWaitMs} ms`);
@@ -91,7 +90,6 @@ onEveryLine("a dead module", (start, protocol) => {
           const startedAt = rig.clock.now();
           await flow.stop();
           await rig.redeploy();
-          if (process.env.FIGURES) console.log("close", rig.clock.now() - startedAt);
           assert.ok(rig.clock.now() - startedAt <= 2000, `the close took ${rig.clock.now() - startedAt} ms`);
           flow.start();
           await rig.clock.advance(8000);
@@ -117,7 +115,6 @@ onEveryLine("a dead module", (start, protocol) => {
     await rig.clock.advance(30_000);
     stops.forEach((stop) => stop());
     const lengths = edges.flatMap((at, index) => (index % 2 === 1 ? at - edges[index - 1] : []));
-    if (process.env.FIGURES) console.log("pulse", Math.max(...lengths));
     assert.ok(lengths.length >= 33 && Math.min(...lengths) >= 100 && Math.max(...lengths) <= 700, String(lengths.map(Math.round)));
     await flow.stop();
   });
@@ -135,7 +132,6 @@ onEveryLine("a dead module", (start, protocol) => {
     polls.length = 0;
     await rig.clock.advance(30_000);
     stop();
-    if (process.env.FIGURES) console.log("full", polls.length / 30 / aloneEachSecond);
     assert.ok(polls.length / 30 >= 0.9 * aloneEachSecond, `${polls.length / 30} of ${aloneEachSecond} polls a second`);
   });
 

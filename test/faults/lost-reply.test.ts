@@ -77,7 +77,6 @@ for (const link of ["serial", "tcp"] as const) {
           const rig = new Scripted({ [READ_256]: GIVES_28000 }, {}, link);
           const results = Object.fromEntries(order.map((start) => [start, poll(rig, start, intervalMs)]));
           await rig.clock.advance(40 * intervalMs - 1);
-          if (process.env.FIGURES) console.log(values(results[256]).length, results[256].filter((r) => r.error).length);
           assert.ok(values(results[256]).length >= 30, `${values(results[256]).length} polls`);
           await rig.clock.advance(200_000);
           assert.deepEqual([[...new Set(values(results[256]))], values(results[257])], [[28000], []]);

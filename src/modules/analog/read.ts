@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Model } from "../../catalog/types";
 import { VENDORS } from "../../catalog/vendors";
 import { hasCode } from "../../errors";
@@ -37,7 +38,7 @@ export function readFieldsCommand(format: Format, count: number, channel?: numbe
   };
 }
 
-async function readFields(session: Session, wants: number): Promise<Fields> {
+async function readFieldsOnce(session: Session, wants: number): Promise<Fields> {
   const [first, ...others] = channelsIn(session.device, session.model, "analogIn", wants);
   const layout = await readLayout(session);
   const { format, enabled } = layout;
@@ -52,6 +53,14 @@ async function readFields(session: Session, wants: number): Promise<Fields> {
     if (hasCode(error, "BAD_REPLY", "REJECTED")) session.device.forget();
     throw error;
   }
+}
+
+/** If a try failed meanwhile, the answer may be that of another module, with other ranges. */
+async function readFields(session: Session, wants: number): Promise<Fields> {
+  const { upsets } = session.device.stamp;
+  const read = await readFieldsOnce(session, wants);
+  const holds = upsets === session.device.stamp.upsets || isDeepStrictEqual(read.layout, await readLayout(session));
+  return holds ? read : readFieldsOnce(session, wants);
 }
 
 function convert(device: Device, model: Model, { layout, fields }: Fields, channel: number): AnalogValue {
