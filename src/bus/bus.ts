@@ -1,9 +1,10 @@
 import { EventEmitter } from "node:events";
 import type { Clock, Timer } from "../clock";
 import { hasCode, type DconError } from "../errors";
-import { stationKey, type Station } from "../protocol/address";
+import type { Station } from "../protocol/address";
 import type { Transport } from "../transport/transport";
 import { Asker } from "./asker";
+import { isFor, type Entry } from "./entry";
 import { closedError, offlineError } from "./failures";
 import { Health, type ModuleHealth, type ModuleState, type ModuleStatistics } from "./health";
 import type { Hold, Job, Owner, Turn } from "./job";
@@ -12,7 +13,7 @@ import { Link, type LinkState } from "./link";
 import { Load } from "./load";
 import { Poller } from "./poller";
 import { Prober } from "./prober";
-import { Queue, type Entry } from "./queue";
+import { Queue } from "./queue";
 import { Ration } from "./ration";
 import { Resync } from "./resync";
 import { Scheduler } from "./scheduler";
@@ -210,8 +211,7 @@ export class Bus extends EventEmitter<BusEvents> {
     const { state } = module.statistics;
     if (this.phase === "open") this.prober.stateChanged(module);
     if (state === "offline") {
-      const needsIt = (job: Job<unknown>): boolean => !!job.whenOffline && !!job.station && stationKey(job.station) === stationKey(station);
-      this.queue.reject(({ job }) => (needsIt(job) ? offlineError(station) : undefined));
+      this.queue.reject((waiter) => (waiter.job.whenOffline && isFor(waiter, station) ? offlineError(station) : undefined));
       this.queue.thinOut(station);
     }
     this.emit("module", station, state, previous);

@@ -1,27 +1,12 @@
 import type { Clock, Timer } from "../clock";
 import { DconError } from "../errors";
-import { stationKey, type Station } from "../protocol/address";
+import type { Station } from "../protocol/address";
 import { t } from "../text";
 import { areApart, hasOff, thinOut } from "./backlog";
+import { isFor, keyOf, type Entry, type Waiter } from "./entry";
 import { unsentError } from "./failures";
 import type { Job, Lane } from "./job";
-
-export interface Waiter {
-  readonly job: Job<unknown>;
-  readonly expiresAt: number;
-  resolve(value: unknown): void;
-  reject(error: unknown): void;
-}
-
-/** One piece of work, and all who wait for its result. */
-export interface Entry {
-  readonly job: Job<unknown>;
-  readonly number: number;
-  readonly addedAt: number;
-  /** It may not run before the writes up to this number. */
-  readonly afterWrite: number;
-  waiters: Waiter[];
-}
+import { firstWrite, followsWriteToItsModule } from "./write-order";
 
 /** The first entry of each lane that could start. */
 export type Heads = Partial<Record<Lane, Entry>>;
@@ -33,7 +18,6 @@ const WRITE_BURST = 4;
 const FLOW_SHARE = 3;
 
 const isLimited = (lane: Lane): boolean => lane === "write" || lane === "read" || lane === "background";
-const keyOf = ({ job }: Entry): number | undefined => job.station && stationKey(job.station);
 
 /** The work that waits for the line, by lane. */
 export class Queue {
@@ -82,9 +66,9 @@ export class Queue {
     // The timer may not have had its chance, and a stale write must not slip out.
     if (this.expiry && this.expiry.at <= this.clock.now()) this.expire();
     const { urgent, read, poll, background } = this.lanes;
-    const write = this.firstWrite(mayStart);
+    const write = firstWrite(this.lanes.write, mayStart, this.isSilent);
     const mayRead = (entry: Entry): boolean =>
-      entry.afterWrite < (write?.number ?? Infinity) && mayStart(entry) && !this.followsWriteToItsModule(entry);
+      entry.afterWrite < (write?.number ?? Infinity) && mayStart(entry) && !followsWriteToItsModule(entry, this.lanes.write);
     return {
       urgent: urgent.find(mayStart),
       write,
@@ -137,7 +121,7 @@ export class Queue {
 
   /** Of the writes that wait for a silent module, keeps the newest for each output, offs first. */
   thinOut(station: Station): void {
-    const isIts = (entry: Entry): boolean => keyOf(entry) === stationKey(station);
+    const isIts = (entry: Entry): boolean => isFor(entry, station);
     const writes = this.lanes.write.filter(isIts).map((entry) => ({ entry, switches: entry.job.switches?.() }));
     const kept = thinOut(writes).map(({ entry }) => entry);
     const wanted = new Set(kept);
@@ -145,28 +129,6 @@ export class Queue {
     if (kept.length < writes.length)
       this.reject((_, entry) => (replaced(entry) ? unsentError(station, t`a newer write to the same output took its place`) : undefined));
     this.lanes.write = this.lanes.write.map((entry) => (isIts(entry) ? (kept.shift() ?? entry) : entry));
-  }
-
-  private firstWrite(mayStart: (entry: Entry) => boolean): Entry | undefined {
-    let heldUp: Set<number | undefined> | undefined;
-    let unitWaits = false;
-    let broadcastWaits = false;
-    for (const entry of this.lanes.write) {
-      const { station, toAllUnits } = entry.job;
-      const toUnit = station?.protocol === "modbus";
-      const outOfOrder = toAllUnits ? unitWaits || broadcastWaits : (toUnit && broadcastWaits) || (station && heldUp?.has(keyOf(entry)));
-      if (!outOfOrder && mayStart(entry)) return entry;
-      (heldUp ??= new Set()).add(keyOf(entry));
-      // A broadcast does not wait for a silent unit's writes: it ends them.
-      unitWaits ||= toUnit && !broadcastWaits && !this.isSilent(station);
-      broadcastWaits ||= toAllUnits === true;
-    }
-    return undefined;
-  }
-
-  private followsWriteToItsModule(read: Entry): boolean {
-    const isBefore = (write: Entry): boolean => write.number <= read.afterWrite && (write.job.toAllUnits || keyOf(write) === keyOf(read));
-    return read.afterWrite > 0 && this.lanes.write.some(isBefore);
   }
 
   private dropOvertaken(broadcast: Entry): void {

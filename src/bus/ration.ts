@@ -1,7 +1,7 @@
 import { stationKey, type Station } from "../protocol/address";
+import type { Entry } from "./entry";
 import type { Health } from "./health";
 import type { Job, Lane, Owner } from "./job";
-import type { Entry } from "./queue";
 
 /** Silent modules get one part in this many. With the fences, read-backs and whole waits that they cause, that is under a tenth. */
 const PARTS = 13;

@@ -1,10 +1,11 @@
 import type { Clock, Timer } from "../clock";
 import type { DconError } from "../errors";
-import { stationKey, type Station } from "../protocol/address";
+import type { Station } from "../protocol/address";
+import { isFor, type Entry } from "./entry";
 import type { Health, Standing } from "./health";
 import type { Hold, Job } from "./job";
 import type { Load } from "./load";
-import type { Entry, Queue } from "./queue";
+import type { Queue } from "./queue";
 import type { Ration, SilentEntry } from "./ration";
 
 /** What the scheduler needs of its bus. */
@@ -35,9 +36,12 @@ interface Run {
   done?: Promise<void>;
 }
 
+/** With `clears`, nothing has to go before its next risky frame. */
 type Choice =
   { readonly run: Run; readonly clears: boolean } | { readonly entry: Entry; readonly clears: boolean; readonly rationed?: true };
 
+const anyEntry = (): boolean => true;
+const entryOf = (choice: Choice): Entry => ("run" in choice ? choice.run.entry : choice.entry);
 const readsOnly = ({ lane }: Job<unknown>): boolean => lane !== "write" && lane !== "urgent";
 
 /**
@@ -119,6 +123,8 @@ export class Scheduler {
   }
 
   private choose(now: number): Choice | undefined {
+    const untroubled = this.heldUpUntil === undefined && this.runs.size === 0 && this.health.offlineCount === 0;
+    if (untroubled && now >= this.line.quietUntil()) return this.chooseInTurn(anyEntry);
     const answering = (entry: Entry): boolean => this.standingOf(entry) === "answering" && this.isFree(entry);
     const safe = this.queue.heads(answering);
     const ready = this.runs.size === 0 ? [] : [...this.runs].filter(({ paused }) => paused && paused.until <= now);
@@ -131,14 +137,15 @@ export class Scheduler {
       return entry && { entry, clears: false };
     }
     if (this.runs.size === 0 && now > (heldUpUntil ?? Infinity)) this.heldUpUntil = undefined;
-    const choice = ready[0] ? { run: ready[0], clears: true } : (this.chooseRationed(now) ?? this.chooseInTurn());
+    const notSilent = (entry: Entry): boolean => this.standingOf(entry) !== "silent" && this.isFree(entry);
+    const choice = ready[0] ? { run: ready[0], clears: true } : (this.chooseRationed(now) ?? this.chooseInTurn(notSilent));
     // Work that comes during the quiet would otherwise wait for the next frame as well. A scan's frames keep no quiet.
-    const { job } = choice ? ("run" in choice ? choice.run.entry : choice.entry) : { job: undefined };
-    return job?.station && now < this.line.quietUntil() && !this.line.isClosing() ? undefined : choice;
+    const keepsQuiet = choice !== undefined && entryOf(choice).job.station !== undefined && !this.line.isClosing();
+    return keepsQuiet && now < this.line.quietUntil() ? undefined : choice;
   }
 
-  private chooseInTurn(): Choice | undefined {
-    const entry = this.queue.choose(this.queue.heads((each) => this.standingOf(each) !== "silent" && this.isFree(each)));
+  private chooseInTurn(mayStart: (entry: Entry) => boolean): Choice | undefined {
+    const entry = this.queue.choose(this.queue.heads(mayStart));
     return entry && { entry, clears: true };
   }
 
@@ -244,8 +251,4 @@ export class Scheduler {
       isReconnecting: line.isReconnecting,
     };
   }
-}
-
-function isFor({ job }: Entry, station: Station): boolean {
-  return job.station !== undefined && stationKey(job.station) === stationKey(station);
 }

@@ -59,10 +59,13 @@ export class Sender {
     const whole = briefMs !== undefined && !hold.isClosing() && this.takeWholeWait(request);
     const brief = briefMs === undefined ? undefined : { ms: whole ? this.settings.timeoutMs : briefMs, over: hold.offerLine };
     const check = (): void => (hold.check(), onWrite?.());
-    const outcome = await this.wire.exchange(request, check, { brief, afterTentativeMs }).catch((error: unknown) => {
+    let outcome: Outcome<T>;
+    try {
+      outcome = await this.wire.exchange(request, check, { brief, afterTentativeMs });
+    } catch (error) {
       hold.ended(false);
       throw error;
-    });
+    }
     const { sentAt } = this.wire;
     const now = this.clock.now();
     if (!request.search) this.health.record(request, outcome, sentAt, now);

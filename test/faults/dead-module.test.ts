@@ -86,7 +86,7 @@ onEveryLine("a dead module", (start, protocol) => {
         const { rig, flow, tripped } = await cabinet(5, { 9: "7043" });
         await owe(rig, dead, model, count);
         await rig.clock.advance(afterMs);
-        for (const _ of range(2)) {
+        for (let count = 0; count < 2; count++) {
           const startedAt = rig.clock.now();
           await flow.stop();
           await rig.redeploy();
@@ -139,7 +139,7 @@ onEveryLine("a dead module", (start, protocol) => {
     const rig = await start(1);
     await rig.run(rig.write(1, 0, false));
     rig.sim(1).set({ online: false });
-    for (const _ of range(3)) await rig.fails(rig.write(1, 0, false), "TIMEOUT");
+    for (let count = 0; count < 3; count++) await rig.fails(rig.write(1, 0, false), "TIMEOUT");
     const ends: string[] = [];
     const stop = repeat(rig, 500, async (count) => ends.push(await endOf(rig.write(1, 0, count % 2))));
     await rig.clock.advance(10_000);
@@ -154,7 +154,7 @@ onEveryLine("a dead module", (start, protocol) => {
     for (const address of range(10)) rig.poll(address + 1, 500);
     for (const address of range(10)) rig.sim(address + 1).set({ online: address === 1 });
     await rig.clock.advance(20_000);
-    for (const _ of range(10)) {
+    for (let count = 0; count < 10; count++) {
       await rig.fails(rig.write(1, 0, false), "TIMEOUT");
       await rig.clock.advance(3700);
     }
@@ -242,7 +242,7 @@ describe("a dead module, among other kinds of work", () => {
 
   it("does not keep out others' requests with a flood of its own", async () => {
     const { rig } = await cabinet();
-    for (const _ of range(3)) await rig.run(write(rig));
+    for (let count = 0; count < 3; count++) await rig.run(write(rig));
     const flood = range(1500).map(() => endOf(writeDigital(rig.module(1), channel(0), "toggle")));
     await rig.run(writeDigital(rig.module(2), channel(1), true));
     assert.deepEqual([...new Set(await rig.run(Promise.all(flood)))].sort(), ["EXPIRED", "TIMEOUT"]);
