@@ -18,8 +18,8 @@ interface Progress {
   secondChances: number;
   /** How often the request itself has been written. */
   sent: number;
-  /** A reply to it could not be told from a late one, so it waits for those from now on. */
-  careful: boolean;
+  /** It goes without waiting for other modules' late replies, until a reply to it could not be told from one. */
+  atOnce: boolean;
   /** The worst that its own frames met, and that its fences met. */
   failure: Failure;
   obstacle: Failure;
@@ -43,10 +43,11 @@ export class Asker {
     private readonly resync: Resync,
   ) {}
 
-  async ask<T>(request: Request<T>, hold: Hold): Promise<T> {
+  /** A change does not wait for other modules' late replies: it is the acknowledgement that may then be in doubt, not the output. */
+  async ask<T>(request: Request<T>, hold: Hold, atOnce = request.effect === "set"): Promise<T> {
     this.sender.beacon?.admit(request);
     this.refuseIgnoredRead(request);
-    const progress = this.begin(request);
+    const progress = this.begin(request, atOnce);
     do {
       const sentBefore = progress.sent;
       let answer: Answer<T> | undefined;
@@ -75,13 +76,13 @@ export class Asker {
     this.health.review(request.station);
   }
 
-  private begin(request: Request<unknown>): Progress {
+  private begin(request: Request<unknown>, atOnce: boolean): Progress {
     const { retries } = this.settings;
     const once = request.search !== undefined || this.health.stateOf(request.station) === "offline";
     // With no retries, a unit of no known model gets each request once: reading may clear a register, and writing may start something.
     const unknownUnit = retries === 0 ? 0 : this.health.mayIgnoreFences(request) ? UNFENCED_SECOND_CHANCES : SECOND_CHANCES;
     const secondChances = request.mayIgnoreFences ? unknownUnit : SECOND_CHANCES;
-    return { tries: once ? 1 : 1 + retries, secondChances, sent: 0, careful: false, failure: SILENCE, obstacle: SILENCE };
+    return { tries: once ? 1 : 1 + retries, secondChances, sent: 0, atOnce, failure: SILENCE, obstacle: SILENCE };
   }
 
   private mayGoOn(request: Request<unknown>, { tries, sent }: Progress): boolean {
@@ -89,12 +90,11 @@ export class Asker {
   }
 
   private async tryOnce<T>(request: Request<T>, hold: Hold, progress: Progress): Promise<Answer<T> | undefined> {
-    // A change does not wait for other modules' late replies: it is the acknowledgement that may then be in doubt, not the output.
-    const atOnce = request.effect === "set" && !progress.careful;
+    const { atOnce } = progress;
     const risky = this.sender.isRisky(request);
     const turn = hold.giveWay(risky);
     if (turn) await turn;
-    const blind = atOnce && this.health.stateOf(request.station) === "offline";
+    const blind = atOnce && request.effect === "set" && this.health.stateOf(request.station) === "offline";
     const way = blind || this.resync.isClear(request) ? "clear" : await this.resync.clear(request, hold, atOnce);
     if (way !== "clear" && !this.goesAnyway(request, way, progress)) {
       if (way !== "unfenced") progress.obstacle = worse(progress.obstacle, way);
@@ -107,7 +107,7 @@ export class Asker {
     if (outcome.kind === "value" || outcome.kind === "refusal") return outcome;
     if (outcome.tentative && (await this.holds(request, outcome.tentative, hold))) return outcome.tentative.answer;
     progress.failure = worse(progress.failure, outcome);
-    progress.careful ||= outcome.kind === "ambiguous";
+    progress.atOnce &&= outcome.kind !== "ambiguous";
     if (outcome.kind !== "ambiguous" || progress.secondChances-- <= 0) progress.tries--;
     return undefined;
   }
@@ -130,8 +130,11 @@ export class Asker {
   private async holds<T>(request: Request<T>, { answer, repeated }: Tentative<T>, hold: Hold): Promise<boolean> {
     // A late reply to the very same request is of the right registers, and nothing newer has followed it.
     if (repeated && this.health.mayIgnoreFences(request)) return true;
-    if (answer.kind !== "value" || !request.readBack) return false;
-    return this.ask(request.readBack(), hold).catch((error: unknown) => {
+    const [usual, other] = (answer.kind === "value" && request.readBacks?.()) || [];
+    // The module's next write, which may be a pulse's switch-off, waits for this.
+    const readBack = usual && this.wire.ledger.laggardBefore(usual, this.clock.now()) ? other : usual;
+    if (!readBack) return false;
+    return this.ask(readBack, hold, true).catch((error: unknown) => {
       if (hasCode(error, "TIMEOUT", "CHECKSUM", "BAD_REPLY", "REJECTED")) return false;
       throw error;
     });

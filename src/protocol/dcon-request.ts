@@ -19,8 +19,7 @@ export interface Command<T> {
   /** Names the shape of a reply that is constant and carries its address. */
   readonly identifies?: "configuration" | "text";
   readonly bareReply?: Request<T>["bareReply"];
-  /** Tells whether this change has taken effect. */
-  readonly readBack?: () => Command<boolean>;
+  readonly readBacks?: () => Command<boolean>[];
 }
 
 const USUAL_REPLY_CHARS = 10;
@@ -59,7 +58,7 @@ function judgeBody<T>(body: string, station: Station, command: Command<T>): Verd
 
 export function dconRequest<T>(address: number, checksum: boolean, command: Command<T>): Request<T> {
   const station: Station = { protocol: "dcon", address };
-  const { readBack } = command;
+  const { readBacks } = command;
   return {
     station,
     bytes: encodeLine(command.text.charAt(0) + hex(address) + command.text.slice(1), checksum),
@@ -70,7 +69,7 @@ export function dconRequest<T>(address: number, checksum: boolean, command: Comm
     signature: command.identifies && `${address} ${command.identifies}`,
     constant: command.identifies !== undefined,
     bareReply: command.bareReply,
-    readBack: readBack && (() => dconRequest(address, checksum, readBack())),
+    readBacks: readBacks && (() => readBacks().map((read) => dconRequest(address, checksum, read))),
     fences: () => [dconRequest(address, checksum, READ_CONFIGURATION), dconRequest(address, checksum, READ_FIRMWARE)],
     judge(frame: Frame): Verdict<T> {
       if (frame.protocol !== "dcon") return { kind: "foreign" };

@@ -56,8 +56,11 @@ export interface Request<T> {
   readonly mirrored?: boolean;
   /** DCON: whether its reply is a lone `>` or `!`, `always` or `sometimes`. Such a reply passes for no other kind. */
   readonly bareReply?: "always" | "sometimes";
-  /** Tells whether this change has taken effect, for when its acknowledgement may be a late one to another request. */
-  readBack?(): Request<boolean>;
+  /**
+   * Reads that tell whether this change has taken effect, for when its acknowledgement may be a late one to another request.
+   * The first is the usual one; the second has a reply of another shape.
+   */
+  readBacks?(): Request<boolean>[];
   /** Its unit is of no known model, and may answer nothing but its own few addresses. */
   readonly mayIgnoreFences?: boolean;
   /** It is one of another request's `fences`. */

@@ -191,6 +191,29 @@ onEveryLine("a dead module", (start, protocol) => {
   });
 });
 
+describe("many dead modules, each owed a switch-off and written once a second", () => {
+  for (const [count, limitMs] of [
+    [1, 10_000],
+    [5, 10_000],
+    [16, 32_000],
+  ]) {
+    it(`have an output off within ${limitMs / 1000} s of its module's return, if there are ${count}`, async () => {
+      for (const afterMs of [30_000, 31_300, 33_900, 37_700, 44_100]) {
+        const dead = range(count).map((index) => 10 + index);
+        const rig = new Rig({ 2: "7060", ...Object.fromEntries(dead.map((address) => [address, "7060"])) });
+        await owe(rig, dead, "7060", 1);
+        new HealthyFlow(rig, 2, "7060");
+        for (const address of dead) repeat(rig, 1000, () => endOf(writeDigital(rig.module(address, "7060"), channel(1), false)));
+        await rig.clock.advance(afterMs);
+        assert.ok(anyOn(rig, [10]));
+        rig.sim(10).set({ online: true });
+        await rig.clock.advance(limitMs);
+        assert.equal(anyOn(rig, [10]), false, `on its return after ${afterMs} ms`);
+      }
+    });
+  }
+});
+
 describe("a dead module, among other kinds of work", () => {
   async function cabinet() {
     const rig = new Rig({ 1: "7060", 2: "7060", 3: "7024" });
@@ -238,6 +261,25 @@ describe("a dead module, among other kinds of work", () => {
     assert.equal(await rig.run(write(rig)), "TIMEOUT");
     await rig.fails(writeDigital(rig.module(2), channel(0), true), "TIMEOUT");
     assert.ok(rig.sent().includes("@02"), "the write was read back");
+  });
+
+  it("does not stretch a healthy one's pulse when it owes an acknowledgement, and another a reading", async () => {
+    const rig = new Rig({ 1: "7060", 2: "7060", 3: "7060" });
+    for (const address of [1, 2, 3]) await rig.run(writeDigital(rig.module(address), channel(0), false));
+    for (const address of [1, 3]) rig.sim(address).set({ online: false });
+    const edges: number[] = [];
+    rig.line.observe((event) => event.kind === "outputs" && edges.push(event.atMs));
+    for (let count = 0; count < 3; count++) await rig.run(write(rig));
+    await rig.clock.advance(10_000);
+    rig.sent();
+    void write(rig);
+    while (!rig.sent().includes("#011001")) await rig.clock.advance(5);
+    void endOf(readDigital(rig.module(3)));
+    await rig.clock.advance(200);
+    await rig.run(writeDigital(rig.module(2), channel(0), true, { lengthMs: 100 }));
+    await rig.clock.advance(2000);
+    assert.ok(rig.sent().includes("$026"), "it was read back in the other way");
+    assert.ok(edges.length === 2 && edges[1] - edges[0] <= 700, String(edges));
   });
 
   it("does not keep out others' requests with a flood of its own", async () => {

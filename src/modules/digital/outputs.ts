@@ -67,13 +67,17 @@ function readBack(spec: DigitalSpec, wanted: Wanted<boolean>): Command<boolean> 
 }
 
 async function writeDcon(session: Session, wanted: Wanted<boolean>, done: Done): Promise<void> {
+  const spec = digitalSpec(session);
   const send = async (command: Command<true>, part: Wanted<boolean>): Promise<void> => {
-    await session.dcon({ ...command, readBack: () => readBack(digitalSpec(session), part) });
+    await session.dcon({
+      ...command,
+      readBacks: () => [spec, { ...spec, commands: "plain" } as const].map((each) => readBack(each, part)),
+    });
     // Where a module in remote mode sends writes too, the `>` that we heard may have been meant for it.
     if (session.device.network.reports.remoteControlHeard) await confirm(session, part);
     for (const [channel] of named(part)) done(channel);
   };
-  const all = isWhole(wanted) && writeAll(digitalSpec(session), wanted);
+  const all = isWhole(wanted) && writeAll(spec, wanted);
   if (all) return send(all, wanted);
   for (const [channel, on] of named(wanted)) {
     await send(
