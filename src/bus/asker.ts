@@ -3,7 +3,7 @@ import { hasCode } from "../errors";
 import { UnsureRefusal, type Answer, type Request } from "../protocol/request";
 import { t } from "../text";
 import { worse, type Failure, type Patience, type Tentative } from "./exchange";
-import { failureError, heldBackError, ignoredError } from "./failures";
+import { discardedError, failureError, heldBackError, ignoredError } from "./failures";
 import type { Health } from "./health";
 import type { Hold } from "./job";
 import type { Resync, Way } from "./resync";
@@ -23,6 +23,8 @@ interface Progress {
   /** The worst that its own frames met, and that its fences met. */
   failure: Failure;
   obstacle: Failure;
+  /** Another request whose reply was owed when this one went without a fence. */
+  rival?: Request<unknown>;
 }
 
 const SECOND_CHANCES = 2;
@@ -47,7 +49,7 @@ export class Asker {
   async ask<T>(request: Request<T>, hold: Hold, atOnce = request.effect === "set"): Promise<T> {
     this.sender.beacon?.admit(request);
     this.refuseIgnoredRead(request);
-    const progress = this.begin(request, atOnce);
+    const progress = this.begin(request, hold, atOnce);
     do {
       const sentBefore = progress.sent;
       let answer: Answer<T> | undefined;
@@ -65,8 +67,9 @@ export class Asker {
       throw mayBeDone ? new UnsureRefusal(answer.error, t`an earlier try went unanswered`) : answer.error;
     } while (this.mayGoOn(request, progress));
     if (!request.search) this.health.review(request.station);
+    if (progress.rival && progress.failure.kind === "ambiguous") throw discardedError(progress.rival);
     if (progress.sent > 0) throw failureError(request, worse(progress.failure, { kind: progress.obstacle.kind }), this.settings);
-    throw heldBackError(request, progress.obstacle, this.wire.ledger.otherRival(request), this.settings);
+    throw heldBackError(request, progress.obstacle, this.wire.ledger.otherRival(request)?.request, this.settings);
   }
 
   /** One read that shows whether the module behind `request` is there. */
@@ -76,13 +79,18 @@ export class Asker {
     this.health.review(request.station);
   }
 
-  private begin(request: Request<unknown>, atOnce: boolean): Progress {
+  private begin(request: Request<unknown>, hold: Hold, atOnce: boolean): Progress {
     const { retries } = this.settings;
-    const once = request.search !== undefined || this.health.stateOf(request.station) === "offline";
+    const once = request.search !== undefined || this.expectsSilence(request, hold);
     // With no retries, a unit of no known model gets each request once: reading may clear a register, and writing may start something.
     const unknownUnit = retries === 0 ? 0 : this.health.mayIgnoreFences(request) ? UNFENCED_SECOND_CHANCES : SECOND_CHANCES;
     const secondChances = request.mayIgnoreFences ? unknownUnit : SECOND_CHANCES;
     return { tries: once ? 1 : 1 + retries, secondChances, sent: 0, atOnce, failure: SILENCE, obstacle: SILENCE };
+  }
+
+  /** A close has no time to find out. */
+  private expectsSilence({ station }: Request<unknown>, hold: Hold): boolean {
+    return this.health.isLikelySilent(station) || (hold.isClosing() && this.health.standingOf(station) !== "answering");
   }
 
   private mayGoOn(request: Request<unknown>, { tries, sent }: Progress): boolean {
@@ -94,16 +102,21 @@ export class Asker {
     const risky = this.sender.isRisky(request);
     const turn = hold.giveWay(risky);
     if (turn) await turn;
-    const blind = atOnce && request.effect === "set" && this.health.stateOf(request.station) === "offline";
+    const blind = atOnce && request.effect === "set" && this.expectsSilence(request, hold);
     const way = blind || this.resync.isClear(request) ? "clear" : await this.resync.clear(request, hold, atOnce);
     if (way !== "clear" && !this.goesAnyway(request, way, progress)) {
       if (way !== "unfenced") progress.obstacle = worse(progress.obstacle, way);
       if (way === "unfenced" || way.kind !== "ambiguous" || progress.secondChances-- <= 0) progress.tries--;
       return undefined;
     }
+    if (way === "unfenced") progress.rival ??= this.wire.ledger.otherRival(request)?.request;
     if (way !== "clear") await hold.giveWay(true);
+    const onWrite = (): void => {
+      progress.sent++;
+      hold.noteSent();
+    };
     const afterTentativeMs = this.afterTentativeMs(request, atOnce);
-    const outcome = await this.sender.send(request, hold, { afterTentativeMs, onWrite: () => void progress.sent++ });
+    const outcome = await this.sender.send(request, hold, { afterTentativeMs, onWrite });
     if (outcome.kind === "value" || outcome.kind === "refusal") return outcome;
     if (outcome.tentative && (await this.holds(request, outcome.tentative, hold))) return outcome.tentative.answer;
     progress.failure = worse(progress.failure, outcome);
@@ -114,7 +127,7 @@ export class Asker {
 
   /** Whether to send a request although no fence has cleared its way. The ledger still guards its reply. */
   private goesAnyway(request: Request<unknown>, way: Exclude<Way, "clear">, { sent, tries }: Progress): boolean {
-    if (way === "unfenced") return request.effect !== "read" || this.settings.retries > 0 || !this.wire.ledger.otherRival(request);
+    if (way === "unfenced") return request.effect !== "read" || this.settings.retries > 0 || !this.resync.holdsBack(request);
     // A module that cannot be heard may still hear, so a change goes out at least once.
     return sent === 0 && (request.effect === "set" || (request.effect === "once" && tries === 1));
   }
@@ -147,7 +160,7 @@ export class Asker {
     const { pacing } = this.wire;
     const costMs = pacing.worstCaseMs(pacing.waitMs(request), pacing.timeoutMs(request));
     // Without fences, its like are in doubt for as long as it is remembered; with no retries, they are not even sent.
-    const doubtMs = this.health.mayIgnoreFences(request) ? this.resync.memoryMs(request) * (this.settings.retries > 0 ? 2 : 10) : 0;
+    const doubtMs = this.health.mayIgnoreFences(request) ? this.resync.unfencedMemoryMs * (this.settings.retries > 0 ? 2 : 10) : 0;
     const pauseMs = Math.max(doubtMs, costMs * Math.min(2 ** ignored.singledOut, LONGEST_PAUSE));
     const leftMs = ignored.lastAt + pauseMs - this.clock.now();
     if (leftMs > 0) throw ignoredError(request, ignored.count, leftMs);

@@ -6,7 +6,7 @@ import type { Transport } from "../transport/transport";
 import { Asker } from "./asker";
 import { isFor, type Entry } from "./entry";
 import { closedError, offlineError } from "./failures";
-import { Health, type ModuleHealth, type ModuleState, type ModuleStatistics } from "./health";
+import { Health, type ModuleHealth, type ModuleState, type ModuleStatistics, type Recollection } from "./health";
 import type { Hold, Job, Owner, Turn } from "./job";
 import type { Ledger } from "./ledger";
 import { Link, type LinkState } from "./link";
@@ -38,10 +38,12 @@ export interface BusStatistics {
 /** The port outlasts its last user by this long, so that redeploying that one node does not reopen it. */
 const LINGER_MS = 2000;
 
-/** How much longer a reply is waited for once its node, or the bus, has stopped. */
+/** How much longer a reply is waited for once its node, or the bus, has stopped, unless its module usually takes longer. */
 export const LAST_WAIT_MS = 400;
 /** From the start of a close: how long modules that do not answer, or a link that is not up, are still tried; and any at all. */
 const CLOSE_MS = { silent: 700, any: 10_000 };
+/** In a close, a module that was not offline is given up only after so many frames without a reply. */
+const CLOSE_SILENCES = 2;
 
 /** One line, one frame at a time. It knows no command. */
 export class Bus extends EventEmitter<BusEvents> {
@@ -59,6 +61,7 @@ export class Bus extends EventEmitter<BusEvents> {
   private readonly self: Owner = { closed: false };
   /** `stopping`: only urgent jobs run. `ending`: and only for modules that answer. */
   private phase: "open" | "stopping" | "ending" | "closed" = "open";
+  private timeoutsAtStop = new Map<ModuleHealth, number>();
   private deadline: Timer | undefined;
   private users = 0;
   private linger: Timer | undefined;
@@ -68,13 +71,14 @@ export class Bus extends EventEmitter<BusEvents> {
     readonly settings: BusSettings,
     readonly clock: Clock,
     ledger: Ledger,
+    recalled: Recollection,
   ) {
     super();
     this.setMaxListeners(0);
     this.wire = new Wire(settings, clock, ledger);
     this.link = new Link(transport, clock, { data: (chunk) => this.wire.receive(chunk), changed: (state) => this.linkChanged(state) });
-    this.health = new Health((module, previous) => this.moduleChanged(module, previous));
-    this.queue = new Queue(clock, settings.maxWaitMs, (station) => this.health.stateOf(station) === "offline");
+    this.health = new Health((module, previous) => this.moduleChanged(module, previous), recalled);
+    this.queue = new Queue(clock, settings.maxWaitMs, (station) => this.health.isSilent(station));
     this.sender = new Sender(settings, clock, this.wire, this.health);
     const resync = new Resync(settings, clock, ledger, this.health, this.sender, transport.failsSilently);
     this.asker = new Asker(settings, clock, this.wire, this.health, this.sender, resync);
@@ -86,7 +90,7 @@ export class Bus extends EventEmitter<BusEvents> {
     this.scheduler = new Scheduler(clock, this.queue, this.health, this.ration, this.load, {
       isUp: () => this.link.state.kind === "up",
       isReconnecting: () => this.link.state.kind === "connecting",
-      isClosing: () => this.phase !== "open",
+      isClosing: () => this.isClosing,
       quietUntil: () => this.wire.pacing.lateUntil,
       objection: (entry) => this.objection(entry),
       work: (entry, hold) => this.work(entry, hold),
@@ -116,12 +120,17 @@ export class Bus extends EventEmitter<BusEvents> {
     if (state.kind === "down") return Promise.reject(state.error);
     this.ration.noteDemand(job, this.clock.now());
     const { station, whenOffline, share } = job;
-    if (!station || !whenOffline || this.health.stateOf(station) !== "offline") return this.enqueue(job);
+    if (!station || this.health.stateOf(station) !== "offline" || job.owner === this.self) return this.enqueue(job);
     this.prober.want(station);
+    if (!whenOffline) return this.enqueue(job);
     if (whenOffline === "fail" || !this.prober.admitsTrial(station, share?.key ?? "")) return Promise.reject(offlineError(station));
     return this.enqueue(job).catch((error: unknown) => {
       throw hasCode(error, "TIMEOUT", "EXPIRED") && this.health.stateOf(station) === "offline" ? offlineError(station) : error;
     });
+  }
+
+  get isClosing(): boolean {
+    return this.phase !== "open";
   }
 
   /** Fails all that `owner` has waiting, and sends nothing more for it. */
@@ -136,7 +145,8 @@ export class Bus extends EventEmitter<BusEvents> {
     this.phase = "stopping";
     this.linger?.cancel();
     this.prober.suspend();
-    this.wire.endWaitWithin(LAST_WAIT_MS);
+    this.timeoutsAtStop = new Map(this.health.all.map((module) => [module, module.statistics.timeouts]));
+    this.endWaitSoon();
     this.sweep();
     this.deadline = this.clock.after(CLOSE_MS.silent, () => {
       this.enterPhase("ending");
@@ -166,15 +176,22 @@ export class Bus extends EventEmitter<BusEvents> {
 
   private enterPhase(phase: "ending" | "closed"): void {
     this.phase = phase;
-    this.sweep(0);
+    this.sweep();
   }
 
   /** Ends the jobs that are over. */
-  private sweep(lastWaitMs = LAST_WAIT_MS): void {
+  private sweep(): void {
     this.queue.reject(({ job }) => (this.isOver(job) ? closedError() : undefined));
     this.scheduler.abort((entry) => this.objection(entry));
     const { current } = this.scheduler;
-    if (current && this.objection(current)) this.wire.endWaitWithin(lastWaitMs);
+    if (!current || !this.objection(current)) return;
+    if (this.phase === "closed" || (this.phase === "ending" && current.job.lane === "urgent")) this.wire.endWaitWithin(0);
+    else this.endWaitSoon();
+  }
+
+  private endWaitSoon(): void {
+    const station = this.scheduler.current?.job.station;
+    this.wire.endWaitWithin(Math.max(LAST_WAIT_MS, (station && this.sender.usualMs({ station })) ?? 0));
   }
 
   private objection({ waiters }: Entry): DconError | undefined {
@@ -185,8 +202,13 @@ export class Bus extends EventEmitter<BusEvents> {
     const { phase } = this;
     if (owner.closed || phase === "closed") return true;
     if (phase === "open") return false;
-    const reachable = this.link.state.kind === "up" && (!station || this.health.standingOf(station) === "answering");
-    return lane !== "urgent" || (phase === "ending" && !reachable);
+    return lane !== "urgent" || (phase === "ending" && (this.link.state.kind !== "up" || (!!station && this.isGivenUp(station))));
+  }
+
+  private isGivenUp(station: Station): boolean {
+    const module = this.health.find(station);
+    if (!module || module.misses === 0) return false;
+    return this.health.isSilent(station) || module.statistics.timeouts - (this.timeoutsAtStop.get(module) ?? 0) >= CLOSE_SILENCES;
   }
 
   private linkChanged(state: LinkState): void {

@@ -48,6 +48,8 @@ function beginsReply(bytes: Buffer, { head, station }: Request<unknown>): boolea
 export class Exchange<T> {
   /** Its reply has come, though with a wrong checksum. */
   spent = false;
+  /** Its wait has been shortened because its job is over. */
+  abandoned = false;
   private failure: Failure = { kind: "silence" };
   private tentative: Tentative<T> | undefined;
   private timer: Timer;
@@ -78,8 +80,9 @@ export class Exchange<T> {
     this.end(result);
   }
 
-  endWithin(delayMs: number): void {
-    if (!this.over && this.clock.now() + delayMs < this.endsAt) this.endIn(delayMs);
+  abandonWithin(delayMs: number): void {
+    this.abandoned = true;
+    this.endWithin(delayMs);
   }
 
   /** A frame that is not the answer. */
@@ -109,6 +112,10 @@ export class Exchange<T> {
     const hit = head !== undefined && bytes.length === replyBytes && (bytes[0] === head[0] || bytes[1] === head[1]);
     this.tentative = undefined;
     this.failure = worse(this.failure, { kind: hit ? "bad-checksum" : beginsReply(bytes, this.request) ? "misshapen" : "noise" });
+  }
+
+  private endWithin(delayMs: number): void {
+    if (!this.over && this.clock.now() + delayMs < this.endsAt) this.endIn(delayMs);
   }
 
   private endIn(delayMs: number): void {

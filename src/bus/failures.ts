@@ -65,6 +65,12 @@ export function heldBackError(
   return new DconError(code, t`${text}. Nothing else was sent`);
 }
 
+/** For a request whose reply could not be told from a late one to this earlier request. */
+export function discardedError({ station, what }: Request<unknown>): DconError {
+  const cause = t`${showStation(station)} did not answer an earlier request to ${what}`;
+  return new DconError("TIMEOUT", t`${cause}, so its reply to this one was discarded: it could be the late one. Check start and count`);
+}
+
 export function ignoredError({ station, what }: Request<unknown>, count: number, leftMs: number): DconError {
   const module = showStation(station);
   const hint = station.protocol === "dcon" ? t`Check that the model has this command` : t`Check start, count and numbering`;

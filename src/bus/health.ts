@@ -1,11 +1,14 @@
 import { stationKey, type Station } from "../protocol/address";
 import type { Request } from "../protocol/request";
-import type { Outcome } from "./exchange";
+import type { Failure, Outcome } from "./exchange";
 import { UnansweredRequests, type Ignored } from "./ignored";
 
 export type ModuleState = "unknown" | "online" | "offline";
 
-/** What a frame to a module is likely to meet. `doubtful`: it has never been heard, or missed its last frame. */
+/**
+ * What a frame to a module is likely to meet. `doubtful`: it has never been heard, or missed its last frame. `silent`: it is
+ * offline, or nothing that it says is of any use.
+ */
 export type Standing = "answering" | "doubtful" | "silent";
 
 export interface ModuleStatistics extends Station {
@@ -21,6 +24,8 @@ export interface ModuleHealth {
   readonly statistics: ModuleStatistics;
   /** Exchanges in a row that met silence. */
   silences: number;
+  /** Exchanges in a row with no usable reply, silences included. */
+  misses: number;
   /** Exchanges that failed in any way, ever, but for requests that it is known to ignore. */
   faults: number;
   heardAt: number;
@@ -37,24 +42,40 @@ export interface ModuleHealth {
 
 /** More than one request's tries by default, so that a line which only loses a frame now and then takes no module offline. */
 const SILENCES_TO_OFFLINE = 3;
+/** Noise garbles a few replies in a row more often than it wipes them out. */
+const MISSES_TO_SILENT = 6;
+
+/** What a line's previous bus last saw of each module, by station key. It decides only the order and the length of first frames. */
+export type Recollection = ReadonlyMap<number, { readonly answered: boolean; readonly roundTripMs: number | null }>;
 
 /** Which modules answer, apart from whether the link is up. */
 export class Health {
   private readonly modules = new Map<number, ModuleHealth>();
-  private readonly offline = new Map<number, Station>();
+  private readonly silent = new Map<number, Station>();
 
-  constructor(private readonly changed: (module: ModuleHealth, previous: ModuleState) => void) {}
+  constructor(
+    private readonly changed: (module: ModuleHealth, previous: ModuleState) => void,
+    private readonly recalled: Recollection,
+  ) {}
+
+  get recollection(): Recollection {
+    const seen = [...this.modules].filter(([, { misses }]) => misses !== 1);
+    const entries = seen.map(
+      ([key, { misses, statistics }]) => [key, { answered: misses === 0, roundTripMs: this.roundTripMs(statistics) }] as const,
+    );
+    return new Map([...[...this.recalled].filter(([key]) => !this.modules.has(key)), ...entries]);
+  }
 
   get all(): ModuleHealth[] {
     return [...this.modules.values()];
   }
 
-  get offlineCount(): number {
-    return this.offline.size;
+  get silentCount(): number {
+    return this.silent.size;
   }
 
-  get offlineStations(): Station[] {
-    return [...this.offline.values()];
+  get silentStations(): Station[] {
+    return [...this.silent.values()];
   }
 
   /** Those that did not answer their last frame. */
@@ -71,14 +92,28 @@ export class Health {
   }
 
   standingOf(station: Station): Standing {
-    const module = this.find(station);
-    if (module?.statistics.state === "offline") return "silent";
-    return module?.statistics.state === "online" && module.silences === 0 ? "answering" : "doubtful";
+    const key = stationKey(station);
+    const module = this.modules.get(key);
+    if (!module) return this.recalled.get(key)?.answered ? "answering" : "doubtful";
+    if (this.silent.has(key)) return "silent";
+    return module.statistics.state === "online" && module.misses === 0 ? "answering" : "doubtful";
+  }
+
+  isSilent(station: Station): boolean {
+    return this.silent.has(stationKey(station));
+  }
+
+  /** It is silent, or was so for the line's previous bus and has not been heard since. */
+  isLikelySilent(station: Station): boolean {
+    return this.isSilent(station) || (this.recalled.get(stationKey(station))?.answered === false && this.stateOf(station) === "unknown");
+  }
+
+  roundTripMs(station: Station): number | null {
+    return this.find(station)?.statistics.roundTripMs ?? this.recalled.get(stationKey(station))?.roundTripMs ?? null;
   }
 
   ignores(request: Request<unknown>): Ignored | undefined {
-    const module = this.find(request.station);
-    return module?.statistics.state === "offline" ? undefined : module?.unanswered.ignored(request);
+    return this.isSilent(request.station) ? undefined : this.find(request.station)?.unanswered.ignored(request);
   }
 
   /** Whether nothing shows that the unit behind `request` answers fences. */
@@ -88,31 +123,24 @@ export class Health {
 
   forget(station: Station): void {
     this.modules.delete(stationKey(station));
-    this.offline.delete(stationKey(station));
+    this.silent.delete(stationKey(station));
   }
 
   record(request: Request<unknown>, outcome: Outcome<unknown>, sentAt: number, now: number): void {
     const { kind } = outcome;
-    const module = this.moduleFor(request);
+    const module = this.moduleFor(request, now);
     const { statistics } = module;
     if (!request.isFence) module.request = request;
     statistics.exchanges++;
-    const failed = kind !== "value" && kind !== "refusal" && kind !== "ambiguous";
-    if (failed && !module.unanswered.ignored(request)) module.faults++;
-    if (kind === "silence" || kind === "noise") {
-      statistics.timeouts++;
-      if (this.tellsOfModule(module, request, now)) module.silences++;
-    } else if (kind === "bad-checksum") {
-      statistics.checksumErrors++;
-    } else if (kind !== "misshapen") {
-      const repliedAt = kind !== "ambiguous" ? now : outcome.tentative?.repeated && outcome.tentative.at;
-      if (repliedAt) statistics.roundTripMs = 0.75 * (statistics.roundTripMs ?? repliedAt - sentAt) + 0.25 * (repliedAt - sentAt);
-      module.silences = 0;
-      module.heardAt = now;
-      module.late = false;
-      this.noteAnswered(module, request);
-      this.enter(module, "online");
-    }
+    if (kind !== "value" && kind !== "refusal" && kind !== "ambiguous") return this.recordFailure(module, request, kind, now);
+    const repliedAt = kind !== "ambiguous" ? now : outcome.tentative?.repeated && outcome.tentative.at;
+    if (repliedAt) statistics.roundTripMs = 0.75 * (statistics.roundTripMs ?? repliedAt - sentAt) + 0.25 * (repliedAt - sentAt);
+    module.silences = module.misses = 0;
+    module.heardAt = now;
+    module.late = false;
+    this.noteAnswered(module, request);
+    if (this.silent.delete(stationKey(statistics))) module.unanswered.forgive();
+    this.enter(module, "online");
   }
 
   recordLate(request: Request<unknown>): void {
@@ -125,7 +153,21 @@ export class Health {
   /** A request has used up its tries. */
   review(station: Station): void {
     const module = this.find(station);
-    if (module && module.silences >= SILENCES_TO_OFFLINE) this.enter(module, "offline");
+    if (!module) return;
+    const offline = module.silences >= SILENCES_TO_OFFLINE;
+    if (offline || module.misses >= MISSES_TO_SILENT) this.silent.set(stationKey(station), module.request.station);
+    if (offline) this.enter(module, "offline");
+  }
+
+  private recordFailure(module: ModuleHealth, request: Request<unknown>, kind: Failure["kind"], now: number): void {
+    if (!module.unanswered.ignored(request)) module.faults++;
+    if (kind === "bad-checksum") module.statistics.checksumErrors++;
+    if (kind === "silence" || kind === "noise") {
+      module.statistics.timeouts++;
+      if (!this.tellsOfModule(module, request, now)) return;
+      module.silences++;
+    }
+    module.misses++;
   }
 
   private noteAnswered(module: ModuleHealth, request: Request<unknown>): void {
@@ -149,18 +191,18 @@ export class Health {
     const previous = module.statistics.state;
     if (state === previous) return;
     module.statistics.state = state;
-    if (state === "offline") this.offline.set(stationKey(module.statistics), module.request.station);
-    else if (this.offline.delete(stationKey(module.statistics))) module.unanswered.forgive();
     this.changed(module, previous);
   }
 
-  private moduleFor(request: Request<unknown>): ModuleHealth {
+  private moduleFor(request: Request<unknown>, now: number): ModuleHealth {
     let module = this.find(request.station);
     if (!module) {
+      // One more silence confirms what the previous bus found.
+      const silences = this.isLikelySilent(request.station) ? SILENCES_TO_OFFLINE - 1 : 0;
       module = {
         statistics: { ...request.station, state: "unknown", roundTripMs: null, exchanges: 0, timeouts: 0, checksumErrors: 0 },
-        ...{ silences: 0, faults: 0, heardAt: -Infinity, late: false, answersFences: false, fenceMissedAt: -Infinity },
-        wholeWaitAt: -Infinity,
+        ...{ silences, misses: silences, faults: 0, heardAt: -Infinity, late: false, answersFences: false, fenceMissedAt: -Infinity },
+        wholeWaitAt: now,
         unanswered: new UnansweredRequests(),
         request,
       };

@@ -33,7 +33,7 @@ export interface Job<T> {
   readonly station?: Station;
   /** While the module is offline: `fail` at once with nothing sent, or do so but for a `trial` now and then. Default: wait for its share. */
   readonly whenOffline?: "fail" | "trial";
-  /** It is one read, so other jobs may have its module between its tries. */
+  /** It is one read whose reply identifies itself, so other jobs may have its module between its tries. */
   readonly oneRead?: boolean;
   /**
    * Present on a job that does nothing but switch outputs. It may have a module that a read has left waiting. Where the
@@ -51,10 +51,12 @@ export interface Job<T> {
 export interface Hold {
   /** Throws if the job is no longer wanted. */
   check(): void;
+  /** A request of its own, and not just a fence, has gone out. */
+  noteSent(): void;
   /** Before a frame, `risky` if it may well go unanswered. Gives a promise if other work has to go first. */
   giveWay(risky: boolean): Promise<void> | undefined;
-  /** Leaves the line to others for so long. With `rationed`, the time counts as a silent module's. */
-  pause(delayMs: number, rationed: boolean): Promise<void>;
+  /** Leaves the line to others for so long. `forSilent` if it is a silent module's late reply that is waited for. */
+  pause(delayMs: number, forSilent: boolean): Promise<void>;
   /** The current wait may be ended with `cut` from now on, as soon as other work wants the line. */
   offerLine(cut: () => void): void;
   /** After each frame's wait. If the frame was `rationed`, that is how long it kept others from the line. */

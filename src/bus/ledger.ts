@@ -11,7 +11,10 @@ interface Entry {
   readonly maybeAnswered: boolean;
   /** The time of the silence that it is owed for: its own, or if `maybeAnswered` the latest of its module. */
   owedSince: number;
+  readonly sentAt: number;
 }
+
+export type Owed = Pick<Entry, "request" | "sentAt">;
 
 /** Another module whose late reply could still pass for a request's own. */
 export interface Laggard {
@@ -59,7 +62,7 @@ export class Ledger {
     return this.entries.map((entry) => entry.request);
   }
 
-  add(request: Request<unknown>, slowUntil: number, maybeAnswered: boolean): void {
+  add(request: Request<unknown>, sentAt: number, slowUntil: number, maybeAnswered: boolean): void {
     if (!maybeAnswered && !request.isFence) this.noteSilence(request, slowUntil);
     const last = this.entries.at(-1);
     // Modbus entries are forgotten one by one, so each keeps its own time.
@@ -68,7 +71,7 @@ export class Ledger {
       last.slowUntil = slowUntil;
     } else {
       const owedSince = (maybeAnswered ? this.silentAt.get(stationKey(request.station)) : undefined) ?? slowUntil;
-      this.entries.push({ request, count: 1, slowUntil, maybeAnswered, owedSince });
+      this.entries.push({ request, count: 1, slowUntil, maybeAnswered, owedSince, sentAt });
     }
     const overflowed = this.entries.length > MOST_ENTRIES && this.entries.shift() !== undefined;
     if (overflowed || (request.signature === undefined && !maybeAnswered)) this.doubt();
@@ -105,9 +108,9 @@ export class Ledger {
     return this.entries.some((entry) => rivals(entry.request, request));
   }
 
-  /** An owed request, other than `request` itself, whose reply could pass for its own. */
-  otherRival(request: Request<unknown>): Request<unknown> | undefined {
-    return this.requests.find((older) => rivals(older, request) && !older.bytes.equals(request.bytes));
+  /** The oldest owed request, other than `request` itself, whose reply could pass for its own. */
+  otherRival(request: Request<unknown>): Owed | undefined {
+    return this.entries.find((entry) => rivals(entry.request, request) && !entry.request.bytes.equals(request.bytes));
   }
 
   /** Whether the reply to `request` could not be told from a late one that a fence to its own module would rule out. */
@@ -135,11 +138,9 @@ export class Ledger {
   }
 
   /** Some Modbus units ignore every address but their own few, fences included, and would otherwise never be trusted again. */
-  forgetModbus(now: number, memoryMs: (request: Request<unknown>) => number): void {
+  forgetModbus(now: number, memoryMs: (owed: Owed) => number): void {
     if (this.entries.length === 0) return;
-    this.entries = this.entries.filter(
-      ({ request, owedSince }) => request.station.protocol !== "modbus" || now - owedSince <= memoryMs(request),
-    );
+    this.entries = this.entries.filter((entry) => entry.request.station.protocol !== "modbus" || now - entry.owedSince <= memoryMs(entry));
   }
 
   private noteSilence(request: Request<unknown>, at: number): void {

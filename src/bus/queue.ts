@@ -2,7 +2,7 @@ import type { Clock, Timer } from "../clock";
 import { DconError } from "../errors";
 import type { Station } from "../protocol/address";
 import { t } from "../text";
-import { areApart, hasOff, thinOut } from "./backlog";
+import { admit, areApart, hasOff, hasOn } from "./backlog";
 import { isFor, keyOf, type Entry, type Waiter } from "./entry";
 import { unsentError } from "./failures";
 import type { Job, Lane } from "./job";
@@ -57,7 +57,7 @@ export class Queue {
       this.entryFor(job).waiters.push({ job, expiresAt, resolve: resolve as Waiter["resolve"], reject });
       if (isLimited(job.lane)) this.size++;
       if (expires && !this.expiry) this.expireAt(expiresAt);
-      if (job.switches && job.station && this.isSilent(job.station)) this.thinOut(job.station);
+      if (job.lane === "write" && job.station && this.isSilent(job.station) && job.switches?.()) this.thinOut(job.station, true);
     });
   }
 
@@ -119,11 +119,15 @@ export class Queue {
     if (this.size === 0) this.expireAt(Infinity);
   }
 
-  /** Of the writes that wait for a silent module, keeps the newest for each output, offs first. */
-  thinOut(station: Station): void {
-    const isIts = (entry: Entry): boolean => isFor(entry, station);
-    const writes = this.lanes.write.filter(isIts).map((entry) => ({ entry, switches: entry.job.switches?.() }));
-    const kept = thinOut(writes).map(({ entry }) => entry);
+  /** Of the writes that wait for a silent module, keeps the newest for each output, offs first. `lastOnly` if the rest is so already. */
+  thinOut(station: Station, lastOnly = false): void {
+    const isIts = (entry: Entry): boolean => isFor(entry, station) || (station.protocol === "modbus" && entry.job.toAllUnits === true);
+    const writes = this.lanes.write.filter(isIts).map((entry) => ({ entry, switches: entry.job.station && entry.job.switches?.() }));
+    const first = lastOnly ? writes.length - 1 : 0;
+    const kept = writes
+      .slice(first)
+      .reduce((waiting, write) => admit(waiting, write), writes.slice(0, first))
+      .map(({ entry }) => entry);
     const wanted = new Set(kept);
     const replaced = (entry: Entry): boolean => entry.job.lane === "write" && isIts(entry) && !wanted.has(entry);
     if (kept.length < writes.length)
@@ -183,7 +187,7 @@ export class Queue {
         if (silentWrite && hasOff(switches?.())) offDropped.add(keyOf(entry));
         return errorFor(waiter.job);
       }
-      const passes = silentWrite && offDropped.has(keyOf(entry)) && [...(switches?.()?.values() ?? [])].includes(true);
+      const passes = silentWrite && offDropped.has(keyOf(entry)) && hasOn(switches?.());
       return passes ? unsentError(station, t`an off that had to go first could not be sent in time`) : undefined;
     });
   }

@@ -22,14 +22,27 @@ export type SilentEntry = Entry & { readonly job: { readonly station: Station } 
 
 const isPressed = ({ addedAt, waiters }: Entry, now: number): boolean => waiters.some(({ expiresAt }) => now - addedAt >= expiresAt - now);
 
+/** Time that was used, and is paid for by a pause. Times that overlap count once. */
+class Account {
+  paidAt = -Infinity;
+  private spentUntil = -Infinity;
+
+  spend(from: number, to: number, longestPauseMs: number): void {
+    const start = Math.max(from, this.spentUntil);
+    if (to <= start) return;
+    this.spentUntil = to;
+    this.paidAt = Math.min(Math.max(this.paidAt, start) + PARTS * (to - start), to + longestPauseMs);
+  }
+}
+
 /** The share of the line that all silent modules get together, and whose turn it is among them. */
 export class Ration {
   private readonly demands = new Map<number, Demand>();
   private readonly served = new Map<number, Partial<Record<Lane | "any", number>>>();
   private turns = 0;
   private lastWasPressed = false;
-  private spentUntil = -Infinity;
-  private pausedUntil = -Infinity;
+  private readonly frames = new Account();
+  private readonly doubts = new Account();
 
   constructor(
     private readonly health: Health,
@@ -45,18 +58,15 @@ export class Ration {
     if (lane === "poll") demand.poller = owner;
   }
 
-  /** When the next job for a silent module may start. */
-  opensAt(now: number): number {
-    return this.pausedUntil > now && this.isWanted(now) ? this.pausedUntil : now;
+  /** When the next job for a silent module may start. One whose late reply would leave others in doubt may have to wait longer. */
+  opensAt(now: number, leavesDoubt: boolean): number {
+    const at = Math.max(this.frames.paidAt, leavesDoubt ? this.doubts.paidAt : now);
+    return at > now && this.isWanted(now) ? at : now;
   }
 
-  /** Others were kept from the line between these times. */
-  spend(from: number, to: number): void {
-    const start = Math.max(from, this.spentUntil);
-    if (to <= start || !this.isWanted(from)) return;
-    this.spentUntil = to;
-    const pausedUntil = Math.max(this.pausedUntil, start) + PARTS * (to - start);
-    this.pausedUntil = Math.min(pausedUntil, to + Math.max(LONGEST_PAUSE_MS, 2 * PARTS * this.timeoutMs));
+  /** Between these times a silent module's frame kept the line, or a job waited for the `doubts` about its late reply to pass. */
+  spend(on: "frames" | "doubts", from: number, to: number): void {
+    if (this.isWanted(from)) this[on].spend(from, to, Math.max(LONGEST_PAUSE_MS, 2 * PARTS * this.timeoutMs));
   }
 
   /**
@@ -78,7 +88,7 @@ export class Ration {
   private isWanted(now: number): boolean {
     for (const { station, at, poller } of this.demands.values()) {
       const active = now - at < DEMAND_MS || poller?.closed === false;
-      if (active && !(station && this.health.stateOf(station) === "offline")) return true;
+      if (active && !(station && this.health.isSilent(station))) return true;
     }
     return false;
   }

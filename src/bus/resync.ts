@@ -3,7 +3,7 @@ import type { Request } from "../protocol/request";
 import type { Failure } from "./exchange";
 import type { Health } from "./health";
 import type { Hold } from "./job";
-import type { Laggard, Ledger } from "./ledger";
+import type { Laggard, Ledger, Owed } from "./ledger";
 import { LEAST_BRIEF_MS, type Sender } from "./sender";
 import type { BusSettings } from "./settings";
 
@@ -31,11 +31,17 @@ export class Resync {
     private readonly linkCanStall: boolean,
   ) {}
 
-  /** The short memory is only for units that give no other way to be sure. */
-  readonly memoryMs = (request: Request<unknown>): number => {
-    const { leastMs, timeouts } = MEMORY[!this.linkCanStall && this.health.mayIgnoreFences(request) ? "serial" : "long"];
-    return Math.max(leastMs, timeouts * this.settings.timeoutMs);
-  };
+  /** How long a request to a unit without fences is remembered, if the unit answers others meanwhile. */
+  get unfencedMemoryMs(): number {
+    return this.spanMs(this.linkCanStall ? "long" : "serial");
+  }
+
+  /** Whether sending a read to a unit without fences would only waste its value, as the reply would go to another request. */
+  holdsBack(request: Request<unknown>): boolean {
+    const rival = this.ledger.otherRival(request);
+    // In the end one is sent all the same, for only a reply can show that the port has not stalled.
+    return rival !== undefined && (this.linkCanStall || this.clock.now() - rival.sentAt < this.unfencedMemoryMs);
+  }
 
   isClear(request: Request<unknown>): boolean {
     return !this.needsFence(request) && !this.ledger.laggardBefore(request, this.clock.now());
@@ -68,11 +74,21 @@ export class Resync {
     return outcome.kind === "value" || outcome.kind === "refusal" || outcome.kind === "ambiguous" ? undefined : outcome;
   }
 
+  private spanMs(memory: keyof typeof MEMORY): number {
+    return Math.max(MEMORY[memory].leastMs, MEMORY[memory].timeouts * this.settings.timeoutMs);
+  }
+
+  /** The short memory is only for a unit that gives no other way to be sure, and has been heard since. */
+  private readonly memoryMs = ({ request, sentAt }: Owed): number => {
+    const heardSince = (this.health.find(request.station)?.heardAt ?? -Infinity) > sentAt;
+    return heardSince && this.health.mayIgnoreFences(request) ? this.unfencedMemoryMs : this.spanMs("long");
+  };
+
   private needsFence(request: Request<unknown>): boolean {
     const now = this.clock.now();
     this.ledger.forgetModbus(now, this.memoryMs);
     // An anonymous request that goes unanswered holds up its like on every module. A fence holds up nothing.
-    const mayBeGone = request.signature === undefined && (this.health.find(request.station)?.silences ?? 0) > 0;
+    const mayBeGone = request.signature === undefined && (this.health.find(request.station)?.misses ?? 0) > 0;
     return mayBeGone || this.ledger.needsFence(request, now);
   }
 
@@ -83,7 +99,7 @@ export class Resync {
 
   /** A module answers in order, so a fence to a slow one flushes it out at once. One that ignores that too is given its time. */
   private async outwait({ request, slowUntil, asked }: Laggard, hold: Hold): Promise<void> {
-    const silent = this.health.stateOf(request.station) === "offline";
+    const silent = this.health.isSilent(request.station);
     if (asked || silent) return hold.pause(slowUntil - this.clock.now(), silent);
     await (hold.giveWay(true) ?? this.fence({ ...request, search: undefined }, hold));
   }

@@ -28,6 +28,8 @@ interface Run {
   cleared: boolean;
   /** One of its frames went unanswered, so any that follows is risky. */
   missed: boolean;
+  /** It has sent a request of its own. */
+  begun: boolean;
   heldMs: number;
   /** Once set, it sends nothing more. */
   error?: DconError;
@@ -123,7 +125,7 @@ export class Scheduler {
   }
 
   private choose(now: number): Choice | undefined {
-    const untroubled = this.heldUpUntil === undefined && this.runs.size === 0 && this.health.offlineCount === 0;
+    const untroubled = this.heldUpUntil === undefined && this.runs.size === 0 && this.health.silentCount === 0;
     if (untroubled && now >= this.line.quietUntil()) return this.chooseInTurn(anyEntry);
     const answering = (entry: Entry): boolean => this.standingOf(entry) === "answering" && this.isFree(entry);
     const safe = this.queue.heads(answering);
@@ -138,7 +140,10 @@ export class Scheduler {
     }
     if (this.runs.size === 0 && now > (heldUpUntil ?? Infinity)) this.heldUpUntil = undefined;
     const notSilent = (entry: Entry): boolean => this.standingOf(entry) !== "silent" && this.isFree(entry);
-    const choice = ready[0] ? { run: ready[0], clears: true } : (this.chooseRationed(now) ?? this.chooseInTurn(notSilent));
+    // A module that has had no frame yet is likelier to answer than one that has missed its last.
+    const untried = (entry: Entry): boolean => !!entry.job.station && !this.health.find(entry.job.station) && this.isFree(entry);
+    const retry = ready[0] && { run: ready[0], clears: true };
+    const choice = this.chooseInTurn(untried) ?? retry ?? this.chooseRationed(now) ?? this.chooseInTurn(notSilent);
     // Work that comes during the quiet would otherwise wait for the next frame as well. A scan's frames keep no quiet.
     const keepsQuiet = choice !== undefined && entryOf(choice).job.station !== undefined && !this.line.isClosing();
     return keepsQuiet && now < this.line.quietUntil() ? undefined : choice;
@@ -151,10 +156,11 @@ export class Scheduler {
 
   private chooseRationed(now: number): Choice | undefined {
     if (!this.isRationOpen(now)) return undefined;
-    // Their frames would give a job that is waiting out a late reply another one to wait for.
-    if ([...this.runs].some(({ paused }) => paused && paused.until > now)) return undefined;
-    const heads = this.health.offlineStations.flatMap((station) =>
-      Object.values(this.queue.heads((entry) => isFor(entry, station) && this.isFree(entry))),
+    // An anonymous frame would give a job that is waiting out a late reply another one to wait for.
+    const doubtAllowed = this.isRationOpen(now, true) && ![...this.runs].some(({ paused }) => paused && paused.until > now);
+    const mayStart = (entry: Entry): boolean => (doubtAllowed || entry.job.oneRead === true) && this.isFree(entry);
+    const heads = this.health.silentStations.flatMap((station) =>
+      Object.values(this.queue.heads((entry) => isFor(entry, station) && mayStart(entry))),
     );
     const entry = this.ration.choose(
       heads.filter((each): each is SilentEntry => each !== undefined),
@@ -163,8 +169,8 @@ export class Scheduler {
     return entry && { entry, clears: true, rationed: true };
   }
 
-  private isRationOpen(now: number): boolean {
-    return this.health.offlineCount > 0 && (this.ration.opensAt(now) <= now || this.line.isClosing());
+  private isRationOpen(now: number, leavesDoubt = false): boolean {
+    return this.health.silentCount > 0 && (this.ration.opensAt(now, leavesDoubt) <= now || this.line.isClosing());
   }
 
   /** A scan's frames are likely to go unanswered too. */
@@ -176,7 +182,10 @@ export class Scheduler {
   private isFree({ job }: Entry): boolean {
     if (this.runs.size === 0) return true;
     if (job.toAllUnits) return [...this.runs].every(({ entry }) => entry.job.station?.protocol !== "modbus" || readsOnly(entry.job));
-    const admits = ({ entry: { job: running } }: Run): boolean => running.oneRead === true || (readsOnly(running) && !!job.switches);
+    const admits = ({ entry: { job: running }, begun }: Run): boolean => {
+      const mayBePassed = readsOnly(running) || (job.lane === "urgent" && running.lane === "write" && !begun);
+      return running.oneRead === true || (job.switches !== undefined && mayBePassed);
+    };
     return !job.station || this.runsOn(job.station).every(admits);
   }
 
@@ -186,14 +195,19 @@ export class Scheduler {
 
   private sleep(now: number): void {
     if (!this.line.isUp() || (this.runs.size === 0 && this.queue.isEmpty)) return;
-    const times = [this.line.quietUntil(), this.ration.opensAt(now), ...[...this.runs].map(({ paused }) => paused?.until ?? now)];
+    const times = [
+      this.line.quietUntil(),
+      this.ration.opensAt(now, false),
+      this.ration.opensAt(now, true),
+      ...[...this.runs].map(({ paused }) => paused?.until ?? now),
+    ];
     const nextAt = Math.min(...times.filter((time) => time > now));
     if (nextAt < Infinity) this.timer = this.clock.after(nextAt - now, () => this.dispatch());
   }
 
   private start(entry: Entry, cleared: boolean, rationed = false): void {
     const { station, lane } = entry.job;
-    const run: Run = { entry, cleared, missed: false, heldMs: 0 };
+    const run: Run = { entry, cleared, missed: false, begun: false, heldMs: 0 };
     this.queue.take(entry, !rationed);
     if (rationed && station) this.ration.noteServed(entry, station, this.clock.now());
     this.runs.add(run);
@@ -227,10 +241,11 @@ export class Scheduler {
       });
     return {
       check,
+      noteSent: () => void (run.begun = true),
       giveWay: (risky) => ((risky || run.missed) && !run.cleared && this.heldUpUntil !== undefined ? pause(-Infinity, true) : undefined),
-      pause: (delayMs, rationed) => {
+      pause: (delayMs, forSilent) => {
         const now = this.clock.now();
-        if (rationed) this.ration.spend(now, now + delayMs);
+        if (forSilent) this.ration.spend("doubts", now, now + delayMs);
         return pause(now + delayMs, false);
       },
       offerLine: (cut) => {
@@ -245,7 +260,7 @@ export class Scheduler {
         run.cleared = false;
         run.missed = true;
         this.heldUpUntil = Math.max(this.clock.now(), line.quietUntil());
-        if (rationed) this.ration.spend(rationed.from, rationed.to);
+        if (rationed) this.ration.spend("frames", rationed.from, rationed.to);
       },
       isClosing: line.isClosing,
       isReconnecting: line.isReconnecting,

@@ -45,16 +45,16 @@ export class Sender {
   }
 
   /** The time in which the module usually answers, with a margin. Nothing if it has never been timed. */
-  usualMs({ station }: Request<unknown>): number | undefined {
-    const roundTripMs = this.health.find(station)?.statistics.roundTripMs ?? undefined;
-    return roundTripMs === undefined ? undefined : this.withMargin(roundTripMs);
+  usualMs({ station }: Pick<Request<unknown>, "station">): number | undefined {
+    const roundTripMs = this.health.roundTripMs(station);
+    return roundTripMs === null ? undefined : this.withMargin(roundTripMs);
   }
 
   async send<T>(request: Request<T>, hold: Hold, { afterTentativeMs, onWrite }: SendOptions = {}): Promise<Outcome<T>> {
     const { pacing } = this.wire;
     hold.check();
     if (this.beacon) await this.sendBeacon(pacing.worstCaseMs(pacing.waitMs(request), pacing.timeoutMs(request)));
-    const silent = !request.search && this.health.stateOf(request.station) === "offline";
+    const silent = !request.search && this.health.isLikelySilent(request.station);
     const briefMs = this.briefMs(request, silent, hold.isClosing());
     const whole = briefMs !== undefined && !hold.isClosing() && this.takeWholeWait(request);
     const brief = briefMs === undefined ? undefined : { ms: whole ? this.settings.timeoutMs : briefMs, over: hold.offerLine };
@@ -72,8 +72,8 @@ export class Sender {
     // A wait for a second reply keeps the line as an unanswered frame does.
     const answered =
       outcome.kind === "value" || outcome.kind === "refusal" || (outcome.tentative && afterTentativeMs?.(outcome.tentative) === 0);
-    const module = !answered && (whole || !brief) && this.health.find(request.station);
-    if (module) module.wholeWaitAt = now;
+    const module = answered ? undefined : this.health.find(request.station);
+    if (module && (whole || !brief)) module.wholeWaitAt = now;
     // Beyond the brief wait the line was anyone's for the asking. The rare whole wait is outside the ration, or writes would expire.
     const heldUntil = briefMs === undefined ? pacing.lateUntil : Math.min(now, sentAt + pacing.exchangeMs(request) + briefMs);
     hold.ended(!answered, silent && !answered ? { from: sentAt, to: heldUntil } : undefined);
@@ -90,7 +90,7 @@ export class Sender {
     const module = this.health.find(request.station);
     if (!closing) {
       const unlikely = silent || (request.effect !== "read" && this.health.ignores(request) !== undefined);
-      if (!unlikely || !module || module.late) return undefined;
+      if (!unlikely || module?.late) return undefined;
     }
     // For a module that was never heard, the quickest of the others shows what the link itself takes.
     const others = this.health.all.flatMap(({ statistics }) => statistics.roundTripMs ?? []);
@@ -99,7 +99,7 @@ export class Sender {
 
   private takeWholeWait({ station }: Request<unknown>): boolean {
     const now = this.clock.now();
-    const itsTurnAt = (this.health.find(station)?.wholeWaitAt ?? now) + WHOLE_WAIT_SPACING_MS * this.health.offlineCount;
+    const itsTurnAt = (this.health.find(station)?.wholeWaitAt ?? Infinity) + WHOLE_WAIT_SPACING_MS * this.health.silentCount;
     if (now < Math.max(itsTurnAt, this.wholeWaitAt + WHOLE_WAIT_SPACING_MS)) return false;
     this.wholeWaitAt = now;
     return true;

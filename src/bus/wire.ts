@@ -103,9 +103,9 @@ export class Wire {
     });
   }
 
-  /** Gives the reply that is being waited for, if any, no more than `delayMs` to come. */
+  /** Gives the reply that is being waited for, if any, no more than `delayMs` to come, and no quiet after that. */
   endWaitWithin(delayMs: number): void {
-    this.current?.endWithin(delayMs);
+    this.current?.abandonWithin(delayMs);
   }
 
   async broadcast(broadcast: Broadcast): Promise<void> {
@@ -173,12 +173,12 @@ export class Wire {
     });
   }
 
-  private giveUp<T>({ request, spent }: Exchange<T>, maybeAnswered: boolean, { brief, afterTentativeMs }: Patience): void {
+  private giveUp<T>({ request, spent, abandoned }: Exchange<T>, maybeAnswered: boolean, { brief, afterTentativeMs }: Patience): void {
     const now = this.clock.now();
     const timedOutAt = Math.max(now, this.sentAt + this.pacing.waitMs(request));
-    if (!spent) this.ledger.add(request, timedOutAt + SLOW_TIMEOUTS * this.pacing.timeoutMs(request), maybeAnswered);
+    if (!spent) this.ledger.add(request, this.sentAt, timedOutAt + SLOW_TIMEOUTS * this.pacing.timeoutMs(request), maybeAnswered);
     if (maybeAnswered && afterTentativeMs !== undefined) return this.pacing.answered();
-    if (!brief) this.pacing.timedOut(request, now);
+    if (!brief && !abandoned) this.pacing.timedOut(request, now);
     this.traffic.add(now, "silence", NO_BYTES, () => t`no usable reply to: ${request.what}`, request.station.protocol, request.station);
   }
 
@@ -214,7 +214,7 @@ export class Wire {
       return this.discard(frame, t`may be a late reply to: ${late.request.what}`);
     }
     // If the reply may be the older request's, then this one's is still owed.
-    if (late) this.ledger.add(request, now, true);
+    if (late) this.ledger.add(request, this.sentAt, now, true);
     else this.receiver.caughtUp();
     this.ledger.settle(request, !late, now);
     this.pacing.answered();

@@ -1,4 +1,5 @@
 import { Bus } from "../bus/bus";
+import type { Recollection } from "../bus/health";
 import { Ledger } from "../bus/ledger";
 import type { BusSettings } from "../bus/settings";
 import type { Clock } from "../clock";
@@ -10,11 +11,15 @@ import { Reports } from "./reports";
 import { Feeder } from "./watchdog/feeder";
 import { Watchdog } from "./watchdog/watchdog";
 
-/** What a line's next bus must know after a redeploy: replies that may still come, and outputs still to switch off. It is live. */
+/** What a line's next bus must know after a redeploy: replies that may still come, who answers, and outputs still to switch off. */
 export interface Handover {
+  readonly settings: BusSettings;
   readonly ledger: Ledger;
+  readonly modules: Recollection;
   readonly switchOffs: readonly OwedSwitchOff[];
 }
+
+const DECIDE_WHO_ANSWERS = ["baudRate", "parity", "stopBits", "checksum", "timeoutMs"] as const;
 
 /** A module that was out of reach may have been swapped or set up anew. */
 function loseSightOf(device: Device | undefined): void {
@@ -32,7 +37,8 @@ export class Network {
   private readonly byStation = new Map<number, Device>();
 
   constructor(transport: Transport, settings: BusSettings, clock: Clock, handover?: Handover) {
-    this.bus = new Bus(transport, settings, clock, handover?.ledger ?? new Ledger());
+    const asBefore = handover && DECIDE_WHO_ANSWERS.every((key) => handover.settings[key] === settings[key]);
+    this.bus = new Bus(transport, settings, clock, handover?.ledger ?? new Ledger(), asBefore ? handover.modules : new Map());
     this.feeder = new Feeder(this.bus);
     this.reports = this.bus.wire.eavesdropper = new Reports(this);
     this.bus.on("module", (station, state, previous) => {
@@ -42,9 +48,14 @@ export class Network {
     this.bus.on("link", ({ kind }) => {
       if (kind === "down" || kind === "idle") this.devices.forEach(loseSightOf);
     });
+    const { wire, health } = this.bus;
     const switchOffs = (): OwedSwitchOff[] => this.devices.flatMap((device) => device.part(Pulses).switchOffs);
     this.handover = {
-      ledger: this.bus.wire.ledger,
+      settings,
+      ledger: wire.ledger,
+      get modules() {
+        return health.recollection;
+      },
       get switchOffs() {
         return switchOffs();
       },

@@ -81,12 +81,14 @@ export async function sendRaw(network: Network, owner: Owner, payload: unknown):
     owner,
     station: { protocol: "dcon", address },
     work(turn) {
-      for (const device of touched.map((each) => network.device({ protocol: "dcon", address: each }))) {
-        device.forget();
-        if (UPSETS_WATCHDOG.test(text)) device.part(Watchdog).doubt();
-        if (device.station.address !== address) device.part(Tallies).replaced();
-      }
-      return keepingTotals(network.device({ protocol: "dcon", address }), turn, rawCommand(text));
+      const forget = (): void => {
+        for (const device of touched.map((each) => network.device({ protocol: "dcon", address: each }))) {
+          device.forget();
+          if (UPSETS_WATCHDOG.test(text)) device.part(Watchdog).doubt();
+          if (device.station.address !== address) device.part(Tallies).replaced();
+        }
+      };
+      return keepingTotals(network.device({ protocol: "dcon", address }), turn, rawCommand(text)).finally(forget);
     },
   });
   return { address, reply };

@@ -99,6 +99,10 @@ export class Session {
 
   async verify(): Promise<void> {
     if (this.trusted || this.model.protocol === "modbus") return;
+    const { station, network, verified } = this.device;
+    // In a close, a module that has missed a frame gets few more, and they are spent on its switch-offs.
+    const noTimeToAsk = network.bus.isClosing && network.bus.health.standingOf(station) !== "answering";
+    if (this.insistent && noTimeToAsk && verified?.name === this.model.name) return;
     try {
       await this.configuration();
     } catch (error) {

@@ -92,7 +92,10 @@ onEveryLine("a dead module", (start, protocol) => {
           await rig.redeploy();
           assert.ok(rig.clock.now() - startedAt <= 2000, `the close took ${rig.clock.now() - startedAt} ms`);
           flow.start();
+          const restartedAt = rig.clock.now();
           await rig.clock.advance(8000);
+          const { share } = flow.figuresSince(restartedAt);
+          assert.ok(share >= (afterMs > 10_000 ? 0.9 : 0.5), `kept ${share} of its polls after the deploy`);
         }
         assert.ok(anyOn(rig, dead));
         for (const address of dead) rig.sim(address).set({ online: true });
@@ -133,6 +136,23 @@ onEveryLine("a dead module", (start, protocol) => {
     await rig.clock.advance(30_000);
     stop();
     assert.ok(polls.length / 30 >= 0.9 * aloneEachSecond, `${polls.length / 30} of ${aloneEachSecond} polls a second`);
+  });
+
+  it("is rationed like a silent one if all that it says is garbled, and works again when that ends", async () => {
+    const rig = await start(2, { checksum: true }, { [WATCHED]: "7050" });
+    const flow = new HealthyFlow(rig, 2, protocol.model, dcon ? 2 : WATCHED);
+    const polls = rig.poll(1, 500);
+    const stop = repeat(rig, 1000, () => endOf(rig.write(1, 0, false)));
+    await rig.clock.advance(1500);
+    const mend = rig.line.faults.often(1, { kind: "flip-bit", bit: dcon ? 9 : 33 }, /^(.01|01 )/);
+    await rig.clock.advance(35_000);
+    assertCarriesOn(flow, 6500);
+    assert.match(String(polls.at(-1)), /CHECKSUM|BAD_REPLY/);
+    mend();
+    await rig.clock.advance(5000);
+    assert.equal(polls.at(-1), 1);
+    stop();
+    await flow.stop();
   });
 
   it("has every write tried on a line that nobody else wants", async () => {
@@ -274,13 +294,44 @@ describe("a dead module, among other kinds of work", () => {
     rig.sent();
     void write(rig);
     while (!rig.sent().includes("#011001")) await rig.clock.advance(5);
+    await rig.run(readDigital(rig.module(2)));
     void endOf(readDigital(rig.module(3)));
     await rig.clock.advance(200);
     await rig.run(writeDigital(rig.module(2), channel(0), true, { lengthMs: 100 }));
     await rig.clock.advance(2000);
-    assert.ok(rig.sent().includes("$026"), "it was read back in the other way");
+    const sent = rig.sent();
+    assert.ok(sent.includes("@03") && sent.includes("$026"), `it was not read back in the other way: ${sent}`);
     assert.ok(edges.length === 2 && edges[1] - edges[0] <= 700, String(edges));
   });
+
+  it("does not stretch a healthy one's pulse by a raw command that waits for its late reply", async () => {
+    const { rig } = await cabinet();
+    const edges: number[] = [];
+    rig.line.observe((event) => event.kind === "outputs" && event.outputs[3] !== (edges.length % 2 === 1) && edges.push(event.atMs));
+    repeat(rig, 1000, () => write(rig));
+    for (let count = 0; count < 40; count++) {
+      await rig.clock.advance(1370);
+      await rig.run(writeDigital(rig.module(2), channel(3), true, { lengthMs: 100 }));
+      await rig.run(sendRaw(rig.network, { closed: false }, "$026"));
+    }
+    const lengths = edges.flatMap((at, index) => (index % 2 === 1 ? at - edges[index - 1] : []));
+    assert.ok(lengths.length >= 39 && Math.max(...lengths) <= 700, String(lengths.map(Math.round)));
+  });
+
+  for (const timeoutMs of [300, 1000]) {
+    it(`is switched off within 10 s of its return while raw commands wait for its late replies, with a timeout of ${timeoutMs} ms`, async () => {
+      for (const afterMs of [40_000, 47_000, 54_000]) {
+        const rig = new Rig({ 1: "7060", 2: "7060", 3: "7060", 4: "7060" }, { timeoutMs });
+        await owe(rig, [1, 3, 4], "7060", 1);
+        repeat(rig, 1000, () => endOf(sendRaw(rig.network, { closed: false }, "$026")));
+        await rig.clock.advance(afterMs);
+        assert.ok(anyOn(rig, [1]));
+        rig.sim(1).set({ online: true });
+        await rig.clock.advance(10_000);
+        assert.equal(anyOn(rig, [1]), false);
+      }
+    });
+  }
 
   it("does not keep out others' requests with a flood of its own", async () => {
     const { rig } = await cabinet();

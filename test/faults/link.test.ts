@@ -70,6 +70,27 @@ onEveryLine("link", (start, protocol, link) => {
     assert.deepEqual(switchOffs, []);
   });
 
+  for (const timeoutMs of [300, 1000, 3000]) {
+    it(`switches every pulse off in a close that comes just as a reply is lost, with a timeout of ${timeoutMs} ms`, async () => {
+      const rig = await start(2, { timeoutMs });
+      for (const index of [0, 1, 2, 3]) await rig.run(rig.write(1, index, true, 60_000));
+      rig.line.faults.once({ kind: "lose-reply" });
+      void rig.read(1).catch(() => undefined);
+      await rig.clock.advance(30);
+      assert.ok((await rig.redeploy()) < 2000);
+      assert.equal(toMask(rig.sim(1).outputs), 0);
+    });
+  }
+
+  it("switches every pulse off in a close, on a module that takes 450 ms to answer", async () => {
+    const rig = await start(2, { timeoutMs: 1000 });
+    rig.line.faults.often(1, { kind: "delay", ms: 450 });
+    for (const index of [0, 1, 2, 3]) await rig.run(rig.write(1, index, true, 60_000));
+    void rig.read(1).catch(() => undefined);
+    await rig.clock.advance(10);
+    assert.deepEqual([(await rig.run(rig.network.close())).switchOffs, toMask(rig.sim(1).outputs)], [[], 0]);
+  });
+
   it("switches off a pulse whose switch-on was still unacknowledged at the stop", async () => {
     const rig = await start();
     rig.line.faults.once({ kind: "lose-reply" }, protocol.write);

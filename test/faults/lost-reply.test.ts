@@ -101,10 +101,12 @@ for (const link of ["serial", "tcp"] as const) {
       assert.doesNotMatch(message, /256/);
       assert.ok(!rig.sent().includes(READ_256));
       await rig.clock.advance(link === "serial" ? 4000 : 31_000);
+      if (link === "serial")
+        await rig.fails(WORDS.read(rig.unit(1), 3, 256, 1), "TIMEOUT", /from 257, so its reply to this one was discarded/);
       assert.deepEqual(await rig.run(WORDS.read(rig.unit(1), 3, 256, 1)), [28000]);
     });
 
-    for (const lateMs of [400, 900, 1500, 2000, 2600]) {
+    for (const lateMs of [400, 900, 1500, 2600, 4300, 4700, 6000, 8000, 10_200, 25_000]) {
       it(`never gives one register's reply, ${lateMs} ms late, for another's`, async () => {
         const rig = new Scripted({}, {}, link);
         // The link holds every reply back until then.
@@ -113,7 +115,7 @@ for (const link of ["serial", "tcp"] as const) {
           if (reply) rig.line.say(reply, Math.max(5, lateMs - rig.clock.now()));
         };
         const [first, second] = [poll(rig, 256, 100), poll(rig, 257, 100)];
-        await rig.clock.advance(60_000);
+        await rig.clock.advance(lateMs + 45_000);
         assert.deepEqual([[...new Set(values(first))], [...new Set(values(second))]], [[28000], [7]]);
         assert.deepEqual([first.at(-1)!.value, second.at(-1)!.value], [28000, 7]);
       });

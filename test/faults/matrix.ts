@@ -24,7 +24,7 @@ function actions(rig: Rig, { model }: Protocol) {
     setInputs,
     state,
     read,
-    write: (address: number, index: number, value: unknown, pulseMs = 0) =>
+    write: (address: number, index: number | "all", value: unknown, pulseMs = 0) =>
       writeDigital(rig.module(address, model), channel(index), value, { lengthMs: pulseMs }),
     /** Collects what a polling node would get: a value or an error code. */
     poll(address: number, intervalMs: number) {

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { COIL_CELLS, registerCells } from "../../src/modules/modbus";
-import { endOf } from "./cabinet";
+import { endOf, repeat } from "./cabinet";
 import { onEveryLine, PROTOCOLS } from "./matrix";
 
 const WORDS = registerCells({ dataType: "uint16", order: "ABCD" });
@@ -43,6 +43,26 @@ onEveryLine("writes to a silent module", (start, protocol) => {
     rig.mend();
     assert.deepEqual(await rig.run(ends), ["EXPIRED", "done", "done"]);
     assert.deepEqual([...new Set(rig.switched())], ["0 off", "1 on"]);
+  });
+
+  for (const [title, between] of Object.entries({ "a write with an on and an off": { 1: true, 2: false }, "a toggle": { 1: "toggle" } })) {
+    it(`keeps an off that is repeated ahead of ${title}`, async () => {
+      const rig = await mute(undefined, (each) => each.run(each.write(1, 0, true)));
+      const together: boolean[] = [];
+      rig.line.observe((event) => event.kind === "outputs" && together.push(event.outputs[0] && event.outputs[1]));
+      const ends = Promise.all([rig.write(1, 0, false), rig.write(1, "all", between), rig.write(1, 0, false)].map(endOf));
+      rig.mend();
+      await rig.run(ends);
+      assert.deepEqual([together.includes(true), rig.sim(1).outputs], [false, [false, true, false, false]]);
+    });
+  }
+
+  it("gets round to every output when offs are repeated for all", async () => {
+    const rig = await mute({ maxWaitMs: 5000 }, (each) => each.run(each.write(1, "all", 15)));
+    const stop = repeat(rig, 1000, () => [0, 1, 2, 3].map((index) => endOf(rig.write(1, index, false))));
+    await rig.clock.advance(15_000);
+    stop();
+    assert.deepEqual(rig.sim(1).outputs, [false, false, false, false]);
   });
 
   it("lets no on pass an off that expires unsent", async () => {

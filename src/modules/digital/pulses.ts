@@ -170,12 +170,23 @@ export class Pulses {
         failure = error;
         for (const pulse of this.due) this.noteFailure(pulse, error);
       }
-    } while (ran && this.due[0]?.tries === 0);
+    } while (ran && (this.due[0]?.tries === 0 || this.isLastChance(failure)));
     this.attempt = undefined;
     if (this.stopped || this.due.length === 0) return;
     // While the link is down a try costs nothing, and the first moment that it is back matters.
     const backOffMs = !ran || hasCode(failure, "NOT_CONNECTED") ? FIRST_RETRY_MS : FIRST_RETRY_MS * ++this.failures;
     this.retryTimer = bus.clock.after(Math.min(backOffMs, LONGEST_RETRY_MS), () => void this.switchOff());
+  }
+
+  /** In a close there is no later try. The bus ends this, by its deadline or by finding the module offline. */
+  private isLastChance(failure: unknown): boolean {
+    const { bus } = this.device.network;
+    return (
+      bus.isClosing &&
+      this.due.length > 0 &&
+      hasCode(failure, "TIMEOUT", "CHECKSUM", "BAD_REPLY") &&
+      !bus.health.isSilent(this.device.station)
+    );
   }
 
   /** Throws, with the rest untried, as soon as the module fails to answer. */
