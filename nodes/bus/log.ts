@@ -1,6 +1,6 @@
 import type { Bus } from "../../src/bus/bus";
 import { offlineError } from "../../src/bus/failures";
-import type { LinkState } from "../../src/bus/link";
+import { SHORTEST_USEFUL_MS, type LinkState } from "../../src/bus/link";
 import { channelLabel } from "../../src/catalog/labels";
 import type { Timer } from "../../src/clock";
 import type { OwedSwitchOff } from "../../src/modules/digital/pulses";
@@ -10,7 +10,7 @@ import type { BusNode } from "../common/host";
 
 type Log = (good: boolean, text: Text) => void;
 
-/** A connection that ends sooner does not count as the link being back. */
+/** Once connections have ended as soon as they stood, one must last this long to count as the link being back. */
 const STEADY_MS = 2000;
 
 /** One line going down and one coming back, however many requests or connections fail in between. */
@@ -30,9 +30,9 @@ function logLink(bus: Bus, log: Log): void {
     steady?.cancel();
     if (state.kind === "idle") down = flapping = false;
     if (state.kind === "down") {
-      if (!down) log(false, state.error.text);
+      if (!down) log(false, ((previous.kind === "connecting" && previous.after) || state.error).text);
       down = true;
-      flapping ||= bus.clock.now() - upAt < STEADY_MS;
+      flapping ||= bus.clock.now() - upAt < SHORTEST_USEFUL_MS;
     }
     if (state.kind === "up") {
       upAt = bus.clock.now();

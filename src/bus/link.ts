@@ -18,7 +18,7 @@ export interface LinkEvents {
 
 const RETRY_MS = 1000;
 /** A gateway that closes a connection sooner is turning us away, and is not tried again at once. */
-const SHORTEST_USEFUL_MS = 100;
+export const SHORTEST_USEFUL_MS = 100;
 /** A port whose driver hangs in an open is closed when that returns, but is not waited for. */
 const LONGEST_STOP_MS = 600;
 
