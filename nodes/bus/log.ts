@@ -32,7 +32,7 @@ function logLink(bus: Bus, log: Log): void {
     if (state.kind === "down") {
       if (!down) log(false, ((previous.kind === "connecting" && previous.after) || state.error).text);
       down = true;
-      flapping ||= bus.clock.now() - upAt < SHORTEST_USEFUL_MS;
+      flapping ||= bus.clock.now() - upAt < SHORTEST_USEFUL_MS && bus.health.all.every(({ heardAt }) => heardAt < upAt);
     }
     if (state.kind === "up") {
       upAt = bus.clock.now();
