@@ -232,6 +232,30 @@ describe("the sidebar panel, under a changed admin root", () => {
     assert.match(await panel.root.locator(".dcon-advice").innerText(), /A\/B wiring[^]*Baud rate[^]*9600[^]*Checksum[^]*Address[^]*INIT\*/);
   });
 
+  for (const [language, overloaded, named] of [
+    ["en-US", "raise the baud rate", "modules at 2 (02h), 4 (04h) do not answer"],
+    ["zh-CN", "提高波特率", "地址 2 (02h), 4 (04h) 的模块没有响应"],
+  ] as const) {
+    it(`in ${language}, names the silent modules in its advice when polls are slowed down`, async () => {
+      const poll = (address: number, type: string) => ({
+        id: `poll${address}`,
+        z: "tab",
+        x: 200,
+        y: 60 * address,
+        type,
+        bus: "line",
+        address,
+        interval: 10,
+      });
+      await red.deploy([...flows(), poll(1, "dcon-dio-read"), poll(2, "dcon-analog-read"), poll(4, "dcon-dio-read")]);
+      await edit(language);
+      await panel.open(1);
+      await panel.root.getByText(overloaded).waitFor();
+      for (const address of [2, 4]) module(address).set({ online: false });
+      await panel.root.getByText(named).waitFor();
+    });
+  }
+
   it("polls only while the card, the tab and the page are in sight, and locks again after a deploy", async () => {
     await edit();
     await panel.scan(1, 7);
