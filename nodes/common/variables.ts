@@ -54,10 +54,11 @@ function isEmptyNumber(name: string, [nearest, ...outer]: Saved[][]): boolean {
 
 /** Node-RED fills in a field that is one variable before the node sees it, so an empty one looks like a blank field. */
 export function emptyVariables(RED: NodeAPI, config: Placed): (key: string) => string | undefined {
+  let saved: Map<unknown, Saved> | undefined;
   return (key) => {
     const value = config[key];
     if (value === undefined || !(isBlank(value) || value === 0)) return undefined;
-    const saved = savedFlows(RED);
+    saved ??= savedFlows(RED);
     const path = config._path?.split("/") ?? [config.id];
     // The nodes of a subflow that was installed as a package are in no flow file.
     const own = saved.get(config._alias ?? config.id) ?? config._flow?.flow?.nodes?.[config.id] ?? config._flow?.flow?.configs?.[config.id];

@@ -1,6 +1,6 @@
 import type { Clock } from "../clock";
-import { hasCode } from "../errors";
-import { UnsureRefusal, type Answer, type Request } from "../protocol/request";
+import { hasCode, tolerate } from "../errors";
+import { isAnswer, UnsureRefusal, type Answer, type Request } from "../protocol/request";
 import { t } from "../text";
 import { worse, type Failure, type Patience, type Tentative } from "./exchange";
 import { discardedError, failureError, heldBackError, ignoredError } from "./failures";
@@ -117,7 +117,7 @@ export class Asker {
     };
     const afterTentativeMs = this.afterTentativeMs(request, atOnce);
     const outcome = await this.sender.send(request, hold, { afterTentativeMs, onWrite });
-    if (outcome.kind === "value" || outcome.kind === "refusal") return outcome;
+    if (isAnswer(outcome)) return outcome;
     if (outcome.tentative && (await this.holds(request, outcome.tentative, hold))) return outcome.tentative.answer;
     progress.failure = worse(progress.failure, outcome);
     progress.atOnce &&= outcome.kind !== "ambiguous";
@@ -147,10 +147,7 @@ export class Asker {
     // The module's next write, which may be a pulse's switch-off, waits for this.
     const readBack = usual && this.wire.ledger.laggardBefore(usual, this.clock.now()) ? other : usual;
     if (!readBack) return false;
-    return this.ask(readBack, hold, true).catch((error: unknown) => {
-      if (hasCode(error, "TIMEOUT", "CHECKSUM", "BAD_REPLY", "REJECTED")) return false;
-      throw error;
-    });
+    return (await this.ask(readBack, hold, true).catch(tolerate("TIMEOUT", "CHECKSUM", "BAD_REPLY", "REJECTED"))) ?? false;
   }
 
   /** A read that its module leaves unanswered, while it answers others, costs those others a timeout each time. */

@@ -26,8 +26,7 @@ function placeToInherit(waiting: readonly Write[], switches: Switches): number |
 }
 
 /** Whether `later` writes set all of its outputs anew, with nothing before that which relies on one of its offs. */
-function isReplaced({ switches }: Write, later: readonly Write[]): boolean {
-  if (!switches) return false;
+function isReplaced(switches: Switches, later: readonly Write[]): boolean {
   const left = new Map(switches);
   let onBefore = false;
   for (const next of later) {
@@ -53,5 +52,5 @@ export function admit<T extends Write>(waiting: readonly T[], write: T): T[] {
   const others = inherited === undefined ? waiting : waiting.toSpliced(inherited, 1);
   const staysAhead = (other: T): boolean => rankOf(other) <= rankOf(write) || !areApart(other.switches, switches);
   const all = others.toSpliced(others.slice(0, inherited).findLastIndex(staysAhead) + 1, 0, write);
-  return all.filter((each, index) => !each.switches || !isReplaced(each, all.slice(index + 1)));
+  return all.filter((each, index) => !each.switches || !isReplaced(each.switches, all.slice(index + 1)));
 }

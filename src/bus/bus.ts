@@ -78,7 +78,7 @@ export class Bus extends EventEmitter<BusEvents> {
     this.wire = new Wire(settings, clock, ledger);
     this.link = new Link(transport, clock, { data: (chunk) => this.wire.receive(chunk), changed: (state) => this.linkChanged(state) });
     this.health = new Health((module, previous) => this.moduleChanged(module, previous), recalled);
-    this.queue = new Queue(clock, settings.maxWaitMs, (station) => this.health.isSilent(station));
+    this.queue = new Queue(clock, settings.maxWaitMs, this.health);
     this.sender = new Sender(settings, clock, this.wire, this.health);
     const resync = new Resync(settings, clock, ledger, this.health, this.sender, transport.failsSilently);
     this.asker = new Asker(settings, clock, this.wire, this.health, this.sender, resync);

@@ -5,6 +5,7 @@ import { t } from "../text";
 import { admit, areApart, hasOff, hasOn } from "./backlog";
 import { isFor, keyOf, type Entry, type Waiter } from "./entry";
 import { unsentError } from "./failures";
+import type { Health } from "./health";
 import type { Job, Lane } from "./job";
 import { firstWrite, followsWriteToItsModule } from "./write-order";
 
@@ -34,12 +35,8 @@ export class Queue {
   constructor(
     private readonly clock: Clock,
     private readonly maxWaitMs: number,
-    private readonly isSilent: (station: Station) => boolean,
+    private readonly health: Pick<Health, "isSilent" | "silentCount">,
   ) {}
-
-  get entries(): Entry[] {
-    return Object.values(this.lanes).flat();
-  }
 
   get isEmpty(): boolean {
     return this.size === 0 && this.lanes.urgent.length === 0 && this.lanes.poll.length === 0;
@@ -57,7 +54,7 @@ export class Queue {
       this.entryFor(job).waiters.push({ job, expiresAt, resolve: resolve as Waiter["resolve"], reject });
       if (isLimited(job.lane)) this.size++;
       if (expires && !this.expiry) this.expireAt(expiresAt);
-      if (job.lane === "write" && job.station && this.isSilent(job.station) && job.switches?.()) this.thinOut(job.station, true);
+      if (job.lane === "write" && job.station && this.health.isSilent(job.station) && job.switches?.()) this.thinOut(job.station, true);
     });
   }
 
@@ -66,7 +63,7 @@ export class Queue {
     // The timer may not have had its chance, and a stale write must not slip out.
     if (this.expiry && this.expiry.at <= this.clock.now()) this.expire();
     const { urgent, read, poll, background } = this.lanes;
-    const write = firstWrite(this.lanes.write, mayStart, this.isSilent);
+    const write = firstWrite(this.lanes.write, mayStart, this.health);
     const mayRead = (entry: Entry): boolean =>
       entry.afterWrite < (write?.number ?? Infinity) && mayStart(entry) && !followsWriteToItsModule(entry, this.lanes.write);
     return {
@@ -87,13 +84,13 @@ export class Queue {
 
   /** With `inTurn`, it was the one that `choose` gave. */
   take(entry: Entry, inTurn: boolean): void {
-    const { lane, station, toAllUnits } = entry.job;
+    const { lane, toAllUnits } = entry.job;
     this.lanes[lane].splice(this.lanes[lane].indexOf(entry), 1);
     if (inTurn && lane !== "urgent") this.writeStreak = lane === "write" ? this.writeStreak + 1 : 0;
     if (inTurn && (lane === "read" || lane === "poll")) this.pollsFirst = lane === "read";
     this.unshare(entry);
     for (const waiter of entry.waiters) if (isLimited(waiter.job.lane)) this.size--;
-    if (toAllUnits && !station) this.dropOvertaken(entry);
+    if (toAllUnits) this.dropOvertaken(entry);
   }
 
   ranInBackground(durationMs: number): void {
@@ -145,7 +142,8 @@ export class Queue {
 
   /** What piles up for a silent module must not keep out the work for others. */
   private makeRoom(): boolean {
-    const oldest = [...this.lanes.write, ...this.lanes.read].find(({ job }) => job.station && this.isSilent(job.station));
+    if (this.health.silentCount === 0) return false;
+    const oldest = [...this.lanes.write, ...this.lanes.read].find(({ job }) => job.station && this.health.isSilent(job.station));
     const station = oldest?.job.station;
     if (station)
       this.drop(
@@ -182,7 +180,7 @@ export class Queue {
     const offDropped = new Set<number | undefined>();
     this.reject((waiter, entry) => {
       const { station, switches, lane } = entry.job;
-      const silentWrite = lane === "write" && station !== undefined && this.isSilent(station);
+      const silentWrite = lane === "write" && station !== undefined && this.health.isSilent(station);
       if (isDropped(waiter, entry)) {
         if (silentWrite && hasOff(switches?.())) offDropped.add(keyOf(entry));
         return errorFor(waiter.job);
@@ -202,13 +200,14 @@ export class Queue {
     this.drop(
       ({ expiresAt }) => expiresAt <= now,
       ({ station }) =>
-        station && this.isSilent(station)
+        station && this.health.isSilent(station)
           ? unsentError(station, t`it waited over ${this.maxWaitMs} ms for the small share of the line that silent modules get`)
           : new DconError(
               "EXPIRED",
               t`The request waited over ${this.maxWaitMs} ms for the line and was not sent. Send fewer messages, or raise maxWait`,
             ),
     );
-    this.expireAt(this.entries.reduce((next, { waiters }) => Math.min(next, ...waiters.map(({ expiresAt }) => expiresAt)), Infinity));
+    const entries = Object.values(this.lanes).flat();
+    this.expireAt(entries.reduce((next, { waiters }) => Math.min(next, ...waiters.map(({ expiresAt }) => expiresAt)), Infinity));
   }
 }

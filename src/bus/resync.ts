@@ -1,5 +1,5 @@
 import type { Clock } from "../clock";
-import type { Request } from "../protocol/request";
+import { isAnswer, type Request } from "../protocol/request";
 import type { Failure } from "./exchange";
 import type { Health } from "./health";
 import type { Hold } from "./job";
@@ -71,7 +71,7 @@ export class Resync {
     // A reply that may be an earlier fence's does its work too. The module's own, if it is still to come, follows at once.
     const afterTentativeMs = (): number => this.sender.usualMs(fence) ?? LEAST_BRIEF_MS;
     const outcome = await this.sender.send({ ...fence, search: request.search }, hold, { afterTentativeMs });
-    return outcome.kind === "value" || outcome.kind === "refusal" || outcome.kind === "ambiguous" ? undefined : outcome;
+    return isAnswer(outcome) || outcome.kind === "ambiguous" ? undefined : outcome;
   }
 
   private spanMs(memory: keyof typeof MEMORY): number {

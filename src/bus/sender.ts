@@ -1,5 +1,5 @@
 import type { Clock } from "../clock";
-import type { Broadcast, Request } from "../protocol/request";
+import { isAnswer, type Broadcast, type Request } from "../protocol/request";
 import type { Outcome, Patience } from "./exchange";
 import type { Health } from "./health";
 import type { Hold } from "./job";
@@ -70,8 +70,7 @@ export class Sender {
     const now = this.clock.now();
     if (!request.search) this.health.record(request, outcome, sentAt, now);
     // A wait for a second reply keeps the line as an unanswered frame does.
-    const answered =
-      outcome.kind === "value" || outcome.kind === "refusal" || (outcome.tentative && afterTentativeMs?.(outcome.tentative) === 0);
+    const answered = isAnswer(outcome) || (outcome.tentative && afterTentativeMs?.(outcome.tentative) === 0);
     const module = answered ? undefined : this.health.find(request.station);
     if (module && (whole || !brief)) module.wholeWaitAt = now;
     // Beyond the brief wait the line was anyone's for the asking. The rare whole wait is outside the ration, or writes would expire.

@@ -94,7 +94,7 @@ export class Wire {
           this.giveUp(exchange, false, patience);
           return reject(result);
         }
-        if (result.kind !== "value" && result.kind !== "refusal") this.giveUp(exchange, result.kind === "ambiguous", patience);
+        if (!isAnswer(result)) this.giveUp(exchange, result.kind === "ambiguous", patience);
         resolve(result);
       });
       this.current = exchange as Exchange<unknown>;

@@ -1,11 +1,11 @@
-import type { Station } from "../protocol/address";
 import { keyOf, type Entry } from "./entry";
+import type { Health } from "./health";
 
 /** The oldest write that may start and passes no other to its module. A Modbus broadcast is a write to every unit. */
 export function firstWrite(
   writes: readonly Entry[],
   mayStart: (entry: Entry) => boolean,
-  isSilent: (station: Station) => boolean,
+  health: Pick<Health, "isSilent">,
 ): Entry | undefined {
   let heldUp: Set<number | undefined> | undefined;
   let unitWaits = false;
@@ -17,7 +17,7 @@ export function firstWrite(
     if (!outOfOrder && mayStart(entry)) return entry;
     (heldUp ??= new Set()).add(keyOf(entry));
     // A broadcast does not wait for a silent unit's writes: it ends them.
-    unitWaits ||= toUnit && !broadcastWaits && !isSilent(station);
+    unitWaits ||= toUnit && !broadcastWaits && !health.isSilent(station);
     broadcastWaits ||= toAllUnits === true;
   }
   return undefined;

@@ -17,7 +17,7 @@ function askerFor(device: Device, turn: Turn): AskDcon {
   return (command) => turn.ask(dconRequest(device.station.address, device.network.bus.settings.checksum, command));
 }
 
-const unreachable = (error: unknown): boolean => hasCode(error, "TIMEOUT", "CHECKSUM", "BAD_REPLY");
+export const unreachable = (error: unknown): boolean => hasCode(error, "TIMEOUT", "CHECKSUM", "BAD_REPLY");
 
 /** Some models have no name, so silence here must not count towards taking the module offline. */
 async function askName({ station, network }: Device, turn: Turn): Promise<string | undefined> {

@@ -109,9 +109,8 @@ function fencesFor(call: Call<unknown>, kind: UnitKind): Call<unknown>[] {
   const table = call.pdu[0] === 4 ? 4 : 3;
   const words = [readWords(table, LAST_ADDRESS, 1), readWords(table, LAST_ADDRESS - 1, 2)];
   const bits = [readBits(1, LAST_ADDRESS, 1), readBits(2, LAST_ADDRESS, 1)];
-  const { 1: startHigh = 0 } = call.pdu;
   // A flow that works at the very end of its table is kept clear of by asking in the other kind.
-  if (startHigh === 0xff) return [1, 2, 5, 15].includes(call.pdu[0]) ? words : bits;
+  if (call.pdu[1] === LAST_ADDRESS >> 8) return [1, 2, 5, 15].includes(call.pdu[0]) ? words : bits;
   return [...words, ...bits];
 }
 

@@ -27,8 +27,8 @@ export class UnsureRefusal extends DconError {
   }
 }
 
-export function isAnswer<T>(verdict: Verdict<T>): verdict is Answer<T> {
-  return verdict.kind === "value" || verdict.kind === "refusal";
+export function isAnswer<R extends { readonly kind: string }>(result: R): result is Extract<R, Answer<unknown>> {
+  return result.kind === "value" || result.kind === "refusal";
 }
 
 /** `read` and `set` are safe to repeat. `once` is not: it clears, calibrates or moves something. */

@@ -1,6 +1,6 @@
 import { realpath } from "node:fs/promises";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { systemClock, type Clock } from "../clock";
+import { atMost, systemClock, type Clock } from "../clock";
 import { DconError, textOf } from "../errors";
 import type { LineSettings } from "../protocol/line";
 import { t, type Text } from "../text";
@@ -65,14 +65,7 @@ export class SerialTransport implements Transport {
       io.stop();
       // The port's poller must not be destroyed from inside its own callback.
       await nextTurn();
-      await new Promise<void>((resolve) => {
-        const limit = this.clock.after(LONGEST_CLOSE_MS, resolve);
-        const done = (): void => {
-          limit.cancel();
-          resolve();
-        };
-        port.close().then(done, done);
-      });
+      await atMost(this.clock, LONGEST_CLOSE_MS, port.close());
       this.claim.rest();
     };
     return { write: io.write, setBaudRate: (baudRate) => port.update({ baudRate }), close: () => (closed ??= close()) };

@@ -11,7 +11,7 @@ import { t } from "../../text";
 import type { Switching } from "../../values";
 import type { Device } from "../device";
 import { runUrgently } from "../module";
-import { Session } from "../session";
+import { Session, unreachable } from "../session";
 import { setOutputs } from "./outputs";
 
 export interface OwedSwitchOff {
@@ -43,10 +43,11 @@ const LONGEST_RETRY_MS = 4000;
 /** A module that refuses a switch-on and this many switch-offs takes no write to that output. */
 const MOST_REFUSALS = 3;
 
-export const isRefusal = (error: unknown): boolean => hasCode(error, "REJECTED", "MODBUS_EXCEPTION");
+/** The module says that it has not done it, and nothing known speaks against that. */
+export const isRefusal = (error: unknown): boolean => hasCode(error, "REJECTED", "MODBUS_EXCEPTION") && !(error instanceof UnsureRefusal);
 
 /** The module has answered, so its other outputs are still worth a try. */
-const wasHeard = (error: unknown): boolean => isRefusal(error) || hasCode(error, "WATCHDOG_TRIPPED");
+const wasHeard = (error: unknown): boolean => hasCode(error, "REJECTED", "MODBUS_EXCEPTION", "WATCHDOG_TRIPPED");
 
 /**
  * The outputs of one module that are owed a switch-off. One job at a time sends all that are due, and is repeated until
@@ -119,7 +120,7 @@ export class Pulses {
       await this.send(first, within);
     } catch (error) {
       const left = first.find((pulse) => this.isOwed(pulse));
-      if (!left || !hasCode(error, "TIMEOUT", "CHECKSUM", "BAD_REPLY")) throw error;
+      if (!left || !unreachable(error)) throw error;
       const output = channelLabel(left.model, "outputs", left.channel);
       throw unsentError(this.device.station, t`the pulse on ${output} has to be switched off first`);
     }
@@ -181,12 +182,7 @@ export class Pulses {
   /** In a close there is no later try. The bus ends this, by its deadline or by finding the module offline. */
   private isLastChance(failure: unknown): boolean {
     const { bus } = this.device.network;
-    return (
-      bus.isClosing &&
-      this.due.length > 0 &&
-      hasCode(failure, "TIMEOUT", "CHECKSUM", "BAD_REPLY") &&
-      !bus.health.isSilent(this.device.station)
-    );
+    return bus.isClosing && this.due.length > 0 && unreachable(failure) && !bus.health.isSilent(this.device.station);
   }
 
   /** Throws, with the rest untried, as soon as the module fails to answer. */
@@ -210,7 +206,7 @@ export class Pulses {
   }
 
   private noteFailure(pulse: Pulse, error: unknown): void {
-    if (pulse.refused && isRefusal(error) && !(error instanceof UnsureRefusal)) {
+    if (pulse.refused && isRefusal(error)) {
       if (++pulse.refusals === MOST_REFUSALS) this.drop(pulse.channel);
     } else if (!pulse.reported) {
       pulse.reported = true;

@@ -1,7 +1,6 @@
 import type { Switches } from "../../bus/job";
 import type { Model } from "../../catalog/types";
 import { DconError, hasCode } from "../../errors";
-import { UnsureRefusal } from "../../protocol/request";
 import { t } from "../../text";
 import type { Switching } from "../../values";
 import type { Channel } from "../channels";
@@ -61,7 +60,7 @@ export async function writeDigital(
         await setOutputs(session, wanted, (written) => pulses.drop(written));
       } catch (error) {
         // A tripped module holds its safe values. After any other failure the output may be on.
-        if (!hasCode(error, "WATCHDOG_TRIPPED")) startPulse(isRefusal(error) && !(error instanceof UnsureRefusal));
+        if (!hasCode(error, "WATCHDOG_TRIPPED")) startPulse(isRefusal(error));
         throw error;
       }
       startPulse();
