@@ -5,7 +5,7 @@ import tseslint from "typescript-eslint";
 /** Top to bottom: a layer imports only those before it. */
 const LAYERS = ["protocol", "catalog", "transport", "bus", "modules", "simulator"];
 
-const NO_NODE_RED = { regex: "(^|/)nodes/|node-red", message: "The driver knows nothing of Node-RED." };
+const NO_NODE_RED = { regex: "(^|/)(nodes|panel)/|node-red", message: "The driver knows nothing of Node-RED." };
 const NO_SERIALPORT = { regex: "serialport", message: "Only src/transport/serial*.ts imports serialport." };
 const NO_IO = { regex: "^node:|/clock$", message: "This layer is pure: no clock, no I/O." };
 const NO_FRAMES = {
@@ -29,8 +29,8 @@ export default tseslint.config(
   tseslint.configs.strict,
   { languageOptions: { globals: globals.node } },
   {
-    files: ["src/**/*.ts", "nodes/**/*.ts"],
-    languageOptions: { parserOptions: { project: ["tsconfig.json", "nodes/tsconfig.editor.json"] } },
+    files: ["src/**/*.ts", "nodes/**/*.ts", "panel/**/*.ts"],
+    languageOptions: { parserOptions: { project: ["tsconfig.json", "tsconfig.editor.json"] } },
     rules: {
       eqeqeq: "error",
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
@@ -52,5 +52,5 @@ export default tseslint.config(
   forbid(["src/bus/**"], layersFrom(4), NO_NODE_RED, NO_SERIALPORT),
   forbid(["src/modules/**"], layersFrom(5), NO_NODE_RED, NO_SERIALPORT),
   forbid(["src/simulator/**"], OWN_CODEC, NO_NODE_RED, NO_SERIALPORT),
-  forbid(["nodes/**"], NO_FRAMES, NO_SERIALPORT),
+  forbid(["nodes/**", "panel/**"], NO_FRAMES, NO_SERIALPORT),
 );

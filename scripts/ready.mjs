@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { builtAtMs } from "./build/output.mjs";
 import { exists, readJson, ROOT } from "./build/sources.mjs";
 
-const SOURCES = ["src", "nodes", "locales", "icons", "scripts", "package.json", "tsconfig.json"];
+const SOURCES = ["src", "nodes", "panel", "locales", "icons", "scripts", "package.json", "tsconfig.json"];
 
 function run(command, args, options) {
   const { status, error } = spawnSync(command, args, { cwd: ROOT, stdio: "inherit", ...options });

@@ -9,7 +9,7 @@ import { Handovers } from "../common/handovers";
 import { onClose, settingsOf, type BusNode, type Config } from "../common/host";
 import { hostLanguage, LANGUAGES, translationsFor } from "../common/language";
 import type { Settings } from "../common/settings";
-import { addRoutes } from "../sidebar/routes";
+import { addRoutes } from "../../panel/routes";
 import { logChanges, logOwed } from "./log";
 import { busSettings, transportFor } from "./transport";
 

@@ -3,7 +3,7 @@ import { build } from "esbuild";
 import { exists, filesUnder, readWithParts, ROOT } from "./sources.mjs";
 
 const COMMON = "nodes/common/editor";
-const SIDEBAR = "nodes/sidebar/editor";
+const PANEL = "panel/editor";
 
 const styleSheets = (folder) => filesUnder(join(ROOT, folder)).flatMap((path) => (path.endsWith(".css") ? [`${folder}/${path}`] : []));
 
@@ -11,8 +11,8 @@ const styleSheets = (folder) => filesUnder(join(ROOT, folder)).flatMap((path) =>
 function entries(node) {
   const own = [`nodes/${node}/editor.ts`];
   if (node !== "bus") return own;
-  const sidebar = exists(`${SIDEBAR}/index.ts`) ? [`${SIDEBAR}/index.ts`, ...styleSheets(SIDEBAR)] : [];
-  return [...own, ...styleSheets(COMMON), ...sidebar];
+  const panel = exists(`${PANEL}/index.ts`) ? [`${PANEL}/index.ts`, ...styleSheets(PANEL)] : [];
+  return [...own, ...styleSheets(COMMON), ...panel];
 }
 
 /** The node's form, script and styles in Node-RED's .html format. */
@@ -21,7 +21,7 @@ export async function editorHtml(node) {
   const { outputFiles } = await build({
     stdin: { contents: imports.join("\n"), resolveDir: ROOT },
     absWorkingDir: ROOT,
-    tsconfig: "nodes/tsconfig.editor.json",
+    tsconfig: "tsconfig.editor.json",
     outfile: "editor.js",
     write: false,
     bundle: true,

@@ -5,8 +5,8 @@ export const LANGUAGES = ["en-US", "zh-CN"];
 /** Node-RED gives each node a catalog of its own, so each gets a copy of the strings that all share. */
 export function catalog(language, node) {
   const { common, [node]: own } = readJson(`locales/${language}/editor.json`);
-  const sidebar = `locales/${language}/sidebar.json`;
-  return { ...common, node: own, ...(node === "bus" && exists(sidebar) ? { sidebar: readJson(sidebar) } : {}) };
+  const panel = `locales/${language}/panel.json`;
+  return { ...common, node: own, ...(node === "bus" && exists(panel) ? { panel: readJson(panel) } : {}) };
 }
 
 export function help(language, node) {

@@ -54,6 +54,8 @@ export class Bus extends EventEmitter<BusEvents> {
   readonly prober: Prober;
   readonly poller: Poller;
   readonly load: Load;
+  /** Another sender on this line writes outputs, so an acknowledgement that names nobody may be meant for it. */
+  otherWriterHeard = false;
   private readonly asker: Asker;
   private readonly queue: Queue;
   private readonly ration: Ration;

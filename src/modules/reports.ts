@@ -28,8 +28,6 @@ const REPEAT_WINDOW_MS = 1400;
 
 /** What modules send unasked, with their repeats removed. */
 export class Reports implements Eavesdropper {
-  /** A module on this line sends writes of its own. */
-  remoteControlHeard = false;
   readonly listeners = new Set<(overheard: Overheard) => void>();
   private readonly latest = new Map<string, { body: string; at: number }>();
 
@@ -50,7 +48,7 @@ export class Reports implements Eavesdropper {
     if (body === undefined || body.length < 2) return;
     const [, target, , channel] = REMOTE.exec(body) ?? [];
     const address = target === undefined ? replyAddress(body) : parseInt(target, 16);
-    this.remoteControlHeard ||= target !== undefined;
+    this.network.bus.otherWriterHeard ||= target !== undefined;
     const source = target === undefined ? `status ${address}` : `remote ${address} ${channel}`;
     const repeat = this.isRepeat(source, body);
     this.latest.set(source, { body, at: this.network.bus.clock.now() });

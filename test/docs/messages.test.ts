@@ -21,7 +21,7 @@ function sentences() {
     }
     ts.forEachChild(node, visit);
   };
-  for (const folder of ["src", "nodes"]) {
+  for (const folder of ["src", "nodes", "panel"]) {
     for (const file of readdirSync(join(ROOT, folder), { recursive: true, encoding: "utf8" })
       .filter((name) => name.endsWith(".ts"))
       .sort()) {

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { hashSync } from "bcryptjs";
-import { MODULE_ROUTES } from "../../nodes/sidebar/routes";
+import { MODULE_ROUTES } from "../../panel/routes";
 import { launchBrowser, openEditor } from "./support/browser";
 import { startGateway, type Gateway } from "../support/gateway";
 import { NodeRed } from "./support/node-red";

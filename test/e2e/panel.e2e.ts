@@ -9,7 +9,7 @@ import { until } from "./support/until";
 
 const LINE = { 1: "LM-7060", 2: "LM-7018", 3: "I-7024", 4: "LM-7044", 5: "LM-7018+", 6: "M7244" };
 const SIMULATED = ["LM-7060", "LM-7011D", "R4060", "I-7021", "I-7019", "M7244"].map((model, index) => ({ address: index + 1, model }));
-const RAW_KEY = /\b(sidebar|label|choice|check|reason)\.\w|__\w+__|undefined/;
+const RAW_KEY = /\b(panel|label|choice|check|reason)\.\w|__\w+__|undefined/;
 /** Longer than two rounds of the live view. */
 const QUIET_MS = 1500;
 

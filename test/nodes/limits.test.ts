@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import { MODULE_ROUTES } from "../../nodes/sidebar/routes";
+import { MODULE_ROUTES } from "../../panel/routes";
 import { quote } from "../../src/text";
 import { input, parseList, parseNumber } from "../../src/values";
-import { useHost } from "../sidebar/host";
+import { useHost } from "../panel/host";
 import { useFlows, type Message } from "../support/nodes";
 
 const DIGITS = `${"1".repeat(80_000)} V`;

@@ -36,5 +36,5 @@ export function translatorFor(type: string): Translate {
   return (key, values) => RED._(`node-red-contrib-dcon/${type}:${key}`, values);
 }
 
-/** The strings that all dialogs share, and the sidebar's under `sidebar.`. The result is text: never put it in as HTML. */
+/** The strings that all dialogs share, and the panel's under `panel.`. The result is text: never put it in as HTML. */
 export const translate = translatorFor("dcon-bus");

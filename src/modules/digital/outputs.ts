@@ -74,7 +74,7 @@ async function writeDcon(session: Session, wanted: Wanted<boolean>, done: Done):
       readBacks: () => [spec, { ...spec, commands: "plain" } as const].map((each) => readBack(each, part)),
     });
     // Where a module in remote mode sends writes too, the `>` that we heard may have been meant for it.
-    if (session.device.network.reports.remoteControlHeard) await confirm(session, part);
+    if (session.device.network.bus.otherWriterHeard) await confirm(session, part);
     for (const [channel] of named(part)) done(channel);
   };
   const all = isWhole(wanted) && writeAll(spec, wanted);

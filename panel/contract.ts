@@ -1,0 +1,102 @@
+// What the routes answer and the panel reads. Types only, so that the browser's bundle takes nothing from the server.
+import type { BusStatistics } from "../src/bus/bus";
+import type { ModuleState, ModuleStatistics } from "../src/bus/health";
+import type { TrafficEntry } from "../src/bus/traffic";
+import type { Range } from "../src/catalog/ranges";
+import type { AnalogValue } from "../src/modules/analog/read";
+import type { DigitalState } from "../src/modules/digital/state";
+import type { Found } from "../src/modules/scan";
+import type { Description } from "../src/modules/setup/identify";
+import type { SettingKey } from "../src/modules/setup/settings";
+import type { WatchdogStatus } from "../src/modules/watchdog/commands";
+import type { StoredValues } from "../src/modules/watchdog/stored-values";
+import type { Station } from "../src/protocol/address";
+
+export interface Problem {
+  /** Absent for a failure that is not one of the driver's. */
+  readonly code?: string;
+  readonly message: string;
+}
+
+/** Both come with status 200: a module that is silent is an everyday answer, and a browser logs every other status as an error. */
+export type Answer<T> = { readonly value: T } | { readonly error: Problem };
+
+export interface KnownModule extends Station {
+  readonly model: string | null;
+  readonly name: string | null;
+  readonly state: ModuleState;
+}
+
+export interface ModuleCard extends KnownModule {
+  readonly firmware: string | null;
+  readonly scanned: boolean;
+  readonly statistics: ModuleStatistics | null;
+  /** Line settings, other than the bus's, at which a scan found this address. */
+  readonly elsewhere: Pick<Found, "baudRate" | "checksum">[];
+}
+
+export interface ScanStatus {
+  readonly state: "none" | "running" | "done" | "cancelled" | "interrupted" | "failed";
+  readonly done: number;
+  readonly total: number;
+  readonly found: number;
+  readonly garbled: readonly Station[];
+  readonly problem?: Problem;
+}
+
+export interface BusStatus extends Pick<BusStatistics, "link" | "load" | "overloaded"> {
+  /** Changes whenever the bus starts anew. */
+  readonly epoch: string;
+  readonly linkProblem?: Problem;
+  /** The modules that did not answer their last frame. */
+  readonly unanswering: readonly Station[];
+  readonly baudRate: number;
+  readonly checksum: boolean;
+  readonly simulated: boolean;
+  readonly scan: ScanStatus;
+  readonly modules: ModuleCard[];
+}
+
+export interface Frame extends Pick<TrafficEntry, "id" | "kind" | "station"> {
+  /** Milliseconds since 1970. */
+  readonly time: number;
+  readonly text: string;
+  readonly meaning: string;
+}
+
+export interface TrafficPage {
+  readonly epoch: string;
+  readonly frames: Frame[];
+}
+
+export interface LiveParts {
+  digital: DigitalState;
+  analogIn: AnalogValue[];
+  analogOut: Range;
+  counters: number[];
+  watchdog: WatchdogStatus;
+}
+
+export interface Live {
+  readonly model: string;
+  /** Those that were asked for and that the model has. */
+  readonly parts: { [K in keyof LiveParts]?: Answer<LiveParts[K]> };
+}
+
+export interface ModuleSettings {
+  readonly description: Description;
+  /** What can be set, in the driver's order. */
+  readonly keys: SettingKey[];
+  readonly baudRates: number[];
+}
+
+export interface Configured {
+  readonly description: Description;
+  /** Where the module answers now. */
+  readonly station: Station;
+  readonly restartRequired: boolean;
+}
+
+export interface Stored extends StoredValues {
+  readonly outputs: boolean[];
+}

@@ -1,0 +1,106 @@
+import { showAddress, stationKey, type Station } from "../../src/protocol/address";
+import type { BusStatus } from "../contract";
+import type { BusApi } from "./api";
+import { Card, type CardHost } from "./card";
+import { Repeat } from "./repeat";
+import { ScanView } from "./scan";
+import { TrafficView } from "./traffic";
+import { box, hint, messageOf, Notice, say, setText, span } from "./ui";
+
+const STATUS_INTERVAL_MS = 500;
+const LINK_COLOURS = { idle: "grey", connecting: "yellow", up: "green", down: "red" } as const;
+
+function overloadAdvice({ overloaded, unanswering }: BusStatus): string {
+  if (!overloaded) return "";
+  const addresses = unanswering.map(({ address }) => showAddress(address)).join(", ");
+  return addresses ? say("slowedBySilent", { addresses }) : say("overloaded");
+}
+
+/** One bus: its link, its scan, its modules' cards and its traffic. */
+export class BusView implements CardHost {
+  readonly element = box("dcon-bus-view");
+  readonly picks = new Map<number, string>();
+  status: BusStatus | undefined;
+  private readonly dot = span("dcon-dot");
+  private readonly link = span("dcon-link");
+  private readonly load = span("dcon-load");
+  private readonly notice = new Notice();
+  private readonly list = box("dcon-cards");
+  private readonly cards = new Map<number, Card>();
+  private readonly scan: ScanView;
+  private readonly traffic: TrafficView;
+  private readonly repeat: Repeat;
+  private openKey: number | undefined;
+
+  constructor(
+    readonly api: BusApi,
+    readonly writable: boolean,
+  ) {
+    this.repeat = new Repeat(
+      this.element,
+      STATUS_INTERVAL_MS,
+      async () => this.show(await api.get("status")),
+      (error) => this.fail(error),
+    );
+    this.scan = new ScanView(api, writable, this.repeat.now);
+    this.traffic = new TrafficView(api);
+    const body = box("dcon-body").append(this.notice.element, writable ? [] : hint(say("readOnly")), this.scan.element, this.list);
+    this.element.append(box("dcon-line").append(this.dot, this.link, this.load), body, this.traffic.element);
+  }
+
+  refresh(): void {
+    this.repeat.now();
+  }
+
+  open(station: Station | undefined): void {
+    this.openKey = station && stationKey(station);
+    for (const [key, card] of this.cards) card.setOpen(key === this.openKey);
+    this.refresh();
+  }
+
+  dispose(): void {
+    this.repeat.stop();
+    this.traffic.dispose();
+    for (const card of this.cards.values()) card.dispose();
+    this.element.remove();
+  }
+
+  private fail(error: unknown): void {
+    this.notice.show(messageOf(error));
+    this.dot.attr("data-colour", "red");
+    setText(this.link, say("link.unknown"));
+    setText(this.load, "");
+    // What the cards say is no longer known.
+    this.list.add(this.scan.element).hide();
+  }
+
+  private show(status: BusStatus): void {
+    // The bus may now be another line, so what was unlocked or half typed is dropped.
+    if (this.status && this.status.epoch !== status.epoch) for (const card of this.cards.values()) card.setOpen(false);
+    this.status = status;
+    this.dot.attr("data-colour", LINK_COLOURS[status.link]);
+    setText(this.link, say(`link.${status.link}`));
+    setText(this.load, say("load", { percent: Math.round(status.load * 100) }));
+    if (status.linkProblem) this.notice.show(status.linkProblem.message);
+    else this.notice.show(overloadAdvice(status), "warning");
+    this.list.add(this.scan.element).show();
+    this.scan.show(status);
+    this.showCards(status);
+  }
+
+  private showCards({ modules }: BusStatus): void {
+    for (const [key, card] of this.cards) {
+      if (modules.some((module) => stationKey(module) === key)) continue;
+      card.dispose();
+      this.cards.delete(key);
+    }
+    modules.forEach((module, index) => {
+      const key = stationKey(module);
+      const card = this.cards.get(key) ?? new Card(this, module);
+      if (!this.cards.has(key)) this.list[0]?.insertBefore(card.element[0] as HTMLElement, this.list.children()[index] ?? null);
+      this.cards.set(key, card);
+      card.show(module);
+      card.setOpen(key === this.openKey);
+    });
+  }
+}

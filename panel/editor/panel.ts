@@ -1,0 +1,45 @@
+import { isDeployed, RED, translate, type EditorNode } from "../../nodes/common/editor";
+import { BusApi, may } from "./api";
+import { BusView } from "./bus-view";
+import { box, hint, say, select } from "./ui";
+
+function deployedBuses(): [id: string, label: string][] {
+  const saved = (RED.nodes.originalFlow() ?? []).filter(({ id, type }) => type === "dcon-bus" && isDeployed(id));
+  return saved.map((bus) => [bus.id, labelOf(RED.nodes.node(bus.id)) ?? String(bus.name || bus.id)]);
+}
+
+function labelOf(bus: EditorNode | null | undefined): string | undefined {
+  return bus ? String((bus._def as { label(): unknown }).label.call(bus)) : undefined;
+}
+
+/** Picks one of the deployed buses and shows it. */
+export class Panel {
+  readonly element = box("dcon-panel");
+  private readonly picker = select(translate("label.bus"), []).on("change", () => this.show());
+  private readonly bar = box("red-ui-sidebar-header dcon-bar").append(this.picker);
+  private readonly empty = hint("").addClass("dcon-empty");
+  private view: BusView | undefined;
+
+  constructor() {
+    this.element.append(this.bar, this.empty);
+    for (const event of ["flows:loaded", "deploy", "workspace:dirty", "login"]) RED.events.on(event, () => this.refresh());
+    this.refresh();
+  }
+
+  private refresh(): void {
+    const buses = may("read") ? deployedBuses() : [];
+    const current = this.view?.api.id;
+    this.picker.empty().append(buses.map(([id, label]) => new Option(label, id, false, id === current)));
+    this.bar.toggle(buses.length > 0);
+    this.empty.text(say(may("read") ? "noBus" : "notAllowed")).toggle(buses.length === 0);
+    this.show();
+  }
+
+  private show(): void {
+    const id = this.picker.val() as string | null;
+    if (this.view?.api.id === id && this.view.writable === may("write")) return this.view.refresh();
+    this.view?.dispose();
+    this.view = id ? new BusView(new BusApi(id), may("write")) : undefined;
+    if (this.view) this.element.append(this.view.element);
+  }
+}

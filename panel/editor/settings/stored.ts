@@ -1,0 +1,48 @@
+import { channelLabels } from "../../../src/catalog/labels";
+import { has } from "../../../src/catalog/lookup";
+import type { Stored } from "../../contract";
+import { nameOf, type Identified } from "../subject";
+import { box, button, checkbox, confirm, folded, hint, list, Notice, row, say, span, ticked } from "../ui";
+
+/** The guide to safe and power-on values, for a model that has them. It reads them when it is unfolded. */
+export function storedValues(subject: Identified): JQuery {
+  const { model, ask } = subject;
+  const labels = channelLabels(model, "outputs");
+  if (labels.length === 0 || !(has(model, "watchdog") || model.protocol === "modbus")) return $();
+  // The others can only store what is on their outputs.
+  const takesAny = model.digital?.commands === "alarm" || model.digital?.commands === "coils";
+  const notice = new Notice();
+  const content = $("<fieldset>");
+  const inWords = (values: boolean[]): string => {
+    const on = labels.filter((_, channel) => values[channel]);
+    return on.length > 0 ? say("stored.on", { outputs: on.join(", ") }) : say("stored.allOff");
+  };
+
+  function show(stored: Stored): void {
+    const ticks = stored.outputs.map((on) => checkbox(on));
+    const chooser = box("dcon-ticks").append(ticks.map((tick, channel) => ticked(tick, labels[channel] ?? "")));
+    content.empty().append(takesAny ? row(say("stored.wanted"), chooser) : row(say("stored.now"), span("", inWords(stored.outputs))));
+    for (const kind of ["safe", "powerOn"] as const) {
+      const values = stored[kind];
+      const store = async (): Promise<void> => {
+        const value = ticks.map((tick) => tick.is(":checked"));
+        const words = (key: string): string => say(`stored.${kind}.${key}`, { module: nameOf(subject), values: inWords(value) });
+        if (!(await confirm(words("question"), [words("consequence")], say("stored.store")))) return;
+        await notice.attempt(content, async () => show(await ask("store", { kind, value })));
+      };
+      if (!values) continue;
+      const storeButton = button(say("stored.store"), store).addClass("red-ui-button-small");
+      const line = box("dcon-inline").append(span("dcon-grow", inWords(values)), storeButton);
+      content.append(row(say(`stored.${kind}.label`), line).attr("data-kind", kind));
+    }
+  }
+
+  const guide = takesAny
+    ? hint(say("stored.direct"))
+    : list(
+        "ol",
+        ["switch", "return", "restore"].map((step) => say(`stored.${step}`)),
+      );
+  const element = folded(say("stored.title"), hint(say("stored.why")), guide, content, notice.element).addClass("dcon-stored");
+  return element.on("toggle", () => void (element.prop("open") && notice.attempt(content, async () => show(await ask("stored-values")))));
+}

@@ -1,0 +1,94 @@
+// The panel's building blocks. Every string goes in as text.
+import { RED, translate, type Translate } from "../../nodes/common/editor";
+
+export const say: Translate = (key, values) => translate(`panel.${key}`, values);
+
+export const box = (className: string): JQuery => $("<div>").addClass(className);
+export const span = (className: string, text = ""): JQuery => $("<span>").addClass(className).text(text);
+export const icon = (name: string): JQuery => $('<i aria-hidden="true">').addClass(`fa fa-${name}`);
+export const hint = (text: string): JQuery => box("dcon-hint").text(text);
+export const textInput = (label: string, value = ""): JQuery => $('<input type="text">').attr("aria-label", label).val(value);
+export const checkbox = (checked = false): JQuery => $('<input type="checkbox">').prop("checked", checked);
+export const ticked = (control: JQuery, text: string): JQuery => $('<label class="dcon-tick">').append(control, span("", text));
+export const row = (label: string, control: JQuery): JQuery => box("dcon-row").append(span("dcon-row-label", label), control);
+
+/** Leaves text that has not changed alone, so that it can be selected and copied. */
+export function setText(element: JQuery, text: string): JQuery {
+  return element.text() === text ? element : element.text(text);
+}
+
+export function button(text: string, onClick: () => unknown, iconName?: string): JQuery {
+  const element = $('<button type="button" class="red-ui-button">').append(iconName ? icon(iconName) : [], span("", text));
+  return element.on("click", () => void onClick());
+}
+
+export function select(label: string, options: readonly (readonly [value: string, label: string])[]): JQuery {
+  return $("<select>")
+    .attr("aria-label", label)
+    .append(options.map(([value, text]) => new Option(text, value)));
+}
+
+export function section(title: string, ...content: JQuery[]): JQuery {
+  return box("dcon-section").append(box("dcon-heading").append(span("", title)), content);
+}
+
+export function folded(title: string, ...content: JQuery[]): JQuery {
+  return $('<details class="dcon-fold">').append($("<summary>").text(title), content);
+}
+
+export function list(tag: "ol" | "ul", items: string[]): JQuery {
+  return $(`<${tag}>`).append(items.map((text) => $("<li>").text(text)));
+}
+
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
+/** A line for the outcome of something, which takes no room while it is empty. */
+export class Notice {
+  readonly element = box("dcon-notice").attr("role", "status");
+
+  show(text: string, kind: "error" | "warning" | "success" = "error"): void {
+    setText(this.element, text).attr("data-kind", kind);
+  }
+
+  clear(): void {
+    this.show("");
+  }
+
+  /** Shows what `work` fails with. `controls` take no second click meanwhile. */
+  async attempt(controls: JQuery, work: () => Promise<unknown>): Promise<void> {
+    this.clear();
+    controls.prop("disabled", true);
+    await work().catch((error: unknown) => this.show(messageOf(error)));
+    controls.prop("disabled", false);
+  }
+}
+
+/** For an outcome whose place in the panel is gone. */
+export function toast(text: string, type: "success" | "warning" | "error"): void {
+  RED.notify($("<p>").text(text), { type, timeout: type === "success" ? 4000 : 20_000 });
+}
+
+let asking = false;
+
+/** Asks before something that can move an output or lose a module. A second question meanwhile, from a key held down, is a no. */
+export function confirm(question: string, consequences: string[], action: string): Promise<boolean> {
+  if (asking) return Promise.resolve(false);
+  asking = true;
+  return new Promise((resolve) => {
+    const answer = (yes: boolean) => (): void => {
+      asking = false;
+      dialog.close();
+      resolve(yes);
+    };
+    const content = box("dcon-confirm").append(
+      $("<p>").append($("<b>").text(question)),
+      consequences.map((text) => $("<p>").text(text)),
+    );
+    const buttons = [
+      { text: say("cancel"), class: "dcon-no", click: answer(false) },
+      { text: action, class: "primary dcon-yes", click: answer(true) },
+    ];
+    const dialog = RED.notify(content, { type: "warning", modal: true, fixed: true, buttons }) as unknown as { close(): void };
+    $(".dcon-no").trigger("focus");
+  });
+}

@@ -1,0 +1,68 @@
+import type { NodeAPI } from "node-red";
+import { listPorts } from "../src/transport/serial-list";
+import { findBus } from "../nodes/common/host";
+import { Settings } from "../nodes/common/settings";
+import { scanOptions } from "../nodes/scan/options";
+import type { ScanStatus } from "./contract";
+import { commandWatchdog, setAnalogOutput, simulateInput, switchOutput } from "./controls";
+import { endpoint, type Call } from "./endpoint";
+import { readLive } from "./live";
+import { calibrateInput, configure, diagnoseInputs, readSettings, readStored, showOnDisplay, store } from "./setup";
+import { busStatus, knownModules } from "./status";
+import { surveyOf } from "./survey";
+import { reading, writing } from "./target";
+import { trafficPage } from "./traffic";
+
+const BUS = "/dcon/buses/:id";
+
+/** Even those that only read a module put frames on the line, so all of them need `dcon.write`. */
+export const MODULE_ROUTES: Readonly<Record<string, (call: Call) => unknown>> = {
+  live: reading(readLive),
+  settings: reading(readSettings),
+  "stored-values": reading(readStored),
+  diagnose: reading(diagnoseInputs),
+  output: writing(switchOutput),
+  "analog-output": writing(setAnalogOutput),
+  watchdog: writing(commandWatchdog),
+  configure: writing(configure),
+  store: writing(store),
+  calibrate: writing(calibrateInput),
+  display: writing(showOnDisplay),
+  simulate: simulateInput,
+};
+
+function startScan(call: Call): ScanStatus {
+  const survey = surveyOf(call);
+  // A request gets no environment variables: an error message would quote their values.
+  survey.start(call.network, scanOptions(new Settings(call.body, () => undefined)));
+  return survey.status(call.translations);
+}
+
+function cancelScan(call: Call): true {
+  surveyOf(call).cancel();
+  return true;
+}
+
+export function addRoutes(RED: NodeAPI): void {
+  const { httpAdmin } = RED;
+  const mayRead = RED.auth.needsPermission("dcon.read");
+  const mayWrite = RED.auth.needsPermission("dcon.write");
+
+  httpAdmin.get("/dcon/ports", mayRead, (_request, response, next) => {
+    listPorts().then((ports) => response.json(ports), next);
+  });
+
+  httpAdmin.get(`${BUS}/modules`, mayRead, (request, response) => {
+    const line = findBus(RED, request.params.id)?.line;
+    if (!line) return void response.sendStatus(404);
+    response.json(line.kind === "ready" ? knownModules(line.network) : []);
+  });
+
+  httpAdmin.get(`${BUS}/status`, mayRead, endpoint(RED, busStatus));
+  httpAdmin.get(`${BUS}/traffic`, mayRead, endpoint(RED, trafficPage));
+  httpAdmin.post(`${BUS}/scan`, mayWrite, endpoint(RED, startScan));
+  httpAdmin.delete(`${BUS}/scan`, mayWrite, endpoint(RED, cancelScan));
+  for (const [name, handle] of Object.entries(MODULE_ROUTES)) {
+    httpAdmin.post(`${BUS}/modules/:protocol/:address/${name}`, mayWrite, endpoint(RED, handle));
+  }
+}

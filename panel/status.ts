@@ -1,0 +1,78 @@
+import type { Model } from "../src/catalog/types";
+import type { Device } from "../src/modules/device";
+import type { Network } from "../src/modules/network";
+import { stationKey, type Station } from "../src/protocol/address";
+import type { BusStatus, KnownModule, ModuleCard } from "./contract";
+import { epochOf, problemOf, type Call } from "./endpoint";
+import { surveyOf, type Survey } from "./survey";
+
+function chosenFor(device: Device | undefined): Model | undefined {
+  try {
+    return device?.chosen();
+  } catch {
+    // The nodes disagree, and say so themselves.
+    return undefined;
+  }
+}
+
+function describe(network: Network, { protocol, address }: Station): KnownModule {
+  const station = { protocol, address };
+  const device = network.find(station);
+  const model = chosenFor(device) ?? device?.sighting?.model;
+  return { ...station, model: model?.title ?? null, name: device?.sighting?.name ?? null, state: network.bus.health.stateOf(station) };
+}
+
+/** The modules that a node has named or that have answered. */
+export function knownModules(network: Network): KnownModule[] {
+  const modules = network.devices.map(({ station }) => describe(network, station));
+  return modules.filter(({ model, name, state }) => model !== null || name !== null || state === "online");
+}
+
+function cardsOf(network: Network, survey: Survey): ModuleCard[] {
+  const { settings, statistics } = network.bus;
+  const current = network.devices.filter((device) => {
+    if (chosenFor(device) || network.bus.health.stateOf(device.station) !== "unknown") return true;
+    return device.sighting !== undefined && !survey.isVacant(device.station);
+  });
+  const stations = new Map([...current.map(({ station }) => station), ...survey.found].map((station) => [stationKey(station), station]));
+
+  return [...stations]
+    .sort(([a], [b]) => a - b)
+    .map(([key, station]) => {
+      const finds = survey.found.filter((found) => stationKey(found) === key);
+      const known = describe(network, station);
+      const elsewhere = finds.filter(({ baudRate, checksum }) => baudRate !== settings.baudRate || checksum === !settings.checksum);
+      const found = finds.find((each) => !elsewhere.includes(each)) ?? finds[0];
+      // What the module has said of itself since the bus started is newer than any scan.
+      const identity = network.find(station)?.sighting ? undefined : found;
+      return {
+        ...known,
+        model: known.model ?? identity?.model ?? null,
+        name: known.name ?? identity?.name ?? null,
+        firmware: found?.firmware ?? null,
+        scanned: found !== undefined,
+        statistics: statistics.modules.find((each) => stationKey(each) === key) ?? null,
+        elsewhere: elsewhere.map(({ baudRate, checksum }) => ({ baudRate, checksum })),
+      };
+    });
+}
+
+/** From memory alone: it sends nothing and opens no port. */
+export function busStatus(call: Call): BusStatus {
+  const { network, simulator, translations } = call;
+  const { link, load, settings } = network.bus;
+  const survey = surveyOf(call);
+  return {
+    epoch: epochOf(network),
+    link: link.state.kind,
+    linkProblem: link.state.kind === "down" ? problemOf(link.state.error, translations) : undefined,
+    load: load.share,
+    overloaded: load.overloaded,
+    unanswering: network.bus.health.unanswering,
+    baudRate: settings.baudRate,
+    checksum: settings.checksum,
+    simulated: simulator !== undefined,
+    scan: survey.status(translations),
+    modules: cardsOf(network, survey),
+  };
+}
