@@ -99,8 +99,14 @@ export const MODELS: readonly ModelRow[] = [
     name: "M7244",
     vendors: ["lw"],
     protocol: "modbus",
-    digital: { inputs: 4, outputs: 4, commands: "coils", labels: "one" },
-    features: ["pulse-inputs"],
+    digital: {
+      inputs: 4,
+      outputs: 4,
+      commands: "coils",
+      coils: { inputs: 100, pulseInputs: 104, outputs: 108, powerOn: 112, alsoRegisters: true },
+      labels: "one",
+    },
+    features: ["pulse-inputs", "lw-registers"],
     source: "manual",
   },
 

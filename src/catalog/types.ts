@@ -11,7 +11,8 @@ export type Feature =
   | "counter" // #AAN, $AACN
   | "event-counter" // @AARE, @AACE
   | "latch" // $AALS, $AAC
-  | "pulse-inputs" // coils 104-107
+  | "pulse-inputs" // see CoilMap
+  | "lw-registers" // the M7244's identity, line settings and pulse times
   | "watchdog" // ~**, ~AA0 to ~AA3
   | "armed-bit" // bit 7 of ~AA0 tells whether the watchdog is enabled
   | "alarm" // @AAEAT, @AAHI, @AALO and kin
@@ -26,11 +27,25 @@ export type Feature =
   | "comm-watchdog" // $AAX, $AAY
   | "display"; // $AA8, $AAZ
 
+/** Where a Modbus model keeps its digital channels: the wire offset of the first of each kind. */
+export interface CoilMap {
+  readonly inputs?: number;
+  /** The inputs are discrete inputs, not coils. */
+  readonly discrete?: boolean;
+  readonly outputs?: number;
+  /** Set by a pulse on an input. They lie between the inputs and the outputs, so one request reads all three. */
+  readonly pulseInputs?: number;
+  readonly powerOn?: number;
+  /** The holding registers at the same offsets are the same channels. */
+  readonly alsoRegisters?: boolean;
+}
+
 export interface DigitalSpec {
   readonly inputs: number;
   readonly outputs: number;
   /** `at`: `@AA` and `#AABBDD`. `plain`: `$AA6` and `#AABBDD`. `alarm`: `@AADI` and `@AADO`. `coils`: Modbus. */
   readonly commands: "at" | "plain" | "alarm" | "coils";
+  readonly coils?: CoilMap;
   /** `zero`: DI0, DO0. `relay`: IN1, RL1. `one`: DI1, DO1. */
   readonly labels: "zero" | "relay" | "one";
 }
