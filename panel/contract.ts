@@ -3,13 +3,13 @@ import type { BusStatistics } from "../src/bus/bus";
 import type { ModuleState, ModuleStatistics } from "../src/bus/health";
 import type { TrafficEntry } from "../src/bus/traffic";
 import type { Range } from "../src/catalog/ranges";
-import type { AnalogValue } from "../src/modules/analog/read";
-import type { DigitalState } from "../src/modules/digital/state";
-import type { Found } from "../src/modules/scan";
-import type { Description } from "../src/modules/setup/identify";
-import type { SettingKey } from "../src/modules/setup/settings";
-import type { WatchdogStatus } from "../src/modules/watchdog/commands";
-import type { StoredValues } from "../src/modules/watchdog/stored-values";
+import type { AnalogValue } from "../src/features/analog/read";
+import type { DigitalState } from "../src/features/digital/state";
+import type { Found } from "../src/features/scan";
+import type { Description } from "../src/features/setup/identify";
+import type { SettingKey } from "../src/features/setup/settings";
+import type { WatchdogStatus } from "../src/features/watchdog/commands";
+import type { StoredValues } from "../src/features/watchdog/stored-values";
 import type { Station } from "../src/protocol/address";
 
 export interface Problem {

@@ -1,10 +1,10 @@
 import { DconError } from "../src/errors";
-import { checkOneChannel, writeAnalog } from "../src/modules/analog/write";
-import { parseChannel, selectChannels, type Channel } from "../src/modules/channels";
-import { readDigital } from "../src/modules/digital/read";
-import { writeDigital } from "../src/modules/digital/write";
-import { LONGEST_TRIP_MS } from "../src/modules/watchdog/commands";
-import { operateWatchdog } from "../src/modules/watchdog/watchdog";
+import { checkOneChannel, writeAnalog } from "../src/features/analog/write";
+import { parseChannel, selectChannels, type Channel } from "../src/features/channels";
+import { readDigital } from "../src/features/digital/read";
+import { writeDigital } from "../src/features/digital/write";
+import { LONGEST_TRIP_MS } from "../src/features/watchdog/commands";
+import { operateWatchdog } from "../src/features/watchdog/watchdog";
 import { showStation } from "../src/protocol/address";
 import { parseWorld } from "../src/simulator";
 import { t } from "../src/text";
@@ -19,17 +19,17 @@ function oneChannel({ body }: Call): Channel {
 }
 
 /** Takes no `toggle`: a request that is repeated must not switch twice. Gives the state that is read back. */
-export const switchOutput: Operation = async (module, call) => {
-  await writeDigital(module, oneChannel(call), parseBoolean(call.body.value, input("value")));
-  return (await readDigital(module)).value;
+export const switchOutput: Operation = async (handle, call) => {
+  await writeDigital(handle, oneChannel(call), parseBoolean(call.body.value, input("value")));
+  return (await readDigital(handle)).value;
 };
 
-export const setAnalogOutput: Operation = async (module, call) => (await writeAnalog(module, oneChannel(call), call.body.value)).value;
+export const setAnalogOutput: Operation = async (handle, call) => (await writeAnalog(handle, oneChannel(call), call.body.value)).value;
 
 /** There is no `enable`: with no node to feed it, the watchdog would trip. So the trip time is never used. */
-export const commandWatchdog: Operation = async (module, { body }) => {
+export const commandWatchdog: Operation = async (handle, { body }) => {
   const action = parseChoice(body.action, input("action"), ["reset", "disable"] as const);
-  return (await operateWatchdog(module, action, LONGEST_TRIP_MS)).value;
+  return (await operateWatchdog(handle, action, LONGEST_TRIP_MS)).value;
 };
 
 /** Sets one input of a simulated module, and leaves the others toggling and drifting. */
@@ -39,7 +39,7 @@ export function simulateInput(call: Call): true {
   if (!module) throw new DconError("BAD_INPUT", t`${showStation(station)} is not a simulated module`);
   const kind = parseChoice(call.body.kind, input("kind"), ["inputs", "analog"] as const);
   const channel = oneChannel(call);
-  selectChannels(call.network.device(station), module.model, kind === "inputs" ? kind : "analogIn", channel);
+  selectChannels(call.network.modules.at(station), module.model, kind === "inputs" ? kind : "analogIn", channel);
   const [value] = parseWorld({ [kind]: [call.body.value] }, module.model)[kind] ?? [];
   module.set({ [kind]: Object.assign([], { [channel.index]: value }) });
   return true;

@@ -3,7 +3,7 @@ import type { Request, RequestHandler } from "express";
 import type { NodeAPI } from "node-red";
 import type { Owner } from "../src/bus/job";
 import { DconError, textOf } from "../src/errors";
-import type { Network } from "../src/modules/network";
+import type { Network } from "../src/network";
 import type { SimulatedLine } from "../src/simulator";
 import { excerpt, t, type Translations } from "../src/text";
 import { checkSize, input, isRecord, keysOf } from "../src/values";

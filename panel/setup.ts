@@ -1,12 +1,12 @@
-import { parseChannel } from "../src/modules/channels";
+import { parseChannel } from "../src/features/channels";
 import { identityOf } from "../src/modules/detect";
-import { readDigital } from "../src/modules/digital/read";
-import type { Module } from "../src/modules/module";
-import { configureModule } from "../src/modules/setup/configure";
-import { describeModule, findOutModel, parsersOf } from "../src/modules/setup/identify";
-import { calibrate, diagnose, display } from "../src/modules/setup/service";
-import type { Parsers, SettingKey } from "../src/modules/setup/settings";
-import { readStoredValues, storeValues, type StoredValues } from "../src/modules/watchdog/stored-values";
+import { readDigital } from "../src/features/digital/read";
+import type { Handle } from "../src/modules/handle";
+import { configureModule } from "../src/features/setup/configure";
+import { describeModule, findOutModel, parsersOf } from "../src/features/setup/identify";
+import { calibrate, diagnose, display } from "../src/features/setup/service";
+import type { Parsers, SettingKey } from "../src/features/setup/settings";
+import { readStoredValues, storeValues, type StoredValues } from "../src/features/watchdog/stored-values";
 import { BAUD_RATES } from "../src/protocol/line";
 import { input, parseChoice } from "../src/values";
 import type { Configured, ModuleSettings, Stored } from "./contract";
@@ -28,16 +28,17 @@ function ratesOf({ baudRate }: Parsers): number[] {
 }
 
 /** Detecting afresh would make the flows' nodes detect again too, so a model that is known is taken as it is. */
-export async function readSettings(module: Module): Promise<ModuleSettings> {
-  const model = module.knownModel ?? (await findOutModel(module));
+export async function readSettings(handle: Handle): Promise<ModuleSettings> {
+  const model = handle.knownModel ?? (await findOutModel(handle));
   const parsers = parsersOf(model);
-  return { description: await describeModule(module, model), keys: Object.keys(parsers) as SettingKey[], baudRates: ratesOf(parsers) };
+  return { description: await describeModule(handle, model), keys: Object.keys(parsers) as SettingKey[], baudRates: ratesOf(parsers) };
 }
 
-export async function configure(module: Module, call: Call): Promise<Configured> {
+export async function configure(handle: Handle, call: Call): Promise<Configured> {
   const survey = surveyOf(call);
-  const { description, restartRequired } = await configureModule(module, call.body.changes);
-  const { network, station: from } = module.device;
+  const { description, restartRequired } = await configureModule(handle, call.body.changes);
+  const { network } = call;
+  const from = handle.module.station;
   const { baudRate, checksum } = network.bus.settings;
   // A module that waits for a power cycle still answers where it did.
   const station = { ...from, address: restartRequired ? from.address : (description.address ?? from.address) };
@@ -47,27 +48,27 @@ export async function configure(module: Module, call: Call): Promise<Configured>
   const model = isModbus ? description.model : (identity.model?.title ?? null);
   survey.update(from, { ...station, name, firmware, model, baudRate, checksum: isModbus ? null : checksum });
   // After a rename, the name that the bus remembers would stay on the card until the next detection.
-  const device = network.find(station);
-  if (device?.sighting && device.sighting.name !== identity.name) device.sighting = { ...device.sighting, name: identity.name };
+  const module = network.modules.find(station);
+  if (module?.sighting && module.sighting.name !== identity.name) module.sighting = { ...module.sighting, name: identity.name };
   return { description, station, restartRequired };
 }
 
-async function withOutputs(module: Module, { safe, powerOn }: StoredValues): Promise<Stored> {
-  return { safe, powerOn, outputs: (await readDigital(module)).value.outputs };
+async function withOutputs(handle: Handle, { safe, powerOn }: StoredValues): Promise<Stored> {
+  return { safe, powerOn, outputs: (await readDigital(handle)).value.outputs };
 }
 
-export const readStored: Operation = async (module) => withOutputs(module, (await readStoredValues(module)).value);
+export const readStored: Operation = async (handle) => withOutputs(handle, (await readStoredValues(handle)).value);
 
-export const store: Operation = async (module, { body }) => {
+export const store: Operation = async (handle, { body }) => {
   const kind = parseChoice(body.kind, input("kind"), ["safe", "powerOn"] as const);
-  return withOutputs(module, (await storeValues(module, kind, body.value)).value);
+  return withOutputs(handle, (await storeValues(handle, kind, body.value)).value);
 };
 
-export const calibrateInput: Operation = async (module, { body }) => {
+export const calibrateInput: Operation = async (handle, { body }) => {
   const point = parseChoice(body.point, input("point"), ["zero", "span"] as const);
-  return (await calibrate(module, point, parseChannel(body.channel ?? "all", input("channel")))).value;
+  return (await calibrate(handle, point, parseChannel(body.channel ?? "all", input("channel")))).value;
 };
 
-export const diagnoseInputs: Operation = async (module) => (await diagnose(module)).value;
+export const diagnoseInputs: Operation = async (handle) => (await diagnose(handle)).value;
 
-export const showOnDisplay: Operation = async (module, { body }) => (await display(module, body.value)).value;
+export const showOnDisplay: Operation = async (handle, { body }) => (await display(handle, body.value)).value;

@@ -1,14 +1,14 @@
 import type { Model } from "../src/catalog/types";
-import type { Device } from "../src/modules/device";
-import type { Network } from "../src/modules/network";
+import type { Module } from "../src/modules/module";
+import type { Network } from "../src/network";
 import { stationKey, type Station } from "../src/protocol/address";
 import type { BusStatus, KnownModule, ModuleCard } from "./contract";
 import { epochOf, problemOf, type Call } from "./endpoint";
 import { surveyOf, type Survey } from "./survey";
 
-function chosenFor(device: Device | undefined): Model | undefined {
+function chosenFor(module: Module | undefined): Model | undefined {
   try {
-    return device?.chosen();
+    return module?.chosen();
   } catch {
     // The nodes disagree, and say so themselves.
     return undefined;
@@ -17,22 +17,22 @@ function chosenFor(device: Device | undefined): Model | undefined {
 
 function describe(network: Network, { protocol, address }: Station): KnownModule {
   const station = { protocol, address };
-  const device = network.find(station);
-  const model = chosenFor(device) ?? device?.sighting?.model;
-  return { ...station, model: model?.title ?? null, name: device?.sighting?.name ?? null, state: network.bus.health.stateOf(station) };
+  const module = network.modules.find(station);
+  const model = chosenFor(module) ?? module?.sighting?.model;
+  return { ...station, model: model?.title ?? null, name: module?.sighting?.name ?? null, state: network.bus.health.stateOf(station) };
 }
 
 /** The modules that a node has named or that have answered. */
 export function knownModules(network: Network): KnownModule[] {
-  const modules = network.devices.map(({ station }) => describe(network, station));
+  const modules = network.modules.all.map(({ station }) => describe(network, station));
   return modules.filter(({ model, name, state }) => model !== null || name !== null || state === "online");
 }
 
 function cardsOf(network: Network, survey: Survey): ModuleCard[] {
   const { settings, statistics } = network.bus;
-  const current = network.devices.filter((device) => {
-    if (chosenFor(device) || network.bus.health.stateOf(device.station) !== "unknown") return true;
-    return device.sighting !== undefined && !survey.isVacant(device.station);
+  const current = network.modules.all.filter((module) => {
+    if (chosenFor(module) || network.bus.health.stateOf(module.station) !== "unknown") return true;
+    return module.sighting !== undefined && !survey.isVacant(module.station);
   });
   const stations = new Map([...current.map(({ station }) => station), ...survey.found].map((station) => [stationKey(station), station]));
 
@@ -44,7 +44,7 @@ function cardsOf(network: Network, survey: Survey): ModuleCard[] {
       const elsewhere = finds.filter(({ baudRate, checksum }) => baudRate !== settings.baudRate || checksum === !settings.checksum);
       const found = finds.find((each) => !elsewhere.includes(each)) ?? finds[0];
       // What the module has said of itself since the bus started is newer than any scan.
-      const identity = network.find(station)?.sighting ? undefined : found;
+      const identity = network.modules.find(station)?.sighting ? undefined : found;
       return {
         ...known,
         model: known.model ?? identity?.model ?? null,

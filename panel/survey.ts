@@ -1,7 +1,7 @@
 import type { Owner } from "../src/bus/job";
 import { DconError, hasCode } from "../src/errors";
-import type { Network } from "../src/modules/network";
-import { scan, type Found, type ScanOptions, type ScanProgress } from "../src/modules/scan";
+import type { Network } from "../src/network";
+import { scan, type Found, type ScanOptions, type ScanProgress } from "../src/features/scan";
 import { stationKey, type Station } from "../src/protocol/address";
 import { t, type Translations } from "../src/text";
 import type { ScanStatus } from "./contract";
@@ -78,7 +78,7 @@ export class Survey {
       });
       const missed = (station: Station): boolean => covers(options, station) && !seen.has(stationKey(station));
       this.found = this.found.filter((each) => !missed(each));
-      for (const { station } of network.devices) if (missed(station)) this.vacant.add(stationKey(station));
+      for (const { station } of network.modules.all) if (missed(station)) this.vacant.add(stationKey(station));
       this.phase = { state: "done" };
     } catch (error) {
       this.phase = hasCode(error, "CLOSED") ? { state: owner.closed ? "cancelled" : "interrupted" } : { state: "failed", error };

@@ -1,12 +1,12 @@
 import { DconError } from "../src/errors";
-import { Module } from "../src/modules/module";
+import { Handle } from "../src/modules/handle";
 import { parseAddress, showStation, type Station } from "../src/protocol/address";
 import { t } from "../src/text";
 import { input, parseChoice } from "../src/values";
 import { parseModel, parseUnit } from "../nodes/common/target";
 import { onTheLine, type Call } from "./endpoint";
 
-export type Operation = (module: Module, call: Call) => Promise<unknown>;
+export type Operation = (handle: Handle, call: Call) => Promise<unknown>;
 
 export function stationOf({ params }: Call): Station {
   const protocol = parseChoice(params.protocol, input("protocol"), ["dcon", "modbus"] as const);
@@ -14,32 +14,32 @@ export function stationOf({ params }: Call): Station {
 }
 
 /** A model that the request names holds for that request alone, and must agree with what the flows have chosen. */
-function moduleOf(call: Call, caller: Module["caller"]): Module {
+function moduleOf(call: Call, caller: Handle["caller"]): Handle {
   const station = stationOf(call);
   const model = parseModel(call.body.model ?? "auto", input("model"));
   if (model && model.protocol !== station.protocol) {
     throw new DconError("BAD_INPUT", t`${showStation(station)} cannot be the model ${model.title}, which speaks the other protocol`);
   }
-  const module = new Module(call.network.device(station), caller, model);
+  const handle = new Handle(call.network.modules, call.network.modules.at(station), caller, model);
   // Detection speaks DCON, and would ask whichever module has this number as its address.
-  if (!module.chosenModel && station.protocol === "modbus") {
+  if (!handle.chosenModel && station.protocol === "modbus") {
     throw new DconError("UNKNOWN_MODEL", t`${showStation(station)} cannot be detected. Choose its model`);
   }
-  return module;
+  return handle;
 }
 
 /** Reads in the time that flows leave over, and only while somebody waits for the answer. */
 export function reading(operate: Operation): (call: Call) => Promise<unknown> {
   return (call) => {
-    const module = moduleOf(call, { owner: call.client, urgency: "background" });
-    return onTheLine(call.network, () => operate(module, call));
+    const handle = moduleOf(call, { owner: call.client, urgency: "background" });
+    return onTheLine(call.network, () => operate(handle, call));
   };
 }
 
 /** Queues like a message and expires like one. It goes on without its client, since half a change is worse than a whole one. */
 export function writing(operate: Operation): (call: Call) => Promise<unknown> {
   return (call) => {
-    const module = moduleOf(call, { owner: { closed: false }, urgency: "message" });
-    return onTheLine(call.network, () => operate(module, call));
+    const handle = moduleOf(call, { owner: { closed: false }, urgency: "message" });
+    return onTheLine(call.network, () => operate(handle, call));
   };
 }

@@ -1,4 +1,4 @@
-import { clearAlarm, configureAlarm, readAlarm, type Alarm } from "../../src/modules/analog/alarm";
+import { clearAlarm, configureAlarm, readAlarm, type Alarm } from "../../src/features/analog/alarm";
 import { t, type Text } from "../../src/text";
 import { defineNode } from "../common/flow-node";
 import { isPolling, reader } from "../common/polling";
@@ -19,14 +19,14 @@ export = defineNode("dcon-alarm", {
     const operation = context.settings.operation(["read", "configure", "clear"]);
 
     async function read(msg: Message | undefined): Promise<Reading> {
-      const module = target(msg);
+      const handle = target(msg);
       const chosen = operation.get(msg);
       const { model, value } = await (chosen === "configure"
-        ? configureAlarm(module, msg?.payload)
+        ? configureAlarm(handle, msg?.payload)
         : chosen === "clear"
-          ? clearAlarm(module)
-          : readAlarm(module));
-      const reading = plainReading({ payload: { ...value }, dcon: about(module, model) }, show(value));
+          ? clearAlarm(handle)
+          : readAlarm(handle));
+      const reading = plainReading({ payload: { ...value }, dcon: about(handle, model) }, show(value));
       return { ...reading, warning: value.low || value.high, unfiltered: chosen !== "read" };
     }
 

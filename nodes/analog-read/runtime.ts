@@ -1,6 +1,6 @@
-import { readAnalog, readColdJunction, type AnalogValue } from "../../src/modules/analog/read";
-import { applyScales, parseScales } from "../../src/modules/analog/scale";
-import { parseChannel } from "../../src/modules/channels";
+import { readAnalog, readColdJunction, type AnalogValue } from "../../src/features/analog/read";
+import { applyScales, parseScales } from "../../src/features/analog/scale";
+import { parseChannel } from "../../src/features/channels";
 import { t, type Text, type TextValue } from "../../src/text";
 import { parseNumber } from "../../src/values";
 import { defineNode } from "../common/flow-node";
@@ -33,14 +33,14 @@ export = defineNode("dcon-analog-read", {
     let advised = false;
 
     async function read(msg: Message | undefined): Promise<Reading> {
-      const module = target(msg);
+      const handle = target(msg);
       if (operation.get(msg) === "read-cjc") {
-        const { model, value } = await readColdJunction(module);
-        const dcon = { ...about(module, model), unit: "°C", quality: "ok" };
+        const { model, value } = await readColdJunction(handle);
+        const dcon = { ...about(handle, model), unit: "°C", quality: "ok" };
         return plainReading({ payload: value, dcon }, `CJC ${value} °C`);
       }
       const channel = channels.get(msg);
-      const { model, value: measured } = await readAnalog(module, channel);
+      const { model, value: measured } = await readAnalog(handle, channel);
       if (!advised && measured.some((each) => each.ambiguousFormat)) {
         context.warn(
           t`In hex format this module cannot tell a broken wire from about 0 °C, so both give null. Set its format to engineering`,
@@ -49,7 +49,7 @@ export = defineNode("dcon-analog-read", {
       }
       const values = measured.map((each) => applyScales(scales, each));
       const items = values.map(({ channel, value, unit, quality }) => ({ channel, value, details: { unit, quality } }));
-      const reading = channelReading(module, model, "analogIn", channel, items);
+      const reading = channelReading(handle, model, "analogIn", channel, items);
       return { ...reading, summary: show(values, reading.summary), warning: values.some(({ quality }) => FAULTS[quality]) };
     }
 

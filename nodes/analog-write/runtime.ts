@@ -1,6 +1,6 @@
 import { channelLabel } from "../../src/catalog/labels";
-import { checkOneChannel, writeAnalog } from "../../src/modules/analog/write";
-import { parseChannel } from "../../src/modules/channels";
+import { checkOneChannel, writeAnalog } from "../../src/features/analog/write";
+import { parseChannel } from "../../src/features/channels";
 import { defineNode } from "../common/flow-node";
 import { about, checkChannel, moduleTarget } from "../common/target";
 
@@ -12,11 +12,11 @@ export = defineNode("dcon-analog-write", {
     checkChannel(context, target, channels, "analogOut");
 
     return async (msg) => {
-      const module = target(msg);
+      const handle = target(msg);
       const channel = channels.get(msg);
-      const { model, value: written } = await writeAnalog(module, channel, msg.payload);
+      const { model, value: written } = await writeAnalog(handle, channel, msg.payload);
       return {
-        outputs: [{ dcon: { ...about(module, model, channel.index), unit: written.unit } }],
+        outputs: [{ dcon: { ...about(handle, model, channel.index), unit: written.unit } }],
         summary: `${channelLabel(model, "analogOut", checkOneChannel(channel))} ${written.value} ${written.unit}`,
       };
     };

@@ -3,7 +3,7 @@ import { offlineError } from "../../src/bus/failures";
 import { SHORTEST_USEFUL_MS, type LinkState } from "../../src/bus/link";
 import { channelLabel } from "../../src/catalog/labels";
 import type { Timer } from "../../src/clock";
-import type { OwedSwitchOff } from "../../src/modules/digital/pulses";
+import type { OwedSwitchOff } from "../../src/features/digital/pulses";
 import { showStation } from "../../src/protocol/address";
 import { t, type Text } from "../../src/text";
 import type { BusNode } from "../common/host";

@@ -1,7 +1,7 @@
 import type { NodeAPI } from "node-red";
 import { systemClock } from "../../src/clock";
 import { DconError, textOf } from "../../src/errors";
-import { Network, type Handover } from "../../src/modules/network";
+import { Network, type Handover } from "../../src/network";
 import { SimulatedLine } from "../../src/simulator";
 import { t } from "../../src/text";
 import { dismissUsers } from "../common/bus-users";

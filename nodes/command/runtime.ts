@@ -1,4 +1,4 @@
-import { sendRaw } from "../../src/modules/raw";
+import { sendRaw } from "../../src/features/raw";
 import { t } from "../../src/text";
 import { defineNode } from "../common/flow-node";
 
@@ -6,7 +6,7 @@ export = defineNode("dcon-command", {
   setup:
     ({ network, owner }) =>
     async (msg) => {
-      const { address, reply } = await sendRaw(network, owner, msg.payload);
+      const { address, reply } = await sendRaw(network.modules, owner, msg.payload);
       return { outputs: [{ payload: reply, dcon: { address, model: null } }], summary: reply ?? t`sent` };
     },
 });

@@ -1,5 +1,5 @@
 import type { Node, NodeAPI, NodeDef } from "node-red";
-import type { Network } from "../../src/modules/network";
+import type { Network } from "../../src/network";
 import type { SimulatedLine } from "../../src/simulator";
 import type { Translations } from "../../src/text";
 import { Settings } from "./settings";

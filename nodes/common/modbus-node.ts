@@ -1,6 +1,6 @@
 import { DconError } from "../../src/errors";
-import { parseCount, type Cells } from "../../src/modules/modbus";
-import { NUMBERINGS, parseStart, showStart } from "../../src/modules/modbus-range";
+import { parseCount, type Cells } from "../../src/features/modbus";
+import { NUMBERINGS, parseStart, showStart } from "../../src/protocol/modbus-range";
 import { t } from "../../src/text";
 import { isBlank, type Field } from "../../src/values";
 import type { Context, Handler } from "./flow-node";
@@ -24,14 +24,14 @@ export function modbusNode(context: Context, cells: Cells<unknown>): Handler {
   const countField = settings.dynamic("count", later, "");
 
   const plan = (msg: Message | undefined): (() => Promise<Reading>) => {
-    const module = target(msg);
+    const handle = target(msg);
     const chosen = operation.get(msg);
     const table = cells.tables[chosen === "write" ? "read" : chosen];
     const start = parseStart(...startField.get(msg), numbering, table);
-    const dcon = { ...about(module, undefined), start };
+    const dcon = { ...about(handle, undefined), start };
     if (chosen === "write") {
       const written = (): Reading => acknowledgement({ dcon }, t`wrote ${showValues([msg?.payload].flat())}`);
-      return () => cells.write(module, start, msg?.payload).then(written);
+      return () => cells.write(handle, start, msg?.payload).then(written);
     }
     if (dcon.address === 0)
       throw new DconError(
@@ -41,7 +41,7 @@ export function modbusNode(context: Context, cells: Cells<unknown>): Handler {
     const [given, field] = countField.get(msg);
     const count = parseCount(isBlank(given) ? 1 : given, field, cells, start);
     return async () => {
-      const values = await cells.read(module, table, start, count);
+      const values = await cells.read(handle, table, start, count);
       const label = (index: number): string => showStart(start + index * cells.width, numbering, table);
       return {
         whole: { payload: isBlank(given) ? values[0] : values, dcon },

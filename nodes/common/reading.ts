@@ -1,7 +1,7 @@
 import { channelLabel, type ChannelKind } from "../../src/catalog/labels";
 import type { Model } from "../../src/catalog/types";
-import type { Channel } from "../../src/modules/channels";
-import type { Module } from "../../src/modules/module";
+import type { Channel } from "../../src/features/channels";
+import type { Handle } from "../../src/modules/handle";
 import { showBits } from "../../src/protocol/bits";
 import { t, type TextValue } from "../../src/text";
 import type { Output } from "./flow-node";
@@ -51,9 +51,9 @@ export function labelled(model: Model, kind: ChannelKind, items: readonly Item[]
 }
 
 /** One value for a channel number, an array for `all`; each detail takes the payload's shape. */
-export function channelReading(module: Module, model: Model, kind: ChannelKind, { index }: Channel, items: readonly Item[]): Reading {
+export function channelReading(handle: Handle, model: Model, kind: ChannelKind, { index }: Channel, items: readonly Item[]): Reading {
   const shape = (pick: (item: Item) => unknown): unknown => (index === "all" ? items.map(pick) : items[0] && pick(items[0]));
-  const dcon: Output["dcon"] = about(module, model, index);
+  const dcon: Output["dcon"] = about(handle, model, index);
   for (const key of Object.keys(items[0]?.details ?? {})) dcon[key] = shape((item) => item.details?.[key]);
   const values = showValues(items.map((item) => item.value));
   return {

@@ -2,9 +2,9 @@ import type { ChannelKind } from "../../src/catalog/labels";
 import { findModel } from "../../src/catalog/lookup";
 import type { Model } from "../../src/catalog/types";
 import { DconError } from "../../src/errors";
-import { selectChannels, type Channel } from "../../src/modules/channels";
-import type { Device } from "../../src/modules/device";
-import { Module } from "../../src/modules/module";
+import { selectChannels, type Channel } from "../../src/features/channels";
+import type { Module } from "../../src/modules/module";
+import { Handle } from "../../src/modules/handle";
 import { parseAddress, type Protocol } from "../../src/protocol/address";
 import { quote, t } from "../../src/text";
 import { parseInteger, parseText, type Field, type Parser } from "../../src/values";
@@ -13,9 +13,9 @@ import type { Dynamic, Message } from "./settings";
 
 /** The module that a node works on. Without a message it is a poll's. */
 export interface Target {
-  (msg: Message | undefined): Module;
+  (msg: Message | undefined): Handle;
   /** Absent if the address comes from the message. */
-  readonly fixed: Device | undefined;
+  readonly fixed: Module | undefined;
   readonly model: Model | undefined;
   readonly protocol: Protocol;
 }
@@ -38,13 +38,13 @@ export const parseUnit: Parser<number> = (value, field) => parseInteger(parseAdd
 function targetOf(context: Context, protocol: Protocol, model: Model | undefined, parse: Parser<number>): Target {
   const { network, settings, status } = context;
   const address = settings.dynamic("address", parse);
-  const fixed = address.fixed === undefined ? undefined : network.device({ protocol, address: address.fixed });
+  const fixed = address.fixed === undefined ? undefined : network.modules.at({ protocol, address: address.fixed });
   if (fixed) context.onStop(network.bus.prober.watch(fixed.station));
   status.station = fixed?.station;
-  const target = (msg: Message | undefined): Module => {
-    const device = fixed ?? network.device({ protocol, address: address.get(msg) });
-    status.station = device.station;
-    return new Module(device, context.caller(msg), fixed ? undefined : model);
+  const target = (msg: Message | undefined): Handle => {
+    const module = fixed ?? network.modules.at({ protocol, address: address.get(msg) });
+    status.station = module.station;
+    return new Handle(network.modules, module, context.caller(msg), fixed ? undefined : model);
   };
   return Object.assign(target, { fixed, model, protocol });
 }
@@ -77,21 +77,21 @@ function whenDeployed({ network, owner, status, onStart }: Context, check: () =>
   );
 }
 
-export function checkChannel(context: Context, { fixed: device }: Target, { fixed: channel }: Dynamic<Channel>, kind: ChannelKind): void {
+export function checkChannel(context: Context, { fixed: module }: Target, { fixed: channel }: Dynamic<Channel>, kind: ChannelKind): void {
   whenDeployed(context, () => {
-    const model = device?.chosen();
-    return device && model && channel && selectChannels(device, model, kind, channel);
+    const model = module?.chosen();
+    return module && model && channel && selectChannels(module, model, kind, channel);
   });
 }
 
-export function about(module: Module, model: Model | undefined, channel?: number | "all"): Output["dcon"] {
-  return { address: module.device.station.address, model: model?.title ?? null, ...(typeof channel === "number" && { channel }) };
+export function about(handle: Handle, model: Model | undefined, channel?: number | "all"): Output["dcon"] {
+  return { address: handle.module.station.address, model: model?.title ?? null, ...(typeof channel === "number" && { channel }) };
 }
 
 /** One `T` for each module that the node has worked on, made at first use; for a fixed address, at once. */
-export function perDevice<T>(target: Target, create: (device: Device) => T): (device: Device) => T {
-  const made = new Map<Device, T>();
-  const get = (device: Device): T => made.get(device) ?? (made.set(device, create(device)).get(device) as T);
+export function perModule<T>(target: Target, create: (module: Module) => T): (module: Module) => T {
+  const made = new Map<Module, T>();
+  const get = (module: Module): T => made.get(module) ?? (made.set(module, create(module)).get(module) as T);
   if (target.fixed) get(target.fixed);
   return get;
 }

@@ -1,5 +1,5 @@
-import { parseChannel } from "../../src/modules/channels";
-import { clearCounters, readCounters } from "../../src/modules/counter/counter";
+import { parseChannel } from "../../src/features/channels";
+import { clearCounters, readCounters } from "../../src/features/counter/counter";
 import { defineNode } from "../common/flow-node";
 import { isPolling, reader } from "../common/polling";
 import { channelReading, type Reading } from "../common/reading";
@@ -20,18 +20,18 @@ export = defineNode("dcon-counter", {
     const totals = openTotals(context, target);
 
     async function read(msg: Message | undefined): Promise<Reading> {
-      const module = target(msg);
+      const handle = target(msg);
       const channel = channels.get(msg);
       const clearing = operation.get(msg) === "clear";
-      const tally = (await totals)(module.device);
-      const { model, value } = await (clearing ? clearCounters : readCounters)(module, channel, tally);
+      const tally = (await totals)(handle.module);
+      const { model, value } = await (clearing ? clearCounters : readCounters)(handle, channel, tally);
       const items = value.map(({ channel, ...details }) => ({
         channel,
         value: details[picked],
         details,
         event: clearing || details.delta !== 0,
       }));
-      return channelReading(module, model, "inputs", channel, items);
+      return channelReading(handle, model, "inputs", channel, items);
     }
 
     return reader(context, read, { polls: operation.fixed !== "clear" });

@@ -1,11 +1,11 @@
 import { DconError } from "../../src/errors";
-import { Tallies } from "../../src/modules/counter/counter";
-import { Tally, type TallyState } from "../../src/modules/counter/tally";
-import type { Device } from "../../src/modules/device";
+import { Tallies } from "../../src/features/counter/counter";
+import { Tally, type TallyState } from "../../src/features/counter/tally";
+import type { Module } from "../../src/modules/module";
 import { t } from "../../src/text";
 import { isRecord } from "../../src/values";
 import type { Context } from "../common/flow-node";
-import { perDevice, type Target } from "../common/target";
+import { perModule, type Target } from "../common/target";
 import { Store } from "./store";
 
 /** The node's context key `totals`. Users' totals live in this format: change it only with a migration. */
@@ -45,20 +45,20 @@ function moveTo(line: string, stored: Stored): boolean {
 }
 
 /** Loads the node's totals, and keeps them stored. Gives each module's tally. */
-export function openTotals(context: Context, target: Target): Promise<(device: Device) => Tally> {
+export function openTotals(context: Context, target: Target): Promise<(module: Module) => Tally> {
   const { node, network } = context;
   const store = new Store(context, "totals");
   const opened = store.loaded.then((value = { version: 1, modules: {} }) => {
     if (!isStored(value)) throw new DconError("BAD_CONFIG", UNREADABLE);
     if (moveTo(lineOf(context), value)) store.save(value);
-    const tallyOf = perDevice(target, (device) => {
-      const tally = new Tally((value.modules[device.station.address] ??= {}), () => store.save(value));
-      if (!context.owner.closed) context.onStop(device.part(Tallies).follow(tally, node.id));
+    const tallyOf = perModule(target, (module) => {
+      const tally = new Tally((value.modules[module.station.address] ??= {}), () => store.save(value));
+      if (!context.owner.closed) context.onStop(module.part(Tallies).follow(tally, node.id));
       return tally;
     });
     // Each must hear of a restart from the start, even if another node is the first to notice it.
     const addresses = target.fixed ? [] : Object.keys(value.modules).map(Number);
-    for (const address of addresses) tallyOf(network.device({ protocol: "dcon", address }));
+    for (const address of addresses) tallyOf(network.modules.at({ protocol: "dcon", address }));
     return tallyOf;
   });
   opened.catch((error: unknown) => context.status.error(error));

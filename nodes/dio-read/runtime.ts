@@ -1,7 +1,7 @@
 import type { Model } from "../../src/catalog/types";
-import { parseChannel, selectChannels } from "../../src/modules/channels";
-import { readDigital, readSample, sampleAll } from "../../src/modules/digital/read";
-import { describeState } from "../../src/modules/digital/state";
+import { parseChannel, selectChannels } from "../../src/features/channels";
+import { readDigital, readSample, sampleAll } from "../../src/features/digital/read";
+import { describeState } from "../../src/features/digital/state";
 import { t } from "../../src/text";
 import { defineNode } from "../common/flow-node";
 import { isPolling, reader } from "../common/polling";
@@ -24,24 +24,24 @@ export = defineNode("dcon-dio-read", {
     const kindOf = (model: Model): "inputs" | "outputs" => (source === "both" ? (model.digital?.inputs ? "inputs" : "outputs") : source);
 
     async function read(msg: Message | undefined): Promise<Reading> {
-      const module = target?.(msg);
-      if (!module || operation.get(msg) === "sample") {
-        await sampleAll(context.network, context.caller(msg), module);
-        return acknowledgement({ dcon: module ? about(module, module.knownModel) : { address: null, model: null } }, t`sampled`);
+      const handle = target?.(msg);
+      if (!handle || operation.get(msg) === "sample") {
+        await sampleAll(context.network.bus, context.caller(msg), handle);
+        return acknowledgement({ dcon: handle ? about(handle, handle.knownModel) : { address: null, model: null } }, t`sampled`);
       }
       const channel = channels.get(msg);
-      const select = (model: Model): number[] => selectChannels(module.device, model, kindOf(model), channel);
-      const { model, value } = await (operation.get(msg) === "read" ? readDigital : readSample)(module, select);
+      const select = (model: Model): number[] => selectChannels(handle.module, model, kindOf(model), channel);
+      const { model, value } = await (operation.get(msg) === "read" ? readDigital : readSample)(handle, select);
       const state = { inputs: value.inputs.map((bit) => bit !== invert), outputs: [...value.outputs] };
       const reading: Reading =
         source === "both" && channel.index === "all"
           ? {
-              whole: { payload: state, dcon: about(module, model) },
+              whole: { payload: state, dcon: about(handle, model) },
               items: () => [...labelled(model, "inputs", itemsOf(state.inputs)), ...labelled(model, "outputs", itemsOf(state.outputs))],
               summary: describeState(state),
             }
           : channelReading(
-              module,
+              handle,
               model,
               kindOf(model),
               channel,

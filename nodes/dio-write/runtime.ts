@@ -1,8 +1,8 @@
 import { channelLabel } from "../../src/catalog/labels";
 import { DconError, textOf } from "../../src/errors";
-import { parseChannel } from "../../src/modules/channels";
-import { Pulses } from "../../src/modules/digital/pulses";
-import { checkPulse, writeDigital } from "../../src/modules/digital/write";
+import { parseChannel } from "../../src/features/channels";
+import { Pulses } from "../../src/features/digital/pulses";
+import { checkPulse, writeDigital } from "../../src/features/digital/write";
 import { t } from "../../src/text";
 import { defineNode } from "../common/flow-node";
 import { showValues } from "../common/reading";
@@ -17,7 +17,7 @@ export = defineNode("dcon-dio-write", {
     const lengthMs = settings.integer("pulse", 0, LONGEST_MS, 0);
     if (channels.fixed) checkPulse(channels.fixed, lengthMs);
     checkChannel(context, target, channels, "outputs");
-    context.onStop(() => Promise.all(network.devices.map((device) => device.part(Pulses).finish(owner))));
+    context.onStop(() => Promise.all(network.modules.all.map((module) => module.part(Pulses).finish(owner))));
 
     function report(error?: unknown): void {
       if (error === undefined) return owner.closed ? undefined : status.value(t`pulse ended`);
@@ -26,12 +26,12 @@ export = defineNode("dcon-dio-write", {
     }
 
     return async (msg) => {
-      const module = target(msg);
+      const handle = target(msg);
       const channel = channels.get(msg);
-      const { model, value } = await writeDigital(module, channel, msg.payload, { lengthMs, report });
+      const { model, value } = await writeDigital(handle, channel, msg.payload, { lengthMs, report });
       const { index } = channel;
       return {
-        outputs: [{ dcon: { ...about(module, model, index), written: index === "all" ? [...value] : value[index] } }],
+        outputs: [{ dcon: { ...about(handle, model, index), written: index === "all" ? [...value] : value[index] } }],
         summary:
           index === "all"
             ? value.map((on) => (on === null ? "-" : Number(on))).join("")

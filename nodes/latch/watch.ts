@@ -1,5 +1,5 @@
-import type { Device } from "../../src/modules/device";
-import { LatchWatch, LatchWatches, type Level } from "../../src/modules/digital/latch-watch";
+import type { Module } from "../../src/modules/module";
+import { LatchWatch, LatchWatches, type Level } from "../../src/features/digital/latch-watch";
 import { stationKey } from "../../src/protocol/address";
 import type { Context } from "../common/flow-node";
 import { Handovers } from "../common/handovers";
@@ -10,16 +10,16 @@ const KEPT_MS = 60_000;
 const handovers = new Handovers<{ readonly unseen: number; readonly at: number }>();
 
 /** The node's view of one module's latches. What was cleared but not yet sent on outlasts a redeploy. */
-export function openWatch({ RED, node, network: { bus }, onStop }: Context, device: Device, level: Level): LatchWatch {
-  const key = `${node.id} ${bus.transport.name} ${stationKey(device.station)} ${level}`;
+export function openWatch({ RED, node, network: { bus }, onStop }: Context, module: Module, level: Level): LatchWatch {
+  const key = `${node.id} ${bus.transport.name} ${stationKey(module.station)} ${level}`;
   const left = handovers.take(RED, key);
   const watch = new LatchWatch(level);
   if (left && bus.clock.now() - left.at < KEPT_MS) watch.unseen = left.unseen;
-  const { watches } = device.part(LatchWatches);
+  const { watches } = module.part(LatchWatches);
   watches.add(watch);
   onStop(async () => {
     // The exchange that is under way may clear something too.
-    await bus.settled(device.station);
+    await bus.settled(module.station);
     watches.delete(watch);
     if (watch.unseen !== 0) handovers.leave(RED, key, { unseen: watch.unseen, at: bus.clock.now() });
   });

@@ -1,7 +1,7 @@
 import { has } from "../../src/catalog/lookup";
-import { describeState } from "../../src/modules/digital/state";
-import { unsupported } from "../../src/modules/module";
-import { decodeReport, type Overheard, type ReportPayload } from "../../src/modules/reports";
+import { describeState } from "../../src/features/digital/state";
+import { unsupported } from "../../src/modules/handle";
+import { decodeReport, type Overheard, type ReportPayload } from "../../src/features/reports";
 import { showAddress } from "../../src/protocol/address";
 import { t, type TextValue } from "../../src/text";
 import { defineNode } from "../common/flow-node";
@@ -18,9 +18,9 @@ export = defineNode("dcon-listen", {
   setup(context) {
     const { network, owner, settings } = context;
     const target = settings.isBlank("address") ? undefined : moduleTarget(context);
-    const device = target?.fixed;
-    if (target && !device) throw needsValue("address");
-    if (device && target.model?.protocol === "modbus") throw unsupported(device, target.model, t`unasked reports`);
+    const module = target?.fixed;
+    if (target && !module) throw needsValue("address");
+    if (module && target.model?.protocol === "modbus") throw unsupported(module, target.model, t`unasked reports`);
     // The 7053DF's format is not documented, and may have no address in it.
     const hearsUnaddressed = target?.model !== undefined && has(target.model, "reports") && !has(target.model, "remote");
     // Identifying a sender takes time, and its later reports must not overtake.
@@ -28,9 +28,9 @@ export = defineNode("dcon-listen", {
 
     function hear(overheard: Overheard): void {
       const { address = null } = overheard;
-      if (device && address !== device.station.address && !(address === null && hearsUnaddressed)) return;
+      if (module && address !== module.station.address && !(address === null && hearsUnaddressed)) return;
       inOrder = inOrder
-        .then(() => decodeReport(network, owner, overheard))
+        .then(() => decodeReport(network.modules, owner, overheard))
         .then(({ model, payload }) =>
           context.emit({ outputs: [{ payload, dcon: { address, model: model?.title ?? null } }], summary: show(payload) }),
         )

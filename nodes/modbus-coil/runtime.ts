@@ -1,4 +1,4 @@
-import { COIL_CELLS } from "../../src/modules/modbus";
+import { COIL_CELLS } from "../../src/features/modbus";
 import { defineNode } from "../common/flow-node";
 import { modbusNode } from "../common/modbus-node";
 import { isPolling } from "../common/polling";

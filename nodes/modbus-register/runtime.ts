@@ -1,4 +1,4 @@
-import { registerCells } from "../../src/modules/modbus";
+import { registerCells } from "../../src/features/modbus";
 import { DATA_TYPES, WORD_ORDERS } from "../../src/protocol/register-data";
 import { defineNode } from "../common/flow-node";
 import { modbusNode } from "../common/modbus-node";

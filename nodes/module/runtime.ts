@@ -1,9 +1,9 @@
-import { parseChannel } from "../../src/modules/channels";
-import type { Got, Module } from "../../src/modules/module";
+import { parseChannel } from "../../src/features/channels";
+import type { Got, Handle } from "../../src/modules/handle";
 import { readResetStatus } from "../../src/modules/restarts";
-import { configureModule } from "../../src/modules/setup/configure";
-import { identifyModule, type Description } from "../../src/modules/setup/identify";
-import { calibrate, diagnose, display } from "../../src/modules/setup/service";
+import { configureModule } from "../../src/features/setup/configure";
+import { identifyModule, type Description } from "../../src/features/setup/identify";
+import { calibrate, diagnose, display } from "../../src/features/setup/service";
 import { showAddress } from "../../src/protocol/address";
 import { t, type TextValue } from "../../src/text";
 import { defineNode, type Result } from "../common/flow-node";
@@ -20,8 +20,8 @@ const OPERATIONS = [
   "statistics",
 ] as const;
 
-function described(module: Module, description: Description, restartRequired: boolean): Result {
-  const { address } = module.device.station;
+function described(handle: Handle, description: Description, restartRequired: boolean): Result {
+  const { address } = handle.module.station;
   const shown = `${description.name ?? description.model ?? "?"} ${showAddress(description.address ?? address)}`;
   const dcon = { address, model: description.model, restartRequired };
   return {
@@ -31,12 +31,12 @@ function described(module: Module, description: Description, restartRequired: bo
   };
 }
 
-function answered<T>(module: Module, { model, value }: Got<T>, summary: (value: T) => TextValue): Result {
-  return { outputs: [{ payload: value, dcon: about(module, model) }], summary: summary(value) };
+function answered<T>(handle: Handle, { model, value }: Got<T>, summary: (value: T) => TextValue): Result {
+  return { outputs: [{ payload: value, dcon: about(handle, model) }], summary: summary(value) };
 }
 
-function done(module: Module, { model }: Got<unknown>): Result {
-  return { outputs: [{ dcon: about(module, model) }], summary: t`done` };
+function done(handle: Handle, { model }: Got<unknown>): Result {
+  return { outputs: [{ dcon: about(handle, model) }], summary: t`done` };
 }
 
 export = defineNode("dcon-module", {
@@ -55,22 +55,22 @@ export = defineNode("dcon-module", {
           summary: t`load ${Math.round(statistics.load * 100)} %`,
         };
       }
-      const module = target(msg);
+      const handle = target(msg);
       switch (chosen) {
         case "identify":
-          return described(module, await identifyModule(module), false);
+          return described(handle, await identifyModule(handle), false);
         case "configure": {
-          const { description, restartRequired } = await configureModule(module, msg.payload);
-          return described(module, description, restartRequired);
+          const { description, restartRequired } = await configureModule(handle, msg.payload);
+          return described(handle, description, restartRequired);
         }
         case "reset-status":
-          return answered(module, await readResetStatus(module), (restarted) => (restarted ? t`restarted` : t`not restarted`));
+          return answered(handle, await readResetStatus(handle), (restarted) => (restarted ? t`restarted` : t`not restarted`));
         case "diagnose":
-          return answered(module, await diagnose(module), ({ ok }) => (ok ? t`inputs normal` : t`input fault`));
+          return answered(handle, await diagnose(handle), ({ ok }) => (ok ? t`inputs normal` : t`input fault`));
         case "display":
-          return done(module, await display(module, msg.payload));
+          return done(handle, await display(handle, msg.payload));
         default:
-          return done(module, await calibrate(module, chosen === "calibrate-zero" ? "zero" : "span", channel.get(msg)));
+          return done(handle, await calibrate(handle, chosen === "calibrate-zero" ? "zero" : "span", channel.get(msg)));
       }
     };
   },

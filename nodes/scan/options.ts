@@ -1,5 +1,5 @@
 import { DconError } from "../../src/errors";
-import type { ScanOptions } from "../../src/modules/scan";
+import type { ScanOptions } from "../../src/features/scan";
 import { parseAddress, type Protocol } from "../../src/protocol/address";
 import { t } from "../../src/text";
 import { parseChoice, parseList, refuse, type Field } from "../../src/values";

@@ -1,6 +1,6 @@
 import type { Owner } from "../../src/bus/job";
 import { DconError, hasCode } from "../../src/errors";
-import { scan, type ScanProgress } from "../../src/modules/scan";
+import { scan, type ScanProgress } from "../../src/features/scan";
 import { t } from "../../src/text";
 import { defineNode, type Result } from "../common/flow-node";
 import { scanOptions } from "./options";

@@ -1,8 +1,8 @@
 import { hasCode } from "../../src/errors";
-import type { Got } from "../../src/modules/module";
-import { requireWatchdog, type WatchdogStatus } from "../../src/modules/watchdog/commands";
-import type { StoredStatus } from "../../src/modules/watchdog/stored-values";
-import { operateWatchdog, Watchdog, type Keeper } from "../../src/modules/watchdog/watchdog";
+import type { Got } from "../../src/modules/handle";
+import { requireWatchdog, type WatchdogStatus } from "../../src/features/watchdog/commands";
+import type { StoredStatus } from "../../src/features/watchdog/stored-values";
+import { operateWatchdog, Watchdog, type Keeper } from "../../src/features/watchdog/watchdog";
 import { t } from "../../src/text";
 import type { Context, Result } from "../common/flow-node";
 import { every } from "../common/polling";
@@ -29,19 +29,19 @@ export function presenter(): Present & { forget(): void } {
 
 /** Arms the node's module, has the bus feed it, and watches its status. */
 export function keep(context: Context, target: Target, settings: Omit<Keeper, "tripped">, present: ReturnType<typeof presenter>): Keeper {
-  const device = target.fixed;
-  if (!device) throw needsValue("address");
-  if (target.model) requireWatchdog(device, target.model);
-  const { address } = device.station;
-  const watchdog = device.part(Watchdog);
+  const module = target.fixed;
+  if (!module) throw needsValue("address");
+  if (target.model) requireWatchdog(module, target.model);
+  const { address } = module.station;
+  const watchdog = module.part(Watchdog);
   const keeper: Keeper = { ...settings, tripped: (status) => context.emit(present(status, address, false)) };
-  watchdog.keep(keeper);
+  watchdog.keep(keeper, context.network.feeder);
   context.onStop(() => watchdog.release(keeper));
 
   every(context, WATCH_INTERVAL_MS, async () => {
     try {
       const status = await operateWatchdog(target(undefined), "status", keeper.tripAfterMs);
-      if (!context.owner.closed) watchdog.keep(keeper);
+      if (!context.owner.closed) watchdog.keep(keeper, context.network.feeder);
       return present(status, address, false);
     } catch (error) {
       if (!hasCode(error, "CLOSED")) present.forget();

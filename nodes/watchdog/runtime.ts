@@ -1,6 +1,6 @@
-import { LONGEST_TRIP_MS, requireWatchdog, TRIP_STEP_MS } from "../../src/modules/watchdog/commands";
-import { readStoredValues, storeValues } from "../../src/modules/watchdog/stored-values";
-import { operateWatchdog } from "../../src/modules/watchdog/watchdog";
+import { LONGEST_TRIP_MS, requireWatchdog, TRIP_STEP_MS } from "../../src/features/watchdog/commands";
+import { readStoredValues, storeValues } from "../../src/features/watchdog/stored-values";
+import { operateWatchdog } from "../../src/features/watchdog/watchdog";
 import { defineNode } from "../common/flow-node";
 import { moduleTarget } from "../common/target";
 import { keep, presenter } from "./keeper";
@@ -23,19 +23,19 @@ export = defineNode("dcon-watchdog", {
       mode === "manual" ? undefined : keep(context, target, { tripAfterMs, autoReset, heartbeat: mode === "heartbeat" }, present);
 
     return async (msg) => {
-      const module = target(msg);
-      const { address } = module.device.station;
+      const handle = target(msg);
+      const { address } = handle.module.station;
       const chosen = operation.get(msg);
-      if (chosen === "read-values") return present(await readStoredValues(module), address, true);
+      if (chosen === "read-values") return present(await readStoredValues(handle), address, true);
       if (chosen === "store-safe" || chosen === "store-power-on") {
-        return present(await storeValues(module, chosen === "store-safe" ? "safe" : "powerOn", msg.payload), address, true);
+        return present(await storeValues(handle, chosen === "store-safe" ? "safe" : "powerOn", msg.payload), address, true);
       }
       if (chosen === "feed") {
-        const known = module.knownModel;
-        if (known) requireWatchdog(module.device, known);
+        const known = handle.knownModel;
+        if (known) requireWatchdog(handle.module, known);
         await network.feeder.feed(keeper);
       }
-      return present(await operateWatchdog(module, chosen === "feed" ? "status" : chosen, tripAfterMs), address, true);
+      return present(await operateWatchdog(handle, chosen === "feed" ? "status" : chosen, tripAfterMs), address, true);
     };
   },
 });

@@ -6,7 +6,7 @@ import { showStation, type Station } from "../protocol/address";
 import { afterAddress, parseConfiguration, type Configuration } from "../protocol/dcon";
 import { READ_CONFIGURATION, type Command } from "../protocol/dcon-request";
 import { quote, t } from "../text";
-import type { Identity } from "./device";
+import type { Identity } from "./module";
 
 export type AskDcon = <T>(command: Command<T>) => Promise<T>;
 

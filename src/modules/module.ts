@@ -1,127 +1,113 @@
-import { closedError } from "../bus/failures";
-import type { Job, Lane, Owner, Turn } from "../bus/job";
-import { has } from "../catalog/lookup";
-import type { Feature, Model } from "../catalog/types";
+import { EventEmitter } from "node:events";
+import type { Bus } from "../bus/bus";
+import { mergeModels } from "../catalog/lookup";
+import type { Model } from "../catalog/types";
 import { DconError } from "../errors";
-import { t, type Text } from "../text";
-import type { Device } from "./device";
-import { Session, subjectOf } from "./session";
+import { showStation, type Station } from "../protocol/address";
+import type { Configuration } from "../protocol/dcon";
+import { t } from "../text";
 
-/** Who asks, and how soon they need it. */
-export interface Caller {
-  readonly owner: Owner;
-  readonly urgency: "message" | "poll" | "background";
+/** What a module says it is. A module without a name, or with one that is not in the catalog, has no model. */
+export interface Identity {
+  readonly name: string | undefined;
+  readonly model: Model | undefined;
 }
 
-export function laneFor({ urgency }: Caller, kind: "read" | "write"): Lane {
-  return urgency === "message" ? kind : urgency;
+/** When something was read of a module, and how many signs of a swap there had been by then. */
+export interface Stamp {
+  readonly at: number;
+  readonly upsets: number;
 }
 
-/** A result, and the model that it came from. */
-export interface Got<T> {
-  readonly model: Model;
-  readonly value: T;
+/** What we have read of a module since it was last offline or reconfigured. */
+export interface Knowledge {
+  identity?: Stamp & { readonly value: Identity };
+  configuration?: Stamp & { readonly value: Configuration };
 }
 
-/** A reading that one exchange can give to all who wait for it. */
-export interface SharedRead<T> {
-  readonly key: string;
-  readonly wants?: number;
-  /** This caller's own objections, such as a channel that the model lacks. */
-  check(model: Model): unknown;
-  work(session: Session, wants: number): Promise<T>;
+/** A module can be swapped between two requests with none of them failing. */
+const IDENTITY_MAX_AGE_MS = 60_000;
+
+interface ModuleEvents {
+  /** It was out of reach, and may have been swapped or set up anew. */
+  lostSight: [];
+  /** It answers again. */
+  back: [];
 }
 
-/** First checks a request against the model, sending nothing; the function it returns then does the work. */
-export type Plan<T> = (model: Model) => (session: Session) => Promise<T>;
+/** Whoever is at one station: all that its nodes share. */
+export class Module extends EventEmitter<ModuleEvents> {
+  /** Replaced whole by `forget`, so it also serves as a token of how fresh anything derived from it is. */
+  knowledge: Knowledge = {};
+  /** The latest identity, however old. For display only. */
+  sighting: Identity | undefined;
+  /** The latest model that agreed with the module's type code. */
+  verified: Model | undefined;
+  /** How often it has said that it had restarted. */
+  restarts = 0;
+  private readonly claims = new Map<object, Model>();
+  private readonly parts = new Map<unknown, unknown>();
 
-export function unsupported(device: Device, model: Model, lacks: Text): DconError {
-  return new DconError("UNSUPPORTED", t`${subjectOf(device, model)} has no ${lacks}. Check the address, the model and the operation`);
-}
-
-export function requireFeature(device: Device, model: Model, lacks: Text, ...anyOf: Feature[]): void {
-  if (!anyOf.some((feature) => has(model, feature))) throw unsupported(device, model, lacks);
-}
-
-/** One caller's handle on one module. */
-export class Module {
   constructor(
-    readonly device: Device,
-    readonly caller: Caller,
-    private readonly own?: Model,
-    private readonly overrides = false,
-  ) {}
-
-  /** The same caller on `device`, taking it for `model` whatever it or other nodes say. */
-  as(model: Model, device = this.device): Module {
-    return new Module(device, this.caller, model, true);
+    readonly bus: Bus,
+    readonly station: Station,
+  ) {
+    super();
   }
 
-  get chosenModel(): Model | undefined {
-    return this.overrides ? this.own : this.device.chosen(this.own);
+  get stamp(): Stamp {
+    const { bus } = this;
+    return { at: bus.clock.now(), upsets: this.restarts + (bus.health.find(this.station)?.faults ?? 0) };
   }
 
-  /** The model, if that takes no question to the module. */
-  get knownModel(): Model | undefined {
-    return this.chosenModel ?? this.device.identity?.model;
+  /** What it says it is, unless that has to be asked again. */
+  get identity(): Identity | undefined {
+    const { identity } = this.knowledge;
+    return identity && this.stillHolds(identity, IDENTITY_MAX_AGE_MS) ? identity.value : undefined;
   }
 
-  /** Before an event is marked as told: a caller that has stopped sends nothing on, and must leave it to its successor. */
-  requireCaller(): void {
-    if (this.caller.owner.closed) throw closedError();
+  /** After a failed exchange or a restart, another module may be at the address. */
+  stillHolds({ at, upsets }: Stamp, maxAgeMs: number): boolean {
+    const now = this.stamp;
+    return upsets === now.upsets && now.at - at < maxAgeMs;
   }
 
-  async read<T>(read: SharedRead<T>): Promise<Got<T>> {
-    const chosen = this.chosenModel;
-    const known = chosen ?? this.device.identity?.model;
-    if (known) read.check(known);
-    const { station, network } = this.device;
-    const got = await network.bus.run({
-      lane: laneFor(this.caller, "read"),
-      owner: this.caller.owner,
-      station,
-      whenOffline: "fail",
-      share: { key: `${station.protocol} ${station.address} ${chosen?.title} ${read.key}`, wants: read.wants ?? 0 },
-      work: async (turn, wants) => {
-        const { upsets } = this.device.stamp;
-        const session = await Session.open(this.device, turn, chosen, false);
-        const value = await read.work(session, wants);
-        if (chosen || upsets === this.device.stamp.upsets) return { model: session.model, value };
-        // A try failed meanwhile, so the answer may be another module's, and mean something else.
-        const again = await Session.open(this.device, turn, chosen, false);
-        if (again.model === session.model) return { model: session.model, value };
-        return { model: again.model, value: await read.work(again, wants) };
-      },
-    });
-    if (got.model !== known) read.check(got.model);
-    return got;
+  forget(): void {
+    this.knowledge = {};
   }
 
-  /**
-   * Work of this caller's alone, in one turn. It is tried even on a module that is offline, unless it is a poll. With
-   * `switches` it only switches outputs, and goes by what the module last was if that does not answer.
-   */
-  async run<T>(kind: "read" | "write", plan: Plan<T>, switches?: Job<T>["switches"]): Promise<Got<T>> {
-    const known = this.knownModel;
-    const planned = known && plan(known);
-    const work = async (turn: Turn): Promise<Got<T>> => {
-      const session = await Session.open(this.device, turn, this.chosenModel, switches !== undefined);
-      const fitting = planned && session.model === known ? planned : plan(session.model);
-      return { model: session.model, value: await fitting(session) };
-    };
-    return this.turn(kind, work, switches);
+  loseSight(): void {
+    this.forget();
+    this.emit("lostSight");
   }
 
-  turn<T>(kind: "read" | "write", work: (turn: Turn) => Promise<T>, switches?: Job<T>["switches"]): Promise<T> {
-    const { owner, urgency } = this.caller;
-    const { station, network } = this.device;
-    const lane = laneFor(this.caller, kind);
-    if (station.protocol === "modbus" && station.address === 0) return network.bus.run({ lane, owner, toAllUnits: true, switches, work });
-    return network.bus.run({ lane, owner, station, whenOffline: urgency === "message" ? undefined : "fail", switches, work });
+  /** The module's one instance of a feature's state, such as its pulses or its latches. */
+  part<T>(Part: new (module: Module) => T): T {
+    if (!this.parts.has(Part)) this.parts.set(Part, new Part(this));
+    return this.parts.get(Part) as T;
   }
-}
 
-/** Work that must be done even though whoever caused it has stopped. */
-export function runUrgently<T>(device: Device, work: (turn: Turn) => Promise<T>, switches?: Job<T>["switches"]): Promise<T> {
-  return device.network.bus.run({ lane: "urgent", owner: { closed: false }, station: device.station, switches, work });
+  /** Sets the model for every node at this address, until the returned function is called. */
+  claim(model: Model): () => void {
+    const token = {};
+    this.claims.set(token, model);
+    return () => void this.claims.delete(token);
+  }
+
+  /** The model that the nodes have chosen between them, `own` included. */
+  chosen(own?: Model): Model | undefined {
+    let merged = own;
+    for (const model of this.claims.values()) {
+      const both = merged && merged.title !== model.title ? mergeModels(merged, model) : (merged ?? model);
+      if (!both) {
+        const names = `${merged?.title}, ${model.title}`;
+        throw new DconError(
+          "BAD_CONFIG",
+          t`${showStation(this.station)} is set to different models on different nodes (${names}). Choose one`,
+        );
+      }
+      merged = both;
+    }
+    return merged;
+  }
 }

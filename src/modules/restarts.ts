@@ -4,9 +4,9 @@ import { hasCode } from "../errors";
 import type { Command } from "../protocol/dcon-request";
 import { hex } from "../protocol/address";
 import { t } from "../text";
-import type { Device } from "./device";
-import { requireFeature, type Got, type Module } from "./module";
-import type { Session } from "./session";
+import type { Module } from "./module";
+import { requireFeature, type Got, type Handle } from "./handle";
+import type { ModuleTurn } from "./turn";
 
 export interface RestartListener {
   restarted(): void;
@@ -39,10 +39,10 @@ export class Restarts {
   private missesLeft = MOST_MISSES;
   private missedIn: object | undefined;
 
-  constructor(private readonly device: Device) {}
+  constructor(private readonly module: Module) {}
 
   get count(): number {
-    return this.device.restarts;
+    return this.module.restarts;
   }
 
   doubt(): void {
@@ -50,9 +50,9 @@ export class Restarts {
     for (const listener of this.listeners) listener.doubt();
   }
 
-  async read(session: Session): Promise<boolean> {
-    await session.verify();
-    return this.learn(await session.dcon(READ_RESET_FLAG).catch((error: unknown) => this.missed(error)));
+  async read(turn: ModuleTurn): Promise<boolean> {
+    await turn.verify();
+    return this.learn(await turn.dcon(READ_RESET_FLAG).catch((error: unknown) => this.missed(error)));
   }
 
   /** Follows a `$AA5` that was sent as a raw command. */
@@ -65,12 +65,12 @@ export class Restarts {
   }
 
   /** As `read`, for those who can do without. */
-  async check(session: Session): Promise<ResetFlag> {
-    const { knowledge } = session.device;
+  async check(turn: ModuleTurn): Promise<ResetFlag> {
+    const { knowledge } = turn.module;
     if (this.missedIn !== knowledge) this.missesLeft = Math.max(this.missesLeft, MOST_MISSES);
-    if (!has(session.model, "reset-status") || this.missesLeft <= 0) return "absent";
+    if (!has(turn.model, "reset-status") || this.missesLeft <= 0) return "absent";
     try {
-      return (await this.read(session)) ? "restarted" : "steady";
+      return (await this.read(turn)) ? "restarted" : "steady";
     } catch (error) {
       if (!hasCode(error, "TIMEOUT", "CHECKSUM", "BAD_REPLY", "REJECTED")) throw error;
       this.missedIn = knowledge;
@@ -94,20 +94,20 @@ export class Restarts {
   private learn(restarted: boolean): boolean {
     this.missesLeft = Infinity;
     if (!restarted) return false;
-    this.device.restarts++;
+    this.module.restarts++;
     this.notices++;
     for (const listener of this.listeners) listener.restarted();
     return true;
   }
 }
 
-export function readResetStatus(module: Module): Promise<Got<boolean>> {
-  const { device, caller } = module;
-  return module.run("read", (model) => {
-    requireFeature(device, model, t`reset flag`, "reset-status");
-    return async (session) => {
-      await device.part(Restarts).read(session);
-      return device.part(Restarts).isNewsTo(caller.owner);
+export function readResetStatus(handle: Handle): Promise<Got<boolean>> {
+  const { module, caller } = handle;
+  return handle.run("read", (model) => {
+    requireFeature(module, model, t`reset flag`, "reset-status");
+    return async (turn) => {
+      await module.part(Restarts).read(turn);
+      return module.part(Restarts).isNewsTo(caller.owner);
     };
   });
 }

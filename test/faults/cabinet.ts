@@ -1,7 +1,7 @@
 import type { Timer } from "../../src/clock";
-import { readDigital } from "../../src/modules/digital/read";
-import { writeDigital } from "../../src/modules/digital/write";
-import { operateWatchdog, Watchdog } from "../../src/modules/watchdog/watchdog";
+import { readDigital } from "../../src/features/digital/read";
+import { writeDigital } from "../../src/features/digital/write";
+import { operateWatchdog, Watchdog } from "../../src/features/watchdog/watchdog";
 import { channel, type Rig } from "../support/rig";
 
 export const POLL_MS = 200;
@@ -60,8 +60,8 @@ export class HealthyFlow {
       if (end !== "done" && !owner.closed) this.errors.push(end);
     };
     const keeper = { tripAfterMs: TRIP_MS, heartbeat: false, autoReset: false, tripped: () => undefined };
-    const watchdog = rig.module(this.watched).device.part(Watchdog);
-    watchdog.keep(keeper);
+    const watchdog = rig.module(this.watched).module.part(Watchdog);
+    watchdog.keep(keeper, rig.network.feeder);
     const poll = () => readDigital(rig.module(address, model, "poll", owner)).then(() => this.polls.push(rig.clock.now()));
     const write = () => {
       this.asked.push(rig.clock.now());

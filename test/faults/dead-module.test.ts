@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { logChanges } from "../../nodes/bus/log";
 import type { BusNode } from "../../nodes/common/host";
-import { writeAnalog } from "../../src/modules/analog/write";
-import { readDigital } from "../../src/modules/digital/read";
-import { writeDigital } from "../../src/modules/digital/write";
-import { sendRaw } from "../../src/modules/raw";
+import { writeAnalog } from "../../src/features/analog/write";
+import { readDigital } from "../../src/features/digital/read";
+import { writeDigital } from "../../src/features/digital/write";
+import { sendRaw } from "../../src/features/raw";
 import { channel, Rig } from "../support/rig";
 import { endOf, HealthyFlow, repeat } from "./cabinet";
 import { onEveryLine, PROTOCOLS } from "./matrix";
@@ -246,7 +246,7 @@ describe("a dead module, among other kinds of work", () => {
 
   it("costs little when it is sent raw commands, whose late replies could pass for any other", async () => {
     const { rig, flow } = await cabinet();
-    repeat(rig, 1000, () => endOf(sendRaw(rig.network, { closed: false }, "$016")));
+    repeat(rig, 1000, () => endOf(sendRaw(rig.network.modules, { closed: false }, "$016")));
     await rig.clock.advance(65_000);
     assertCarriesOn(flow, 5000);
   });
@@ -255,7 +255,7 @@ describe("a dead module, among other kinds of work", () => {
     const { rig, flow } = await cabinet();
     const ends: string[] = [];
     repeat(rig, 250, () => write(rig));
-    repeat(rig, 1000, async () => ends.push(await endOf(sendRaw(rig.network, { closed: false }, "$026"))));
+    repeat(rig, 1000, async () => ends.push(await endOf(sendRaw(rig.network.modules, { closed: false }, "$026"))));
     await rig.clock.advance(65_000);
     assert.ok(flow.figuresSince(5000).share >= 0.9, JSON.stringify(flow.figuresSince(5000)));
     assert.deepEqual([[...new Set(ends)], flow.errors], [["done"], []]);
@@ -312,7 +312,7 @@ describe("a dead module, among other kinds of work", () => {
     for (let count = 0; count < 40; count++) {
       await rig.clock.advance(1370);
       await rig.run(writeDigital(rig.module(2), channel(3), true, { lengthMs: 100 }));
-      await rig.run(sendRaw(rig.network, { closed: false }, "$026"));
+      await rig.run(sendRaw(rig.network.modules, { closed: false }, "$026"));
     }
     const lengths = edges.flatMap((at, index) => (index % 2 === 1 ? at - edges[index - 1] : []));
     assert.ok(lengths.length >= 39 && Math.max(...lengths) <= 700, String(lengths.map(Math.round)));
@@ -323,7 +323,7 @@ describe("a dead module, among other kinds of work", () => {
       for (const afterMs of [40_000, 47_000, 54_000]) {
         const rig = new Rig({ 1: "7060", 2: "7060", 3: "7060", 4: "7060" }, { timeoutMs });
         await owe(rig, [1, 3, 4], "7060", 1);
-        repeat(rig, 1000, () => endOf(sendRaw(rig.network, { closed: false }, "$026")));
+        repeat(rig, 1000, () => endOf(sendRaw(rig.network.modules, { closed: false }, "$026")));
         await rig.clock.advance(afterMs);
         assert.ok(anyOn(rig, [1]));
         rig.sim(1).set({ online: true });

@@ -4,7 +4,7 @@ import type { BusNode } from "../../nodes/common/host";
 import { DEFAULT_SETTINGS } from "../../src/bus/settings";
 import { findModel } from "../../src/catalog/lookup";
 import { systemClock } from "../../src/clock";
-import { writeDigital } from "../../src/modules/digital/write";
+import { writeDigital } from "../../src/features/digital/write";
 import { SimulatedLine } from "../../src/simulator";
 import { t } from "../../src/text";
 import type { ConnectionEvents, Transport } from "../../src/transport/transport";

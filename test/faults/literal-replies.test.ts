@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
-import { readAnalog } from "../../src/modules/analog/read";
-import { readDigital } from "../../src/modules/digital/read";
-import { readLatches } from "../../src/modules/digital/latch";
-import { LatchWatch } from "../../src/modules/digital/latch-watch";
-import { COIL_CELLS, registerCells } from "../../src/modules/modbus";
+import { readAnalog } from "../../src/features/analog/read";
+import { readDigital } from "../../src/features/digital/read";
+import { readLatches } from "../../src/features/digital/latch";
+import { LatchWatch } from "../../src/features/digital/latch-watch";
+import { COIL_CELLS, registerCells } from "../../src/features/modbus";
 import { channel } from "../support/rig";
 import { bytesOf, rtu, Scripted } from "../support/scripted-line";
 

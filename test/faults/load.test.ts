@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { scan } from "../../src/modules/scan";
-import { operateWatchdog, Watchdog } from "../../src/modules/watchdog/watchdog";
+import { scan } from "../../src/features/scan";
+import { operateWatchdog, Watchdog } from "../../src/features/watchdog/watchdog";
 import { onEveryLine, PROTOCOLS } from "./matrix";
 
 const range = (count: number) => Array.from({ length: count }, (_, index) => index + 1);
@@ -133,8 +133,8 @@ onEveryLine("load", (start, protocol) => {
     const rig = await start(6, {}, { 40: "7050" });
     rig
       .module(40)
-      .device.part(Watchdog)
-      .keep({ tripAfterMs: 700, heartbeat: false, autoReset: false, tripped: () => undefined });
+      .module.part(Watchdog)
+      .keep({ tripAfterMs: 700, heartbeat: false, autoReset: false, tripped: () => undefined }, rig.network.feeder);
     assert.equal((await rig.run(operateWatchdog(rig.module(40), "status", 700))).value.enabled, true);
     range(6).forEach((address) => rig.poll(address, 10));
     [2, 3, 4].forEach((address) => rig.sim(address).set({ online: false }));
@@ -157,8 +157,8 @@ onEveryLine("load", (start, protocol) => {
     const keep = () =>
       rig
         .module(40)
-        .device.part(Watchdog)
-        .keep({ tripAfterMs: 1500, heartbeat: false, autoReset: false, tripped: () => undefined });
+        .module.part(Watchdog)
+        .keep({ tripAfterMs: 1500, heartbeat: false, autoReset: false, tripped: () => undefined }, rig.network.feeder);
     assert.throws(keep, { code: "BAD_CONFIG", message: /1500 ms.*timeout of 1000 ms.*Raise tripAfter to 1800/ });
   });
 
@@ -220,8 +220,8 @@ onEveryLine("load", (start, protocol) => {
       rig.line.observe((event) => event.kind !== "outputs" && frames.push(event));
       rig
         .module(40)
-        .device.part(Watchdog)
-        .keep({ tripAfterMs: 900, heartbeat: false, autoReset: false, tripped: () => undefined });
+        .module.part(Watchdog)
+        .keep({ tripAfterMs: 900, heartbeat: false, autoReset: false, tripped: () => undefined }, rig.network.feeder);
       range(3).forEach((address) => rig.poll(address, 1));
       rig.bus.poller.add(100, () =>
         operateWatchdog(rig.module(40, undefined, "poll"), "status", 900).then(

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { registerCells } from "../../src/modules/modbus";
+import { registerCells } from "../../src/features/modbus";
 import { bytesOf, rtu, Scripted } from "../support/scripted-line";
 
 const WORDS = registerCells({ dataType: "uint16", order: "ABCD" });
@@ -17,7 +17,7 @@ interface Result {
 function poll(rig: Scripted, start: number, intervalMs: number) {
   const results: Result[] = [];
   const owner = { closed: false };
-  rig.bus.prober.watch(rig.unit(1).device.station);
+  rig.bus.prober.watch(rig.unit(1).module.station);
   rig.bus.poller.add(intervalMs, () =>
     WORDS.read(rig.unit(1, "poll", owner), 3, start, 1).then(
       ([value]) => void results.push({ at: rig.clock.now(), value }),

@@ -1,7 +1,7 @@
 import type { BusSettings } from "../../src/bus/settings";
-import { readDigital } from "../../src/modules/digital/read";
-import { writeDigital } from "../../src/modules/digital/write";
-import type { Caller } from "../../src/modules/module";
+import { readDigital } from "../../src/features/digital/read";
+import { writeDigital } from "../../src/features/digital/write";
+import type { Caller } from "../../src/modules/handle";
 import { toBits, toMask } from "../../src/protocol/bits";
 import { channel, type Rig } from "../support/rig";
 import { disposeRigs, wiredRig, type LinkKind } from "../support/wired-rig";
@@ -29,7 +29,7 @@ function actions(rig: Rig, { model }: Protocol) {
     /** Collects what a polling node would get: a value or an error code. */
     poll(address: number, intervalMs: number) {
       const results: (number | string)[] = [];
-      rig.bus.prober.watch(rig.module(address, model).device.station);
+      rig.bus.prober.watch(rig.module(address, model).module.station);
       rig.bus.poller.add(intervalMs, () =>
         read(address, "poll")
           .catch((error) => error.code)

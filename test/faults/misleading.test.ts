@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import { readAnalog } from "../../src/modules/analog/read";
-import { readDigital } from "../../src/modules/digital/read";
-import { writeDigital } from "../../src/modules/digital/write";
-import { COIL_CELLS, registerCells } from "../../src/modules/modbus";
+import { readAnalog } from "../../src/features/analog/read";
+import { readDigital } from "../../src/features/digital/read";
+import { writeDigital } from "../../src/features/digital/write";
+import { COIL_CELLS, registerCells } from "../../src/features/modbus";
 import { readResetStatus } from "../../src/modules/restarts";
 import { channel } from "../support/rig";
 import { rtu, Scripted } from "../support/scripted-line";

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { ERROR_CODES } from "../../src/errors";
-import { readDigital } from "../../src/modules/digital/read";
-import { writeDigital } from "../../src/modules/digital/write";
-import { registerCells } from "../../src/modules/modbus";
+import { readDigital } from "../../src/features/digital/read";
+import { writeDigital } from "../../src/features/digital/write";
+import { registerCells } from "../../src/features/modbus";
 import { toBits, toMask } from "../../src/protocol/bits";
 import { channel, Rig } from "../support/rig";
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { COIL_CELLS, registerCells } from "../../src/modules/modbus";
+import { COIL_CELLS, registerCells } from "../../src/features/modbus";
 import { endOf, repeat } from "./cabinet";
 import { onEveryLine, PROTOCOLS } from "./matrix";
 

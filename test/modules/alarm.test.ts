@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
-import { clearAlarm, configureAlarm, readAlarm } from "../../src/modules/analog/alarm";
-import { writeDigital } from "../../src/modules/digital/write";
-import { configureModule } from "../../src/modules/setup/configure";
+import { clearAlarm, configureAlarm, readAlarm } from "../../src/features/analog/alarm";
+import { writeDigital } from "../../src/features/digital/write";
+import { configureModule } from "../../src/features/setup/configure";
 import { channel, Rig } from "../support/rig";
-import { valueOf } from "./transcript";
+import { valueOf } from "../support/transcript";
 
 describe("a 7011's alarms", () => {
   let rig: Rig;

@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { clearAlarm, configureAlarm, readAlarm } from "../../src/modules/analog/alarm";
-import { readAnalog, readColdJunction } from "../../src/modules/analog/read";
-import { writeAnalog } from "../../src/modules/analog/write";
+import { clearAlarm, configureAlarm, readAlarm } from "../../src/features/analog/alarm";
+import { readAnalog, readColdJunction } from "../../src/features/analog/read";
+import { writeAnalog } from "../../src/features/analog/write";
 import { channel, type Driver } from "../support/rig";
 import { Scripted } from "../support/scripted-line";
-import { DIGITAL, example, Failure, play, THERMOCOUPLE, valueOf } from "./transcript";
+import { DIGITAL, example, Failure, play, THERMOCOUPLE, valueOf } from "../support/transcript";
 
 const [ENGINEERING, PERCENT, HEX] = ["00", "01", "02"];
 const setTo = (type: string, format = ENGINEERING) => `$012 → !01${type}06${format}`;

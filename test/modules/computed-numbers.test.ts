@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { configureAlarm } from "../../src/modules/analog/alarm";
-import { writeAnalog } from "../../src/modules/analog/write";
+import { configureAlarm } from "../../src/features/analog/alarm";
+import { writeAnalog } from "../../src/features/analog/write";
 import { decodeValues, encodeValue, type RegisterFormat } from "../../src/protocol/register-data";
 import { input } from "../../src/values";
 import { channel, Rig } from "../support/rig";

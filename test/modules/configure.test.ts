@@ -1,12 +1,12 @@
 import assert from "node:assert/strict";
-import { readAnalog, readColdJunction } from "../../src/modules/analog/read";
-import { writeAnalog } from "../../src/modules/analog/write";
-import { readDigital } from "../../src/modules/digital/read";
-import { configureModule } from "../../src/modules/setup/configure";
-import { identifyModule } from "../../src/modules/setup/identify";
-import { calibrate } from "../../src/modules/setup/service";
+import { readAnalog, readColdJunction } from "../../src/features/analog/read";
+import { writeAnalog } from "../../src/features/analog/write";
+import { readDigital } from "../../src/features/digital/read";
+import { configureModule } from "../../src/features/setup/configure";
+import { identifyModule } from "../../src/features/setup/identify";
+import { calibrate } from "../../src/features/setup/service";
 import { channel, Driver, Rig } from "../support/rig";
-import { bits, valueOf } from "./transcript";
+import { bits, valueOf } from "../support/transcript";
 
 const configure = (rig: Driver, payload: object, model?: string, address = 1) => configureModule(rig.module(address, model), payload);
 

@@ -1,18 +1,18 @@
 import assert from "node:assert/strict";
-import { clearCounters, readCounters, Tallies } from "../../src/modules/counter/counter";
-import { Tally, type TallyState } from "../../src/modules/counter/tally";
-import { sendRaw } from "../../src/modules/raw";
+import { clearCounters, readCounters, Tallies } from "../../src/features/counter/counter";
+import { Tally, type TallyState } from "../../src/features/counter/tally";
+import { sendRaw } from "../../src/features/raw";
 import { readResetStatus } from "../../src/modules/restarts";
 import { channel, Driver, Rig } from "../support/rig";
-import { valueOf } from "./transcript";
+import { valueOf } from "../support/transcript";
 
 /** What a counter node does with input 0 of module 1. */
 function counter(rig: Driver, id = "a", states: Record<number, TallyState> = {}) {
-  const module = rig.module(1);
+  const handle = rig.module(1);
   const tally = new Tally(states, () => undefined);
-  const stop = module.device.part(Tallies).follow(tally, id);
-  const read = async () => (await rig.run(valueOf(readCounters(module, channel(0), tally))))[0];
-  return { states, stop, read, total: async () => (await read()).total, clear: () => valueOf(clearCounters(module, channel(0), tally)) };
+  const stop = handle.module.part(Tallies).follow(tally, id);
+  const read = async () => (await rig.run(valueOf(readCounters(handle, channel(0), tally))))[0];
+  return { states, stop, read, total: async () => (await read()).total, clear: () => valueOf(clearCounters(handle, channel(0), tally)) };
 }
 
 for (const model of ["LM-7060", "I-7011"]) {
@@ -87,7 +87,7 @@ for (const model of ["LM-7060", "I-7011"]) {
     });
 
     it("takes a raw clear for a clear", async () => {
-      await rig.run(sendRaw(rig.network, { closed: false }, model === "I-7011" ? "@01CE" : "$01C0"));
+      await rig.run(sendRaw(rig.network.modules, { closed: false }, model === "I-7011" ? "@01CE" : "$01C0"));
       pulse(4);
       assert.equal(await node.total(), 65_004);
     });
@@ -119,7 +119,7 @@ describe("a total whose count is still low", () => {
   let rig: Rig;
   let node: ReturnType<typeof counter>;
   const pulse = (count: number, powerCycle = false) => rig.sim(1).set({ pulses: [count], powerCycle });
-  const raw = (command: string) => rig.run(sendRaw(rig.network, { closed: false }, command));
+  const raw = (command: string) => rig.run(sendRaw(rig.network.modules, { closed: false }, command));
 
   beforeEach(async () => {
     rig = new Rig({ 1: "LM-7060" });
@@ -211,14 +211,14 @@ describe("counters", () => {
 describe("the rate of a steady 100 pulses a second", () => {
   it("stays so when the read of another channel is retried", async () => {
     const rig = new Rig({ 1: "7060" });
-    const module = rig.module(1);
+    const handle = rig.module(1);
     const tally = new Tally({}, () => undefined);
-    module.device.part(Tallies).follow(tally, "a");
+    handle.module.part(Tallies).follow(tally, "a");
     const pulse = () => rig.clock.after(10, () => (rig.sim(1).set({ pulses: [1, 0, 0, 1] }), pulse()));
     pulse();
     const read = async () => {
       await rig.clock.advance(1000);
-      return rig.run(valueOf(readCounters(module, channel("all"), tally)));
+      return rig.run(valueOf(readCounters(handle, channel("all"), tally)));
     };
     await read();
     rig.sent();

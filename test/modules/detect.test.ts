@@ -1,14 +1,14 @@
 import assert from "node:assert/strict";
 import { findModel, namesOf, prefixed } from "../../src/catalog/lookup";
 import { MODELS } from "../../src/catalog/models";
-import { readAnalog } from "../../src/modules/analog/read";
-import { writeAnalog } from "../../src/modules/analog/write";
-import { readDigital } from "../../src/modules/digital/read";
-import { writeDigital } from "../../src/modules/digital/write";
-import { sendRaw } from "../../src/modules/raw";
+import { readAnalog } from "../../src/features/analog/read";
+import { writeAnalog } from "../../src/features/analog/write";
+import { readDigital } from "../../src/features/digital/read";
+import { writeDigital } from "../../src/features/digital/write";
+import { sendRaw } from "../../src/features/raw";
 import { channel, Rig } from "../support/rig";
 import { Scripted } from "../support/scripted-line";
-import { example, Failure, valueOf } from "./transcript";
+import { example, Failure, valueOf } from "../support/transcript";
 
 describe("every model of the catalog, on the simulator", () => {
   const names = MODELS.flatMap((row) => namesOf(row).flatMap((name) => row.vendors.map((vendor) => prefixed(vendor, name))));
@@ -18,12 +18,12 @@ describe("every model of the catalog, on the simulator", () => {
     for (const name of names) {
       const rig = new Rig({ 1: name });
       const { digital, analogIn, analogOut } = findModel(name)!;
-      const module = rig.module(1, MUST_BE_CHOSEN.includes(name) ? name : undefined);
+      const handle = rig.module(1, MUST_BE_CHOSEN.includes(name) ? name : undefined);
       const lastOn = (count: number) => Array.from({ length: count }, (_, index) => index === count - 1);
       if (digital) {
         rig.sim(1).set({ inputs: lastOn(digital.inputs) });
-        if (digital.outputs > 0) await rig.run(writeDigital(module, channel(digital.outputs - 1), true));
-        const { inputs, outputs } = await rig.run(valueOf(readDigital(module)));
+        if (digital.outputs > 0) await rig.run(writeDigital(handle, channel(digital.outputs - 1), true));
+        const { inputs, outputs } = await rig.run(valueOf(readDigital(handle)));
         assert.deepEqual([inputs.slice(0, digital.inputs), outputs], [lastOn(digital.inputs), lastOn(digital.outputs)], name);
         assert.deepEqual(rig.sim(1).outputs, outputs, name);
       }
@@ -31,13 +31,13 @@ describe("every model of the catalog, on the simulator", () => {
         const analog = Array.from({ length: analogIn.channels }, (_, index) => index + 0.5);
         rig.sim(1).set({ analog });
         assert.deepEqual(
-          (await rig.run(valueOf(readAnalog(module, channel("all"))))).map((each) => each.value),
+          (await rig.run(valueOf(readAnalog(handle, channel("all"))))).map((each) => each.value),
           analog,
           name,
         );
       }
       if (analogOut) {
-        await rig.run(writeAnalog(module, channel(analogOut.channels - 1), 7.125));
+        await rig.run(writeAnalog(handle, channel(analogOut.channels - 1), 7.125));
         assert.equal(rig.sim(1).analogOutputs.at(-1), 7.125, name);
       }
     }
@@ -83,7 +83,7 @@ describe("detection", () => {
 });
 
 describe("a raw command", () => {
-  const raw = (command: unknown) => async (rig: Scripted) => (await sendRaw(rig.network, { closed: false }, command)).reply;
+  const raw = (command: unknown) => async (rig: Scripted) => (await sendRaw(rig.network.modules, { closed: false }, command)).reply;
   const EXCHANGES = [
     "$012 → !01400600",
     "$016 → !0F0000",
@@ -115,7 +115,7 @@ describe("a raw command", () => {
     const read = async () => (await rig.run(valueOf(readAnalog(rig.module(1, "LM-7011"), channel(0)))))[0].value;
     rig.sim(1).set({ analog: [700] });
     assert.equal(await read(), 700);
-    await rig.run(sendRaw(rig.network, { closed: false }, "%01010F0601"));
+    await rig.run(sendRaw(rig.network.modules, { closed: false }, "%01010F0601"));
     assert.equal(await read(), 700);
   });
 });

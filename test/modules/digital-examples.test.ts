@@ -1,14 +1,14 @@
 import assert from "node:assert/strict";
-import { readCounters, clearCounters } from "../../src/modules/counter/counter";
-import { Tally } from "../../src/modules/counter/tally";
-import { clearLatches, readLatches } from "../../src/modules/digital/latch";
-import { LatchWatch, LatchWatches, type Level } from "../../src/modules/digital/latch-watch";
-import { readDigital, readSample, sampleAll } from "../../src/modules/digital/read";
-import { writeDigital } from "../../src/modules/digital/write";
+import { readCounters, clearCounters } from "../../src/features/counter/counter";
+import { Tally } from "../../src/features/counter/tally";
+import { clearLatches, readLatches } from "../../src/features/digital/latch";
+import { LatchWatch, LatchWatches, type Level } from "../../src/features/digital/latch-watch";
+import { readDigital, readSample, sampleAll } from "../../src/features/digital/read";
+import { writeDigital } from "../../src/features/digital/write";
 import { readResetStatus } from "../../src/modules/restarts";
 import { channel, type Driver } from "../support/rig";
 import { Scripted } from "../support/scripted-line";
-import { bits, DIGITAL, example, Failure, play, THERMOCOUPLE, valueOf } from "./transcript";
+import { bits, DIGITAL, example, Failure, play, THERMOCOUPLE, valueOf } from "../support/transcript";
 
 const state = (inputs: string, outputs: string) => ({ inputs: bits(inputs), outputs: bits(outputs) });
 const read = (model?: string) => (rig: Driver) => valueOf(readDigital(rig.module(1, model)));
@@ -35,9 +35,9 @@ describe("the manuals' digital reads", () => {
   example("the 7011 gives its input and outputs to @AADI", ["@01DI → !0100001"], read("7011"), state("1", "00"));
 
   const sampleTwice = async (rig: Driver) => {
-    const module = rig.module(1, "R4060");
-    await sampleAll(rig.network, module.caller);
-    return [await valueOf(readSample(module, () => true)), await valueOf(readSample(module, () => true))];
+    const handle = rig.module(1, "R4060");
+    await sampleAll(rig.network.bus, handle.caller);
+    return [await valueOf(readSample(handle, () => true)), await valueOf(readSample(handle, () => true))];
   };
   example("a sample is fresh once, and its unused bits are masked", ["#**", "$014 → !106FF00", "$014 → !006FF00"], sampleTwice, [
     { ...state("1111", "0110"), fresh: true },
@@ -201,9 +201,9 @@ describe("the manuals' latches", () => {
   const latched = (model: string, level: Level) => async (rig: Driver) =>
     (await valueOf(readLatches(rig.module(1, model), new LatchWatch(level), channel("all")))).map((each) => each.latched);
   const clearThenRead = (model: string, level: Level) => async (rig: Driver) => {
-    const [module, watch] = [rig.module(1, model), new LatchWatch(level)];
-    module.device.part(LatchWatches).watches.add(watch);
-    const cleared = await valueOf(clearLatches(module, watch, channel("all"), false));
+    const [handle, watch] = [rig.module(1, model), new LatchWatch(level)];
+    handle.module.part(LatchWatches).watches.add(watch);
+    const cleared = await valueOf(clearLatches(handle, watch, channel("all"), false));
     return [cleared.map((each) => each.latched), await latched(model, level)(rig)];
   };
   const short = [DIGITAL, "$01L1 → !012300", "$01C → !01", "$01L1 → !000000"];

@@ -1,19 +1,19 @@
 import assert from "node:assert/strict";
-import { clearLatches, readLatches } from "../../src/modules/digital/latch";
-import { LatchWatch, LatchWatches, type Level } from "../../src/modules/digital/latch-watch";
-import { readDigital, readSample, sampleAll } from "../../src/modules/digital/read";
+import { clearLatches, readLatches } from "../../src/features/digital/latch";
+import { LatchWatch, LatchWatches, type Level } from "../../src/features/digital/latch-watch";
+import { readDigital, readSample, sampleAll } from "../../src/features/digital/read";
 import { channel, Rig } from "../support/rig";
-import { bits, valueOf } from "./transcript";
+import { bits, valueOf } from "../support/transcript";
 
 /** What a latch node does with module 1. Its results are digits, channel 0 first. */
 function latch(rig: Rig, level: Level = "high", index: number | "all" = "all", model?: string) {
-  const [module, watch] = [rig.module(1, model), new LatchWatch(level)];
-  module.device.part(LatchWatches).watches.add(watch);
+  const [handle, watch] = [rig.module(1, model), new LatchWatch(level)];
+  handle.module.part(LatchWatches).watches.add(watch);
   const digits = async (got: ReturnType<typeof readLatches>) => (await rig.run(got)).value.map((each) => Number(each.latched)).join("");
   return {
-    read: () => digits(readLatches(module, watch, channel(index))),
-    take: () => digits(clearLatches(module, watch, channel(index), false)),
-    clear: () => digits(clearLatches(module, watch, channel(index), true)),
+    read: () => digits(readLatches(handle, watch, channel(index))),
+    take: () => digits(clearLatches(handle, watch, channel(index), false)),
+    clear: () => digits(clearLatches(handle, watch, channel(index), true)),
   };
 }
 
@@ -81,7 +81,7 @@ describe("synchronised sampling", () => {
     const sample = (address: number) => valueOf(readSample(rig.module(address), () => true));
     await rig.fails(sample(1), "REJECTED", /sample operation first/);
     for (const address of [1, 2]) rig.sim(address).set({ inputs: [true, false, true] });
-    await rig.run(sampleAll(rig.network, rig.module(1).caller));
+    await rig.run(sampleAll(rig.network.bus, rig.module(1).caller));
     await rig.clock.advance(20);
     for (const address of [1, 2]) rig.sim(address).set({ inputs: [false, true, false] });
     assert.deepEqual(await rig.run(sample(1)), { inputs: bits("1010"), outputs: bits("0000"), fresh: true });

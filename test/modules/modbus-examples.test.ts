@@ -1,11 +1,11 @@
 import { crc16modbus } from "crc";
-import { readDigital } from "../../src/modules/digital/read";
-import { writeDigital } from "../../src/modules/digital/write";
-import { COIL_CELLS, registerCells } from "../../src/modules/modbus";
-import { identifyModule } from "../../src/modules/setup/identify";
+import { readDigital } from "../../src/features/digital/read";
+import { writeDigital } from "../../src/features/digital/write";
+import { COIL_CELLS, registerCells } from "../../src/features/modbus";
+import { identifyModule } from "../../src/features/setup/identify";
 import { channel, type Driver } from "../support/rig";
 import { bytesOf, textOf } from "../support/scripted-line";
-import { bits, Failure, play, valueOf, type Transcript } from "./transcript";
+import { bits, Failure, play, valueOf, type Transcript } from "../support/transcript";
 
 function withCrc(frame: string) {
   const crc = crc16modbus(bytesOf(frame));

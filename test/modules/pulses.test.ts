@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
-import { writeDigital } from "../../src/modules/digital/write";
-import { COIL_CELLS, registerCells } from "../../src/modules/modbus";
-import { configureModule } from "../../src/modules/setup/configure";
+import { writeDigital } from "../../src/features/digital/write";
+import { COIL_CELLS, registerCells } from "../../src/features/modbus";
+import { configureModule } from "../../src/features/setup/configure";
 import { channel, Rig } from "../support/rig";
-import { bits } from "./transcript";
+import { bits } from "../support/transcript";
 
 const PULSE_MS = 2000;
 

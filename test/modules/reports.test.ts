@@ -1,16 +1,16 @@
 import assert from "node:assert/strict";
-import { readDigital } from "../../src/modules/digital/read";
-import { writeDigital } from "../../src/modules/digital/write";
-import { decodeReport } from "../../src/modules/reports";
-import { configureModule } from "../../src/modules/setup/configure";
+import { readDigital } from "../../src/features/digital/read";
+import { writeDigital } from "../../src/features/digital/write";
+import { decodeReport } from "../../src/features/reports";
+import { configureModule } from "../../src/features/setup/configure";
 import { channel, Rig, type Driver } from "../support/rig";
 import { Scripted } from "../support/scripted-line";
-import { bits, valueOf } from "./transcript";
+import { bits, valueOf } from "../support/transcript";
 
 /** Gives a function that waits a while, and then tells what has been heard since it was last called. */
 function listen(rig: Driver) {
   const decoded: Promise<{ payload: unknown }>[] = [];
-  rig.network.reports.listeners.add((overheard) => decoded.push(decodeReport(rig.network, { closed: false }, overheard)));
+  rig.network.reports.listeners.add((overheard) => decoded.push(decodeReport(rig.network.modules, { closed: false }, overheard)));
   return async (ms = 1000) => {
     await rig.clock.advance(ms);
     return (await rig.run(Promise.all(decoded.splice(0)))).map((each) => each.payload);

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { readDigital } from "../../src/modules/digital/read";
-import { scan, type ScanOptions, type ScanProgress } from "../../src/modules/scan";
-import { configureModule } from "../../src/modules/setup/configure";
+import { readDigital } from "../../src/features/digital/read";
+import { scan, type ScanOptions, type ScanProgress } from "../../src/features/scan";
+import { configureModule } from "../../src/features/setup/configure";
 import type { ConnectionEvents } from "../../src/transport/transport";
 import { Driver, Rig } from "../support/rig";
 import { Scripted } from "../support/scripted-line";
@@ -88,7 +88,7 @@ describe("a scan", () => {
   it("does not take a bare 4060 for one that has the R4060's own commands", async () => {
     const rig = new Rig({ 1: "ADAM-4060" });
     await found(rig, { from: 1, to: 1 });
-    assert.equal(rig.module(1).device.sighting?.model?.digital?.commands, "plain");
+    assert.equal(rig.module(1).module.sighting?.model?.digital?.commands, "plain");
   });
 
   it("finds a module in INIT mode at 0", async () => {

@@ -1,8 +1,8 @@
-import { configureModule } from "../../src/modules/setup/configure";
-import { identifyModule } from "../../src/modules/setup/identify";
-import { calibrate, diagnose, display } from "../../src/modules/setup/service";
+import { configureModule } from "../../src/features/setup/configure";
+import { identifyModule } from "../../src/features/setup/identify";
+import { calibrate, diagnose, display } from "../../src/features/setup/service";
 import { channel, type Driver } from "../support/rig";
-import { bits, DIGITAL, example, Failure, THERMOCOUPLE, valueOf, type Transcript } from "./transcript";
+import { bits, DIGITAL, example, Failure, THERMOCOUPLE, valueOf, type Transcript } from "../support/transcript";
 
 const LINE = { address: 1, baudRate: 9600, checksum: false };
 const identify =

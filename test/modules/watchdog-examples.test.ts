@@ -1,7 +1,7 @@
-import { readStoredValues, storeValues, type StoredKind } from "../../src/modules/watchdog/stored-values";
-import { operateWatchdog, type WatchdogAction } from "../../src/modules/watchdog/watchdog";
+import { readStoredValues, storeValues, type StoredKind } from "../../src/features/watchdog/stored-values";
+import { operateWatchdog, type WatchdogAction } from "../../src/features/watchdog/watchdog";
 import type { Driver } from "../support/rig";
-import { bits, DIGITAL, example, Failure, THERMOCOUPLE, valueOf } from "./transcript";
+import { bits, DIGITAL, example, Failure, THERMOCOUPLE, valueOf } from "../support/transcript";
 
 const operate =
   (action: WatchdogAction, model = "7060", tripAfterMs = 0) =>

@@ -1,26 +1,26 @@
 import assert from "node:assert/strict";
-import { writeDigital } from "../../src/modules/digital/write";
-import { registerCells } from "../../src/modules/modbus";
-import { sendRaw } from "../../src/modules/raw";
-import { identifyModule } from "../../src/modules/setup/identify";
-import { readStoredValues, storeValues } from "../../src/modules/watchdog/stored-values";
-import { operateWatchdog, Watchdog, type Keeper, type WatchdogAction } from "../../src/modules/watchdog/watchdog";
+import { writeDigital } from "../../src/features/digital/write";
+import { registerCells } from "../../src/features/modbus";
+import { sendRaw } from "../../src/features/raw";
+import { identifyModule } from "../../src/features/setup/identify";
+import { readStoredValues, storeValues } from "../../src/features/watchdog/stored-values";
+import { operateWatchdog, Watchdog, type Keeper, type WatchdogAction } from "../../src/features/watchdog/watchdog";
 import { channel, Driver, Rig } from "../support/rig";
-import { bits, valueOf } from "./transcript";
+import { bits, valueOf } from "../support/transcript";
 
 const TRIP_MS = 2000;
 const operate = (rig: Driver, action: WatchdogAction, address = 1) =>
   rig.run(valueOf(operateWatchdog(rig.module(address), action, TRIP_MS)));
-const raw = (rig: Driver, command: string) => rig.run(sendRaw(rig.network, { closed: false }, command));
+const raw = (rig: Driver, command: string) => rig.run(sendRaw(rig.network.modules, { closed: false }, command));
 
 /** What a watchdog node does: it keeps the module and looks at it each second. */
 function keep(rig: Driver, options: Partial<Keeper> = {}, address = 1) {
-  const module = rig.module(address, undefined, "poll");
+  const handle = rig.module(address, undefined, "poll");
   const trips: unknown[] = [];
   const keeper = { tripAfterMs: TRIP_MS, heartbeat: false, autoReset: false, tripped: (trip: unknown) => trips.push(trip), ...options };
-  module.device.part(Watchdog).keep(keeper);
+  handle.module.part(Watchdog).keep(keeper, rig.network.feeder);
   const stopPolling = rig.bus.poller.add(1000, () =>
-    operateWatchdog(module, "status", TRIP_MS).then(
+    operateWatchdog(handle, "status", TRIP_MS).then(
       () => undefined,
       () => undefined,
     ),
@@ -28,7 +28,7 @@ function keep(rig: Driver, options: Partial<Keeper> = {}, address = 1) {
   return {
     trips,
     feed: () => rig.run(rig.network.feeder.feed(keeper)),
-    stop: () => (stopPolling(), rig.run(module.device.part(Watchdog).release(keeper))),
+    stop: () => (stopPolling(), rig.run(handle.module.part(Watchdog).release(keeper))),
   };
 }
 

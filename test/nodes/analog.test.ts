@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { bits } from "../modules/transcript";
+import { bits } from "../support/transcript";
 import { useFlows } from "../support/nodes";
 
 const READ = { type: "analog-read", address: 1 };

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { bits } from "../modules/transcript";
+import { bits } from "../support/transcript";
 import { until, useFlows } from "../support/nodes";
 
 const READ = { type: "dio-read", address: 1 };

@@ -12,7 +12,7 @@ describe("the panel's routes for a bus", () => {
 
   it("tell its status, modules and traffic without opening the port", async () => {
     const host = await start({ 1: "7060" });
-    host.network.device({ protocol: "dcon", address: 1 }).claim(findModel("LM-7060")!);
+    host.network.modules.at({ protocol: "dcon", address: 1 }).claim(findModel("LM-7060")!);
     assert.deepEqual(cards(await host.get("status")), ["dcon 1 LM-7060"]);
     assert.deepEqual((await host.get("traffic")).frames, []);
     const known = { protocol: "dcon", address: 1, model: "LM-7060", name: null, state: "unknown" };

@@ -8,7 +8,7 @@ import type { BusNode } from "../../nodes/common/host";
 import { addRoutes } from "../../panel/routes";
 import { DEFAULT_SETTINGS } from "../../src/bus/settings";
 import { findModel } from "../../src/catalog/lookup";
-import { Network } from "../../src/modules/network";
+import { Network } from "../../src/network";
 import { SimulatedLine } from "../../src/simulator";
 import { FakeClock } from "../support/fake-clock";
 

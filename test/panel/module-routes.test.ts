@@ -1,14 +1,14 @@
 import assert from "node:assert/strict";
 import { findModel } from "../../src/catalog/lookup";
-import { Module } from "../../src/modules/module";
-import { readDigital } from "../../src/modules/digital/read";
-import { writeDigital } from "../../src/modules/digital/write";
-import { Watchdog } from "../../src/modules/watchdog/watchdog";
+import { Handle } from "../../src/modules/handle";
+import { readDigital } from "../../src/features/digital/read";
+import { writeDigital } from "../../src/features/digital/write";
+import { Watchdog } from "../../src/features/watchdog/watchdog";
 import { channel } from "../support/rig";
 import { useHost, type Host } from "./host";
 
 const ONE = "modules/dcon/1";
-const device = (host: Host) => host.network.device({ protocol: "dcon", address: 1 });
+const device = (host: Host) => host.network.modules.at({ protocol: "dcon", address: 1 });
 
 /** Keeps the line busy until the returned function is called. */
 async function occupy(host: Host) {
@@ -44,7 +44,7 @@ describe("the panel's routes for a module", () => {
     const host = await start({ 1: "7060" });
     device(host)
       .part(Watchdog)
-      .keep({ tripAfterMs: 5000, heartbeat: true, autoReset: true, tripped: () => undefined });
+      .keep({ tripAfterMs: 5000, heartbeat: true, autoReset: true, tripped: () => undefined }, host.network.feeder);
     await host.post(`${ONE}/live`, { parts: ["watchdog"] });
     assert.deepEqual(
       host.sent().filter((text) => text.startsWith("~")),
@@ -66,7 +66,7 @@ describe("the panel's routes for a module", () => {
     const release = await occupy(host);
     const live = host.fetch("POST", `${ONE}/live`, { model: "7060", parts: ["counters"] });
     await waiting(host, 1);
-    const flow = new Module(device(host), { owner: { closed: false }, urgency: "message" }, findModel("7060"));
+    const flow = new Handle(host.network.modules, device(host), { owner: { closed: false }, urgency: "message" }, findModel("7060"));
     const work = Promise.all([writeDigital(flow, channel(0), true), readDigital(flow), live]);
     release();
     await host.wait(work);

@@ -1,12 +1,12 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { ERROR_CODES } from "../../src/errors";
-import { readAlarm } from "../../src/modules/analog/alarm";
-import { readAnalog } from "../../src/modules/analog/read";
-import { readCounters } from "../../src/modules/counter/counter";
-import { readDigital } from "../../src/modules/digital/read";
-import { registerCells } from "../../src/modules/modbus";
-import { identifyModule } from "../../src/modules/setup/identify";
+import { readAlarm } from "../../src/features/analog/alarm";
+import { readAnalog } from "../../src/features/analog/read";
+import { readCounters } from "../../src/features/counter/counter";
+import { readDigital } from "../../src/features/digital/read";
+import { registerCells } from "../../src/features/modbus";
+import { identifyModule } from "../../src/features/setup/identify";
 import { nextPiece, type Expected } from "../../src/protocol/splitter";
 import { channel } from "../support/rig";
 import { bytesOf, Scripted } from "../support/scripted-line";

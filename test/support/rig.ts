@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { DEFAULT_SETTINGS, type BusSettings } from "../../src/bus/settings";
 import { findModel } from "../../src/catalog/lookup";
-import { parseChannel } from "../../src/modules/channels";
-import { Module, type Caller } from "../../src/modules/module";
-import { Network } from "../../src/modules/network";
+import { parseChannel } from "../../src/features/channels";
+import { Handle, type Caller } from "../../src/modules/handle";
+import { Network } from "../../src/network";
 import { SimulatedLine } from "../../src/simulator";
 import type { Transport } from "../../src/transport/transport";
 import { input } from "../../src/values";
@@ -44,12 +44,17 @@ export class Driver {
   /** A caller's handle on a module; without a model it is detected. */
   module(address: number, model?: string, urgency: Caller["urgency"] = "message", owner = { closed: false }) {
     const chosen = model === undefined ? undefined : findModel(model)!;
-    return new Module(this.network.device({ protocol: chosen?.protocol ?? "dcon", address }), { owner, urgency }, chosen);
+    return new Handle(
+      this.network.modules,
+      this.network.modules.at({ protocol: chosen?.protocol ?? "dcon", address }),
+      { owner, urgency },
+      chosen,
+    );
   }
 
   /** A Modbus unit of no particular model. */
   unit(address: number, urgency: Caller["urgency"] = "message", owner = { closed: false }) {
-    return new Module(this.network.device({ protocol: "modbus", address }), { owner, urgency });
+    return new Handle(this.network.modules, this.network.modules.at({ protocol: "modbus", address }), { owner, urgency });
   }
 
   run<T>(promise: Promise<T>) {

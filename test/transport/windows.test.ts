@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { SerialPort } from "serialport";
-import { readDigital } from "../../src/modules/digital/read";
+import { readDigital } from "../../src/features/digital/read";
 import { SerialTransport } from "../../src/transport/serial";
 import { FakeClock } from "../support/fake-clock";
 import { until } from "../support/nodes";

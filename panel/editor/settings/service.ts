@@ -1,6 +1,6 @@
 import { channelLabel, channelLabels } from "../../../src/catalog/labels";
 import { has } from "../../../src/catalog/lookup";
-import type { Diagnosis } from "../../../src/modules/setup/service";
+import type { Diagnosis } from "../../../src/features/setup/service";
 import { translate } from "../../../nodes/common/editor";
 import { nameOf, type Identified } from "../subject";
 import { box, button, confirm, folded, hint, Notice, row, say, select, textInput } from "../ui";

@@ -1,4 +1,4 @@
-import { mostValues, NUMBERINGS, parseStart, showStart, type Numbering, type Table } from "../../../../src/modules/modbus-range";
+import { mostValues, NUMBERINGS, parseStart, showStart, type Numbering, type Table } from "../../../../src/protocol/modbus-range";
 import { readAddress } from "../../../../src/protocol/address";
 import { all, integer, orBlank, orMsg, unless } from "../checks";
 import { comboBox, fromMessage } from "../controls/combo";

@@ -1,0 +1,55 @@
+import { channelCount, channelLabel, type ChannelKind } from "../catalog/labels";
+import type { Model } from "../catalog/types";
+import { DconError } from "../errors";
+import { t, type Text } from "../text";
+import { parseInteger, refuse, shortText, type Field } from "../values";
+import type { Module } from "../modules/module";
+import { unsupported } from "../modules/handle";
+import { subjectOf } from "../modules/turn";
+
+/** A channel as asked for, before the model is known. */
+export interface Channel {
+  readonly index: number | "all";
+  readonly field: Field;
+}
+
+const MOST_CHANNELS = 16;
+
+const KIND_NAMES: Readonly<Record<ChannelKind, Text>> = {
+  inputs: t`digital inputs`,
+  outputs: t`digital outputs`,
+  analogIn: t`analog inputs`,
+  analogOut: t`analog outputs`,
+};
+
+export function parseChannel(raw: unknown, field: Field): Channel {
+  const value = shortText(raw, field);
+  if (typeof value === "string" && value.trim().toLowerCase() === "all") return { index: "all", field };
+  try {
+    return { index: parseInteger(value, field, 0, MOST_CHANNELS - 1), field };
+  } catch {
+    throw refuse(field, value, t`"all" or a whole number from 0 to ${MOST_CHANNELS - 1}`);
+  }
+}
+
+export function channelMask({ index }: Channel): number {
+  return index === "all" ? 2 ** MOST_CHANNELS - 1 : 1 << index;
+}
+
+/** The channels of this kind that `mask` names. */
+export function channelsIn(module: Module, model: Model, kind: ChannelKind, mask: number): number[] {
+  const count = channelCount(model, kind);
+  if (count === 0) throw unsupported(module, model, KIND_NAMES[kind]);
+  const channels: number[] = [];
+  for (let channel = 0; channel < count; channel++) if (mask & (1 << channel)) channels.push(channel);
+  return channels;
+}
+
+export function selectChannels(module: Module, model: Model, kind: ChannelKind, channel: Channel): number[] {
+  const channels = channelsIn(module, model, kind, channelMask(channel));
+  if (channels.length > 0) return channels;
+  const last = channelCount(model, kind) - 1;
+  const labels = `${channelLabel(model, kind, 0)}…${channelLabel(model, kind, last)}`;
+  const message = t`${subjectOf(module, model)} has no channel ${channel.index}: its ${KIND_NAMES[kind]} are 0 to ${last} (${labels})`;
+  throw new DconError(channel.field.blame, message);
+}

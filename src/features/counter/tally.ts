@@ -1,0 +1,111 @@
+import type { ResetFlag, RestartListener } from "../../modules/restarts";
+
+/** One channel's running total, as it is stored between runs. */
+export interface TallyState {
+  total: number;
+  /** The module's own count when `total` was last brought up to date. */
+  count: number;
+  /** The total when it was last sent on. */
+  reported: number;
+  /** The module may have restarted or been cleared since. */
+  doubt: boolean;
+  /** `count` is from this other line, or from a module that has left the address. So the next one adds nothing. */
+  foreign?: string | true;
+}
+
+export interface Count {
+  readonly channel: number;
+  readonly count: number;
+  readonly total: number;
+  readonly delta: number;
+  /** A second. `null` where pulses came over an unknown time, as in the first reading after a restart of Node-RED. */
+  readonly rate: number | null;
+}
+
+const MODULUS = 0x10000;
+/** For modules with no reset flag: the most pulses a second that they can count, with a margin. */
+const FASTEST_HZ = 100;
+
+/** The most pulses that a rollover may stand for. Before a first reading, a clear may have come that nobody told of. */
+function mostPulses(flag: ResetFlag, elapsedMs: number | undefined): number {
+  if (flag === "absent") return Math.min((FASTEST_HZ * (elapsedMs ?? 0)) / 1000 + FASTEST_HZ, MODULUS / 2);
+  return elapsedMs === undefined ? MODULUS / 2 : MODULUS;
+}
+
+/** One node's totals for one module. It hears of every reading, clear and restart, whichever node causes it. */
+export class Tally implements RestartListener {
+  private readonly observedAt = new Map<number, number>();
+  private readonly reportedAt = new Map<number, number>();
+  /** Channels counted while the reset flag went unanswered. The flag may still be set for a restart from before that count. */
+  private readonly presumed = new Set<number>();
+
+  constructor(
+    /** By channel. Changed in place. */
+    private readonly states: Record<number, TallyState>,
+    private readonly changed: () => void,
+  ) {}
+
+  restarted(): void {
+    for (const channel of Object.keys(this.states).map(Number)) {
+      if (this.presumed.has(channel)) this.doubt(channel);
+      else this.cleared(channel);
+    }
+  }
+
+  doubt(channel?: number): void {
+    for (const [each, state] of Object.entries(this.states)) if (channel === undefined || channel === Number(each)) state.doubt = true;
+    this.changed();
+  }
+
+  /** Another module may be at this address now. The totals go on from whatever it has counted by its first reading. */
+  replaced(): void {
+    for (const state of Object.values(this.states)) state.foreign = true;
+    this.changed();
+  }
+
+  cleared(channel: number): void {
+    const state = this.states[channel];
+    if (!state || state.foreign) return;
+    Object.assign(state, { count: 0, doubt: false });
+    this.changed();
+  }
+
+  /** A lower count is a rollover only if a restart is ruled out: by the reset flag, or without one by the time that has passed. */
+  observe(channel: number, count: number, now: number, flag: ResetFlag): void {
+    const state = this.states[channel];
+    if (flag === "lost") this.presumed.add(channel);
+    else this.presumed.delete(channel);
+    const lastAt = this.observedAt.get(channel);
+    this.observedAt.set(channel, now);
+    if (state?.foreign) {
+      delete state.foreign;
+      Object.assign(state, { count, doubt: false });
+      return this.changed();
+    }
+    if (!state || (state.count === count && !state.doubt)) return;
+    const pulses = (count - state.count + MODULUS) % MODULUS;
+    const rolledOver = !state.doubt && pulses <= mostPulses(flag, lastAt === undefined ? undefined : now - lastAt);
+    Object.assign(state, { total: state.total + (count >= state.count || rolledOver ? pulses : count), count, doubt: false });
+    this.changed();
+  }
+
+  /** A total starts at the first count that is read. */
+  begin(channel: number, count: number): TallyState {
+    const known = this.states[channel];
+    const state = (this.states[channel] = known ?? { total: count, count, reported: count, doubt: false });
+    if (!known) this.changed();
+    return state;
+  }
+
+  /** What to tell the flow of a count that has just been observed. */
+  report(channel: number, count: number, now: number): Count {
+    const state = this.begin(channel, count);
+    const delta = state.total - state.reported;
+    const elapsedMs = now - (this.reportedAt.get(channel) ?? now);
+    state.reported = state.total;
+    this.reportedAt.set(channel, now);
+    if (delta !== 0) this.changed();
+    const rate = delta === 0 ? 0 : elapsedMs > 0 ? Number(((delta * 1000) / elapsedMs).toPrecision(6)) : null;
+    return { channel, count, total: state.total, delta, rate };
+  }
+}

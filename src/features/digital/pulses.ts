@@ -1,0 +1,215 @@
+import { LAST_WAIT_MS } from "../../bus/bus";
+import { unsentError } from "../../bus/failures";
+import type { Owner, Turn } from "../../bus/job";
+import { channelLabel } from "../../catalog/labels";
+import type { Model } from "../../catalog/types";
+import { atMost, type Timer } from "../../clock";
+import { DconError, hasCode } from "../../errors";
+import { showStation, type Station } from "../../protocol/address";
+import { UnsureRefusal } from "../../protocol/request";
+import { t } from "../../text";
+import type { Switching } from "../../values";
+import type { Module } from "../../modules/module";
+import { runUrgently } from "../../modules/handle";
+import { ModuleTurn, unreachable } from "../../modules/turn";
+import { setOutputs } from "./outputs";
+
+export interface OwedSwitchOff {
+  readonly station: Station;
+  readonly model: Model;
+  readonly channel: number;
+  /** The switch-on was refused. It may still have happened: an earlier try may have got through, and `>` is one bit from `?`. */
+  readonly refused?: boolean;
+}
+
+export interface PulseRequest extends Omit<OwedSwitchOff, "station"> {
+  readonly lengthMs: number;
+  readonly owner?: Owner;
+  /** Told once when the switch-off first fails, with the error, and once when it is done, with none. */
+  readonly report?: (error?: unknown) => void;
+}
+
+interface Pulse extends PulseRequest {
+  readonly release: () => void;
+  /** Absent once its time is up, so that its switch-off is due. */
+  timer?: Timer;
+  tries: number;
+  refusals: number;
+  reported: boolean;
+}
+
+const FIRST_RETRY_MS = 250;
+const LONGEST_RETRY_MS = 4000;
+/** A module that refuses a switch-on and this many switch-offs takes no write to that output. */
+const MOST_REFUSALS = 3;
+
+/** The module says that it has not done it, and nothing known speaks against that. */
+export const isRefusal = (error: unknown): boolean => hasCode(error, "REJECTED", "MODBUS_EXCEPTION") && !(error instanceof UnsureRefusal);
+
+/** The module has answered, so its other outputs are still worth a try. */
+const wasHeard = (error: unknown): boolean => hasCode(error, "REJECTED", "MODBUS_EXCEPTION", "WATCHDOG_TRIPPED");
+
+/**
+ * The outputs of one module that are owed a switch-off. One job at a time sends all that are due, and is repeated until
+ * each is acknowledged or a later write replaces it.
+ */
+export class Pulses {
+  private readonly owed = new Map<number, Pulse>();
+  private attempt: Promise<void> | undefined;
+  private retryTimer: Timer | undefined;
+  private failures = 0;
+  private stopped = false;
+
+  constructor(private readonly module: Module) {
+    module.on("back", () => {
+      this.failures = 0;
+      void this.switchOff();
+    });
+  }
+
+  get switchOffs(): OwedSwitchOff[] {
+    return [...this.owed.values()].map(({ model, channel, refused }) => ({ station: this.module.station, model, channel, refused }));
+  }
+
+  /** The least tried first, so that a module which hears but cannot be heard gets each in turn. */
+  private get due(): Pulse[] {
+    return [...this.owed.values()].filter(({ timer }) => !timer).sort((a, b) => a.tries - b.tries);
+  }
+
+  start(request: PulseRequest): void {
+    if (request.refused && this.owed.has(request.channel)) return;
+    const { bus } = this.module;
+    const pulse: Pulse = { ...request, release: bus.hold(), tries: 0, refusals: 0, reported: false };
+    this.drop(request.channel);
+    this.owed.set(request.channel, pulse);
+    pulse.timer = bus.clock.after(request.owner?.closed ? 0 : request.lengthMs, () => {
+      pulse.timer = undefined;
+      void this.switchOff();
+    });
+  }
+
+  /** From the line's previous bus, which had found the module to be of this model. */
+  takeOver(owed: OwedSwitchOff): void {
+    this.module.verified ??= owed.model;
+    this.start({ ...owed, lengthMs: 0 });
+  }
+
+  drop(channel: number): void {
+    const pulse = this.owed.get(channel);
+    pulse?.timer?.cancel();
+    pulse?.release();
+    this.owed.delete(channel);
+    if (this.due.length > 0) return;
+    this.retryTimer?.cancel();
+    this.failures = 0;
+  }
+
+  /** Before a change after which a switch-off would no longer reach the module. */
+  requireNone(): void {
+    if (this.owed.size === 0) return;
+    const module = showStation(this.module.station);
+    throw new DconError("BAD_INPUT", t`${module} has a pulse running, whose switch-off would not reach it. Try again when that has ended`);
+  }
+
+  /** Sends the switch-offs that are due ahead of a `write` that may switch something on, which must not go without them. */
+  async goBefore(within: ModuleTurn | Turn, write: ReadonlyMap<number, Switching>): Promise<void> {
+    if (this.owed.size === 0 || [...write.values()].every((value) => value === false)) return;
+    const first = this.due.filter(({ channel }) => typeof write.get(channel) !== "boolean");
+    try {
+      await this.send(first, within);
+    } catch (error) {
+      const left = first.find((pulse) => this.isOwed(pulse));
+      if (!left || !unreachable(error)) throw error;
+      const output = channelLabel(left.model, "outputs", left.channel);
+      throw unsentError(this.module.station, t`the pulse on ${output} has to be switched off first`);
+    }
+  }
+
+  /** Ends the pulses of `owner`, or all, ahead of time. Those that fail stay owed. An owner does not wait long to see. */
+  async finish(owner?: Owner): Promise<void> {
+    const pulses = [...this.owed.values()].filter((pulse) => !owner || pulse.owner === owner);
+    if (pulses.length === 0) return;
+    for (const pulse of pulses) {
+      pulse.timer?.cancel();
+      pulse.timer = undefined;
+    }
+    const { bus } = this.module;
+    const attempt = this.switchOff();
+    if (!owner) await attempt;
+    else if (bus.health.stateOf(this.module.station) !== "offline") await atMost(bus.clock, LAST_WAIT_MS, attempt);
+  }
+
+  /** Stops trying. What is owed stays in `switchOffs`. */
+  stop(): void {
+    this.stopped = true;
+    this.retryTimer?.cancel();
+    for (const { timer } of this.owed.values()) timer?.cancel();
+  }
+
+  private isOwed(pulse: Pulse): boolean {
+    return this.owed.get(pulse.channel) === pulse;
+  }
+
+  private switchOff(): Promise<void> {
+    if (this.stopped || this.due.length === 0) return Promise.resolve();
+    this.retryTimer?.cancel();
+    return (this.attempt ??= this.tryAll());
+  }
+
+  /** Until each that is due has had a try, and then again after a while. */
+  private async tryAll(): Promise<void> {
+    const { bus } = this.module;
+    let failure: unknown;
+    let ran: boolean;
+    const work = (turn: Turn): Promise<void> => ((ran = true), this.send(this.due, turn));
+    do {
+      [failure, ran] = [undefined, false];
+      try {
+        await runUrgently(this.module, work, () => undefined);
+      } catch (error) {
+        failure = error;
+        for (const pulse of this.due) this.noteFailure(pulse, error);
+      }
+    } while (ran && (this.due[0]?.tries === 0 || this.isLastChance(failure)));
+    this.attempt = undefined;
+    if (this.stopped || this.due.length === 0) return;
+    // While the link is down a try costs nothing, and the first moment that it is back matters.
+    const backOffMs = !ran || hasCode(failure, "NOT_CONNECTED") ? FIRST_RETRY_MS : FIRST_RETRY_MS * ++this.failures;
+    this.retryTimer = bus.clock.after(Math.min(backOffMs, LONGEST_RETRY_MS), () => void this.switchOff());
+  }
+
+  /** In a close there is no later try. The bus ends this, by its deadline or by finding the module offline. */
+  private isLastChance(failure: unknown): boolean {
+    const { bus } = this.module;
+    return bus.isClosing && this.due.length > 0 && unreachable(failure) && !bus.health.isSilent(this.module.station);
+  }
+
+  /** Throws, with the rest untried, as soon as the module fails to answer. */
+  private async send(pulses: readonly Pulse[], within: ModuleTurn | Turn): Promise<void> {
+    let turn = within instanceof ModuleTurn ? within : undefined;
+    const line = within instanceof ModuleTurn ? within.line : within;
+    for (const pulse of pulses) {
+      if (!this.isOwed(pulse)) continue;
+      const { model, channel } = pulse;
+      if (turn?.model.name !== model.name) turn = new ModuleTurn(this.module, line, model, true);
+      const wanted = Array.from({ length: model.digital?.outputs ?? 0 }, (_, each) => (each === channel ? false : null));
+      pulse.tries++;
+      try {
+        await setOutputs(turn, wanted, () => this.drop(channel));
+        pulse.report?.();
+      } catch (error) {
+        if (!wasHeard(error)) throw error;
+        this.noteFailure(pulse, error);
+      }
+    }
+  }
+
+  private noteFailure(pulse: Pulse, error: unknown): void {
+    if (pulse.refused && isRefusal(error)) {
+      if (++pulse.refusals === MOST_REFUSALS) this.drop(pulse.channel);
+    } else if (!pulse.reported) {
+      pulse.reported = true;
+      pulse.report?.(error);
+    }
+  }
+}

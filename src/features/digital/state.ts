@@ -1,0 +1,60 @@
+import type { DigitalSpec } from "../../catalog/types";
+import { showBits, toBits } from "../../protocol/bits";
+import { query, type Command } from "../../protocol/dcon-request";
+import { t, type Text } from "../../text";
+import { unsupported } from "../../modules/handle";
+import type { ModuleTurn } from "../../modules/turn";
+
+export interface DigitalState {
+  readonly inputs: boolean[];
+  readonly outputs: boolean[];
+}
+
+/** Where the M7244 keeps its channels, among its coils. */
+export const COILS = { inputs: 100, pulseInputs: 104, outputs: 108, powerOn: 112 } as const;
+
+export const ALARM_MODES = ["off", "momentary", "latched"] as const;
+export type AlarmMode = (typeof ALARM_MODES)[number];
+
+export function digitalSpec({ module, model }: Pick<ModuleTurn, "module" | "model">): DigitalSpec {
+  if (!model.digital) throw unsupported(module, model, t`digital inputs or outputs`);
+  return model.digital;
+}
+
+/** Two data bytes as hex. With both kinds, outputs come first; one kind alone fills the first byte, or both. Unused bits may be set. */
+export function decodeState(spec: DigitalSpec, data: string): DigitalState {
+  const word = parseInt(data, 16);
+  if (spec.inputs > 0 && spec.outputs > 0) return { inputs: toBits(word, spec.inputs), outputs: toBits(word >>> 8, spec.outputs) };
+  const mask = spec.inputs + spec.outputs > 8 ? word : word >>> 8;
+  return { inputs: toBits(mask, spec.inputs), outputs: toBits(mask, spec.outputs) };
+}
+
+export function describeState({ inputs, outputs }: DigitalState): Text {
+  return t`inputs ${showBits(inputs) || "-"}, outputs ${showBits(outputs) || "-"}`;
+}
+
+const READ_STATE = t`read the inputs and outputs`;
+
+export function readStateCommand(spec: DigitalSpec): Command<DigitalState> {
+  const short = spec.commands === "at";
+  return {
+    text: short ? "@" : "$6",
+    what: READ_STATE,
+    replyChars: short ? 5 : 7,
+    parse(reply) {
+      const match = /^> ?([0-9A-F]{4})$/.exec(reply) ?? (short ? null : /^[!>] ?([0-9A-F]{4})00$/.exec(reply));
+      return match?.[1] === undefined ? undefined : decodeState(spec, match[1]);
+    },
+    describe: describeState,
+  };
+}
+
+/** The 7011's input and outputs, and whether its alarms have taken the outputs over. */
+export const READ_ALARM_STATE: Command<DigitalState & { readonly mode: AlarmMode }> = {
+  ...query("@DI", READ_STATE, /^([0-2])([0-9A-F]{2})([0-9A-F]{2})$/, (mode, outputs, inputs) => ({
+    mode: ALARM_MODES[Number(mode)] ?? "off",
+    inputs: toBits(parseInt(inputs, 16), 1),
+    outputs: toBits(parseInt(outputs, 16), 2),
+  })),
+  describe: describeState,
+};

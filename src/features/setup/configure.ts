@@ -1,0 +1,99 @@
+import { findModel } from "../../catalog/lookup";
+import type { Model } from "../../catalog/types";
+import { DconError } from "../../errors";
+import { showStation } from "../../protocol/address";
+import { quote, t } from "../../text";
+import { input, parseRecord, parseText, type Parser } from "../../values";
+import { unknownModelError } from "../../modules/detect";
+import type { Module } from "../../modules/module";
+import type { Handle } from "../../modules/handle";
+import { subjectOf } from "../../modules/turn";
+import { changeConfiguration, checkInitAddress, configurationParsers, type Moved } from "./configuration";
+import { describeModule, findOutModel, groupsOf, isIdentified, parsersOf, type Description } from "./identify";
+import { changeM7244Rate, moveM7244 } from "./m7244";
+import { ANY_MODEL } from "./parsers";
+import { same, type Changes, type Group, type Parsers, type SettingKey, type Settings } from "./settings";
+
+export interface Configured {
+  readonly description: Description;
+  /** The module must be powered off and on before all of it holds. */
+  readonly restartRequired: boolean;
+}
+
+/** What `identify` gives but nothing can set, so that its payload can be edited and sent back. */
+const READ_ONLY = ["model", "firmware", "modelNumber", "serialNumber", "bootVersion"] as const;
+const KEYS = Object.keys(ANY_MODEL) as SettingKey[];
+
+type Raw = Partial<Record<SettingKey, unknown>>;
+
+const pick = <T extends Raw>(values: T, parsers: Parsers): T =>
+  Object.fromEntries(Object.entries(values).filter(([key]) => key in parsers)) as T;
+
+function parseWith(raw: Raw, parsers: Parsers): Changes {
+  const parse = (key: SettingKey): unknown => (parsers[key] as Parser<unknown>)(raw[key], input(`msg.payload.${key}`));
+  return Object.fromEntries(Object.keys(pick(raw, parsers)).map((key) => [key, parse(key as SettingKey)]));
+}
+
+function parsePayload(payload: unknown): Raw {
+  const record = parseRecord(payload, input("msg.payload"), [...KEYS, ...READ_ONLY]);
+  // `identify` gives null for a name or a checksum that the model does not have.
+  const isGiven = ([key, value]: [string, unknown]): boolean => value !== null || !["name", "checksum"].includes(key);
+  const raw = Object.fromEntries(Object.entries(pick(record, ANY_MODEL)).filter(isGiven));
+  parseRecord(raw, input("msg.payload"), KEYS);
+  return raw;
+}
+
+function parseFor(module: Module, model: Model, raw: Raw): Changes {
+  const parsers = parsersOf(model);
+  // A model that cannot be renamed may still be sent the name that `identify` gave.
+  const isOwnName = (name: unknown): boolean =>
+    name === module.sighting?.name || findModel(parseText(name, input("msg.payload.name")))?.name === model.name;
+  const lacking = Object.keys(raw).find((key) => !(key in parsers) && !(key === "name" && isOwnName(raw.name)));
+  if (lacking === undefined) return parseWith(raw, parsers);
+  if (!isIdentified(model)) throw unknownModelError(module.station, { name: module.sighting?.name, model: undefined });
+  throw new DconError("UNSUPPORTED", t`${subjectOf(module, model)} has no setting ${lacking}. It has ${Object.keys(parsers).join(", ")}`);
+}
+
+function writeGroup(handle: Handle, group: Group, changes: Changes): Promise<unknown> {
+  return handle.run("write", () => async (turn) => {
+    await turn.verify();
+    const before = await group.read(turn);
+    if (Object.entries(changes).every(([key, value]) => same(value, before[key as SettingKey]))) return;
+    await group.write(turn, { ...before, ...changes } as Settings, before).finally(() => turn.module.forget());
+  });
+}
+
+function checkKept(module: Module, changes: Changes, description: Description): void {
+  const lost = (Object.keys(changes) as SettingKey[]).find((key) => key !== "cjcOffset" && !same(changes[key], description[key]));
+  if (lost === undefined) return;
+  const [who, reads] = [showStation(module.station), quote(description[lost])];
+  throw new DconError("BAD_REPLY", t`${who} did not keep ${lost}: it still reads ${reads}. Check the model, then try again`);
+}
+
+function move(handle: Handle, model: Model, changes: Changes): Promise<Moved> {
+  if (model.protocol === "modbus") return moveM7244(handle, changes.address ?? handle.module.station.address);
+  return changeConfiguration(handle, pick(changes, configurationParsers(model)));
+}
+
+/** Checks the whole payload, then writes only what differs and reads it all back. What a module is likeliest to refuse goes first. */
+export async function configureModule(asked: Handle, payload: unknown): Promise<Configured> {
+  const raw = parsePayload(payload);
+  const known = asked.knownModel;
+  checkInitAddress(asked.module, known ? parseFor(asked.module, known, raw) : parseWith(raw, ANY_MODEL));
+  const model = await findOutModel(asked);
+  const changes = parseFor(asked.module, model, raw);
+
+  const moved = await move(asked.as(model), model, changes);
+  const handle = asked.as(model, moved.module);
+  for (const group of groupsOf(model)) {
+    const own = pick(changes, group.parsers(model));
+    if (Object.keys(own).length > 0) await writeGroup(handle, group, own);
+  }
+  const described = await describeModule(handle, model);
+  const { baudRate = described.baudRate } = changes;
+  const retunes = model.protocol === "modbus" && baudRate !== undefined && baudRate !== described.baudRate;
+  const retuned = retunes ? await changeM7244Rate(handle, baudRate) : undefined;
+  const description = { ...described, ...moved.unconfirmed, ...retuned?.stored };
+  checkKept(moved.module, changes, description);
+  return { description, restartRequired: moved.restartRequired || retuned?.restartRequired === true };
+}

@@ -1,0 +1,129 @@
+import { closedError } from "../bus/failures";
+import type { Job, Lane, Owner, Turn } from "../bus/job";
+import { has } from "../catalog/lookup";
+import type { Feature, Model } from "../catalog/types";
+import { DconError } from "../errors";
+import { t, type Text } from "../text";
+import type { Module } from "./module";
+import type { Modules } from "./modules";
+import { ModuleTurn, subjectOf } from "./turn";
+
+/** Who asks, and how soon they need it. */
+export interface Caller {
+  readonly owner: Owner;
+  readonly urgency: "message" | "poll" | "background";
+}
+
+export function laneFor({ urgency }: Caller, kind: "read" | "write"): Lane {
+  return urgency === "message" ? kind : urgency;
+}
+
+/** A result, and the model that it came from. */
+export interface Got<T> {
+  readonly model: Model;
+  readonly value: T;
+}
+
+/** A reading that one exchange can give to all who wait for it. */
+export interface SharedRead<T> {
+  readonly key: string;
+  readonly wants?: number;
+  /** This caller's own objections, such as a channel that the model lacks. */
+  check(model: Model): unknown;
+  work(turn: ModuleTurn, wants: number): Promise<T>;
+}
+
+/** First checks a request against the model, sending nothing; the function it returns then does the work. */
+export type Plan<T> = (model: Model) => (turn: ModuleTurn) => Promise<T>;
+
+export function unsupported(module: Module, model: Model, lacks: Text): DconError {
+  return new DconError("UNSUPPORTED", t`${subjectOf(module, model)} has no ${lacks}. Check the address, the model and the operation`);
+}
+
+export function requireFeature(module: Module, model: Model, lacks: Text, ...anyOf: Feature[]): void {
+  if (!anyOf.some((feature) => has(model, feature))) throw unsupported(module, model, lacks);
+}
+
+/** One caller's handle on one module. */
+export class Handle {
+  constructor(
+    readonly modules: Modules,
+    readonly module: Module,
+    readonly caller: Caller,
+    private readonly own?: Model,
+    private readonly overrides = false,
+  ) {}
+
+  /** The same caller on `device`, taking it for `model` whatever it or other nodes say. */
+  as(model: Model, module = this.module): Handle {
+    return new Handle(this.modules, module, this.caller, model, true);
+  }
+
+  get chosenModel(): Model | undefined {
+    return this.overrides ? this.own : this.module.chosen(this.own);
+  }
+
+  /** The model, if that takes no question to the module. */
+  get knownModel(): Model | undefined {
+    return this.chosenModel ?? this.module.identity?.model;
+  }
+
+  /** Before an event is marked as told: a caller that has stopped sends nothing on, and must leave it to its successor. */
+  requireCaller(): void {
+    if (this.caller.owner.closed) throw closedError();
+  }
+
+  async read<T>(read: SharedRead<T>): Promise<Got<T>> {
+    const chosen = this.chosenModel;
+    const known = chosen ?? this.module.identity?.model;
+    if (known) read.check(known);
+    const { station, bus } = this.module;
+    const got = await bus.run({
+      lane: laneFor(this.caller, "read"),
+      owner: this.caller.owner,
+      station,
+      whenOffline: "fail",
+      share: { key: `${station.protocol} ${station.address} ${chosen?.title} ${read.key}`, wants: read.wants ?? 0 },
+      work: async (line, wants) => {
+        const { upsets } = this.module.stamp;
+        const turn = await ModuleTurn.open(this.module, line, chosen, false);
+        const value = await read.work(turn, wants);
+        if (chosen || upsets === this.module.stamp.upsets) return { model: turn.model, value };
+        // A try failed meanwhile, so the answer may be another module's, and mean something else.
+        const again = await ModuleTurn.open(this.module, line, chosen, false);
+        if (again.model === turn.model) return { model: turn.model, value };
+        return { model: again.model, value: await read.work(again, wants) };
+      },
+    });
+    if (got.model !== known) read.check(got.model);
+    return got;
+  }
+
+  /**
+   * Work of this caller's alone, in one turn. It is tried even on a module that is offline, unless it is a poll. With
+   * `switches` it only switches outputs, and goes by what the module last was if that does not answer.
+   */
+  async run<T>(kind: "read" | "write", plan: Plan<T>, switches?: Job<T>["switches"]): Promise<Got<T>> {
+    const known = this.knownModel;
+    const planned = known && plan(known);
+    const work = async (line: Turn): Promise<Got<T>> => {
+      const turn = await ModuleTurn.open(this.module, line, this.chosenModel, switches !== undefined);
+      const fitting = planned && turn.model === known ? planned : plan(turn.model);
+      return { model: turn.model, value: await fitting(turn) };
+    };
+    return this.turn(kind, work, switches);
+  }
+
+  turn<T>(kind: "read" | "write", work: (turn: Turn) => Promise<T>, switches?: Job<T>["switches"]): Promise<T> {
+    const { owner, urgency } = this.caller;
+    const { station, bus } = this.module;
+    const lane = laneFor(this.caller, kind);
+    if (station.protocol === "modbus" && station.address === 0) return bus.run({ lane, owner, toAllUnits: true, switches, work });
+    return bus.run({ lane, owner, station, whenOffline: urgency === "message" ? undefined : "fail", switches, work });
+  }
+}
+
+/** Work that must be done even though whoever caused it has stopped. */
+export function runUrgently<T>(module: Module, work: (turn: Turn) => Promise<T>, switches?: Job<T>["switches"]): Promise<T> {
+  return module.bus.run({ lane: "urgent", owner: { closed: false }, station: module.station, switches, work });
+}

@@ -1,0 +1,63 @@
+import { Bus } from "./bus/bus";
+import type { Recollection } from "./bus/health";
+import { Ledger } from "./bus/ledger";
+import type { BusSettings } from "./bus/settings";
+import type { Clock } from "./clock";
+import type { Transport } from "./transport/transport";
+import { Modules } from "./modules/modules";
+import { Pulses, type OwedSwitchOff } from "./features/digital/pulses";
+import { Reports } from "./features/reports";
+import { Feeder } from "./features/watchdog/feeder";
+
+/** What a line's next bus must know after a redeploy: replies that may still come, who answers, and outputs still to switch off. */
+export interface Handover {
+  readonly settings: BusSettings;
+  readonly ledger: Ledger;
+  readonly modules: Recollection;
+  readonly switchOffs: readonly OwedSwitchOff[];
+}
+
+const DECIDE_WHO_ANSWERS = ["baudRate", "parity", "stopBits", "checksum", "timeoutMs"] as const;
+
+/** A bus and the modules on it. */
+export class Network {
+  readonly bus: Bus;
+  readonly modules: Modules;
+  readonly feeder: Feeder;
+  readonly reports: Reports;
+  /** Right at any moment, so it can be passed on before the close has ended. */
+  readonly handover: Handover;
+
+  constructor(transport: Transport, settings: BusSettings, clock: Clock, handover?: Handover) {
+    const asBefore = handover && DECIDE_WHO_ANSWERS.every((key) => handover.settings[key] === settings[key]);
+    this.bus = new Bus(transport, settings, clock, handover?.ledger ?? new Ledger(), asBefore ? handover.modules : new Map());
+    this.modules = new Modules(this.bus);
+    this.feeder = new Feeder(this.bus);
+    this.reports = this.bus.wire.eavesdropper = new Reports(this.modules);
+    const { wire, health } = this.bus;
+    const switchOffs = (): OwedSwitchOff[] => this.modules.all.flatMap((module) => module.part(Pulses).switchOffs);
+    this.handover = {
+      settings,
+      ledger: wire.ledger,
+      get modules() {
+        return health.recollection;
+      },
+      get switchOffs() {
+        return switchOffs();
+      },
+    };
+    for (const owed of handover?.switchOffs ?? []) this.modules.at(owed.station).part(Pulses).takeOver(owed);
+  }
+
+  /** Ends every pulse and feeds the watchdogs a last time before the port closes. */
+  async close(): Promise<Handover> {
+    this.bus.stop();
+    await this.bus.settled();
+    const pulses = this.modules.all.map((module) => module.part(Pulses));
+    await Promise.all(pulses.map((each) => each.finish()));
+    for (const each of pulses) each.stop();
+    await this.feeder.close();
+    await this.bus.close();
+    return this.handover;
+  }
+}
