@@ -3,13 +3,9 @@ import type { BusStatistics } from "../src/bus/bus";
 import type { ModuleState, ModuleStatistics } from "../src/bus/health";
 import type { TrafficEntry } from "../src/bus/traffic";
 import type { Range } from "../src/catalog/ranges";
-import type { AnalogValue } from "../src/features/analog/read";
-import type { DigitalState } from "../src/features/digital/state";
-import type { Found } from "../src/features/scan";
-import type { Description } from "../src/features/setup/identify";
-import type { SettingKey } from "../src/features/setup/settings";
-import type { WatchdogStatus } from "../src/features/watchdog/commands";
-import type { StoredValues } from "../src/features/watchdog/stored-values";
+import type { Found } from "../src/dialects/probes";
+import type { AnalogValue, DigitalState, StoredValues, WatchdogStatus } from "../src/dialects/readings";
+import type { Description, SettingKey } from "../src/dialects/settings";
 import type { Station } from "../src/protocol/address";
 
 export interface Problem {

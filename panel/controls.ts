@@ -1,9 +1,9 @@
+import { LONGEST_TRIP_MS } from "../src/dialects/readings";
 import { DconError } from "../src/errors";
 import { checkOneChannel, writeAnalog } from "../src/features/analog/write";
 import { parseChannel, selectChannels, type Channel } from "../src/features/channels";
 import { readDigital } from "../src/features/digital/read";
 import { writeDigital } from "../src/features/digital/write";
-import { LONGEST_TRIP_MS } from "../src/features/watchdog/commands";
 import { operateWatchdog } from "../src/features/watchdog/watchdog";
 import { showStation } from "../src/protocol/address";
 import { parseWorld } from "../src/simulator";

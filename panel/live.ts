@@ -2,15 +2,16 @@ import { channelCount } from "../src/catalog/labels";
 import { has } from "../src/catalog/lookup";
 import type { Range } from "../src/catalog/ranges";
 import type { Model } from "../src/catalog/types";
+import { dialectOf } from "../src/dialects/capabilities";
+import { choice, listOf } from "../src/dialects/parsers";
+import { candidateRanges } from "../src/dialects/ranges";
 import { hasCode } from "../src/errors";
-import { candidateRanges } from "../src/features/analog/ranges";
 import { readAnalog } from "../src/features/analog/read";
 import { parseChannel } from "../src/features/channels";
 import { readCounters } from "../src/features/counter/counter";
 import { readDigital } from "../src/features/digital/read";
+import { readStatus } from "../src/features/watchdog/watchdog";
 import type { Handle } from "../src/modules/handle";
-import { choice, listOf } from "../src/features/setup/parsers";
-import { readStatus } from "../src/features/watchdog/commands";
 import { input } from "../src/values";
 import type { Live, LiveParts } from "./contract";
 import { problemOf, type Call } from "./endpoint";
@@ -44,7 +45,7 @@ const PARTS: { readonly [K in keyof LiveParts]: Part<LiveParts[K]> } = {
     read: async (handle) => (await readAnalog(handle, parseChannel("all", CHANNEL))).value,
   },
   analogOut: { suits: ({ analogOut }) => analogOut !== undefined, read: readOutputRange },
-  counters: { suits: (model) => has(model, "counter") || has(model, "event-counter"), read: readCounts },
+  counters: { suits: (model) => dialectOf(model).counters !== undefined, read: readCounts },
   // Not the node's `status` operation, which may also arm or reset.
   watchdog: { suits: (model) => has(model, "watchdog"), read: async (handle) => (await handle.run("read", () => readStatus)).value },
 };

@@ -1,12 +1,14 @@
+import { capability } from "../src/dialects/capabilities";
+import { identityOf } from "../src/dialects/dcon/identity";
+import type { StoredValues } from "../src/dialects/readings";
+import type { Parsers, SettingKey } from "../src/dialects/settings";
 import { parseChannel } from "../src/features/channels";
-import { identityOf } from "../src/modules/detect";
 import { readDigital } from "../src/features/digital/read";
-import type { Handle } from "../src/modules/handle";
 import { configureModule } from "../src/features/setup/configure";
-import { describeModule, findOutModel, parsersOf } from "../src/features/setup/identify";
+import { describeModule, findOutModel } from "../src/features/setup/identify";
 import { calibrate, diagnose, display } from "../src/features/setup/service";
-import type { Parsers, SettingKey } from "../src/features/setup/settings";
-import { readStoredValues, storeValues, type StoredValues } from "../src/features/watchdog/stored-values";
+import { readStoredValues, storeValues } from "../src/features/watchdog/stored-values";
+import type { Handle } from "../src/modules/handle";
 import { BAUD_RATES } from "../src/protocol/line";
 import { input, parseChoice } from "../src/values";
 import type { Configured, ModuleSettings, Stored } from "./contract";
@@ -30,7 +32,7 @@ function ratesOf({ baudRate }: Parsers): number[] {
 /** Detecting afresh would make the flows' nodes detect again too, so a model that is known is taken as it is. */
 export async function readSettings(handle: Handle): Promise<ModuleSettings> {
   const model = handle.knownModel ?? (await findOutModel(handle));
-  const parsers = parsersOf(model);
+  const { parsers } = capability(handle.module, model, "setup");
   return { description: await describeModule(handle, model), keys: Object.keys(parsers) as SettingKey[], baudRates: ratesOf(parsers) };
 }
 

@@ -1,7 +1,8 @@
 import type { Owner } from "../src/bus/job";
+import type { Found } from "../src/dialects/probes";
 import { DconError, hasCode } from "../src/errors";
+import { scan, type ScanOptions, type ScanProgress } from "../src/features/scan";
 import type { Network } from "../src/network";
-import { scan, type Found, type ScanOptions, type ScanProgress } from "../src/features/scan";
 import { stationKey, type Station } from "../src/protocol/address";
 import { t, type Translations } from "../src/text";
 import type { ScanStatus } from "./contract";

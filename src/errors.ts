@@ -56,3 +56,8 @@ export function tolerate(...codes: ErrorCode[]): (error: unknown) => undefined {
     throw error;
   };
 }
+
+/** No reply came that could be understood. */
+export const UNANSWERED = ["TIMEOUT", "CHECKSUM", "BAD_REPLY"] as const;
+
+export const unreachable = (error: unknown): boolean => hasCode(error, ...UNANSWERED);

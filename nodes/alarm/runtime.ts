@@ -1,4 +1,5 @@
-import { clearAlarm, configureAlarm, readAlarm, type Alarm } from "../../src/features/analog/alarm";
+import type { Alarm } from "../../src/dialects/readings";
+import { clearAlarm, configureAlarm, readAlarm } from "../../src/features/analog/alarm";
 import { t, type Text } from "../../src/text";
 import { defineNode } from "../common/flow-node";
 import { isPolling, reader } from "../common/polling";

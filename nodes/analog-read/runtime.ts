@@ -1,4 +1,5 @@
-import { readAnalog, readColdJunction, type AnalogValue } from "../../src/features/analog/read";
+import type { AnalogValue } from "../../src/dialects/readings";
+import { readAnalog, readColdJunction } from "../../src/features/analog/read";
 import { applyScales, parseScales } from "../../src/features/analog/scale";
 import { parseChannel } from "../../src/features/channels";
 import { t, type Text, type TextValue } from "../../src/text";

@@ -1,7 +1,7 @@
 import type { Model } from "../../src/catalog/types";
+import { describeState } from "../../src/dialects/readings";
 import { parseChannel, selectChannels } from "../../src/features/channels";
 import { readDigital, readSample, sampleAll } from "../../src/features/digital/read";
-import { describeState } from "../../src/features/digital/state";
 import { t } from "../../src/text";
 import { defineNode } from "../common/flow-node";
 import { isPolling, reader } from "../common/polling";

@@ -1,6 +1,6 @@
+import { LEVELS } from "../../src/dialects/readings";
 import { parseChannel } from "../../src/features/channels";
 import { clearLatches, readLatches } from "../../src/features/digital/latch";
-import { LEVELS } from "../../src/features/digital/latch-watch";
 import { defineNode } from "../common/flow-node";
 import { isPolling, reader } from "../common/polling";
 import { channelReading, type Reading } from "../common/reading";

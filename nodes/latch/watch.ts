@@ -1,5 +1,6 @@
+import type { Level } from "../../src/dialects/readings";
+import { LatchWatch, LatchWatches } from "../../src/features/digital/latch-watch";
 import type { Module } from "../../src/modules/module";
-import { LatchWatch, LatchWatches, type Level } from "../../src/features/digital/latch-watch";
 import { stationKey } from "../../src/protocol/address";
 import type { Context } from "../common/flow-node";
 import { Handovers } from "../common/handovers";

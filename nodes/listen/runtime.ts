@@ -1,7 +1,8 @@
 import { has } from "../../src/catalog/lookup";
-import { describeState } from "../../src/features/digital/state";
-import { unsupported } from "../../src/modules/handle";
-import { decodeReport, type Overheard, type ReportPayload } from "../../src/features/reports";
+import { unsupported } from "../../src/dialects/capabilities";
+import type { Overheard, ReportPayload } from "../../src/dialects/dcon/reports";
+import { describeState } from "../../src/dialects/readings";
+import { decodeReport } from "../../src/features/reports";
 import { showAddress } from "../../src/protocol/address";
 import { t, type TextValue } from "../../src/text";
 import { defineNode } from "../common/flow-node";

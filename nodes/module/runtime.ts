@@ -1,9 +1,9 @@
+import type { Description } from "../../src/dialects/settings";
 import { parseChannel } from "../../src/features/channels";
-import type { Got, Handle } from "../../src/modules/handle";
-import { readResetStatus } from "../../src/modules/restarts";
 import { configureModule } from "../../src/features/setup/configure";
-import { identifyModule, type Description } from "../../src/features/setup/identify";
-import { calibrate, diagnose, display } from "../../src/features/setup/service";
+import { identifyModule } from "../../src/features/setup/identify";
+import { calibrate, diagnose, display, readResetStatus } from "../../src/features/setup/service";
+import type { Got, Handle } from "../../src/modules/handle";
 import { showAddress } from "../../src/protocol/address";
 import { t, type TextValue } from "../../src/text";
 import { defineNode, type Result } from "../common/flow-node";

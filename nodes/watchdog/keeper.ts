@@ -1,8 +1,9 @@
+import { capability } from "../../src/dialects/capabilities";
+import type { WatchdogStatus } from "../../src/dialects/readings";
 import { hasCode } from "../../src/errors";
-import type { Got } from "../../src/modules/handle";
-import { requireWatchdog, type WatchdogStatus } from "../../src/features/watchdog/commands";
 import type { StoredStatus } from "../../src/features/watchdog/stored-values";
-import { operateWatchdog, Watchdog, type Keeper } from "../../src/features/watchdog/watchdog";
+import { operateWatchdog, Watchdog, type Arming } from "../../src/features/watchdog/watchdog";
+import type { Got } from "../../src/modules/handle";
 import { t } from "../../src/text";
 import type { Context, Result } from "../common/flow-node";
 import { every } from "../common/polling";
@@ -28,27 +29,27 @@ export function presenter(): Present & { forget(): void } {
 }
 
 /** Arms the node's module, has the bus feed it, and watches its status. */
-export function keep(context: Context, target: Target, settings: Omit<Keeper, "tripped">, present: ReturnType<typeof presenter>): Keeper {
+export function keep(context: Context, target: Target, settings: Omit<Arming, "tripped">, present: ReturnType<typeof presenter>): Arming {
   const module = target.fixed;
   if (!module) throw needsValue("address");
-  if (target.model) requireWatchdog(module, target.model);
+  if (target.model) capability(module, target.model, "watchdog");
   const { address } = module.station;
   const watchdog = module.part(Watchdog);
-  const keeper: Keeper = { ...settings, tripped: (status) => context.emit(present(status, address, false)) };
-  watchdog.keep(keeper, context.network.feeder);
-  context.onStop(() => watchdog.release(keeper));
+  const arming: Arming = { ...settings, tripped: (status) => context.emit(present(status, address, false)) };
+  watchdog.keep(arming, context.network.feeder);
+  context.onStop(() => watchdog.release(arming));
 
   every(context, WATCH_INTERVAL_MS, async () => {
     try {
-      const status = await operateWatchdog(target(undefined), "status", keeper.tripAfterMs);
-      if (!context.owner.closed) watchdog.keep(keeper, context.network.feeder);
+      const status = await operateWatchdog(target(undefined), "status", arming.tripAfterMs);
+      if (!context.owner.closed) watchdog.keep(arming, context.network.feeder);
       return present(status, address, false);
     } catch (error) {
       if (!hasCode(error, "CLOSED")) present.forget();
       // A module that turns out to have no watchdog must not starve the others. It is kept again if one that has takes its place.
-      if (hasCode(error, "UNSUPPORTED")) await watchdog.release(keeper);
+      if (hasCode(error, "UNSUPPORTED")) await watchdog.release(arming);
       throw error;
     }
   });
-  return keeper;
+  return arming;
 }

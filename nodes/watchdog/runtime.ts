@@ -1,4 +1,5 @@
-import { LONGEST_TRIP_MS, requireWatchdog, TRIP_STEP_MS } from "../../src/features/watchdog/commands";
+import { capability } from "../../src/dialects/capabilities";
+import { LONGEST_TRIP_MS, TRIP_STEP_MS } from "../../src/dialects/readings";
 import { readStoredValues, storeValues } from "../../src/features/watchdog/stored-values";
 import { operateWatchdog } from "../../src/features/watchdog/watchdog";
 import { defineNode } from "../common/flow-node";
@@ -19,7 +20,7 @@ export = defineNode("dcon-watchdog", {
     const tripAfterMs = Math.ceil(settings.integer("tripAfter", TRIP_STEP_MS, LONGEST_TRIP_MS, 5000) / TRIP_STEP_MS) * TRIP_STEP_MS;
     const autoReset = settings.boolean("autoReset");
     const present = presenter();
-    const keeper =
+    const arming =
       mode === "manual" ? undefined : keep(context, target, { tripAfterMs, autoReset, heartbeat: mode === "heartbeat" }, present);
 
     return async (msg) => {
@@ -32,8 +33,8 @@ export = defineNode("dcon-watchdog", {
       }
       if (chosen === "feed") {
         const known = handle.knownModel;
-        if (known) requireWatchdog(handle.module, known);
-        await network.feeder.feed(keeper);
+        if (known) capability(handle.module, known, "watchdog");
+        await network.feeder.feed(arming);
       }
       return present(await operateWatchdog(handle, chosen === "feed" ? "status" : chosen, tripAfterMs), address, true);
     };

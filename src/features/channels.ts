@@ -1,11 +1,11 @@
 import { channelCount, channelLabel, type ChannelKind } from "../catalog/labels";
 import type { Model } from "../catalog/types";
+import { unsupported } from "../dialects/capabilities";
+import { subjectOf } from "../dialects/turn";
 import { DconError } from "../errors";
+import type { Module } from "../modules/module";
 import { t, type Text } from "../text";
 import { parseInteger, refuse, shortText, type Field } from "../values";
-import type { Module } from "../modules/module";
-import { unsupported } from "../modules/handle";
-import { subjectOf } from "../modules/turn";
 
 /** A channel as asked for, before the model is known. */
 export interface Channel {

@@ -1,79 +1,48 @@
 import type { Turn } from "../bus/job";
+import { dialectOf } from "../dialects/capabilities";
+import { askUnit, COILS, registers, tellUnit, type Cell, type CellFormat } from "../dialects/modbus/cells";
 import { DconError } from "../errors";
-import {
-  modbusBroadcast,
-  modbusRequest,
-  readBits,
-  readWords,
-  writeCoil,
-  writeCoils,
-  writeWord,
-  writeWords,
-  type Call,
-  type UnitKind,
-} from "../protocol/modbus-request";
-import { decodeValues, encodeValue, wordsPerValue, type RegisterFormat } from "../protocol/register-data";
-import { t } from "../text";
-import { input, parseInteger, parseList, parseSwitching, type Field, type Parser, type Switching } from "../values";
-import { Pulses } from "./digital/pulses";
-import { COILS } from "./digital/state";
-import { mostValues, type Table } from "../protocol/modbus-range";
 import { laneFor, type Handle } from "../modules/handle";
+import type { Module } from "../modules/module";
+import { mostValues, type Table } from "../protocol/modbus-range";
+import type { RegisterFormat } from "../protocol/register-data";
+import { t } from "../text";
+import { input, parseInteger, parseList, type Field, type Parser, type Switching } from "../values";
+import { Pulses } from "./digital/pulses";
 
-/** Coils and registers differ only in how a value is laid out, read and written. */
-export interface Cells<T> {
-  readonly tables: { readonly read: Table; readonly "read-inputs": Table };
-  /** Cells a value. */
-  readonly width: number;
-  readonly mostRead: number;
+export interface Cells<T> extends Pick<CellFormat<T>, "tables" | "width" | "mostRead"> {
   read(handle: Handle, table: Table, start: number, count: number): Promise<T[]>;
   write(handle: Handle, start: number, payload: unknown): Promise<unknown>;
 }
 
 const PAYLOAD = input("msg.payload");
-const MOST_COILS_WRITTEN = 1968;
-const MOST_REGISTERS_WRITTEN = 123;
 
 export function parseCount(value: unknown, field: Field, cells: Cells<unknown>, start: number): number {
   return parseInteger(value, field, 1, mostValues(start, cells.width, cells.mostRead));
 }
 
-/** A user who sets no retries wants each request sent once, and nothing else that a flow works with touched. */
-function ask<T>({ module: { station, bus } }: Handle, turn: Turn, call: Call<T>): Promise<T> {
-  const kind: UnitKind = bus.settings.retries === 0 ? "clears" : "unknown";
-  return turn.ask(modbusRequest(station.address, call, kind));
+function read<T>(
+  { module: { station, bus }, caller }: Handle,
+  format: CellFormat<T>,
+  table: Table,
+  start: number,
+  count: number,
+): Promise<T[]> {
+  const job = { lane: laneFor(caller, "read"), owner: caller.owner, station, whenOffline: "trial", oneRead: true } as const;
+  const share = { key: `unit ${station.address} ${table} ${start} ${count * format.width}`, wants: 0 };
+  return format.read(
+    (call) => bus.run({ ...job, share, work: (turn) => askUnit(turn, station.address, bus.settings, call) }),
+    table,
+    start,
+    count,
+  );
 }
 
-function read<T>(handle: Handle, call: Call<T>): Promise<T> {
-  const { station, bus } = handle.module;
-  return bus.run({
-    lane: laneFor(handle.caller, "read"),
-    owner: handle.caller.owner,
-    station,
-    whenOffline: "trial",
-    oneRead: true,
-    share: { key: `unit ${station.address} ${call.pdu.join()}`, wants: 0 },
-    work: (turn) => ask(handle, turn, call),
-  });
-}
-
-/** An M7244's outputs are coils and registers too, so its pulses bear on a write whichever node sends it. */
-function endPulsesBefore({ module }: Handle, turn: Turn, start: number, values: readonly (Switching | number)[]): Promise<void> {
-  return module
-    .part(Pulses)
-    .goBefore(turn, new Map(values.map((value, index) => [start + index - COILS.outputs, value === "toggle" ? value : !!value])));
-}
-
-async function send(handle: Handle, turn: Turn, call: Call<true>, start: number, values: readonly (boolean | number)[]): Promise<unknown> {
-  const { module } = handle;
-  const unit = module.station.address;
-  const sent = await (unit === 0 ? turn.broadcast(modbusBroadcast(call)) : ask(handle, turn, call));
-  const reached = unit === 0 ? handle.modules.all.filter(({ station }) => station.protocol === "modbus") : [module];
-  for (const [index, value] of values.entries()) {
-    // Nothing shows that a broadcast arrived, so one that says off leaves the switch-off owed.
-    if (value || unit !== 0) for (const each of reached) each.part(Pulses).drop(start + index - COILS.outputs);
-  }
-  return sent;
+/** A module's outputs are coils too, and on some models registers, so its pulses bear on a write whichever node sends it. */
+function asOutputs(module: Module, { kind }: CellFormat<unknown>, start: number, cells: readonly Cell[]): Map<number, Switching> {
+  const { model } = module.part(Pulses);
+  const first = model && dialectOf(model).digital?.firstOutput?.[kind];
+  return new Map(first === undefined ? [] : cells.map((cell, index) => [start + index - first, cell === "toggle" ? cell : !!cell]));
 }
 
 function parseValues<T>(payload: unknown, parse: Parser<T>, most: number): T[] {
@@ -84,43 +53,35 @@ function parseValues<T>(payload: unknown, parse: Parser<T>, most: number): T[] {
   return Array.isArray(payload) ? parseList(payload, PAYLOAD, parse) : [parse(payload, PAYLOAD)];
 }
 
-export const COIL_CELLS: Cells<boolean> = {
-  tables: { read: 1, "read-inputs": 2 },
-  width: 1,
-  mostRead: 2000,
-  read: async (handle, table, start, count) => [...(await read(handle, readBits(table === 1 ? 1 : 2, start, count)))],
-  async write(handle, start, payload) {
-    const asked = parseValues(payload, parseSwitching, mostValues(start, 1, MOST_COILS_WRITTEN));
-    const unit = handle.module.station.address;
-    const toggles = asked.includes("toggle");
-    if (toggles && unit === 0) throw new DconError("BAD_INPUT", t`A broadcast cannot toggle, since no unit may answer it`);
-    const work = async (turn: Turn): Promise<unknown> => {
-      await endPulsesBefore(handle, turn, start, asked);
-      const before = toggles ? await ask(handle, turn, readBits(1, start, asked.length)) : [];
-      const bits = asked.map((value, index) => (value === "toggle" ? !before[index] : value));
-      return send(handle, turn, Array.isArray(payload) ? writeCoils(start, bits) : writeCoil(start, bits.includes(true)), start, bits);
-    };
-    const switches = toggles ? undefined : new Map(asked.map((value, index) => [start + index, value === true]));
-    return handle.turn("write", work, () => switches);
-  },
-};
+async function write(handle: Handle, format: CellFormat<unknown>, start: number, payload: unknown): Promise<unknown> {
+  const { module } = handle;
+  const { protocol, address: unit } = module.station;
+  const { settings } = module.bus;
+  const asked = parseValues(payload, format.parse, mostValues(start, format.width, format.mostWritten)).flat();
+  const toggles = asked.includes("toggle");
+  if (toggles && unit === 0) throw new DconError("BAD_INPUT", t`A broadcast cannot toggle, since no unit may answer it`);
+  const work = async (turn: Turn): Promise<unknown> => {
+    await module.part(Pulses).goBefore(turn, asOutputs(module, format, start, asked));
+    const before = toggles ? await COILS.read((call) => askUnit(turn, unit, settings, call), 1, start, asked.length) : [];
+    const cells = asked.map((cell, index) => (cell === "toggle" ? !before[index] : cell));
+    const sent = await tellUnit(turn, unit, settings, format.writeCall(start, cells, Array.isArray(payload)));
+    for (const each of unit === 0 ? handle.modules.all.filter(({ station }) => station.protocol === protocol) : [module]) {
+      // Nothing shows that a broadcast arrived, so one that says off leaves the switch-off owed.
+      for (const [channel, on] of asOutputs(each, format, start, cells)) if (on || unit !== 0) each.part(Pulses).drop(channel);
+    }
+    return sent;
+  };
+  const switches = toggles ? undefined : new Map(asked.map((cell, index) => [start + index, cell === true]));
+  return handle.turn("write", work, format.kind === "coil" ? () => switches : undefined);
+}
 
-export function registerCells(format: RegisterFormat): Cells<number> {
-  const width = wordsPerValue(format);
+function cellsOf<T>(format: CellFormat<T>): Cells<T> {
   return {
-    tables: { read: 3, "read-inputs": 4 },
-    width,
-    mostRead: 125,
-    read: async (handle, table, start, count) =>
-      decodeValues(await read(handle, readWords(table === 3 ? 3 : 4, start, count * width)), format),
-    async write(handle, start, payload) {
-      const most = mostValues(start, width, MOST_REGISTERS_WRITTEN);
-      const words = parseValues(payload, (value, field) => encodeValue(value, field, format), most).flat();
-      const call = Array.isArray(payload) || width > 1 ? writeWords(start, words) : writeWord(start, words[0] ?? 0);
-      return handle.turn("write", async (turn) => {
-        await endPulsesBefore(handle, turn, start, words);
-        return send(handle, turn, call, start, words);
-      });
-    },
+    ...format,
+    read: (handle, ...range) => read(handle, format, ...range),
+    write: (handle, ...what) => write(handle, format, ...what),
   };
 }
+
+export const COIL_CELLS = cellsOf(COILS);
+export const registerCells = (format: RegisterFormat): Cells<number> => cellsOf(registers(format));

@@ -1,12 +1,11 @@
 import { closedError } from "../bus/failures";
 import type { Job, Lane, Owner, Turn } from "../bus/job";
-import { has } from "../catalog/lookup";
-import type { Feature, Model } from "../catalog/types";
-import { DconError } from "../errors";
-import { t, type Text } from "../text";
+import type { Model } from "../catalog/types";
+import { capability, type Capability } from "../dialects/capabilities";
+import type { Dialect } from "../dialects/dialect";
 import type { Module } from "./module";
 import type { Modules } from "./modules";
-import { ModuleTurn, subjectOf } from "./turn";
+import { ModuleTurn } from "./turn";
 
 /** Who asks, and how soon they need it. */
 export interface Caller {
@@ -28,21 +27,14 @@ export interface Got<T> {
 export interface SharedRead<T> {
   readonly key: string;
   readonly wants?: number;
+  readonly needs?: Capability;
   /** This caller's own objections, such as a channel that the model lacks. */
-  check(model: Model): unknown;
+  check?(model: Model): unknown;
   work(turn: ModuleTurn, wants: number): Promise<T>;
 }
 
 /** First checks a request against the model, sending nothing; the function it returns then does the work. */
 export type Plan<T> = (model: Model) => (turn: ModuleTurn) => Promise<T>;
-
-export function unsupported(module: Module, model: Model, lacks: Text): DconError {
-  return new DconError("UNSUPPORTED", t`${subjectOf(module, model)} has no ${lacks}. Check the address, the model and the operation`);
-}
-
-export function requireFeature(module: Module, model: Model, lacks: Text, ...anyOf: Feature[]): void {
-  if (!anyOf.some((feature) => has(model, feature))) throw unsupported(module, model, lacks);
-}
 
 /** One caller's handle on one module. */
 export class Handle {
@@ -76,7 +68,8 @@ export class Handle {
   async read<T>(read: SharedRead<T>): Promise<Got<T>> {
     const chosen = this.chosenModel;
     const known = chosen ?? this.module.identity?.model;
-    if (known) read.check(known);
+    const check = (model: Model): unknown => (read.needs && capability(this.module, model, read.needs), read.check?.(model));
+    if (known) check(known);
     const { station, bus } = this.module;
     const got = await bus.run({
       lane: laneFor(this.caller, "read"),
@@ -85,17 +78,17 @@ export class Handle {
       whenOffline: "fail",
       share: { key: `${station.protocol} ${station.address} ${chosen?.title} ${read.key}`, wants: read.wants ?? 0 },
       work: async (line, wants) => {
-        const { upsets } = this.module.stamp;
+        const { upsets } = this.module;
         const turn = await ModuleTurn.open(this.module, line, chosen, false);
-        const value = await read.work(turn, wants);
-        if (chosen || upsets === this.module.stamp.upsets) return { model: turn.model, value };
+        const first = { model: turn.model, value: await read.work(turn, wants) };
+        if (upsets === this.module.upsets) return first;
         // A try failed meanwhile, so the answer may be another module's, and mean something else.
         const again = await ModuleTurn.open(this.module, line, chosen, false);
-        if (again.model === turn.model) return { model: turn.model, value };
+        if (await again.agreesWith(turn)) return first;
         return { model: again.model, value: await read.work(again, wants) };
       },
     });
-    if (got.model !== known) read.check(got.model);
+    if (got.model !== known) check(got.model);
     return got;
   }
 
@@ -112,6 +105,18 @@ export class Handle {
       return { model: turn.model, value: await fitting(turn) };
     };
     return this.turn(kind, work, switches);
+  }
+
+  /** As `run`, where all that the model must have is one capability. */
+  do<K extends Capability, T>(
+    kind: "read" | "write",
+    needs: K,
+    work: (way: NonNullable<Dialect[K]>, turn: ModuleTurn) => Promise<T>,
+  ): Promise<Got<T>> {
+    return this.run(kind, (model) => {
+      const way = capability(this.module, model, needs);
+      return (turn) => work(way, turn);
+    });
   }
 
   turn<T>(kind: "read" | "write", work: (turn: Turn) => Promise<T>, switches?: Job<T>["switches"]): Promise<T> {

@@ -1,32 +1,31 @@
 import { EventEmitter } from "node:events";
 import type { Bus } from "../bus/bus";
+import type { Turn } from "../bus/job";
 import { mergeModels } from "../catalog/lookup";
 import type { Model } from "../catalog/types";
+import { askIdentity, type Identity } from "../dialects/dcon/identity";
 import { DconError } from "../errors";
 import { showStation, type Station } from "../protocol/address";
 import type { Configuration } from "../protocol/dcon";
 import { t } from "../text";
 
-/** What a module says it is. A module without a name, or with one that is not in the catalog, has no model. */
-export interface Identity {
-  readonly name: string | undefined;
-  readonly model: Model | undefined;
-}
-
-/** When something was read of a module, and how many signs of a swap there had been by then. */
-export interface Stamp {
+/** Something that was read of a module, when, and how many `upsets` there had been by then. */
+export interface Memory<T> {
+  readonly value: T;
   readonly at: number;
   readonly upsets: number;
 }
 
 /** What we have read of a module since it was last offline or reconfigured. */
 export interface Knowledge {
-  identity?: Stamp & { readonly value: Identity };
-  configuration?: Stamp & { readonly value: Configuration };
+  identity?: Memory<Identity>;
+  configuration?: Memory<Configuration>;
+  /** By the function that read each. They go with the configuration, and with the model that they were read for. */
+  settings?: { readonly model: string; readonly byReader: Map<unknown, Memory<unknown>> };
 }
 
-/** A module can be swapped between two requests with none of them failing. */
-const IDENTITY_MAX_AGE_MS = 60_000;
+/** A module can be swapped or set up anew with no request failing, and percent and engineering values look alike. */
+export const MEMORY_MS = 60_000;
 
 interface ModuleEvents {
   /** It was out of reach, and may have been swapped or set up anew. */
@@ -55,21 +54,43 @@ export class Module extends EventEmitter<ModuleEvents> {
     super();
   }
 
-  get stamp(): Stamp {
-    const { bus } = this;
-    return { at: bus.clock.now(), upsets: this.restarts + (bus.health.find(this.station)?.faults ?? 0) };
+  /** After a failed exchange or a restart, another module may be at the address. */
+  get upsets(): number {
+    return this.restarts + (this.bus.health.find(this.station)?.faults ?? 0);
   }
 
   /** What it says it is, unless that has to be asked again. */
   get identity(): Identity | undefined {
-    const { identity } = this.knowledge;
-    return identity && this.stillHolds(identity, IDENTITY_MAX_AGE_MS) ? identity.value : undefined;
+    return this.recall(this.knowledge.identity);
   }
 
-  /** After a failed exchange or a restart, another module may be at the address. */
-  stillHolds({ at, upsets }: Stamp, maxAgeMs: number): boolean {
-    const now = this.stamp;
-    return upsets === now.upsets && now.at - at < maxAgeMs;
+  memoryOf<T>(value: T): Memory<T> {
+    return { value, at: this.bus.clock.now(), upsets: this.upsets };
+  }
+
+  /** Nothing if it is too old, or there has been an upset since. */
+  recall<T>(memory: Memory<T> | undefined, maxAgeMs = MEMORY_MS): T | undefined {
+    return memory?.upsets === this.upsets && this.bus.clock.now() - memory.at < maxAgeMs ? memory.value : undefined;
+  }
+
+  noteConfiguration(configuration: Configuration): Configuration {
+    Object.assign(this.knowledge, { configuration: this.memoryOf(configuration), settings: undefined });
+    return configuration;
+  }
+
+  /** Asks the module what it is, unless that is known. */
+  async identify(turn: Turn): Promise<Identity> {
+    const known = this.identity;
+    if (known) return known;
+    const [found, configuration] = await askIdentity(turn, this.station.address, this.bus.settings);
+    const before = this.knowledge.identity?.value;
+    const unchanged = before && before.name === found.name && before.model?.title === found.model?.title;
+    if (before && !unchanged) this.forget();
+    const identity = unchanged ? before : found;
+    this.noteConfiguration(configuration);
+    this.knowledge.identity = this.memoryOf(identity);
+    this.verified = identity.model ?? this.verified;
+    return (this.sighting = identity);
   }
 
   forget(): void {

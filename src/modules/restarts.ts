@@ -1,11 +1,7 @@
 import type { Owner } from "../bus/job";
-import { has } from "../catalog/lookup";
-import { hasCode } from "../errors";
-import type { Command } from "../protocol/dcon-request";
-import { hex } from "../protocol/address";
-import { t } from "../text";
+import { dialectOf } from "../dialects/capabilities";
+import { hasCode, UNANSWERED } from "../errors";
 import type { Module } from "./module";
-import { requireFeature, type Got, type Handle } from "./handle";
 import type { ModuleTurn } from "./turn";
 
 export interface RestartListener {
@@ -14,23 +10,12 @@ export interface RestartListener {
   doubt(): void;
 }
 
-const READ_RESET_FLAG: Command<boolean> = {
-  text: "$5",
-  what: t`read the reset flag`,
-  effect: "once",
-  parse(reply, address) {
-    const [, from, flag] = /^[!>] ?([0-9A-F]{2}) ?([01])$/.exec(reply) ?? [];
-    return from === hex(address) ? flag === "1" : undefined;
-  },
-  describe: (restarted) => (restarted ? t`restarted since last asked` : t`no restart since last asked`),
-};
-
-/** Some sister models lack `$AA5`. One that has never answered it is asked this many times. */
+/** Some sister models lack the flag. One that has never answered it is asked this many times. */
 const MOST_MISSES = 3;
 
 export type ResetFlag = "restarted" | "steady" | "lost" | "absent";
 
-/** Reading `$AA5` clears it, so it is read here for everyone. */
+/** Reading the reset flag clears it, so it is read here for everyone. */
 export class Restarts {
   /** How often listeners have been told anything. */
   notices = 0;
@@ -52,13 +37,17 @@ export class Restarts {
 
   async read(turn: ModuleTurn): Promise<boolean> {
     await turn.verify();
-    return this.learn(await turn.dcon(READ_RESET_FLAG).catch((error: unknown) => this.missed(error)));
+    return this.learn(
+      await turn
+        .use("resetFlag")(turn)
+        .catch((error: unknown) => this.missed(error)),
+    );
   }
 
-  /** Follows a `$AA5` that was sent as a raw command. */
-  async overhear(asked: Promise<string>, address: number): Promise<string> {
+  /** Follows a read of the flag that was sent as a raw command. */
+  async overhear(asked: Promise<string>, flagIn: (reply: string) => unknown): Promise<string> {
     const reply = await asked.catch((error: unknown) => this.missed(error));
-    const restarted = READ_RESET_FLAG.parse(reply, address);
+    const restarted = flagIn(reply);
     if (typeof restarted === "boolean") this.learn(restarted);
     else this.doubt();
     return reply;
@@ -68,11 +57,11 @@ export class Restarts {
   async check(turn: ModuleTurn): Promise<ResetFlag> {
     const { knowledge } = turn.module;
     if (this.missedIn !== knowledge) this.missesLeft = Math.max(this.missesLeft, MOST_MISSES);
-    if (!has(turn.model, "reset-status") || this.missesLeft <= 0) return "absent";
+    if (!dialectOf(turn.model).resetFlag || this.missesLeft <= 0) return "absent";
     try {
       return (await this.read(turn)) ? "restarted" : "steady";
     } catch (error) {
-      if (!hasCode(error, "TIMEOUT", "CHECKSUM", "BAD_REPLY", "REJECTED")) throw error;
+      if (!hasCode(error, ...UNANSWERED, "REJECTED")) throw error;
       this.missedIn = knowledge;
       this.missesLeft--;
       return error.code === "REJECTED" ? "absent" : "lost";
@@ -99,15 +88,4 @@ export class Restarts {
     for (const listener of this.listeners) listener.restarted();
     return true;
   }
-}
-
-export function readResetStatus(handle: Handle): Promise<Got<boolean>> {
-  const { module, caller } = handle;
-  return handle.run("read", (model) => {
-    requireFeature(module, model, t`reset flag`, "reset-status");
-    return async (turn) => {
-      await module.part(Restarts).read(turn);
-      return module.part(Restarts).isNewsTo(caller.owner);
-    };
-  });
 }

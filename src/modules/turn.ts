@@ -1,61 +1,24 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Turn } from "../bus/job";
 import type { Model } from "../catalog/types";
-import { DconError, hasCode, tolerate } from "../errors";
-import { showStation } from "../protocol/address";
+import { capability, type Capability } from "../dialects/capabilities";
+import { doubleCheck, fitsType, unknownModelError } from "../dialects/dcon/identity";
+import type { Dialect } from "../dialects/dialect";
+import { subjectOf, type DialectTurn } from "../dialects/turn";
+import { DconError, unreachable } from "../errors";
+import type { Station } from "../protocol/address";
 import type { Configuration } from "../protocol/dcon";
 import { dconRequest, READ_CONFIGURATION, type Command } from "../protocol/dcon-request";
 import { modbusRequest, type Call } from "../protocol/modbus-request";
 import { t, type Text } from "../text";
-import { checkedAgainst, doubleCheck, fitsType, identityOf, READ_NAME, unknownModelError, type AskDcon } from "./detect";
-import type { Module, Identity } from "./module";
+import { MEMORY_MS, type Memory, type Module } from "./module";
 
-export function subjectOf(module: Module, model: Model): Text {
-  return t`${showStation(module.station)}, model ${model.title},`;
-}
-
-function askerFor(module: Module, turn: Turn): AskDcon {
-  return (command) => turn.ask(dconRequest(module.station.address, module.bus.settings.checksum, command));
-}
-
-export const unreachable = (error: unknown): boolean => hasCode(error, "TIMEOUT", "CHECKSUM", "BAD_REPLY");
-
-/** Some models have no name, so silence here must not count towards taking the module offline. */
-async function askName({ station, bus }: Module, turn: Turn): Promise<string | undefined> {
-  const { checksum, retries } = bus.settings;
-  const ask = (): Promise<string> => turn.ask({ ...dconRequest(station.address, checksum, READ_NAME), search: {} });
-  let asked = ask();
-  for (let count = 0; count < retries; count++) {
-    asked = asked.catch((error: unknown) => (unreachable(error) ? ask() : Promise.reject(error)));
-  }
-  return asked.catch(tolerate("TIMEOUT", "REJECTED", "BAD_REPLY"));
-}
-
-/** Asks a module what it is, unless that is known. Only `$AA2` and `$AAM` are sent: they mean the same to all. */
-export async function identify(module: Module, turn: Turn): Promise<Identity> {
-  const known = module.identity;
-  if (known) return known;
-  const ask = askerFor(module, turn);
-  const first = await ask(READ_CONFIGURATION);
-  const name = await askName(module, turn);
-  // Silence may mean that it has no name, or that it has gone. Only one that is still there gets a second and last chance.
-  const configuration = name === undefined ? await ask(READ_CONFIGURATION) : first;
-  const named = identityOf(name ?? (await askName(module, turn)));
-  const value = await doubleCheck(ask, configuration, named.model);
-  const found = checkedAgainst(named, value);
-  const before = module.knowledge.identity?.value;
-  const unchanged = before && before.name === found.name && before.model?.title === found.model?.title;
-  if (before && !unchanged) module.forget();
-  const identity = unchanged ? before : found;
-  const { knowledge, stamp } = module;
-  knowledge.configuration = { value, ...stamp };
-  knowledge.identity = { value: identity, ...stamp };
-  module.verified = identity.model ?? module.verified;
-  return (module.sighting = identity);
-}
+type Reader<T> = (turn: DialectTurn) => Promise<T>;
 
 /** One module of a known model, for one turn on the line. */
-export class ModuleTurn {
+export class ModuleTurn implements DialectTurn {
   private trusted = false;
+  private readonly reliedOn: [read: Reader<unknown>, value: unknown][] = [];
 
   constructor(
     readonly module: Module,
@@ -68,7 +31,7 @@ export class ModuleTurn {
   static async open(module: Module, line: Turn, chosen: Model | undefined, insistent: boolean): Promise<ModuleTurn> {
     if (chosen) return new ModuleTurn(module, line, chosen, insistent);
     try {
-      const identity = await identify(module, line);
+      const identity = await module.identify(line);
       if (!identity.model) throw unknownModelError(module.station, identity);
       return new ModuleTurn(module, line, identity.model, insistent);
     } catch (error) {
@@ -79,18 +42,34 @@ export class ModuleTurn {
     }
   }
 
+  get station(): Station {
+    return this.module.station;
+  }
+
   get subject(): Text {
-    return subjectOf(this.module, this.model);
+    return subjectOf(this, this.model);
+  }
+
+  get checksum(): boolean {
+    return this.module.bus.settings.checksum;
+  }
+
+  get otherWriterHeard(): boolean {
+    return this.module.bus.otherWriterHeard;
   }
 
   get now(): number {
     return this.module.bus.clock.now();
   }
 
+  use<K extends Capability>(key: K): NonNullable<Dialect[K]> {
+    return capability(this, this.model, key);
+  }
+
   /** A command that changes anything goes only to a module whose type code fits the model. */
   dcon<T>(command: Command<T>): Promise<T> {
-    const ask = askerFor(this.module, this.line);
-    return (command.effect ?? "read") === "read" ? ask(command) : this.verify().then(() => ask(command));
+    const ask = (): Promise<T> => this.line.ask(dconRequest(this.station.address, this.checksum, command));
+    return (command.effect ?? "read") === "read" ? ask() : this.verify().then(ask);
   }
 
   modbus<T>(call: Call<T>): Promise<T> {
@@ -111,15 +90,34 @@ export class ModuleTurn {
     this.trusted = true;
   }
 
-  /** `$AA2`, from memory if that is no older than `maxAgeMs` and nothing has failed since. */
+  /** Settings that `read` gives, from memory while that can be trusted. */
+  async remembered<T>(read: Reader<T>): Promise<T> {
+    const { module, model } = this;
+    if (model.protocol === "dcon") await this.configuration(MEMORY_MS);
+    const { knowledge } = module;
+    const { byReader } = knowledge.settings?.model === model.name ? knowledge.settings : { byReader: new Map<unknown, Memory<unknown>>() };
+    let value = module.recall(byReader.get(read)) as T | undefined;
+    if (value === undefined) {
+      const began = module.memoryOf(undefined);
+      value = await read(this);
+      knowledge.settings = { model: model.name, byReader: byReader.set(read, { ...began, value }) };
+    }
+    this.reliedOn.push([read, value]);
+    return value;
+  }
+
+  /** Whether the model and the settings that `earlier` went by are still the module's. */
+  async agreesWith(earlier: ModuleTurn): Promise<boolean> {
+    if (this.model !== earlier.model) return false;
+    for (const [read, value] of earlier.reliedOn) if (!isDeepStrictEqual(value, await this.remembered(read))) return false;
+    return true;
+  }
+
   async configuration(maxAgeMs = Infinity): Promise<Configuration> {
     const { module, model } = this;
-    const { knowledge } = module;
-    if (!knowledge.configuration || !module.stillHolds(knowledge.configuration, maxAgeMs)) {
-      const ask = askerFor(module, this.line);
-      knowledge.configuration = { value: await doubleCheck(ask, await ask(READ_CONFIGURATION), model), ...module.stamp };
-    }
-    const { value } = knowledge.configuration;
+    const value =
+      module.recall(module.knowledge.configuration, maxAgeMs) ??
+      module.noteConfiguration(await doubleCheck((command) => this.dcon(command), await this.dcon(READ_CONFIGURATION), model));
     if (!fitsType(model, value.type)) {
       module.forget();
       module.verified = undefined;

@@ -4,6 +4,8 @@ export function toBits(mask: number, count: number): boolean[] {
   return bits;
 }
 
+export const hexBits = (digits: string, count: number): boolean[] => toBits(parseInt(digits, 16), count);
+
 export function toMask(bits: readonly boolean[]): number {
   return bits.reduce((mask, bit, index) => (bit ? mask | (1 << index) : mask), 0);
 }

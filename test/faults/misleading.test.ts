@@ -3,7 +3,7 @@ import { readAnalog } from "../../src/features/analog/read";
 import { readDigital } from "../../src/features/digital/read";
 import { writeDigital } from "../../src/features/digital/write";
 import { COIL_CELLS, registerCells } from "../../src/features/modbus";
-import { readResetStatus } from "../../src/modules/restarts";
+import { readResetStatus } from "../../src/features/setup/service";
 import { channel } from "../support/rig";
 import { rtu, Scripted } from "../support/scripted-line";
 

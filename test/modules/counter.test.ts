@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { clearCounters, readCounters, Tallies } from "../../src/features/counter/counter";
 import { Tally, type TallyState } from "../../src/features/counter/tally";
 import { sendRaw } from "../../src/features/raw";
-import { readResetStatus } from "../../src/modules/restarts";
+import { readResetStatus } from "../../src/features/setup/service";
 import { channel, Driver, Rig } from "../support/rig";
 import { valueOf } from "../support/transcript";
 

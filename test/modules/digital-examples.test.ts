@@ -1,11 +1,12 @@
 import assert from "node:assert/strict";
-import { readCounters, clearCounters } from "../../src/features/counter/counter";
+import type { Level } from "../../src/dialects/readings";
+import { clearCounters, readCounters } from "../../src/features/counter/counter";
 import { Tally } from "../../src/features/counter/tally";
 import { clearLatches, readLatches } from "../../src/features/digital/latch";
-import { LatchWatch, LatchWatches, type Level } from "../../src/features/digital/latch-watch";
+import { LatchWatch, LatchWatches } from "../../src/features/digital/latch-watch";
 import { readDigital, readSample, sampleAll } from "../../src/features/digital/read";
 import { writeDigital } from "../../src/features/digital/write";
-import { readResetStatus } from "../../src/modules/restarts";
+import { readResetStatus } from "../../src/features/setup/service";
 import { channel, type Driver } from "../support/rig";
 import { Scripted } from "../support/scripted-line";
 import { bits, DIGITAL, example, Failure, play, THERMOCOUPLE, valueOf } from "../support/transcript";

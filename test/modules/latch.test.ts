@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
+import type { Level } from "../../src/dialects/readings";
 import { clearLatches, readLatches } from "../../src/features/digital/latch";
-import { LatchWatch, LatchWatches, type Level } from "../../src/features/digital/latch-watch";
+import { LatchWatch, LatchWatches } from "../../src/features/digital/latch-watch";
 import { readDigital, readSample, sampleAll } from "../../src/features/digital/read";
 import { channel, Rig } from "../support/rig";
 import { bits, valueOf } from "../support/transcript";

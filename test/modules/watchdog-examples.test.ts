@@ -1,4 +1,5 @@
-import { readStoredValues, storeValues, type StoredKind } from "../../src/features/watchdog/stored-values";
+import type { StoredKind } from "../../src/dialects/readings";
+import { readStoredValues, storeValues } from "../../src/features/watchdog/stored-values";
 import { operateWatchdog, type WatchdogAction } from "../../src/features/watchdog/watchdog";
 import type { Driver } from "../support/rig";
 import { bits, DIGITAL, example, Failure, THERMOCOUPLE, valueOf } from "../support/transcript";

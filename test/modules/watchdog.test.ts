@@ -4,7 +4,7 @@ import { registerCells } from "../../src/features/modbus";
 import { sendRaw } from "../../src/features/raw";
 import { identifyModule } from "../../src/features/setup/identify";
 import { readStoredValues, storeValues } from "../../src/features/watchdog/stored-values";
-import { operateWatchdog, Watchdog, type Keeper, type WatchdogAction } from "../../src/features/watchdog/watchdog";
+import { operateWatchdog, Watchdog, type Arming, type WatchdogAction } from "../../src/features/watchdog/watchdog";
 import { channel, Driver, Rig } from "../support/rig";
 import { bits, valueOf } from "../support/transcript";
 
@@ -14,7 +14,7 @@ const operate = (rig: Driver, action: WatchdogAction, address = 1) =>
 const raw = (rig: Driver, command: string) => rig.run(sendRaw(rig.network.modules, { closed: false }, command));
 
 /** What a watchdog node does: it keeps the module and looks at it each second. */
-function keep(rig: Driver, options: Partial<Keeper> = {}, address = 1) {
+function keep(rig: Driver, options: Partial<Arming> = {}, address = 1) {
   const handle = rig.module(address, undefined, "poll");
   const trips: unknown[] = [];
   const keeper = { tripAfterMs: TRIP_MS, heartbeat: false, autoReset: false, tripped: (trip: unknown) => trips.push(trip), ...options };

@@ -1,6 +1,6 @@
 import { channelLabels } from "../../../src/catalog/labels";
 import type { Range } from "../../../src/catalog/ranges";
-import type { AnalogValue } from "../../../src/features/analog/read";
+import type { AnalogValue } from "../../../src/dialects/readings";
 import { box, button, hint, say, section, setText, span, textInput } from "../ui";
 import type { Part, PartContext } from "./part";
 import { Trend } from "./trend";

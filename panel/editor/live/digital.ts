@@ -1,5 +1,5 @@
 import { channelLabels } from "../../../src/catalog/labels";
-import type { DigitalState } from "../../../src/features/digital/state";
+import type { DigitalState } from "../../../src/dialects/readings";
 import { box, hint, say, section, setText, span } from "../ui";
 import type { Part, PartContext } from "./part";
 

@@ -1,4 +1,4 @@
-import type { WatchdogStatus } from "../../../src/features/watchdog/commands";
+import type { WatchdogStatus } from "../../../src/dialects/readings";
 import { nameOf } from "../subject";
 import { box, button, confirm, say, section, setText, span } from "../ui";
 import type { Part, PartContext } from "./part";

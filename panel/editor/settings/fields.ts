@@ -1,10 +1,10 @@
+import { Draft } from "../../../nodes/common/editor/draft";
+import { withBothForms } from "../../../nodes/common/editor/fields/module";
 import { channelLabels, type ChannelKind } from "../../../src/catalog/labels";
 import { showType } from "../../../src/catalog/ranges";
 import type { Model } from "../../../src/catalog/types";
-import { FORMATS } from "../../../src/features/analog/fields";
-import { COUNTER_EDGES, FILTERS, LED_CONTROLS, REMOTE_MODES, type SettingKey } from "../../../src/features/setup/settings";
-import { withBothForms } from "../../../nodes/common/editor/fields/module";
-import { Draft } from "../../../nodes/common/editor/draft";
+import { FORMATS } from "../../../src/dialects/readings";
+import { COUNTER_EDGES, FILTERS, LED_CONTROLS, REMOTE_MODES, type SettingKey } from "../../../src/dialects/settings";
 import { box, checkbox, row, say, select, span, textInput, ticked } from "../ui";
 
 export interface Field {

@@ -1,6 +1,6 @@
 import { channelLabel } from "../../../src/catalog/labels";
 import type { Model } from "../../../src/catalog/types";
-import { same, type SettingKey } from "../../../src/features/setup/settings";
+import { same, type SettingKey } from "../../../src/dialects/settings";
 import { readAddress, showAddress } from "../../../src/protocol/address";
 import { translate } from "../../../nodes/common/editor";
 import { modelNamed } from "../../../nodes/common/editor/known";

@@ -1,7 +1,7 @@
+import { translate } from "../../../nodes/common/editor";
 import { channelLabel, channelLabels } from "../../../src/catalog/labels";
 import { has } from "../../../src/catalog/lookup";
-import type { Diagnosis } from "../../../src/features/setup/service";
-import { translate } from "../../../nodes/common/editor";
+import type { Diagnosis } from "../../../src/dialects/readings";
 import { nameOf, type Identified } from "../subject";
 import { box, button, confirm, folded, hint, Notice, row, say, select, textInput } from "../ui";
 

@@ -1,8 +1,8 @@
+import type { AnalogValue } from "../../dialects/readings";
 import { DconError } from "../../errors";
 import { t } from "../../text";
 import { isBlank, parseList, parseNumber, parseRecord, parseText, type Field } from "../../values";
 import { parseChannel, type Channel } from "../channels";
-import type { AnalogValue } from "./read";
 
 /** A straight line from what the module measures to what a transmitter means by it. */
 export interface Scale {

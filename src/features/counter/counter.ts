@@ -1,14 +1,11 @@
-import { has } from "../../catalog/lookup";
 import type { Model } from "../../catalog/types";
+import { capability } from "../../dialects/capabilities";
 import { hasCode } from "../../errors";
-import { hex } from "../../protocol/address";
-import { order, type Command } from "../../protocol/dcon-request";
-import { t } from "../../text";
-import { channelMask, channelsIn, selectChannels, type Channel } from "../channels";
+import type { Got, Handle } from "../../modules/handle";
 import type { Module } from "../../modules/module";
-import { requireFeature, type Got, type Handle } from "../../modules/handle";
 import { Restarts } from "../../modules/restarts";
 import type { ModuleTurn } from "../../modules/turn";
+import { channelMask, channelsIn, selectChannels, type Channel } from "../channels";
 import type { Count, Tally } from "./tally";
 
 /** The tallies that follow one module's counters. */
@@ -45,45 +42,28 @@ export class Tallies {
 }
 
 /** Each count has the time of its own reply, as a retry of one channel delays all that follow it. */
-interface Sample {
+interface TimedCount {
   readonly count: number;
   readonly at: number;
 }
 
-type Counts = ReadonlyMap<number, Sample>;
+type Counts = ReadonlyMap<number, TimedCount>;
 
-function sampleOf(counts: Counts, channel: number): Sample {
+function sampleOf(counts: Counts, channel: number): TimedCount {
   const sample = counts.get(channel);
   if (!sample) throw new Error(`Counter ${channel} was not read`);
   return sample;
 }
 
-/** `!AA` or `>AA` and five digits, or `>` and five digits; one manual prints a zero count with four. */
-const COUNT_REPLIES = [/^[!>] ?([0-9A-F]{2})(\d{5})$/, /^!([0-9A-F]{2})(0000)$/, /^> ?()(\d{5})$/];
-
-function readCommand(model: Model, channel: number): Command<number> {
-  return {
-    text: has(model, "event-counter") ? "@RE" : `#${hex(channel, 1)}`,
-    what: t`read counter ${channel}`,
-    parse(reply, address) {
-      const [, from, digits] = COUNT_REPLIES.find((shape) => shape.test(reply))?.exec(reply) ?? [];
-      return (from === "" || from === hex(address)) && Number(digits) <= 0xffff ? Number(digits) : undefined;
-    },
-    describe: (count) => t`values ${count}`,
-  };
-}
-
-const requireCounters = (module: Module, model: Model): void => requireFeature(module, model, t`counters`, "counter", "event-counter");
-
 /** The flag is read after the counts: if it shows no restart, none came before them either. Otherwise they are read again. */
 async function readCounts(turn: ModuleTurn, wants: number): Promise<Counts> {
   const { module, model } = turn;
-  requireCounters(module, model);
+  const counters = turn.use("counters");
   await turn.verify();
   const readAll = async (): Promise<Counts> => {
-    const byChannel = new Map<number, Sample>();
+    const byChannel = new Map<number, TimedCount>();
     for (const channel of channelsIn(module, model, "inputs", wants)) {
-      const count = await turn.dcon(readCommand(model, channel));
+      const count = await counters.read(turn, channel);
       byChannel.set(channel, { count, at: turn.now });
     }
     return byChannel;
@@ -98,7 +78,7 @@ async function readCounts(turn: ModuleTurn, wants: number): Promise<Counts> {
 }
 
 function check(module: Module, model: Model, channel: Channel): number[] {
-  requireCounters(module, model);
+  capability(module, model, "counters");
   return selectChannels(module, model, "inputs", channel);
 }
 
@@ -107,19 +87,9 @@ export async function readCounters(handle: Handle, channel: Channel, tally?: Tal
   const checked = (model: Model): number[] => check(handle.module, model, channel);
   const { model, value } = await handle.read({ key: "counters", wants: channelMask(channel), check: checked, work: readCounts });
   handle.requireCaller();
-  const report = (each: number, { count, at }: Sample): Count =>
+  const report = (each: number, { count, at }: TimedCount): Count =>
     tally?.report(each, count, at) ?? { channel: each, count, total: count, delta: 0, rate: null };
   return { model, value: checked(model).map((each) => report(each, sampleOf(value, each))) };
-}
-
-function clearText(model: Model, channel: number): string {
-  return has(model, "event-counter") ? "@CE" : `$C${hex(channel, 1)}`;
-}
-
-/** The counter that a command clears, if any. `text` is without the address. */
-export function counterClearedBy(text: string, model: Model): number | undefined {
-  const counters = has(model, "counter") || has(model, "event-counter") ? (model.digital?.inputs ?? 0) : 0;
-  return Array.from({ length: counters }, (_, channel) => channel).find((channel) => clearText(model, channel) === text);
 }
 
 /** Has `send` clear a counter that has just been read, and tells every tally. */
@@ -154,7 +124,7 @@ export function clearCounters(handle: Handle, channel: Channel, tally: Tally): P
         const { count, at } = sampleOf(await readCounts(turn, 1 << each), each);
         tally.begin(each, count);
         readings.push([each, count, at]);
-        await clearKnown(turn, each, () => turn.dcon(order(clearText(model, each), t`clear counter ${each}`, { effect: "once" })));
+        await clearKnown(turn, each, () => turn.use("counters").clear(turn, each));
       }
       handle.requireCaller();
       return readings.map((reading) => tally.report(...reading));

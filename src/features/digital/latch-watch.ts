@@ -1,5 +1,4 @@
-export const LEVELS = ["high", "low"] as const;
-export type Level = (typeof LEVELS)[number];
+import type { Level } from "../../dialects/readings";
 
 /** One node's view of a module's latches, as masks of channels. */
 export class LatchWatch {

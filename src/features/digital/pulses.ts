@@ -4,15 +4,14 @@ import type { Owner, Turn } from "../../bus/job";
 import { channelLabel } from "../../catalog/labels";
 import type { Model } from "../../catalog/types";
 import { atMost, type Timer } from "../../clock";
-import { DconError, hasCode } from "../../errors";
+import { DconError, hasCode, unreachable } from "../../errors";
+import { runUrgently } from "../../modules/handle";
+import type { Module } from "../../modules/module";
+import { ModuleTurn } from "../../modules/turn";
 import { showStation, type Station } from "../../protocol/address";
 import { UnsureRefusal } from "../../protocol/request";
 import { t } from "../../text";
 import type { Switching } from "../../values";
-import type { Module } from "../../modules/module";
-import { runUrgently } from "../../modules/handle";
-import { ModuleTurn, unreachable } from "../../modules/turn";
-import { setOutputs } from "./outputs";
 
 export interface OwedSwitchOff {
   readonly station: Station;
@@ -69,6 +68,11 @@ export class Pulses {
 
   get switchOffs(): OwedSwitchOff[] {
     return [...this.owed.values()].map(({ model, channel, refused }) => ({ station: this.module.station, model, channel, refused }));
+  }
+
+  /** What the module was taken for when its pulses began. */
+  get model(): Model | undefined {
+    return [...this.owed.values()][0]?.model;
   }
 
   /** The least tried first, so that a module which hears but cannot be heard gets each in turn. */
@@ -195,7 +199,7 @@ export class Pulses {
       const wanted = Array.from({ length: model.digital?.outputs ?? 0 }, (_, each) => (each === channel ? false : null));
       pulse.tries++;
       try {
-        await setOutputs(turn, wanted, () => this.drop(channel));
+        await turn.use("digital").write(turn, wanted, () => this.drop(channel));
         pulse.report?.();
       } catch (error) {
         if (!wasHeard(error)) throw error;

@@ -1,15 +1,13 @@
 import { channelLabels } from "../../catalog/labels";
 import type { Model } from "../../catalog/types";
+import type { Wanted } from "../../dialects/readings";
+import { subjectOf } from "../../dialects/turn";
 import { DconError } from "../../errors";
+import type { Module } from "../../modules/module";
 import { toBits } from "../../protocol/bits";
 import { excerpt, quote, t } from "../../text";
 import { asText, input, isRecord, keysOf, parseInteger, parseList, parseSwitching, refuse, type Field, type Switching } from "../../values";
 import { selectChannels, type Channel } from "../channels";
-import type { Module } from "../../modules/module";
-import { subjectOf } from "../../modules/turn";
-
-/** A value for each output; `null` leaves it alone. */
-export type Wanted<T = Switching> = (T | null)[];
 
 const PAYLOAD = input("msg.payload");
 

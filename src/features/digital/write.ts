@@ -1,14 +1,14 @@
 import type { Switches } from "../../bus/job";
 import type { Model } from "../../catalog/types";
+import { capability, dialectOf } from "../../dialects/capabilities";
+import type { Wanted } from "../../dialects/readings";
 import { DconError, hasCode } from "../../errors";
+import type { Got, Handle, Plan } from "../../modules/handle";
 import { t } from "../../text";
 import type { Switching } from "../../values";
 import type { Channel } from "../channels";
-import type { Got, Handle, Plan } from "../../modules/handle";
-import { readOutputs, setOutputs } from "./outputs";
 import { isRefusal, Pulses, type PulseRequest } from "./pulses";
-import { COILS } from "./state";
-import { parseWanted, type Wanted } from "./wanted";
+import { parseWanted } from "./wanted";
 
 export type PulseOptions = Pick<PulseRequest, "lengthMs" | "report">;
 
@@ -25,7 +25,7 @@ function switchesOf(handle: Handle, wantedOf: (model: Model) => Wanted): Switche
     const model = handle.knownModel ?? handle.module.sighting?.model;
     const asked = model && wantedOf(model);
     if (!asked || asked.includes("toggle")) return undefined;
-    const first = model.protocol === "modbus" ? COILS.outputs : 0;
+    const first = dialectOf(model).digital?.firstOutput?.coil ?? 0;
     return new Map(named(asked).map(([channel, value]) => [first + channel, value === true]));
   } catch (error) {
     if (error instanceof DconError) return undefined;
@@ -47,17 +47,18 @@ export async function writeDigital(
 
   const plan: Plan<Wanted<boolean>> = (model) => {
     const asked = wantedOf(model);
+    const digital = capability(module, model, "digital");
     return async (turn) => {
       await turn.verify();
       await pulses.goBefore(turn, new Map(named(asked)));
-      const before = asked.includes("toggle") ? await readOutputs(turn) : [];
+      const before = asked.includes("toggle") ? await digital.readOutputs(turn) : [];
       const wanted = asked.map((value, each) => (value === "toggle" ? !before[each] : value));
       const startPulse = (refused = false): void => {
         if (pulse && pulse.lengthMs > 0 && wanted.includes(true))
           pulses.start({ ...pulse, model, channel: wanted.indexOf(true), owner: caller.owner, refused });
       };
       try {
-        await setOutputs(turn, wanted, (written) => pulses.drop(written));
+        if (named(asked).length > 0) await digital.write(turn, wanted, (written) => pulses.drop(written));
       } catch (error) {
         // A tripped module holds its safe values. After any other failure the output may be on.
         if (!hasCode(error, "WATCHDOG_TRIPPED")) startPulse(isRefusal(error));

@@ -1,18 +1,19 @@
 import { findModel } from "../../catalog/lookup";
 import type { Model } from "../../catalog/types";
+import { capability } from "../../dialects/capabilities";
+import { checkInitAddress } from "../../dialects/dcon/configuration";
+import { unknownModelError } from "../../dialects/dcon/identity";
+import { ANY_MODEL } from "../../dialects/parsers";
+import { same, type Changes, type Description, type Group, type Parsers, type SettingKey, type Settings } from "../../dialects/settings";
+import { subjectOf } from "../../dialects/turn";
 import { DconError } from "../../errors";
+import type { Handle } from "../../modules/handle";
+import type { Module } from "../../modules/module";
 import { showStation } from "../../protocol/address";
 import { quote, t } from "../../text";
 import { input, parseRecord, parseText, type Parser } from "../../values";
-import { unknownModelError } from "../../modules/detect";
-import type { Module } from "../../modules/module";
-import type { Handle } from "../../modules/handle";
-import { subjectOf } from "../../modules/turn";
-import { changeConfiguration, checkInitAddress, configurationParsers, type Moved } from "./configuration";
-import { describeModule, findOutModel, groupsOf, isIdentified, parsersOf, type Description } from "./identify";
-import { changeM7244Rate, moveM7244 } from "./m7244";
-import { ANY_MODEL } from "./parsers";
-import { same, type Changes, type Group, type Parsers, type SettingKey, type Settings } from "./settings";
+import { describeModule, findOutModel, isIdentified } from "./identify";
+import { changeLine } from "./line-change";
 
 export interface Configured {
   readonly description: Description;
@@ -44,7 +45,7 @@ function parsePayload(payload: unknown): Raw {
 }
 
 function parseFor(module: Module, model: Model, raw: Raw): Changes {
-  const parsers = parsersOf(model);
+  const { parsers } = capability(module, model, "setup");
   // A model that cannot be renamed may still be sent the name that `identify` gave.
   const isOwnName = (name: unknown): boolean =>
     name === module.sighting?.name || findModel(parseText(name, input("msg.payload.name")))?.name === model.name;
@@ -70,30 +71,24 @@ function checkKept(module: Module, changes: Changes, description: Description): 
   throw new DconError("BAD_REPLY", t`${who} did not keep ${lost}: it still reads ${reads}. Check the model, then try again`);
 }
 
-function move(handle: Handle, model: Model, changes: Changes): Promise<Moved> {
-  if (model.protocol === "modbus") return moveM7244(handle, changes.address ?? handle.module.station.address);
-  return changeConfiguration(handle, pick(changes, configurationParsers(model)));
-}
-
 /** Checks the whole payload, then writes only what differs and reads it all back. What a module is likeliest to refuse goes first. */
 export async function configureModule(asked: Handle, payload: unknown): Promise<Configured> {
   const raw = parsePayload(payload);
   const known = asked.knownModel;
-  checkInitAddress(asked.module, known ? parseFor(asked.module, known, raw) : parseWith(raw, ANY_MODEL));
+  checkInitAddress(asked.module.station, known ? parseFor(asked.module, known, raw) : parseWith(raw, ANY_MODEL));
   const model = await findOutModel(asked);
   const changes = parseFor(asked.module, model, raw);
+  const setup = capability(asked.module, model, "setup");
 
-  const moved = await move(asked.as(model), model, changes);
-  const handle = asked.as(model, moved.module);
-  for (const group of groupsOf(model)) {
+  const moved = await changeLine(asked.as(model), (turn) => setup.first(turn, changes));
+  const handle = asked.as(model, asked.modules.at({ ...asked.module.station, address: moved.address }));
+  for (const group of setup.groups) {
     const own = pick(changes, group.parsers(model));
     if (Object.keys(own).length > 0) await writeGroup(handle, group, own);
   }
   const described = await describeModule(handle, model);
-  const { baudRate = described.baudRate } = changes;
-  const retunes = model.protocol === "modbus" && baudRate !== undefined && baudRate !== described.baudRate;
-  const retuned = retunes ? await changeM7244Rate(handle, baudRate) : undefined;
-  const description = { ...described, ...moved.unconfirmed, ...retuned?.stored };
-  checkKept(moved.module, changes, description);
+  const retuned = setup.last && (await changeLine(handle, (turn) => setup.last?.(turn, changes, described)));
+  const description = { ...described, ...moved.unconfirmed, ...retuned?.unconfirmed };
+  checkKept(handle.module, changes, description);
   return { description, restartRequired: moved.restartRequired || retuned?.restartRequired === true };
 }

@@ -1,14 +1,14 @@
-import type { Beacon } from "../../bus/sender";
 import { LAST_WAIT_MS, type Bus } from "../../bus/bus";
+import type { Beacon } from "../../bus/sender";
 import { atMost, type Timer } from "../../clock";
+import { feedBroadcast } from "../../dialects/dcon/watchdog";
+import { TRIP_STEP_MS } from "../../dialects/readings";
 import { DconError } from "../../errors";
-import { dconBroadcast } from "../../protocol/dcon-request";
 import type { Broadcast, Request } from "../../protocol/request";
 import { t } from "../../text";
-import { TRIP_STEP_MS } from "./commands";
 
 /** A watchdog that the bus feeds. A heartbeat is fed only as long as its flow says so. */
-export interface Eater {
+export interface FedWatchdog {
   readonly tripAfterMs: number;
   readonly heartbeat: boolean;
 }
@@ -25,8 +25,8 @@ const DEPLOY_SHARE = 0.25;
 
 /** Sends `~**`. It feeds every module at once, so one silent heartbeat starves them all: that is the only way its own can trip. */
 export class Feeder implements Beacon {
-  /** Each eater, and whether it has had a `feed` since the last `~**`. */
-  private readonly eaters = new Map<Eater, boolean>();
+  /** Each watchdog, and whether it has had a `feed` since the last `~**`. */
+  private readonly watchdogs = new Map<FedWatchdog, boolean>();
   private readonly broadcast: Broadcast;
   private sentAt = -Infinity;
   private heartbeatLeftAt = -Infinity;
@@ -34,11 +34,11 @@ export class Feeder implements Beacon {
   private timer: Timer | undefined;
 
   constructor(private readonly bus: Bus) {
-    this.broadcast = dconBroadcast("~**", bus.settings.checksum, t`feed the watchdogs`);
+    this.broadcast = feedBroadcast(bus.settings.checksum);
   }
 
   private get shortestMs(): number {
-    return Math.min(...[...this.eaters.keys()].map((eater) => eater.tripAfterMs));
+    return Math.min(...[...this.watchdogs.keys()].map((watchdog) => watchdog.tripAfterMs));
   }
 
   private get gateEndsInMs(): number {
@@ -46,8 +46,8 @@ export class Feeder implements Beacon {
   }
 
   private get automatic(): boolean {
-    const gated = [...this.eaters.keys()].some((eater) => eater.heartbeat) || this.gateEndsInMs > 0;
-    return this.eaters.size > 0 && !gated;
+    const gated = [...this.watchdogs.keys()].some((watchdog) => watchdog.heartbeat) || this.gateEndsInMs > 0;
+    return this.watchdogs.size > 0 && !gated;
   }
 
   /** Refuses a pair of times with which one unanswered request would keep the line until the watchdog has tripped. */
@@ -68,32 +68,32 @@ export class Feeder implements Beacon {
     if (length > LONG_EXCHANGE_BYTES) this.checkTimeout(this.bus.settings.timeoutMs, this.shortestMs, length);
   }
 
-  join(eater: Eater): void {
-    this.checkTimeout(this.bus.settings.timeoutMs, eater.tripAfterMs);
-    this.eaters.set(eater, false);
+  join(watchdog: FedWatchdog): void {
+    this.checkTimeout(this.bus.settings.timeoutMs, watchdog.tripAfterMs);
+    this.watchdogs.set(watchdog, false);
     this.bus.sender.beacon = this;
     // Not at once: a heartbeat node may be about to join in the same deploy.
     this.schedule(0);
   }
 
   /** The last to leave feeds once more, so that a redeploy has the whole of `tripAfter` to finish in. */
-  async leave(eater: Eater): Promise<void> {
-    const feedOnceMore = this.eaters.size === 1 && this.eaters.has(eater) && this.automatic;
-    if (this.eaters.delete(eater) && eater.heartbeat) this.heartbeatLeftAt = this.bus.clock.now();
-    if (this.eaters.size === 0) this.timer?.cancel();
-    else if (eater.heartbeat) this.schedule(Math.max(this.gateEndsInMs, 0));
+  async leave(watchdog: FedWatchdog): Promise<void> {
+    const feedOnceMore = this.watchdogs.size === 1 && this.watchdogs.has(watchdog) && this.automatic;
+    if (this.watchdogs.delete(watchdog) && watchdog.heartbeat) this.heartbeatLeftAt = this.bus.clock.now();
+    if (this.watchdogs.size === 0) this.timer?.cancel();
+    else if (watchdog.heartbeat) this.schedule(Math.max(this.gateEndsInMs, 0));
     if (feedOnceMore) await atMost(this.bus.clock, LAST_WAIT_MS, this.send());
   }
 
   async close(): Promise<void> {
-    for (const eater of [...this.eaters.keys()]) await this.leave(eater);
+    for (const watchdog of [...this.watchdogs.keys()]) await this.leave(watchdog);
   }
 
   /** A flow's sign of life. `~**` follows once every heartbeat has given a new one. */
-  async feed(eater?: Eater): Promise<void> {
-    if (eater && this.eaters.has(eater)) this.eaters.set(eater, true);
-    if ([...this.eaters].some(([each, fed]) => each.heartbeat && !fed)) return;
-    for (const each of this.eaters.keys()) this.eaters.set(each, false);
+  async feed(watchdog?: FedWatchdog): Promise<void> {
+    if (watchdog && this.watchdogs.has(watchdog)) this.watchdogs.set(watchdog, true);
+    if ([...this.watchdogs].some(([each, fed]) => each.heartbeat && !fed)) return;
+    for (const each of this.watchdogs.keys()) this.watchdogs.set(each, false);
     await this.send();
   }
 

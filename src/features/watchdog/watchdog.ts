@@ -1,15 +1,16 @@
+import type { WatchdogStatus } from "../../dialects/readings";
+import { notKeptError } from "../../dialects/turn";
 import { DconError } from "../../errors";
-import { showStation } from "../../protocol/address";
-import { t } from "../../text";
-import type { Module } from "../../modules/module";
 import type { Got, Handle } from "../../modules/handle";
+import type { Module } from "../../modules/module";
 import { Restarts } from "../../modules/restarts";
 import type { ModuleTurn } from "../../modules/turn";
-import { readStatus, requireWatchdog, RESET_TRIP, setWatchdog, type WatchdogStatus } from "./commands";
-import type { Eater, Feeder } from "./feeder";
+import { showStation } from "../../protocol/address";
+import { t } from "../../text";
+import type { FedWatchdog, Feeder } from "./feeder";
 
-/** The one node that keeps a module armed. */
-export interface Keeper extends Eater {
+/** How the one node that keeps a module armed wants it. */
+export interface Arming extends FedWatchdog {
   readonly autoReset: boolean;
   /** Told of a trip that is about to be reset unasked, so that it is never missed. */
   tripped(status: Got<WatchdogStatus>): void;
@@ -18,11 +19,17 @@ export interface Keeper extends Eater {
 /** A lost reset flag may hide a restart, but on a noisy line arming for each would wear out the EEPROM. */
 const DOUBT_SPACING_MS = 3_600_000;
 
+export async function readStatus(turn: ModuleTurn): Promise<WatchdogStatus> {
+  const watchdog = turn.use("watchdog");
+  await turn.verify();
+  return watchdog.read(turn);
+}
+
 /** One module's host watchdog. */
 export class Watchdog {
-  private keeper: Keeper | undefined;
+  private arming: Arming | undefined;
   private feeder: Feeder | undefined;
-  /** Somebody has disabled it on purpose, so the keeper leaves it so. */
+  /** Somebody has disabled it on purpose, so it is left so. */
   private disabled = false;
   /** For modules that cannot say whether they are armed: the restarts, sure and possible, that there had been when we armed it. */
   private armedAfter: Pick<Restarts, "count" | "notices"> | undefined;
@@ -32,22 +39,22 @@ export class Watchdog {
     module.on("lostSight", () => this.doubt());
   }
 
-  keep(keeper: Keeper, feeder: Feeder): void {
-    if (this.keeper === keeper) return;
-    if (this.keeper) {
+  keep(arming: Arming, feeder: Feeder): void {
+    if (this.arming === arming) return;
+    if (this.arming) {
       const module = showStation(this.module.station);
       throw new DconError("BAD_CONFIG", t`${module} is already armed by another watchdog node. Set the mode of this one to manual`);
     }
-    feeder.join(keeper);
+    feeder.join(arming);
     this.feeder = feeder;
-    this.keeper = keeper;
+    this.arming = arming;
     this.disabled = false;
   }
 
   /** Never disarms: a stopped flow is just what the watchdog is there for. */
-  async release(keeper: Keeper): Promise<void> {
-    if (this.keeper === keeper) this.keeper = undefined;
-    await this.feeder?.leave(keeper);
+  async release(arming: Arming): Promise<void> {
+    if (this.arming === arming) this.arming = undefined;
+    await this.feeder?.leave(arming);
   }
 
   /** It may have been disarmed behind our back. */
@@ -55,37 +62,37 @@ export class Watchdog {
     this.armedAfter = undefined;
   }
 
-  /** Reads the status, and has the keeper, if there is one, put right what it may. */
+  /** Reads the status, and puts right what it may if a node keeps the module armed. */
   async tend(turn: ModuleTurn): Promise<WatchdogStatus> {
     const status = await readStatus(turn);
-    const { keeper } = this;
+    const { arming } = this;
     if (status.tripped) this.doubt();
-    if (!keeper || this.disabled) return status;
-    if (!status.tripped) return this.arm(turn, status, keeper.tripAfterMs);
-    if (!keeper.autoReset || !this.feeder?.isFeeding(keeper.tripAfterMs)) return status;
-    keeper.tripped({ model: turn.model, value: status });
+    if (!arming || this.disabled) return status;
+    if (!status.tripped) return this.arm(turn, status, arming.tripAfterMs);
+    if (!arming.autoReset || !this.feeder?.isFeeding(arming.tripAfterMs)) return status;
+    arming.tripped({ model: turn.model, value: status });
     return this.reset(turn);
   }
 
   async reset(turn: ModuleTurn): Promise<WatchdogStatus> {
-    await turn.dcon(RESET_TRIP);
+    await turn.use("watchdog").reset(turn);
     this.disabled = false;
     const status = await readStatus(turn);
     // A trip disarms.
     this.doubt();
-    return this.keeper && !status.tripped ? this.arm(turn, status, this.keeper.tripAfterMs) : status;
+    return this.arming && !status.tripped ? this.arm(turn, status, this.arming.tripAfterMs) : status;
   }
 
   async enable(turn: ModuleTurn, tripAfterMs: number): Promise<WatchdogStatus> {
     this.disabled = false;
-    if (!this.keeper) this.doubt();
-    return this.arm(turn, await readStatus(turn), this.keeper?.tripAfterMs ?? tripAfterMs);
+    if (!this.arming) this.doubt();
+    return this.arm(turn, await readStatus(turn), this.arming?.tripAfterMs ?? tripAfterMs);
   }
 
   async disable(turn: ModuleTurn): Promise<WatchdogStatus> {
     const status = await readStatus(turn);
     this.doubt();
-    if (status.enabled !== false) await turn.dcon(setWatchdog(false, status.tripAfter));
+    if (status.enabled !== false) await turn.use("watchdog").set(turn, false, status.tripAfter);
     this.disabled = true;
     return status.enabled === false ? status : readStatus(turn);
   }
@@ -98,27 +105,21 @@ export class Watchdog {
     const unsure = armed && status.enabled === null && this.armedAfter?.notices !== restarts.notices;
     const inDoubt = unsure && turn.now - this.armedInDoubtAt >= DOUBT_SPACING_MS;
     if (armed && !inDoubt && status.tripAfter === tripAfterMs) return status;
-    await turn.dcon(setWatchdog(true, tripAfterMs));
+    await turn.use("watchdog").set(turn, true, tripAfterMs);
     this.armedAfter = { count: restarts.count, notices: restarts.notices };
     if (inDoubt) this.armedInDoubtAt = turn.now;
     const after = await readStatus(turn);
     if (after.tripped || (after.enabled !== false && after.tripAfter === tripAfterMs)) return after;
     // Trying again each second would wear out its EEPROM.
     this.disabled = true;
-    throw new DconError("BAD_REPLY", t`${turn.subject} did not keep ${"tripAfter"}. Check the model, then try again`);
+    throw notKeptError(turn, "tripAfter");
   }
 }
 
 export type WatchdogAction = "status" | "reset" | "enable" | "disable";
 
 export function operateWatchdog(handle: Handle, action: WatchdogAction, tripAfterMs: number): Promise<Got<WatchdogStatus>> {
-  const { module } = handle;
-  const watchdog = module.part(Watchdog);
-  if (action === "status") {
-    return handle.read({ key: "watchdog", check: (model) => requireWatchdog(module, model), work: (turn) => watchdog.tend(turn) });
-  }
-  return handle.run("write", (model) => {
-    requireWatchdog(module, model);
-    return (turn) => (action === "enable" ? watchdog.enable(turn, tripAfterMs) : watchdog[action](turn));
-  });
+  const watchdog = handle.module.part(Watchdog);
+  if (action === "status") return handle.read({ key: "watchdog", needs: "watchdog", work: (turn) => watchdog.tend(turn) });
+  return handle.do("write", "watchdog", (_, turn) => (action === "enable" ? watchdog.enable(turn, tripAfterMs) : watchdog[action](turn)));
 }

@@ -1,25 +1,9 @@
 import type { DigitalSpec } from "../../catalog/types";
-import { showBits, toBits } from "../../protocol/bits";
-import { query, type Command } from "../../protocol/dcon-request";
-import { t, type Text } from "../../text";
-import { unsupported } from "../../modules/handle";
-import type { ModuleTurn } from "../../modules/turn";
-
-export interface DigitalState {
-  readonly inputs: boolean[];
-  readonly outputs: boolean[];
-}
-
-/** Where the M7244 keeps its channels, among its coils. */
-export const COILS = { inputs: 100, pulseInputs: 104, outputs: 108, powerOn: 112 } as const;
-
-export const ALARM_MODES = ["off", "momentary", "latched"] as const;
-export type AlarmMode = (typeof ALARM_MODES)[number];
-
-export function digitalSpec({ module, model }: Pick<ModuleTurn, "module" | "model">): DigitalSpec {
-  if (!model.digital) throw unsupported(module, model, t`digital inputs or outputs`);
-  return model.digital;
-}
+import { toBits } from "../../protocol/bits";
+import { dconBroadcast, query, type Command } from "../../protocol/dcon-request";
+import type { Broadcast } from "../../protocol/request";
+import { t } from "../../text";
+import { ALARM_MODES, describeState, type AlarmMode, type DigitalState, type Sample } from "../readings";
 
 /** Two data bytes as hex. With both kinds, outputs come first; one kind alone fills the first byte, or both. Unused bits may be set. */
 export function decodeState(spec: DigitalSpec, data: string): DigitalState {
@@ -27,10 +11,6 @@ export function decodeState(spec: DigitalSpec, data: string): DigitalState {
   if (spec.inputs > 0 && spec.outputs > 0) return { inputs: toBits(word, spec.inputs), outputs: toBits(word >>> 8, spec.outputs) };
   const mask = spec.inputs + spec.outputs > 8 ? word : word >>> 8;
   return { inputs: toBits(mask, spec.inputs), outputs: toBits(mask, spec.outputs) };
-}
-
-export function describeState({ inputs, outputs }: DigitalState): Text {
-  return t`inputs ${showBits(inputs) || "-"}, outputs ${showBits(outputs) || "-"}`;
 }
 
 const READ_STATE = t`read the inputs and outputs`;
@@ -58,3 +38,18 @@ export const READ_ALARM_STATE: Command<DigitalState & { readonly mode: AlarmMode
   })),
   describe: describeState,
 };
+
+export const sampleBroadcast = (checksum: boolean): Broadcast => dconBroadcast("#**", checksum, t`sample all inputs now`);
+
+export function readSampleCommand(spec: DigitalSpec): Command<Sample> {
+  return {
+    text: "$4",
+    what: t`read the sample`,
+    whyRefused: t`Send the sample operation first`,
+    parse(reply) {
+      const [, fresh, data] = /^! ?([01])([0-9A-F]{4})00$/.exec(reply) ?? [];
+      return data === undefined ? undefined : { ...decodeState(spec, data), fresh: fresh === "1" };
+    },
+    describe: describeState,
+  };
+}

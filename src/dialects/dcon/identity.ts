@@ -1,12 +1,19 @@
-import { findModel, has } from "../catalog/lookup";
-import { DIGITAL_TYPE, TYPES } from "../catalog/ranges";
-import type { Model } from "../catalog/types";
-import { DconError, tolerate } from "../errors";
-import { showStation, type Station } from "../protocol/address";
-import { afterAddress, parseConfiguration, type Configuration } from "../protocol/dcon";
-import { READ_CONFIGURATION, type Command } from "../protocol/dcon-request";
-import { quote, t } from "../text";
-import type { Identity } from "./module";
+import type { Turn } from "../../bus/job";
+import type { BusSettings } from "../../bus/settings";
+import { findModel, has } from "../../catalog/lookup";
+import { DIGITAL_TYPE, TYPES } from "../../catalog/ranges";
+import type { Model } from "../../catalog/types";
+import { DconError, tolerate, unreachable } from "../../errors";
+import { hex, showStation, type Station } from "../../protocol/address";
+import { afterAddress, parseConfiguration, type Configuration } from "../../protocol/dcon";
+import { dconRequest, READ_CONFIGURATION, type Command } from "../../protocol/dcon-request";
+import { quote, t } from "../../text";
+
+/** What a module says it is. A module without a name, or with one that is not in the catalog, has no model. */
+export interface Identity {
+  readonly name: string | undefined;
+  readonly model: Model | undefined;
+}
 
 export type AskDcon = <T>(command: Command<T>) => Promise<T>;
 
@@ -25,6 +32,17 @@ export const READ_NAME: Command<string> = {
     return name === undefined || isMistakable(name) ? undefined : name.trim();
   },
   describe: (name) => t`name ${name}`,
+};
+
+export const READ_RESET_FLAG: Command<boolean> = {
+  text: "$5",
+  what: t`read the reset flag`,
+  effect: "once",
+  parse(reply, address) {
+    const [, from, flag] = /^[!>] ?([0-9A-F]{2}) ?([01])$/.exec(reply) ?? [];
+    return from === hex(address) ? flag === "1" : undefined;
+  },
+  describe: (restarted) => (restarted ? t`restarted since last asked` : t`no restart since last asked`),
 };
 
 const READ_DIGITAL_CONFIGURATION: Command<Configuration> = {
@@ -58,6 +76,25 @@ export function fitsType(model: Model, type: string): boolean {
 /** A module can be given any name, so one that its type code belies tells no model. */
 export function checkedAgainst(identity: Identity, { type }: Configuration): Identity {
   return identity.model && !fitsType(identity.model, type) ? { ...identity, model: undefined } : identity;
+}
+
+/** Only `$AA2` and `$AAM` are sent: they mean the same to all. */
+export async function askIdentity(turn: Turn, address: number, settings: BusSettings): Promise<[Identity, Configuration]> {
+  const ask: AskDcon = (command) => turn.ask(dconRequest(address, settings.checksum, command));
+  // Some models have no name, so silence here must not count towards taking the module offline.
+  const askName = (retries = settings.retries): Promise<string | undefined> =>
+    turn
+      .ask({ ...dconRequest(address, settings.checksum, READ_NAME), search: {} })
+      .catch((error: unknown) =>
+        retries > 0 && unreachable(error) ? askName(retries - 1) : tolerate("TIMEOUT", "REJECTED", "BAD_REPLY")(error),
+      );
+  const first = await ask(READ_CONFIGURATION);
+  const name = await askName();
+  // Silence may mean that it has no name, or that it has gone. Only one that is still there gets a second and last chance.
+  const latest = name === undefined ? await ask(READ_CONFIGURATION) : first;
+  const named = identityOf(name ?? (await askName()));
+  const configuration = await doubleCheck(ask, latest, named.model);
+  return [checkedAgainst(named, configuration), configuration];
 }
 
 export function unknownModelError(station: Station, { name }: Identity): DconError {

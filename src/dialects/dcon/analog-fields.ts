@@ -1,14 +1,5 @@
 import { fullScale, type Range } from "../../catalog/ranges";
-
-export const FORMATS = ["engineering", "percent", "hex"] as const;
-export type Format = (typeof FORMATS)[number];
-
-export type Quality = "ok" | "at-limit" | "open" | "over-range" | "under-range" | "disabled";
-
-export interface Measurement {
-  readonly value: number | null;
-  readonly quality: Quality;
-}
+import type { Format, Measurement, Quality } from "../readings";
 
 const MARKERS: Readonly<Record<string, Quality>> = {
   "+8888.8": "open",

@@ -5,10 +5,10 @@ import { toMask } from "../../protocol/bits";
 import { order, query, type Command } from "../../protocol/dcon-request";
 import { t, type Text } from "../../text";
 import { parseBoolean, parseQuantity } from "../../values";
-import { readChannelTypes, readEnabledChannels } from "../analog/layout";
-import { READ_NAME } from "../../modules/detect";
-import { ANY_MODEL, listOf, nameOfAtMost, REPEAT_STEP_MS, typeOf } from "./parsers";
-import { LED_CONTROLS, REMOTE_MODES, type Group, type Parsers } from "./settings";
+import { readChannelTypes, readEnabledChannels } from "./analog-layout";
+import { READ_NAME } from "./identity";
+import { ANY_MODEL, listOf, nameOfAtMost, REPEAT_STEP_MS, typeOf } from "../parsers";
+import { LED_CONTROLS, REMOTE_MODES, type Group, type Parsers } from "../settings";
 
 const DEFAULT_NAME_LENGTH = 6;
 
@@ -19,7 +19,8 @@ const given =
 const setting = (key: string): Text => t`set ${key}`;
 const reading = (key: string): Text => t`read ${key}`;
 
-export const NAME: Group = {
+const NAME: Group = {
+  described: true,
   parsers: given("rename", (model) => ({ name: nameOfAtMost(model.nameLength ?? DEFAULT_NAME_LENGTH) })),
   read: async (turn) => ({ name: await turn.dcon(READ_NAME) }),
   write: (turn, { name }) => turn.dcon(order(`~O${name}`, setting("name"))),

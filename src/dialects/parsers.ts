@@ -1,11 +1,11 @@
-import { showType, thermocoupleType } from "../../catalog/ranges";
-import type { Model } from "../../catalog/types";
-import { DconError } from "../../errors";
-import { parseAddress } from "../../protocol/address";
-import { t } from "../../text";
-import { parseBoolean, parseChoice, parseInteger, parseList, parseNumber, refuse, shortText, type Parser } from "../../values";
-import { FORMATS } from "../analog/fields";
-import { isMistakable } from "../../modules/detect";
+import { showType, thermocoupleType } from "../catalog/ranges";
+import type { Model } from "../catalog/types";
+import { DconError } from "../errors";
+import { parseAddress } from "../protocol/address";
+import { t } from "../text";
+import { parseBoolean, parseChoice, parseInteger, parseList, parseNumber, refuse, shortText, type Parser } from "../values";
+import { isMistakable } from "./dcon/identity";
+import { FORMATS } from "./readings";
 import { COUNTER_EDGES, FILTERS, LED_CONTROLS, REMOTE_MODES, type Parsers } from "./settings";
 
 export const REPEAT_STEP_MS = 5;

@@ -1,0 +1,48 @@
+import type { Model } from "../catalog/types";
+import { DconError } from "../errors";
+import type { Protocol } from "../protocol/address";
+import { t, type Text } from "../text";
+import { dconDialect } from "./dcon";
+import type { Dialect } from "./dialect";
+import { modbusDialect } from "./modbus";
+import { subjectOf, type AtStation } from "./turn";
+
+export type Capability = keyof Dialect;
+
+const NAMES: Readonly<Record<Capability, Text>> = {
+  digital: t`digital inputs or outputs`,
+  sample: t`synchronised sampling`,
+  latches: t`latches`,
+  counters: t`counters`,
+  resetFlag: t`reset flag`,
+  analogIn: t`analog inputs`,
+  coldJunction: t`cold junction`,
+  analogOut: t`analog outputs`,
+  alarms: t`alarms`,
+  watchdog: t`host watchdog`,
+  storedValues: t`power-on values`,
+  setup: t`settings`,
+  diagnose: t`diagnosis`,
+  display: t`display`,
+  calibration: t`calibration`,
+};
+
+const BUILDERS: Readonly<Record<Protocol, (model: Model) => Dialect>> = { dcon: dconDialect, modbus: modbusDialect };
+const built = new WeakMap<Model, Dialect>();
+
+export function dialectOf(model: Model): Dialect {
+  let dialect = built.get(model);
+  if (!dialect) built.set(model, (dialect = BUILDERS[model.protocol](model)));
+  return dialect;
+}
+
+export function unsupported(at: AtStation, model: Model, lacks: Text): DconError {
+  return new DconError("UNSUPPORTED", t`${subjectOf(at, model)} has no ${lacks}. Check the address, the model and the operation`);
+}
+
+/** The model's way to do something, or `UNSUPPORTED`. */
+export function capability<K extends Capability>(at: AtStation, model: Model, key: K, name = NAMES[key]): NonNullable<Dialect[K]> {
+  const found = dialectOf(model)[key];
+  if (!found) throw unsupported(at, model, name);
+  return found;
+}

@@ -1,0 +1,37 @@
+import { has } from "../../catalog/lookup";
+import type { Feature, Model } from "../../catalog/types";
+import type { Dialect } from "../dialect";
+import { ALARMS } from "./alarms";
+import { ANALOG_INPUTS, READ_COLD_JUNCTION } from "./analog-in";
+import { dconAnalogOutputs } from "./analog-out";
+import { dconSetup } from "./configuration";
+import { ALARM_DIGITAL, dconDigital } from "./digital";
+import { readSampleCommand } from "./digital-state";
+import { READ_RESET_FLAG } from "./identity";
+import { dconLatches, INPUT_COUNTERS } from "./inputs";
+import { CHANNEL_CALIBRATION, diagnoseInputs, LOCKED_CALIBRATION, showValue } from "./service";
+import { ALARM_STORE, digitalStore } from "./stored-values";
+import { HOST_WATCHDOG } from "./watchdog";
+
+export function dconDialect(model: Model): Dialect {
+  const { digital, analogIn, analogOut } = model;
+  const given = <T>(feature: Feature, member: T): T | undefined => (has(model, feature) ? member : undefined);
+  const driven = digital?.commands === "alarm";
+  return {
+    digital: digital && (driven ? ALARM_DIGITAL : dconDigital(digital)),
+    sample: digital && given("sample", (turn) => turn.dcon(readSampleCommand(digital))),
+    latches: digital && given("latch", dconLatches(digital)),
+    counters: has(model, "counter") || has(model, "event-counter") ? INPUT_COUNTERS : undefined,
+    resetFlag: given("reset-status", (turn) => turn.dcon(READ_RESET_FLAG)),
+    analogIn: analogIn && ANALOG_INPUTS,
+    coldJunction: given("cold-junction", (turn) => turn.dcon(READ_COLD_JUNCTION)),
+    analogOut: analogOut && dconAnalogOutputs(analogOut),
+    alarms: given("alarm", ALARMS),
+    watchdog: given("watchdog", HOST_WATCHDOG),
+    storedValues: digital?.outputs ? given("watchdog", driven ? ALARM_STORE : digitalStore(digital)) : undefined,
+    setup: dconSetup(model),
+    diagnose: model.vendors.some((vendor) => analogIn?.diagnosis?.[vendor]) ? diagnoseInputs : undefined,
+    display: given("display", showValue),
+    calibration: given("channel-calibration", CHANNEL_CALIBRATION) ?? given("calibration", LOCKED_CALIBRATION),
+  };
+}

@@ -1,0 +1,75 @@
+import type { Model } from "../../catalog/types";
+import { parseConfiguration, replyAddress } from "../../protocol/dcon";
+import { dconBroadcast, dconRequest, type Command } from "../../protocol/dcon-request";
+import type { Broadcast, Request } from "../../protocol/request";
+import { quote, t } from "../../text";
+import { input, refuse, shortText } from "../../values";
+import { READ_RESET_FLAG } from "./identity";
+import { counterClearedBy } from "./inputs";
+
+const PAYLOAD = input("msg.payload");
+const LONGEST_COMMAND = 64;
+const LONGEST_REPLY = 120;
+
+/** Commands whose `!` reply starts with data or with another address, and so cannot be checked against the one asked. */
+const UNADDRESSED_REPLY = /^(\$..([46]|L.)$|%|#..R)/;
+const CLEARS_A_COUNTER = /^(\$C.|@CE)$/;
+/** Commands after which a watchdog need no longer be armed. */
+const UPSETS_WATCHDOG = /^(~..[13]|%)/;
+/** An R4060 may answer its remote-control settings with `#` for `!`. */
+const REMOTE_SETTING_REPLY = /^#[0-9A-F]{2}([MRT].*)?$/;
+
+function parseText(payload: unknown): string {
+  const text = shortText(payload, PAYLOAD, LONGEST_COMMAND);
+  const isCommand = typeof text === "string" && /^ *[$#@%~]([0-9A-F]{2}|\*\*)/i.test(text);
+  if (!isCommand) throw refuse(PAYLOAD, text, t`one DCON command, such as "$012"`);
+  if (/[^ -~]/.test(text)) throw refuse(PAYLOAD, text, t`plain ASCII without control characters; the checksum and CR are added for you`);
+  return text.trim();
+}
+
+function rawCommand(text: string): Command<string> {
+  return {
+    text: text.charAt(0) + text.slice(3),
+    what: t`carry out ${quote(text)}`,
+    effect: "once",
+    replyChars: LONGEST_REPLY,
+    bareReply: "sometimes",
+    whyRefused: t`Check the command in the module's manual`,
+    parse(reply, address) {
+      if (/^#..[MRT]/.test(text) && REMOTE_SETTING_REPLY.test(reply) && reply.startsWith(text.slice(0, 3))) return reply;
+      const from = replyAddress(reply) ?? address;
+      const unaddressed = UNADDRESSED_REPLY.test(text) && !/^![0-9A-F]{8}$/.test(reply);
+      const inInitMode = text === "$002" && parseConfiguration(reply) !== undefined;
+      return /^[!>]/.test(reply) && (from === address || unaddressed || inInitMode) ? reply : undefined;
+    },
+  };
+}
+
+/** A user's own command, and what can be told of its effects. */
+export type RawCommand =
+  | { readonly broadcast: Broadcast }
+  | {
+      readonly request: Request<string>;
+      /** The address that it gives the module. */
+      readonly movesTo?: number;
+      readonly upsetsWatchdog: boolean;
+      /** Present if it reads, and so clears, the reset flag. */
+      readonly flagIn?: (reply: string) => unknown;
+      readonly mayClearCounter: boolean;
+      counterCleared(model: Model): number | undefined;
+    };
+
+export function parseRawCommand(payload: unknown, checksum: boolean): RawCommand {
+  const text = parseText(payload);
+  if (text.startsWith("**", 1)) return { broadcast: dconBroadcast(text, checksum, t`carry out ${quote(text)}`) };
+  const address = parseInt(text.slice(1, 3), 16);
+  const command = rawCommand(text);
+  return {
+    request: dconRequest(address, checksum, command),
+    movesTo: /^%..[0-9A-F]{2}/.test(text) ? parseInt(text.slice(3, 5), 16) : undefined,
+    upsetsWatchdog: UPSETS_WATCHDOG.test(text),
+    flagIn: command.text === READ_RESET_FLAG.text ? (reply) => READ_RESET_FLAG.parse(reply, address) : undefined,
+    mayClearCounter: CLEARS_A_COUNTER.test(command.text),
+    counterCleared: (model) => counterClearedBy(command.text, model),
+  };
+}

@@ -1,0 +1,109 @@
+import type { Text } from "../text";
+import type {
+  Alarm,
+  AlarmLimit,
+  AlarmMode,
+  AnalogValue,
+  Diagnosis,
+  DigitalState,
+  Layout,
+  Level,
+  Sample,
+  StoredKind,
+  StoredValues,
+  Wanted,
+  WatchdogStatus,
+} from "./readings";
+import type { Setup } from "./settings";
+import type { DialectTurn } from "./turn";
+
+export interface Digital {
+  /** `pulsed` is a mask of the inputs that have had a pulse, which this read may have cleared. */
+  read(turn: DialectTurn): Promise<DigitalState & { readonly pulsed?: number }>;
+  readOutputs(turn: DialectTurn): Promise<boolean[]>;
+  /** Leaves the outputs that are not named untouched. `done` is told of each channel once its write is acknowledged. */
+  write(turn: DialectTurn, wanted: Wanted<boolean>, done: (channel: number) => void): Promise<void>;
+  /** Where the coil node and the register node would find the first output. */
+  readonly firstOutput?: { readonly coil?: number; readonly register?: number };
+}
+
+export interface Latches {
+  /** Gives a mask of inputs. */
+  read(turn: DialectTurn, level: Level): Promise<number>;
+  /** Takes every channel and both levels at once. */
+  clear(turn: DialectTurn): Promise<unknown>;
+}
+
+export interface Counters {
+  read(turn: DialectTurn, channel: number): Promise<number>;
+  clear(turn: DialectTurn, channel: number): Promise<unknown>;
+}
+
+export interface AnalogInputs {
+  readLayout(turn: DialectTurn): Promise<Layout>;
+  /** One exchange. The function that it gives serves for each of `channels`. */
+  read(turn: DialectTurn, layout: Layout, channels: readonly number[]): Promise<(channel: number) => AnalogValue>;
+}
+
+export interface AnalogOutputs {
+  /** Read afresh each time: a value meant for another range would be a wrong output. */
+  readType(turn: DialectTurn): Promise<string>;
+  /** Whether a value can have a sign. */
+  readonly signed: boolean;
+  write(turn: DialectTurn, channel: number, value: number, what: Text): Promise<unknown>;
+}
+
+export interface Alarms {
+  read(turn: DialectTurn): Promise<Alarm>;
+  clear(turn: DialectTurn): Promise<unknown>;
+  setMode(turn: DialectTurn, mode: AlarmMode): Promise<unknown>;
+  /** The input type that limits are for. Throws if none can be set now. */
+  readType(turn: DialectTurn): Promise<string>;
+  /** `round` gives what the module will make of a limit. */
+  limitWriter(
+    turn: DialectTurn,
+    type: string,
+  ): Promise<{ round(value: number): number; write(key: AlarmLimit, value: number): Promise<unknown> }>;
+}
+
+export interface HostWatchdog {
+  read(turn: DialectTurn): Promise<WatchdogStatus>;
+  /** Writes the module's EEPROM. */
+  set(turn: DialectTurn, enabled: boolean, tripAfterMs: number): Promise<unknown>;
+  reset(turn: DialectTurn): Promise<unknown>;
+}
+
+export interface ValueStore {
+  readonly kinds: readonly StoredKind[];
+  /** It stores what is on the outputs, whatever is `wanted`. */
+  readonly copiesOutputs: boolean;
+  read(turn: DialectTurn): Promise<StoredValues>;
+  store(turn: DialectTurn, kind: StoredKind, wanted: boolean[], before: StoredValues): Promise<unknown>;
+}
+
+export interface Calibration {
+  readonly perChannel: boolean;
+  /** Absent if there is no lock to open first. */
+  lock?(turn: DialectTurn, locked: boolean): Promise<unknown>;
+  calibrate(turn: DialectTurn, point: "zero" | "span", channel?: number): Promise<true>;
+}
+
+/** How one model says things on the wire. What it cannot do is absent. */
+export interface Dialect {
+  readonly digital?: Digital;
+  readonly sample?: (turn: DialectTurn) => Promise<Sample>;
+  readonly latches?: Latches;
+  readonly counters?: Counters;
+  /** Whether it has restarted since it was last asked. Asking clears the flag. */
+  readonly resetFlag?: (turn: DialectTurn) => Promise<boolean>;
+  readonly analogIn?: AnalogInputs;
+  readonly coldJunction?: (turn: DialectTurn) => Promise<number>;
+  readonly analogOut?: AnalogOutputs;
+  readonly alarms?: Alarms;
+  readonly watchdog?: HostWatchdog;
+  readonly storedValues?: ValueStore;
+  readonly setup?: Setup;
+  readonly diagnose?: (turn: DialectTurn) => Promise<Diagnosis>;
+  readonly display?: (turn: DialectTurn, value: number) => Promise<true>;
+  readonly calibration?: Calibration;
+}

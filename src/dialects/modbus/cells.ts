@@ -1,0 +1,68 @@
+import type { Turn } from "../../bus/job";
+import type { BusSettings } from "../../bus/settings";
+import type { Table } from "../../protocol/modbus-range";
+import {
+  modbusBroadcast,
+  modbusRequest,
+  readBits,
+  readWords,
+  writeCoil,
+  writeCoils,
+  writeWord,
+  writeWords,
+  type Call,
+} from "../../protocol/modbus-request";
+import { decodeValues, encodeValue, wordsPerValue, type RegisterFormat } from "../../protocol/register-data";
+import { parseSwitching, type Parser, type Switching } from "../../values";
+
+/** What a write puts into one coil or register. */
+export type Cell = Switching | number;
+
+/** Coils and registers differ only in how a value is laid out, read and written. */
+export interface CellFormat<T> {
+  readonly kind: "coil" | "register";
+  readonly tables: { readonly read: Table; readonly "read-inputs": Table };
+  /** Cells a value. */
+  readonly width: number;
+  readonly mostRead: number;
+  readonly mostWritten: number;
+  /** `send` may give one reply to several callers. */
+  read(send: <R>(call: Call<R>) => Promise<R>, table: Table, start: number, count: number): Promise<T[]>;
+  readonly parse: Parser<Cell[]>;
+  writeCall(start: number, cells: readonly (boolean | number)[], asList: boolean): Call<true>;
+}
+
+export const COILS: CellFormat<boolean> = {
+  kind: "coil",
+  tables: { read: 1, "read-inputs": 2 },
+  width: 1,
+  mostRead: 2000,
+  mostWritten: 1968,
+  read: async (send, table, start, count) => [...(await send(readBits(table === 1 ? 1 : 2, start, count)))],
+  parse: (value, field) => [parseSwitching(value, field)],
+  writeCall: (start, cells, asList) => (asList ? writeCoils(start, cells.map(Boolean)) : writeCoil(start, Boolean(cells[0]))),
+};
+
+export function registers(format: RegisterFormat): CellFormat<number> {
+  const width = wordsPerValue(format);
+  return {
+    kind: "register",
+    tables: { read: 3, "read-inputs": 4 },
+    width,
+    mostRead: 125,
+    mostWritten: 123,
+    read: async (send, table, start, count) => decodeValues(await send(readWords(table === 3 ? 3 : 4, start, count * width)), format),
+    parse: (value, field) => encodeValue(value, field, format),
+    writeCall: (start, cells, asList) => (asList || width > 1 ? writeWords(start, cells.map(Number)) : writeWord(start, Number(cells[0]))),
+  };
+}
+
+/** A user who sets no retries wants each request sent once, and nothing else that a flow works with touched. */
+export function askUnit<T>(turn: Turn, unit: number, { retries }: BusSettings, call: Call<T>): Promise<T> {
+  return turn.ask(modbusRequest(unit, call, retries === 0 ? "clears" : "unknown"));
+}
+
+/** Unit 0 is all units, and none answers. */
+export function tellUnit(turn: Turn, unit: number, settings: BusSettings, call: Call<true>): Promise<unknown> {
+  return unit === 0 ? turn.broadcast(modbusBroadcast(call)) : askUnit(turn, unit, settings, call);
+}

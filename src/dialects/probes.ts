@@ -1,0 +1,65 @@
+import { findModel } from "../catalog/lookup";
+import { tolerate, UNANSWERED } from "../errors";
+import type { Station } from "../protocol/address";
+import { baudRateOf, CHECKSUM_BIT } from "../protocol/dcon";
+import { dconRequest, READ_CONFIGURATION, READ_FIRMWARE } from "../protocol/dcon-request";
+import { modbusRequest, readWords } from "../protocol/modbus-request";
+import type { Request } from "../protocol/request";
+import { checkedAgainst, doubleCheck, identityOf, READ_NAME, type AskDcon } from "./dcon/identity";
+import { READ_M7244_IDENTITY } from "./modbus/m7244";
+
+export interface Found extends Station {
+  readonly name: string | null;
+  readonly model: string | null;
+  readonly firmware: string | null;
+  readonly baudRate: number;
+  /** `null` for Modbus. */
+  readonly checksum: boolean | null;
+}
+
+export interface Probe extends Station {
+  readonly baudRate: number;
+  readonly checksum: boolean;
+}
+
+/** Asks with the probe's line settings. A question that is no `first` one has the bus's timeout, and a second try. */
+export type Ask = <T>(request: Request<T>, first?: boolean) => Promise<T>;
+
+export const unanswered = tolerate(...UNANSWERED, "REJECTED", "MODBUS_EXCEPTION");
+
+async function probeDcon(probe: Probe, ask: Ask): Promise<Found | undefined> {
+  const { protocol, address, baudRate, checksum } = probe;
+  const askDcon: AskDcon = (command) => ask(dconRequest(address, checksum, command));
+  const first = await ask(dconRequest(address, checksum, READ_CONFIGURATION), true).catch(tolerate("REJECTED"));
+  // Address 0 takes a reply from any address, as INIT mode needs. Another module's report would pass too, but not twice.
+  if (first && first.address !== address) await askDcon(READ_CONFIGURATION);
+  const named = identityOf(await askDcon(READ_NAME).catch(unanswered));
+  const firmware = await askDcon(READ_FIRMWARE).catch(unanswered);
+  const configuration = first && (await doubleCheck(askDcon, first, named.model));
+  const { name, model } = configuration ? checkedAgainst(named, configuration) : named;
+  return {
+    protocol,
+    address,
+    name: name ?? null,
+    model: model?.title ?? null,
+    firmware: firmware ?? null,
+    baudRate: (configuration && baudRateOf(configuration)) ?? baudRate,
+    checksum: configuration ? (configuration.formatByte & CHECKSUM_BIT) !== 0 : checksum,
+  };
+}
+
+/** An exception shows that a unit is there as well as a value does. */
+async function probeModbus({ protocol, address, baudRate }: Probe, ask: Ask): Promise<Found> {
+  const words = await ask(modbusRequest(address, readWords(3, 0, 1)), true).catch(tolerate("MODBUS_EXCEPTION"));
+  const identity = words && (await ask(modbusRequest(address, READ_M7244_IDENTITY)).catch(unanswered));
+  const model = identity && findModel(identity.name);
+  const known = model?.protocol === "modbus" ? identity : undefined;
+  const { name = null, firmware = null } = known ?? {};
+  return { protocol, address, name, model: (known && model?.title) ?? null, firmware, baudRate, checksum: null };
+}
+
+/** How a scan looks for the modules of each protocol. Modbus unit 0 is the broadcast address. */
+export const PROBES = {
+  dcon: { firstAddress: 0, hasChecksum: true, probe: probeDcon },
+  modbus: { firstAddress: 1, hasChecksum: false, probe: probeModbus },
+} as const;

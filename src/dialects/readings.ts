@@ -1,0 +1,93 @@
+import { showBits } from "../protocol/bits";
+import { t, type Text } from "../text";
+import type { Switching } from "../values";
+
+export interface DigitalState {
+  readonly inputs: boolean[];
+  readonly outputs: boolean[];
+}
+
+export function describeState({ inputs, outputs }: DigitalState): Text {
+  return t`inputs ${showBits(inputs) || "-"}, outputs ${showBits(outputs) || "-"}`;
+}
+
+export interface Sample extends DigitalState {
+  /** False if this sample has been read before. */
+  readonly fresh: boolean;
+}
+
+/** A value for each output; `null` leaves it alone. */
+export type Wanted<T = Switching> = (T | null)[];
+
+export const isWhole = (wanted: Wanted<boolean>): wanted is boolean[] => !wanted.includes(null);
+
+/** Offs before ons: of two outputs that must never be on together, neither is then on too early. */
+export function offsFirst(wanted: Wanted<boolean>): [channel: number, on: boolean][] {
+  return [false, true].flatMap((on) => wanted.flatMap((value, channel): [number, boolean][] => (value === on ? [[channel, on]] : [])));
+}
+
+export const LEVELS = ["high", "low"] as const;
+export type Level = (typeof LEVELS)[number];
+
+export const FORMATS = ["engineering", "percent", "hex"] as const;
+export type Format = (typeof FORMATS)[number];
+
+export type Quality = "ok" | "at-limit" | "open" | "over-range" | "under-range" | "disabled";
+
+export interface Measurement {
+  readonly value: number | null;
+  readonly quality: Quality;
+}
+
+export interface AnalogValue extends Measurement {
+  readonly channel: number;
+  readonly unit: string;
+  /** In this format the module's fault markers equal real readings, which are then given no value either. */
+  readonly ambiguousFormat?: boolean;
+}
+
+/** How to read an analog reply. */
+export interface Layout {
+  readonly format: Format;
+  readonly types: readonly string[];
+  readonly enabled: readonly boolean[];
+}
+
+export const ALARM_MODES = ["off", "momentary", "latched"] as const;
+export type AlarmMode = (typeof ALARM_MODES)[number];
+
+export interface Alarm {
+  readonly mode: AlarmMode;
+  readonly low: boolean;
+  readonly high: boolean;
+  readonly lowLimit: number;
+  readonly highLimit: number;
+}
+
+export type AlarmLimit = "lowLimit" | "highLimit";
+
+export interface WatchdogStatus {
+  /** `null` where the module cannot say. */
+  readonly enabled: boolean | null;
+  readonly tripped: boolean;
+  readonly tripAfter: number;
+}
+
+export const TRIP_STEP_MS = 100;
+export const LONGEST_TRIP_MS = 255 * TRIP_STEP_MS;
+
+/** What the outputs take when the watchdog trips, and at power-on. The M7244 has no watchdog, so no safe values. */
+export interface StoredValues {
+  readonly safe: boolean[] | null;
+  readonly powerOn: boolean[];
+}
+
+export type StoredKind = keyof StoredValues;
+
+export interface Diagnosis {
+  readonly ok: boolean;
+  /** For each channel, where the module tells them apart. */
+  readonly faults?: boolean[];
+}
+
+export const STORED_NAMES: Readonly<Record<StoredKind, Text>> = { safe: t`safe values`, powerOn: t`power-on values` };

@@ -1,0 +1,96 @@
+import type { Model } from "../catalog/types";
+import type { Clock } from "../clock";
+import type { Request } from "../protocol/request";
+import type { Parser } from "../values";
+import type { Format } from "./readings";
+import type { DialectTurn } from "./turn";
+
+export const REMOTE_MODES = ["normal", "remote-all", "remote-single", "report"] as const;
+export const LED_CONTROLS = ["module", "host"] as const;
+export const COUNTER_EDGES = ["falling", "rising"] as const;
+export const FILTERS = [60, 50] as const;
+
+/** All that can be configured on any model. */
+export interface Settings {
+  name: string;
+  address: number;
+  baudRate: number;
+  checksum: boolean;
+  counterEdge: (typeof COUNTER_EDGES)[number];
+  format: Format;
+  filter: (typeof FILTERS)[number];
+  type: string;
+  channelTypes: string[];
+  enabledChannels: boolean[];
+  cjcOffset: number;
+  commWatchdog: number;
+  ledControl: (typeof LED_CONTROLS)[number];
+  remoteMode: (typeof REMOTE_MODES)[number];
+  repeats: number;
+  remoteTarget: number;
+  repeatInterval: number;
+  pulseTimes: number[];
+}
+
+export type SettingKey = keyof Settings;
+export type Changes = Partial<Settings>;
+
+/** A parser for each setting that a model has. */
+export type Parsers = { readonly [K in SettingKey]?: Parser<Settings[K]> };
+
+/** Settings that one command reads and one writes. */
+export interface Group {
+  /** Empty for a model that has none of them. */
+  parsers(model: Model): Parsers;
+  /** `describe` has it already. */
+  readonly described?: boolean;
+  /** Leaves out what cannot be read. */
+  read(turn: DialectTurn): Promise<Changes>;
+  /** `wanted` holds the changes on top of what was `read`. */
+  write(turn: DialectTurn, wanted: Settings, before: Changes): Promise<unknown>;
+}
+
+export type Description = Omit<Changes, "name" | "checksum"> & {
+  readonly name: string | null;
+  readonly model: string | null;
+  readonly firmware: string | null;
+  /** `null` for Modbus. */
+  readonly checksum?: boolean | null;
+};
+
+/** Asks where nobody is known to be, and gives nothing for silence. Other work has the line between two of these. */
+export type Search = <T>(request: Request<T>) => Promise<T | undefined>;
+
+/** Where a module answers after a change. */
+export interface Located {
+  readonly address: number;
+  readonly restartRequired: boolean;
+  /** Changes that the module took but cannot show. */
+  readonly unconfirmed?: Changes;
+}
+
+/** A change that may alter how the module is reached: checked, but not yet sent. */
+export interface LineChange {
+  /** If it gives the module a new address: a read that anything already there would answer. */
+  readonly target?: Request<unknown>;
+  /** The module may be out of reach from then on. */
+  readonly cutsOff: boolean;
+  /** Gives the way to find the module again. */
+  send(): Promise<(search: Search, clock: Clock) => Promise<Located>>;
+}
+
+export interface Setup {
+  /** Every setting that the model has. */
+  readonly parsers: Parsers;
+  /** In the order of writing. */
+  readonly groups: readonly Group[];
+  /** The name, the firmware, and the settings that are in no group. */
+  describe(turn: DialectTurn): Promise<Omit<Description, "model">>;
+  /** What is written before the groups, and what after them. Nothing if there is no change. */
+  first(turn: DialectTurn, changes: Changes): Promise<LineChange | undefined>;
+  last?(turn: DialectTurn, changes: Changes, present: Description): Promise<LineChange | undefined>;
+}
+
+export function same(a: unknown, b: unknown): boolean {
+  return JSON.stringify(a) === JSON.stringify(b);
+}

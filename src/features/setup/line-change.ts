@@ -1,0 +1,49 @@
+import type { Turn } from "../../bus/job";
+import type { LineChange, Located, Search } from "../../dialects/settings";
+import { DconError, hasCode, tolerate, UNANSWERED } from "../../errors";
+import type { Handle } from "../../modules/handle";
+import type { ModuleTurn } from "../../modules/turn";
+import { showStation } from "../../protocol/address";
+import type { Request } from "../../protocol/request";
+import { t } from "../../text";
+import { Tallies } from "../counter/counter";
+import { Pulses } from "../digital/pulses";
+
+const TRIES = 2;
+
+/** Two modules at one address would both obey every write. Any sign of life counts, even a garbled one. */
+async function requireVacant(turn: Turn, probe: Request<unknown>): Promise<void> {
+  for (let count = 0; count < TRIES; count++) {
+    const silent = await turn.ask({ ...probe, search: {} }).then(
+      () => false,
+      (error: unknown) => (hasCode(error, "NOT_CONNECTED", "CLOSED") ? Promise.reject(error) : hasCode(error, "TIMEOUT")),
+    );
+    if (!silent)
+      throw new DconError(
+        "BAD_INPUT",
+        t`${showStation(probe.station)} already answers, so no module can be moved there. Choose a free address`,
+      );
+  }
+}
+
+/** Makes the change that `prepare` gives, if any, and finds the module again. */
+export async function changeLine(
+  handle: Handle,
+  prepare: (turn: ModuleTurn) => Promise<LineChange | undefined> | undefined,
+): Promise<Located> {
+  const { module, modules } = handle;
+  const { value: locate } = await handle.run("write", () => async (turn) => {
+    const change = await prepare(turn);
+    if (!change) return undefined;
+    if (change.cutsOff) module.part(Pulses).requireNone();
+    const target = change.target && modules.find(change.target.station);
+    if (change.target) await requireVacant(turn.line, change.target);
+    target?.part(Tallies).replaced();
+    return change.send().finally(() => [module, target].forEach((each) => each?.forget()));
+  });
+  if (!locate) return { address: module.station.address, restartRequired: false };
+  const search: Search = (request) => handle.turn("read", (turn) => turn.ask({ ...request, search: {} })).catch(tolerate(...UNANSWERED));
+  const located = await locate(search, module.bus.clock);
+  if (located.address !== module.station.address) module.bus.health.forget(module.station);
+  return located;
+}
