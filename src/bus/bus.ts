@@ -3,22 +3,22 @@ import type { Clock, Timer } from "../clock";
 import { hasCode, type DconError } from "../errors";
 import type { Station } from "../protocol/address";
 import type { Transport } from "../transport/transport";
-import { Asker } from "./asker";
 import { isFor, type Entry } from "./entry";
 import { closedError, offlineError } from "./failures";
-import { Health, type ModuleHealth, type ModuleState, type ModuleStatistics, type Recollection } from "./health";
-import type { Hold, Job, Owner, Turn } from "./job";
-import type { Ledger } from "./ledger";
+import { Health, type ModuleHealth, type ModuleState, type ModuleStatistics, type HealthSnapshot } from "./health";
+import type { LineAccess, Job, Owner, Turn } from "./job";
+import type { LateReplies } from "./late-replies";
 import { Link, type LinkState } from "./link";
 import { Load } from "./load";
 import { Poller } from "./poller";
 import { Prober } from "./prober";
 import { Queue } from "./queue";
-import { Ration } from "./ration";
 import { Resync } from "./resync";
+import { Retrier } from "./retrier";
 import { Scheduler } from "./scheduler";
 import { Sender } from "./sender";
 import type { BusSettings } from "./settings";
+import { Throttle } from "./throttle";
 import { Wire } from "./wire";
 
 export interface BusEvents {
@@ -56,9 +56,9 @@ export class Bus extends EventEmitter<BusEvents> {
   readonly load: Load;
   /** Another sender on this line writes outputs, so an acknowledgement that names nobody may be meant for it. */
   otherWriterHeard = false;
-  private readonly asker: Asker;
+  private readonly retrier: Retrier;
   private readonly queue: Queue;
-  private readonly ration: Ration;
+  private readonly throttle: Throttle;
   private readonly scheduler: Scheduler;
   private readonly self: Owner = { closed: false };
   /** `stopping`: only urgent jobs run. `ending`: and only for modules that answer. */
@@ -72,30 +72,30 @@ export class Bus extends EventEmitter<BusEvents> {
     readonly transport: Transport,
     readonly settings: BusSettings,
     readonly clock: Clock,
-    ledger: Ledger,
-    recalled: Recollection,
+    lateReplies: LateReplies,
+    inherited: HealthSnapshot,
   ) {
     super();
     this.setMaxListeners(0);
-    this.wire = new Wire(settings, clock, ledger);
+    this.wire = new Wire(settings, clock, lateReplies);
     this.link = new Link(transport, clock, { data: (chunk) => this.wire.receive(chunk), changed: (state) => this.linkChanged(state) });
-    this.health = new Health((module, previous) => this.moduleChanged(module, previous), recalled);
+    this.health = new Health((module, previous) => this.moduleChanged(module, previous), inherited);
     this.queue = new Queue(clock, settings.maxWaitMs, this.health);
     this.sender = new Sender(settings, clock, this.wire, this.health);
-    const resync = new Resync(settings, clock, ledger, this.health, this.sender, transport.failsSilently);
-    this.asker = new Asker(settings, clock, this.wire, this.health, this.sender, resync);
+    const resync = new Resync(settings, clock, lateReplies, this.health, this.sender, transport.failsSilently);
+    this.retrier = new Retrier(settings, clock, this.wire, this.health, this.sender, resync);
     const reconnect = transport.failsSilently ? () => this.reconnect() : undefined;
     this.prober = new Prober(clock, this.health, { probe: (module) => this.probe(module), reconnect });
     this.load = new Load(clock, (overloaded) => this.emit("overload", overloaded));
     this.poller = new Poller(clock, (late) => this.load.pollFinished(late));
-    this.ration = new Ration(this.health, settings.timeoutMs);
-    this.scheduler = new Scheduler(clock, this.queue, this.health, this.ration, this.load, {
+    this.throttle = new Throttle(this.health, settings.timeoutMs);
+    this.scheduler = new Scheduler(clock, this.queue, this.health, this.throttle, this.load, {
       isUp: () => this.link.state.kind === "up",
       isReconnecting: () => this.link.state.kind === "connecting",
       isClosing: () => this.isClosing,
       quietUntil: () => this.wire.pacing.lateUntil,
-      objection: (entry) => this.objection(entry),
-      work: (entry, hold) => this.work(entry, hold),
+      cancellation: (entry) => this.cancellation(entry),
+      work: (entry, access) => this.work(entry, access),
     });
   }
 
@@ -120,7 +120,7 @@ export class Bus extends EventEmitter<BusEvents> {
     const { state } = this.link;
     if (this.isOver(job) || state.kind === "idle") return Promise.reject(closedError());
     if (state.kind === "down") return Promise.reject(state.error);
-    this.ration.noteDemand(job, this.clock.now());
+    this.throttle.noteDemand(job, this.clock.now());
     const { station, whenOffline, share } = job;
     if (!station || this.health.stateOf(station) !== "offline" || job.owner === this.self) return this.enqueue(job);
     this.prober.want(station);
@@ -138,7 +138,7 @@ export class Bus extends EventEmitter<BusEvents> {
   /** Fails all that `owner` has waiting, and sends nothing more for it. */
   dismiss(owner: Owner): void {
     owner.closed = true;
-    this.sweep();
+    this.cancelJobs();
   }
 
   /** Begins the close. From now on only urgent jobs run, and not for long. */
@@ -149,7 +149,7 @@ export class Bus extends EventEmitter<BusEvents> {
     this.prober.suspend();
     this.timeoutsAtStop = new Map(this.health.all.map((module) => [module, module.statistics.timeouts]));
     this.endWaitSoon();
-    this.sweep();
+    this.cancelJobs();
     this.deadline = this.clock.after(CLOSE_MS.silent, () => {
       this.enterPhase("ending");
       this.deadline = this.clock.after(CLOSE_MS.any - CLOSE_MS.silent, () => this.enterPhase("closed"));
@@ -178,15 +178,15 @@ export class Bus extends EventEmitter<BusEvents> {
 
   private enterPhase(phase: "ending" | "closed"): void {
     this.phase = phase;
-    this.sweep();
+    this.cancelJobs();
   }
 
   /** Ends the jobs that are over. */
-  private sweep(): void {
+  private cancelJobs(): void {
     this.queue.reject(({ job }) => (this.isOver(job) ? closedError() : undefined));
-    this.scheduler.abort((entry) => this.objection(entry));
+    this.scheduler.abort((entry) => this.cancellation(entry));
     const { current } = this.scheduler;
-    if (!current || !this.objection(current)) return;
+    if (!current || !this.cancellation(current)) return;
     if (this.phase === "closed" || (this.phase === "ending" && current.job.lane === "urgent")) this.wire.endWaitWithin(0);
     else this.endWaitSoon();
   }
@@ -196,7 +196,7 @@ export class Bus extends EventEmitter<BusEvents> {
     this.wire.endWaitWithin(Math.max(LAST_WAIT_MS, (station && this.sender.usualMs({ station })) ?? 0));
   }
 
-  private objection({ waiters }: Entry): DconError | undefined {
+  private cancellation({ waiters }: Entry): DconError | undefined {
     return waiters.every(({ job }) => this.isOver(job)) ? closedError() : undefined;
   }
 
@@ -225,7 +225,7 @@ export class Bus extends EventEmitter<BusEvents> {
       if (state.kind !== "connecting") {
         this.queue.reject(() => error);
         this.scheduler.abort(() => error);
-      } else if (this.phase === "ending") this.sweep();
+      } else if (this.phase === "ending") this.cancelJobs();
     }
     this.emit("link", state);
   }
@@ -252,11 +252,11 @@ export class Bus extends EventEmitter<BusEvents> {
     this.run({ lane: "urgent", owner: this.self, work }).catch(() => undefined);
   }
 
-  private async work({ job, waiters }: Entry, hold: Hold): Promise<void> {
+  private async work({ job, waiters }: Entry, access: LineAccess): Promise<void> {
     const turn: Turn = {
-      ask: (request) => this.asker.ask(request, hold),
-      probe: (request) => this.asker.probe(request, hold),
-      broadcast: async (broadcast) => (hold.check(), this.wire.broadcast(broadcast)),
+      ask: (request) => this.retrier.ask(request, access),
+      probe: (request) => this.retrier.probe(request, access),
+      broadcast: async (broadcast) => (access.check(), this.wire.broadcast(broadcast)),
     };
     try {
       const value = await job.work(

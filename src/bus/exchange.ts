@@ -28,8 +28,8 @@ export function worse(a: Failure, b: Failure): Failure {
   return order > 0 || (order === 0 && b.detail && !a.detail) ? b : a;
 }
 
-/** Ways for an exchange to end before its timeout. The ledger still guards against its reply. */
-export interface Patience {
+/** Ways for an exchange to end before its timeout. `LateReplies` still guards against its reply. */
+export interface EarlyEnd {
   /** After `ms` beyond the wire time, `over` is handed the means to end the wait. No quiet follows it. */
   readonly brief?: { readonly ms: number; over(cut: () => void): void };
   /** How long to wait for another reply after a tentative one. Default: until the timeout. */
@@ -47,7 +47,7 @@ function beginsReply(bytes: Buffer, { head, station }: Request<unknown>): boolea
 /** The wait for one reply. Whatever else arrives meanwhile is set aside, and kept only as the likely cause of a failure. */
 export class Exchange<T> {
   /** Its reply has come, though with a wrong checksum. */
-  spent = false;
+  replyWasDamaged = false;
   /** Its wait has been shortened because its job is over. */
   abandoned = false;
   private failure: Failure = { kind: "silence" };
@@ -62,12 +62,12 @@ export class Exchange<T> {
   constructor(
     readonly request: Request<T>,
     { wireMs, timeoutMs }: { readonly wireMs: number; readonly timeoutMs: number },
-    private readonly patience: Patience,
+    private readonly earlyEnd: EarlyEnd,
     private readonly clock: Clock,
     private readonly receiver: Receiver,
     private readonly end: (result: Outcome<T> | DconError) => void,
   ) {
-    const { brief } = patience;
+    const { brief } = earlyEnd;
     this.latestAt = this.endsAt = clock.now() + wireMs + timeoutMs;
     this.timer = this.expireIn(wireMs + timeoutMs);
     this.briefTimer = brief && clock.after(wireMs + brief.ms, () => brief.over(() => this.endWithin(0)));
@@ -99,7 +99,7 @@ export class Exchange<T> {
 
   /** A frame that fits, but may be a late reply. */
   consider(tentative: Tentative<T>): void {
-    const { afterTentativeMs } = this.patience;
+    const { afterTentativeMs } = this.earlyEnd;
     this.tentative = tentative;
     this.failure = worse(this.failure, { kind: "ambiguous" });
     // A stream of such frames must not keep the line for good.

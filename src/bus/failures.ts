@@ -49,19 +49,19 @@ export function failureError(request: Pick<Request<unknown>, "station" | "what">
   }
 }
 
-/** For a request that was never sent, as its way could not be cleared. `rival` is another whose late reply was in the way. */
+/** For a request that was never sent, as its way could not be cleared. `lookalike` is another whose late reply was in the way. */
 export function heldBackError(
   { station }: Request<unknown>,
-  obstacle: Failure,
-  rival: Request<unknown> | undefined,
+  fenceFailure: Failure,
+  lookalike: Request<unknown> | undefined,
   settings: BusSettings,
 ): DconError {
-  if (station.protocol === "modbus" && rival && obstacle.kind === "silence" && !obstacle.detail) {
-    const cause = t`${showStation(station)} did not answer an earlier request to ${rival.what}`;
+  if (station.protocol === "modbus" && lookalike && fenceFailure.kind === "silence" && !fenceFailure.detail) {
+    const cause = t`${showStation(station)} did not answer an earlier request to ${lookalike.what}`;
     const hint = t`Check start and count on the node that sends that one. ${silenceHint(station, settings)}`;
     return new DconError("TIMEOUT", t`${cause}. This one was not sent, as a late reply could pass for its own. ${hint}`);
   }
-  const { code, text } = failureError({ station, what: t`show that it is there` }, obstacle, settings);
+  const { code, text } = failureError({ station, what: t`show that it is there` }, fenceFailure, settings);
   return new DconError(code, t`${text}. Nothing else was sent`);
 }
 

@@ -9,7 +9,7 @@ export type ModuleState = "unknown" | "online" | "offline";
  * What a frame to a module is likely to meet. `doubtful`: it has never been heard, or missed its last frame. `silent`: it is
  * offline, or nothing that it says is of any use.
  */
-export type Standing = "answering" | "doubtful" | "silent";
+export type Responsiveness = "answering" | "doubtful" | "silent";
 
 export interface ModuleStatistics extends Station {
   state: ModuleState;
@@ -46,7 +46,7 @@ const SILENCES_TO_OFFLINE = 3;
 const MISSES_TO_SILENT = 6;
 
 /** What a line's previous bus last saw of each module, by station key. It decides only the order and the length of first frames. */
-export type Recollection = ReadonlyMap<number, { readonly answered: boolean; readonly roundTripMs: number | null }>;
+export type HealthSnapshot = ReadonlyMap<number, { readonly answered: boolean; readonly roundTripMs: number | null }>;
 
 /** Which modules answer, apart from whether the link is up. */
 export class Health {
@@ -55,15 +55,15 @@ export class Health {
 
   constructor(
     private readonly changed: (module: ModuleHealth, previous: ModuleState) => void,
-    private readonly recalled: Recollection,
+    private readonly inherited: HealthSnapshot,
   ) {}
 
-  get recollection(): Recollection {
+  get snapshot(): HealthSnapshot {
     const seen = [...this.modules].filter(([, { misses }]) => misses !== 1);
     const entries = seen.map(
       ([key, { misses, statistics }]) => [key, { answered: misses === 0, roundTripMs: this.roundTripMs(statistics) }] as const,
     );
-    return new Map([...[...this.recalled].filter(([key]) => !this.modules.has(key)), ...entries]);
+    return new Map([...[...this.inherited].filter(([key]) => !this.modules.has(key)), ...entries]);
   }
 
   get all(): ModuleHealth[] {
@@ -91,10 +91,10 @@ export class Health {
     return this.find(station)?.statistics.state ?? "unknown";
   }
 
-  standingOf(station: Station): Standing {
+  responsivenessOf(station: Station): Responsiveness {
     const key = stationKey(station);
     const module = this.modules.get(key);
-    if (!module) return this.recalled.get(key)?.answered ? "answering" : "doubtful";
+    if (!module) return this.inherited.get(key)?.answered ? "answering" : "doubtful";
     if (this.silent.has(key)) return "silent";
     return module.statistics.state === "online" && module.misses === 0 ? "answering" : "doubtful";
   }
@@ -105,11 +105,11 @@ export class Health {
 
   /** It is silent, or was so for the line's previous bus and has not been heard since. */
   isLikelySilent(station: Station): boolean {
-    return this.isSilent(station) || (this.recalled.get(stationKey(station))?.answered === false && this.stateOf(station) === "unknown");
+    return this.isSilent(station) || (this.inherited.get(stationKey(station))?.answered === false && this.stateOf(station) === "unknown");
   }
 
   roundTripMs(station: Station): number | null {
-    return this.find(station)?.statistics.roundTripMs ?? this.recalled.get(stationKey(station))?.roundTripMs ?? null;
+    return this.find(station)?.statistics.roundTripMs ?? this.inherited.get(stationKey(station))?.roundTripMs ?? null;
   }
 
   ignores(request: Request<unknown>): Ignored | undefined {
@@ -139,7 +139,7 @@ export class Health {
     module.heardAt = now;
     module.late = false;
     this.noteAnswered(module, request);
-    if (this.silent.delete(stationKey(statistics))) module.unanswered.forgive();
+    if (this.silent.delete(stationKey(statistics))) module.unanswered.resetSingledOut();
     this.enter(module, "online");
   }
 
@@ -164,7 +164,7 @@ export class Health {
     if (kind === "bad-checksum") module.statistics.checksumErrors++;
     if (kind === "silence" || kind === "noise") {
       module.statistics.timeouts++;
-      if (!this.tellsOfModule(module, request, now)) return;
+      if (!this.countsTowardsOffline(module, request, now)) return;
       module.silences++;
     }
     module.misses++;
@@ -176,7 +176,7 @@ export class Health {
   }
 
   /** Notes a silence. One to a request that the module may ignore anyway does not count towards taking it offline. */
-  private tellsOfModule(module: ModuleHealth, request: Request<unknown>, now: number): boolean {
+  private countsTowardsOffline(module: ModuleHealth, request: Request<unknown>, now: number): boolean {
     const offline = module.statistics.state === "offline";
     if (request.isFence) {
       module.fenceMissedAt = now;

@@ -41,7 +41,7 @@ export class UnansweredRequests {
   }
 
   /** The module was silent altogether, which says nothing of any one request. */
-  forgive(): void {
+  resetSingledOut(): void {
     for (const silences of this.byRequest.values()) silences.singledOut = 0;
   }
 }

@@ -47,8 +47,8 @@ export interface Job<T> {
   work(turn: Turn, wants: number): Promise<T>;
 }
 
-/** A running job's hold on the line, as the code that sends its frames sees it. */
-export interface Hold {
+/** A running job's access to the line, as the code that sends its frames sees it. */
+export interface LineAccess {
   /** Throws if the job is no longer wanted. */
   check(): void;
   /** A request of its own, and not just a fence, has gone out. */
@@ -59,8 +59,8 @@ export interface Hold {
   pause(delayMs: number, forSilent: boolean): Promise<void>;
   /** The current wait may be ended with `cut` from now on, as soon as other work wants the line. */
   offerLine(cut: () => void): void;
-  /** After each frame's wait. If the frame was `rationed`, that is how long it kept others from the line. */
-  ended(unanswered: boolean, rationed?: { readonly from: number; readonly to: number }): void;
+  /** After each frame's wait. If the frame was `throttled`, that is how long it kept others from the line. */
+  ended(unanswered: boolean, throttled?: { readonly from: number; readonly to: number }): void;
   /** If so, no wait is longer than it must be. */
   isClosing(): boolean;
   /** The connection has gone, and a new one is being made at once. */

@@ -16,7 +16,7 @@ interface Echo {
   readonly bytes: Buffer;
   readonly binary: boolean;
   /** Only a read shows that the adapter echoes: a module in remote mode may send the very write that we sent. */
-  readonly telling: boolean;
+  readonly provesEcho: boolean;
 }
 
 const EMPTY: Buffer = Buffer.alloc(0);
@@ -49,17 +49,17 @@ export class Receiver {
   }
 
   /** Called as a frame goes out: whatever came before it is not its reply. */
-  sending(bytes: Buffer, binary: boolean, telling: boolean, mirrored = false): void {
+  sending(bytes: Buffer, binary: boolean, provesEcho: boolean, mirrored = false): void {
     this.flush();
     this.modbusSent ||= binary;
     // An echo of such a frame cannot be told from its reply, so it is skipped only where one is sure to come.
     if (mirrored && !this.echoSet && !this.echoHeard) return;
-    if (this.echoes.push({ bytes, binary, telling }) > MOST_ECHOES) this.echoes.shift();
+    if (this.echoes.push({ bytes, binary, provesEcho }) > MOST_ECHOES) this.echoes.shift();
   }
 
   /** The current request has its own reply, so no echo is still to come. */
   caughtUp(): void {
-    if (this.echoes.at(-1)?.telling) this.echoHeard = false;
+    if (this.echoes.at(-1)?.provesEcho) this.echoHeard = false;
     this.echoes.length = 0;
     this.leadBytes = 0;
   }
@@ -96,7 +96,7 @@ export class Receiver {
   private takeEcho(bytes: Buffer): boolean {
     const index = this.echoes.findIndex((echo) => echo.bytes.equals(bytes));
     if (index < 0) return false;
-    if (this.echoes[index]?.telling) this.echoHeard = true;
+    if (this.echoes[index]?.provesEcho) this.echoHeard = true;
     this.echoes.splice(0, index + 1);
     return true;
   }

@@ -2,8 +2,8 @@ import type { Clock } from "../clock";
 import { isAnswer, type Request } from "../protocol/request";
 import type { Failure } from "./exchange";
 import type { Health } from "./health";
-import type { Hold } from "./job";
-import type { Laggard, Ledger, Owed } from "./ledger";
+import type { LineAccess } from "./job";
+import type { SlowModule, LateReplies, OwedReply } from "./late-replies";
 import { LEAST_BRIEF_MS, type Sender } from "./sender";
 import type { BusSettings } from "./settings";
 
@@ -12,10 +12,10 @@ import type { BusSettings } from "./settings";
  * - `unfenced`: a late reply could pass for its own, and its unit answers no fence that would rule that out.
  * - A failure: what its fence met.
  */
-export type Way = "clear" | "unfenced" | Failure;
+export type Clearance = "clear" | "unfenced" | Failure;
 
 const MOST_FENCES = 4;
-/** A unit that has never answered a fence is spared another for this long. */
+/** A unit that has never answered a fence is sent no other for this long. */
 const FENCE_SPACING_MS = 60_000;
 /** How long an unanswered Modbus request is remembered. A gateway can stall for long; a serial port cannot. */
 const MEMORY = { long: { leastMs: 30_000, timeouts: 20 }, serial: { leastMs: 3000, timeouts: 10 } };
@@ -25,7 +25,7 @@ export class Resync {
   constructor(
     private readonly settings: BusSettings,
     private readonly clock: Clock,
-    private readonly ledger: Ledger,
+    private readonly lateReplies: LateReplies,
     private readonly health: Health,
     private readonly sender: Sender,
     private readonly linkCanStall: boolean,
@@ -38,39 +38,39 @@ export class Resync {
 
   /** Whether sending a read to a unit without fences would only waste its value, as the reply would go to another request. */
   holdsBack(request: Request<unknown>): boolean {
-    const rival = this.ledger.otherRival(request);
+    const lookalike = this.lateReplies.otherLookalike(request);
     // In the end one is sent all the same, for only a reply can show that the port has not stalled.
-    return rival !== undefined && (this.linkCanStall || this.clock.now() - rival.sentAt < this.unfencedMemoryMs);
+    return lookalike !== undefined && (this.linkCanStall || this.clock.now() - lookalike.sentAt < this.unfencedMemoryMs);
   }
 
   isClear(request: Request<unknown>): boolean {
-    return !this.needsFence(request) && !this.ledger.laggardBefore(request, this.clock.now());
+    return !this.needsFence(request) && !this.lateReplies.slowModuleBefore(request, this.clock.now());
   }
 
   /** With `atOnce`, other modules' late replies are not waited for: the caller deals with a reply that may be one of them. */
-  async clear(request: Request<unknown>, hold: Hold, atOnce: boolean): Promise<Way> {
+  async clear(request: Request<unknown>, access: LineAccess, atOnce: boolean): Promise<Clearance> {
     for (let fences = 0; ;) {
-      await hold.giveWay(this.sender.isRisky(request));
+      await access.giveWay(this.sender.isRisky(request));
       if (this.needsFence(request)) {
-        if (this.sparesFences(request)) return "unfenced";
-        const failure = fences++ < MOST_FENCES ? await this.fence(request, hold) : ({ kind: "ambiguous" } as const);
-        if (failure && !this.sparesFences(request)) return failure;
+        if (this.skipsFences(request)) return "unfenced";
+        const failure = fences++ < MOST_FENCES ? await this.fence(request, access) : ({ kind: "ambiguous" } as const);
+        if (failure && !this.skipsFences(request)) return failure;
         continue;
       }
-      const laggard = atOnce ? undefined : this.ledger.laggardBefore(request, this.clock.now());
-      if (!laggard) return "clear";
-      await this.outwait(laggard, hold);
+      const slow = atOnce ? undefined : this.lateReplies.slowModuleBefore(request, this.clock.now());
+      if (!slow) return "clear";
+      await this.waitOutSlowModule(slow, access);
       fences = 0;
     }
   }
 
   /** Sends one read whose reply identifies itself, to the module behind `request`. */
-  async fence(request: Request<unknown>, hold: Hold): Promise<Failure | undefined> {
-    const fence = this.ledger.fenceFor(request);
+  async fence(request: Request<unknown>, access: LineAccess): Promise<Failure | undefined> {
+    const fence = this.lateReplies.fenceFor(request);
     if (!fence) return { kind: "ambiguous" };
     // A reply that may be an earlier fence's does its work too. The module's own, if it is still to come, follows at once.
     const afterTentativeMs = (): number => this.sender.usualMs(fence) ?? LEAST_BRIEF_MS;
-    const outcome = await this.sender.send({ ...fence, search: request.search }, hold, { afterTentativeMs });
+    const outcome = await this.sender.send({ ...fence, search: request.search }, access, { afterTentativeMs });
     return isAnswer(outcome) || outcome.kind === "ambiguous" ? undefined : outcome;
   }
 
@@ -79,28 +79,28 @@ export class Resync {
   }
 
   /** The short memory is only for a unit that gives no other way to be sure, and has been heard since. */
-  private readonly memoryMs = ({ request, sentAt }: Owed): number => {
+  private readonly memoryMs = ({ request, sentAt }: OwedReply): number => {
     const heardSince = (this.health.find(request.station)?.heardAt ?? -Infinity) > sentAt;
     return heardSince && this.health.mayIgnoreFences(request) ? this.unfencedMemoryMs : this.spanMs("long");
   };
 
   private needsFence(request: Request<unknown>): boolean {
     const now = this.clock.now();
-    this.ledger.forgetModbus(now, this.memoryMs);
+    this.lateReplies.forgetModbus(now, this.memoryMs);
     // An anonymous request that goes unanswered holds up its like on every module. A fence holds up nothing.
     const mayBeGone = request.signature === undefined && (this.health.find(request.station)?.misses ?? 0) > 0;
-    return mayBeGone || this.ledger.needsFence(request, now);
+    return mayBeGone || this.lateReplies.needsFence(request, now);
   }
 
-  private sparesFences(request: Request<unknown>): boolean {
+  private skipsFences(request: Request<unknown>): boolean {
     const missedAt = this.health.find(request.station)?.fenceMissedAt ?? -Infinity;
     return this.health.mayIgnoreFences(request) && this.clock.now() - missedAt < FENCE_SPACING_MS;
   }
 
   /** A module answers in order, so a fence to a slow one flushes it out at once. One that ignores that too is given its time. */
-  private async outwait({ request, slowUntil, asked }: Laggard, hold: Hold): Promise<void> {
+  private async waitOutSlowModule({ request, slowUntil, asked }: SlowModule, access: LineAccess): Promise<void> {
     const silent = this.health.isSilent(request.station);
-    if (asked || silent) return hold.pause(slowUntil - this.clock.now(), silent);
-    await (hold.giveWay(true) ?? this.fence({ ...request, search: undefined }, hold));
+    if (asked || silent) return access.pause(slowUntil - this.clock.now(), silent);
+    await (access.giveWay(true) ?? this.fence({ ...request, search: undefined }, access));
   }
 }

@@ -2,29 +2,29 @@ import type { Clock, Timer } from "../clock";
 import type { DconError } from "../errors";
 import type { Station } from "../protocol/address";
 import { isFor, type Entry } from "./entry";
-import type { Health, Standing } from "./health";
-import type { Hold, Job } from "./job";
+import type { Health, Responsiveness } from "./health";
+import type { LineAccess, Job } from "./job";
 import type { Load } from "./load";
 import type { Queue } from "./queue";
-import type { Ration, SilentEntry } from "./ration";
+import type { Throttle, SilentEntry } from "./throttle";
 
 /** What the scheduler needs of its bus. */
-export interface Line {
+export interface SchedulerHost {
   readonly isUp: () => boolean;
   readonly isReconnecting: () => boolean;
   readonly isClosing: () => boolean;
   /** The end of the quiet after the latest timeout. */
   readonly quietUntil: () => number;
   /** Why nothing more may be sent for `entry`, if so. */
-  readonly objection: (entry: Entry) => DconError | undefined;
+  readonly cancellation: (entry: Entry) => DconError | undefined;
   /** Does the job, and never rejects. */
-  readonly work: (entry: Entry, hold: Hold) => Promise<void>;
+  readonly work: (entry: Entry, access: LineAccess) => Promise<void>;
 }
 
 /** A job that has started. */
 interface Run {
   readonly entry: Entry;
-  /** It may send a risky frame with no further ado. */
+  /** It may send a risky frame without giving way first. */
   cleared: boolean;
   /** One of its frames went unanswered, so any that follows is risky. */
   missed: boolean;
@@ -40,7 +40,7 @@ interface Run {
 
 /** With `clears`, nothing has to go before its next risky frame. */
 type Choice =
-  { readonly run: Run; readonly clears: boolean } | { readonly entry: Entry; readonly clears: boolean; readonly rationed?: true };
+  { readonly run: Run; readonly clears: boolean } | { readonly entry: Entry; readonly clears: boolean; readonly throttled?: true };
 
 const anyEntry = (): boolean => true;
 const entryOf = (choice: Choice): Entry => ("run" in choice ? choice.run.entry : choice.entry);
@@ -48,7 +48,7 @@ const readsOnly = ({ lane }: Job<unknown>): boolean => lane !== "write" && lane 
 
 /**
  * Decides who has the line. A job keeps it while its module answers. After an unanswered frame, all work for answering
- * modules that it held up goes before the next frame that may meet the same fate, and silent modules get only their ration.
+ * modules that it held up goes before the next frame that may meet the same fate, and silent modules get only a small share.
  */
 export class Scheduler {
   private readonly runs = new Set<Run>();
@@ -65,9 +65,9 @@ export class Scheduler {
     private readonly clock: Clock,
     private readonly queue: Queue,
     private readonly health: Health,
-    private readonly ration: Ration,
+    private readonly throttle: Throttle,
     private readonly load: Load,
-    private readonly line: Line,
+    private readonly host: SchedulerHost,
   ) {}
 
   /** The job that has the line. */
@@ -107,16 +107,16 @@ export class Scheduler {
     this.timer = undefined;
     if (this.holder && !this.cut) return;
     const now = this.clock.now();
-    const choice = this.line.isUp() ? this.choose(now) : undefined;
+    const choice = this.host.isUp() ? this.choose(now) : undefined;
     // What waits for the holder's own module can start only when the holder is done.
-    if (this.holder && (choice || (!this.queue.isEmpty && this.isRationOpen(now)))) return this.cut?.();
+    if (this.holder && (choice || (!this.queue.isEmpty && this.isThrottleOpen(now)))) return this.cut?.();
     if (!choice) {
       this.load.setBusy(false);
       return this.sleep(now);
     }
     this.load.setBusy(true);
     this.heldSince = now;
-    if ("entry" in choice) return this.start(choice.entry, choice.clears, choice.rationed);
+    if ("entry" in choice) return this.start(choice.entry, choice.clears, choice.throttled);
     const { run } = choice;
     this.holder = run;
     run.cleared = choice.clears;
@@ -126,8 +126,8 @@ export class Scheduler {
 
   private choose(now: number): Choice | undefined {
     const untroubled = this.heldUpUntil === undefined && this.runs.size === 0 && this.health.silentCount === 0;
-    if (untroubled && now >= this.line.quietUntil()) return this.chooseInTurn(anyEntry);
-    const answering = (entry: Entry): boolean => this.standingOf(entry) === "answering" && this.isFree(entry);
+    if (untroubled && now >= this.host.quietUntil()) return this.chooseInTurn(anyEntry);
+    const answering = (entry: Entry): boolean => this.responsivenessOf(entry) === "answering" && this.isFree(entry);
     const safe = this.queue.heads(answering);
     const ready = this.runs.size === 0 ? [] : [...this.runs].filter(({ paused }) => paused && paused.until <= now);
     const safeRun = ready.find(({ paused }) => !paused?.risky);
@@ -139,14 +139,14 @@ export class Scheduler {
       return entry && { entry, clears: false };
     }
     if (this.runs.size === 0 && now > (heldUpUntil ?? Infinity)) this.heldUpUntil = undefined;
-    const notSilent = (entry: Entry): boolean => this.standingOf(entry) !== "silent" && this.isFree(entry);
+    const notSilent = (entry: Entry): boolean => this.responsivenessOf(entry) !== "silent" && this.isFree(entry);
     // A module that has had no frame yet is likelier to answer than one that has missed its last.
     const untried = (entry: Entry): boolean => !!entry.job.station && !this.health.find(entry.job.station) && this.isFree(entry);
     const retry = ready[0] && { run: ready[0], clears: true };
-    const choice = this.chooseInTurn(untried) ?? retry ?? this.chooseRationed(now) ?? this.chooseInTurn(notSilent);
+    const choice = this.chooseInTurn(untried) ?? retry ?? this.chooseThrottled(now) ?? this.chooseInTurn(notSilent);
     // Work that comes during the quiet would otherwise wait for the next frame as well. A scan's frames keep no quiet.
-    const keepsQuiet = choice !== undefined && entryOf(choice).job.station !== undefined && !this.line.isClosing();
-    return keepsQuiet && now < this.line.quietUntil() ? undefined : choice;
+    const keepsQuiet = choice !== undefined && entryOf(choice).job.station !== undefined && !this.host.isClosing();
+    return keepsQuiet && now < this.host.quietUntil() ? undefined : choice;
   }
 
   private chooseInTurn(mayStart: (entry: Entry) => boolean): Choice | undefined {
@@ -154,28 +154,28 @@ export class Scheduler {
     return entry && { entry, clears: true };
   }
 
-  private chooseRationed(now: number): Choice | undefined {
-    if (!this.isRationOpen(now)) return undefined;
+  private chooseThrottled(now: number): Choice | undefined {
+    if (!this.isThrottleOpen(now)) return undefined;
     // An anonymous frame would give a job that is waiting out a late reply another one to wait for.
-    const doubtAllowed = this.isRationOpen(now, true) && ![...this.runs].some(({ paused }) => paused && paused.until > now);
+    const doubtAllowed = this.isThrottleOpen(now, true) && ![...this.runs].some(({ paused }) => paused && paused.until > now);
     const mayStart = (entry: Entry): boolean => (doubtAllowed || entry.job.oneRead === true) && this.isFree(entry);
     const heads = this.health.silentStations.flatMap((station) =>
       Object.values(this.queue.heads((entry) => isFor(entry, station) && mayStart(entry))),
     );
-    const entry = this.ration.choose(
+    const entry = this.throttle.choose(
       heads.filter((each): each is SilentEntry => each !== undefined),
       now,
     );
-    return entry && { entry, clears: true, rationed: true };
+    return entry && { entry, clears: true, throttled: true };
   }
 
-  private isRationOpen(now: number, leavesDoubt = false): boolean {
-    return this.health.silentCount > 0 && (this.ration.opensAt(now, leavesDoubt) <= now || this.line.isClosing());
+  private isThrottleOpen(now: number, leavesDoubt = false): boolean {
+    return this.health.silentCount > 0 && (this.throttle.opensAt(now, leavesDoubt) <= now || this.host.isClosing());
   }
 
   /** A scan's frames are likely to go unanswered too. */
-  private standingOf({ job: { station, lane } }: Entry): Standing {
-    return station ? this.health.standingOf(station) : lane === "background" ? "doubtful" : "answering";
+  private responsivenessOf({ job: { station, lane } }: Entry): Responsiveness {
+    return station ? this.health.responsivenessOf(station) : lane === "background" ? "doubtful" : "answering";
   }
 
   /** Whether no job that has started still needs its module to itself. */
@@ -194,28 +194,28 @@ export class Scheduler {
   }
 
   private sleep(now: number): void {
-    if (!this.line.isUp() || (this.runs.size === 0 && this.queue.isEmpty)) return;
+    if (!this.host.isUp() || (this.runs.size === 0 && this.queue.isEmpty)) return;
     const times = [
-      this.line.quietUntil(),
-      this.ration.opensAt(now, false),
-      this.ration.opensAt(now, true),
+      this.host.quietUntil(),
+      this.throttle.opensAt(now, false),
+      this.throttle.opensAt(now, true),
       ...[...this.runs].map(({ paused }) => paused?.until ?? now),
     ];
     const nextAt = Math.min(...times.filter((time) => time > now));
     if (nextAt < Infinity) this.timer = this.clock.after(nextAt - now, () => this.dispatch());
   }
 
-  private start(entry: Entry, cleared: boolean, rationed = false): void {
+  private start(entry: Entry, cleared: boolean, throttled = false): void {
     const { station, lane } = entry.job;
     const run: Run = { entry, cleared, missed: false, begun: false, heldMs: 0 };
-    this.queue.take(entry, !rationed);
-    if (rationed && station) this.ration.noteServed(entry, station, this.clock.now());
+    this.queue.take(entry, !throttled);
+    if (throttled && station) this.throttle.noteServed(entry, station, this.clock.now());
     this.runs.add(run);
     this.holder = run;
-    run.done = this.line.work(entry, this.holdFor(run)).then(() => {
+    run.done = this.host.work(entry, this.accessFor(run)).then(() => {
       this.runs.delete(run);
       this.release(run);
-      if (lane === "background" && !rationed) this.queue.ranInBackground(run.heldMs);
+      if (lane === "background" && !throttled) this.queue.ranInBackground(run.heldMs);
       this.dispatch();
     });
   }
@@ -226,10 +226,10 @@ export class Scheduler {
     this.holder = this.cut = undefined;
   }
 
-  private holdFor(run: Run): Hold {
-    const { line } = this;
+  private accessFor(run: Run): LineAccess {
+    const { host } = this;
     const check = (): void => {
-      run.error ??= line.objection(run.entry);
+      run.error ??= host.cancellation(run.entry);
       if (run.error) throw run.error;
     };
     const pause = (until: number, risky: boolean): Promise<void> =>
@@ -245,25 +245,25 @@ export class Scheduler {
       giveWay: (risky) => ((risky || run.missed) && !run.cleared && this.heldUpUntil !== undefined ? pause(-Infinity, true) : undefined),
       pause: (delayMs, forSilent) => {
         const now = this.clock.now();
-        if (forSilent) this.ration.spend("doubts", now, now + delayMs);
+        if (forSilent) this.throttle.spend("doubts", now, now + delayMs);
         return pause(now + delayMs, false);
       },
       offerLine: (cut) => {
         this.cut = cut;
-        if (run.error || (line.isClosing() && this.standingOf(run.entry) === "silent")) cut();
+        if (run.error || (host.isClosing() && this.responsivenessOf(run.entry) === "silent")) cut();
         else this.dispatch();
       },
-      ended: (unanswered, rationed) => {
+      ended: (unanswered, throttled) => {
         this.cut = undefined;
         if (this.holder === run) this.load.setBusy(true);
         if (!unanswered) return;
         run.cleared = false;
         run.missed = true;
-        this.heldUpUntil = Math.max(this.clock.now(), line.quietUntil());
-        if (rationed) this.ration.spend("frames", rationed.from, rationed.to);
+        this.heldUpUntil = Math.max(this.clock.now(), host.quietUntil());
+        if (throttled) this.throttle.spend("frames", throttled.from, throttled.to);
       },
-      isClosing: line.isClosing,
-      isReconnecting: line.isReconnecting,
+      isClosing: host.isClosing,
+      isReconnecting: host.isReconnecting,
     };
   }
 }

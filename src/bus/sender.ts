@@ -1,13 +1,13 @@
 import type { Clock } from "../clock";
 import { isAnswer, type Broadcast, type Request } from "../protocol/request";
-import type { Outcome, Patience } from "./exchange";
+import type { Outcome, EarlyEnd } from "./exchange";
 import type { Health } from "./health";
-import type { Hold } from "./job";
+import type { LineAccess } from "./job";
 import type { BusSettings } from "./settings";
 import type { Wire } from "./wire";
 
 /** A broadcast that must go out on time, even between the exchanges of someone else's turn. */
-export interface Beacon {
+export interface KeepAlive {
   /** The broadcast, if it cannot wait `busyMs` longer. The caller then sends it. */
   take(busyMs: number): Broadcast | undefined;
   /** Throws if the request alone could keep the line for too long. */
@@ -15,7 +15,7 @@ export interface Beacon {
 }
 
 export interface SendOptions {
-  readonly afterTentativeMs?: Patience["afterTentativeMs"];
+  readonly afterTentativeMs?: EarlyEnd["afterTentativeMs"];
   /** Called as the frame is written. */
   readonly onWrite?: () => void;
 }
@@ -25,9 +25,9 @@ export const LEAST_BRIEF_MS = 50;
 /** This often one silent module, each in its turn, gets the whole timeout, in case a slower one has taken its place. */
 const WHOLE_WAIT_SPACING_MS = 30_000;
 
-/** Sends one frame for a job, waits as long as its module has earned, and books what came of it. */
+/** Sends one frame for a job, waits as long as its module is likely to need, and records what came of it. */
 export class Sender {
-  beacon: Beacon | undefined;
+  keepAlive: KeepAlive | undefined;
   private wholeWaitAt = -Infinity;
 
   constructor(
@@ -41,7 +41,7 @@ export class Sender {
 
   /** Whether the frame may well go unanswered. */
   isRisky(request: Request<unknown>): boolean {
-    return request.search !== undefined || this.health.standingOf(request.station) !== "answering" || !!this.health.ignores(request);
+    return request.search !== undefined || this.health.responsivenessOf(request.station) !== "answering" || !!this.health.ignores(request);
   }
 
   /** The time in which the module usually answers, with a margin. Nothing if it has never been timed. */
@@ -50,20 +50,20 @@ export class Sender {
     return roundTripMs === null ? undefined : this.withMargin(roundTripMs);
   }
 
-  async send<T>(request: Request<T>, hold: Hold, { afterTentativeMs, onWrite }: SendOptions = {}): Promise<Outcome<T>> {
+  async send<T>(request: Request<T>, access: LineAccess, { afterTentativeMs, onWrite }: SendOptions = {}): Promise<Outcome<T>> {
     const { pacing } = this.wire;
-    hold.check();
-    if (this.beacon) await this.sendBeacon(pacing.worstCaseMs(pacing.waitMs(request), pacing.timeoutMs(request)));
+    access.check();
+    if (this.keepAlive) await this.sendKeepAlive(pacing.worstCaseMs(pacing.waitMs(request), pacing.timeoutMs(request)));
     const silent = !request.search && this.health.isLikelySilent(request.station);
-    const briefMs = this.briefMs(request, silent, hold.isClosing());
-    const whole = briefMs !== undefined && !hold.isClosing() && this.takeWholeWait(request);
-    const brief = briefMs === undefined ? undefined : { ms: whole ? this.settings.timeoutMs : briefMs, over: hold.offerLine };
-    const check = (): void => (hold.check(), onWrite?.());
+    const briefMs = this.briefMs(request, silent, access.isClosing());
+    const whole = briefMs !== undefined && !access.isClosing() && this.takeWholeWait(request);
+    const brief = briefMs === undefined ? undefined : { ms: whole ? this.settings.timeoutMs : briefMs, over: access.offerLine };
+    const check = (): void => (access.check(), onWrite?.());
     let outcome: Outcome<T>;
     try {
       outcome = await this.wire.exchange(request, check, { brief, afterTentativeMs });
     } catch (error) {
-      hold.ended(false);
+      access.ended(false);
       throw error;
     }
     const { sentAt } = this.wire;
@@ -73,14 +73,14 @@ export class Sender {
     const answered = isAnswer(outcome) || (outcome.tentative && afterTentativeMs?.(outcome.tentative) === 0);
     const module = answered ? undefined : this.health.find(request.station);
     if (module && (whole || !brief)) module.wholeWaitAt = now;
-    // Beyond the brief wait the line was anyone's for the asking. The rare whole wait is outside the ration, or writes would expire.
+    // Beyond the brief wait the line was anyone's for the asking. The rare whole wait is outside the throttle, or writes would expire.
     const heldUntil = briefMs === undefined ? pacing.lateUntil : Math.min(now, sentAt + pacing.exchangeMs(request) + briefMs);
-    hold.ended(!answered, silent && !answered ? { from: sentAt, to: heldUntil } : undefined);
+    access.ended(!answered, silent && !answered ? { from: sentAt, to: heldUntil } : undefined);
     return outcome;
   }
 
-  async sendBeacon(busyMs: number): Promise<void> {
-    const broadcast = this.beacon?.take(busyMs);
+  async sendKeepAlive(busyMs: number): Promise<void> {
+    const broadcast = this.keepAlive?.take(busyMs);
     if (broadcast) await this.wire.broadcast(broadcast);
   }
 

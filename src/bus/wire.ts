@@ -4,15 +4,15 @@ import type { Protocol } from "../protocol/address";
 import { isAnswer, type Answer, type Broadcast, type Frame, type Request } from "../protocol/request";
 import { t, type Text } from "../text";
 import type { Connection } from "../transport/transport";
-import { Exchange, FRAGMENT_GAP_MS, type Outcome, type Patience } from "./exchange";
-import type { Ledger } from "./ledger";
+import { Exchange, FRAGMENT_GAP_MS, type Outcome, type EarlyEnd } from "./exchange";
+import type { LateReplies } from "./late-replies";
 import { Pacing } from "./pacing";
 import { Receiver } from "./receiver";
 import type { BusSettings } from "./settings";
 import { Traffic } from "./traffic";
 
 /** Hears the DCON lines that answer no request of ours. */
-export interface Eavesdropper {
+export interface UnsolicitedListener {
   /** Whether a line is known to be unasked, however much it looks like a reply. */
   recognises(line: string): boolean;
   hear(line: string): void;
@@ -20,7 +20,7 @@ export interface Eavesdropper {
 
 const FINE_PAUSE_MS = 5;
 /** How long to wait for a busy line to fall silent before talking over it. */
-const PATIENCE_MS = 100;
+const LONGEST_DEFERRAL_MS = 100;
 /** For this many timeouts after its own, a module is taken to be possibly slow rather than silent. */
 const SLOW_TIMEOUTS = 2;
 const NO_BYTES = Buffer.alloc(0);
@@ -34,7 +34,7 @@ function describe<T>(request: Request<T>, answer: Answer<T>): Text {
 export class Wire {
   readonly traffic = new Traffic();
   readonly pacing: Pacing;
-  eavesdropper: Eavesdropper | undefined;
+  unsolicited: UnsolicitedListener | undefined;
   /** Told of each reply that came after its request was given up, and can be no other's. */
   onLateReply: ((request: Request<unknown>) => void) | undefined;
   /** When the latest frame was written. */
@@ -48,12 +48,12 @@ export class Wire {
   constructor(
     private readonly settings: BusSettings,
     private readonly clock: Clock,
-    readonly ledger: Ledger,
+    readonly lateReplies: LateReplies,
   ) {
     this.baudRate = settings.baudRate;
     this.pacing = new Pacing(settings);
     this.receiver = new Receiver(settings.echo, clock, this.traffic, {
-      awaited: () => (this.current ? [...ledger.requests, this.current.request] : ledger.requests),
+      awaited: () => (this.current ? [...lateReplies.requests, this.current.request] : lateReplies.requests),
       frame: (frame) => this.route(frame),
       noise: (bytes) => this.current?.noise(bytes),
     });
@@ -77,10 +77,10 @@ export class Wire {
   }
 
   /** `check` runs at the last moment before the write, and throws if the frame is no longer wanted. */
-  exchange<T>(request: Request<T>, check: () => void, patience: Patience): Promise<Outcome<T>> {
+  exchange<T>(request: Request<T>, check: () => void, earlyEnd: EarlyEnd): Promise<Outcome<T>> {
     const { station, bytes, search } = request;
     const baudRate = search?.baudRate ?? this.settings.baudRate;
-    if (baudRate !== this.baudRate) return this.tune(baudRate).then(() => this.exchange(request, check, patience));
+    if (baudRate !== this.baudRate) return this.tune(baudRate).then(() => this.exchange(request, check, earlyEnd));
     return this.whenSilent<Outcome<T>>(station.protocol, search, (resolve, reject) => {
       const connection = this.live();
       check();
@@ -88,13 +88,13 @@ export class Wire {
       this.receiver.sending(bytes, station.protocol === "modbus", request.effect === "read", request.mirrored);
       this.wrote(station.protocol, request, 0);
       const times = { wireMs: this.pacing.exchangeMs(request), timeoutMs: this.pacing.timeoutMs(request) };
-      const exchange = new Exchange(request, times, patience, this.clock, this.receiver, (result) => {
+      const exchange = new Exchange(request, times, earlyEnd, this.clock, this.receiver, (result) => {
         this.current = undefined;
         if (result instanceof DconError) {
-          this.giveUp(exchange, false, patience);
+          this.giveUp(exchange, false, earlyEnd);
           return reject(result);
         }
-        if (!isAnswer(result)) this.giveUp(exchange, result.kind === "ambiguous", patience);
+        if (!isAnswer(result)) this.giveUp(exchange, result.kind === "ambiguous", earlyEnd);
         resolve(result);
       });
       this.current = exchange as Exchange<unknown>;
@@ -156,7 +156,7 @@ export class Wire {
       const { lastByteAt, unfinished } = this.receiver;
       return Math.max(this.pacing.readyAt(protocol, lastByteAt, search), unfinished.length > 0 ? lastByteAt + FRAGMENT_GAP_MS : -Infinity);
     };
-    const latestAt = Math.max(readyAt(), this.clock.now()) + PATIENCE_MS;
+    const latestAt = Math.max(readyAt(), this.clock.now()) + LONGEST_DEFERRAL_MS;
     return new Promise((resolve, fail) => {
       const wait = (): void => {
         const leftMs = Math.min(readyAt(), latestAt) - this.clock.now();
@@ -173,56 +173,62 @@ export class Wire {
     });
   }
 
-  private giveUp<T>({ request, spent, abandoned }: Exchange<T>, maybeAnswered: boolean, { brief, afterTentativeMs }: Patience): void {
+  private giveUp<T>(
+    { request, replyWasDamaged, abandoned }: Exchange<T>,
+    maybeAnswered: boolean,
+    { brief, afterTentativeMs }: EarlyEnd,
+  ): void {
     const now = this.clock.now();
     const timedOutAt = Math.max(now, this.sentAt + this.pacing.waitMs(request));
-    if (!spent) this.ledger.add(request, this.sentAt, timedOutAt + SLOW_TIMEOUTS * this.pacing.timeoutMs(request), maybeAnswered);
+    if (!replyWasDamaged)
+      this.lateReplies.add(request, this.sentAt, timedOutAt + SLOW_TIMEOUTS * this.pacing.timeoutMs(request), maybeAnswered);
     if (maybeAnswered && afterTentativeMs !== undefined) return this.pacing.answered();
     if (!brief && !abandoned) this.pacing.timedOut(request, now);
     this.traffic.add(now, "silence", NO_BYTES, () => t`no usable reply to: ${request.what}`, request.station.protocol, request.station);
   }
 
   private route(frame: Frame): void {
-    if (frame.protocol === "dcon" && this.eavesdropper?.recognises(frame.text)) return this.overhear(frame);
+    if (frame.protocol === "dcon" && this.unsolicited?.recognises(frame.text)) return this.passOnUnsolicited(frame);
     const exchange = this.current;
     const verdict = exchange?.request.judge(frame);
     if (exchange && verdict && isAnswer(verdict)) return this.takeAnswer(frame, exchange, verdict);
-    const late = this.ledger.credit(frame, this.receiver.lastByteAt);
+    const late = this.lateReplies.match(frame, this.receiver.lastByteAt);
     if (late) {
       if (late.sole) this.onLateReply?.(late.request);
       return this.discard(frame, t`may be a late reply to: ${late.request.what}`);
     }
     if (exchange && verdict && !isAnswer(verdict)) {
       // A Modbus reply's head names its unit, function and length. A DCON line's shape says too little.
-      exchange.spent ||= verdict.kind === "damaged" && frame.protocol === "modbus" && !this.ledger.hasRival(exchange.request);
+      exchange.replyWasDamaged ||=
+        verdict.kind === "damaged" && frame.protocol === "modbus" && !this.lateReplies.hasLookalike(exchange.request);
       exchange.setAside(verdict);
     }
     if (verdict?.kind === "damaged" || verdict?.kind === "bad-checksum") return this.discard(frame, t`failed its checksum`);
     if (frame.protocol === "modbus") return this.discard(frame, t`not the reply that was expected`);
-    if (!exchange) this.ledger.doubt();
-    this.overhear(frame);
+    if (!exchange) this.lateReplies.doubt();
+    this.passOnUnsolicited(frame);
   }
 
   /** `frame` fits the current request. It is its answer unless it fits one that is still owed as well. */
   private takeAnswer(frame: Frame, exchange: Exchange<unknown>, answer: Answer<unknown>): void {
     const now = this.receiver.lastByteAt;
     const { request } = exchange;
-    const late = this.ledger.credit(frame, now, request);
+    const late = this.lateReplies.match(frame, now, request);
     const asGoodAsOwn = request.constant && late?.request.bytes.equals(request.bytes);
     if (late && !asGoodAsOwn) {
       exchange.consider({ answer, repeated: late.repeated, at: now });
       return this.discard(frame, t`may be a late reply to: ${late.request.what}`);
     }
     // If the reply may be the older request's, then this one's is still owed.
-    if (late) this.ledger.add(request, this.sentAt, now, true);
+    if (late) this.lateReplies.add(request, this.sentAt, now, true);
     else this.receiver.caughtUp();
-    this.ledger.settle(request, !late, now);
+    this.lateReplies.settle(request, !late, now);
     this.pacing.answered();
     this.traffic.add(now, "reply", frame.bytes, () => describe(request, answer), frame.protocol, request.station);
     exchange.finish(answer);
   }
 
-  private overhear(frame: Frame & { protocol: "dcon" }): void {
+  private passOnUnsolicited(frame: Frame & { protocol: "dcon" }): void {
     this.traffic.add(
       this.receiver.lastByteAt,
       "unasked",
@@ -230,7 +236,7 @@ export class Wire {
       () => t`answers no request: a report, another master, or a wrong reply`,
       "dcon",
     );
-    this.eavesdropper?.hear(frame.text);
+    this.unsolicited?.hear(frame.text);
   }
 
   private discard(frame: Frame, why: Text): void {

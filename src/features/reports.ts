@@ -1,5 +1,5 @@
 import type { Owner } from "../bus/job";
-import type { Eavesdropper } from "../bus/wire";
+import type { UnsolicitedListener } from "../bus/wire";
 import { has } from "../catalog/lookup";
 import type { Model } from "../catalog/types";
 import { mayBeStatus, overhear, readReport, type Overheard } from "../dialects/dcon/reports";
@@ -10,7 +10,7 @@ import type { Modules } from "../modules/modules";
 const REPEAT_WINDOW_MS = 1400;
 
 /** What modules send unasked, with their repeats removed. */
-export class Reports implements Eavesdropper {
+export class Reports implements UnsolicitedListener {
   readonly listeners = new Set<(overheard: Overheard) => void>();
   private readonly latest = new Map<string, { body: string; at: number }>();
 

@@ -80,7 +80,7 @@ export class ModuleTurn implements DialectTurn {
     if (this.trusted || this.model.protocol === "modbus") return;
     const { station, bus, verified } = this.module;
     // In a close, a module that has missed a frame gets few more, and they are spent on its switch-offs.
-    const noTimeToAsk = bus.isClosing && bus.health.standingOf(station) !== "answering";
+    const noTimeToAsk = bus.isClosing && bus.health.responsivenessOf(station) !== "answering";
     if (this.insistent && noTimeToAsk && verified?.name === this.model.name) return;
     try {
       await this.configuration();

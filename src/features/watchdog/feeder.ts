@@ -1,5 +1,5 @@
 import { LAST_WAIT_MS, type Bus } from "../../bus/bus";
-import type { Beacon } from "../../bus/sender";
+import type { KeepAlive } from "../../bus/sender";
 import { atMost, type Timer } from "../../clock";
 import { feedBroadcast } from "../../dialects/dcon/watchdog";
 import { TRIP_STEP_MS } from "../../dialects/readings";
@@ -24,7 +24,7 @@ const DEPLOY_MS = 1000;
 const DEPLOY_SHARE = 0.25;
 
 /** Sends `~**`. It feeds every module at once, so one silent heartbeat starves them all: that is the only way its own can trip. */
-export class Feeder implements Beacon {
+export class Feeder implements KeepAlive {
   /** Each watchdog, and whether it has had a `feed` since the last `~**`. */
   private readonly watchdogs = new Map<FedWatchdog, boolean>();
   private readonly broadcast: Broadcast;
@@ -71,7 +71,7 @@ export class Feeder implements Beacon {
   join(watchdog: FedWatchdog): void {
     this.checkTimeout(this.bus.settings.timeoutMs, watchdog.tripAfterMs);
     this.watchdogs.set(watchdog, false);
-    this.bus.sender.beacon = this;
+    this.bus.sender.keepAlive = this;
     // Not at once: a heartbeat node may be about to join in the same deploy.
     this.schedule(0);
   }
@@ -116,9 +116,9 @@ export class Feeder implements Beacon {
 
   private async send(): Promise<void> {
     this.owed = true;
-    this.bus.sender.beacon = this;
+    this.bus.sender.keepAlive = this;
     try {
-      await this.bus.run({ lane: "urgent", owner: { closed: false }, work: () => this.bus.sender.sendBeacon(0) });
+      await this.bus.run({ lane: "urgent", owner: { closed: false }, work: () => this.bus.sender.sendKeepAlive(0) });
     } catch (error) {
       // A sign of life that could not be passed on must not be passed on later.
       this.owed = false;

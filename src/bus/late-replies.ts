@@ -14,10 +14,10 @@ interface Entry {
   readonly sentAt: number;
 }
 
-export type Owed = Pick<Entry, "request" | "sentAt">;
+export type OwedReply = Pick<Entry, "request" | "sentAt">;
 
 /** Another module whose late reply could still pass for a request's own. */
-export interface Laggard {
+export interface SlowModule {
   readonly request: Request<unknown>;
   readonly slowUntil: number;
   /** It has been sent a fence since, to no avail. */
@@ -25,7 +25,7 @@ export interface Laggard {
 }
 
 /** The oldest owed request that a frame fits. */
-export interface Credit {
+export interface LateMatch {
   readonly request: Request<unknown>;
   /** The frame fits no request with other bytes. */
   readonly sole: boolean;
@@ -37,22 +37,22 @@ const MOST_ENTRIES = 600;
 
 const sameModule = (a: Request<unknown>, b: Request<unknown>): boolean => stationKey(a.station) === stationKey(b.station);
 
-/** Whether the usual reply to `older` could pass for that to `request`. It decides only what waits; `credit` judges real frames. */
-function rivals(older: Request<unknown>, request: Request<unknown>): boolean {
+/** Whether the usual reply to `older` could pass for that to `request`. It decides only what waits; `match` judges real frames. */
+function looksLike(older: Request<unknown>, request: Request<unknown>): boolean {
   if (older.signature !== request.signature || (request.constant && older.bytes.equals(request.bytes))) return false;
   const unlike = (a: Request<unknown>, b: Request<unknown>): boolean => a.bareReply === "always" && b.bareReply === undefined;
   return !unlike(older, request) && !unlike(request, older);
 }
 
-const lags = (entry: Entry, request: Request<unknown>, now: number): boolean =>
+const isOfSlowModule = (entry: Entry, request: Request<unknown>, now: number): boolean =>
   entry.slowUntil > now && !sameModule(entry.request, request);
 
 /**
  * The requests that went unanswered, oldest first. Their replies may still come, and on an ordered link they come in
- * this order. So a frame that could answer one of them is credited to the oldest such request and never to a newer one,
+ * this order. So a frame that could answer one of them is matched to the oldest such request and never to a newer one,
  * and a frame that could answer only the current request proves that none of them is still on its way.
  */
-export class Ledger {
+export class LateReplies {
   private entries: Entry[] = [];
   private readonly silentAt = new Map<number, number>();
   /** Something on the line is unaccounted for, so anonymous replies are not to be trusted. */
@@ -81,8 +81,8 @@ export class Ledger {
     this.doubted = true;
   }
 
-  /** Strikes off the oldest request that `frame` could answer, and those before it. `current` is given if it fits that too. */
-  credit(frame: Frame, now: number, current?: Request<unknown>): Credit | undefined {
+  /** Removes the oldest request that `frame` could answer, and those before it. `current` is given if it fits that too. */
+  match(frame: Frame, now: number, current?: Request<unknown>): LateMatch | undefined {
     if (this.entries.length === 0) return undefined;
     const fitting = this.entries.filter((entry) => isAnswer(entry.request.judge(frame)));
     const [oldest] = fitting;
@@ -93,43 +93,43 @@ export class Ledger {
     const sole = candidates.every(isTwin);
     const otherChange = this.requests.some((other) => other.effect !== "read" && sameModule(other, request) && !isTwin(other));
     // Order holds only within a module: one that may be slow still owes its reply if this can be another's.
-    const overtaken = request.signature === undefined && candidates.some((other) => lags(oldest, other, now));
-    if (!overtaken) this.strike(this.entries.indexOf(oldest) + (--oldest.count > 0 ? 0 : 1), request, now);
+    const overtaken = request.signature === undefined && candidates.some((other) => isOfSlowModule(oldest, other, now));
+    if (!overtaken) this.removeOldest(this.entries.indexOf(oldest) + (--oldest.count > 0 ? 0 : 1), request, now);
     return { request, sole, repeated: current !== undefined && sole && !otherChange };
   }
 
   /** `request` got a reply: its `own` beyond doubt, or one to the same constant question asked earlier. */
   settle(request: Request<unknown>, own: boolean, now: number): void {
-    if (own && this.entries.length > 0) this.strike(this.entries.length, request, now);
+    if (own && this.entries.length > 0) this.removeOldest(this.entries.length, request, now);
     if (request.signature !== undefined) this.doubted = false;
   }
 
-  hasRival(request: Request<unknown>): boolean {
-    return this.entries.some((entry) => rivals(entry.request, request));
+  hasLookalike(request: Request<unknown>): boolean {
+    return this.entries.some((entry) => looksLike(entry.request, request));
   }
 
   /** The oldest owed request, other than `request` itself, whose reply could pass for its own. */
-  otherRival(request: Request<unknown>): Owed | undefined {
-    return this.entries.find((entry) => rivals(entry.request, request) && !entry.request.bytes.equals(request.bytes));
+  otherLookalike(request: Request<unknown>): OwedReply | undefined {
+    return this.entries.find((entry) => looksLike(entry.request, request) && !entry.request.bytes.equals(request.bytes));
   }
 
   /** Whether the reply to `request` could not be told from a late one that a fence to its own module would rule out. */
   needsFence(request: Request<unknown>, now: number): boolean {
     if (this.doubted && request.signature === undefined) return true;
-    return this.entries.some((entry) => rivals(entry.request, request) && !lags(entry, request, now));
+    return this.entries.some((entry) => looksLike(entry.request, request) && !isOfSlowModule(entry, request, now));
   }
 
-  laggardBefore(request: Request<unknown>, now: number): Laggard | undefined {
-    const entry = this.entries.findLast((each) => rivals(each.request, request) && lags(each, request, now));
+  slowModuleBefore(request: Request<unknown>, now: number): SlowModule | undefined {
+    const entry = this.entries.findLast((each) => looksLike(each.request, request) && isOfSlowModule(each, request, now));
     return entry && { ...entry, asked: this.entries.findLast((each) => sameModule(each.request, entry.request)) !== entry };
   }
 
-  /** The fence whose reply would strike off all rivals of `request`, or else the most. */
+  /** The fence whose reply would rule out all lookalikes of `request`, or else the most. */
   fenceFor(request: Request<unknown>): Request<unknown> | undefined {
-    const rival = this.entries.findLastIndex((entry) => rivals(entry.request, request));
+    const lookalike = this.entries.findLastIndex((entry) => looksLike(entry.request, request));
     const reach = (fence: Request<unknown>): number => {
       const index = this.entries.findIndex((entry) => entry.request.signature === fence.signature);
-      return index < 0 || index > rival ? Infinity : index;
+      return index < 0 || index > lookalike ? Infinity : index;
     };
     const fence = request
       .fences()
@@ -138,7 +138,7 @@ export class Ledger {
   }
 
   /** Some Modbus units ignore every address but their own few, fences included, and would otherwise never be trusted again. */
-  forgetModbus(now: number, memoryMs: (owed: Owed) => number): void {
+  forgetModbus(now: number, memoryMs: (owed: OwedReply) => number): void {
     if (this.entries.length === 0) return;
     this.entries = this.entries.filter((entry) => entry.request.station.protocol !== "modbus" || now - entry.owedSince <= memoryMs(entry));
   }
@@ -148,7 +148,7 @@ export class Ledger {
     for (const entry of this.entries) if (entry.maybeAnswered && sameModule(entry.request, request)) entry.owedSince = at;
   }
 
-  private strike(count: number, answered: Request<unknown>, now: number): void {
-    this.entries = this.entries.filter((entry, index) => index >= count || lags(entry, answered, now));
+  private removeOldest(count: number, answered: Request<unknown>, now: number): void {
+    this.entries = this.entries.filter((entry, index) => index >= count || isOfSlowModule(entry, answered, now));
   }
 }

@@ -7,7 +7,7 @@ import type { Job, Lane, Owner } from "./job";
 const PARTS = 13;
 /** A module that has been written or read counts as wanting the line for this long. */
 const DEMAND_MS = 10_000;
-/** However dear one frame was, the next is not put off for longer, unless the timeout itself is long. */
+/** However costly one frame was, the next is not put off for longer, unless the timeout itself is long. */
 const LONGEST_PAUSE_MS = 8000;
 const SCAN = -1;
 
@@ -20,10 +20,11 @@ interface Demand {
 
 export type SilentEntry = Entry & { readonly job: { readonly station: Station } };
 
-const isPressed = ({ addedAt, waiters }: Entry, now: number): boolean => waiters.some(({ expiresAt }) => now - addedAt >= expiresAt - now);
+const isHalfExpired = ({ addedAt, waiters }: Entry, now: number): boolean =>
+  waiters.some(({ expiresAt }) => now - addedAt >= expiresAt - now);
 
 /** Time that was used, and is paid for by a pause. Times that overlap count once. */
-class Account {
+class Budget {
   paidAt = -Infinity;
   private spentUntil = -Infinity;
 
@@ -36,13 +37,13 @@ class Account {
 }
 
 /** The share of the line that all silent modules get together, and whose turn it is among them. */
-export class Ration {
+export class Throttle {
   private readonly demands = new Map<number, Demand>();
   private readonly served = new Map<number, Partial<Record<Lane | "any", number>>>();
   private turns = 0;
-  private lastWasPressed = false;
-  private readonly frames = new Account();
-  private readonly doubts = new Account();
+  private lastWasHalfExpired = false;
+  private readonly frames = new Budget();
+  private readonly doubts = new Budget();
 
   constructor(
     private readonly health: Health,
@@ -76,12 +77,12 @@ export class Ration {
   choose(entries: readonly SilentEntry[], now: number): SilentEntry | undefined {
     const turnOf = ({ job }: SilentEntry, lane: Lane | "any"): number => this.served.get(stationKey(job.station))?.[lane] ?? 0;
     const inTurn = entries.toSorted((a, b) => turnOf(a, "any") - turnOf(b, "any") || turnOf(a, a.job.lane) - turnOf(b, b.job.lane));
-    return (this.lastWasPressed ? undefined : inTurn.find((entry) => isPressed(entry, now))) ?? inTurn[0];
+    return (this.lastWasHalfExpired ? undefined : inTurn.find((entry) => isHalfExpired(entry, now))) ?? inTurn[0];
   }
 
   noteServed(entry: Entry, station: Station, now: number): void {
     const turn = ++this.turns;
-    this.lastWasPressed = isPressed(entry, now);
+    this.lastWasHalfExpired = isHalfExpired(entry, now);
     this.served.set(stationKey(station), { ...this.served.get(stationKey(station)), any: turn, [entry.job.lane]: turn });
   }
 

@@ -2,11 +2,11 @@ import type { Clock } from "../clock";
 import { hasCode, tolerate } from "../errors";
 import { isAnswer, UnsureRefusal, type Answer, type Request } from "../protocol/request";
 import { t } from "../text";
-import { worse, type Failure, type Patience, type Tentative } from "./exchange";
+import { worse, type EarlyEnd, type Failure, type Tentative } from "./exchange";
 import { discardedError, failureError, heldBackError, ignoredError } from "./failures";
 import type { Health } from "./health";
-import type { Hold } from "./job";
-import type { Resync, Way } from "./resync";
+import type { LineAccess } from "./job";
+import type { Clearance, Resync } from "./resync";
 import { LEAST_BRIEF_MS, type Sender } from "./sender";
 import type { BusSettings } from "./settings";
 import type { Wire } from "./wire";
@@ -15,27 +15,27 @@ import type { Wire } from "./wire";
 interface Progress {
   tries: number;
   /** Tries that are given back because a reply did come, but may have been a late one. */
-  secondChances: number;
+  freeRetries: number;
   /** How often the request itself has been written. */
   sent: number;
   /** It goes without waiting for other modules' late replies, until a reply to it could not be told from one. */
   atOnce: boolean;
   /** The worst that its own frames met, and that its fences met. */
   failure: Failure;
-  obstacle: Failure;
+  fenceFailure: Failure;
   /** Another request whose reply was owed when this one went without a fence. */
-  rival?: Request<unknown>;
+  lookalike?: Request<unknown>;
 }
 
-const SECOND_CHANCES = 2;
+const FREE_RETRIES = 2;
 /** Without fences it takes one reply for each that is owed, and one more, to be sure of the last. */
-const UNFENCED_SECOND_CHANCES = 8;
+const UNFENCED_FREE_RETRIES = 8;
 /** An ignored read pauses for twice as long each time, up to this many times what it costs the line. */
 const LONGEST_PAUSE = 16;
 const SILENCE: Failure = { kind: "silence" };
 
 /** Gets a request answered, repeating what is safe to repeat. */
-export class Asker {
+export class Retrier {
   constructor(
     private readonly settings: BusSettings,
     private readonly clock: Clock,
@@ -46,20 +46,20 @@ export class Asker {
   ) {}
 
   /** A change does not wait for other modules' late replies: it is the acknowledgement that may then be in doubt, not the output. */
-  async ask<T>(request: Request<T>, hold: Hold, atOnce = request.effect === "set"): Promise<T> {
-    this.sender.beacon?.admit(request);
+  async ask<T>(request: Request<T>, access: LineAccess, atOnce = request.effect === "set"): Promise<T> {
+    this.sender.keepAlive?.admit(request);
     this.refuseIgnoredRead(request);
-    const progress = this.begin(request, hold, atOnce);
+    const progress = this.begin(request, access, atOnce);
     do {
       const sentBefore = progress.sent;
       let answer: Answer<T> | undefined;
       try {
-        answer = await this.tryOnce(request, hold, progress);
+        answer = await this.tryOnce(request, access, progress);
       } catch (error) {
         if (progress.sent > sentBefore) progress.tries--;
-        else if (progress.secondChances-- < 0) throw error;
-        if (!hasCode(error, "NOT_CONNECTED") || !hold.isReconnecting() || !this.mayGoOn(request, progress)) throw error;
-        await hold.pause(0, false);
+        else if (progress.freeRetries-- < 0) throw error;
+        if (!hasCode(error, "NOT_CONNECTED") || !access.isReconnecting() || !this.mayGoOn(request, progress)) throw error;
+        await access.pause(0, false);
       }
       if (answer?.kind === "value") return answer.value;
       if (!answer) continue;
@@ -67,87 +67,87 @@ export class Asker {
       throw mayBeDone ? new UnsureRefusal(answer.error, t`an earlier try went unanswered`) : answer.error;
     } while (this.mayGoOn(request, progress));
     if (!request.search) this.health.review(request.station);
-    if (progress.rival && progress.failure.kind === "ambiguous") throw discardedError(progress.rival);
-    if (progress.sent > 0) throw failureError(request, worse(progress.failure, { kind: progress.obstacle.kind }), this.settings);
-    throw heldBackError(request, progress.obstacle, this.wire.ledger.otherRival(request)?.request, this.settings);
+    if (progress.lookalike && progress.failure.kind === "ambiguous") throw discardedError(progress.lookalike);
+    if (progress.sent > 0) throw failureError(request, worse(progress.failure, { kind: progress.fenceFailure.kind }), this.settings);
+    throw heldBackError(request, progress.fenceFailure, this.wire.lateReplies.otherLookalike(request)?.request, this.settings);
   }
 
   /** One read that shows whether the module behind `request` is there. */
-  async probe(request: Request<unknown>, hold: Hold): Promise<void> {
-    await hold.giveWay(this.sender.isRisky(request));
-    await this.resync.fence(request, hold);
+  async probe(request: Request<unknown>, access: LineAccess): Promise<void> {
+    await access.giveWay(this.sender.isRisky(request));
+    await this.resync.fence(request, access);
     this.health.review(request.station);
   }
 
-  private begin(request: Request<unknown>, hold: Hold, atOnce: boolean): Progress {
+  private begin(request: Request<unknown>, access: LineAccess, atOnce: boolean): Progress {
     const { retries } = this.settings;
-    const once = request.search !== undefined || this.expectsSilence(request, hold);
+    const once = request.search !== undefined || this.expectsSilence(request, access);
     // With no retries, a unit of no known model gets each request once: reading may clear a register, and writing may start something.
-    const unknownUnit = retries === 0 ? 0 : this.health.mayIgnoreFences(request) ? UNFENCED_SECOND_CHANCES : SECOND_CHANCES;
-    const secondChances = request.mayIgnoreFences ? unknownUnit : SECOND_CHANCES;
-    return { tries: once ? 1 : 1 + retries, secondChances, sent: 0, atOnce, failure: SILENCE, obstacle: SILENCE };
+    const unknownUnit = retries === 0 ? 0 : this.health.mayIgnoreFences(request) ? UNFENCED_FREE_RETRIES : FREE_RETRIES;
+    const freeRetries = request.mayIgnoreFences ? unknownUnit : FREE_RETRIES;
+    return { tries: once ? 1 : 1 + retries, freeRetries, sent: 0, atOnce, failure: SILENCE, fenceFailure: SILENCE };
   }
 
   /** A close has no time to find out. */
-  private expectsSilence({ station }: Request<unknown>, hold: Hold): boolean {
-    return this.health.isLikelySilent(station) || (hold.isClosing() && this.health.standingOf(station) !== "answering");
+  private expectsSilence({ station }: Request<unknown>, access: LineAccess): boolean {
+    return this.health.isLikelySilent(station) || (access.isClosing() && this.health.responsivenessOf(station) !== "answering");
   }
 
   private mayGoOn(request: Request<unknown>, { tries, sent }: Progress): boolean {
     return tries > 0 && !(sent > 0 && (request.effect === "once" || this.health.ignores(request)));
   }
 
-  private async tryOnce<T>(request: Request<T>, hold: Hold, progress: Progress): Promise<Answer<T> | undefined> {
+  private async tryOnce<T>(request: Request<T>, access: LineAccess, progress: Progress): Promise<Answer<T> | undefined> {
     const { atOnce } = progress;
     const risky = this.sender.isRisky(request);
-    const turn = hold.giveWay(risky);
+    const turn = access.giveWay(risky);
     if (turn) await turn;
-    const blind = atOnce && request.effect === "set" && this.expectsSilence(request, hold);
-    const way = blind || this.resync.isClear(request) ? "clear" : await this.resync.clear(request, hold, atOnce);
-    if (way !== "clear" && !this.goesAnyway(request, way, progress)) {
-      if (way !== "unfenced") progress.obstacle = worse(progress.obstacle, way);
-      if (way === "unfenced" || way.kind !== "ambiguous" || progress.secondChances-- <= 0) progress.tries--;
+    const blind = atOnce && request.effect === "set" && this.expectsSilence(request, access);
+    const clearance = blind || this.resync.isClear(request) ? "clear" : await this.resync.clear(request, access, atOnce);
+    if (clearance !== "clear" && !this.sendsUnfenced(request, clearance, progress)) {
+      if (clearance !== "unfenced") progress.fenceFailure = worse(progress.fenceFailure, clearance);
+      if (clearance === "unfenced" || clearance.kind !== "ambiguous" || progress.freeRetries-- <= 0) progress.tries--;
       return undefined;
     }
-    if (way === "unfenced") progress.rival ??= this.wire.ledger.otherRival(request)?.request;
-    if (way !== "clear") await hold.giveWay(true);
+    if (clearance === "unfenced") progress.lookalike ??= this.wire.lateReplies.otherLookalike(request)?.request;
+    if (clearance !== "clear") await access.giveWay(true);
     const onWrite = (): void => {
       progress.sent++;
-      hold.noteSent();
+      access.noteSent();
     };
     const afterTentativeMs = this.afterTentativeMs(request, atOnce);
-    const outcome = await this.sender.send(request, hold, { afterTentativeMs, onWrite });
+    const outcome = await this.sender.send(request, access, { afterTentativeMs, onWrite });
     if (isAnswer(outcome)) return outcome;
-    if (outcome.tentative && (await this.holds(request, outcome.tentative, hold))) return outcome.tentative.answer;
+    if (outcome.tentative && (await this.confirms(request, outcome.tentative, access))) return outcome.tentative.answer;
     progress.failure = worse(progress.failure, outcome);
     progress.atOnce &&= outcome.kind !== "ambiguous";
-    if (outcome.kind !== "ambiguous" || progress.secondChances-- <= 0) progress.tries--;
+    if (outcome.kind !== "ambiguous" || progress.freeRetries-- <= 0) progress.tries--;
     return undefined;
   }
 
-  /** Whether to send a request although no fence has cleared its way. The ledger still guards its reply. */
-  private goesAnyway(request: Request<unknown>, way: Exclude<Way, "clear">, { sent, tries }: Progress): boolean {
-    if (way === "unfenced") return request.effect !== "read" || this.settings.retries > 0 || !this.resync.holdsBack(request);
+  /** Whether to send a request although no fence has cleared its way. `LateReplies` still guards its reply. */
+  private sendsUnfenced(request: Request<unknown>, clearance: Exclude<Clearance, "clear">, { sent, tries }: Progress): boolean {
+    if (clearance === "unfenced") return request.effect !== "read" || this.settings.retries > 0 || !this.resync.holdsBack(request);
     // A module that cannot be heard may still hear, so a change goes out at least once.
     return sent === 0 && (request.effect === "set" || (request.effect === "once" && tries === 1));
   }
 
   /** Where a reply that may be a late one is to be expected, the rest of the timeout is not sat out. */
-  private afterTentativeMs(request: Request<unknown>, atOnce: boolean): Patience["afterTentativeMs"] {
+  private afterTentativeMs(request: Request<unknown>, atOnce: boolean): EarlyEnd["afterTentativeMs"] {
     if (!this.health.mayIgnoreFences(request)) return atOnce && request.bareReply ? () => 0 : undefined;
     // One that is about to be believed waits until the unit's own would surely have followed.
     return ({ repeated }) => this.sender.usualMs(request) ?? (repeated ? this.settings.timeoutMs : LEAST_BRIEF_MS);
   }
 
   /** Whether a reply that may be a late one is right all the same. */
-  private async holds<T>(request: Request<T>, { answer, repeated }: Tentative<T>, hold: Hold): Promise<boolean> {
+  private async confirms<T>(request: Request<T>, { answer, repeated }: Tentative<T>, access: LineAccess): Promise<boolean> {
     // A late reply to the very same request is of the right registers, and nothing newer has followed it.
     if (repeated && this.health.mayIgnoreFences(request)) return true;
     const [usual, other] = (answer.kind === "value" && request.readBacks?.()) || [];
     // The module's next write, which may be a pulse's switch-off, waits for this.
-    const readBack = usual && this.wire.ledger.laggardBefore(usual, this.clock.now()) ? other : usual;
+    const readBack = usual && this.wire.lateReplies.slowModuleBefore(usual, this.clock.now()) ? other : usual;
     if (!readBack) return false;
-    return (await this.ask(readBack, hold, true).catch(tolerate("TIMEOUT", "CHECKSUM", "BAD_REPLY", "REJECTED"))) ?? false;
+    return (await this.ask(readBack, access, true).catch(tolerate("TIMEOUT", "CHECKSUM", "BAD_REPLY", "REJECTED"))) ?? false;
   }
 
   /** A read that its module leaves unanswered, while it answers others, costs those others a timeout each time. */
