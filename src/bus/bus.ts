@@ -1,8 +1,9 @@
 import { EventEmitter } from "node:events";
 import type { Clock, Timer } from "../clock";
-import { hasCode, type DconError } from "../errors";
+import { hasCode } from "../errors";
 import type { Station } from "../protocol/address";
 import type { Transport } from "../transport/transport";
+import { Closing } from "./closing";
 import { isFor, type Entry } from "./entry";
 import { closedError, offlineError } from "./failures";
 import { Health, type ModuleHealth, type ModuleState, type ModuleStatistics, type HealthSnapshot } from "./health";
@@ -40,10 +41,6 @@ const LINGER_MS = 2000;
 
 /** How much longer a reply is waited for once its node, or the bus, has stopped, unless its module usually takes longer. */
 export const LAST_WAIT_MS = 400;
-/** From the start of a close: how long modules that do not answer, or a link that is not up, are still tried; and any at all. */
-const CLOSE_MS = { silent: 700, any: 10_000 };
-/** In a close, a module that was not offline is given up only after so many frames without a reply. */
-const CLOSE_SILENCES = 2;
 
 /** One line, one frame at a time. It knows no command. */
 export class Bus extends EventEmitter<BusEvents> {
@@ -60,11 +57,8 @@ export class Bus extends EventEmitter<BusEvents> {
   private readonly queue: Queue;
   private readonly throttle: Throttle;
   private readonly scheduler: Scheduler;
+  private readonly closing: Closing;
   private readonly self: Owner = { closed: false };
-  /** `stopping`: only urgent jobs run. `ending`: and only for modules that answer. */
-  private phase: "open" | "stopping" | "ending" | "closed" = "open";
-  private timeoutsAtStop = new Map<ModuleHealth, number>();
-  private deadline: Timer | undefined;
   private users = 0;
   private linger: Timer | undefined;
 
@@ -89,14 +83,9 @@ export class Bus extends EventEmitter<BusEvents> {
     this.load = new Load(clock, (overloaded) => this.emit("overload", overloaded));
     this.poller = new Poller(clock, (late) => this.load.pollFinished(late));
     this.throttle = new Throttle(this.health, settings.timeoutMs);
-    this.scheduler = new Scheduler(clock, this.queue, this.health, this.throttle, this.load, {
-      isUp: () => this.link.state.kind === "up",
-      isReconnecting: () => this.link.state.kind === "connecting",
-      isClosing: () => this.isClosing,
-      quietUntil: () => this.wire.pacing.lateUntil,
-      cancellation: (entry) => this.cancellation(entry),
-      work: (entry, access) => this.work(entry, access),
-    });
+    this.closing = new Closing(clock, this.health, this.link, () => this.cancelJobs());
+    const line = { link: this.link, pacing: this.wire.pacing, closing: this.closing, load: this.load };
+    this.scheduler = new Scheduler(clock, this.queue, this.health, this.throttle, line, (entry, access) => this.work(entry, access));
   }
 
   get statistics(): BusStatistics {
@@ -108,17 +97,17 @@ export class Bus extends EventEmitter<BusEvents> {
   hold(): () => void {
     this.users++;
     this.linger?.cancel();
-    if (this.phase === "open") this.link.start();
+    if (!this.isClosing) this.link.start();
     let held = true;
     return () => {
-      if (held && --this.users === 0 && this.phase === "open") this.linger = this.clock.after(LINGER_MS, () => void this.link.stop());
+      if (held && --this.users === 0 && !this.isClosing) this.linger = this.clock.after(LINGER_MS, () => void this.link.stop());
       held = false;
     };
   }
 
   run<T>(job: Job<T>): Promise<T> {
     const { state } = this.link;
-    if (this.isOver(job) || state.kind === "idle") return Promise.reject(closedError());
+    if (this.closing.cancels(job) || state.kind === "idle") return Promise.reject(closedError());
     if (state.kind === "down") return Promise.reject(state.error);
     this.throttle.noteDemand(job, this.clock.now());
     const { station, whenOffline, share } = job;
@@ -132,7 +121,7 @@ export class Bus extends EventEmitter<BusEvents> {
   }
 
   get isClosing(): boolean {
-    return this.phase !== "open";
+    return this.closing.phase !== "open";
   }
 
   /** Fails all that `owner` has waiting, and sends nothing more for it. */
@@ -143,17 +132,11 @@ export class Bus extends EventEmitter<BusEvents> {
 
   /** Begins the close. From now on only urgent jobs run, and not for long. */
   stop(): void {
-    if (this.phase !== "open") return;
-    this.phase = "stopping";
+    if (this.isClosing) return;
     this.linger?.cancel();
     this.prober.suspend();
-    this.timeoutsAtStop = new Map(this.health.all.map((module) => [module, module.statistics.timeouts]));
     this.endWaitSoon();
-    this.cancelJobs();
-    this.deadline = this.clock.after(CLOSE_MS.silent, () => {
-      this.enterPhase("ending");
-      this.deadline = this.clock.after(CLOSE_MS.any - CLOSE_MS.silent, () => this.enterPhase("closed"));
-    });
+    this.closing.begin();
   }
 
   /** Settles once the jobs that have started, on `station` or on any, are over. */
@@ -163,8 +146,7 @@ export class Bus extends EventEmitter<BusEvents> {
 
   async close(): Promise<void> {
     this.stop();
-    this.deadline?.cancel();
-    this.enterPhase("closed");
+    this.closing.enter("closed");
     await this.settled();
     await this.wire.drain().catch(() => undefined);
     await this.link.stop();
@@ -176,18 +158,13 @@ export class Bus extends EventEmitter<BusEvents> {
     return result;
   }
 
-  private enterPhase(phase: "ending" | "closed"): void {
-    this.phase = phase;
-    this.cancelJobs();
-  }
-
-  /** Ends the jobs that are over. */
+  /** Ends the jobs whose owner has stopped, or that a close no longer allows. */
   private cancelJobs(): void {
-    this.queue.reject(({ job }) => (this.isOver(job) ? closedError() : undefined));
-    this.scheduler.abort((entry) => this.cancellation(entry));
+    this.queue.reject(({ job }) => (this.closing.cancels(job) ? closedError() : undefined));
+    this.scheduler.abort((entry) => this.scheduler.cancellation(entry));
     const { current } = this.scheduler;
-    if (!current || !this.cancellation(current)) return;
-    if (this.phase === "closed" || (this.phase === "ending" && current.job.lane === "urgent")) this.wire.endWaitWithin(0);
+    if (!current || !this.scheduler.cancellation(current)) return;
+    if (this.closing.isOverdue(current.job)) this.wire.endWaitWithin(0);
     else this.endWaitSoon();
   }
 
@@ -196,27 +173,10 @@ export class Bus extends EventEmitter<BusEvents> {
     this.wire.endWaitWithin(Math.max(LAST_WAIT_MS, (station && this.sender.usualMs({ station })) ?? 0));
   }
 
-  private cancellation({ waiters }: Entry): DconError | undefined {
-    return waiters.every(({ job }) => this.isOver(job)) ? closedError() : undefined;
-  }
-
-  private isOver({ owner, lane, station }: Job<unknown>): boolean {
-    const { phase } = this;
-    if (owner.closed || phase === "closed") return true;
-    if (phase === "open") return false;
-    return lane !== "urgent" || (phase === "ending" && (this.link.state.kind !== "up" || (!!station && this.isGivenUp(station))));
-  }
-
-  private isGivenUp(station: Station): boolean {
-    const module = this.health.find(station);
-    if (!module || module.misses === 0) return false;
-    return this.health.isSilent(station) || module.statistics.timeouts - (this.timeoutsAtStop.get(module) ?? 0) >= CLOSE_SILENCES;
-  }
-
   private linkChanged(state: LinkState): void {
     if (state.kind === "up") {
       this.wire.attach(state.connection);
-      if (this.phase === "open") this.prober.resume();
+      if (!this.isClosing) this.prober.resume();
       this.scheduler.wake();
     } else {
       const error = (state.kind === "down" ? state.error : state.kind === "connecting" && state.after) || closedError();
@@ -225,7 +185,7 @@ export class Bus extends EventEmitter<BusEvents> {
       if (state.kind !== "connecting") {
         this.queue.reject(() => error);
         this.scheduler.abort(() => error);
-      } else if (this.phase === "ending") this.cancelJobs();
+      } else if (this.closing.phase === "ending") this.cancelJobs();
     }
     this.emit("link", state);
   }
@@ -233,7 +193,7 @@ export class Bus extends EventEmitter<BusEvents> {
   private moduleChanged(module: ModuleHealth, previous: ModuleState): void {
     const { station } = module.request;
     const { state } = module.statistics;
-    if (this.phase === "open") this.prober.stateChanged(module);
+    if (!this.isClosing) this.prober.stateChanged(module);
     if (state === "offline") {
       this.queue.reject((waiter) => (waiter.job.whenOffline && isFor(waiter, station) ? offlineError(station) : undefined));
       this.queue.thinOut(station);
@@ -258,11 +218,9 @@ export class Bus extends EventEmitter<BusEvents> {
       probe: (request) => this.retrier.probe(request, access),
       broadcast: async (broadcast) => (access.check(), this.wire.broadcast(broadcast)),
     };
+    const wants = waiters.reduce((all, waiter) => all | (waiter.job.share?.wants ?? 0), 0);
     try {
-      const value = await job.work(
-        turn,
-        waiters.reduce((wants, waiter) => wants | (waiter.job.share?.wants ?? 0), 0),
-      );
+      const value = await job.work(turn, wants);
       // Results are handed out once the next job's frame is on its way, so that the flow's work overlaps with the wire's.
       process.nextTick(() => waiters.forEach((waiter) => waiter.resolve(value)));
     } catch (error) {

@@ -6,7 +6,7 @@ import type { BusSettings } from "./settings";
 /** The line's arithmetic: how long things take, and when the next frame may start. */
 export class Pacing {
   /** The end of the quiet after the latest timeout. */
-  lateUntil = -Infinity;
+  quietUntil = -Infinity;
   private sentUntil = -Infinity;
   private pausedUntil = -Infinity;
   private lastProtocol: Protocol = "dcon";
@@ -49,13 +49,13 @@ export class Pacing {
 
   /** A slow module may yet answer: keep out of its way for half a timeout. */
   timedOut(request: Request<unknown>, now: number): void {
-    this.lateUntil = now + this.timeoutMs(request) / 2;
+    this.quietUntil = now + this.timeoutMs(request) / 2;
   }
 
   /** A search does not wait for late replies: it only reads, and its replies identify themselves. */
   readyAt(protocol: Protocol, lastByteAt: number, search: Request<unknown>["search"]): number {
     const rtu = protocol === "modbus" || this.lastProtocol === "modbus";
     const silenceMs = this.settings.gapMs + (rtu ? rtuSilenceMs(search?.baudRate ?? this.settings.baudRate) : 0);
-    return Math.max(Math.max(lastByteAt, this.sentUntil) + silenceMs, this.pausedUntil, search ? -Infinity : this.lateUntil);
+    return Math.max(Math.max(lastByteAt, this.sentUntil) + silenceMs, this.pausedUntil, search ? -Infinity : this.quietUntil);
   }
 }

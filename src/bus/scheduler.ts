@@ -1,24 +1,23 @@
 import type { Clock, Timer } from "../clock";
 import type { DconError } from "../errors";
 import type { Station } from "../protocol/address";
+import type { Closing } from "./closing";
 import { isFor, type Entry } from "./entry";
+import { closedError } from "./failures";
 import type { Health, Responsiveness } from "./health";
 import type { LineAccess, Job } from "./job";
+import type { Link } from "./link";
 import type { Load } from "./load";
+import type { Pacing } from "./pacing";
 import type { Queue } from "./queue";
 import type { Throttle, SilentEntry } from "./throttle";
 
-/** What the scheduler needs of its bus. */
-export interface SchedulerHost {
-  readonly isUp: () => boolean;
-  readonly isReconnecting: () => boolean;
-  readonly isClosing: () => boolean;
-  /** The end of the quiet after the latest timeout. */
-  readonly quietUntil: () => number;
-  /** Why nothing more may be sent for `entry`, if so. */
-  readonly cancellation: (entry: Entry) => DconError | undefined;
-  /** Does the job, and never rejects. */
-  readonly work: (entry: Entry, access: LineAccess) => Promise<void>;
+/** The state of the line that the scheduler works on. */
+export interface Line {
+  readonly link: Link;
+  readonly pacing: Pacing;
+  readonly closing: Closing;
+  readonly load: Load;
 }
 
 /** A job that has started. */
@@ -66,8 +65,9 @@ export class Scheduler {
     private readonly queue: Queue,
     private readonly health: Health,
     private readonly throttle: Throttle,
-    private readonly load: Load,
-    private readonly host: SchedulerHost,
+    private readonly line: Line,
+    /** Does the job, and never rejects. */
+    private readonly work: (entry: Entry, access: LineAccess) => Promise<void>,
   ) {}
 
   /** The job that has the line. */
@@ -102,19 +102,28 @@ export class Scheduler {
     this.wake();
   }
 
+  /** Why nothing more may be sent for `entry`, if so. */
+  cancellation({ waiters }: Entry): DconError | undefined {
+    return waiters.every(({ job }) => this.line.closing.cancels(job)) ? closedError() : undefined;
+  }
+
+  private get isClosing(): boolean {
+    return this.line.closing.phase !== "open";
+  }
+
   private dispatch(): void {
     this.timer?.cancel();
     this.timer = undefined;
     if (this.holder && !this.cut) return;
     const now = this.clock.now();
-    const choice = this.host.isUp() ? this.choose(now) : undefined;
+    const choice = this.line.link.state.kind === "up" ? this.choose(now) : undefined;
     // What waits for the holder's own module can start only when the holder is done.
     if (this.holder && (choice || (!this.queue.isEmpty && this.isThrottleOpen(now)))) return this.cut?.();
     if (!choice) {
-      this.load.setBusy(false);
+      this.line.load.setBusy(false);
       return this.sleep(now);
     }
-    this.load.setBusy(true);
+    this.line.load.setBusy(true);
     this.heldSince = now;
     if ("entry" in choice) return this.start(choice.entry, choice.clears, choice.throttled);
     const { run } = choice;
@@ -126,7 +135,7 @@ export class Scheduler {
 
   private choose(now: number): Choice | undefined {
     const untroubled = this.heldUpUntil === undefined && this.runs.size === 0 && this.health.silentCount === 0;
-    if (untroubled && now >= this.host.quietUntil()) return this.chooseInTurn(anyEntry);
+    if (untroubled && now >= this.line.pacing.quietUntil) return this.chooseInTurn(anyEntry);
     const answering = (entry: Entry): boolean => this.responsivenessOf(entry) === "answering" && this.isFree(entry);
     const safe = this.queue.heads(answering);
     const ready = this.runs.size === 0 ? [] : [...this.runs].filter(({ paused }) => paused && paused.until <= now);
@@ -145,8 +154,8 @@ export class Scheduler {
     const retry = ready[0] && { run: ready[0], clears: true };
     const choice = this.chooseInTurn(untried) ?? retry ?? this.chooseThrottled(now) ?? this.chooseInTurn(notSilent);
     // Work that comes during the quiet would otherwise wait for the next frame as well. A scan's frames keep no quiet.
-    const keepsQuiet = choice !== undefined && entryOf(choice).job.station !== undefined && !this.host.isClosing();
-    return keepsQuiet && now < this.host.quietUntil() ? undefined : choice;
+    const keepsQuiet = choice !== undefined && entryOf(choice).job.station !== undefined && !this.isClosing;
+    return keepsQuiet && now < this.line.pacing.quietUntil ? undefined : choice;
   }
 
   private chooseInTurn(mayStart: (entry: Entry) => boolean): Choice | undefined {
@@ -170,7 +179,7 @@ export class Scheduler {
   }
 
   private isThrottleOpen(now: number, leavesDoubt = false): boolean {
-    return this.health.silentCount > 0 && (this.throttle.opensAt(now, leavesDoubt) <= now || this.host.isClosing());
+    return this.health.silentCount > 0 && (this.throttle.opensAt(now, leavesDoubt) <= now || this.isClosing);
   }
 
   /** A scan's frames are likely to go unanswered too. */
@@ -194,9 +203,9 @@ export class Scheduler {
   }
 
   private sleep(now: number): void {
-    if (!this.host.isUp() || (this.runs.size === 0 && this.queue.isEmpty)) return;
+    if (this.line.link.state.kind !== "up" || (this.runs.size === 0 && this.queue.isEmpty)) return;
     const times = [
-      this.host.quietUntil(),
+      this.line.pacing.quietUntil,
       this.throttle.opensAt(now, false),
       this.throttle.opensAt(now, true),
       ...[...this.runs].map(({ paused }) => paused?.until ?? now),
@@ -212,7 +221,7 @@ export class Scheduler {
     if (throttled && station) this.throttle.noteServed(entry, station, this.clock.now());
     this.runs.add(run);
     this.holder = run;
-    run.done = this.host.work(entry, this.accessFor(run)).then(() => {
+    run.done = this.work(entry, this.accessFor(run)).then(() => {
       this.runs.delete(run);
       this.release(run);
       if (lane === "background" && !throttled) this.queue.ranInBackground(run.heldMs);
@@ -227,9 +236,8 @@ export class Scheduler {
   }
 
   private accessFor(run: Run): LineAccess {
-    const { host } = this;
     const check = (): void => {
-      run.error ??= host.cancellation(run.entry);
+      run.error ??= this.cancellation(run.entry);
       if (run.error) throw run.error;
     };
     const pause = (until: number, risky: boolean): Promise<void> =>
@@ -250,20 +258,20 @@ export class Scheduler {
       },
       offerLine: (cut) => {
         this.cut = cut;
-        if (run.error || (host.isClosing() && this.responsivenessOf(run.entry) === "silent")) cut();
+        if (run.error || (this.isClosing && this.responsivenessOf(run.entry) === "silent")) cut();
         else this.dispatch();
       },
       ended: (unanswered, throttled) => {
         this.cut = undefined;
-        if (this.holder === run) this.load.setBusy(true);
+        if (this.holder === run) this.line.load.setBusy(true);
         if (!unanswered) return;
         run.cleared = false;
         run.missed = true;
-        this.heldUpUntil = Math.max(this.clock.now(), host.quietUntil());
+        this.heldUpUntil = Math.max(this.clock.now(), this.line.pacing.quietUntil);
         if (throttled) this.throttle.spend("frames", throttled.from, throttled.to);
       },
-      isClosing: host.isClosing,
-      isReconnecting: host.isReconnecting,
+      isClosing: () => this.isClosing,
+      isReconnecting: () => this.line.link.state.kind === "connecting",
     };
   }
 }
