@@ -1,5 +1,6 @@
 import type { Clock, Timer } from "../clock";
 import type { DconError } from "../errors";
+import { beginsReply, isDamagedReply } from "../protocol/reply-shape";
 import type { Answer, Mismatch, Request } from "../protocol/request";
 import type { Text } from "../text";
 import type { Receiver } from "./receiver";
@@ -38,11 +39,6 @@ export interface EarlyEnd {
 
 /** Longer than the gaps that USB adapters and gateways put inside a frame. */
 export const FRAGMENT_GAP_MS = 40;
-
-function beginsReply(bytes: Buffer, { head, station }: Request<unknown>): boolean {
-  if (head) return bytes[0] === station.address && (bytes.length < 2 || (bytes.readUInt8(1) & 0x7f) === head[1]);
-  return bytes.length > 0 && "!>?".includes(String.fromCharCode(bytes.readUInt8(0)));
-}
 
 /** The wait for one reply. Whatever else arrives meanwhile is set aside, and kept only as the likely cause of a failure. */
 export class Exchange<T> {
@@ -106,12 +102,11 @@ export class Exchange<T> {
     if (afterTentativeMs && this.clock.now() <= this.latestAt) this.endIn(afterTentativeMs(tentative));
   }
 
-  /** Bytes that make no frame. If they have the reply's length they are a reply that was hit on its way. */
+  /** Bytes that make no frame. */
   noise(bytes: Buffer): void {
-    const { head, replyBytes } = this.request;
-    const hit = head !== undefined && bytes.length === replyBytes && (bytes[0] === head[0] || bytes[1] === head[1]);
+    const kind = isDamagedReply(bytes, this.request) ? "bad-checksum" : beginsReply(bytes, this.request) ? "misshapen" : "noise";
     this.tentative = undefined;
-    this.failure = worse(this.failure, { kind: hit ? "bad-checksum" : beginsReply(bytes, this.request) ? "misshapen" : "noise" });
+    this.failure = worse(this.failure, { kind });
   }
 
   private endWithin(delayMs: number): void {

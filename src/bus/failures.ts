@@ -1,6 +1,6 @@
 import { DconError } from "../errors";
 import { showStation, type Station } from "../protocol/address";
-import type { Request } from "../protocol/request";
+import { UnsureRefusal, type Request } from "../protocol/request";
 import { t, type Text } from "../text";
 import type { Failure } from "./exchange";
 import type { BusSettings } from "./settings";
@@ -71,6 +71,11 @@ export function discardedError({ station, what }: Request<unknown>): DconError {
   return new DconError("TIMEOUT", t`${cause}, so its reply to this one was discarded: it could be the late one. Check start and count`);
 }
 
+export function refusalError({ effect }: Request<unknown>, refusal: DconError, timesSent: number): DconError {
+  const mayBeDone = effect !== "read" && timesSent > 1 && !(refusal instanceof UnsureRefusal);
+  return mayBeDone ? new UnsureRefusal(refusal, t`an earlier try went unanswered`) : refusal;
+}
+
 export function ignoredError({ station, what }: Request<unknown>, count: number, leftMs: number): DconError {
   const module = showStation(station);
   const hint = station.protocol === "dcon" ? t`Check that the model has this command` : t`Check start, count and numbering`;
@@ -90,6 +95,17 @@ export function unsentError(station: Station, why: Text): DconError {
     "EXPIRED",
     t`${showStation(station)} does not answer, and this was not sent to it: ${why}. Check its power and wiring`,
   );
+}
+
+export function expiredError(waitMs: number): DconError {
+  return new DconError(
+    "EXPIRED",
+    t`The request waited over ${waitMs} ms for the line and was not sent. Send fewer messages, or raise maxWait`,
+  );
+}
+
+export function queueFullError(count: number): DconError {
+  return new DconError("QUEUE_FULL", t`${count} requests already wait for the line. Send fewer messages, or raise the baud rate`);
 }
 
 export function closedError(): DconError {

@@ -1,4 +1,5 @@
 import { stationKey } from "../protocol/address";
+import { looksLike } from "../protocol/reply-shape";
 import { isAnswer, type Frame, type Request } from "../protocol/request";
 
 interface Entry {
@@ -36,13 +37,6 @@ export interface LateMatch {
 const MOST_ENTRIES = 600;
 
 const sameModule = (a: Request<unknown>, b: Request<unknown>): boolean => stationKey(a.station) === stationKey(b.station);
-
-/** Whether the usual reply to `older` could pass for that to `request`. It decides only what waits; `match` judges real frames. */
-function looksLike(older: Request<unknown>, request: Request<unknown>): boolean {
-  if (older.signature !== request.signature || (request.constant && older.bytes.equals(request.bytes))) return false;
-  const unlike = (a: Request<unknown>, b: Request<unknown>): boolean => a.bareReply === "always" && b.bareReply === undefined;
-  return !unlike(older, request) && !unlike(request, older);
-}
 
 const isOfSlowModule = (entry: Entry, request: Request<unknown>, now: number): boolean =>
   entry.slowUntil > now && !sameModule(entry.request, request);
@@ -131,9 +125,8 @@ export class LateReplies {
       const index = this.entries.findIndex((entry) => entry.request.signature === fence.signature);
       return index < 0 || index > lookalike ? Infinity : index;
     };
-    const fence = request
-      .fences()
-      .reduce<Request<unknown> | undefined>((best, each) => (best && reach(best) >= reach(each) ? best : each), undefined);
+    const [first, ...others] = request.fences();
+    const fence = first && others.reduce((best, each) => (reach(best) >= reach(each) ? best : each), first);
     return fence && { ...fence, isFence: true };
   }
 

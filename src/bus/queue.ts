@@ -1,10 +1,10 @@
 import type { Clock, Timer } from "../clock";
-import { DconError } from "../errors";
+import type { DconError } from "../errors";
 import type { Station } from "../protocol/address";
 import { t } from "../text";
 import { admit, areApart, hasOff, hasOn } from "./backlog";
 import { isFor, keyOf, type Entry, type Waiter } from "./entry";
-import { unsentError } from "./failures";
+import { expiredError, queueFullError, unsentError } from "./failures";
 import type { Health } from "./health";
 import type { Job, Lane } from "./job";
 import { firstWrite, followsWriteToItsModule } from "./write-order";
@@ -43,11 +43,7 @@ export class Queue {
   }
 
   add<T>(job: Job<T>): Promise<T> {
-    if (isLimited(job.lane) && this.size >= MOST_WAITING && !this.makeRoom()) {
-      return Promise.reject(
-        new DconError("QUEUE_FULL", t`${MOST_WAITING} requests already wait for the line. Send fewer messages, or raise the baud rate`),
-      );
-    }
+    if (isLimited(job.lane) && this.size >= MOST_WAITING && !this.makeRoom()) return Promise.reject(queueFullError(MOST_WAITING));
     return new Promise((resolve, reject) => {
       const expires = job.lane === "write" || job.lane === "read";
       const expiresAt = expires ? this.clock.now() + this.maxWaitMs : Infinity;
@@ -145,11 +141,8 @@ export class Queue {
     if (this.health.silentCount === 0) return false;
     const oldest = [...this.lanes.write, ...this.lanes.read].find(({ job }) => job.station && this.health.isSilent(job.station));
     const station = oldest?.job.station;
-    if (station)
-      this.drop(
-        (_, entry) => entry === oldest,
-        () => unsentError(station, t`too many requests were waiting`),
-      );
+    const isOldest = (_: Waiter, entry: Entry): boolean => entry === oldest;
+    if (station) this.drop(isOldest, () => unsentError(station, t`too many requests were waiting`));
     return station !== undefined;
   }
 
@@ -197,16 +190,11 @@ export class Queue {
 
   private expire(): void {
     const now = this.clock.now();
-    this.drop(
-      ({ expiresAt }) => expiresAt <= now,
-      ({ station }) =>
-        station && this.health.isSilent(station)
-          ? unsentError(station, t`it waited over ${this.maxWaitMs} ms for the small share of the line that silent modules get`)
-          : new DconError(
-              "EXPIRED",
-              t`The request waited over ${this.maxWaitMs} ms for the line and was not sent. Send fewer messages, or raise maxWait`,
-            ),
-    );
+    const errorFor = ({ station }: Job<unknown>): DconError =>
+      station && this.health.isSilent(station)
+        ? unsentError(station, t`it waited over ${this.maxWaitMs} ms for the small share of the line that silent modules get`)
+        : expiredError(this.maxWaitMs);
+    this.drop(({ expiresAt }) => expiresAt <= now, errorFor);
     const entries = Object.values(this.lanes).flat();
     this.expireAt(entries.reduce((next, { waiters }) => Math.min(next, ...waiters.map(({ expiresAt }) => expiresAt)), Infinity));
   }

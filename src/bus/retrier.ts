@@ -1,9 +1,8 @@
 import type { Clock } from "../clock";
-import { hasCode, tolerate } from "../errors";
-import { isAnswer, UnsureRefusal, type Answer, type Request } from "../protocol/request";
-import { t } from "../text";
+import { hasCode, tolerate, type DconError } from "../errors";
+import { isAnswer, type Answer, type Request } from "../protocol/request";
 import { worse, type EarlyEnd, type Failure, type Tentative } from "./exchange";
-import { discardedError, failureError, heldBackError, ignoredError } from "./failures";
+import { discardedError, failureError, heldBackError, ignoredError, refusalError } from "./failures";
 import type { Health } from "./health";
 import type { LineAccess } from "./job";
 import type { Clearance, Resync } from "./resync";
@@ -34,6 +33,10 @@ const UNFENCED_FREE_RETRIES = 8;
 const LONGEST_PAUSE = 16;
 const SILENCE: Failure = { kind: "silence" };
 
+function countTry(progress: Progress, { kind }: Failure): undefined {
+  if (kind !== "ambiguous" || progress.freeRetries-- <= 0) progress.tries--;
+}
+
 /** Gets a request answered, repeating what is safe to repeat. */
 export class Retrier {
   constructor(
@@ -56,20 +59,15 @@ export class Retrier {
       try {
         answer = await this.tryOnce(request, access, progress);
       } catch (error) {
-        if (progress.sent > sentBefore) progress.tries--;
-        else if (progress.freeRetries-- < 0) throw error;
-        if (!hasCode(error, "NOT_CONNECTED") || !access.isReconnecting() || !this.mayGoOn(request, progress)) throw error;
+        const reconnecting = hasCode(error, "NOT_CONNECTED") && access.isReconnecting();
+        if (!reconnecting || !this.retriesAfterReconnect(request, progress, progress.sent > sentBefore)) throw error;
         await access.pause(0, false);
       }
       if (answer?.kind === "value") return answer.value;
-      if (!answer) continue;
-      const mayBeDone = request.effect !== "read" && progress.sent > 1 && !(answer.error instanceof UnsureRefusal);
-      throw mayBeDone ? new UnsureRefusal(answer.error, t`an earlier try went unanswered`) : answer.error;
+      if (answer) throw refusalError(request, answer.error, progress.sent);
     } while (this.mayGoOn(request, progress));
     if (!request.search) this.health.review(request.station);
-    if (progress.lookalike && progress.failure.kind === "ambiguous") throw discardedError(progress.lookalike);
-    if (progress.sent > 0) throw failureError(request, worse(progress.failure, { kind: progress.fenceFailure.kind }), this.settings);
-    throw heldBackError(request, progress.fenceFailure, this.wire.lateReplies.otherLookalike(request)?.request, this.settings);
+    throw this.unansweredError(request, progress);
   }
 
   /** One read that shows whether the module behind `request` is there. */
@@ -94,23 +92,37 @@ export class Retrier {
   }
 
   private mayGoOn(request: Request<unknown>, { tries, sent }: Progress): boolean {
-    return tries > 0 && !(sent > 0 && (request.effect === "once" || this.health.ignores(request)));
+    return tries > 0 && (sent === 0 || (request.effect !== "once" && !this.health.ignores(request)));
   }
 
+  /** A frame that was on its way when the connection went counts as a try. */
+  private retriesAfterReconnect(request: Request<unknown>, progress: Progress, wasSent: boolean): boolean {
+    if (wasSent) progress.tries--;
+    return (wasSent || progress.freeRetries-- >= 0) && this.mayGoOn(request, progress);
+  }
+
+  private unansweredError(request: Request<unknown>, { lookalike, failure, fenceFailure, sent }: Progress): DconError {
+    if (lookalike && failure.kind === "ambiguous") return discardedError(lookalike);
+    if (sent > 0) return failureError(request, worse(failure, { kind: fenceFailure.kind }), this.settings);
+    return heldBackError(request, fenceFailure, this.wire.lateReplies.otherLookalike(request)?.request, this.settings);
+  }
+
+  /** Gives way, resyncs if need be, and sends. With no answer, `progress` has what went wrong. */
   private async tryOnce<T>(request: Request<T>, access: LineAccess, progress: Progress): Promise<Answer<T> | undefined> {
     const { atOnce } = progress;
-    const risky = this.sender.isRisky(request);
-    const turn = access.giveWay(risky);
-    if (turn) await turn;
-    const blind = atOnce && request.effect === "set" && this.expectsSilence(request, access);
-    const clearance = blind || this.resync.isClear(request) ? "clear" : await this.resync.clear(request, access, atOnce);
-    if (clearance !== "clear" && !this.sendsUnfenced(request, clearance, progress)) {
-      if (clearance !== "unfenced") progress.fenceFailure = worse(progress.fenceFailure, clearance);
-      if (clearance === "unfenced" || clearance.kind !== "ambiguous" || progress.freeRetries-- <= 0) progress.tries--;
-      return undefined;
+    const othersFirst = access.giveWay(this.sender.isRisky(request));
+    if (othersFirst) await othersFirst;
+    const skipsResync = atOnce && request.effect === "set" && this.expectsSilence(request, access);
+    const clearance = skipsResync || this.resync.isClear(request) ? "clear" : await this.resync.clear(request, access, atOnce);
+    if (clearance !== "clear") {
+      if (!this.sendsUnfenced(request, clearance, progress)) {
+        const failure = clearance === "unfenced" ? SILENCE : clearance;
+        progress.fenceFailure = worse(progress.fenceFailure, failure);
+        return countTry(progress, failure);
+      }
+      if (clearance === "unfenced") progress.lookalike ??= this.wire.lateReplies.otherLookalike(request)?.request;
+      await access.giveWay(true);
     }
-    if (clearance === "unfenced") progress.lookalike ??= this.wire.lateReplies.otherLookalike(request)?.request;
-    if (clearance !== "clear") await access.giveWay(true);
     const onWrite = (): void => {
       progress.sent++;
       access.noteSent();
@@ -121,8 +133,7 @@ export class Retrier {
     if (outcome.tentative && (await this.confirms(request, outcome.tentative, access))) return outcome.tentative.answer;
     progress.failure = worse(progress.failure, outcome);
     progress.atOnce &&= outcome.kind !== "ambiguous";
-    if (outcome.kind !== "ambiguous" || progress.freeRetries-- <= 0) progress.tries--;
-    return undefined;
+    return countTry(progress, outcome);
   }
 
   /** Whether to send a request although no fence has cleared its way. `LateReplies` still guards its reply. */

@@ -9,7 +9,7 @@ import type { LineAccess, Job } from "./job";
 import type { Link } from "./link";
 import type { Load } from "./load";
 import type { Pacing } from "./pacing";
-import type { Queue } from "./queue";
+import type { Heads, Queue } from "./queue";
 import type { Throttle, SilentEntry } from "./throttle";
 
 /** The state of the line that the scheduler works on. */
@@ -37,12 +37,10 @@ interface Run {
   done?: Promise<void>;
 }
 
-/** With `clears`, nothing has to go before its next risky frame. */
-type Choice =
-  { readonly run: Run; readonly clears: boolean } | { readonly entry: Entry; readonly clears: boolean; readonly throttled?: true };
+/** A job to start, or with `run` one to resume. With `clears`, nothing has to go before its next risky frame. */
+type Choice = { readonly entry: Entry; readonly clears: boolean; readonly run?: Run; readonly throttled?: true };
 
 const anyEntry = (): boolean => true;
-const entryOf = (choice: Choice): Entry => ("run" in choice ? choice.run.entry : choice.entry);
 const readsOnly = ({ lane }: Job<unknown>): boolean => lane !== "write" && lane !== "urgent";
 
 /**
@@ -125,8 +123,8 @@ export class Scheduler {
     }
     this.line.load.setBusy(true);
     this.heldSince = now;
-    if ("entry" in choice) return this.start(choice.entry, choice.clears, choice.throttled);
     const { run } = choice;
+    if (!run) return this.start(choice);
     this.holder = run;
     run.cleared = choice.clears;
     run.paused?.resume();
@@ -134,28 +132,37 @@ export class Scheduler {
   }
 
   private choose(now: number): Choice | undefined {
+    const inQuiet = now < this.line.pacing.quietUntil;
     const untroubled = this.heldUpUntil === undefined && this.runs.size === 0 && this.health.silentCount === 0;
-    if (untroubled && now >= this.line.pacing.quietUntil) return this.chooseInTurn(anyEntry);
-    const answering = (entry: Entry): boolean => this.responsivenessOf(entry) === "answering" && this.isFree(entry);
-    const safe = this.queue.heads(answering);
-    const ready = this.runs.size === 0 ? [] : [...this.runs].filter(({ paused }) => paused && paused.until <= now);
-    const safeRun = ready.find(({ paused }) => !paused?.risky);
-    if (safe.urgent) return { entry: safe.urgent, clears: false };
-    if (safeRun) return { run: safeRun, clears: false };
-    const { heldUpUntil } = this;
-    if (heldUpUntil !== undefined && Object.values(safe).some((entry) => entry && entry.addedAt <= heldUpUntil)) {
-      const entry = this.queue.choose(safe);
-      return entry && { entry, clears: false };
-    }
-    if (this.runs.size === 0 && now > (heldUpUntil ?? Infinity)) this.heldUpUntil = undefined;
-    const notSilent = (entry: Entry): boolean => this.responsivenessOf(entry) !== "silent" && this.isFree(entry);
-    // A module that has had no frame yet is likelier to answer than one that has missed its last.
-    const untried = (entry: Entry): boolean => !!entry.job.station && !this.health.find(entry.job.station) && this.isFree(entry);
-    const retry = ready[0] && { run: ready[0], clears: true };
-    const choice = this.chooseInTurn(untried) ?? retry ?? this.chooseThrottled(now) ?? this.chooseInTurn(notSilent);
+    if (untroubled && !inQuiet) return this.chooseInTurn(anyEntry);
+    const resumable = this.runs.size === 0 ? [] : [...this.runs].filter(({ paused }) => paused && paused.until <= now);
+    const safe = this.chooseSafe(resumable);
+    if (safe) return safe;
+    if (this.runs.size === 0 && now > (this.heldUpUntil ?? Infinity)) this.heldUpUntil = undefined;
+    const choice = this.chooseAny(resumable[0], now);
     // Work that comes during the quiet would otherwise wait for the next frame as well. A scan's frames keep no quiet.
-    const keepsQuiet = choice !== undefined && entryOf(choice).job.station !== undefined && !this.isClosing;
-    return keepsQuiet && now < this.line.pacing.quietUntil ? undefined : choice;
+    const keepsQuiet = choice?.entry.job.station !== undefined && !this.isClosing;
+    return inQuiet && keepsQuiet ? undefined : choice;
+  }
+
+  /** What goes before any risky frame: urgent work for answering modules, a job whose pause is over, and work that was held up. */
+  private chooseSafe(resumable: readonly Run[]): Choice | undefined {
+    const heads = this.queue.heads((entry) => this.responsivenessOf(entry) === "answering" && this.isFree(entry));
+    if (heads.urgent) return { entry: heads.urgent, clears: false };
+    const run = resumable.find(({ paused }) => !paused?.risky);
+    if (run) return { entry: run.entry, run, clears: false };
+    const { heldUpUntil } = this;
+    const wasHeldUp = heldUpUntil !== undefined && Object.values(heads).some((head) => head && head.addedAt <= heldUpUntil);
+    const entry = wasHeldUp ? this.queue.choose(heads) : undefined;
+    return entry && { entry, clears: false };
+  }
+
+  /** A module that has had no frame yet is likelier to answer than one that has missed its last, so it goes before a `retry`. */
+  private chooseAny(retry: Run | undefined, now: number): Choice | undefined {
+    const untried = (entry: Entry): boolean => !!entry.job.station && !this.health.find(entry.job.station) && this.isFree(entry);
+    const notSilent = (entry: Entry): boolean => this.responsivenessOf(entry) !== "silent" && this.isFree(entry);
+    const resumed = retry && { entry: retry.entry, run: retry, clears: true };
+    return this.chooseInTurn(untried) ?? resumed ?? this.chooseThrottled(now) ?? this.chooseInTurn(notSilent);
   }
 
   private chooseInTurn(mayStart: (entry: Entry) => boolean): Choice | undefined {
@@ -168,13 +175,10 @@ export class Scheduler {
     // An anonymous frame would give a job that is waiting out a late reply another one to wait for.
     const doubtAllowed = this.isThrottleOpen(now, true) && ![...this.runs].some(({ paused }) => paused && paused.until > now);
     const mayStart = (entry: Entry): boolean => (doubtAllowed || entry.job.oneRead === true) && this.isFree(entry);
-    const heads = this.health.silentStations.flatMap((station) =>
-      Object.values(this.queue.heads((entry) => isFor(entry, station) && mayStart(entry))),
-    );
-    const entry = this.throttle.choose(
-      heads.filter((each): each is SilentEntry => each !== undefined),
-      now,
-    );
+    const headsFor = (station: Station): Heads => this.queue.heads((entry) => isFor(entry, station) && mayStart(entry));
+    const heads = this.health.silentStations.flatMap((station) => Object.values(headsFor(station)));
+    const candidates = heads.filter((each): each is SilentEntry => each !== undefined);
+    const entry = this.throttle.choose(candidates, now);
     return entry && { entry, clears: true, throttled: true };
   }
 
@@ -204,19 +208,15 @@ export class Scheduler {
 
   private sleep(now: number): void {
     if (this.line.link.state.kind !== "up" || (this.runs.size === 0 && this.queue.isEmpty)) return;
-    const times = [
-      this.line.pacing.quietUntil,
-      this.throttle.opensAt(now, false),
-      this.throttle.opensAt(now, true),
-      ...[...this.runs].map(({ paused }) => paused?.until ?? now),
-    ];
+    const pauseEnds = [...this.runs].map(({ paused }) => paused?.until ?? now);
+    const times = [this.line.pacing.quietUntil, this.throttle.opensAt(now, false), this.throttle.opensAt(now, true), ...pauseEnds];
     const nextAt = Math.min(...times.filter((time) => time > now));
     if (nextAt < Infinity) this.timer = this.clock.after(nextAt - now, () => this.dispatch());
   }
 
-  private start(entry: Entry, cleared: boolean, throttled = false): void {
+  private start({ entry, clears, throttled }: Choice): void {
     const { station, lane } = entry.job;
-    const run: Run = { entry, cleared, missed: false, begun: false, heldMs: 0 };
+    const run: Run = { entry, cleared: clears, missed: false, begun: false, heldMs: 0 };
     this.queue.take(entry, !throttled);
     if (throttled && station) this.throttle.noteServed(entry, station, this.clock.now());
     this.runs.add(run);

@@ -1,7 +1,7 @@
 import type { Clock, Timer } from "../clock";
 import { DconError, textOf } from "../errors";
 import type { Protocol } from "../protocol/address";
-import { isAnswer, type Answer, type Broadcast, type Frame, type Request } from "../protocol/request";
+import { describeAnswer, isAnswer, type Answer, type Broadcast, type Frame, type Mismatch, type Request } from "../protocol/request";
 import { t, type Text } from "../text";
 import type { Connection } from "../transport/transport";
 import { Exchange, FRAGMENT_GAP_MS, type Outcome, type EarlyEnd } from "./exchange";
@@ -24,11 +24,6 @@ const LONGEST_DEFERRAL_MS = 100;
 /** For this many timeouts after its own, a module is taken to be possibly slow rather than silent. */
 const SLOW_TIMEOUTS = 2;
 const NO_BYTES = Buffer.alloc(0);
-
-function describe<T>(request: Request<T>, answer: Answer<T>): Text {
-  if (answer.kind === "refusal") return answer.error.text;
-  return request.describe?.(answer.value) ?? t`done: ${request.what}`;
-}
 
 /** Puts one frame on the line at the right moment, and decides which frame, if any, is its reply. */
 export class Wire {
@@ -187,25 +182,35 @@ export class Wire {
     this.traffic.add(now, "silence", NO_BYTES, () => t`no usable reply to: ${request.what}`, request.station.protocol, request.station);
   }
 
+  /** A frame is a known report, the current request's answer, a late reply or a stray, in that order. */
   private route(frame: Frame): void {
     if (frame.protocol === "dcon" && this.unsolicited?.recognises(frame.text)) return this.passOnUnsolicited(frame);
     const exchange = this.current;
-    const verdict = exchange?.request.judge(frame);
-    if (exchange && verdict && isAnswer(verdict)) return this.takeAnswer(frame, exchange, verdict);
+    if (!exchange) return this.takeLateReply(frame) ? undefined : this.takeStray(frame);
+    const verdict = exchange.request.judge(frame);
+    if (isAnswer(verdict)) this.takeAnswer(frame, exchange, verdict);
+    else if (!this.takeLateReply(frame)) this.takeMismatch(frame, exchange, verdict);
+  }
+
+  private takeLateReply(frame: Frame): boolean {
     const late = this.lateReplies.match(frame, this.receiver.lastByteAt);
-    if (late) {
-      if (late.sole) this.onLateReply?.(late.request);
-      return this.discard(frame, t`may be a late reply to: ${late.request.what}`);
-    }
-    if (exchange && verdict && !isAnswer(verdict)) {
-      // A Modbus reply's head names its unit, function and length. A DCON line's shape says too little.
-      exchange.replyWasDamaged ||=
-        verdict.kind === "damaged" && frame.protocol === "modbus" && !this.lateReplies.hasLookalike(exchange.request);
-      exchange.setAside(verdict);
-    }
-    if (verdict?.kind === "damaged" || verdict?.kind === "bad-checksum") return this.discard(frame, t`failed its checksum`);
+    if (late?.sole) this.onLateReply?.(late.request);
+    if (late) this.discard(frame, t`may be a late reply to: ${late.request.what}`);
+    return late !== undefined;
+  }
+
+  private takeMismatch(frame: Frame, exchange: Exchange<unknown>, mismatch: Mismatch): void {
+    // A Modbus reply's head names its unit, function and length. A DCON line's shape says too little.
+    const hasReplyHead = mismatch.kind === "damaged" && frame.protocol === "modbus";
+    exchange.replyWasDamaged ||= hasReplyHead && !this.lateReplies.hasLookalike(exchange.request);
+    exchange.setAside(mismatch);
+    if (mismatch.kind === "damaged" || mismatch.kind === "bad-checksum") this.discard(frame, t`failed its checksum`);
+    else this.takeStray(frame);
+  }
+
+  private takeStray(frame: Frame): void {
     if (frame.protocol === "modbus") return this.discard(frame, t`not the reply that was expected`);
-    if (!exchange) this.lateReplies.doubt();
+    if (!this.current) this.lateReplies.doubt();
     this.passOnUnsolicited(frame);
   }
 
@@ -224,18 +229,13 @@ export class Wire {
     else this.receiver.caughtUp();
     this.lateReplies.settle(request, !late, now);
     this.pacing.answered();
-    this.traffic.add(now, "reply", frame.bytes, () => describe(request, answer), frame.protocol, request.station);
+    this.traffic.add(now, "reply", frame.bytes, () => describeAnswer(request, answer), frame.protocol, request.station);
     exchange.finish(answer);
   }
 
   private passOnUnsolicited(frame: Frame & { protocol: "dcon" }): void {
-    this.traffic.add(
-      this.receiver.lastByteAt,
-      "unasked",
-      frame.bytes,
-      () => t`answers no request: a report, another master, or a wrong reply`,
-      "dcon",
-    );
+    const meaning = (): Text => t`answers no request: a report, another master, or a wrong reply`;
+    this.traffic.add(this.receiver.lastByteAt, "unasked", frame.bytes, meaning, "dcon");
     this.unsolicited?.hear(frame.text);
   }
 

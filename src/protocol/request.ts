@@ -73,6 +73,11 @@ export interface Request<T> {
   readonly search?: { readonly timeoutMs?: number; readonly baudRate?: number };
 }
 
+export function describeAnswer<T>(request: Request<T>, answer: Answer<T>): Text {
+  if (answer.kind === "refusal") return answer.error.text;
+  return request.describe?.(answer.value) ?? t`done: ${request.what}`;
+}
+
 /** A frame that every module hears and none answers. */
 export interface Broadcast {
   readonly protocol: Station["protocol"];
