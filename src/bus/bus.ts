@@ -4,10 +4,9 @@ import { hasCode } from "../errors";
 import type { Station } from "../protocol/address";
 import type { Transport } from "../transport/transport";
 import { Closing } from "./closing";
-import { isFor, type Entry } from "./entry";
 import { closedError, offlineError } from "./failures";
-import { Health, type ModuleHealth, type ModuleState, type ModuleStatistics, type HealthSnapshot } from "./health";
-import type { LineAccess, Job, Owner, Turn } from "./job";
+import { Health, type HealthSnapshot, type ModuleHealth, type ModuleState, type ModuleStatistics } from "./health";
+import { isFor, type Entry, type Job, type LineAccess, type Owner, type Turn } from "./job";
 import type { LateReplies } from "./late-replies";
 import { Link, type LinkState } from "./link";
 import { Load } from "./load";
@@ -71,8 +70,9 @@ export class Bus extends EventEmitter<BusEvents> {
   ) {
     super();
     this.setMaxListeners(0);
-    this.wire = new Wire(settings, clock, lateReplies);
-    this.link = new Link(transport, clock, { data: (chunk) => this.wire.receive(chunk), changed: (state) => this.linkChanged(state) });
+    this.wire = new Wire(settings, clock, lateReplies, (request) => this.health.recordLate(request));
+    const { receiver, pacing } = this.wire;
+    this.link = new Link(transport, clock, { data: (chunk) => receiver.push(chunk), changed: (state) => this.linkChanged(state) });
     this.health = new Health((module, previous) => this.moduleChanged(module, previous), inherited);
     this.queue = new Queue(clock, settings.maxWaitMs, this.health);
     this.sender = new Sender(settings, clock, this.wire, this.health);
@@ -84,7 +84,7 @@ export class Bus extends EventEmitter<BusEvents> {
     this.poller = new Poller(clock, (late) => this.load.pollFinished(late));
     this.throttle = new Throttle(this.health, settings.timeoutMs);
     this.closing = new Closing(clock, this.health, this.link, () => this.cancelJobs());
-    const line = { link: this.link, pacing: this.wire.pacing, closing: this.closing, load: this.load };
+    const line = { link: this.link, pacing, closing: this.closing, load: this.load };
     this.scheduler = new Scheduler(clock, this.queue, this.health, this.throttle, line, (entry, access) => this.work(entry, access));
   }
 
@@ -136,7 +136,7 @@ export class Bus extends EventEmitter<BusEvents> {
     this.linger?.cancel();
     this.prober.suspend();
     this.endWaitSoon();
-    this.closing.begin();
+    this.closing.enter("stopping");
   }
 
   /** Settles once the jobs that have started, on `station` or on any, are over. */

@@ -23,28 +23,24 @@ export class Closing {
     private readonly phaseChanged: () => void,
   ) {}
 
-  begin(): void {
-    this.timeoutsAtStart = new Map(this.health.all.map((module) => [module, module.statistics.timeouts]));
-    this.enter("stopping");
-  }
-
   enter(phase: "stopping" | "ending" | "closed"): void {
     this.deadline?.cancel();
     this.phase = phase;
+    if (phase === "stopping") this.timeoutsAtStart = new Map(this.health.all.map((module) => [module, module.statistics.timeouts]));
     this.phaseChanged();
     if (phase === "stopping") this.deadline = this.clock.after(LIMIT_MS.silent, () => this.enter("ending"));
     if (phase === "ending") this.deadline = this.clock.after(LIMIT_MS.any - LIMIT_MS.silent, () => this.enter("closed"));
   }
 
   /** Whether nothing more may be sent for the job, because its owner or the bus has stopped. */
-  cancels({ owner, lane, station }: Job<unknown>): boolean {
+  cancels({ owner, lane, station }: Job): boolean {
     if (owner.closed || this.phase === "closed") return true;
     if (this.phase === "open") return false;
     return lane !== "urgent" || (this.phase === "ending" && this.isOutOfReach(station));
   }
 
   /** Whether a cancelled job's time is up, so that not even the reply on its way is waited for. */
-  isOverdue({ lane }: Job<unknown>): boolean {
+  isOverdue({ lane }: Job): boolean {
     return this.phase === "closed" || (this.phase === "ending" && lane === "urgent");
   }
 

@@ -14,7 +14,7 @@ function silenceHint({ protocol }: Station, settings: BusSettings): Text {
     : t`Check its power, the A/B wiring, the unit number, the baud rate (${baudRate}) and the parity`;
 }
 
-function misshapenError({ station, what }: Pick<Request<unknown>, "station" | "what">, detail: Text | undefined): DconError {
+function misshapenError({ station, what }: Pick<Request, "station" | "what">, detail: Text | undefined): DconError {
   const wrong = t`${showStation(station)} answered the request to ${what} in the wrong shape`;
   const hint =
     station.protocol === "modbus" && detail
@@ -23,7 +23,7 @@ function misshapenError({ station, what }: Pick<Request<unknown>, "station" | "w
   return new DconError("BAD_REPLY", detail ? t`${wrong}: ${detail}. ${hint}` : t`${wrong}. ${hint}`);
 }
 
-export function failureError(request: Pick<Request<unknown>, "station" | "what">, failure: Failure, settings: BusSettings): DconError {
+export function failureError(request: Pick<Request, "station" | "what">, failure: Failure, settings: BusSettings): DconError {
   const { station, what } = request;
   const { kind, detail } = failure;
   const module = showStation(station);
@@ -49,40 +49,33 @@ export function failureError(request: Pick<Request<unknown>, "station" | "what">
   }
 }
 
-/** For a request that was never sent, as its way could not be cleared. `lookalike` is another whose late reply was in the way. */
-export function heldBackError(
-  { station }: Request<unknown>,
-  fenceFailure: Failure,
-  lookalike: Request<unknown> | undefined,
-  settings: BusSettings,
-): DconError {
-  if (station.protocol === "modbus" && lookalike && fenceFailure.kind === "silence" && !fenceFailure.detail) {
+/** For a request that was never sent, as its `fence` failed. `lookalike` is another whose late reply was in the way. */
+export function heldBackError({ station }: Request, fence: Failure, lookalike: Request | undefined, settings: BusSettings): DconError {
+  if (station.protocol === "modbus" && lookalike && fence.kind === "silence" && !fence.detail) {
     const cause = t`${showStation(station)} did not answer an earlier request to ${lookalike.what}`;
     const hint = t`Check start and count on the node that sends that one. ${silenceHint(station, settings)}`;
     return new DconError("TIMEOUT", t`${cause}. This one was not sent, as a late reply could pass for its own. ${hint}`);
   }
-  const { code, text } = failureError({ station, what: t`show that it is there` }, fenceFailure, settings);
+  const { code, text } = failureError({ station, what: t`show that it is there` }, fence, settings);
   return new DconError(code, t`${text}. Nothing else was sent`);
 }
 
 /** For a request whose reply could not be told from a late one to this earlier request. */
-export function discardedError({ station, what }: Request<unknown>): DconError {
+export function discardedError({ station, what }: Request): DconError {
   const cause = t`${showStation(station)} did not answer an earlier request to ${what}`;
   return new DconError("TIMEOUT", t`${cause}, so its reply to this one was discarded: it could be the late one. Check start and count`);
 }
 
-export function refusalError({ effect }: Request<unknown>, refusal: DconError, timesSent: number): DconError {
+export function refusalError({ effect }: Request, refusal: DconError, timesSent: number): DconError {
   const mayBeDone = effect !== "read" && timesSent > 1 && !(refusal instanceof UnsureRefusal);
   return mayBeDone ? new UnsureRefusal(refusal, t`an earlier try went unanswered`) : refusal;
 }
 
-export function ignoredError({ station, what }: Request<unknown>, count: number, leftMs: number): DconError {
+export function ignoredError({ station, what }: Request, count: number, leftMs: number): DconError {
   const module = showStation(station);
   const hint = station.protocol === "dcon" ? t`Check that the model has this command` : t`Check start, count and numbering`;
-  return new DconError(
-    "TIMEOUT",
-    t`${module} did not answer the last ${count} requests to ${what}, though it answers others. It is asked again in ${Math.ceil(leftMs / 1000)} s. ${hint}`,
-  );
+  const text = t`${module} did not answer the last ${count} requests to ${what}, though it answers others. It is asked again in ${Math.ceil(leftMs / 1000)} s. ${hint}`;
+  return new DconError("TIMEOUT", text);
 }
 
 export function offlineError(station: Station): DconError {
@@ -91,17 +84,13 @@ export function offlineError(station: Station): DconError {
 
 /** For a write to a silent module that was never sent. */
 export function unsentError(station: Station, why: Text): DconError {
-  return new DconError(
-    "EXPIRED",
-    t`${showStation(station)} does not answer, and this was not sent to it: ${why}. Check its power and wiring`,
-  );
+  const text = t`${showStation(station)} does not answer, and this was not sent to it: ${why}. Check its power and wiring`;
+  return new DconError("EXPIRED", text);
 }
 
 export function expiredError(waitMs: number): DconError {
-  return new DconError(
-    "EXPIRED",
-    t`The request waited over ${waitMs} ms for the line and was not sent. Send fewer messages, or raise maxWait`,
-  );
+  const text = t`The request waited over ${waitMs} ms for the line and was not sent. Send fewer messages, or raise maxWait`;
+  return new DconError("EXPIRED", text);
 }
 
 export function queueFullError(count: number): DconError {

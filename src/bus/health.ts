@@ -37,7 +37,7 @@ export interface ModuleHealth {
   wholeWaitAt: number;
   readonly unanswered: UnansweredRequests;
   /** The latest request, which knows how to probe the module. */
-  request: Request<unknown>;
+  request: Request;
 }
 
 /** More than one request's tries by default, so that a line which only loses a frame now and then takes no module offline. */
@@ -52,6 +52,8 @@ export type HealthSnapshot = ReadonlyMap<number, { readonly answered: boolean; r
 export class Health {
   private readonly modules = new Map<number, ModuleHealth>();
   private readonly silent = new Map<number, Station>();
+  /** By station key. */
+  readonly silentStations: ReadonlyMap<number, Station> = this.silent;
 
   constructor(
     private readonly changed: (module: ModuleHealth, previous: ModuleState) => void,
@@ -68,14 +70,6 @@ export class Health {
 
   get all(): ModuleHealth[] {
     return [...this.modules.values()];
-  }
-
-  get silentCount(): number {
-    return this.silent.size;
-  }
-
-  get silentStations(): Station[] {
-    return [...this.silent.values()];
   }
 
   /** Those that did not answer their last frame. */
@@ -112,12 +106,12 @@ export class Health {
     return this.find(station)?.statistics.roundTripMs ?? this.inherited.get(stationKey(station))?.roundTripMs ?? null;
   }
 
-  ignores(request: Request<unknown>): Ignored | undefined {
+  ignores(request: Request): Ignored | undefined {
     return this.isSilent(request.station) ? undefined : this.find(request.station)?.unanswered.ignored(request);
   }
 
   /** Whether nothing shows that the unit behind `request` answers fences. */
-  mayIgnoreFences(request: Request<unknown>): boolean {
+  mayIgnoreFences(request: Request): boolean {
     return request.mayIgnoreFences === true && !this.find(request.station)?.answersFences;
   }
 
@@ -126,7 +120,7 @@ export class Health {
     this.silent.delete(stationKey(station));
   }
 
-  record(request: Request<unknown>, outcome: Outcome<unknown>, sentAt: number, now: number): void {
+  record(request: Request, outcome: Outcome<unknown>, sentAt: number, now: number): void {
     const { kind } = outcome;
     const module = this.moduleFor(request, now);
     const { statistics } = module;
@@ -143,7 +137,7 @@ export class Health {
     this.enter(module, "online");
   }
 
-  recordLate(request: Request<unknown>): void {
+  recordLate(request: Request): void {
     const module = this.find(request.station);
     if (!module) return;
     module.late = true;
@@ -159,7 +153,7 @@ export class Health {
     if (offline) this.enter(module, "offline");
   }
 
-  private recordFailure(module: ModuleHealth, request: Request<unknown>, kind: Failure["kind"], now: number): void {
+  private recordFailure(module: ModuleHealth, request: Request, kind: Failure["kind"], now: number): void {
     if (!module.unanswered.ignored(request)) module.faults++;
     if (kind === "bad-checksum") module.statistics.checksumErrors++;
     if (kind === "silence" || kind === "noise") {
@@ -170,13 +164,13 @@ export class Health {
     module.misses++;
   }
 
-  private noteAnswered(module: ModuleHealth, request: Request<unknown>): void {
+  private noteAnswered(module: ModuleHealth, request: Request): void {
     module.answersFences ||= request.isFence === true;
     module.unanswered.answered(request);
   }
 
   /** Notes a silence. One to a request that the module may ignore anyway does not count towards taking it offline. */
-  private countsTowardsOffline(module: ModuleHealth, request: Request<unknown>, now: number): boolean {
+  private countsTowardsOffline(module: ModuleHealth, request: Request, now: number): boolean {
     const offline = module.statistics.state === "offline";
     if (request.isFence) {
       module.fenceMissedAt = now;
@@ -194,7 +188,7 @@ export class Health {
     this.changed(module, previous);
   }
 
-  private moduleFor(request: Request<unknown>, now: number): ModuleHealth {
+  private moduleFor(request: Request, now: number): ModuleHealth {
     let module = this.find(request.station);
     if (!module) {
       // One more silence confirms what the previous bus found.

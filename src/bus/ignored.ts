@@ -13,14 +13,14 @@ export type Ignored = Readonly<Silences>;
 const SILENCES_TO_IGNORED = 3;
 const MOST_KEPT = 64;
 
-const keyOf = ({ bytes, subjectBytes }: Request<unknown>): string => bytes.toString("latin1", 0, subjectBytes);
+const keyOf = ({ bytes, subjectBytes }: Request): string => bytes.toString("latin1", 0, subjectBytes);
 
 /** One module's requests that met silence when they were last sent. */
 export class UnansweredRequests {
   private readonly byRequest = new Map<string, Silences>();
 
   /** `heardAt` is when the module last answered anything. */
-  add(request: Request<unknown>, heardAt: number, now: number): void {
+  add(request: Request, heardAt: number, now: number): void {
     const key = keyOf(request);
     const silences = this.byRequest.get(key) ?? { count: 0, lastAt: Infinity, singledOut: 0 };
     if (heardAt > silences.lastAt) silences.singledOut++;
@@ -31,11 +31,11 @@ export class UnansweredRequests {
     for (const oldest of this.byRequest.keys()) if (this.byRequest.size > MOST_KEPT) this.byRequest.delete(oldest);
   }
 
-  answered(request: Request<unknown>): void {
+  answered(request: Request): void {
     if (this.byRequest.size > 0) this.byRequest.delete(keyOf(request));
   }
 
-  ignored(request: Request<unknown>): Ignored | undefined {
+  ignored(request: Request): Ignored | undefined {
     const silences = this.byRequest.size > 0 ? this.byRequest.get(keyOf(request)) : undefined;
     return silences && silences.count >= SILENCES_TO_IGNORED && silences.singledOut > 0 ? silences : undefined;
   }

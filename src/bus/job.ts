@@ -1,11 +1,11 @@
-import type { Station } from "../protocol/address";
+import { stationKey, type Station } from "../protocol/address";
 import type { Broadcast, Request } from "../protocol/request";
 
 /** One job's use of the line. While its module answers, nothing but watchdog feeds comes between its exchanges. */
 export interface Turn {
   ask<T>(request: Request<T>): Promise<T>;
   /** One read that shows whether the module behind `request` is there. */
-  probe(request: Request<unknown>): Promise<void>;
+  probe(request: Request): Promise<void>;
   broadcast(broadcast: Broadcast): Promise<void>;
 }
 
@@ -26,7 +26,7 @@ export type Lane = "urgent" | "write" | "read" | "poll" | "background";
 /** The outputs that a write sets, each to on or off. */
 export type Switches = ReadonlyMap<number, boolean>;
 
-export interface Job<T> {
+export interface Job<T = unknown> {
   readonly lane: Lane;
   readonly owner: Owner;
   /** The module that it works on. No other job gets that module until this one is over, even while it gives up the line. */
@@ -46,6 +46,26 @@ export interface Job<T> {
   readonly share?: { readonly key: string; readonly wants: number };
   work(turn: Turn, wants: number): Promise<T>;
 }
+
+export interface Waiter {
+  readonly job: Job;
+  readonly expiresAt: number;
+  resolve(value: unknown): void;
+  reject(error: unknown): void;
+}
+
+/** One piece of work in the queue, and all who wait for its result. */
+export interface Entry {
+  readonly job: Job;
+  readonly number: number;
+  readonly addedAt: number;
+  /** It may not run before the writes up to this number. */
+  readonly afterWrite: number;
+  waiters: Waiter[];
+}
+
+export const keyOf = ({ job }: Pick<Entry, "job">): number | undefined => job.station && stationKey(job.station);
+export const isFor = (work: Pick<Entry, "job">, station: Station): boolean => keyOf(work) === stationKey(station);
 
 /** A running job's access to the line, as the code that sends its frames sees it. */
 export interface LineAccess {

@@ -3,7 +3,7 @@ import { looksLike } from "../protocol/reply-shape";
 import { isAnswer, type Frame, type Request } from "../protocol/request";
 
 interface Entry {
-  readonly request: Request<unknown>;
+  readonly request: Request;
   /** How many times in a row it was sent. */
   count: number;
   /** Until then its module may be merely slow, so that others' replies overtake it and prove nothing about it. */
@@ -19,7 +19,7 @@ export type OwedReply = Pick<Entry, "request" | "sentAt">;
 
 /** Another module whose late reply could still pass for a request's own. */
 export interface SlowModule {
-  readonly request: Request<unknown>;
+  readonly request: Request;
   readonly slowUntil: number;
   /** It has been sent a fence since, to no avail. */
   readonly asked: boolean;
@@ -27,7 +27,7 @@ export interface SlowModule {
 
 /** The oldest owed request that a frame fits. */
 export interface LateMatch {
-  readonly request: Request<unknown>;
+  readonly request: Request;
   /** The frame fits no request with other bytes. */
   readonly sole: boolean;
   /** It is the current request, sent earlier, and the module has been sent no other change that is still owed. */
@@ -36,9 +36,9 @@ export interface LateMatch {
 
 const MOST_ENTRIES = 600;
 
-const sameModule = (a: Request<unknown>, b: Request<unknown>): boolean => stationKey(a.station) === stationKey(b.station);
+const sameModule = (a: Request, b: Request): boolean => stationKey(a.station) === stationKey(b.station);
 
-const isOfSlowModule = (entry: Entry, request: Request<unknown>, now: number): boolean =>
+const isOfSlowModule = (entry: Entry, request: Request, now: number): boolean =>
   entry.slowUntil > now && !sameModule(entry.request, request);
 
 /**
@@ -52,11 +52,11 @@ export class LateReplies {
   /** Something on the line is unaccounted for, so anonymous replies are not to be trusted. */
   private doubted = false;
 
-  get requests(): Request<unknown>[] {
+  get requests(): Request[] {
     return this.entries.map((entry) => entry.request);
   }
 
-  add(request: Request<unknown>, sentAt: number, slowUntil: number, maybeAnswered: boolean): void {
+  add(request: Request, sentAt: number, slowUntil: number, maybeAnswered: boolean): void {
     if (!maybeAnswered && !request.isFence) this.noteSilence(request, slowUntil);
     const last = this.entries.at(-1);
     // Modbus entries are forgotten one by one, so each keeps its own time.
@@ -76,14 +76,14 @@ export class LateReplies {
   }
 
   /** Removes the oldest request that `frame` could answer, and those before it. `current` is given if it fits that too. */
-  match(frame: Frame, now: number, current?: Request<unknown>): LateMatch | undefined {
+  match(frame: Frame, now: number, current?: Request): LateMatch | undefined {
     if (this.entries.length === 0) return undefined;
     const fitting = this.entries.filter((entry) => isAnswer(entry.request.judge(frame)));
     const [oldest] = fitting;
     if (!oldest) return undefined;
     const { request } = oldest;
     const candidates = [...fitting.map((entry) => entry.request), ...(current ? [current] : [])];
-    const isTwin = (other: Request<unknown>): boolean => other.bytes.equals(request.bytes);
+    const isTwin = (other: Request): boolean => other.bytes.equals(request.bytes);
     const sole = candidates.every(isTwin);
     const otherChange = this.requests.some((other) => other.effect !== "read" && sameModule(other, request) && !isTwin(other));
     // Order holds only within a module: one that may be slow still owes its reply if this can be another's.
@@ -93,35 +93,35 @@ export class LateReplies {
   }
 
   /** `request` got a reply: its `own` beyond doubt, or one to the same constant question asked earlier. */
-  settle(request: Request<unknown>, own: boolean, now: number): void {
+  settle(request: Request, own: boolean, now: number): void {
     if (own && this.entries.length > 0) this.removeOldest(this.entries.length, request, now);
     if (request.signature !== undefined) this.doubted = false;
   }
 
-  hasLookalike(request: Request<unknown>): boolean {
+  hasLookalike(request: Request): boolean {
     return this.entries.some((entry) => looksLike(entry.request, request));
   }
 
   /** The oldest owed request, other than `request` itself, whose reply could pass for its own. */
-  otherLookalike(request: Request<unknown>): OwedReply | undefined {
+  otherLookalike(request: Request): OwedReply | undefined {
     return this.entries.find((entry) => looksLike(entry.request, request) && !entry.request.bytes.equals(request.bytes));
   }
 
   /** Whether the reply to `request` could not be told from a late one that a fence to its own module would rule out. */
-  needsFence(request: Request<unknown>, now: number): boolean {
+  needsFence(request: Request, now: number): boolean {
     if (this.doubted && request.signature === undefined) return true;
     return this.entries.some((entry) => looksLike(entry.request, request) && !isOfSlowModule(entry, request, now));
   }
 
-  slowModuleBefore(request: Request<unknown>, now: number): SlowModule | undefined {
+  slowModuleBefore(request: Request, now: number): SlowModule | undefined {
     const entry = this.entries.findLast((each) => looksLike(each.request, request) && isOfSlowModule(each, request, now));
     return entry && { ...entry, asked: this.entries.findLast((each) => sameModule(each.request, entry.request)) !== entry };
   }
 
   /** The fence whose reply would rule out all lookalikes of `request`, or else the most. */
-  fenceFor(request: Request<unknown>): Request<unknown> | undefined {
+  fenceFor(request: Request): Request | undefined {
     const lookalike = this.entries.findLastIndex((entry) => looksLike(entry.request, request));
-    const reach = (fence: Request<unknown>): number => {
+    const reach = (fence: Request): number => {
       const index = this.entries.findIndex((entry) => entry.request.signature === fence.signature);
       return index < 0 || index > lookalike ? Infinity : index;
     };
@@ -136,12 +136,12 @@ export class LateReplies {
     this.entries = this.entries.filter((entry) => entry.request.station.protocol !== "modbus" || now - entry.owedSince <= memoryMs(entry));
   }
 
-  private noteSilence(request: Request<unknown>, at: number): void {
+  private noteSilence(request: Request, at: number): void {
     this.silentAt.set(stationKey(request.station), at);
     for (const entry of this.entries) if (entry.maybeAnswered && sameModule(entry.request, request)) entry.owedSince = at;
   }
 
-  private removeOldest(count: number, answered: Request<unknown>, now: number): void {
+  private removeOldest(count: number, answered: Request, now: number): void {
     this.entries = this.entries.filter((entry, index) => index >= count || isOfSlowModule(entry, answered, now));
   }
 }

@@ -17,17 +17,17 @@ export class Pacing {
     return bytes * characterMs({ baudRate, parity: this.settings.parity, stopBits: this.settings.stopBits });
   }
 
-  timeoutMs(request: Request<unknown>): number {
+  timeoutMs(request: Request): number {
     return request.search?.timeoutMs ?? this.settings.timeoutMs;
   }
 
   /** The wire time of a request and its reply. */
-  exchangeMs(request: Request<unknown>): number {
+  exchangeMs(request: Request): number {
     return this.wireMs(request.bytes.length + request.replyBytes, request.search?.baudRate);
   }
 
   /** From the write until the last byte of the slowest reply that still counts. */
-  waitMs(request: Request<unknown>): number {
+  waitMs(request: Request): number {
     return this.exchangeMs(request) + this.timeoutMs(request);
   }
 
@@ -48,12 +48,12 @@ export class Pacing {
   }
 
   /** A slow module may yet answer: keep out of its way for half a timeout. */
-  timedOut(request: Request<unknown>, now: number): void {
+  timedOut(request: Request, now: number): void {
     this.quietUntil = now + this.timeoutMs(request) / 2;
   }
 
   /** A search does not wait for late replies: it only reads, and its replies identify themselves. */
-  readyAt(protocol: Protocol, lastByteAt: number, search: Request<unknown>["search"]): number {
+  readyAt(protocol: Protocol, lastByteAt: number, search: Request["search"]): number {
     const rtu = protocol === "modbus" || this.lastProtocol === "modbus";
     const silenceMs = this.settings.gapMs + (rtu ? rtuSilenceMs(search?.baudRate ?? this.settings.baudRate) : 0);
     return Math.max(Math.max(lastByteAt, this.sentUntil) + silenceMs, this.pausedUntil, search ? -Infinity : this.quietUntil);

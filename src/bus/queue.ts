@@ -3,10 +3,9 @@ import type { DconError } from "../errors";
 import type { Station } from "../protocol/address";
 import { t } from "../text";
 import { admit, areApart, hasOff, hasOn } from "./backlog";
-import { isFor, keyOf, type Entry, type Waiter } from "./entry";
 import { expiredError, queueFullError, unsentError } from "./failures";
 import type { Health } from "./health";
-import type { Job, Lane } from "./job";
+import { isFor, keyOf, type Entry, type Job, type Lane, type Waiter } from "./job";
 import { firstWrite, followsWriteToItsModule } from "./write-order";
 
 /** The first entry of each lane that could start. */
@@ -35,7 +34,7 @@ export class Queue {
   constructor(
     private readonly clock: Clock,
     private readonly maxWaitMs: number,
-    private readonly health: Pick<Health, "isSilent" | "silentCount">,
+    private readonly health: Pick<Health, "isSilent" | "silentStations">,
   ) {}
 
   get isEmpty(): boolean {
@@ -138,7 +137,7 @@ export class Queue {
 
   /** What piles up for a silent module must not keep out the work for others. */
   private makeRoom(): boolean {
-    if (this.health.silentCount === 0) return false;
+    if (this.health.silentStations.size === 0) return false;
     const oldest = [...this.lanes.write, ...this.lanes.read].find(({ job }) => job.station && this.health.isSilent(job.station));
     const station = oldest?.job.station;
     const isOldest = (_: Waiter, entry: Entry): boolean => entry === oldest;
@@ -146,7 +145,7 @@ export class Queue {
     return station !== undefined;
   }
 
-  private entryFor(job: Job<unknown>): Entry {
+  private entryFor(job: Job): Entry {
     const afterWrite = job.lane === "read" ? this.lanes.write.reduce((last, { number }) => Math.max(last, number), 0) : 0;
     const twin = job.share && this.shared.get(job.share.key);
     // Nobody joins a job that may run too early for them, or one that would make them wait behind more.
@@ -169,7 +168,7 @@ export class Queue {
   }
 
   /** Fails waiters unsent. An on that waits behind a silent module's off would pass it by that, so it goes too. */
-  private drop(isDropped: (waiter: Waiter, entry: Entry) => boolean, errorFor: (job: Job<unknown>) => DconError): void {
+  private drop(isDropped: (waiter: Waiter, entry: Entry) => boolean, errorFor: (job: Job) => DconError): void {
     const offDropped = new Set<number | undefined>();
     this.reject((waiter, entry) => {
       const { station, switches, lane } = entry.job;
@@ -190,7 +189,7 @@ export class Queue {
 
   private expire(): void {
     const now = this.clock.now();
-    const errorFor = ({ station }: Job<unknown>): DconError =>
+    const errorFor = ({ station }: Job): DconError =>
       station && this.health.isSilent(station)
         ? unsentError(station, t`it waited over ${this.maxWaitMs} ms for the small share of the line that silent modules get`)
         : expiredError(this.maxWaitMs);

@@ -6,7 +6,7 @@ import type { Traffic } from "./traffic";
 
 export interface ReceiverEvents {
   /** Every request whose reply may yet arrive. */
-  awaited(): readonly Request<unknown>[];
+  awaited(): readonly Request[];
   frame(frame: Frame): void;
   noise(bytes: Buffer): void;
 }
@@ -84,7 +84,7 @@ export class Receiver {
       if (piece.kind === "padding") this.discard(bytes, t`padding between frames`);
       else if (this.takeEcho(bytes)) this.discard(bytes, t`the adapter's echo`);
       else if (piece.kind === "frame") this.events.frame(piece.frame);
-      else this.takeNoise(bytes);
+      else this.takeNoise(bytes, t`noise`);
     }
   }
 
@@ -101,16 +101,15 @@ export class Receiver {
     return true;
   }
 
-  private takeNoise(bytes: Buffer): void {
-    this.discard(bytes, t`noise`);
+  private takeNoise(bytes: Buffer, why: Text): void {
+    this.discard(bytes, why);
     this.events.noise(bytes);
   }
 
   /** Nothing is looked for in a flood: that would take the thread, and enough random bytes spell any short reply. */
   private takeFlood(chunk: Buffer): void {
     this.flush();
-    this.discard(chunk, t`more bytes than a serial line carries`);
-    this.events.noise(chunk);
+    this.takeNoise(chunk, t`more bytes than a serial line carries`);
   }
 
   private discard(bytes: Buffer, why: Text): void {

@@ -37,18 +37,18 @@ export class Resync {
   }
 
   /** Whether sending a read to a unit without fences would only waste its value, as the reply would go to another request. */
-  holdsBack(request: Request<unknown>): boolean {
+  holdsBack(request: Request): boolean {
     const lookalike = this.lateReplies.otherLookalike(request);
     // In the end one is sent all the same, for only a reply can show that the port has not stalled.
     return lookalike !== undefined && (this.linkCanStall || this.clock.now() - lookalike.sentAt < this.unfencedMemoryMs);
   }
 
-  isClear(request: Request<unknown>): boolean {
+  isClear(request: Request): boolean {
     return !this.needsFence(request) && !this.lateReplies.slowModuleBefore(request, this.clock.now());
   }
 
   /** With `atOnce`, other modules' late replies are not waited for: the caller deals with a reply that may be one of them. */
-  async clear(request: Request<unknown>, access: LineAccess, atOnce: boolean): Promise<Clearance> {
+  async clear(request: Request, access: LineAccess, atOnce: boolean): Promise<Clearance> {
     for (let fences = 0; ;) {
       await access.giveWay(this.sender.isRisky(request));
       if (this.needsFence(request)) {
@@ -65,7 +65,7 @@ export class Resync {
   }
 
   /** Sends one read whose reply identifies itself, to the module behind `request`. */
-  async fence(request: Request<unknown>, access: LineAccess): Promise<Failure | undefined> {
+  async fence(request: Request, access: LineAccess): Promise<Failure | undefined> {
     const fence = this.lateReplies.fenceFor(request);
     if (!fence) return { kind: "ambiguous" };
     // A reply that may be an earlier fence's does its work too. The module's own, if it is still to come, follows at once.
@@ -84,7 +84,7 @@ export class Resync {
     return heardSince && this.health.mayIgnoreFences(request) ? this.unfencedMemoryMs : this.spanMs("long");
   };
 
-  private needsFence(request: Request<unknown>): boolean {
+  private needsFence(request: Request): boolean {
     const now = this.clock.now();
     this.lateReplies.forgetModbus(now, this.memoryMs);
     // An anonymous request that goes unanswered holds up its like on every module. A fence holds up nothing.
@@ -92,7 +92,7 @@ export class Resync {
     return mayBeGone || this.lateReplies.needsFence(request, now);
   }
 
-  private skipsFences(request: Request<unknown>): boolean {
+  private skipsFences(request: Request): boolean {
     const missedAt = this.health.find(request.station)?.fenceMissedAt ?? -Infinity;
     return this.health.mayIgnoreFences(request) && this.clock.now() - missedAt < FENCE_SPACING_MS;
   }

@@ -23,7 +23,7 @@ interface Progress {
   failure: Failure;
   fenceFailure: Failure;
   /** Another request whose reply was owed when this one went without a fence. */
-  lookalike?: Request<unknown>;
+  lookalike?: Request;
 }
 
 const FREE_RETRIES = 2;
@@ -71,13 +71,13 @@ export class Retrier {
   }
 
   /** One read that shows whether the module behind `request` is there. */
-  async probe(request: Request<unknown>, access: LineAccess): Promise<void> {
+  async probe(request: Request, access: LineAccess): Promise<void> {
     await access.giveWay(this.sender.isRisky(request));
     await this.resync.fence(request, access);
     this.health.review(request.station);
   }
 
-  private begin(request: Request<unknown>, access: LineAccess, atOnce: boolean): Progress {
+  private begin(request: Request, access: LineAccess, atOnce: boolean): Progress {
     const { retries } = this.settings;
     const once = request.search !== undefined || this.expectsSilence(request, access);
     // With no retries, a unit of no known model gets each request once: reading may clear a register, and writing may start something.
@@ -87,21 +87,21 @@ export class Retrier {
   }
 
   /** A close has no time to find out. */
-  private expectsSilence({ station }: Request<unknown>, access: LineAccess): boolean {
+  private expectsSilence({ station }: Request, access: LineAccess): boolean {
     return this.health.isLikelySilent(station) || (access.isClosing() && this.health.responsivenessOf(station) !== "answering");
   }
 
-  private mayGoOn(request: Request<unknown>, { tries, sent }: Progress): boolean {
+  private mayGoOn(request: Request, { tries, sent }: Progress): boolean {
     return tries > 0 && (sent === 0 || (request.effect !== "once" && !this.health.ignores(request)));
   }
 
   /** A frame that was on its way when the connection went counts as a try. */
-  private retriesAfterReconnect(request: Request<unknown>, progress: Progress, wasSent: boolean): boolean {
+  private retriesAfterReconnect(request: Request, progress: Progress, wasSent: boolean): boolean {
     if (wasSent) progress.tries--;
     return (wasSent || progress.freeRetries-- >= 0) && this.mayGoOn(request, progress);
   }
 
-  private unansweredError(request: Request<unknown>, { lookalike, failure, fenceFailure, sent }: Progress): DconError {
+  private unansweredError(request: Request, { lookalike, failure, fenceFailure, sent }: Progress): DconError {
     if (lookalike && failure.kind === "ambiguous") return discardedError(lookalike);
     if (sent > 0) return failureError(request, worse(failure, { kind: fenceFailure.kind }), this.settings);
     return heldBackError(request, fenceFailure, this.wire.lateReplies.otherLookalike(request)?.request, this.settings);
@@ -137,14 +137,14 @@ export class Retrier {
   }
 
   /** Whether to send a request although no fence has cleared its way. `LateReplies` still guards its reply. */
-  private sendsUnfenced(request: Request<unknown>, clearance: Exclude<Clearance, "clear">, { sent, tries }: Progress): boolean {
+  private sendsUnfenced(request: Request, clearance: Exclude<Clearance, "clear">, { sent, tries }: Progress): boolean {
     if (clearance === "unfenced") return request.effect !== "read" || this.settings.retries > 0 || !this.resync.holdsBack(request);
     // A module that cannot be heard may still hear, so a change goes out at least once.
     return sent === 0 && (request.effect === "set" || (request.effect === "once" && tries === 1));
   }
 
   /** Where a reply that may be a late one is to be expected, the rest of the timeout is not sat out. */
-  private afterTentativeMs(request: Request<unknown>, atOnce: boolean): EarlyEnd["afterTentativeMs"] {
+  private afterTentativeMs(request: Request, atOnce: boolean): EarlyEnd["afterTentativeMs"] {
     if (!this.health.mayIgnoreFences(request)) return atOnce && request.bareReply ? () => 0 : undefined;
     // One that is about to be believed waits until the unit's own would surely have followed.
     return ({ repeated }) => this.sender.usualMs(request) ?? (repeated ? this.settings.timeoutMs : LEAST_BRIEF_MS);
@@ -162,7 +162,7 @@ export class Retrier {
   }
 
   /** A read that its module leaves unanswered, while it answers others, costs those others a timeout each time. */
-  private refuseIgnoredRead(request: Request<unknown>): void {
+  private refuseIgnoredRead(request: Request): void {
     const ignored = request.effect === "read" && !request.search ? this.health.ignores(request) : undefined;
     if (!ignored) return;
     const { pacing } = this.wire;

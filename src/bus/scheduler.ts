@@ -2,15 +2,14 @@ import type { Clock, Timer } from "../clock";
 import type { DconError } from "../errors";
 import type { Station } from "../protocol/address";
 import type { Closing } from "./closing";
-import { isFor, type Entry } from "./entry";
 import { closedError } from "./failures";
 import type { Health, Responsiveness } from "./health";
-import type { LineAccess, Job } from "./job";
+import { isFor, type Entry, type Job, type LineAccess } from "./job";
 import type { Link } from "./link";
 import type { Load } from "./load";
 import type { Pacing } from "./pacing";
 import type { Heads, Queue } from "./queue";
-import type { Throttle, SilentEntry } from "./throttle";
+import type { Throttle } from "./throttle";
 
 /** The state of the line that the scheduler works on. */
 export interface Line {
@@ -41,7 +40,7 @@ interface Run {
 type Choice = { readonly entry: Entry; readonly clears: boolean; readonly run?: Run; readonly throttled?: true };
 
 const anyEntry = (): boolean => true;
-const readsOnly = ({ lane }: Job<unknown>): boolean => lane !== "write" && lane !== "urgent";
+const readsOnly = ({ lane }: Job): boolean => lane !== "write" && lane !== "urgent";
 
 /**
  * Decides who has the line. A job keeps it while its module answers. After an unanswered frame, all work for answering
@@ -133,7 +132,7 @@ export class Scheduler {
 
   private choose(now: number): Choice | undefined {
     const inQuiet = now < this.line.pacing.quietUntil;
-    const untroubled = this.heldUpUntil === undefined && this.runs.size === 0 && this.health.silentCount === 0;
+    const untroubled = this.heldUpUntil === undefined && this.runs.size === 0 && this.health.silentStations.size === 0;
     if (untroubled && !inQuiet) return this.chooseInTurn(anyEntry);
     const resumable = this.runs.size === 0 ? [] : [...this.runs].filter(({ paused }) => paused && paused.until <= now);
     const safe = this.chooseSafe(resumable);
@@ -176,14 +175,15 @@ export class Scheduler {
     const doubtAllowed = this.isThrottleOpen(now, true) && ![...this.runs].some(({ paused }) => paused && paused.until > now);
     const mayStart = (entry: Entry): boolean => (doubtAllowed || entry.job.oneRead === true) && this.isFree(entry);
     const headsFor = (station: Station): Heads => this.queue.heads((entry) => isFor(entry, station) && mayStart(entry));
-    const heads = this.health.silentStations.flatMap((station) => Object.values(headsFor(station)));
-    const candidates = heads.filter((each): each is SilentEntry => each !== undefined);
-    const entry = this.throttle.choose(candidates, now);
+    const heads = [...this.health.silentStations.values()].flatMap((station) =>
+      Object.values(headsFor(station)).flatMap((head) => head ?? []),
+    );
+    const entry = this.throttle.choose(heads, now);
     return entry && { entry, clears: true, throttled: true };
   }
 
   private isThrottleOpen(now: number, leavesDoubt = false): boolean {
-    return this.health.silentCount > 0 && (this.throttle.opensAt(now, leavesDoubt) <= now || this.isClosing);
+    return this.health.silentStations.size > 0 && (this.throttle.opensAt(now, leavesDoubt) <= now || this.isClosing);
   }
 
   /** A scan's frames are likely to go unanswered too. */
@@ -215,16 +215,15 @@ export class Scheduler {
   }
 
   private start({ entry, clears, throttled }: Choice): void {
-    const { station, lane } = entry.job;
     const run: Run = { entry, cleared: clears, missed: false, begun: false, heldMs: 0 };
     this.queue.take(entry, !throttled);
-    if (throttled && station) this.throttle.noteServed(entry, station, this.clock.now());
+    if (throttled) this.throttle.noteServed(entry, this.clock.now());
     this.runs.add(run);
     this.holder = run;
     run.done = this.work(entry, this.accessFor(run)).then(() => {
       this.runs.delete(run);
       this.release(run);
-      if (lane === "background" && !throttled) this.queue.ranInBackground(run.heldMs);
+      if (entry.job.lane === "background" && !throttled) this.queue.ranInBackground(run.heldMs);
       this.dispatch();
     });
   }

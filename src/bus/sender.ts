@@ -11,7 +11,7 @@ export interface KeepAlive {
   /** The broadcast, if it cannot wait `busyMs` longer. The caller then sends it. */
   take(busyMs: number): Broadcast | undefined;
   /** Throws if the request alone could keep the line for too long. */
-  admit(request: Request<unknown>): void;
+  admit(request: Request): void;
 }
 
 export interface SendOptions {
@@ -35,17 +35,15 @@ export class Sender {
     private readonly clock: Clock,
     private readonly wire: Wire,
     private readonly health: Health,
-  ) {
-    wire.onLateReply = (request) => health.recordLate(request);
-  }
+  ) {}
 
   /** Whether the frame may well go unanswered. */
-  isRisky(request: Request<unknown>): boolean {
+  isRisky(request: Request): boolean {
     return request.search !== undefined || this.health.responsivenessOf(request.station) !== "answering" || !!this.health.ignores(request);
   }
 
   /** The time in which the module usually answers, with a margin. Nothing if it has never been timed. */
-  usualMs({ station }: Pick<Request<unknown>, "station">): number | undefined {
+  usualMs({ station }: Pick<Request, "station">): number | undefined {
     const roundTripMs = this.health.roundTripMs(station);
     return roundTripMs === null ? undefined : this.withMargin(roundTripMs);
   }
@@ -85,7 +83,7 @@ export class Sender {
   }
 
   /** How long the reply is sure to be waited for, if not for the whole timeout and the quiet after it. */
-  private briefMs(request: Request<unknown>, silent: boolean, closing: boolean): number | undefined {
+  private briefMs(request: Request, silent: boolean, closing: boolean): number | undefined {
     const module = this.health.find(request.station);
     if (!closing) {
       const unlikely = silent || (request.effect !== "read" && this.health.ignores(request) !== undefined);
@@ -96,9 +94,9 @@ export class Sender {
     return this.usualMs(request) ?? this.withMargin(others.length > 0 ? Math.min(...others) : 0);
   }
 
-  private takeWholeWait({ station }: Request<unknown>): boolean {
+  private takeWholeWait({ station }: Request): boolean {
     const now = this.clock.now();
-    const itsTurnAt = (this.health.find(station)?.wholeWaitAt ?? Infinity) + WHOLE_WAIT_SPACING_MS * this.health.silentCount;
+    const itsTurnAt = (this.health.find(station)?.wholeWaitAt ?? Infinity) + WHOLE_WAIT_SPACING_MS * this.health.silentStations.size;
     if (now < Math.max(itsTurnAt, this.wholeWaitAt + WHOLE_WAIT_SPACING_MS)) return false;
     this.wholeWaitAt = now;
     return true;

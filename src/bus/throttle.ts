@@ -1,7 +1,6 @@
 import { stationKey, type Station } from "../protocol/address";
-import type { Entry } from "./entry";
 import type { Health } from "./health";
-import type { Job, Lane, Owner } from "./job";
+import { keyOf, type Entry, type Job, type Lane, type Owner } from "./job";
 
 /** Silent modules get one part in this many. With the fences, read-backs and whole waits that they cause, that is under a tenth. */
 const PARTS = 13;
@@ -17,8 +16,6 @@ interface Demand {
   /** While it runs, its polls are scheduled. */
   poller: Owner | undefined;
 }
-
-export type SilentEntry = Entry & { readonly job: { readonly station: Station } };
 
 const isHalfExpired = ({ addedAt, waiters }: Entry, now: number): boolean =>
   waiters.some(({ expiresAt }) => now - addedAt >= expiresAt - now);
@@ -39,7 +36,7 @@ class Budget {
 /** The share of the line that all silent modules get together, and whose turn it is among them. */
 export class Throttle {
   private readonly demands = new Map<number, Demand>();
-  private readonly served = new Map<number, Partial<Record<Lane | "any", number>>>();
+  private readonly served = new Map<number | undefined, Partial<Record<Lane | "any", number>>>();
   private turns = 0;
   private lastWasHalfExpired = false;
   private readonly frames = new Budget();
@@ -50,7 +47,7 @@ export class Throttle {
     private readonly timeoutMs: number,
   ) {}
 
-  noteDemand({ station, lane, owner }: Job<unknown>, now: number): void {
+  noteDemand({ station, lane, owner }: Job, now: number): void {
     if (!station && lane === "urgent") return;
     const key = station ? stationKey(station) : SCAN;
     let demand = this.demands.get(key);
@@ -74,16 +71,16 @@ export class Throttle {
    * Silent modules take turns, and so do the kinds of work for each. A message that has used up half its time goes ahead,
    * though never twice in a row.
    */
-  choose(entries: readonly SilentEntry[], now: number): SilentEntry | undefined {
-    const turnOf = ({ job }: SilentEntry, lane: Lane | "any"): number => this.served.get(stationKey(job.station))?.[lane] ?? 0;
+  choose(entries: readonly Entry[], now: number): Entry | undefined {
+    const turnOf = (entry: Entry, lane: Lane | "any"): number => this.served.get(keyOf(entry))?.[lane] ?? 0;
     const inTurn = entries.toSorted((a, b) => turnOf(a, "any") - turnOf(b, "any") || turnOf(a, a.job.lane) - turnOf(b, b.job.lane));
     return (this.lastWasHalfExpired ? undefined : inTurn.find((entry) => isHalfExpired(entry, now))) ?? inTurn[0];
   }
 
-  noteServed(entry: Entry, station: Station, now: number): void {
+  noteServed(entry: Entry, now: number): void {
     const turn = ++this.turns;
     this.lastWasHalfExpired = isHalfExpired(entry, now);
-    this.served.set(stationKey(station), { ...this.served.get(stationKey(station)), any: turn, [entry.job.lane]: turn });
+    this.served.set(keyOf(entry), { ...this.served.get(keyOf(entry)), any: turn, [entry.job.lane]: turn });
   }
 
   private isWanted(now: number): boolean {

@@ -29,12 +29,10 @@ const NO_BYTES = Buffer.alloc(0);
 export class Wire {
   readonly traffic = new Traffic();
   readonly pacing: Pacing;
+  readonly receiver: Receiver;
   unsolicited: UnsolicitedListener | undefined;
-  /** Told of each reply that came after its request was given up, and can be no other's. */
-  onLateReply: ((request: Request<unknown>) => void) | undefined;
   /** When the latest frame was written. */
   sentAt = -Infinity;
-  private readonly receiver: Receiver;
   private connection: Connection | DconError = new DconError("NOT_CONNECTED", t`The bus is not open`);
   private baudRate: number;
   private current: Exchange<unknown> | undefined;
@@ -44,6 +42,8 @@ export class Wire {
     private readonly settings: BusSettings,
     private readonly clock: Clock,
     readonly lateReplies: LateReplies,
+    /** Told of each reply that came after its request was given up, and can be no other's. */
+    private readonly onLateReply: (request: Request) => void,
   ) {
     this.baudRate = settings.baudRate;
     this.pacing = new Pacing(settings);
@@ -65,10 +65,6 @@ export class Wire {
     this.pause?.timer.cancel();
     this.pause?.fail(error);
     this.current?.finish(error);
-  }
-
-  receive(chunk: Buffer): void {
-    this.receiver.push(chunk);
   }
 
   /** `check` runs at the last moment before the write, and throws if the frame is no longer wanted. */
@@ -135,7 +131,7 @@ export class Wire {
     return this.connection;
   }
 
-  private wrote(protocol: Protocol, frame: Request<unknown> | Broadcast, pauseMs: number): void {
+  private wrote(protocol: Protocol, frame: Request | Broadcast, pauseMs: number): void {
     this.sentAt = this.clock.now();
     this.pacing.sent(protocol, this.sentAt + this.pacing.wireMs(frame.bytes.length, this.baudRate), pauseMs);
     this.traffic.add(this.sentAt, "sent", frame.bytes, () => frame.what, protocol, "station" in frame ? frame.station : undefined);
@@ -144,7 +140,7 @@ export class Wire {
   /** A promise whose executor runs the moment the line is free, with no promise in between to cost time. */
   private whenSilent<T>(
     protocol: Protocol,
-    search: Request<unknown>["search"],
+    search: Request["search"],
     act: (resolve: (value: T) => void, reject: (error: unknown) => void) => void,
   ): Promise<T> {
     const readyAt = (): number => {
@@ -194,7 +190,7 @@ export class Wire {
 
   private takeLateReply(frame: Frame): boolean {
     const late = this.lateReplies.match(frame, this.receiver.lastByteAt);
-    if (late?.sole) this.onLateReply?.(late.request);
+    if (late?.sole) this.onLateReply(late.request);
     if (late) this.discard(frame, t`may be a late reply to: ${late.request.what}`);
     return late !== undefined;
   }

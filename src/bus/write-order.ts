@@ -1,5 +1,5 @@
-import { keyOf, type Entry } from "./entry";
 import type { Health } from "./health";
+import { keyOf, type Entry } from "./job";
 
 /** The oldest write that may start and passes no other to its module. A Modbus broadcast is a write to every unit. */
 export function firstWrite(

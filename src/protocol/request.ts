@@ -35,7 +35,7 @@ export function isAnswer<R extends { readonly kind: string }>(result: R): result
 export type Effect = "read" | "set" | "once";
 
 /** All that the bus knows of a command. */
-export interface Request<T> {
+export interface Request<T = unknown> {
   readonly station: Station;
   readonly bytes: Buffer;
   /** What it asks, in plain words, for errors and the traffic monitor. */
