@@ -32,9 +32,14 @@ function rowOf(row: ModelRow): string {
   return `| ${[namesOf(row).join(", "), prefixes.join(" "), channels.join(", "), features.join(", "), row.source].join(" | ")} |`;
 }
 
+const familyOf = (row: ModelRow): number => (row.vendors.includes("adam") ? 2 : Number(!row.name.startsWith("7")));
+const byFamily = (a: ModelRow, b: ModelRow): number => familyOf(a) - familyOf(b) || a.name.localeCompare(b.name, "en");
+
 export function withCurrentTable(page: string): string {
   // A row that only adds an alias is shown with the row that it repeats.
-  const rows = MODELS.filter((row) => MODELS.findLast((other) => other.name === row.name) === row).map(rowOf);
+  const rows = MODELS.filter((row) => MODELS.findLast((other) => other.name === row.name) === row)
+    .sort(byFamily)
+    .map(rowOf);
   return page.replace(/(^\| Model \|.*\n\| -.*\n)(\|.*\n)*/m, (_, head: string) => `${head}${rows.join("\n")}\n`);
 }
 

@@ -1,5 +1,6 @@
-import { TYPES } from "./ranges";
+import { codesOf, OUTPUTS } from "./type-codes";
 import type { ModelRow } from "./types";
+import { VENDORS } from "./vendors";
 
 /** The channel counts of a module that is not in the catalog. Saved as a model name: `custom:8DI+4DO`, `custom:10AI`. */
 export interface CustomCounts {
@@ -33,7 +34,7 @@ export function customRow(name: string): ModelRow | undefined {
   if (kinds !== 1 || Math.max(DI, DO, AI, AO) > (DI > 0 && DO > 0 ? 8 : MOST_CHANNELS)) return undefined;
   const row: ModelRow = { name: customName(counts), vendors: ["link-max", "icp-das", "adam"], features: [], source: "user" };
   if (AI > 0)
-    return { ...row, analogIn: { channels: AI, types: [...TYPES.lowLevel, ...TYPES.highLevel, ...TYPES.thermocouple, ...TYPES.rtd] } };
-  if (AO > 0) return { ...row, analogOut: { channels: AO, types: TYPES.output } };
+    return { ...row, analogIn: { channels: AI, types: codesOf(VENDORS["icp-das"].ranges ?? {}).filter((type) => !OUTPUTS[type]) } };
+  if (AO > 0) return { ...row, analogOut: { channels: AO, types: codesOf(OUTPUTS) } };
   return { ...row, digital: { inputs: DI, outputs: DO, commands: "plain", labels: "zero" } };
 }

@@ -26,7 +26,9 @@ function splitPrefix(name: string): { vendor?: Vendor; rest: string } {
 
 function exactly(name: string, vendor: Vendor | undefined): Model | undefined {
   const fits = (row: ModelRow | undefined): row is ModelRow => row !== undefined && (!vendor || row.vendors.includes(vendor));
-  const row = [...MODELS.filter((candidate) => namesOf(candidate).includes(name)), customRow(name)].find(fits);
+  // An alias that stands for several models, as 4060 does, wins unless a prefix rules it out.
+  const named = MODELS.filter((row) => row.aliases?.includes(name)).concat(MODELS.filter((row) => row.name === name));
+  const row = [...named, customRow(name)].find(fits);
   if (!row) return undefined;
   const shown = name.startsWith(row.name) ? name : row.name;
   return {

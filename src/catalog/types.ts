@@ -2,6 +2,19 @@ import type { Protocol } from "../protocol/address";
 
 export type Vendor = "link-max" | "icdam" | "icp-das" | "adam" | "r4000" | "lw";
 
+export interface Range {
+  readonly low: number;
+  readonly high: number;
+  readonly unit: "mV" | "V" | "mA" | "°C";
+  /** A thermocouple's letter, or `Pt100`. */
+  readonly sensor?: string;
+  /** Hex and percent run from `low` to `high`, not from zero to full scale. */
+  readonly unsigned?: true;
+}
+
+/** By type code. */
+export type RangeTable = Readonly<Record<string, Range>>;
+
 /** What a model can do beyond reading and writing its channels. */
 export type Feature =
   | "name" // $AAM
@@ -90,4 +103,15 @@ export interface Model extends ModelRow {
   /** The name in full, with the vendor's prefix if one was given: `LM-7060D`. */
   readonly title: string;
   readonly protocol: Protocol;
+}
+
+export interface VendorFacts {
+  readonly title: string;
+  /** Model name prefixes; the first is the one we print. */
+  readonly prefixes: readonly string[];
+  /** In hex format, the temperature codes that mean over and under range. */
+  readonly hexFaults: readonly (readonly [over: number, under: number])[];
+  readonly ranges?: RangeTable;
+  /** Those that no other vendor sells. */
+  readonly models: readonly ModelRow[];
 }
