@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
 import { crc16modbus } from "crc";
+import { findModel } from "../../src/catalog/lookup";
+import type { CoilMap } from "../../src/catalog/types";
 import { bits, bytes, rig } from "./rig";
 
 function sealed(hex: string) {
@@ -7,8 +9,9 @@ function sealed(hex: string) {
   return Buffer.concat([bytes(hex), Buffer.of(crc & 0xff, crc >> 8)]);
 }
 
-async function m7244() {
-  const line = await rig("M7244");
+const m7244 = async () => inHex(await rig("M7244"));
+
+function inHex(line: Awaited<ReturnType<typeof rig>>) {
   /** Steps as in the rig, in hex and without the CRC. */
   const expect = async (...steps: string[]) => {
     for (const step of steps) {
@@ -91,5 +94,32 @@ describe("the simulated M7244", () => {
     await expect("FF 10 0008 0002 04 0001 C200 → FF 10 0008 0002", "FF 03 000A 0001");
     await setBaudRate(115200);
     await expect("FF 03 0008 0003 → FF 03 06 0001 C200 00FF");
+  });
+});
+
+describe("a simulated Modbus board that is only a catalog row", () => {
+  async function board(inputs: number, coils: CoilMap) {
+    const m7244 = findModel("M7244")!;
+    const model = { ...m7244, features: [], digital: { ...m7244.digital!, inputs, outputs: 8, coils } };
+    return inHex(await rig({}, { modules: [{ address: 1, model }] }));
+  }
+
+  it("switches and reads its relays, and has no inputs or registers", async () => {
+    const { module, expect, write, take } = await board(0, { outputs: 0 });
+    write(bytes("01 05 00 00 FF 00 8C 3A"));
+    assert.deepEqual(await take(), bytes("01 05 00 00 FF 00 8C 3A"));
+    await expect("01 05 0006 FF00 → 01 05 0006 FF00");
+    write(bytes("01 01 00 00 00 08 3D CC"));
+    assert.deepEqual(await take(), bytes("01 01 01 41 91 B8"));
+    assert.deepEqual(module.outputs, bits("10000010"));
+    await expect("01 02 0000 0001 → 01 82 01", "01 03 0000 0001 → 01 83 01", "01 06 0000 0001 → 01 86 01", "01 05 0008 FF00 → 01 85 02");
+  });
+
+  it("keeps its inputs where the row says", async () => {
+    const discrete = await board(4, { inputs: 0, discrete: true, outputs: 0 });
+    const asCoils = await board(4, { inputs: 32, outputs: 16 });
+    for (const { module } of [discrete, asCoils]) module.set({ inputs: bits("0110") });
+    await discrete.expect("01 02 0000 0004 → 01 02 01 06", "01 01 0000 0008 → 01 01 01 00");
+    await asCoils.expect("01 01 0020 0004 → 01 01 01 06", "01 01 0010 0008 → 01 01 01 00", "01 01 0000 0001 → 01 81 02");
   });
 });

@@ -12,6 +12,7 @@ export type Table = ReadonlyMap<number, Cell>;
 
 export interface Memory {
   readonly coils: Table;
+  readonly discrete: Table;
   readonly registers: Table;
   /** Called once for a request that wrote to the EEPROM. */
   noteStore(): void;
@@ -26,6 +27,11 @@ const COIL_ON = 0xff00;
 type Outcome = number[] | number;
 
 export const isWrite = (code: number): boolean => [5, 6, 15, 16].includes(code);
+
+/** A table's entries for a run of like cells; none if the model has no such run. */
+export function cellsFrom(start: number | undefined, count: number, cell: (index: number) => Cell): [number, Cell][] {
+  return start === undefined ? [] : Array.from({ length: count }, (_, index) => [start + index, cell(index)]);
+}
 
 function cellsAt(table: Table, start: number, count: number): Cell[] | undefined {
   const cells = Array.from({ length: count }, (_, index) => table.get(start + index));
@@ -59,36 +65,25 @@ function write(memory: Memory, table: Table, data: Buffer, values: readonly numb
 }
 
 function perform(memory: Memory, code: number, data: Buffer): Outcome {
-  if (code !== 1 && code !== 3 && !isWrite(code)) return ILLEGAL_FUNCTION;
+  const { coils, discrete, registers } = memory;
+  const table = { 1: coils, 2: discrete, 3: registers, 5: coils, 6: registers, 15: coils, 16: registers }[code];
+  if (!table?.size) return ILLEGAL_FUNCTION;
   const start = data.readUInt16BE(0);
   const word = data.readUInt16BE(2);
   const payload = data.subarray(5);
-  const writeMany = (table: Table, most: number, byteCount: number, valueAt: (index: number) => number): Outcome => {
+  const writeMany = (most: number, byteCount: number, valueAt: (index: number) => number): Outcome => {
     if (word < 1 || word > most || payload.length !== byteCount) return ILLEGAL_VALUE;
-    return write(
-      memory,
-      table,
-      data,
-      Array.from({ length: word }, (_, index) => valueAt(index)),
-    );
+    return write(memory, table, data, [...new Array<number>(word).keys()].map(valueAt));
   };
-  switch (code) {
-    case 1:
-      return read(memory.coils, start, word, 2000, packBits);
-    case 3:
-      return read(memory.registers, start, word, 125, packWords);
-    case 5:
-      return word === 0 || word === COIL_ON ? write(memory, memory.coils, data, [Number(word === COIL_ON)]) : ILLEGAL_VALUE;
-    case 6:
-      return write(memory, memory.registers, data, [word]);
-    case 15:
-      return writeMany(memory.coils, 1968, Math.ceil(word / 8), (index) => (payload.readUInt8(index >> 3) >> (index & 7)) & 1);
-    default:
-      return writeMany(memory.registers, 123, 2 * word, (index) => payload.readUInt16BE(2 * index));
-  }
+  if (code <= 2) return read(table, start, word, 2000, packBits);
+  if (code === 3) return read(table, start, word, 125, packWords);
+  if (code === 5) return word === 0 || word === COIL_ON ? write(memory, table, data, [Number(word === COIL_ON)]) : ILLEGAL_VALUE;
+  if (code === 6) return write(memory, table, data, [word]);
+  if (code === 15) return writeMany(1968, Math.ceil(word / 8), (index) => (payload.readUInt8(index >> 3) >> (index & 7)) & 1);
+  return writeMany(123, 2 * word, (index) => payload.readUInt16BE(2 * index));
 }
 
-/** Serves function codes 1, 3, 5, 6, 15 and 16. Gives the reply from its function code on, without the CRC. */
+/** Gives the reply from its function code on, without the CRC. A module with an empty table lacks that table's functions. */
 export function serve(memory: Memory, code: number, data: Buffer): number[] {
   const outcome = perform(memory, code, data);
   return typeof outcome === "number" ? [code | 0x80, outcome] : [code, ...outcome];
