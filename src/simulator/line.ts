@@ -64,7 +64,7 @@ export class SimulatedLine implements Transport {
   }
 
   open(events: ConnectionEvents): Promise<Connection> {
-    if (this.faults.unplugged) return Promise.reject(new DconError("NOT_CONNECTED", t`The simulator is unplugged`));
+    if (this.faults.link.unplugged) return Promise.reject(new DconError("NOT_CONNECTED", t`The simulator is unplugged`));
     return Promise.resolve(new Link(this.wire, events));
   }
 }

@@ -23,7 +23,7 @@ export interface World {
 }
 
 const KEYS = ["inputs", "analog", "pulses", "online", "powerCycle", "init", "coldJunction"] as const;
-const MOST_PULSES = 1e12;
+const parsePulses: Parser<number> = (value, field) => parseInteger(value, field, 0, 1e12);
 
 function orNull<T>(parse: Parser<T>): Parser<T | null> {
   return (value, field) => (value === null ? null : parse(value, field));
@@ -49,10 +49,7 @@ export function parseWorld(payload: unknown, model: Model): World {
   return {
     ...read("inputs", channels(inputs, orNull(parseBoolean))),
     ...read("analog", channels(channelCount(model, "analogIn"), orNull(parseNumber))),
-    ...read(
-      "pulses",
-      channels(inputs, (value, field) => parseInteger(value, field, 0, MOST_PULSES)),
-    ),
+    ...read("pulses", channels(inputs, parsePulses)),
     ...read("online", parseBoolean),
     ...read("powerCycle", parseBoolean),
     ...read("init", model.protocol === "dcon" && parseBoolean),

@@ -13,12 +13,8 @@ const HEX_WIDTH = 4;
 
 /** A sign, five digits and a point. */
 export function signed(value: number, decimals: number): string {
-  return (
-    (value < 0 ? "-" : "+") +
-    Math.abs(value)
-      .toFixed(decimals)
-      .padStart(FIELD_WIDTH - 1, "0")
-  );
+  const digits = Math.abs(value).toFixed(decimals);
+  return (value < 0 ? "-" : "+") + digits.padStart(FIELD_WIDTH - 1, "0");
 }
 
 /** As many decimals as full scale leaves room for. */

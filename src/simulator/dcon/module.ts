@@ -12,11 +12,7 @@ export const fromHex = (digits: string): number => parseInt(digits, 16);
 
 const INIT_MODE = { baudRate: 9600, checksum: false };
 
-function checksumOf(text: string): string {
-  let sum = 0;
-  for (let index = 0; index < text.length; index++) sum += text.charCodeAt(index);
-  return hex(sum % 256);
-}
+const checksumOf = (text: string): string => hex(Buffer.from(text, "latin1").reduce((sum, byte) => sum + byte, 0) % 256);
 
 /** A DCON module's ears and mouth. What it can do is in `commands`; to anything else it says nothing. */
 export class DconModule extends Device {

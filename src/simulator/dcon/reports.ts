@@ -20,11 +20,8 @@ export function reportCommands(module: DconModule): Command[] {
   const send = (channel: number, text: string, times = settings.repeats): void => {
     repeating.get(channel)?.cancel();
     const nextMs = module.announce(text) + settings.interval * INTERVAL_UNIT_MS;
-    if (times > 1)
-      repeating.set(
-        channel,
-        agenda.at(nextMs, () => send(channel, text, times - 1)),
-      );
+    const again = (): void => send(channel, text, times - 1);
+    if (times > 1) repeating.set(channel, agenda.at(nextMs, again));
   };
   const tell = (changedMask: number): void => {
     if (settings.mode === MODE.report) send(ALL_CHANNELS, module.ok(`${stateDigits(module)}00`));

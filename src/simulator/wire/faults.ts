@@ -45,9 +45,9 @@ const matches = (match: Match, text: string): boolean => (typeof match === "stri
 export class Faults {
   /** The adapter hears its own bytes. */
   echo = false;
+  readonly link = { unplugged: false, noisy: false, stalledUntilMs: -Infinity };
   private rules: Rule[] = [];
   private randomState = 1;
-  private readonly link = { unplugged: false, noisy: false, stalledUntilMs: -Infinity };
 
   constructor(
     private readonly agenda: Agenda,
@@ -93,18 +93,6 @@ export class Faults {
     this.rules = [];
     this.echo = false;
     this.change({ unplugged: false, noisy: false, stalledUntilMs: -Infinity });
-  }
-
-  get unplugged(): boolean {
-    return this.link.unplugged;
-  }
-
-  get noisy(): boolean {
-    return this.link.noisy;
-  }
-
-  get stalledUntilMs(): number {
-    return this.link.stalledUntilMs;
   }
 
   losesRequest(request: Frame): boolean {

@@ -61,12 +61,12 @@ export class Link implements Connection {
 
   followFaults(): void {
     const { agenda, faults } = this.wire.setup;
-    if (faults.unplugged) {
+    if (faults.link.unplugged) {
       this.end("unplugged");
       return this.events.lost(t`The simulator is unplugged`);
     }
     this.noise?.cancel();
-    if (faults.noisy) this.noise = agenda.after(NOISE_EVERY_MS, () => this.crackle());
+    if (faults.link.noisy) this.noise = agenda.after(NOISE_EVERY_MS, () => this.crackle());
     // The stall that it waits out may be over.
     if (this.pause) this.pauseUntil(agenda.now());
   }
@@ -80,7 +80,7 @@ export class Link implements Connection {
   private flush(): void {
     const { agenda, faults } = this.wire.setup;
     for (let next = this.inbox[0]; next && !this.pause; next = this.inbox[0]) {
-      if (faults.stalledUntilMs > agenda.now()) return this.pauseUntil(faults.stalledUntilMs);
+      if (faults.link.stalledUntilMs > agenda.now()) return this.pauseUntil(faults.link.stalledUntilMs);
       this.inbox.shift();
       if (next.gapMs > 0) this.pauseUntil(agenda.now() + next.gapMs);
       this.events.data(next.bytes);

@@ -4,7 +4,6 @@ import type { Agenda } from "../agenda";
 import type { Device, SimulatedModule } from "../device/device";
 import type { Fate, Faults } from "./faults";
 import { showFrame, type Frame } from "./frame";
-import type { Link } from "./link";
 
 /** A request comes from the host, a reply answers one, and a report is whatever a module sends unasked. */
 type FrameKind = "request" | "reply" | "report";
@@ -35,6 +34,13 @@ interface WireSetup {
   readonly line: LineSettings;
   readonly paced: boolean;
   readonly turnaroundMs: number;
+}
+
+/** A connection, as the wire sees it. */
+interface Link {
+  readonly baudRate: number;
+  deliver(bytes: Buffer, gapMs: number): void;
+  followFaults(): void;
 }
 
 /** A frame from a module. Without an `asker`, every connection hears it. */
@@ -122,7 +128,7 @@ export class Wire {
     const { agenda, faults } = this.setup;
     const endMs = this.occupy(earliestMs, frame.bytes.length, baudRate);
     agenda.at(endMs, () => {
-      const lost = fate.bytes.length === 0 || faults.noisy;
+      const lost = fate.bytes.length === 0 || faults.link.noisy;
       this.show(kind, frame, baudRate, lost);
       if (lost) return;
       for (const link of asker ? [asker] : [...this.links]) {
