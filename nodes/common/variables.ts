@@ -19,8 +19,16 @@ const PARENT = "$parent.";
 
 const variableIn = (text: unknown): string | undefined => (typeof text === "string" ? ONE_VARIABLE.exec(text)?.[1] : undefined);
 
+/** Each node type has a `RED` of its own, but those of one runtime share their events. */
+const savedByRuntime = new WeakMap<NodeAPI["events"], Map<unknown, Saved>>();
+
+/** The flow file by id. It is indexed once for a deploy, of whatever type: each announces itself before it makes a node. */
 function savedFlows(RED: NodeAPI): Map<unknown, Saved> {
+  const known = savedByRuntime.get(RED.events);
+  if (known) return known;
   const saved = new Map<unknown, Saved>();
+  savedByRuntime.set(RED.events, saved);
+  RED.events.once("flows:starting", () => savedByRuntime.delete(RED.events));
   RED.nodes.eachNode((node) => void saved.set(node.type === "global-config" ? node.type : node.id, node as unknown as Saved));
   return saved;
 }

@@ -1,4 +1,7 @@
 import assert from "node:assert/strict";
+import { EventEmitter } from "node:events";
+import type { NodeAPI } from "node-red";
+import { emptyVariables } from "../../nodes/common/variables";
 import { until, useFlows, type Flow } from "../support/nodes";
 
 const WRITE = { type: "dio-write", address: 1, channel: 0, pulse: "${X}" };
@@ -92,5 +95,36 @@ describe("a pulse that is a subflow's property", () => {
   it("may be the number 0, whatever it overrides", async () => {
     const flow = await deploy({ template: [X("num", "")], instance: [X("num", "0")], outer: [X("num", "")] });
     assert.deepEqual([flow.caught, isOn(flow)], [[], true]);
+  });
+});
+
+describe("variables that change between deploys", () => {
+  const start = useFlows();
+
+  for (const kind of ["nodes", "flows", "full"] as const) {
+    it(`are read anew at each deploy of ${kind}`, async () => {
+      // Node-RED makes 0 of both numbers, so only the flow file of this very deploy tells them apart.
+      const group = { id: "group", type: "group", z: "tab", nodes: ["n"], env: [{ name: "X", type: "num", value: "0" }] };
+      const flow = await start({ 1: "7060" }, { n: { ...WRITE, g: "group" } }, { extra: [group] });
+      for (const value of ["", "0", ""]) {
+        group.env[0]!.value = value;
+        await flow.redeploy({ n: { ...WRITE, g: "group", name: `with "${value}"` } }, kind);
+        if (value === "") await flow.fails("n", { payload: true }, "BAD_CONFIG", NO_PULSE);
+        else assert.equal((await flow.ask("n", { payload: true })).dcon.written, true);
+      }
+    });
+  }
+
+  it("cost one walk of the flow file for a deploy, however many nodes and types have blank fields", () => {
+    const events = new EventEmitter();
+    let walks = 0;
+    for (const deploys of [1, 2]) {
+      events.emit("flows:starting");
+      for (const id of ["a", "b", "c"]) {
+        const RED = { events, nodes: { eachNode: () => walks++ } } as unknown as NodeAPI;
+        emptyVariables(RED, { id, pulse: "" })("pulse");
+      }
+      assert.deepEqual([walks, events.listenerCount("flows:starting")], [deploys, 1]);
+    }
   });
 });

@@ -120,7 +120,7 @@ export class Flow {
   }
 
   /** `nodes` restarts only those that have changed. `full` restarts all, and so makes a new simulator. */
-  async redeploy(nodes: Nodes, kind: "nodes" | "full" = "nodes") {
+  async redeploy(nodes: Nodes, kind: "nodes" | "flows" | "full" = "nodes") {
     // The helper gives up waiting after 300 ms, which a loaded machine may need.
     await Promise.all([once(events, "flows:started"), helper.setFlows(this.describe(nodes), kind).catch(() => undefined)]);
   }
