@@ -1,7 +1,8 @@
 import { showAddress, stationKey, type Station } from "../../src/protocol/address";
 import type { BusStatus } from "../contract";
 import type { BusApi } from "./api";
-import { Card, type CardHost } from "./card";
+import { Card } from "./card";
+import type { CardHost } from "./card-host";
 import { Repeat } from "./repeat";
 import { ScanView } from "./scan";
 import { TrafficView } from "./traffic";

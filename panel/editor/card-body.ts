@@ -5,7 +5,7 @@ import { Draft } from "../../nodes/common/editor/draft";
 import { modelNamed } from "../../nodes/common/editor/known";
 import type { Configured, ModuleCard } from "../contract";
 import { addToFlow } from "./add-to-flow";
-import type { CardHost } from "./card";
+import type { CardHost } from "./card-host";
 import { LiveView } from "./live/view";
 import { settingsView } from "./settings/view";
 import type { Subject } from "./subject";

@@ -1,19 +1,10 @@
-import { showAddress, stationKey, type Station } from "../../src/protocol/address";
+import { showAddress, stationKey } from "../../src/protocol/address";
 import { contradicts, modelNamed } from "../../nodes/common/editor/known";
-import type { BusStatus, ModuleCard } from "../contract";
+import type { ModuleCard } from "../contract";
 import { showChecksum } from "./advice";
-import type { BusApi } from "./api";
 import { CardBody } from "./card-body";
+import type { CardHost } from "./card-host";
 import { box, icon, Notice, say, setText, span } from "./ui";
-
-export interface CardHost {
-  readonly api: BusApi;
-  readonly writable: boolean;
-  readonly status: BusStatus | undefined;
-  /** The models that the user has chosen on cards, by station. They go with each request and bind no flow. */
-  readonly picks: Map<number, string>;
-  open(station: Station | undefined): void;
-}
 
 function healthOf({ state, scanned, statistics }: ModuleCard): { colour: string; text: string } {
   if (state === "unknown") return scanned ? { colour: "blue", text: say("health.found") } : { colour: "grey", text: say("health.unknown") };

@@ -2,7 +2,6 @@ import type { Model } from "../../../src/catalog/types";
 import { readAddress, type Protocol } from "../../../src/protocol/address";
 import { isBlank, parseBoolean, parseInteger, parseNumber, setting, type Field } from "../../../src/values";
 import { knownModules, modelNamed, type KnownModule } from "./known";
-import type { Fields } from "./spec";
 
 /** Whether an environment variable gives the value, or a part of it. */
 export function isEnv(value: unknown): value is string {
@@ -29,7 +28,7 @@ export const toInteger = (value: unknown, min = 0, max = Infinity): number | und
 export class Draft {
   constructor(
     private readonly nodeId: string,
-    private readonly fields: Fields,
+    private readonly fields: Readonly<Record<string, { readonly value: unknown }>>,
     private readonly values: Readonly<Record<string, unknown>>,
   ) {}
 

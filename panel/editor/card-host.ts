@@ -1,0 +1,13 @@
+import type { Station } from "../../src/protocol/address";
+import type { BusStatus } from "../contract";
+import type { BusApi } from "./api";
+
+/** What a card needs of the view that lists it. */
+export interface CardHost {
+  readonly api: BusApi;
+  readonly writable: boolean;
+  readonly status: BusStatus | undefined;
+  /** The models that the user has chosen on cards, by station. They go with each request and bind no flow. */
+  readonly picks: Map<number, string>;
+  open(station: Station | undefined): void;
+}
