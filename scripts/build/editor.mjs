@@ -1,37 +1,34 @@
-import { join } from "node:path";
-import { build } from "esbuild";
-import { exists, filesUnder, readWithParts, ROOT } from "./sources.mjs";
+// The code that the nodes share is in the bus's .html, which Node-RED holds in memory with the other nodes' and sends first.
+// A file in resources/ is read from disk instead: between an upgrade and the restart it would be of another version than the forms,
+// or missing, and the editor waits for ever for a script that is missing. An editor plugin does not do either: Node-RED 4.0 does
+// not load one that is installed along with nodes, and its palette manager then lists none of those nodes.
+import { bundlesFor, COMMON } from "./bundles.mjs";
+import { readJson, readWithParts } from "./sources.mjs";
 
-const COMMON = "nodes/common/editor";
-const PANEL = "panel/editor";
+const SHARED_MARK = "data-dcon-shared";
 
-const styleSheets = (folder) => filesUnder(join(ROOT, folder)).flatMap((path) => (path.endsWith(".css") ? [`${folder}/${path}`] : []));
-
-/** What the page needs only once travels with the bus, which no other node works without. */
-function entries(node) {
-  const own = [`nodes/${node}/editor.ts`];
-  if (node !== "bus") return own;
-  const panel = exists(`${PANEL}/index.ts`) ? [`${PANEL}/index.ts`, ...styleSheets(PANEL)] : [];
-  return [...own, ...styleSheets(COMMON), ...panel];
-}
+/**
+ * For when the bus is disabled, or arrives after this node at an install. Node-RED serves the .html of a disabled node too.
+ * The request blocks, because the editor takes a type for unknown unless it is registered when its script ends.
+ */
+const FETCH_SHARED =
+  `$.ajax({url:"nodes/${readJson("package.json").name}/dcon-bus",headers:{Accept:"text/html"},async:false,cache:false,` +
+  `success:html=>$.globalEval(new DOMParser().parseFromString(html,"text/html").querySelector("[${SHARED_MARK}]").text)})`;
 
 /** The node's form, script and styles in Node-RED's .html format. */
 export async function editorHtml(node) {
-  const imports = entries(node).map((path) => `import "./${path}";`);
-  const { outputFiles } = await build({
-    stdin: { contents: imports.join("\n"), resolveDir: ROOT },
-    absWorkingDir: ROOT,
-    tsconfig: "tsconfig.editor.json",
-    outfile: "editor.js",
-    write: false,
-    bundle: true,
-    minify: true,
-    format: "iife",
-    target: "es2022",
-    logLevel: "silent",
-  });
+  const { own, shared } = await bundlesFor(node);
+  // By its hash, because an open editor may see the package removed and another version installed.
+  const modules = `window.dconShared_${shared.hash}`;
   const idPrefix = node === "bus" ? "node-config-input-" : "node-input-";
   const form = readWithParts(`nodes/${node}/form.html`, `${COMMON}/parts`).replaceAll("node-input-", idPrefix);
-  const inline = ({ path, text }) => (path.endsWith(".css") ? `<style>${text}</style>` : `<script type="text/javascript">${text}</script>`);
-  return [`<script type="text/html" data-template-name="dcon-${node}">\n${form}</script>`, ...outputFiles.map(inline), ""].join("\n");
+  return [
+    `<script type="text/html" data-template-name="dcon-${node}">\n${form}</script>`,
+    node === "bus"
+      ? `<script type="text/javascript" ${SHARED_MARK}>${modules}??=(()=>{${shared.script}return shared.default})()</script>`
+      : `<script type="text/javascript">${modules}||${FETCH_SHARED}</script>`,
+    `<script type="text/javascript">(require=>{${own.script}})(path=>${modules}[path])</script>`,
+    ...(own.styles ? [`<style>${own.styles}</style>`] : []),
+    "",
+  ].join("\n");
 }

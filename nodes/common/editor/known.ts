@@ -16,9 +16,8 @@ interface ReportedModule extends Station {
   readonly name: string | null;
 }
 
-/** Each node type has its own bundle of this file, and all must label their nodes from the same list. */
-const page = window as { dconReportedModules?: Map<string, KnownModule[]> };
-const reported = (page.dconReportedModules ??= new Map());
+/** By the id of their bus. */
+const reported = new Map<string, KnownModule[]>();
 
 export function modelNamed(name: unknown): Model | undefined {
   return typeof name === "string" || typeof name === "number" ? findModel(String(name)) : undefined;
