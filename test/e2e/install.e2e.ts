@@ -18,7 +18,8 @@ const PALETTE_FLAGS = ["--save", "--save-prefix=~", "--omit=dev", "--engine-stri
 
 function npm(args: string[], cwd: string, node = process.execPath) {
   const env = { ...USER_ENV, PATH: dirname(node) + delimiter + process.env.PATH };
-  return run("npm", [...args, "--no-audit", "--no-fund", "--no-update-notifier", "--prefer-offline"], { cwd, env });
+  // Installing and building would take both cores from the tests that run beside this file, some of which measure time.
+  return run("nice", ["npm", ...args, "--no-audit", "--no-fund", "--no-update-notifier", "--prefer-offline"], { cwd, env });
 }
 
 async function installInto(folder: string, args: string[], node?: string) {

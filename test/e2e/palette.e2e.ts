@@ -50,7 +50,9 @@ describe("the editor's shared code, with a login and a changed admin root", () =
     cpSync(scratch("package"), join(userDir, "node_modules", PACKAGE), { recursive: true });
     writeFileSync(join(userDir, "package.json"), JSON.stringify({ dependencies: { [PACKAGE]: MANIFEST.version } }));
     const users = [{ ...ADMIN, password: hashSync(ADMIN.password, 4), permissions: "*" }];
-    const settings = { httpAdminRoot: "/plant/admin", adminAuth: { type: "credentials", users } };
+    // Monaco, which users have, puts a `require` of its own on the page.
+    const editorTheme = { codeEditor: { lib: "monaco" } };
+    const settings = { editorTheme, httpAdminRoot: "/plant/admin", adminAuth: { type: "credentials", users } };
     red = await NodeRed.start({ userDir, settings, login: ADMIN, flows: [TAB] });
   });
   afterEach(async () => {

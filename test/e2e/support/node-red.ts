@@ -44,7 +44,8 @@ function prepareUserDir(userDir: string, { flows, settings = {} }: NodeRedOption
     ...settings,
     uiHost: "127.0.0.1",
     telemetry: { enabled: false, updateNotification: false },
-    editorTheme: { tours: false, ...(settings.editorTheme as object), palette: { catalogues: [] } },
+    // Monaco, the default, is a third of the work of loading the editor, and none of our dialogs has a code field.
+    editorTheme: { tours: false, codeEditor: { lib: "ace" }, ...(settings.editorTheme as object), palette: { catalogues: [] } },
   };
   writeFileSync(join(userDir, "settings.js"), `module.exports = ${JSON.stringify(all)};`);
 }
