@@ -1,6 +1,7 @@
 import js from "@eslint/js";
 import globals from "globals";
 import tseslint from "typescript-eslint";
+import { noImportCircle } from "./scripts/lint/no-import-circle.mjs";
 
 /** Top to bottom: a layer imports only those before it. */
 const LAYERS = ["protocol", "catalog", "transport", "bus", "modules", "simulator"];
@@ -31,7 +32,9 @@ export default tseslint.config(
   {
     files: ["src/**/*.ts", "nodes/**/*.ts", "panel/**/*.ts"],
     languageOptions: { parserOptions: { project: ["tsconfig.json", "tsconfig.editor.json"] } },
+    plugins: { local: { rules: { "no-import-circle": noImportCircle } } },
     rules: {
+      "local/no-import-circle": "error",
       eqeqeq: "error",
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
       // A rejection that nobody handles ends Node-RED.
