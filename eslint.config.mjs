@@ -4,22 +4,22 @@ import tseslint from "typescript-eslint";
 import { noImportCircle } from "./scripts/lint/no-import-circle.mjs";
 
 /** Top to bottom: a layer imports only those before it. */
-const LAYERS = ["protocol", "catalog", "transport", "bus", "modules", "simulator"];
+const LAYERS = ["protocol", "catalog", "transport", "bus", "dialects", "modules", "features", "network", "simulator"];
 
 const NO_NODE_RED = { regex: "(^|/)(nodes|panel)/|node-red", message: "The driver knows nothing of Node-RED." };
 const NO_SERIALPORT = { regex: "serialport", message: "Only src/transport/serial*.ts imports serialport." };
 const NO_IO = { regex: "^node:|/clock$", message: "This layer is pure: no clock, no I/O." };
 const NO_FRAMES = {
-  regex: "/src/protocol/(dcon|modbus)",
-  message: "Nodes build no command and parse no reply: add an operation to src/modules.",
+  regex: "/protocol/(dcon|modbus)(-request)?$",
+  message: "Only a dialect builds a command or parses a reply: add one to src/dialects.",
 };
 const OWN_CODEC = {
-  regex: "/(protocol/(dcon|modbus)|bus/|modules/)",
+  regex: "/(protocol/(dcon|modbus)|(bus|dialects|modules|features)/)",
   message: "The simulator has its own parser and formatter, so that it cannot mirror a mistake in the driver.",
 };
 
 const layersFrom = (index) => ({
-  regex: `^\\.{1,2}/(\\.\\./)*(${LAYERS.slice(index).join("|")})/`,
+  regex: `^\\.{1,2}/(\\.\\./)*(${LAYERS.slice(index).join("|")})(/|$)`,
   message: "A layer imports only the layers above it: see docs/architecture.md.",
 });
 const forbid = (files, ...patterns) => ({ files, rules: { "no-restricted-imports": ["error", { patterns }] } });
@@ -48,12 +48,15 @@ export default tseslint.config(
     rules: { "@typescript-eslint/no-non-null-assertion": "off" },
   },
   forbid(["src/*.ts"], layersFrom(0), NO_NODE_RED, NO_SERIALPORT),
+  forbid(["src/network.ts"], layersFrom(8), NO_NODE_RED, NO_SERIALPORT),
   forbid(["src/protocol/**"], layersFrom(1), NO_NODE_RED, NO_SERIALPORT, NO_IO),
   forbid(["src/catalog/**"], layersFrom(2), NO_NODE_RED, NO_SERIALPORT, NO_IO),
   forbid(["src/transport/**"], layersFrom(3), NO_NODE_RED, NO_SERIALPORT),
   forbid(["src/transport/serial*.ts"], layersFrom(3), NO_NODE_RED),
   forbid(["src/bus/**"], layersFrom(4), NO_NODE_RED, NO_SERIALPORT),
-  forbid(["src/modules/**"], layersFrom(5), NO_NODE_RED, NO_SERIALPORT),
+  forbid(["src/dialects/**"], layersFrom(5), NO_NODE_RED, NO_SERIALPORT),
+  forbid(["src/modules/**"], layersFrom(6), NO_NODE_RED, NO_SERIALPORT),
+  forbid(["src/features/**"], layersFrom(7), NO_NODE_RED, NO_SERIALPORT, NO_FRAMES),
   forbid(["src/simulator/**"], OWN_CODEC, NO_NODE_RED, NO_SERIALPORT),
   forbid(["nodes/**", "panel/**"], NO_FRAMES, NO_SERIALPORT),
 );

@@ -4,7 +4,7 @@ import { readStoredValues, storeValues } from "../../src/features/watchdog/store
 import { operateWatchdog } from "../../src/features/watchdog/watchdog";
 import { defineNode } from "../common/flow-node";
 import { moduleTarget } from "../common/target";
-import { keep, presenter } from "./keeper";
+import { keep, presenter } from "./arming";
 
 const MODES = ["auto", "heartbeat", "manual"] as const;
 const OPERATIONS = ["status", "feed", "reset", "enable", "disable", "read-values", "store-safe", "store-power-on"] as const;

@@ -46,7 +46,7 @@ export class Handle {
     private readonly overrides = false,
   ) {}
 
-  /** The same caller on `device`, taking it for `model` whatever it or other nodes say. */
+  /** The same caller on `module`, taking it for `model` whatever it or other nodes say. */
   as(model: Model, module = this.module): Handle {
     return new Handle(this.modules, module, this.caller, model, true);
   }
