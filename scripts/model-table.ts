@@ -1,15 +1,15 @@
 // Rewrites the table in docs/models.md from the catalog: npx tsx scripts/model-table.ts
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { channelLabels, type ChannelKind } from "../src/catalog/labels";
+import { channelLabels, labelsAssumed, type ChannelKind } from "../src/catalog/labels";
 import { namesOf } from "../src/catalog/lookup";
 import { MODELS } from "../src/catalog/models";
-import type { Feature, ModelRow } from "../src/catalog/types";
+import type { Feature, Model, ModelRow, Vendor } from "../src/catalog/types";
 import { VENDORS } from "../src/catalog/vendors";
 
 export const PAGE = join(__dirname, "../docs/models.md");
 
-const KINDS: readonly ChannelKind[] = ["inputs", "outputs", "analogIn", "analogOut"];
+const KINDS: readonly ChannelKind[] = ["inputs", "outputs", "analogIn", "analogOut", "counters"];
 const SHOWN: Partial<Record<Feature, string>> = {
   counter: "counters",
   "event-counter": "counter",
@@ -24,12 +24,27 @@ const SHOWN: Partial<Record<Feature, string>> = {
   display: "display",
 };
 
-function rowOf(row: ModelRow): string {
-  const spans = KINDS.map((kind) => channelLabels({ ...row, title: row.name, protocol: row.protocol ?? "dcon" }, kind));
-  const channels = spans.filter((labels) => labels.length > 0).map((labels) => [...new Set([labels[0], labels.at(-1)])].join("–"));
-  const prefixes = row.vendors.flatMap((vendor) => VENDORS[vendor].prefixes.slice(0, 1)).map((prefix) => `\`${prefix}\``);
+const prefixOf = (vendor: Vendor): string[] => VENDORS[vendor].prefixes.slice(0, 1).map((prefix) => `\`${prefix}\``);
+
+function channelsOf(model: Model): string {
+  return KINDS.flatMap((kind) => {
+    const labels = channelLabels(model, kind);
+    return labels.length === 0 ? [] : [...new Set([labels[0], labels.at(-1)])].join("–") + (labelsAssumed(model, kind) ? "†" : "");
+  }).join(", ");
+}
+
+/** One line for each group of vendors whose labels are the same. */
+function linesOf(row: ModelRow): string[] {
+  const channelsFrom = (vendor: Vendor): string =>
+    channelsOf({ ...row, title: row.name, protocol: row.protocol ?? "dcon", vendors: [vendor] });
   const features = row.features.flatMap((feature) => SHOWN[feature] ?? []);
-  return `| ${[namesOf(row).join(", "), prefixes.join(" "), channels.join(", "), features.join(", "), row.source].join(" | ")} |`;
+  if (row.counters) features.push("frequency", ...(row.counters.preset ? ["preset"] : []));
+  if (row.analogOut?.channelTypes) features.push("a type for each channel");
+  if (row.analogIn?.formats?.length === 1) features.push("engineering format only");
+  return [...new Set(row.vendors.map(channelsFrom))].map((channels) => {
+    const prefixes = row.vendors.filter((vendor) => channelsFrom(vendor) === channels).flatMap(prefixOf);
+    return `| ${[namesOf(row).join(", "), prefixes.join(" "), channels, features.join(", "), row.source].join(" | ")} |`;
+  });
 }
 
 const familyOf = (row: ModelRow): number => (row.vendors.includes("adam") ? 2 : Number(!row.name.startsWith("7")));
@@ -39,7 +54,7 @@ export function withCurrentTable(page: string): string {
   // A row that only adds an alias is shown with the row that it repeats.
   const rows = MODELS.filter((row) => MODELS.findLast((other) => other.name === row.name) === row)
     .sort(byFamily)
-    .map(rowOf);
+    .flatMap(linesOf);
   return page.replace(/(^\| Model \|.*\n\| -.*\n)(\|.*\n)*/m, (_, head: string) => `${head}${rows.join("\n")}\n`);
 }
 

@@ -1,6 +1,6 @@
+import { inputTables } from "./ranges";
 import { codesOf, OUTPUTS } from "./type-codes";
-import type { ModelRow } from "./types";
-import { VENDORS } from "./vendors";
+import type { ModelRow, Vendor } from "./types";
 
 /** The channel counts of a module that is not in the catalog. Saved as a model name: `custom:8DI+4DO`, `custom:10AI`. */
 export interface CustomCounts {
@@ -26,15 +26,17 @@ function readCounts(name: string): CustomCounts | undefined {
  * A custom model gets only the commands that every family shares. Digital state travels in two bytes,
  * so a module with both inputs and outputs has at most eight of each.
  */
-export function customRow(name: string): ModelRow | undefined {
+export function customRow(name: string, vendor?: Vendor): ModelRow | undefined {
   const counts = readCounts(name);
   if (!counts) return undefined;
   const { DI = 0, DO = 0, AI = 0, AO = 0 } = counts;
   const kinds = [DI + DO, AI, AO].filter((count) => count > 0).length;
   if (kinds !== 1 || Math.max(DI, DO, AI, AO) > (DI > 0 && DO > 0 ? 8 : MOST_CHANNELS)) return undefined;
   const row: ModelRow = { name: customName(counts), vendors: ["link-max", "icp-das", "adam"], features: [], source: "user" };
-  if (AI > 0)
-    return { ...row, analogIn: { channels: AI, types: codesOf(VENDORS["icp-das"].ranges ?? {}).filter((type) => !OUTPUTS[type]) } };
-  if (AO > 0) return { ...row, analogOut: { channels: AO, types: codesOf(OUTPUTS) } };
-  return { ...row, digital: { inputs: DI, outputs: DO, commands: "plain", labels: "zero" } };
+  if (AI > 0) return { ...row, analogIn: { channels: AI, types: codesOf(...inputTables(vendor ? [vendor] : row.vendors)) } };
+  if (AO > 0) {
+    const analogOut = { channels: AO, types: codesOf(OUTPUTS), reads: ["present"] as const, ...(AO === 1 && { unsigned: true as const }) };
+    return { ...row, analogOut, ranges: OUTPUTS };
+  }
+  return { ...row, digital: { inputs: DI, outputs: DO, commands: "plain" } };
 }

@@ -1,23 +1,37 @@
 import type { Model } from "./types";
 
-export type ChannelKind = "inputs" | "outputs" | "analogIn" | "analogOut";
+type DigitalKind = "inputs" | "outputs";
+export type ChannelKind = DigitalKind | "analogIn" | "analogOut" | "counters";
 
-const DIGITAL_LABELS = {
-  zero: { inputs: "DI", outputs: "DO", first: 0 },
-  relay: { inputs: "IN", outputs: "RL", first: 1 },
-  one: { inputs: "DI", outputs: "DO", first: 1 },
-} as const;
+const USUAL_FIRST: Readonly<Record<ChannelKind, string>> = {
+  inputs: "DI0",
+  outputs: "DO0",
+  analogIn: "AI0",
+  analogOut: "AO0",
+  counters: "CNT0",
+};
+
+const isDigital = (kind: ChannelKind): kind is DigitalKind => kind === "inputs" || kind === "outputs";
 
 export function channelCount(model: Model, kind: ChannelKind): number {
-  return (kind === "inputs" || kind === "outputs" ? model.digital?.[kind] : model[kind]?.channels) ?? 0;
+  return (isDigital(kind) ? model.digital?.[kind] : model[kind]?.channels) ?? 0;
+}
+
+/** The first label, if the documents of every vendor that the model may be from show the same one. */
+function documentedFirst({ digital, vendors }: Model, kind: DigitalKind): string | undefined {
+  const [first, ...others] = vendors.map((vendor) => digital?.labels?.[vendor]?.[kind]);
+  return others.every((other) => other === first) ? first : undefined;
+}
+
+/** No drawing or table of these terminals was seen. Analog channels and counters go by the commands' numbers, so nothing is assumed there. */
+export function labelsAssumed(model: Model, kind: ChannelKind): boolean {
+  return isDigital(kind) && channelCount(model, kind) > 0 && documentedFirst(model, kind) === undefined;
 }
 
 /** What is printed beside the terminal. Channels count from 0 whatever the label says. */
 export function channelLabel(model: Model, kind: ChannelKind, channel: number): string {
-  if (kind === "analogIn") return `AI${channel}`;
-  if (kind === "analogOut") return `AO${channel}`;
-  const style = DIGITAL_LABELS[model.digital?.labels ?? "zero"];
-  return `${style[kind]}${channel + style.first}`;
+  const own = isDigital(kind) ? (documentedFirst(model, kind) ?? model.digital?.assumedLabels?.[kind]) : undefined;
+  return (own ?? USUAL_FIRST[kind]).replace(/\d+$/, (first) => String(Number(first) + channel));
 }
 
 export function channelLabels(model: Model, kind: ChannelKind): string[] {

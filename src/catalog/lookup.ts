@@ -28,7 +28,7 @@ function exactly(name: string, vendor: Vendor | undefined): Model | undefined {
   const fits = (row: ModelRow | undefined): row is ModelRow => row !== undefined && (!vendor || row.vendors.includes(vendor));
   // An alias that stands for several models, as 4060 does, wins unless a prefix rules it out.
   const named = MODELS.filter((row) => row.aliases?.includes(name)).concat(MODELS.filter((row) => row.name === name));
-  const row = [...named, customRow(name)].find(fits);
+  const row = [...named, customRow(name, vendor)].find(fits);
   if (!row) return undefined;
   const shown = name.startsWith(row.name) ? name : row.name;
   return {
@@ -49,13 +49,13 @@ export function findModel(name: string): Model | undefined {
   for (let kept = suffix.length - 1; kept >= 0; kept--) {
     const model = exactly(stem + suffix.slice(0, kept), vendor);
     // A suffix that we do not know may be any vendor's, whoever makes the variant that it resembles.
-    if (model) return { ...model, vendors: exactly(stem, vendor)?.vendors ?? model.vendors };
+    if (model) return { ...model, vendors: exactly(stem, vendor)?.vendors ?? model.vendors, inexact: true };
   }
   return undefined;
 }
 
 export function has(model: Model, feature: Feature): boolean {
-  return model.features.includes(feature);
+  return model.features.includes(feature) || model.vendors.some((vendor) => model.vendorFeatures?.[vendor]?.includes(feature));
 }
 
 const stemOf = (model: Model): string => (model.source === "user" ? model.name : model.name.replace(/(?<=\d)DF?$/, ""));
@@ -65,7 +65,9 @@ export function mergeModels(a: Model, b: Model): Model | undefined {
   const vendors = a.vendors.filter((vendor) => b.vendors.includes(vendor));
   if (stemOf(a) !== stemOf(b) || vendors.length === 0) return undefined;
   const detail = (model: Model): number => model.features.length * 100 + model.title.length;
-  return { ...(detail(b) > detail(a) ? b : a), vendors };
+  const merged = { ...(detail(b) > detail(a) ? b : a), vendors };
+  if (!a.inexact || !b.inexact) delete merged.inexact;
+  return merged;
 }
 
 /** A fact that may differ by vendor. Never guesses: if the candidates disagree, the error names them. */

@@ -1,29 +1,65 @@
 import { codesOf, OUTPUTS } from "./type-codes";
-import type { Range, Vendor } from "./types";
+import type { Model, ModelRow, Range, RangeTable, Vendor } from "./types";
 import { VENDORS } from "./vendors";
 
 export type { Range };
-export const DIGITAL_TYPE = "40";
-export const TYPES = { output: codesOf(OUTPUTS) };
-const EVERY_TYPE = VENDORS["icp-das"].ranges ?? {};
 
-export function rangeOf(type: string, vendor: Vendor): Range | undefined {
-  return VENDORS[vendor].ranges?.[type];
+// What `$AA2` gives on modules other than analog inputs.
+export const DIGITAL_TYPE = "40";
+export const COUNTER_TYPE = "50";
+export const FREQUENCY_TYPE = "51";
+/** An output module with a type for each channel. */
+export const CHANNEL_OUTPUTS_TYPE = "3F";
+export const TYPES = { output: codesOf(OUTPUTS) };
+
+const tableOf = (row: Pick<ModelRow, "ranges">, vendor: Vendor): RangeTable => row.ranges ?? VENDORS[vendor].ranges ?? {};
+const lookUp = (table: RangeTable, type: string): Range | undefined => (Object.hasOwn(table, type) ? table[type] : undefined);
+
+/** Every table of input types that these vendors have: their own, and those of their models. */
+export function inputTables(vendors: readonly Vendor[]): RangeTable[] {
+  return vendors.flatMap((vendor) => [{}, ...VENDORS[vendor].models.filter((row) => row.analogIn)].map((row) => tableOf(row, vendor)));
+}
+
+/** From the model's own table if it has one, else from the vendor's. */
+export function rangeOf(model: Model, type: string, vendor: Vendor): Range | undefined {
+  return lookUp(tableOf(model, vendor), type);
+}
+
+/** Each different meaning that the code may have on this model. A custom input may be any model of its vendors. */
+export function rangesOf(model: Model, type: string): Range[] {
+  const isCustomInput = model.source === "user" && model.analogIn;
+  const tables = isCustomInput ? inputTables(model.vendors) : model.vendors.map((vendor) => tableOf(model, vendor));
+  const ranges = tables.flatMap((table) => lookUp(table, type) ?? []);
+  return [...new Map(ranges.map((range) => [JSON.stringify(range), range])).values()];
 }
 
 export function fullScale({ low, high }: Range): number {
   return Math.max(Math.abs(low), Math.abs(high));
 }
 
-/** The type code of a thermocouple letter. */
-export function thermocoupleType(letter: string): string | undefined {
-  return Object.keys(EVERY_TYPE).find((type) => EVERY_TYPE[type]?.sensor === letter);
+export function isThermocouple({ sensor = "" }: Range): boolean {
+  return /^[A-Z]( DIN)?$/.test(sensor);
 }
 
-/** A type in a few characters, the same in every language: `K`, `±15 mV`, `4…20 mA`, `Pt100 0…200 °C`. */
-export function showType(type: string): string {
-  const range = EVERY_TYPE[type];
-  if (!range || range.sensor?.length === 1) return range?.sensor ?? type;
-  const span = range.low === -range.high ? `±${range.high}` : `${range.low}…${range.high}`;
-  return `${range.sensor ?? ""} ${span} ${range.unit}`.trim();
+/**
+ * The type code of a thermocouple's letter; `L` is 17 and `L DIN` is 19. With a model, only a code that can mean
+ * nothing else on it: 15 is thermocouple N on most, but ±15 V on an ADAM-4117.
+ */
+export function thermocoupleType(letter: string, model?: Model): string | undefined {
+  const sensor = letter.replace(/^L[ -]?DIN$/, "L DIN");
+  const isIt = (range: Range): boolean => isThermocouple(range) && range.sensor === sensor;
+  const type = Object.entries(tableOf({}, "icp-das")).find(([, range]) => isIt(range))?.[0];
+  if (type === undefined || !model) return type;
+  const meanings = rangesOf(model, type);
+  return meanings.length > 0 && meanings.every(isIt) ? type : undefined;
+}
+
+function showRange(range: Range): string {
+  const { low, high, unit, sensor = "" } = range;
+  return isThermocouple(range) ? sensor : `${sensor} ${low === -high ? `±${high}` : `${low}…${high}`} ${unit}`.trim();
+}
+
+/** A type in a few characters, the same in every language: `K`, `4…20 mA`, `Pt100 0…200 °C`, `N / ±15 V`; the code if it is unknown. */
+export function showType(model: Model, type: string): string {
+  return [...new Set(rangesOf(model, type).map(showRange))].join(" / ") || type;
 }

@@ -11,6 +11,7 @@ export function from(first: number, ...ranges: Range[]): RangeTable {
   return Object.fromEntries(ranges.map((range, index) => [hex(first + index), range]));
 }
 
+// The vendors agree on these codes.
 export const LOW_LEVEL: RangeTable = {
   ...from(0x00, around(15, "mV"), around(50, "mV"), around(100, "mV"), around(500, "mV")),
   ...from(0x04, around(1, "V"), around(2.5, "V"), around(20, "mA")),
@@ -18,12 +19,7 @@ export const LOW_LEVEL: RangeTable = {
 export const HIGH_LEVEL: RangeTable = {
   "07": { ...span(4, 20, "mA"), unsigned: true },
   ...from(0x08, around(10, "V"), around(5, "V"), around(1, "V"), around(500, "mV"), around(150, "mV"), around(20, "mA")),
-  "1A": { ...span(0, 20, "mA"), unsigned: true },
 };
-const PT100 = [celsius("Pt100", -100, 100), celsius("Pt100", 0, 100), celsius("Pt100", 0, 200), celsius("Pt100", 0, 600)];
-export const RTD = from(0x20, ...PT100, ...PT100);
 export const OUTPUTS = from(0x30, span(0, 20, "mA"), span(4, 20, "mA"), span(0, 10, "V"), around(10, "V"), span(0, 5, "V"), around(5, "V"));
 
-/** Type codes that mean the same to every vendor. */
-export const COMMON: RangeTable = { ...LOW_LEVEL, ...HIGH_LEVEL, ...RTD, ...OUTPUTS };
 export const FULL_SCALE_FAULTS = [0x7fff, 0x8000] as const;

@@ -6,10 +6,12 @@ export interface Range {
   readonly low: number;
   readonly high: number;
   readonly unit: "mV" | "V" | "mA" | "°C";
-  /** A thermocouple's letter, or `Pt100`. */
+  /** A thermocouple's letter (or `L DIN`), or a resistance sensor such as `Pt100`. */
   readonly sensor?: string;
   /** Hex and percent run from `low` to `high`, not from zero to full scale. */
   readonly unsigned?: true;
+  /** Percent and hex have no scaling that can be trusted. */
+  readonly engineeringOnly?: true;
 }
 
 /** By type code. */
@@ -38,6 +40,8 @@ export type Feature =
   | "calibration" // $AA0, $AA1, behind ~AAEV
   | "channel-calibration" // $AA0Ci, $AA1Ci
   | "comm-watchdog" // $AAX, $AAY
+  | "init-for-configure" // its manual asks for INIT mode for every %
+  | "own-safety" // $AAX0, which this package does not drive
   | "display"; // $AA8, $AAZ
 
 /** Where a Modbus model keeps its digital channels: the wire offset of the first of each kind. */
@@ -53,14 +57,22 @@ export interface CoilMap {
   readonly alsoRegisters?: boolean;
 }
 
+/** The label of the first terminal of each kind, such as `RL1`. The others count up from it. */
+export interface FirstLabels {
+  readonly inputs?: string;
+  readonly outputs?: string;
+}
+
 export interface DigitalSpec {
   readonly inputs: number;
   readonly outputs: number;
   /** `at`: `@AA` and `#AABBDD`. `plain`: `$AA6` and `#AABBDD`. `alarm`: `@AADI` and `@AADO`. `coils`: Modbus. */
   readonly commands: "at" | "plain" | "alarm" | "coils";
   readonly coils?: CoilMap;
-  /** `zero`: DI0, DO0. `relay`: IN1, RL1. `one`: DI1, DO1. */
-  readonly labels: "zero" | "relay" | "one";
+  /** The labels that each vendor's own documents show for this model. */
+  readonly labels?: Partial<Record<Vendor, FirstLabels>>;
+  /** What stands in where they show none; DI0 and DO0 if absent. */
+  readonly assumedLabels?: FirstLabels;
 }
 
 /** What `$AAB` means: 1 is normal, 1 is an open wire, or a bit for each faulty channel. */
@@ -68,7 +80,14 @@ export type Diagnosis = "one-is-normal" | "one-is-open" | "fault-mask";
 
 export interface AnalogInputSpec {
   readonly channels: number;
+  /** It has only so many channels when wired differentially, and `@AAS` tells the wiring. */
+  readonly differential?: number;
+  /** The type codes that can be set. */
   readonly types: readonly string[];
+  /** All three if absent. */
+  readonly formats?: readonly ("engineering" | "percent" | "hex")[];
+  /** Hex digits in the channel mask; 2 if absent. Single-ended wiring takes 6, whatever this says. */
+  readonly maskDigits?: number;
   /** °C for each unit of `$AA9`, and the most units it takes. */
   readonly cjcOffset?: { readonly step: number; readonly limit: number };
   readonly diagnosis?: Partial<Record<Vendor, Diagnosis>>;
@@ -77,6 +96,21 @@ export interface AnalogInputSpec {
 export interface AnalogOutputSpec {
   readonly channels: number;
   readonly types: readonly string[];
+  /** `$AA2` gives type 3F, and `$AA9N` each channel's own. */
+  readonly channelTypes?: true;
+  /** Values are sent without a sign. */
+  readonly unsigned?: true;
+  /** What has a sourced command to read it: `$AA8N`, `~AA4N`, `$AA7N`. A model with one channel leaves out the N. */
+  readonly reads?: readonly ("present" | "safe" | "powerOn")[];
+  /** What the present output can be stored as: `~AA5N`, `$AA4N`. */
+  readonly stores?: readonly ("safe" | "powerOn")[];
+}
+
+/** 32-bit counters, which can measure frequency instead. */
+export interface CounterSpec {
+  readonly channels: 2;
+  /** `@AAGN` reads a preset, and a clear goes to it. */
+  readonly preset: boolean;
 }
 
 /** One row of the catalog. */
@@ -89,7 +123,12 @@ export interface ModelRow {
   readonly digital?: DigitalSpec;
   readonly analogIn?: AnalogInputSpec;
   readonly analogOut?: AnalogOutputSpec;
+  readonly counters?: CounterSpec;
+  /** Its own type codes, which take the place of its vendor's whole table. */
+  readonly ranges?: RangeTable;
   readonly features: readonly Feature[];
+  /** What only one vendor's make has. `has` counts it while the model may be that vendor's. */
+  readonly vendorFeatures?: Partial<Record<Vendor, readonly Feature[]>>;
   /** A plainer model gives the same name, and ignores the commands for this one's own settings. */
   readonly lookalike?: boolean;
   /** The longest name that `~AAO` takes; 6 if absent. */
@@ -103,6 +142,8 @@ export interface Model extends ModelRow {
   /** The name in full, with the vendor's prefix if one was given: `LM-7060D`. */
   readonly title: string;
   readonly protocol: Protocol;
+  /** An unknown suffix was dropped from the name, so the module may differ from this row. */
+  readonly inexact?: true;
 }
 
 export interface VendorFacts {
@@ -111,7 +152,10 @@ export interface VendorFacts {
   readonly prefixes: readonly string[];
   /** In hex format, the temperature codes that mean over and under range. */
   readonly hexFaults: readonly (readonly [over: number, under: number])[];
+  /** The type codes of its analog inputs. */
   readonly ranges?: RangeTable;
+  /** A module must be left alone for so long after a `%`. */
+  readonly busyAfterConfigureMs?: number;
   /** Those that no other vendor sells. */
   readonly models: readonly ModelRow[];
 }

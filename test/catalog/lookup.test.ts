@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { channelLabels } from "../../src/catalog/labels";
-import { findModel, mergeModels } from "../../src/catalog/lookup";
+import { channelLabels, labelsAssumed } from "../../src/catalog/labels";
+import { findModel, has, mergeModels } from "../../src/catalog/lookup";
 
 const model = (name: string) => findModel(name)!;
 
@@ -29,7 +29,7 @@ describe("model names", () => {
 
   it("finds nothing for other names", () => {
     const custom = ["", "0DI", "17DI", "9DI+1DO", "4DI+4AI", "17AI"].map((counts) => `custom:${counts}`);
-    for (const name of ["", "70", "70600", "7080", "6050", "PUMP", "ADAM-7060", "LM-4050", "LM-", "constructor", ...custom]) {
+    for (const name of ["", "70", "70600", "7083", "6050", "PUMP", "ADAM-7060", "LM-4050", "LM-", "constructor", ...custom]) {
       assert.equal(findModel(name), undefined, name);
     }
   });
@@ -40,6 +40,27 @@ describe("model names", () => {
       [["link-max"], ["icp-das"], ["link-max"]],
     );
     for (const name of ["7018", "7018BL", "7018TX"]) assert.deepEqual(model(name).vendors, ["link-max", "icp-das"], name);
+  });
+
+  it("marks a model whose suffix was dropped, until an exact name confirms it", () => {
+    assert.deepEqual(
+      ["7017F", "7017Z", "7017ZX", "7060D"].map((name) => [model(name).name, model(name).inexact]),
+      [
+        ["7017", true],
+        ["7017Z", undefined],
+        ["7017Z", true],
+        ["7060", undefined],
+      ],
+    );
+    assert.equal(mergeModels(model("7017F"), model("7017"))?.inexact, undefined);
+    assert.equal(mergeModels(model("7017F"), model("7017C"))?.inexact, true);
+  });
+
+  it("has a vendor's feature while it may be that vendor's", () => {
+    assert.deepEqual(
+      ["LM-7018", "7018", "7018+", "LM-7011", "I-7018"].map((name) => has(model(name), "init-for-configure")),
+      [true, true, true, true, false],
+    );
   });
 
   it("merges names of one module, and no others", () => {
@@ -68,7 +89,30 @@ describe("channel labels", () => {
     ["M7244", "outputs", "DO1 DO2 DO3 DO4"],
     ["7033", "analogIn", "AI0 AI1 AI2"],
     ["7024", "analogOut", "AO0 AO1 AO2 AO3"],
+    ["7080", "counters", "CNT0 CNT1"],
+    ["ADAM-4060", "outputs", "RL1 RL2 RL3 RL4"],
+    ["ADAM-4068", "outputs", "RL0 RL1 RL2 RL3 RL4 RL5 RL6 RL7"],
+    ["4069", "outputs", "RL0 RL1 RL2 RL3 RL4 RL5 RL6 RL7"],
+    ["I-7044", "outputs", "DO1 DO2 DO3 DO4 DO5 DO6 DO7 DO8"],
+    ["LM-7044", "outputs", "DO0 DO1 DO2 DO3 DO4 DO5 DO6 DO7"],
+    ["7044", "outputs", "DO0 DO1 DO2 DO3 DO4 DO5 DO6 DO7"],
   ] as const;
   for (const [name, kind, labels] of LABELS)
     it(`a ${name}'s ${kind}`, () => assert.equal(channelLabels(model(name), kind).join(" "), labels));
+
+  it("are assumed unless every vendor that the model may be from shows them", () => {
+    for (const name of ["7044", "LM-7044", "7067", "4060", "ADAM-4060", "ADAM-4069", "custom:4DO"])
+      assert.ok(labelsAssumed(model(name), "outputs"), name);
+    for (const name of ["I-7044", "I-7067", "7060", "R4060", "ADAM-4068", "M7244", "7041"])
+      assert.ok(!labelsAssumed(model(name), "outputs"), name);
+    assert.ok(labelsAssumed(model("I-7044"), "inputs"));
+  });
+
+  it("are the vendor's once any name tells the vendor", () => {
+    for (const [a, b] of [
+      ["7044D", "I-7044"],
+      ["I-7044", "7044"],
+    ])
+      assert.equal(channelLabels(mergeModels(model(a), model(b))!, "outputs")[0], "DO1");
+  });
 });

@@ -167,7 +167,7 @@ describe("the manual's service commands", () => {
   const diagnosis = (model: string) => (rig: Driver) => valueOf(diagnose(rig.module(1, model)));
   example("1 is normal on a 7018+", ["$01B → !011"], diagnosis("7018+"), { ok: true });
   example("1 is open on an I-7011", ["$01B → !011"], diagnosis("I-7011"), { ok: false });
-  example("ADAM gives a fault mask", ["$01B → !0105"], diagnosis("ADAM-4118"), { ok: false, faults: bits("10100000") });
+  example("ADAM gives a fault mask", ["$01B → !0105"], diagnosis("ADAM-4018+"), { ok: false, faults: bits("10100000") });
   example("a bare 7011's diagnosis depends on its vendor", [], diagnosis("7011"), new Failure("UNKNOWN_MODEL", /LM-7011, I-7011/));
 
   const show =

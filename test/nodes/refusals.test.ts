@@ -107,7 +107,7 @@ const BAD_SETTINGS: [node: Node, says: RegExp][] = [
     wrong(type, "operation", ["explode"]),
   ),
   ...["address", "model", "topic", "channel"].flatMap((key) => wrong("dio-read", key, ["${DCON_UNSET}"], /DCON_UNSET/)),
-  ...wrong("dio-read", "model", ["7080", "custom:17DI"]),
+  ...wrong("dio-read", "model", ["7083", "custom:17DI"]),
   ...wrong("dio-read", "channel", [-1, "first"]),
   ...wrong("dio-read", "channel", [4], /0 to 3/, { model: "7060" }),
   ...wrong("dio-read", "source", ["relays"]),
@@ -206,7 +206,7 @@ describe("a refusal reaches Catch with its code, and nothing is sent", () => {
     ...[
       { path: "", transport: "serial" },
       { port: 70_000, host: "127.0.0.1", transport: "tcp" },
-      { modules: [{ address: 1, model: "7080" }] },
+      { modules: [{ address: 1, model: "7083" }] },
     ],
   ];
   for (const bus of BAD_BUSES) {

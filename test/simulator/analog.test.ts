@@ -104,7 +104,7 @@ describe("simulated analog inputs", () => {
   });
 
   it("a diagnosis means what the vendor means by it", async () => {
-    const { line, expect } = await rig({ 1: "I-7011", 2: "ADAM-4118", 3: "LM-7011" });
+    const { line, expect } = await rig({ 1: "I-7011", 2: "ADAM-4018+", 3: "LM-7011" });
     await expect("$01B → !010", "$02B → !0200", "$03B");
     line.modules[0].set({ analog: [null] });
     line.modules[1].set({ analog: [20, null, 2000] });

@@ -35,9 +35,9 @@ const address: Build = (value, context) => {
 };
 
 /** A value that is not on offer stays in the list, so that nothing changes unless the user changes it. */
-function oneOf<T>(choices: (context: Context) => readonly T[], show: (choice: T) => string = String): Build {
+function oneOf<T>(choices: (context: Context) => readonly T[], show: (choice: T, context: Context) => string = String): Build {
   return (value, context) => {
-    const options = choices(context).map((choice) => [String(choice), show(choice)] as const);
+    const options = choices(context).map((choice) => [String(choice), show(choice, context)] as const);
     const current = String(value ?? "");
     const kept = options.some(([each]) => each === current) ? [] : [[current, current] as const];
     const element = select(context.label, [...kept, ...options]).val(current);
@@ -55,7 +55,8 @@ const flag: Build = (value, { label }) => {
 
 const type = oneOf(
   ({ model }) => (model?.analogIn ?? model?.analogOut)?.types ?? [],
-  (code) => `${code}: ${showType(code).replace(/^[A-Z]$/, (letter) => say("settings.thermocouple", { letter }))}`,
+  (code, { model }) =>
+    `${code}: ${(model ? showType(model, code) : code).replace(/^[A-Z]( DIN)?$/, (letter) => say("settings.thermocouple", { letter }))}`,
 );
 
 function perChannel(kind: ChannelKind, build: Build, className: string, place: (label: string, control: JQuery) => JQuery): Build {

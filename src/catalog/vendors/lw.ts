@@ -6,7 +6,7 @@ const M7244: ModelRow = {
   name: "M7244",
   vendors: ["lw"],
   protocol: "modbus",
-  digital: { inputs: 4, outputs: 4, commands: "coils", coils: COILS, labels: "one" },
+  digital: { inputs: 4, outputs: 4, commands: "coils", coils: COILS, labels: { lw: { inputs: "DI1", outputs: "DO1" } } },
   features: ["pulse-inputs", "lw-registers"],
   source: "manual",
 };

@@ -1,4 +1,4 @@
-import { fullScale, type Range } from "../../catalog/ranges";
+import { fullScale, isThermocouple, type Range } from "../../catalog/ranges";
 import { hex } from "../../protocol/address";
 import type { Dialect, Markers } from "./dialects";
 
@@ -37,7 +37,7 @@ export function analogField(reading: Reading, range: Range, format: Format, dial
     if (format === "hex") return hexCode(reading, range);
     return format === "percent" ? signed(100 * fractionOf(reading, range), 2) : engineering(reading, range);
   }
-  if (format !== "hex") return ((range.sensor === "Pt100" && dialect.rtdMarkers) || dialect.markers)[reading];
+  if (format !== "hex") return ((range.sensor && !isThermocouple(range) && dialect.rtdMarkers) || dialect.markers)[reading];
   // Hex has no code to spare for a voltage or a current, which stays at its limit.
   return range.sensor ? dialect.hexMarkers[reading] : hexCode(reading === "under" ? range.low : range.high, range);
 }

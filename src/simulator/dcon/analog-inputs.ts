@@ -1,3 +1,4 @@
+import { isThermocouple } from "../../catalog/ranges";
 import type { AnalogInputSpec } from "../../catalog/types";
 import { driftingValue, restingValue, ROOM_CELSIUS } from "../device/drift";
 import { analogField, FORMATS, type Format, type Reading } from "./analog-format";
@@ -64,7 +65,7 @@ export class AnalogInputs implements Setup {
   signal({ index, type: { range }, held }: AnalogChannel, atMs = this.module.site.agenda.now()): number {
     if (held === null) return range.sensor ? Infinity : 0;
     const value = held ?? (this.module.site.lively ? driftingValue(range, index, atMs - this.startMs) : restingValue(range));
-    return range.sensor && range.sensor !== "Pt100" ? value + this.offsetCelsius : value;
+    return isThermocouple(range) ? value + this.offsetCelsius : value;
   }
 
   reading(channel: AnalogChannel): Reading {

@@ -1,4 +1,4 @@
-import { rangeOf, type Range } from "../../catalog/ranges";
+import { rangeOf, rangesOf, type Range } from "../../catalog/ranges";
 import type { DconModule } from "./module";
 
 /** An analog type code, and the range that it means to the module's vendor. */
@@ -11,7 +11,7 @@ export interface ChannelType {
 const FACTORY_CODES = ["0F", "08", "32"];
 
 export function findType(module: DconModule, offered: readonly string[], code: string): ChannelType | undefined {
-  const range = offered.includes(code) ? rangeOf(code, module.vendor) : undefined;
+  const range = offered.includes(code) ? (rangeOf(module.model, code, module.vendor) ?? rangesOf(module.model, code)[0]) : undefined;
   return range && { code, range };
 }
 
