@@ -1,6 +1,6 @@
 import { Bus } from "./bus/bus";
 import type { HealthSnapshot } from "./bus/health";
-import { LateReplies } from "./bus/late-replies";
+import { LineMemory } from "./bus/line-memory";
 import type { BusSettings } from "./bus/settings";
 import type { Clock } from "./clock";
 import type { Transport } from "./transport/transport";
@@ -12,7 +12,7 @@ import { Feeder } from "./features/watchdog/feeder";
 /** What a line's next bus must know after a redeploy: replies that may still come, who answers, and outputs still to switch off. */
 export interface Handover {
   readonly settings: BusSettings;
-  readonly lateReplies: LateReplies;
+  readonly memory: LineMemory;
   readonly modules: HealthSnapshot;
   readonly switchOffs: readonly OwedSwitchOff[];
 }
@@ -30,15 +30,15 @@ export class Network {
 
   constructor(transport: Transport, settings: BusSettings, clock: Clock, handover?: Handover) {
     const asBefore = handover && DECIDE_WHO_ANSWERS.every((key) => handover.settings[key] === settings[key]);
-    this.bus = new Bus(transport, settings, clock, handover?.lateReplies ?? new LateReplies(), asBefore ? handover.modules : new Map());
+    this.bus = new Bus(transport, settings, clock, handover?.memory ?? new LineMemory(), asBefore ? handover.modules : new Map());
     this.modules = new Modules(this.bus);
     this.feeder = new Feeder(this.bus);
     this.reports = this.bus.wire.unsolicited = new Reports(this.modules);
-    const { wire, health } = this.bus;
+    const { memory, health } = this.bus;
     const switchOffs = (): OwedSwitchOff[] => this.modules.all.flatMap((module) => module.part(Pulses).switchOffs);
     this.handover = {
       settings,
-      lateReplies: wire.lateReplies,
+      memory,
       get modules() {
         return health.snapshot;
       },

@@ -7,7 +7,7 @@ import { Closing } from "./closing";
 import { closedError, offlineError } from "./failures";
 import { Health, type HealthSnapshot, type ModuleHealth, type ModuleState, type ModuleStatistics } from "./health";
 import { isFor, type Entry, type Job, type LineAccess, type Owner, type Turn } from "./job";
-import type { LateReplies } from "./late-replies";
+import type { LineMemory } from "./line-memory";
 import { Link, type LinkState } from "./link";
 import { Load } from "./load";
 import { Poller } from "./poller";
@@ -65,26 +65,27 @@ export class Bus extends EventEmitter<BusEvents> {
     readonly transport: Transport,
     readonly settings: BusSettings,
     readonly clock: Clock,
-    lateReplies: LateReplies,
+    readonly memory: LineMemory,
     inherited: HealthSnapshot,
   ) {
     super();
     this.setMaxListeners(0);
+    const { lateReplies, busy } = memory;
     this.wire = new Wire(settings, clock, lateReplies, (request) => this.health.recordLate(request));
     const { receiver, pacing } = this.wire;
     this.link = new Link(transport, clock, { data: (chunk) => receiver.push(chunk), changed: (state) => this.linkChanged(state) });
     this.health = new Health((module, previous) => this.moduleChanged(module, previous), inherited);
-    this.queue = new Queue(clock, settings.maxWaitMs, this.health);
-    this.sender = new Sender(settings, clock, this.wire, this.health);
-    const resync = new Resync(settings, clock, lateReplies, this.health, this.sender, transport.failsSilently);
+    this.queue = new Queue(clock, settings.maxWaitMs, this.health, busy);
+    this.sender = new Sender(settings, clock, this.wire, this.health, busy);
+    const resync = new Resync(settings, clock, lateReplies, busy, this.health, this.sender, transport.failsSilently);
     this.retrier = new Retrier(settings, clock, this.wire, this.health, this.sender, resync);
     const reconnect = transport.failsSilently ? () => this.reconnect() : undefined;
-    this.prober = new Prober(clock, this.health, { probe: (module) => this.probe(module), reconnect });
+    this.prober = new Prober(clock, this.health, busy, { probe: (module) => this.probe(module), reconnect });
     this.load = new Load(clock, (overloaded) => this.emit("overload", overloaded));
     this.poller = new Poller(clock, (late) => this.load.pollFinished(late));
     this.throttle = new Throttle(this.health, settings.timeoutMs);
-    this.closing = new Closing(clock, this.health, this.link, () => this.cancelJobs());
-    const line = { link: this.link, pacing, closing: this.closing, load: this.load };
+    this.closing = new Closing(clock, this.health, busy, this.link, () => this.cancelJobs());
+    const line = { link: this.link, pacing, closing: this.closing, load: this.load, busy };
     this.scheduler = new Scheduler(clock, this.queue, this.health, this.throttle, line, (entry, access) => this.work(entry, access));
   }
 

@@ -1,5 +1,6 @@
 import type { Clock, Timer } from "../clock";
 import type { Station } from "../protocol/address";
+import type { BusyModules } from "./busy";
 import type { Health, ModuleHealth } from "./health";
 import type { Job } from "./job";
 import type { Link } from "./link";
@@ -14,11 +15,13 @@ export class Closing {
   /** `stopping`: only urgent jobs run. `ending`: and only for modules that answer. */
   phase: "open" | "stopping" | "ending" | "closed" = "open";
   private timeoutsAtStart = new Map<ModuleHealth, number>();
+  private endsAt = Infinity;
   private deadline: Timer | undefined;
 
   constructor(
     private readonly clock: Clock,
     private readonly health: Health,
+    private readonly busy: BusyModules,
     private readonly link: Link,
     private readonly phaseChanged: () => void,
   ) {}
@@ -26,7 +29,10 @@ export class Closing {
   enter(phase: "stopping" | "ending" | "closed"): void {
     this.deadline?.cancel();
     this.phase = phase;
-    if (phase === "stopping") this.timeoutsAtStart = new Map(this.health.all.map((module) => [module, module.statistics.timeouts]));
+    if (phase === "stopping") {
+      this.timeoutsAtStart = new Map(this.health.all.map((module) => [module, module.statistics.timeouts]));
+      this.endsAt = this.clock.now() + LIMIT_MS.any;
+    }
     this.phaseChanged();
     if (phase === "stopping") this.deadline = this.clock.after(LIMIT_MS.silent, () => this.enter("ending"));
     if (phase === "ending") this.deadline = this.clock.after(LIMIT_MS.any - LIMIT_MS.silent, () => this.enter("closed"));
@@ -46,6 +52,8 @@ export class Closing {
 
   private isOutOfReach(station: Station | undefined): boolean {
     if (this.link.state.kind !== "up") return true;
+    // A busy module is waited for if that can succeed: there may be no successor to switch its outputs off.
+    if (station && this.busy.until(station) >= this.endsAt) return true;
     const module = station && this.health.find(station);
     if (!module || module.misses === 0) return false;
     const silences = module.statistics.timeouts - (this.timeoutsAtStart.get(module) ?? 0);

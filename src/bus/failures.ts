@@ -88,6 +88,12 @@ export function unsentError(station: Station, why: Text): DconError {
   return new DconError("EXPIRED", text);
 }
 
+/** For a request to a busy module that was never sent. */
+export function busyError(station: Station, why: Text): DconError {
+  const text = t`${showStation(station)} needs a pause after its last command, and this was not sent to it: ${why}. Send it again in a few seconds`;
+  return new DconError("EXPIRED", text);
+}
+
 export function expiredError(waitMs: number): DconError {
   const text = t`The request waited over ${waitMs} ms for the line and was not sent. Send fewer messages, or raise maxWait`;
   return new DconError("EXPIRED", text);

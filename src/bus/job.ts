@@ -77,6 +77,8 @@ export interface LineAccess {
   giveWay(risky: boolean): Promise<void> | undefined;
   /** Leaves the line to others for so long. `forSilent` if it is a silent module's late reply that is waited for. */
   pause(delayMs: number, forSilent: boolean): Promise<void>;
+  /** Gives a promise if the module is busy, and leaves the line to others until it is not. */
+  whileBusy(station: Station): Promise<void> | undefined;
   /** The current wait may be ended with `cut` from now on, as soon as other work wants the line. */
   offerLine(cut: () => void): void;
   /** After each frame's wait. If the frame was `throttled`, that is how long it kept others from the line. */

@@ -1,5 +1,6 @@
 import type { Clock, Timer } from "../clock";
 import { stationKey, type Station } from "../protocol/address";
+import type { BusyModules } from "./busy";
 import type { Health, ModuleHealth } from "./health";
 
 export interface ProberActions {
@@ -35,6 +36,7 @@ export class Prober {
   constructor(
     private readonly clock: Clock,
     private readonly health: Health,
+    private readonly busy: BusyModules,
     private readonly actions: ProberActions,
   ) {}
 
@@ -104,7 +106,9 @@ export class Prober {
     }
     this.trials.set(module, { tried: new Set(), passedOver: new Set(), ...this.trials.get(module), due: true });
     await this.actions.probe(module);
-    if (current() && this.actions.reconnect) await this.checkLink(startedAt - delayMs);
+    // A busy module cannot be asked, and may be the only one that would answer.
+    const canCheckLink = this.actions.reconnect && this.busy.nextEnd(this.clock.now()) === undefined;
+    if (current() && canCheckLink) await this.checkLink(startedAt - delayMs);
     if (current()) this.schedule(module, Math.min(Math.max(2 * delayMs, FIRST_DELAY_MS), LONGEST_DELAY_MS));
   }
 

@@ -1,9 +1,10 @@
 import type { Clock, Timer } from "../clock";
 import type { DconError } from "../errors";
 import type { Station } from "../protocol/address";
-import { t } from "../text";
+import { t, type Text } from "../text";
 import { admit, areApart, hasOff, hasOn } from "./backlog";
-import { expiredError, queueFullError, unsentError } from "./failures";
+import type { BusyModules } from "./busy";
+import { busyError, expiredError, queueFullError, unsentError } from "./failures";
 import type { Health } from "./health";
 import { isFor, keyOf, type Entry, type Job, type Lane, type Waiter } from "./job";
 import { firstWrite, followsWriteToItsModule } from "./write-order";
@@ -35,6 +36,7 @@ export class Queue {
     private readonly clock: Clock,
     private readonly maxWaitMs: number,
     private readonly health: Pick<Health, "isSilent" | "silentStations">,
+    private readonly busy: BusyModules,
   ) {}
 
   get isEmpty(): boolean {
@@ -135,13 +137,26 @@ export class Queue {
     });
   }
 
-  /** What piles up for a silent module must not keep out the work for others. */
+  private isBusy(station: Station): boolean {
+    return this.busy.until(station) > this.clock.now();
+  }
+
+  /** Whether its work piles up however free the line is. */
+  private isStalled(station: Station): boolean {
+    return this.health.isSilent(station) || this.isBusy(station);
+  }
+
+  private stalledError(station: Station, why: Text): DconError {
+    return this.isBusy(station) ? busyError(station, why) : unsentError(station, why);
+  }
+
+  /** What piles up for a silent or busy module must not keep out the work for others. */
   private makeRoom(): boolean {
-    if (this.health.silentStations.size === 0) return false;
-    const oldest = [...this.lanes.write, ...this.lanes.read].find(({ job }) => job.station && this.health.isSilent(job.station));
+    if (this.health.silentStations.size === 0 && this.busy.nextEnd(this.clock.now()) === undefined) return false;
+    const oldest = [...this.lanes.write, ...this.lanes.read].find(({ job }) => job.station && this.isStalled(job.station));
     const station = oldest?.job.station;
     const isOldest = (_: Waiter, entry: Entry): boolean => entry === oldest;
-    if (station) this.drop(isOldest, () => unsentError(station, t`too many requests were waiting`));
+    if (station) this.drop(isOldest, () => this.stalledError(station, t`too many requests were waiting`));
     return station !== undefined;
   }
 
@@ -167,18 +182,18 @@ export class Queue {
     if (key !== undefined && this.shared.get(key) === entry) this.shared.delete(key);
   }
 
-  /** Fails waiters unsent. An on that waits behind a silent module's off would pass it by that, so it goes too. */
+  /** Fails waiters unsent. An on that waits behind a silent or busy module's off would pass it by that, so it goes too. */
   private drop(isDropped: (waiter: Waiter, entry: Entry) => boolean, errorFor: (job: Job) => DconError): void {
     const offDropped = new Set<number | undefined>();
     this.reject((waiter, entry) => {
       const { station, switches, lane } = entry.job;
-      const silentWrite = lane === "write" && station !== undefined && this.health.isSilent(station);
+      const stalledWrite = lane === "write" && station !== undefined && this.isStalled(station);
       if (isDropped(waiter, entry)) {
-        if (silentWrite && hasOff(switches?.())) offDropped.add(keyOf(entry));
+        if (stalledWrite && hasOff(switches?.())) offDropped.add(keyOf(entry));
         return errorFor(waiter.job);
       }
-      const passes = silentWrite && offDropped.has(keyOf(entry)) && hasOn(switches?.());
-      return passes ? unsentError(station, t`an off that had to go first could not be sent in time`) : undefined;
+      const passes = stalledWrite && offDropped.has(keyOf(entry)) && hasOn(switches?.());
+      return passes ? this.stalledError(station, t`an off that had to go first could not be sent in time`) : undefined;
     });
   }
 
@@ -189,10 +204,11 @@ export class Queue {
 
   private expire(): void {
     const now = this.clock.now();
-    const errorFor = ({ station }: Job): DconError =>
-      station && this.health.isSilent(station)
-        ? unsentError(station, t`it waited over ${this.maxWaitMs} ms for the small share of the line that silent modules get`)
-        : expiredError(this.maxWaitMs);
+    const errorFor = ({ station }: Job): DconError => {
+      if (!station || !this.isStalled(station)) return expiredError(this.maxWaitMs);
+      if (this.isBusy(station)) return busyError(station, t`it waited over ${this.maxWaitMs} ms`);
+      return unsentError(station, t`it waited over ${this.maxWaitMs} ms for the small share of the line that silent modules get`);
+    };
     this.drop(({ expiresAt }) => expiresAt <= now, errorFor);
     const entries = Object.values(this.lanes).flat();
     this.expireAt(entries.reduce((next, { waiters }) => Math.min(next, ...waiters.map(({ expiresAt }) => expiresAt)), Infinity));

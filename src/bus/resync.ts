@@ -1,5 +1,6 @@
 import type { Clock } from "../clock";
 import { isAnswer, type Request } from "../protocol/request";
+import type { BusyModules } from "./busy";
 import type { Failure } from "./exchange";
 import type { Health } from "./health";
 import type { LineAccess } from "./job";
@@ -26,6 +27,7 @@ export class Resync {
     private readonly settings: BusSettings,
     private readonly clock: Clock,
     private readonly lateReplies: LateReplies,
+    private readonly busy: BusyModules,
     private readonly health: Health,
     private readonly sender: Sender,
     private readonly linkCanStall: boolean,
@@ -100,7 +102,8 @@ export class Resync {
   /** A module answers in order, so a fence to a slow one flushes it out at once. One that ignores that too is given its time. */
   private async waitOutSlowModule({ request, slowUntil, asked }: SlowModule, access: LineAccess): Promise<void> {
     const silent = this.health.isSilent(request.station);
-    if (asked || silent) return access.pause(slowUntil - this.clock.now(), silent);
+    const busy = this.busy.until(request.station) > this.clock.now();
+    if (asked || silent || busy) return access.pause(slowUntil - this.clock.now(), silent);
     await (access.giveWay(true) ?? this.fence({ ...request, search: undefined }, access));
   }
 }

@@ -110,7 +110,8 @@ export class Retrier {
   /** Gives way, resyncs if need be, and sends. With no answer, `progress` has what went wrong. */
   private async tryOnce<T>(request: Request<T>, access: LineAccess, progress: Progress): Promise<Answer<T> | undefined> {
     const { atOnce } = progress;
-    const othersFirst = access.giveWay(this.sender.isRisky(request));
+    // Before the resync, whose findings would not outlast the wait for a busy module.
+    const othersFirst = access.whileBusy(request.station) ?? access.giveWay(this.sender.isRisky(request));
     if (othersFirst) await othersFirst;
     const skipsResync = atOnce && request.effect === "set" && this.expectsSilence(request, access);
     const clearance = skipsResync || this.resync.isClear(request) ? "clear" : await this.resync.clear(request, access, atOnce);

@@ -1,6 +1,7 @@
 import type { Clock, Timer } from "../clock";
 import type { DconError } from "../errors";
 import type { Station } from "../protocol/address";
+import type { BusyModules } from "./busy";
 import type { Closing } from "./closing";
 import { closedError } from "./failures";
 import type { Health, Responsiveness } from "./health";
@@ -17,6 +18,7 @@ export interface Line {
   readonly pacing: Pacing;
   readonly closing: Closing;
   readonly load: Load;
+  readonly busy: BusyModules;
 }
 
 /** A job that has started. */
@@ -133,7 +135,8 @@ export class Scheduler {
   private choose(now: number): Choice | undefined {
     const inQuiet = now < this.line.pacing.quietUntil;
     const untroubled = this.heldUpUntil === undefined && this.runs.size === 0 && this.health.silentStations.size === 0;
-    if (untroubled && !inQuiet) return this.chooseInTurn(anyEntry);
+    const anyBusy = this.line.busy.nextEnd(now) !== undefined;
+    if (untroubled && !inQuiet && !anyBusy) return this.chooseInTurn(anyEntry);
     const resumable = this.runs.size === 0 ? [] : [...this.runs].filter(({ paused }) => paused && paused.until <= now);
     const safe = this.chooseSafe(resumable);
     if (safe) return safe;
@@ -172,7 +175,8 @@ export class Scheduler {
   private chooseThrottled(now: number): Choice | undefined {
     if (!this.isThrottleOpen(now)) return undefined;
     // An anonymous frame would give a job that is waiting out a late reply another one to wait for.
-    const doubtAllowed = this.isThrottleOpen(now, true) && ![...this.runs].some(({ paused }) => paused && paused.until > now);
+    const awaitsLateReply = ({ paused }: Run): boolean => paused !== undefined && !paused.risky && paused.until > now;
+    const doubtAllowed = this.isThrottleOpen(now, true) && ![...this.runs].some(awaitsLateReply);
     const mayStart = (entry: Entry): boolean => (doubtAllowed || entry.job.oneRead === true) && this.isFree(entry);
     const headsFor = (station: Station): Heads => this.queue.heads((entry) => isFor(entry, station) && mayStart(entry));
     const heads = [...this.health.silentStations.values()].flatMap((station) =>
@@ -191,8 +195,9 @@ export class Scheduler {
     return station ? this.health.responsivenessOf(station) : lane === "background" ? "doubtful" : "answering";
   }
 
-  /** Whether no job that has started still needs its module to itself. */
+  /** Whether its module is not busy, and no job that has started still needs that module to itself. */
   private isFree({ job }: Entry): boolean {
+    if (job.station && this.line.busy.until(job.station) > this.clock.now()) return false;
     if (this.runs.size === 0) return true;
     if (job.toAllUnits) return [...this.runs].every(({ entry }) => entry.job.station?.protocol !== "modbus" || readsOnly(entry.job));
     const admits = ({ entry: { job: running }, begun }: Run): boolean => {
@@ -210,7 +215,7 @@ export class Scheduler {
     if (this.line.link.state.kind !== "up" || (this.runs.size === 0 && this.queue.isEmpty)) return;
     const pauseEnds = [...this.runs].map(({ paused }) => paused?.until ?? now);
     const times = [this.line.pacing.quietUntil, this.throttle.opensAt(now, false), this.throttle.opensAt(now, true), ...pauseEnds];
-    const nextAt = Math.min(...times.filter((time) => time > now));
+    const nextAt = Math.min(this.line.busy.nextEnd(now) ?? Infinity, ...times.filter((time) => time > now));
     if (nextAt < Infinity) this.timer = this.clock.after(nextAt - now, () => this.dispatch());
   }
 
@@ -246,8 +251,13 @@ export class Scheduler {
         this.release(run);
         this.dispatch();
       });
+    const whileBusy = (station: Station): Promise<void> | undefined => {
+      const until = this.line.busy.until(station);
+      return until > this.clock.now() ? pause(until, true).then(() => whileBusy(station)) : undefined;
+    };
     return {
       check,
+      whileBusy,
       noteSent: () => void (run.begun = true),
       giveWay: (risky) => ((risky || run.missed) && !run.cleared && this.heldUpUntil !== undefined ? pause(-Infinity, true) : undefined),
       pause: (delayMs, forSilent) => {

@@ -1,5 +1,6 @@
 import type { Clock } from "../clock";
 import { isAnswer, type Broadcast, type Request } from "../protocol/request";
+import type { BusyModules } from "./busy";
 import type { Outcome, EarlyEnd } from "./exchange";
 import type { Health } from "./health";
 import type { LineAccess } from "./job";
@@ -35,6 +36,7 @@ export class Sender {
     private readonly clock: Clock,
     private readonly wire: Wire,
     private readonly health: Health,
+    private readonly busy: BusyModules,
   ) {}
 
   /** Whether the frame may well go unanswered. */
@@ -50,13 +52,22 @@ export class Sender {
 
   async send<T>(request: Request<T>, access: LineAccess, { afterTentativeMs, onWrite }: SendOptions = {}): Promise<Outcome<T>> {
     const { pacing } = this.wire;
+    // Every addressed frame passes here, and from here on the job keeps the line, so no module can become busy unseen.
+    const busyEnd = access.whileBusy(request.station);
+    if (busyEnd) await busyEnd;
     access.check();
     if (this.keepAlive) await this.sendKeepAlive(pacing.worstCaseMs(pacing.waitMs(request), pacing.timeoutMs(request)));
     const silent = !request.search && this.health.isLikelySilent(request.station);
     const briefMs = this.briefMs(request, silent, access.isClosing());
     const whole = briefMs !== undefined && !access.isClosing() && this.takeWholeWait(request);
     const brief = briefMs === undefined ? undefined : { ms: whole ? this.settings.timeoutMs : briefMs, over: access.offerLine };
-    const check = (): void => (access.check(), onWrite?.());
+    let correctBusyPeriod: ReturnType<BusyModules["begin"]> | undefined;
+    const check = (): void => {
+      access.check();
+      onWrite?.();
+      const { station, busyAfter } = request;
+      correctBusyPeriod = busyAfter && this.busy.begin(station, busyAfter, this.clock.now() + pacing.waitMs(request));
+    };
     let outcome: Outcome<T>;
     try {
       outcome = await this.wire.exchange(request, check, { brief, afterTentativeMs });
@@ -66,6 +77,7 @@ export class Sender {
     }
     const { sentAt } = this.wire;
     const now = this.clock.now();
+    correctBusyPeriod?.(outcome, now);
     if (!request.search) this.health.record(request, outcome, sentAt, now);
     // A wait for a second reply keeps the line as an unanswered frame does.
     const answered = isAnswer(outcome) || (outcome.tentative && afterTentativeMs?.(outcome.tentative) === 0);

@@ -2,7 +2,7 @@ import { DconError } from "../errors";
 import { quote, t, type Text } from "../text";
 import { hex, showAddress, showStation, type Station } from "./address";
 import { afterAddress, checkedBody, encodeLine, isCommand, parseConfiguration, replyAddress, type Configuration } from "./dcon";
-import type { Broadcast, Effect, Frame, Request, Verdict } from "./request";
+import type { Broadcast, BusyAfter, Effect, Frame, Request, Verdict } from "./request";
 
 /** One DCON command, for any address. */
 export interface Command<T> {
@@ -20,6 +20,7 @@ export interface Command<T> {
   readonly identifies?: "configuration" | "text";
   readonly bareReply?: Request<T>["bareReply"];
   readonly readBacks?: () => Command<boolean>[];
+  readonly busyAfter?: BusyAfter;
 }
 
 const USUAL_REPLY_CHARS = 10;
@@ -69,6 +70,7 @@ export function dconRequest<T>(address: number, checksum: boolean, command: Comm
     signature: command.identifies && `${address} ${command.identifies}`,
     constant: command.identifies !== undefined,
     bareReply: command.bareReply,
+    busyAfter: command.busyAfter,
     readBacks: readBacks && (() => readBacks().map((read) => dconRequest(address, checksum, read))),
     fences: () => [dconRequest(address, checksum, READ_CONFIGURATION), dconRequest(address, checksum, READ_FIRMWARE)],
     judge(frame: Frame): Verdict<T> {

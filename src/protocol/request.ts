@@ -34,6 +34,12 @@ export function isAnswer<R extends { readonly kind: string }>(result: R): result
 /** `read` and `set` are safe to repeat. `once` is not: it clears, calibrates or moves something. */
 export type Effect = "read" | "set" | "once";
 
+/** A module that takes this request must be sent nothing for `ms` after it. `alsoAt` is the address that it moves to. */
+export interface BusyAfter {
+  readonly ms: number;
+  readonly alsoAt?: number;
+}
+
 /** All that the bus knows of a command. */
 export interface Request<T = unknown> {
   readonly station: Station;
@@ -69,6 +75,7 @@ export interface Request<T = unknown> {
   readonly subjectBytes?: number;
   /** Reads of the same module whose replies identify themselves, best first. They resynchronise and probe. */
   fences(): Request<unknown>[];
+  readonly busyAfter?: BusyAfter;
   /** Set when nobody is known to be there: silence is then no fault. */
   readonly search?: { readonly timeoutMs?: number; readonly baudRate?: number };
 }

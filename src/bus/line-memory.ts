@@ -1,0 +1,8 @@
+import { BusyModules } from "./busy";
+import { LateReplies } from "./late-replies";
+
+/** What holds for a line whatever its settings, so that each bus passes the same object on to its successor. */
+export class LineMemory {
+  readonly lateReplies = new LateReplies();
+  readonly busy = new BusyModules();
+}
