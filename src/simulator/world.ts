@@ -4,14 +4,17 @@ import type { Model } from "../catalog/types";
 import { DconError } from "../errors";
 import { t } from "../text";
 import { input, parseBoolean, parseInteger, parseList, parseNumber, parseRecord, refuse, type Parser } from "../values";
+import { HIGHEST_COUNT } from "./device/wide-counter";
+
+/** `null` leaves a channel alone. */
+type ByChannel<T> = readonly (T | null)[];
 
 /** What happens around a module. Arrays may be shorter than its channel count. */
 export interface World {
-  /** `null` leaves an input alone. */
-  readonly inputs?: readonly (boolean | null)[];
+  readonly inputs?: ByChannel<boolean>;
   /** Engineering values; `null` is an open wire. */
   readonly analog?: readonly (number | null)[];
-  /** Whole pulses to add on each input. */
+  /** Whole pulses to add on each input or 32-bit counter. */
   readonly pulses?: readonly number[];
   /** Off the line a module keeps its power, so its watchdog still trips. */
   readonly online?: boolean;
@@ -20,10 +23,37 @@ export interface World {
   readonly init?: boolean;
   /** °C at the terminals. */
   readonly coldJunction?: number;
+  /** A 7017Z's wiring; it is differential at first. */
+  readonly singleEnded?: boolean;
+  /** Type codes, where each channel has its own. */
+  readonly channelTypes?: ByChannel<string>;
+  /** What the 32-bit counters hold, before any `pulses` of the same call. */
+  readonly counts?: ByChannel<number>;
+  /** Hz at their terminals, which they measure or count. */
+  readonly frequency?: ByChannel<number>;
+  readonly preset?: ByChannel<number>;
+  readonly maximum?: ByChannel<number>;
 }
 
-const KEYS = ["inputs", "analog", "pulses", "online", "powerCycle", "init", "coldJunction"] as const;
+const KEYS = [
+  "inputs",
+  "analog",
+  "pulses",
+  "online",
+  "powerCycle",
+  "init",
+  "coldJunction",
+  "singleEnded",
+  "channelTypes",
+  "counts",
+  "frequency",
+  "preset",
+  "maximum",
+] as const;
+const MOST_HERTZ = 1e6;
 const parsePulses: Parser<number> = (value, field) => parseInteger(value, field, 0, 1e12);
+const parseCount: Parser<number> = (value, field) => parseInteger(value, field, 0, HIGHEST_COUNT);
+const parseHertz: Parser<number> = (value, field) => parseNumber(value, field, 0, MOST_HERTZ);
 
 function orNull<T>(parse: Parser<T>): Parser<T | null> {
   return (value, field) => (value === null ? null : parse(value, field));
@@ -37,6 +67,27 @@ function channels<T>(count: number, parseItem: Parser<T>): Parser<T[]> | false {
   };
 }
 
+function channelTypes(model: Model): Parser<(string | null)[]> | false {
+  const spec = has(model, "channel-types") ? model.analogIn : model.analogOut?.channelTypes && model.analogOut;
+  if (!spec) return false;
+  const parseType: Parser<string> = (value, field) => {
+    const type = spec.types.find((each) => typeof value === "string" && each === value.trim().toUpperCase());
+    if (type) return type;
+    throw refuse(field, value, t`one of ${spec.types.map((each) => `"${each}"`).join(", ")}`);
+  };
+  return channels(spec.channels, orNull(parseType));
+}
+
+function checkMaximum(world: World): World {
+  for (const key of ["counts", "preset"] as const) {
+    world[key]?.forEach((value, index) => {
+      const most = world.maximum?.[index] ?? HIGHEST_COUNT;
+      if (value !== null) parseInteger(value, input(`msg.payload.${key}[${index}]`), 0, most);
+    });
+  }
+  return world;
+}
+
 export function parseWorld(payload: unknown, model: Model): World {
   const record = parseRecord(payload, input("msg.payload"), KEYS);
   const read = <T>(key: (typeof KEYS)[number], parse: Parser<T> | false): Partial<Record<string, T>> => {
@@ -46,13 +97,20 @@ export function parseWorld(payload: unknown, model: Model): World {
     return { [key]: parse(record[key], field) };
   };
   const inputs = channelCount(model, "inputs");
-  return {
+  const counters = channelCount(model, "counters");
+  return checkMaximum({
     ...read("inputs", channels(inputs, orNull(parseBoolean))),
     ...read("analog", channels(channelCount(model, "analogIn"), orNull(parseNumber))),
-    ...read("pulses", channels(inputs, parsePulses)),
+    ...read("pulses", channels(inputs + counters, parsePulses)),
     ...read("online", parseBoolean),
     ...read("powerCycle", parseBoolean),
     ...read("init", model.protocol === "dcon" && parseBoolean),
     ...read("coldJunction", has(model, "cold-junction") && ((value, field) => parseNumber(value, field, -100, 200))),
-  };
+    ...read("singleEnded", model.analogIn?.differential !== undefined && parseBoolean),
+    ...read("channelTypes", channelTypes(model)),
+    ...read("counts", channels(counters, orNull(parseCount))),
+    ...read("frequency", channels(counters, orNull(parseHertz))),
+    ...read("preset", model.counters?.preset === true && channels(counters, orNull(parseCount))),
+    ...read("maximum", channels(counters, orNull(parseCount))),
+  });
 }

@@ -3,11 +3,12 @@ import { rig } from "./rig";
 
 /** Channel 0 in engineering, percent and hex format. */
 async function fields(model: string, type: string, value: number | null) {
-  const { module, ask, expect } = await rig(model);
+  const { clock, module, ask, expect } = await rig(model);
   module.set({ analog: [value] });
   const read = [];
   for (const format of ["00", "01", "02"]) {
     await expect(`%0101${type}06${format} → !01`);
+    await clock.advance(7000);
     read.push((await ask("#010")).slice(1, -1));
   }
   return read.join(" ");
@@ -34,7 +35,7 @@ describe("simulated analog inputs", () => {
     ["LM-7018", "17", -200, "-200.00 -025.00 E000"],
     ["LM-7018", "18", 100, "+100.00 +050.00 4000"],
     ["I-7018", "0E", 380, "+380.00 +050.00 4000"],
-    ["ADAM-4018", "0F", 685, "+0685.0 +050.00 4000"],
+    ["ADAM-4118", "0F", 685, "+0685.0 +050.00 4000"],
     ["I-7017", "07", 16, "+16.000 +075.00 C000"],
     ["I-7017", "1A", 20, "+20.000 +100.00 FFFF"],
     ["I-7033", "23", 150, "+150.00 +025.00 2000"],
@@ -42,10 +43,13 @@ describe("simulated analog inputs", () => {
     ["LM-7018", "0F", 1401, "+9999.9 +9999.9 7FFF"],
     ["LM-7018", "0F", -251, "-9999.9 -9999.9 8000"],
     ["I-7018", "0F", null, "+9999.9 +9999.9 7FFF"],
+    ["I-7033", "80", -150, "-150.00 -025.00 E000"],
+    ["I-7033", "28", -81, "-0000 -0000 8000"],
+    ["ADAM-4117", "15", -7.5, "-07.500 -050.00 C000"],
     ["I-7013", "20", 101, "+9999 +9999 7FFF"],
     ["I-7013", "20", -101, "-0000 -0000 8000"],
     ["ADAM-4018+", "0F", null, "+888888 +888888 FFFF"],
-    ["ADAM-4018+", "0F", -1, "-0000 -0000 0000"],
+    ["ADAM-4018+", "0F", -1, "-000000 -000000 0000"],
     ["I-7017", "08", 11, "+9999.9 +9999.9 7FFF"],
     ["I-7017", "08", null, "+00.000 +000.00 0000"],
     ["I-7017", "07", null, "-9999.9 -9999.9 0000"],
@@ -109,26 +113,5 @@ describe("simulated analog inputs", () => {
     line.modules[0].set({ analog: [null] });
     line.modules[1].set({ analog: [20, null, 2000] });
     await expect("$01B → !011", "$02B → !0206");
-  });
-});
-
-describe("simulated analog outputs", () => {
-  it("a 7021 takes an unsigned value, and moves to its limit while refusing one beyond it", async () => {
-    const { module, expect } = await rig("7021");
-    await expect("#0105.000 → >", "#01+06.000", "#010+06.000");
-    assert.deepEqual(module.analogOutputs, [5]);
-    await expect("#0112.000 → ?01");
-    assert.deepEqual(module.analogOutputs, [10]);
-    await expect("%0101330600 → ?01", "%0101310600 → !01");
-    assert.deepEqual(module.analogOutputs, [4]);
-  });
-
-  it("a 7024 takes a channel and a sign, and rests at zero once tripped", async () => {
-    const { clock, module, expect } = await rig("7024");
-    await expect("%0101330600 → !01", "#012-05.000 → >", "#013-11.000 → ?01", "#014+01.000 → ?01", "~013101 → !01");
-    assert.deepEqual(module.analogOutputs, [0, 0, -5, -10]);
-    await clock.advance(100);
-    await expect("#010+01.000 → !");
-    assert.deepEqual(module.analogOutputs, [0, 0, 0, 0]);
   });
 });

@@ -6,7 +6,7 @@ import { rig } from "./rig";
 describe("simulated DCON modules of any kind", () => {
   it("every DCON name in the catalog answers with its configuration", async () => {
     for (const name of MODELS.filter((row) => row.protocol !== "modbus").flatMap(namesOf)) {
-      assert.match(await (await rig(name)).ask("$012"), /^!01(40|0F|08|20|32)060[0-4]\r$/, name);
+      assert.match(await (await rig(name)).ask("$012"), /^!01(40|0F|00|08|20|32|3F|50)060[0-4]\r$/, name);
     }
   });
 

@@ -10,7 +10,7 @@ const LOW_ALARM = 1;
 const HIGH_ALARM = 2;
 const SAMPLE_EVERY_MS = 100;
 
-/** The 7011's alarms, which take over its two outputs while they are on. */
+/** The alarms of a 7011 or 7012, which take over its two outputs while they are on. */
 class Alarm {
   mode = MODE.off;
   /** As they were sent: a change of range does not convert them. */
@@ -65,7 +65,7 @@ class Alarm {
   }
 }
 
-/** The digital side of a 7011: input, event counter, outputs and alarms. */
+/** The digital side of a 7011 or 7012: input, event counter, outputs and alarms. */
 export function alarmCommands(module: DconModule, inputs: AnalogInputs): Command[] {
   const { digitalIn, stored } = module;
   const alarm = new Alarm(module, inputs);

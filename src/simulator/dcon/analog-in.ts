@@ -4,43 +4,43 @@ import { signed } from "./analog-format";
 import type { AnalogChannel, AnalogInputs } from "./analog-inputs";
 import { fromHex, type Command, type DconModule } from "./module";
 
+/** Single-ended wiring widens channel numbers and the mask. Any other width is bad syntax, which gets no reply. */
 function channelCommands(module: DconModule, inputs: AnalogInputs): Command[] {
-  const { channels } = inputs;
+  const channelDigits = (): number => (inputs.singleEnded ? 2 : 1);
+  const maskDigits = (): number => (inputs.singleEnded ? 6 : (inputs.spec.maskDigits ?? 2));
   const onChannel =
     (run: (channel: AnalogChannel, argument: string) => string) =>
-    (digit: string, argument = ""): string => {
-      const channel = channels[fromHex(digit)];
+    (digits: string, argument = ""): string | undefined => {
+      if (digits.length !== channelDigits()) return undefined;
+      const channel = inputs.wired[fromHex(digits)];
       return channel ? run(channel, argument) : module.refusal();
     };
-  const enable = (digits: string): string => {
+  const enable = (digits: string): string | undefined => {
+    if (digits.length !== maskDigits()) return undefined;
     const mask = fromHex(digits);
-    if (mask >> channels.length !== 0) return module.refusal();
-    return module.store(() => channels.forEach((channel) => (channel.enabled = (mask & (1 << channel.index)) !== 0)));
+    if (mask >> inputs.wired.length !== 0) return module.refusal();
+    return module.store(() => inputs.wired.forEach((channel) => (channel.enabled = (mask & (1 << channel.index)) !== 0)));
   };
   const setType = (channel: AnalogChannel, code: string): string => {
     const type = inputs.findType(code);
     return type ? module.store(() => (channel.type = type)) : module.refusal();
   };
   return [
-    [/^#$/, () => `>${channels.map((channel) => inputs.field(channel)).join("")}`],
-    [/^#([0-9A-F])$/, onChannel((channel) => `>${inputs.field(channel)}`)],
+    [/^#$/, () => `>${inputs.wired.map((channel) => inputs.field(channel)).join("")}`],
+    [/^#([0-9A-F]+)$/, onChannel((channel) => `>${inputs.field(channel)}`)],
+    [/^@S$/, () => (inputs.spec.differential ? module.ok(inputs.singleEnded ? "1" : "0") : undefined)],
     ...module.given(
       "channel-mask",
-      [/^\$5([0-9A-F]{2})$/, enable],
-      [/^\$6$/, () => module.ok(hex(toMask(channels.map((channel) => channel.enabled))))],
+      [/^\$5([0-9A-F]+)$/, enable],
+      [/^\$6$/, () => module.ok(hex(toMask(inputs.wired.map((channel) => channel.enabled)), maskDigits()))],
     ),
     ...module.given(
       "channel-types",
-      [/^\$7C([0-9A-F])R([0-9A-F]{2})$/, onChannel(setType)],
-      [/^\$8C([0-9A-F])$/, onChannel(({ index, type }) => module.ok(`C${hex(index, 1)}R${type.code}`))],
+      [/^\$7C([0-9A-F]+)R([0-9A-F]{2})$/, onChannel(setType)],
+      [/^\$8C([0-9A-F]+)$/, onChannel(({ index, type }) => module.ok(`C${hex(index, channelDigits())}R${type.code}`))],
     ),
-    ...module.given("channel-calibration", [/^\$[01]C([0-9A-F])$/, onChannel(() => calibrate(module))]),
+    ...module.given("channel-calibration", [/^\$[01]C([0-9A-F])$/, onChannel(() => module.calibrate())]),
   ];
-}
-
-/** The simulated converter is exact, so calibrating it costs an EEPROM write and changes no reading. */
-function calibrate(module: DconModule): string {
-  return module.store(() => undefined);
 }
 
 function calibrationCommands(module: DconModule): Command[] {
@@ -49,7 +49,7 @@ function calibrationCommands(module: DconModule): Command[] {
   return module.given(
     "calibration",
     [/^~E(\d)$/, (flag) => (Number(flag) > 1 ? module.refusal() : module.obey(() => (unlocked = flag === "1")))],
-    [/^\$[01]$/, () => (unlocked ? calibrate(module) : module.refusal())],
+    [/^\$[01]$/, () => (unlocked ? module.calibrate() : module.refusal())],
   );
 }
 

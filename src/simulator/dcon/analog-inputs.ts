@@ -1,3 +1,4 @@
+import { has } from "../../catalog/lookup";
 import { isThermocouple } from "../../catalog/ranges";
 import type { AnalogInputSpec } from "../../catalog/types";
 import { driftingValue, restingValue, ROOM_CELSIUS } from "../device/drift";
@@ -20,6 +21,7 @@ export interface AnalogChannel {
 export class AnalogInputs implements Setup {
   readonly channels: readonly [AnalogChannel, ...AnalogChannel[]];
   format = 0;
+  singleEnded = false;
   coldJunctionCelsius = ROOM_CELSIUS;
   offsetCelsius = 0;
   private readonly startMs: number;
@@ -32,15 +34,23 @@ export class AnalogInputs implements Setup {
     const channel = (index: number): AnalogChannel => ({ index, type, enabled: true });
     this.channels = [channel(0), ...Array.from({ length: spec.channels - 1 }, (_, index) => channel(index + 1))];
     this.startMs = module.site.agenda.now();
-    module.hooks.world.push(({ analog = [], coldJunction = this.coldJunctionCelsius }) => {
-      this.coldJunctionCelsius = coldJunction;
-      for (const each of this.channels) if (analog[each.index] !== undefined) each.held = analog[each.index];
-    });
+    module.hooks.world.push(
+      ({ analog = [], channelTypes = [], coldJunction = this.coldJunctionCelsius, singleEnded = this.singleEnded }) => {
+        this.singleEnded = singleEnded;
+        for (const each of this.channels) each.type = this.findType(channelTypes[each.index] ?? "") ?? each.type;
+        this.coldJunctionCelsius = coldJunction;
+        for (const each of this.channels) if (analog[each.index] !== undefined) each.held = analog[each.index];
+      },
+    );
   }
 
-  /** Where each channel has a type of its own, the first stands for the module. */
   get type(): string {
-    return this.channels[0].type.code;
+    return this.placeholderType ?? this.channels[0].type.code;
+  }
+
+  /** The channels that its wiring leaves it. */
+  get wired(): readonly AnalogChannel[] {
+    return this.singleEnded ? this.channels : this.channels.slice(0, this.spec.differential);
   }
 
   get dataFormat(): Format {
@@ -52,12 +62,13 @@ export class AnalogInputs implements Setup {
   }
 
   accepts(code: string, format: number): boolean {
-    return this.findType(code) !== undefined && (format & FORMAT_BITS) < FORMATS.length;
+    const isOffered = (this.spec.formats ?? FORMATS).some((each) => each === FORMATS[format & FORMAT_BITS]);
+    return isOffered && (code === this.type || this.findType(code) !== undefined);
   }
 
   configure(code: string, format: number): void {
     const type = this.findType(code);
-    if (type && code !== this.type) for (const channel of this.channels) channel.type = type;
+    if (type && code !== this.type && !this.placeholderType) for (const channel of this.channels) channel.type = type;
     this.format = format;
   }
 
@@ -77,5 +88,9 @@ export class AnalogInputs implements Setup {
 
   field(channel: AnalogChannel): string {
     return analogField(this.reading(channel), channel.type.range, this.dataFormat, this.module.dialect);
+  }
+
+  private get placeholderType(): string | undefined {
+    return has(this.module.model, "channel-types") ? this.module.dialect.placeholderType : undefined;
   }
 }

@@ -1,58 +1,108 @@
+import { CHANNEL_OUTPUTS_TYPE } from "../../catalog/ranges";
 import type { AnalogOutputSpec } from "../../catalog/types";
+import { signed } from "./analog-format";
 import { factoryType, findType, type ChannelType } from "./channel-type";
 import type { Setup } from "./general";
 import { fromHex, type Command, type DconModule } from "./module";
 
 const FORMAT_BITS = 0x03;
 
-/** Analog outputs, in engineering format only. Their safe and power-on value is zero, or as near as the range allows. */
+interface Output {
+  readonly index: number;
+  type: ChannelType;
+  present: number;
+  commanded: number;
+  safe: number;
+  powerOn: number;
+}
+
+const limited = ({ type: { range } }: Output, value: number): number => Math.min(Math.max(value, range.low), range.high);
+
+/** Analog outputs, in engineering format only and with no slew rate. Every value starts at zero, or as near as the range allows. */
 export class AnalogOutputs implements Setup {
   format = 0;
-  private current: ChannelType;
+  private readonly outputs: Output[];
 
   constructor(
     private readonly module: DconModule,
     private readonly spec: AnalogOutputSpec,
   ) {
-    this.current = factoryType(module, spec.types);
-    module.hooks.powerUp.push(() => this.rest());
+    const type = factoryType(module, spec.types);
+    this.outputs = Array.from({ length: spec.channels }, (_, index) => ({ index, type, present: 0, commanded: 0, safe: 0, powerOn: 0 }));
+    module.hooks.world.push(({ channelTypes }) => channelTypes && this.setTypes(({ index }) => channelTypes[index]));
+    module.hooks.powerUp.push(() => {
+      this.load(module.stored.tripped ? "safe" : "powerOn");
+      for (const output of this.outputs) output.commanded = output.present;
+    });
   }
 
   get type(): string {
-    return this.current.code;
+    return this.spec.channelTypes ? CHANNEL_OUTPUTS_TYPE : (this.outputs[0]?.type.code ?? "");
   }
 
   accepts(code: string, format: number): boolean {
-    return findType(this.module, this.spec.types, code) !== undefined && (format & FORMAT_BITS) === 0;
+    return (this.spec.channelTypes ? code === this.type : this.spec.types.includes(code)) && (format & FORMAT_BITS) === 0;
   }
 
   configure(code: string, format: number): void {
     this.format = format;
-    if (code === this.type) return;
-    this.current = findType(this.module, this.spec.types, code) ?? this.current;
-    this.rest();
+    this.setTypes(() => code);
   }
 
-  rest(): void {
-    this.module.driveAnalog(() => this.limited(0));
+  load(stored: "safe" | "powerOn"): void {
+    for (const output of this.outputs) output.present = output[stored];
+    this.drive();
   }
 
   commands(): Command[] {
-    if (this.spec.channels === 1) return [[/^#(\d\d\.\d{3})$/, (value) => this.write(0, Number(value))]];
-    return [[/^#([0-9A-F])([+-]\d\d\.\d{3})$/, (channel, value) => this.write(fromHex(channel), Number(value))]];
+    const { module, spec } = this;
+    const { reads = [], stores = [] } = spec;
+    const reading = (start: string, key: "present" | "commanded" | "safe" | "powerOn"): Command =>
+      this.onOutput(start, "", (output) => module.ok(signed(output[key], 3).slice(spec.unsigned ? 1 : 0)));
+    const storing = (key: "safe" | "powerOn"): Command =>
+      this.onOutput(key === "safe" ? "~5" : "\\$4", "", (output) => module.store(() => (output[key] = output.present)));
+    // Where `$AA7N` is no read, the worst is assumed of it.
+    const calibrating = this.onOutput("\\$7", "", () => module.calibrate());
+    return [
+      this.onOutput("#", `${spec.unsigned ? "" : "[+-]"}\\d\\d\\.\\d{3}`, (output, value) => this.write(output, Number(value))),
+      ...(reads.includes("present") ? [reading("\\$8", "present"), reading("\\$6", "commanded")] : []),
+      ...(reads.includes("safe") ? [reading("~4", "safe")] : []),
+      reads.includes("powerOn") ? reading("\\$7", "powerOn") : calibrating,
+      ...stores.map(storing),
+      // T is the last digit of the type code, and S of 0 is no slew rate.
+      ...(spec.channelTypes ? [this.onOutput("\\$9", "", ({ type }) => module.ok(`${type.code.charAt(1)}0`))] : []),
+    ];
+  }
+
+  /** A command with a channel between two patterns. A module with one output takes no channel. */
+  private onOutput(start: string, data: string, run: (output: Output, data: string) => string): Command {
+    const pattern = new RegExp(`^${start}(${this.spec.channels === 1 ? "" : "[0-9A-F]"})(${data})$`);
+    const dispatch = (digit: string, given: string): string => {
+      const output = this.outputs[fromHex(digit || "0")];
+      return output ? run(output, given) : this.module.refusal();
+    };
+    return [pattern, dispatch];
   }
 
   /** A value out of range is refused, and yet the output moves to its limit. */
-  private write(channel: number, value: number): string {
-    const { module } = this;
-    if (channel >= this.spec.channels) return module.refusal();
-    if (module.stored.tripped) return "!";
-    module.driveAnalog((level, index) => (index === channel ? this.limited(value) : level));
-    return this.limited(value) === value ? ">" : module.refusal();
+  private write(output: Output, value: number): string {
+    if (this.module.stored.tripped) return "!";
+    output.present = output.commanded = limited(output, value);
+    this.drive();
+    return output.present === value ? ">" : this.module.refusal();
   }
 
-  private limited(value: number): number {
-    const { low, high } = this.current.range;
-    return Math.min(Math.max(value, low), high);
+  private setTypes(codeOf: (output: Output) => string | null | undefined): void {
+    for (const output of this.outputs) {
+      const type = findType(this.module, this.spec.types, codeOf(output) ?? "");
+      if (!type || type.code === output.type.code) continue;
+      output.type = type;
+      output.present = output.commanded = output.safe = output.powerOn = limited(output, 0);
+    }
+    this.drive();
+  }
+
+  private drive(): void {
+    this.module.driveAnalog(this.outputs.map((output) => output.present));
   }
 }

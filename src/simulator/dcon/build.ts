@@ -5,6 +5,7 @@ import { alarmCommands } from "./alarm";
 import { analogInCommands } from "./analog-in";
 import { AnalogInputs } from "./analog-inputs";
 import { AnalogOutputs } from "./analog-out";
+import { Counters } from "./counters";
 import { digitalCommands, digitalSetup } from "./digital";
 import { generalCommands } from "./general";
 import { DconModule } from "./module";
@@ -16,14 +17,16 @@ export function buildDconModule(model: Model, address: number, site: Site): Dcon
   const module = new DconModule(model, address, site);
   const analogIn = model.analogIn && new AnalogInputs(module, model.analogIn);
   const analogOut = model.analogOut && new AnalogOutputs(module, model.analogOut);
+  const counters = model.counters && new Counters(module, model.counters);
   const digital = model.digital && model.digital.commands !== "alarm";
   module.commands.push(
     ...(digital ? digitalCommands(module) : []),
     ...(analogIn ? analogInCommands(module, analogIn) : []),
     ...(analogIn && model.digital?.commands === "alarm" ? alarmCommands(module, analogIn) : []),
     ...(analogOut?.commands() ?? []),
-    ...generalCommands(module, analogIn ?? analogOut ?? digitalSetup(module)),
-    ...(has(model, "watchdog") ? watchdogCommands(module, () => analogOut?.rest()) : []),
+    ...(counters?.commands() ?? []),
+    ...generalCommands(module, analogIn ?? analogOut ?? counters ?? digitalSetup(module)),
+    ...(has(model, "watchdog") ? watchdogCommands(module, () => analogOut?.load("safe")) : []),
     ...(has(model, "reports") ? reportCommands(module) : []),
   );
   return module;

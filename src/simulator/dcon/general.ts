@@ -44,6 +44,7 @@ function configurationCommands(module: DconModule, setup: Setup): Command[] {
       if (!sameLine) module.storedLine = { baudRate, checksum };
       setup.configure(type, format);
     });
+    module.busyUntilMs = module.site.agenda.now() + module.dialect.busyAfterConfigureMs;
     return `!${address}`;
   };
   return [

@@ -24,17 +24,20 @@ export class DconModule extends Device {
   /** The line settings in the EEPROM, which count from the next power cycle. */
   storedLine: { readonly baudRate: number; readonly checksum: boolean };
   initMode = false;
+  /** It hears nothing until then. */
+  busyUntilMs = -Infinity;
   private initGrounded = false;
   private checksum: boolean;
 
   constructor(model: Model, address: number, site: Site) {
     super(model, address, site);
     this.vendor = model.vendors[0] ?? "icp-das";
-    this.dialect = dialectOf(this.vendor);
+    this.dialect = dialectOf(this.vendor, model);
     this.storedLine = { baudRate: site.baudRate, checksum: site.checksum };
     this.checksum = site.checksum;
     this.hooks.world.push((world) => (this.initGrounded = world.init ?? this.initGrounded));
     this.hooks.powerUp.push(() => {
+      this.busyUntilMs = -Infinity;
       this.initMode = this.initGrounded;
       ({ baudRate: this.baudRate, checksum: this.checksum } = this.initMode ? INIT_MODE : this.storedLine);
     });
@@ -59,6 +62,11 @@ export class DconModule extends Device {
     return this.obey(change);
   }
 
+  /** The simulated converters are exact, so calibrating one costs an EEPROM write and changes no value. */
+  calibrate(): string {
+    return this.store(() => this.calibrations++);
+  }
+
   obey(change: () => unknown): string {
     change();
     return this.ok();
@@ -70,7 +78,7 @@ export class DconModule extends Device {
   }
 
   protected respond(frame: Frame): Frame | undefined {
-    if (frame.protocol !== "dcon") return undefined;
+    if (frame.protocol !== "dcon" || this.site.agenda.now() < this.busyUntilMs) return undefined;
     const target = frame.text.slice(1, 3);
     if (target !== "**" && fromHex(target) !== this.listensAt) return undefined;
     const text = this.checksum ? frame.text.slice(0, -2) : frame.text;

@@ -15,6 +15,8 @@ export interface SimulatedModule {
   readonly analogOutputs: number[];
   /** How many commands have stored something, whether or not it differed. */
   readonly eepromWrites: number;
+  /** How many commands have calibrated it. `$AA7N` counts on an output module that has no such read, as the 7022. */
+  readonly calibrations: number;
   readonly tripped: boolean;
   set(world: World): void;
 }
@@ -30,16 +32,22 @@ export interface Site {
   outputsChanged(device: Device): void;
 }
 
+type WorldHook = (world: World) => void;
+
 /** What every module has, whichever protocol it speaks: terminals, power and a place on the line. */
 export abstract class Device implements SimulatedModule {
   readonly digitalIn: DigitalInputs;
   readonly outputCount: number;
   /** What survives a power cycle. */
   readonly stored: { address: number; powerOnMask: number; safeMask: number; tripped: boolean; writes: number };
-  /** The parts of a module join in here. `refresh` brings up to date whatever follows from the inputs. */
-  readonly hooks = { powerUp: [] as (() => void)[], refresh: [] as (() => void)[], world: [] as ((world: World) => void)[] };
+  /**
+   * The parts of a module join in here. `refresh` brings up to date whatever follows from the inputs.
+   * `set` runs `world` before its power cycle, and `signals` after it.
+   */
+  readonly hooks = { powerUp: [] as (() => void)[], refresh: [] as (() => void)[], world: [] as WorldHook[], signals: [] as WorldHook[] };
   baudRate: number;
   online = true;
+  calibrations = 0;
   private mask = 0;
   private levels: readonly number[];
 
@@ -95,6 +103,7 @@ export abstract class Device implements SimulatedModule {
     if (world.powerCycle) this.powerUp();
     if (world.inputs) this.digitalIn.hold(world.inputs);
     if (world.pulses) this.digitalIn.pulse(world.pulses);
+    for (const hook of this.hooks.signals) hook(world);
     this.refresh();
   }
 
@@ -108,8 +117,7 @@ export abstract class Device implements SimulatedModule {
     this.site.outputsChanged(this);
   }
 
-  driveAnalog(change: (level: number, channel: number) => number): void {
-    const levels = this.levels.map(change);
+  driveAnalog(levels: readonly number[]): void {
     if (levels.every((level, channel) => level === this.levels[channel])) return;
     this.levels = levels;
     this.site.outputsChanged(this);
