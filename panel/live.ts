@@ -1,4 +1,4 @@
-import { channelCount } from "../src/catalog/labels";
+import { channelCount, counterKind } from "../src/catalog/labels";
 import { has } from "../src/catalog/lookup";
 import type { Range } from "../src/catalog/ranges";
 import type { Model } from "../src/catalog/types";
@@ -26,9 +26,9 @@ const CHANNEL = input("channel");
 /** A turn for each, so that a flow's write waits for one counter and not for sixteen. */
 async function readCounts(handle: Handle, model: Model): Promise<number[]> {
   const counts: number[] = [];
-  for (let channel = 0; channel < channelCount(model, "inputs"); channel++) {
+  for (let channel = 0; channel < channelCount(model, counterKind(model)); channel++) {
     const { value } = await readCounters(handle, parseChannel(channel, CHANNEL));
-    counts.push(...value.map(({ count }) => count));
+    counts.push(...value.map((reading) => ("hertz" in reading ? reading.hertz : reading.count)));
   }
   return counts;
 }

@@ -14,12 +14,21 @@ const FAULTS: Partial<Record<AnalogValue["quality"], Text>> = {
   open: t`open wire`,
   "over-range": t`over range`,
   "under-range": t`under range`,
+  "unknown-type": t`unknown type`,
 };
+
+const AMBIGUOUS = t`In hex format this module cannot tell a broken wire from about 0 °C, so both give null. Set its format to engineering`;
+const UNSCALED = t`A channel gives null, because the scale of its type is not known in hex or percent format. Set the format to engineering`;
 
 function show(values: readonly AnalogValue[], numbers: TextValue): TextValue {
   const fault = values.find(({ quality }) => FAULTS[quality]);
   if (fault) return t`${`AI${fault.channel}`} ${FAULTS[fault.quality] ?? ""}`;
-  return new Set(values.map(({ unit }) => unit)).size === 1 ? t`${numbers} ${values[0]?.unit ?? ""}` : numbers;
+  const [unit, ...others] = new Set(values.map((each) => each.unit));
+  return unit && others.length === 0 ? t`${numbers} ${unit}` : numbers;
+}
+
+function adviceFor({ ambiguousFormat, quality }: AnalogValue): Text | undefined {
+  return ambiguousFormat ? AMBIGUOUS : quality === "unknown-type" ? UNSCALED : undefined;
 }
 
 export = defineNode("dcon-analog-read", {
@@ -31,7 +40,7 @@ export = defineNode("dcon-analog-read", {
     const channels = settings.dynamic("channel", parseChannel, "all");
     const scales = settings.structure("scale", parseScales, []);
     const deadband = settings.get("deadband", (value, field) => parseNumber(value, field, 0), 0);
-    let advised = false;
+    const advised = new Set<Text>();
 
     async function read(msg: Message | undefined): Promise<Reading> {
       const handle = target(msg);
@@ -42,11 +51,9 @@ export = defineNode("dcon-analog-read", {
       }
       const channel = channels.get(msg);
       const { model, value: measured } = await readAnalog(handle, channel);
-      if (!advised && measured.some((each) => each.ambiguousFormat)) {
-        context.warn(
-          t`In hex format this module cannot tell a broken wire from about 0 °C, so both give null. Set its format to engineering`,
-        );
-        advised = true;
+      for (const advice of measured.map(adviceFor)) {
+        if (advice && !advised.has(advice)) context.warn(advice);
+        if (advice) advised.add(advice);
       }
       const values = measured.map((each) => applyScales(scales, each));
       const items = values.map(({ channel, value, unit, quality }) => ({ channel, value, details: { unit, quality } }));

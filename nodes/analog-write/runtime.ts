@@ -1,19 +1,27 @@
 import { channelLabel } from "../../src/catalog/labels";
-import { checkOneChannel, writeAnalog } from "../../src/features/analog/write";
+import { checkOneChannel, readAnalogOutputs, writeAnalog } from "../../src/features/analog/write";
 import { parseChannel } from "../../src/features/channels";
 import { defineNode } from "../common/flow-node";
+import { channelReading } from "../common/reading";
 import { about, checkChannel, moduleTarget } from "../common/target";
 
 export = defineNode("dcon-analog-write", {
   setup(context) {
     const target = moduleTarget(context);
+    const operation = context.settings.operation(["write", "read"]);
     const channels = context.settings.dynamic("channel", parseChannel);
-    if (channels.fixed) checkOneChannel(channels.fixed);
+    if (channels.fixed && operation.fixed === "write") checkOneChannel(channels.fixed);
     checkChannel(context, target, channels, "analogOut");
 
     return async (msg) => {
       const handle = target(msg);
       const channel = channels.get(msg);
+      if (operation.get(msg) === "read") {
+        const { model, value: outputs } = await readAnalogOutputs(handle, channel);
+        const items = outputs.map(({ channel, value, range }) => ({ channel, value, details: { unit: range?.unit ?? null } }));
+        const { whole, summary } = channelReading(handle, model, "analogOut", channel, items);
+        return { outputs: [whole], summary };
+      }
       const { model, value: written } = await writeAnalog(handle, channel, msg.payload);
       return {
         outputs: [{ dcon: { ...about(handle, model, channel.index), unit: written.unit } }],

@@ -1,8 +1,9 @@
+import { counterKind } from "../../src/catalog/labels";
 import { parseChannel } from "../../src/features/channels";
-import { clearCounters, readCounters } from "../../src/features/counter/counter";
+import { clearCounters, notCountingError, readCounters } from "../../src/features/counter/counter";
 import { defineNode } from "../common/flow-node";
 import { isPolling, reader } from "../common/polling";
-import { channelReading, type Reading } from "../common/reading";
+import { channelReading, type Item, type Reading } from "../common/reading";
 import type { Message } from "../common/settings";
 import { moduleTarget } from "../common/target";
 import { openTotals } from "./totals";
@@ -25,13 +26,15 @@ export = defineNode("dcon-counter", {
       const clearing = operation.get(msg) === "clear";
       const tally = (await totals)(handle.module);
       const { model, value } = await (clearing ? clearCounters : readCounters)(handle, channel, tally);
-      const items = value.map(({ channel, ...details }) => ({
-        channel,
-        value: details[picked],
-        details,
-        event: clearing || details.delta !== 0,
-      }));
-      return channelReading(handle, model, "inputs", channel, items);
+      const items = value.map((reading): Item => {
+        if ("hertz" in reading) {
+          if (picked === "total" || picked === "delta") throw notCountingError(handle.module, model);
+          return { channel: reading.channel, value: reading.hertz, details: { unit: "Hz" } };
+        }
+        const { channel, ...details } = reading;
+        return { channel, value: details[picked], details, event: clearing || details.delta !== 0 };
+      });
+      return channelReading(handle, model, counterKind(model), channel, items);
     }
 
     return reader(context, read, { polls: operation.fixed !== "clear" });

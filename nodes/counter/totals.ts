@@ -1,5 +1,5 @@
 import { DconError } from "../../src/errors";
-import { Tallies } from "../../src/features/counter/counter";
+import { Tallies } from "../../src/features/counter/tallies";
 import { Tally, type TallyState } from "../../src/features/counter/tally";
 import type { Module } from "../../src/modules/module";
 import { t } from "../../src/text";

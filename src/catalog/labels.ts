@@ -17,6 +17,9 @@ export function channelCount(model: Model, kind: ChannelKind): number {
   return (isDigital(kind) ? model.digital?.[kind] : model[kind]?.channels) ?? 0;
 }
 
+/** Most modules count on their digital inputs. */
+export const counterKind = (model: Model): ChannelKind => (model.counters ? "counters" : "inputs");
+
 /** The first label, if the documents of every vendor that the model may be from show the same one. */
 function documentedFirst({ digital, vendors }: Model, kind: DigitalKind): string | undefined {
   const [first, ...others] = vendors.map((vendor) => digital?.labels?.[vendor]?.[kind]);

@@ -49,7 +49,7 @@ export function findModel(name: string): Model | undefined {
   for (let kept = suffix.length - 1; kept >= 0; kept--) {
     const model = exactly(stem + suffix.slice(0, kept), vendor);
     // A suffix that we do not know may be any vendor's, whoever makes the variant that it resembles.
-    if (model) return { ...model, vendors: exactly(stem, vendor)?.vendors ?? model.vendors, inexact: true };
+    if (model) return { ...model, vendors: exactly(stem, vendor)?.vendors ?? model.vendors, inexact: name.trim() };
   }
   return undefined;
 }

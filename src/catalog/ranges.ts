@@ -1,5 +1,5 @@
 import { codesOf, OUTPUTS } from "./type-codes";
-import type { Model, ModelRow, Range, RangeTable, Vendor } from "./types";
+import { Range, type Model, type ModelRow, type RangeTable, type Vendor } from "./types";
 import { VENDORS } from "./vendors";
 
 export type { Range };
@@ -31,6 +31,11 @@ export function rangesOf(model: Model, type: string): Range[] {
   const tables = isCustomInput ? inputTables(model.vendors) : model.vendors.map((vendor) => tableOf(model, vendor));
   const ranges = tables.flatMap((table) => lookUp(table, type) ?? []);
   return [...new Map(ranges.map((range) => [JSON.stringify(range), range])).values()];
+}
+
+/** The type codes that the model can be set to. */
+export function settableTypes({ analogIn, analogOut, counters }: Model): readonly string[] | undefined {
+  return counters ? [COUNTER_TYPE, FREQUENCY_TYPE] : (analogIn ?? analogOut)?.types;
 }
 
 export function fullScale({ low, high }: Range): number {

@@ -142,8 +142,8 @@ export interface Model extends ModelRow {
   /** The name in full, with the vendor's prefix if one was given: `LM-7060D`. */
   readonly title: string;
   readonly protocol: Protocol;
-  /** An unknown suffix was dropped from the name, so the module may differ from this row. */
-  readonly inexact?: true;
+  /** The name as given, if an unknown suffix was dropped from it. The module may then differ from this row. */
+  readonly inexact?: string;
 }
 
 export interface VendorFacts {

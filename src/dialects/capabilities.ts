@@ -1,3 +1,4 @@
+import { has } from "../catalog/lookup";
 import type { Model } from "../catalog/types";
 import { DconError } from "../errors";
 import type { Protocol } from "../protocol/address";
@@ -43,6 +44,8 @@ export function unsupported(at: AtStation, model: Model, lacks: Text): DconError
 /** The model's way to do something, or `UNSUPPORTED`. */
 export function capability<K extends Capability>(at: AtStation, model: Model, key: K, name = NAMES[key]): NonNullable<Dialect[K]> {
   const found = dialectOf(model)[key];
-  if (!found) throw unsupported(at, model, name);
-  return found;
+  if (found) return found;
+  if (key !== "watchdog" || !has(model, "own-safety")) throw unsupported(at, model, name);
+  const own = t`${subjectOf(at, model)} has a safety function of its own in place of a host watchdog, which this package does not drive`;
+  throw new DconError("UNSUPPORTED", t`${own}. Set it with the vendor's utility`);
 }

@@ -4,10 +4,12 @@ import type {
   AlarmLimit,
   AlarmMode,
   AnalogValue,
+  CounterSpan,
   Diagnosis,
   DigitalState,
   Layout,
   Level,
+  OutputValues,
   Sample,
   StoredKind,
   StoredValues,
@@ -37,20 +39,26 @@ export interface Latches {
 export interface Counters {
   read(turn: DialectTurn, channel: number): Promise<number>;
   clear(turn: DialectTurn, channel: number): Promise<unknown>;
+  /** Absent for 16-bit counters, which always count, from 0.  */
+  readonly readSpans?: (turn: DialectTurn) => Promise<readonly CounterSpan[] | "frequency">;
+  /** Whether it has passed the end of its span. Asking may clear the flag. */
+  hasOverflowed?(turn: DialectTurn, channel: number): Promise<boolean>;
 }
 
 export interface AnalogInputs {
-  readLayout(turn: DialectTurn): Promise<Layout>;
+  readLayout(turn: DialectTurn, before?: Layout): Promise<Layout>;
   /** One exchange. The function that it gives serves for each of `channels`. */
   read(turn: DialectTurn, layout: Layout, channels: readonly number[]): Promise<(channel: number) => AnalogValue>;
 }
 
-export interface AnalogOutputs {
-  /** Read afresh each time: a value meant for another range would be a wrong output. */
-  readType(turn: DialectTurn): Promise<string>;
+/** One analog output, as it is set up now. */
+export interface AnalogOutput {
+  readonly channel: number;
+  readonly type: string;
   /** Whether a value can have a sign. */
   readonly signed: boolean;
-  write(turn: DialectTurn, channel: number, value: number, what: Text): Promise<unknown>;
+  read(): Promise<number>;
+  write(value: number, what: Text): Promise<unknown>;
 }
 
 export interface Alarms {
@@ -78,7 +86,7 @@ export interface ValueStore {
   /** It stores what is on the outputs, whatever is `wanted`. */
   readonly copiesOutputs: boolean;
   read(turn: DialectTurn): Promise<StoredValues>;
-  store(turn: DialectTurn, kind: StoredKind, wanted: boolean[], before: StoredValues): Promise<unknown>;
+  store(turn: DialectTurn, kind: StoredKind, wanted: OutputValues, before: StoredValues): Promise<unknown>;
 }
 
 export interface Calibration {
@@ -98,7 +106,8 @@ export interface Dialect {
   readonly resetFlag?: (turn: DialectTurn) => Promise<boolean>;
   readonly analogIn?: AnalogInputs;
   readonly coldJunction?: (turn: DialectTurn) => Promise<number>;
-  readonly analogOut?: AnalogOutputs;
+  /** Asks afresh each time: a value meant for another range would be a wrong output. */
+  readonly analogOut?: (turn: DialectTurn, channels: readonly number[]) => Promise<AnalogOutput[]>;
   readonly alarms?: Alarms;
   readonly watchdog?: HostWatchdog;
   readonly storedValues?: ValueStore;

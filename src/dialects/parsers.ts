@@ -1,4 +1,4 @@
-import { showType, thermocoupleType } from "../catalog/ranges";
+import { settableTypes, showType, thermocoupleType } from "../catalog/ranges";
 import type { Model } from "../catalog/types";
 import { DconError } from "../errors";
 import { parseAddress } from "../protocol/address";
@@ -40,13 +40,13 @@ export function nameOfAtMost(length: number): Parser<string> {
 
 /** The manual's two hex digits or a thermocouple's letter. Any code passes if there is no `model` to check it against. */
 export function typeOf(model?: Model): Parser<string> {
-  const types = (model?.analogIn ?? model?.analogOut)?.types;
+  const types = model && settableTypes(model);
   return (raw, field) => {
     const value = shortText(raw, field);
     const text = typeof value === "string" ? value.trim().toUpperCase() : "";
-    const type = thermocoupleType(text) ?? text;
+    const type = thermocoupleType(text, model) ?? text;
     if (types ? types.includes(type) : /^[0-9A-F]{2}$/.test(type)) return type;
-    const listed = types?.map((each) => `${each} (${showType(each)})`).join(", ");
+    const listed = model && types?.map((each) => (model.counters ? each : `${each} (${showType(model, each)})`)).join(", ");
     throw refuse(field, value, listed ? t`one of ${listed}` : t`two hex digits as text, such as "0F", or a thermocouple letter`);
   };
 }

@@ -1,23 +1,44 @@
 import { byVendor } from "../catalog/lookup";
-import { fullScale, rangeOf, showType, type Range } from "../catalog/ranges";
-import type { Model, Vendor } from "../catalog/types";
+import { fullScale, rangeOf, rangesOf, showType } from "../catalog/ranges";
+import type { Model, Range } from "../catalog/types";
 import { DconError } from "../errors";
 import { t } from "../text";
-import { subjectOf, type AtStation } from "./turn";
+import type { Layout } from "./readings";
+import { subjectOf, type AtStation, type DialectTurn } from "./turn";
 
-/** The range of `type` for each vendor that the model may be from and that has the type. */
+/** Every meaning that `type` may have on the model. For an output or a limit, which cannot be set without one. */
 export function candidateRanges(at: AtStation, model: Model, type: string): [Range, ...Range[]] {
-  const [first, ...others] = model.vendors.flatMap((vendor) => rangeOf(type, vendor) ?? []);
+  const [first, ...others] = rangesOf(model, type);
   if (!first)
     throw new DconError("UNSUPPORTED", t`${subjectOf(at, model)} is set to the unknown type ${type}. Set another with a module node`);
   return [first, ...others];
 }
 
-/** The range for converting hex and percent, where the wrong vendor's table would give a wrong value. */
-export function scalingRange(at: AtStation, model: Model, type: string): Range {
-  const [range, ...others] = candidateRanges(at, model, type);
-  if (others.every((other) => fullScale(other) === fullScale(range))) return range;
-  const vendors = model.vendors.filter((vendor) => rangeOf(type, vendor));
-  const what = t`the full scale of type ${showType(type)} in hex and percent format`;
-  return byVendor({ ...model, vendors }, subjectOf(at, model), what, (vendor: Vendor) => rangeOf(type, vendor) ?? range);
+/** The models with tables of their own have a type for each channel, so a module with one type for all is none of them. */
+function meaningsOf(model: Model, { types, byChannel }: Layout, channel: number): Range[] {
+  const type = types[channel] ?? "";
+  if (byChannel) return rangesOf(model, type);
+  const usual = model.vendors.flatMap((vendor) => rangeOf(model, type, vendor) ?? []);
+  return usual.length > 0 ? usual : rangesOf(model, type).filter(({ sensor }) => sensor);
+}
+
+export function unitOf(model: Model, layout: Layout, channel: number): string | null {
+  const [first, ...others] = meaningsOf(model, layout, channel);
+  return first && others.every(({ unit }) => unit === first.unit) ? first.unit : null;
+}
+
+/**
+ * The range for converting hex and percent, if there is one to be sure of. Where all channels share a type that only the
+ * vendor would settle, none can be read, and the error says what to choose.
+ */
+export function scalingRange({ model, subject }: DialectTurn, layout: Layout, channel: number): Range | undefined {
+  const ranges = meaningsOf(model, layout, channel);
+  const [first] = ranges;
+  if (!first || ranges.some(({ engineeringOnly }) => engineeringOnly)) return undefined;
+  if (ranges.every((range) => fullScale(range) === fullScale(first) && range.unit === first.unit)) return first;
+  if (layout.byChannel) return undefined;
+  const type = layout.types[channel] ?? "";
+  const vendors = model.vendors.filter((vendor) => rangeOf(model, type, vendor));
+  const what = t`the full scale of type ${showType(model, type)} in hex and percent format`;
+  return byVendor({ ...model, vendors }, subject, what, (vendor) => rangeOf(model, type, vendor));
 }

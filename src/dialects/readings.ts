@@ -29,10 +29,16 @@ export function offsFirst(wanted: Wanted<boolean>): [channel: number, on: boolea
 export const LEVELS = ["high", "low"] as const;
 export type Level = (typeof LEVELS)[number];
 
+/** A counter starts at `preset` after a clear, and again after its `maximum`. */
+export interface CounterSpan {
+  readonly preset: number;
+  readonly maximum: number;
+}
+
 export const FORMATS = ["engineering", "percent", "hex"] as const;
 export type Format = (typeof FORMATS)[number];
 
-export type Quality = "ok" | "at-limit" | "open" | "over-range" | "under-range" | "disabled";
+export type Quality = "ok" | "at-limit" | "open" | "over-range" | "under-range" | "disabled" | "unknown-type";
 
 export interface Measurement {
   readonly value: number | null;
@@ -41,7 +47,8 @@ export interface Measurement {
 
 export interface AnalogValue extends Measurement {
   readonly channel: number;
-  readonly unit: string;
+  /** `null` where the type code has no meaning that we can be sure of. */
+  readonly unit: string | null;
   /** In this format the module's fault markers equal real readings, which are then given no value either. */
   readonly ambiguousFormat?: boolean;
 }
@@ -50,6 +57,8 @@ export interface AnalogValue extends Measurement {
 export interface Layout {
   readonly format: Format;
   readonly types: readonly string[];
+  /** Each channel has told its own type. */
+  readonly byChannel: boolean;
   readonly enabled: readonly boolean[];
 }
 
@@ -76,10 +85,12 @@ export interface WatchdogStatus {
 export const TRIP_STEP_MS = 100;
 export const LONGEST_TRIP_MS = 255 * TRIP_STEP_MS;
 
-/** What the outputs take when the watchdog trips, and at power-on. The M7244 has no watchdog, so no safe values. */
+export type OutputValues = (boolean | number)[];
+
+/** What the outputs take when the watchdog trips, and at power-on. `null` where the model has none, or cannot tell. */
 export interface StoredValues {
-  readonly safe: boolean[] | null;
-  readonly powerOn: boolean[];
+  readonly safe: OutputValues | null;
+  readonly powerOn: OutputValues | null;
 }
 
 export type StoredKind = keyof StoredValues;

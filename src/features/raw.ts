@@ -4,7 +4,8 @@ import type { Module } from "../modules/module";
 import type { Modules } from "../modules/modules";
 import { Restarts } from "../modules/restarts";
 import { ModuleTurn } from "../modules/turn";
-import { readThenClear, Tallies } from "./counter/counter";
+import { readThenClear } from "./counter/counter";
+import { Tallies } from "./counter/tallies";
 import { Watchdog } from "./watchdog/watchdog";
 
 /** Both are `null` for a broadcast. */
@@ -27,7 +28,7 @@ function keepingTotals(module: Module, turn: Turn, command: Exclude<RawCommand, 
 /** Sends one command once. We cannot know what it changed, so what was known of the module is forgotten. */
 export async function sendRaw(modules: Modules, owner: Owner, payload: unknown): Promise<RawResult> {
   const { bus } = modules;
-  const command = parseRawCommand(payload, bus.settings.checksum);
+  const command = parseRawCommand(payload, bus.settings.checksum, (address) => modules.find({ protocol: "dcon", address })?.likelyModel);
   if ("broadcast" in command) {
     await bus.run({ lane: "write", owner, work: (turn) => turn.broadcast(command.broadcast) });
     return { address: null, reply: null };

@@ -2,7 +2,9 @@ import { closedError } from "../bus/failures";
 import type { Job, Lane, Owner, Turn } from "../bus/job";
 import type { Model } from "../catalog/types";
 import { capability, type Capability } from "../dialects/capabilities";
+import { misfitError } from "../dialects/dcon/identity";
 import type { Dialect } from "../dialects/dialect";
+import { hasCode } from "../errors";
 import type { Module } from "./module";
 import type { Modules } from "./modules";
 import { ModuleTurn } from "./turn";
@@ -35,6 +37,29 @@ export interface SharedRead<T> {
 
 /** First checks a request against the model, sending nothing; the function it returns then does the work. */
 export type Plan<T> = (model: Model) => (turn: ModuleTurn) => Promise<T>;
+
+/** A model that is only a guess from the start of a name is blamed for a reply that has never fitted it. */
+async function readAs<T>(turn: ModuleTurn, read: SharedRead<T>, wants: number): Promise<Got<T>> {
+  const { module, model } = turn;
+  const guess = model.inexact && `${model.inexact} ${read.key}`;
+  try {
+    const value = await read.work(turn, wants);
+    if (guess) module.guessesBorneOut.add(guess);
+    return { model, value };
+  } catch (error) {
+    throw guess && !module.guessesBorneOut.has(guess) && hasCode(error, "BAD_REPLY") ? misfitError(module.station, model, error) : error;
+  }
+}
+
+async function readInTurn<T>(module: Module, line: Turn, chosen: Model | undefined, read: SharedRead<T>, wants: number): Promise<Got<T>> {
+  const { upsets } = module;
+  const turn = await ModuleTurn.open(module, line, chosen, false);
+  const first = await readAs(turn, read, wants);
+  if (upsets === module.upsets) return first;
+  // A try failed meanwhile, so the answer may be another module's, and mean something else.
+  const again = await ModuleTurn.open(module, line, chosen, false);
+  return (await again.agreesWith(turn)) ? first : readAs(again, read, wants);
+}
 
 /** One caller's handle on one module. */
 export class Handle {
@@ -77,16 +102,7 @@ export class Handle {
       station,
       whenOffline: "fail",
       share: { key: `${station.protocol} ${station.address} ${chosen?.title} ${read.key}`, wants: read.wants ?? 0 },
-      work: async (line, wants) => {
-        const { upsets } = this.module;
-        const turn = await ModuleTurn.open(this.module, line, chosen, false);
-        const first = { model: turn.model, value: await read.work(turn, wants) };
-        if (upsets === this.module.upsets) return first;
-        // A try failed meanwhile, so the answer may be another module's, and mean something else.
-        const again = await ModuleTurn.open(this.module, line, chosen, false);
-        if (await again.agreesWith(turn)) return first;
-        return { model: again.model, value: await read.work(again, wants) };
-      },
+      work: (line, wants) => readInTurn(this.module, line, chosen, read, wants),
     });
     if (got.model !== known) check(got.model);
     return got;

@@ -44,6 +44,10 @@ export class Module extends EventEmitter<ModuleEvents> {
   verified: Model | undefined;
   /** How often it has said that it had restarted. */
   restarts = 0;
+  /** The reads that have worked although the model was a guess. */
+  readonly guessesBorneOut = new Set<string>();
+  /** The latest settings that each function has read, however old. */
+  readonly lastRead = new Map<unknown, unknown>();
   private readonly claims = new Map<object, Model>();
   private readonly parts = new Map<unknown, unknown>();
 
@@ -62,6 +66,11 @@ export class Module extends EventEmitter<ModuleEvents> {
   /** What it says it is, unless that has to be asked again. */
   get identity(): Identity | undefined {
     return this.recall(this.knowledge.identity);
+  }
+
+  /** The best that is known without asking, for where a guess can do no harm. */
+  get likelyModel(): Model | undefined {
+    return this.claims.values().next().value ?? this.verified ?? this.sighting?.model;
   }
 
   memoryOf<T>(value: T): Memory<T> {

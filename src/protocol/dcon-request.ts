@@ -18,6 +18,8 @@ export interface Command<T> {
   readonly whyRefused?: Text;
   /** Names the shape of a reply that is constant and carries its address. */
   readonly identifies?: "configuration" | "text";
+  /** The module may not have this command, so silence is no fault, and is not retried. */
+  readonly optional?: boolean;
   readonly bareReply?: Request<T>["bareReply"];
   readonly readBacks?: () => Command<boolean>[];
   readonly busyAfter?: BusyAfter;
@@ -70,6 +72,7 @@ export function dconRequest<T>(address: number, checksum: boolean, command: Comm
     signature: command.identifies && `${address} ${command.identifies}`,
     constant: command.identifies !== undefined,
     bareReply: command.bareReply,
+    search: command.optional ? {} : undefined,
     busyAfter: command.busyAfter,
     readBacks: readBacks && (() => readBacks().map((read) => dconRequest(address, checksum, read))),
     fences: () => [dconRequest(address, checksum, READ_CONFIGURATION), dconRequest(address, checksum, READ_FIRMWARE)],

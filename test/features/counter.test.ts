@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
-import { clearCounters, readCounters, Tallies } from "../../src/features/counter/counter";
+import { clearCounters, readCounters } from "../../src/features/counter/counter";
+import { Tallies } from "../../src/features/counter/tallies";
 import { Tally, type TallyState } from "../../src/features/counter/tally";
 import { sendRaw } from "../../src/features/raw";
 import { readResetStatus } from "../../src/features/setup/service";
 import { channel, Driver, Rig } from "../support/rig";
-import { valueOf } from "../support/transcript";
+import type { valueOf } from "../support/transcript";
 
 /** What a counter node does with input 0 of module 1. */
 function counter(rig: Driver, id = "a", states: Record<number, TallyState> = {}) {

@@ -13,7 +13,7 @@ export function storedValues(subject: Identified): JQuery {
   const takesAny = model.digital?.commands === "alarm" || model.digital?.commands === "coils";
   const notice = new Notice();
   const content = $("<fieldset>");
-  const inWords = (values: boolean[]): string => {
+  const inWords = (values: readonly unknown[]): string => {
     const on = labels.filter((_, channel) => values[channel]);
     return on.length > 0 ? say("stored.on", { outputs: on.join(", ") }) : say("stored.allOff");
   };

@@ -5,11 +5,14 @@ const MARKERS: Readonly<Record<string, Quality>> = {
   "+8888.8": "open",
   "-8888.8": "open",
   "+888888": "open",
+  "-888888": "open",
   "+9999.9": "over-range",
   "+999999": "over-range",
   "+9999": "over-range",
   "-9999.9": "under-range",
   "-999999": "under-range",
+  "-9999": "under-range",
+  "-000000": "under-range",
   "-0000": "under-range",
 };
 

@@ -1,16 +1,16 @@
 import { has } from "../../catalog/lookup";
-import { DconError, tolerate, type ErrorCode } from "../../errors";
+import type { Model } from "../../catalog/types";
+import { DconError, hasCode, tolerate, type ErrorCode } from "../../errors";
 import { hex } from "../../protocol/address";
-import { toBits } from "../../protocol/bits";
+import { hexBits } from "../../protocol/bits";
 import type { Configuration } from "../../protocol/dcon";
-import { query } from "../../protocol/dcon-request";
+import { query, READ_CONFIGURATION, type Command } from "../../protocol/dcon-request";
 import { t } from "../../text";
 import { FORMATS, type Format, type Layout } from "../readings";
 import type { DialectTurn } from "../turn";
 
 export const FORMAT_MASK = 0x03;
-
-const channelsOf = (turn: DialectTurn): number => turn.model.analogIn?.channels ?? 0;
+const SILENT_TRIES = 3;
 
 function formatOf(turn: DialectTurn, { formatByte }: Configuration): Format {
   const format = FORMATS[formatByte & FORMAT_MASK];
@@ -25,30 +25,73 @@ export async function readEngineeringType(turn: DialectTurn, otherwise: ErrorCod
   throw new DconError(otherwise, t`${turn.subject} is not in engineering format. Set its format to engineering with a module node`);
 }
 
-export function readEnabledChannels(turn: DialectTurn): Promise<boolean[]> {
-  return turn.dcon(
-    query("$6", t`read which channels are enabled`, /^([0-9A-F]{2})$/, (mask) => toBits(parseInt(mask, 16), channelsOf(turn))),
-  );
+/** Of a channel's number, on a module with so many. */
+export const digitsFor = (count: number): number => (count > 16 ? 2 : 1);
+
+export const maskDigitsFor = ({ analogIn }: Model, count: number): number => (count > 16 ? 6 : (analogIn?.maskDigits ?? 2));
+
+/** How many channels it has as it is wired. */
+export async function readChannelCount(turn: DialectTurn): Promise<number> {
+  const { channels = 0, differential } = turn.model.analogIn ?? {};
+  if (differential === undefined) return channels;
+  // To a digital module, a command of this shape is a write.
+  await turn.configuration();
+  return turn.dcon(query("@S", t`read how its inputs are wired`, /^([01])$/, (mode) => (mode === "1" ? channels : differential)));
 }
 
-export async function readChannelTypes(turn: DialectTurn): Promise<string[]> {
-  const types: string[] = [];
-  for (let channel = 0; channel < channelsOf(turn); channel++) {
-    const name = `C${hex(channel, 1)}`;
-    types.push(
-      await turn.dcon(query(`$8${name}`, t`read the type of channel ${channel}`, new RegExp(`^${name}R([0-9A-F]{2})$`), (type) => type)),
-    );
-  }
+export function readEnabledChannels(turn: DialectTurn, count: number): Promise<boolean[]> {
+  const pattern = new RegExp(`^([0-9A-F]{${maskDigitsFor(turn.model, count)}})$`);
+  return turn.dcon(query("$6", t`read which channels are enabled`, pattern, (mask) => hexBits(mask, count)));
+}
+
+function readTypeCommand(channel: number, count: number): Command<string> {
+  const name = `C${hex(channel, digitsFor(count))}`;
+  return query(`$8${name}`, t`read the type of channel ${channel}`, new RegExp(`^${name}R([0-9A-F]{2})$`), (type) => type);
+}
+
+/** `known` are those of the first channels. */
+export async function readChannelTypes(turn: DialectTurn, count: number, known: readonly string[] = []): Promise<string[]> {
+  const types = [...known];
+  while (types.length < count) types.push(await turn.dcon(readTypeCommand(types.length, count)));
   return types;
 }
 
-export async function readLayout(turn: DialectTurn): Promise<Layout> {
+/**
+ * A module that we cannot place may have a type for each channel, and then `$AA2` gives a placeholder that looks like a
+ * real one. So silence is believed only from a module that answers in between, and never from one that has told before.
+ */
+async function askFirstType(turn: DialectTurn, count: number, before: Layout | undefined): Promise<string | undefined> {
+  const command = readTypeCommand(0, count);
+  if (before?.byChannel) return turn.dcon(command).catch(tolerate("REJECTED"));
+  for (let tries = before ? 1 : SILENT_TRIES; tries > 0; tries--) {
+    try {
+      return await turn.dcon({ ...command, optional: true });
+    } catch (error) {
+      if (hasCode(error, "REJECTED")) return undefined;
+      if (!hasCode(error, "TIMEOUT")) throw error;
+    }
+    await turn.dcon(READ_CONFIGURATION);
+  }
+  return undefined;
+}
+
+async function readOwnTypes(turn: DialectTurn, count: number, before: Layout | undefined): Promise<string[] | undefined> {
   const { model } = turn;
+  if (has(model, "channel-types")) return readChannelTypes(turn, count);
+  const mayHaveThem = count > 1 && (model.source === "user" || model.inexact !== undefined);
+  const first = mayHaveThem ? await askFirstType(turn, count, before) : undefined;
+  return first === undefined ? undefined : readChannelTypes(turn, count, [first]);
+}
+
+export async function readLayout(turn: DialectTurn, before?: Layout): Promise<Layout> {
   const configuration = await turn.configuration();
   const format = formatOf(turn, configuration);
-  const each = <T>(value: T): T[] => Array<T>(channelsOf(turn)).fill(value);
-  const types = has(model, "channel-types") ? await readChannelTypes(turn) : each(configuration.type);
+  const count = await readChannelCount(turn);
+  const each = <T>(value: T): T[] => Array<T>(count).fill(value);
+  const types = await readOwnTypes(turn, count, before);
   // Without the mask, a disabled channel still shows as spaces.
-  const enabled = has(model, "channel-mask") ? await readEnabledChannels(turn).catch(tolerate("REJECTED", "TIMEOUT")) : undefined;
-  return { format, types, enabled: enabled ?? each(true) };
+  const enabled = has(turn.model, "channel-mask")
+    ? await readEnabledChannels(turn, count).catch(tolerate("REJECTED", "TIMEOUT"))
+    : undefined;
+  return { format, types: types ?? each(configuration.type), byChannel: types !== undefined, enabled: enabled ?? each(true) };
 }

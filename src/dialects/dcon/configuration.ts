@@ -1,39 +1,42 @@
 import { has } from "../../catalog/lookup";
+import { settableTypes } from "../../catalog/ranges";
 import type { Model } from "../../catalog/types";
+import { VENDORS } from "../../catalog/vendors";
 import { sleep, type Clock } from "../../clock";
 import { DconError, tolerate, UNANSWERED } from "../../errors";
 import { hex, type Station } from "../../protocol/address";
 import { afterAddress, BAUD_CODE_MASK, baudRateOf, CHECKSUM_BIT, FIRST_BAUD_CODE, type Configuration } from "../../protocol/dcon";
 import { dconRequest, order, READ_CONFIGURATION, READ_FIRMWARE, type Command } from "../../protocol/dcon-request";
 import { BAUD_RATES } from "../../protocol/line";
-import { t } from "../../text";
+import { t, type Text } from "../../text";
 import { ANY_MODEL, choice, typeOf } from "../parsers";
 import { FORMATS } from "../readings";
 import { COUNTER_EDGES, FILTERS, same, type Changes, type LineChange, type Parsers, type Search, type Setup } from "../settings";
 import type { DialectTurn } from "../turn";
 import { FORMAT_MASK } from "./analog-layout";
 import { READ_ALARM_STATE } from "./digital-state";
-import { DCON_GROUPS } from "./groups";
+import { checkChannelLists, DCON_GROUPS } from "./groups";
 import { READ_NAME } from "./identity";
 
 /** The counter edge on digital modules, the filter on analog ones. */
 const TOP_BIT = 0x80;
 const INIT_ADDRESS = 0;
-/** Some analog modules are silent for up to seven seconds after `%`. */
-const SILENCE_MS = 8000;
+/** Some analog modules are silent for up to seven seconds after `%`. The bus may hold back the first look for as long. */
+const SILENCE_MS = 10_000;
 const LOOK_AGAIN_MS = 250;
 
 /** The settings that `$AA2` reads and `%` writes. */
 function configurationParsers(model: Model): Parsers {
   const analog = model.analogIn ?? model.analogOut;
+  const hasOneType = settableTypes(model) && !has(model, "channel-types") && !model.analogOut?.channelTypes;
   return {
     address: ANY_MODEL.address,
     baudRate: choice(BAUD_RATES),
     checksum: ANY_MODEL.checksum,
     ...(has(model, "counter") && { counterEdge: ANY_MODEL.counterEdge }),
-    ...(analog && { format: ANY_MODEL.format }),
+    ...(analog && { format: choice(model.analogIn?.formats ?? FORMATS) }),
     ...(has(model, "filter") && { filter: ANY_MODEL.filter }),
-    ...(analog && !has(model, "channel-types") && { type: typeOf(model) }),
+    ...(hasOneType && { type: typeOf(model) }),
   };
 }
 
@@ -67,12 +70,25 @@ function modify(before: Configuration, { address, type, baudRate, checksum, coun
 const changesLine = (a: Configuration, b: Configuration): boolean =>
   a.baudByte !== b.baudByte || ((a.formatByte ^ b.formatByte) & CHECKSUM_BIT) !== 0;
 
-function writeCommand(before: Configuration, wanted: Configuration): Command<true> {
-  const init = t`The baud rate and the checksum change only in INIT mode: power the module off, connect INIT* to GND and power it on. It then answers at address 0, at 9600 baud, without checksum`;
+/** How long a module must be left alone after `%`. One that may be an ADAM for all we know is treated as one. */
+export function busyAfterConfiguring({ vendors, lookalike }: Model, alsoAt: number | undefined): Command<unknown>["busyAfter"] {
+  const candidates = lookalike || vendors.length === 0 ? Object.values(VENDORS) : vendors.map((vendor) => VENDORS[vendor]);
+  const ms = Math.max(...candidates.map(({ busyAfterConfigureMs = 0 }) => busyAfterConfigureMs));
+  return ms > 0 ? { ms, alsoAt } : undefined;
+}
+
+function whyRefused(model: Model, before: Configuration, wanted: Configuration): Text | undefined {
+  const how = t`power the module off, connect INIT* to GND and power it on. It then answers at address 0, at 9600 baud, without checksum`;
+  if (changesLine(before, wanted)) return t`The baud rate and the checksum change only in INIT mode: ${how}`;
+  return has(model, "init-for-configure") ? t`Link-Max's manual asks for INIT mode for every such change: ${how}` : undefined;
+}
+
+function writeCommand(model: Model, before: Configuration, wanted: Configuration): Command<true> {
   return order(`%${hex(wanted.address)}${wanted.type}${hex(wanted.baudByte)}${hex(wanted.formatByte)}`, t`change its configuration`, {
     effect: "once",
     parse: (reply, address) => [wanted.address, address].some((from) => afterAddress(reply, from) === "") || undefined,
-    whyRefused: changesLine(before, wanted) ? init : undefined,
+    whyRefused: whyRefused(model, before, wanted),
+    busyAfter: busyAfterConfiguring(model, wanted.address),
   });
 }
 
@@ -87,6 +103,7 @@ async function locate(search: Search, clock: Clock, checksum: boolean, addresses
 /** Reads, modifies and writes with `%`, which is never sent twice. */
 async function prepare(turn: DialectTurn, changes: Changes): Promise<LineChange | undefined> {
   const before = await turn.configuration(0);
+  await checkChannelLists(turn, changes);
   const wanted = modify(before, changes);
   if (same(before, wanted)) return undefined;
   const changesRange = before.type !== wanted.type || ((before.formatByte ^ wanted.formatByte) & FORMAT_MASK) !== 0;
@@ -101,7 +118,7 @@ async function prepare(turn: DialectTurn, changes: Changes): Promise<LineChange 
     target: from === to ? undefined : dconRequest(to, turn.checksum, READ_CONFIGURATION),
     cutsOff: from !== to,
     async send() {
-      const acknowledged = await turn.dcon(writeCommand(before, wanted)).catch(tolerate(...UNANSWERED));
+      const acknowledged = await turn.dcon(writeCommand(turn.model, before, wanted)).catch(tolerate(...UNANSWERED));
       return async (search, clock) => {
         const address = await locate(search, clock, turn.checksum, new Set(from === INIT_ADDRESS ? [from, to] : [to, from]));
         // In INIT mode it stays at address 0 until its next power cycle, and may not tell which address it has stored.

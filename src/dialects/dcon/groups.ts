@@ -4,11 +4,12 @@ import { hex } from "../../protocol/address";
 import { toMask } from "../../protocol/bits";
 import { order, query, type Command } from "../../protocol/dcon-request";
 import { t, type Text } from "../../text";
-import { parseBoolean, parseQuantity } from "../../values";
-import { readChannelTypes, readEnabledChannels } from "./analog-layout";
-import { READ_NAME } from "./identity";
+import { input, parseBoolean, parseList, parseQuantity, type Parser } from "../../values";
 import { ANY_MODEL, listOf, nameOfAtMost, REPEAT_STEP_MS, typeOf } from "../parsers";
-import { LED_CONTROLS, REMOTE_MODES, type Group, type Parsers } from "../settings";
+import { LED_CONTROLS, REMOTE_MODES, type Changes, type Group, type Parsers } from "../settings";
+import type { DialectTurn } from "../turn";
+import { digitsFor, maskDigitsFor, readChannelCount, readChannelTypes, readEnabledChannels } from "./analog-layout";
+import { READ_NAME } from "./identity";
 
 const DEFAULT_NAME_LENGTH = 6;
 
@@ -26,21 +27,32 @@ const NAME: Group = {
   write: (turn, { name }) => turn.dcon(order(`~O${name}`, setting("name"))),
 };
 
+/** Where the wiring decides the length, `checkChannelLists` asks the module. */
+const forEachInput = <T>(parse: Parser<T>, { analogIn }: Model): Parser<T[]> =>
+  listOf(parse, analogIn?.differential ? undefined : analogIn?.channels);
+
+export async function checkChannelLists(turn: DialectTurn, changes: Changes): Promise<void> {
+  const keys = (["channelTypes", "enabledChannels"] as const).filter((key) => changes[key]);
+  const count = keys.length > 0 ? await readChannelCount(turn) : 0;
+  for (const key of keys) parseList(changes[key], input(`msg.payload.${key}`), (value) => value, count);
+}
+
 const CHANNEL_TYPES: Group = {
-  parsers: given("channel-types", (model) => ({ channelTypes: listOf(typeOf(model), model.analogIn?.channels) })),
-  read: async (turn) => ({ channelTypes: await readChannelTypes(turn) }),
+  parsers: given("channel-types", (model) => ({ channelTypes: forEachInput(typeOf(model), model) })),
+  read: async (turn) => ({ channelTypes: await readChannelTypes(turn, await readChannelCount(turn)) }),
   async write(turn, { channelTypes }, before) {
     for (const [channel, type] of channelTypes.entries()) {
       if (type !== before.channelTypes?.[channel])
-        await turn.dcon(order(`$7C${hex(channel, 1)}R${type}`, setting(`channelTypes[${channel}]`)));
+        await turn.dcon(order(`$7C${hex(channel, digitsFor(channelTypes.length))}R${type}`, setting(`channelTypes[${channel}]`)));
     }
   },
 };
 
 const ENABLED_CHANNELS: Group = {
-  parsers: given("channel-mask", (model) => ({ enabledChannels: listOf(parseBoolean, model.analogIn?.channels) })),
-  read: async (turn) => ({ enabledChannels: await readEnabledChannels(turn) }),
-  write: (turn, { enabledChannels }) => turn.dcon(order(`$5${hex(toMask(enabledChannels))}`, setting("enabledChannels"))),
+  parsers: given("channel-mask", (model) => ({ enabledChannels: forEachInput(parseBoolean, model) })),
+  read: async (turn) => ({ enabledChannels: await readEnabledChannels(turn, await readChannelCount(turn)) }),
+  write: (turn, { enabledChannels }) =>
+    turn.dcon(order(`$5${hex(toMask(enabledChannels), maskDigitsFor(turn.model, enabledChannels.length))}`, setting("enabledChannels"))),
 };
 
 const CJC_OFFSET: Group = {

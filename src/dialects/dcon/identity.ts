@@ -1,7 +1,7 @@
 import type { Turn } from "../../bus/job";
 import type { BusSettings } from "../../bus/settings";
 import { findModel, has } from "../../catalog/lookup";
-import { DIGITAL_TYPE, TYPES } from "../../catalog/ranges";
+import { CHANNEL_OUTPUTS_TYPE, COUNTER_TYPE, DIGITAL_TYPE, FREQUENCY_TYPE, TYPES } from "../../catalog/ranges";
 import type { Model } from "../../catalog/types";
 import { DconError, tolerate, unreachable } from "../../errors";
 import { hex, showStation, type Station } from "../../protocol/address";
@@ -67,9 +67,13 @@ export function identityOf(name: string | undefined): Identity {
 /** The same letters mean different things to different kinds of module, so the kind must be right before anything is changed. */
 export function fitsType(model: Model, type: string): boolean {
   const isOutput = TYPES.output.includes(type);
-  if (model.analogOut) return isOutput;
-  // 30 and up are outputs, digital modules and counters. A module with a type for each channel may give FF here.
-  if (model.analogIn) return parseInt(type, 16) < 0x30 || type === "FF";
+  const isOutputByChannel = type === CHANNEL_OUTPUTS_TYPE;
+  const isCounter = type === COUNTER_TYPE || type === FREQUENCY_TYPE;
+  if (model.analogOut?.channelTypes) return isOutputByChannel;
+  if (model.analogOut) return isOutput || (isOutputByChannel && model.source === "user");
+  if (model.counters) return isCounter;
+  // Input codes lie on both sides of the others, and one that we do not know may be an input's too.
+  if (model.analogIn) return !isOutput && !isOutputByChannel && !isCounter && type !== DIGITAL_TYPE;
   return !model.digital || type === DIGITAL_TYPE;
 }
 
@@ -84,7 +88,7 @@ export async function askIdentity(turn: Turn, address: number, settings: BusSett
   // Some models have no name, so silence here must not count towards taking the module offline.
   const askName = (retries = settings.retries): Promise<string | undefined> =>
     turn
-      .ask({ ...dconRequest(address, settings.checksum, READ_NAME), search: {} })
+      .ask(dconRequest(address, settings.checksum, { ...READ_NAME, optional: true }))
       .catch((error: unknown) =>
         retries > 0 && unreachable(error) ? askName(retries - 1) : tolerate("TIMEOUT", "REJECTED", "BAD_REPLY")(error),
       );
@@ -104,4 +108,9 @@ export function unknownModelError(station: Station, { name }: Identity): DconErr
       ? t`${module} does not tell its name (an LM-7018+ never does). Choose its model in the node`
       : t`${module} calls itself ${quote(name)}, which does not tell its model. Choose its model in the node`;
   return new DconError("UNKNOWN_MODEL", text);
+}
+
+export function misfitError(station: Station, model: Model, { text }: DconError): DconError {
+  const taken = t`${showStation(station)} is a ${quote(model.inexact)}, which is not a known model, and does not answer as a ${model.title} does`;
+  return new DconError("UNKNOWN_MODEL", t`${taken}. Choose its model in the node, or a custom model. ${text}`);
 }

@@ -4,8 +4,9 @@ import { dconBroadcast, dconRequest, type Command } from "../../protocol/dcon-re
 import type { Broadcast, Request } from "../../protocol/request";
 import { quote, t } from "../../text";
 import { input, refuse, shortText } from "../../values";
+import { busyAfterConfiguring } from "./configuration";
+import { counterClearedBy } from "./counters";
 import { READ_RESET_FLAG } from "./identity";
-import { counterClearedBy } from "./inputs";
 
 const PAYLOAD = input("msg.payload");
 const LONGEST_COMMAND = 64;
@@ -13,7 +14,8 @@ const LONGEST_REPLY = 120;
 
 /** Commands whose `!` reply starts with data or with another address, and so cannot be checked against the one asked. */
 const UNADDRESSED_REPLY = /^(\$..([46]|L.)$|%|#..R)/;
-const CLEARS_A_COUNTER = /^(\$C.|@CE)$/;
+/** Clears; and a new maximum or preset, after which a lower count cannot be told from a clear. */
+const CLEARS_A_COUNTER = /^(\$[C6].|@CE|(\$3|@P).{9})$/;
 /** Commands after which a watchdog need no longer be armed. */
 const UPSETS_WATCHDOG = /^(~..[13]|%)/;
 /** An R4060 may answer its remote-control settings with `#` for `!`. */
@@ -59,14 +61,16 @@ export type RawCommand =
       counterCleared(model: Model): number | undefined;
     };
 
-export function parseRawCommand(payload: unknown, checksum: boolean): RawCommand {
+export function parseRawCommand(payload: unknown, checksum: boolean, modelAt: (address: number) => Model | undefined): RawCommand {
   const text = parseText(payload);
   if (text.startsWith("**", 1)) return { broadcast: dconBroadcast(text, checksum, t`carry out ${quote(text)}`) };
   const address = parseInt(text.slice(1, 3), 16);
   const command = rawCommand(text);
+  const movesTo = /^%..[0-9A-F]{2}/.test(text) ? parseInt(text.slice(3, 5), 16) : undefined;
+  const model = movesTo === undefined ? undefined : modelAt(address);
   return {
-    request: dconRequest(address, checksum, command),
-    movesTo: /^%..[0-9A-F]{2}/.test(text) ? parseInt(text.slice(3, 5), 16) : undefined,
+    request: dconRequest(address, checksum, { ...command, busyAfter: model && busyAfterConfiguring(model, movesTo) }),
+    movesTo,
     upsetsWatchdog: UPSETS_WATCHDOG.test(text),
     flagIn: command.text === READ_RESET_FLAG.text ? (reply) => READ_RESET_FLAG.parse(reply, address) : undefined,
     mayClearCounter: CLEARS_A_COUNTER.test(command.text),

@@ -4,11 +4,11 @@ import { hexBits, toMask } from "../../protocol/bits";
 import { order, query, type Command } from "../../protocol/dcon-request";
 import { t, type Text } from "../../text";
 import type { ValueStore } from "../dialect";
-import { STORED_NAMES, type StoredKind, type StoredValues } from "../readings";
+import { STORED_NAMES, type StoredKind } from "../readings";
 
 const LETTERS: Readonly<Record<StoredKind, string>> = { safe: "S", powerOn: "P" };
 
-const storing = (kind: StoredKind): Text => t`store the ${STORED_NAMES[kind]}`;
+export const storing = (kind: StoredKind): Text => t`store the ${STORED_NAMES[kind]}`;
 
 export function digitalStore({ outputs }: DigitalSpec): ValueStore {
   const pattern = outputs > 8 ? /^([0-9A-F]{4})$/ : /^([0-9A-F]{2})[0-9A-F]{2}$/;
@@ -33,7 +33,7 @@ export const ALARM_STORE: ValueStore = {
   copiesOutputs: false,
   read: (turn) => turn.dcon(READ_BOTH),
   store(turn, kind, wanted, before) {
-    const { powerOn, safe }: StoredValues = { ...before, [kind]: wanted };
-    return turn.dcon(order(`~5${hex(toMask(powerOn))}${hex(toMask(safe ?? []))}`, storing(kind)));
+    const byte = (each: StoredKind): string => hex(toMask((each === kind ? wanted : before[each])?.map(Boolean) ?? []));
+    return turn.dcon(order(`~5${byte("powerOn")}${byte("safe")}`, storing(kind)));
   },
 };

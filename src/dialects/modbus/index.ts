@@ -44,7 +44,7 @@ function powerOnCoils(start: number, count: number): ValueStore {
     kinds: ["powerOn"],
     copiesOutputs: false,
     read: async (turn) => ({ safe: null, powerOn: await turn.modbus(readBits(1, start, count)) }),
-    store: (turn, _kind, wanted) => turn.modbus(writeCoils(start, wanted)),
+    store: (turn, _kind, wanted) => turn.modbus(writeCoils(start, wanted.map(Boolean))),
   };
 }
 

@@ -37,9 +37,10 @@ function checkOrder(low: number, high: number): void {
 function checkRange({ module, model, subject }: ModuleTurn, type: string, key: AlarmLimit, value: number): void {
   const ranges = candidateRanges(module, model, type);
   const [low, high] = [Math.min(...ranges.map((range) => range.low)), Math.max(...ranges.map((range) => range.high))];
-  if (value < low || value > high) throw refuse(input(`msg.payload.${key}`), value, t`a number from ${low} to ${high} (${showType(type)})`);
-  byVendor(model, subject, t`whether ${value} is within type ${showType(type)}`, (vendor) => {
-    const range = rangeOf(type, vendor);
+  if (value < low || value > high)
+    throw refuse(input(`msg.payload.${key}`), value, t`a number from ${low} to ${high} (${showType(model, type)})`);
+  byVendor(model, subject, t`whether ${value} is within type ${showType(model, type)}`, (vendor) => {
+    const range = rangeOf(model, type, vendor);
     return range !== undefined && value >= range.low && value <= range.high;
   });
 }

@@ -5,12 +5,18 @@ import type { Got, Handle } from "../../modules/handle";
 import type { ModuleTurn } from "../../modules/turn";
 import { channelMask, channelsIn, selectChannels, type Channel } from "../channels";
 
-async function readValues(turn: ModuleTurn, wants: number): Promise<(channel: number) => AnalogValue> {
+interface Values {
+  /** How many channels the module has as it is wired. */
+  readonly count: number;
+  readonly valueOf: (channel: number) => AnalogValue;
+}
+
+async function readValues(turn: ModuleTurn, wants: number): Promise<Values> {
   const inputs = turn.use("analogIn");
-  const channels = channelsIn(turn.module, turn.model, "analogIn", wants);
   const layout = await turn.remembered(inputs.readLayout);
+  const count = layout.types.length;
   try {
-    return await inputs.read(turn, layout, channels);
+    return { count, valueOf: await inputs.read(turn, layout, channelsIn(turn.module, turn.model, "analogIn", wants, count)) };
   } catch (error) {
     // The likeliest cause is that its format or its channels are no longer what we remember.
     if (hasCode(error, "BAD_REPLY", "REJECTED")) turn.module.forget();
@@ -20,9 +26,9 @@ async function readValues(turn: ModuleTurn, wants: number): Promise<(channel: nu
 
 /** Callers who wait together share one exchange: for one channel if that is all they want, else for all. */
 export async function readAnalog(handle: Handle, channel: Channel): Promise<Got<AnalogValue[]>> {
-  const check = (model: Model): number[] => selectChannels(handle.module, model, "analogIn", channel);
-  const { model, value: valueOf } = await handle.read({ key: "analog", wants: channelMask(channel), check, work: readValues });
-  return { model, value: check(model).map(valueOf) };
+  const check = (model: Model, count?: number): number[] => selectChannels(handle.module, model, "analogIn", channel, count);
+  const { model, value } = await handle.read({ key: "analog", wants: channelMask(channel), check, work: readValues });
+  return { model, value: check(model, value.count).map(value.valueOf) };
 }
 
 export function readColdJunction(handle: Handle): Promise<Got<number>> {

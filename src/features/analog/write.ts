@@ -1,9 +1,9 @@
 import { channelLabel } from "../../catalog/labels";
-import { showType } from "../../catalog/ranges";
-import { capability } from "../../dialects/capabilities";
+import { rangesOf, showType } from "../../catalog/ranges";
+import type { Model, Range } from "../../catalog/types";
 import { candidateRanges } from "../../dialects/ranges";
-import type { DconError } from "../../errors";
 import type { Got, Handle } from "../../modules/handle";
+import type { ModuleTurn } from "../../modules/turn";
 import { t } from "../../text";
 import { input, parseQuantity, refuse } from "../../values";
 import { selectChannels, type Channel } from "../channels";
@@ -15,28 +15,55 @@ export function checkOneChannel({ index, field }: Channel): number {
   return index;
 }
 
+function checkWithin({ module }: Handle, model: Model, types: readonly string[], value: number, least = -Infinity): void {
+  const ranges = types.map((type) => candidateRanges(module, model, type)[0]);
+  const [low, high] = [Math.max(least, Math.min(...ranges.map((range) => range.low))), Math.max(...ranges.map((range) => range.high))];
+  if (value >= low && value <= high) return;
+  throw refuse(PAYLOAD, value, t`a number from ${low} to ${high} (${types.map((type) => showType(model, type)).join(", ")})`);
+}
+
 /** A module that refuses a value still moves to its limit, so the range is checked here first. */
 export async function writeAnalog(handle: Handle, channel: Channel, payload: unknown): Promise<Got<{ value: number; unit: string }>> {
+  const { module } = handle;
   const index = checkOneChannel(channel);
   const value = parseQuantity(payload, PAYLOAD);
-  const refusal = (low: number, high: number, types: string): DconError =>
-    refuse(PAYLOAD, value, t`a number from ${low} to ${high} (${types})`);
   return handle.run("write", (model) => {
-    selectChannels(handle.module, model, "analogOut", channel);
-    const outputs = capability(handle.module, model, "analogOut");
-    const remembered = handle.module.recall(handle.module.knowledge.configuration)?.type;
-    const types = model.analogOut?.types.filter((type) => !remembered || type === remembered) ?? [];
-    const ranges = types.map((type) => candidateRanges(handle.module, model, type)[0]);
-    const [low, high] = [Math.min(...ranges.map((range) => range.low)), Math.max(...ranges.map((range) => range.high))];
-    if (ranges.length > 0 && (value < low || value > high)) throw refusal(low, high, types.map(showType).join(", "));
+    selectChannels(module, model, "analogOut", channel);
+    const possible = model.analogOut?.types ?? [];
+    const remembered = module.recall(module.knowledge.configuration)?.type ?? "";
+    if (remembered === "" || possible.includes(remembered)) checkWithin(handle, model, remembered ? [remembered] : possible, value);
 
     return async (turn) => {
-      const type = await outputs.readType(turn);
-      const [range] = candidateRanges(turn, model, type);
-      if (value < range.low || value > range.high) throw refusal(range.low, range.high, showType(type));
-      if (value < 0 && !outputs.signed) throw refusal(0, range.high, showType(type));
-      await outputs.write(turn, index, value, t`set ${channelLabel(model, "analogOut", index)} to ${value} ${range.unit}`);
-      return { value, unit: range.unit };
+      const [output] = await turn.use("analogOut")(turn, [index]);
+      if (!output) throw new Error(`Output ${index} was not found`);
+      checkWithin(handle, model, [output.type], value, output.signed ? -Infinity : 0);
+      const [{ unit }] = candidateRanges(turn, model, output.type);
+      await output.write(value, t`set ${channelLabel(model, "analogOut", index)} to ${value} ${unit}`);
+      return { value, unit };
     };
+  });
+}
+
+export interface OutputReading {
+  readonly channel: number;
+  readonly value: number;
+  /** Absent for a type that we do not know. */
+  readonly range: Range | undefined;
+}
+
+export async function readOutputsIn(turn: ModuleTurn, channels: readonly number[]): Promise<OutputReading[]> {
+  const outputs = await turn.use("analogOut")(turn, channels);
+  const readings: OutputReading[] = [];
+  for (const { channel, type, read } of outputs) {
+    readings.push({ channel, value: await read(), range: rangesOf(turn.model, type)[0] });
+  }
+  return readings;
+}
+
+/** What is on the outputs now. With a slew rate set, that may still be on its way to what was written. */
+export function readAnalogOutputs(handle: Handle, channel: Channel): Promise<Got<OutputReading[]>> {
+  return handle.run("read", (model) => {
+    const channels = selectChannels(handle.module, model, "analogOut", channel);
+    return (turn) => readOutputsIn(turn, channels);
   });
 }

@@ -1,45 +1,17 @@
+import { counterKind } from "../../catalog/labels";
 import type { Model } from "../../catalog/types";
 import { capability } from "../../dialects/capabilities";
-import { hasCode } from "../../errors";
+import type { CounterSpan } from "../../dialects/readings";
+import { subjectOf } from "../../dialects/turn";
+import { DconError, hasCode, tolerate, UNANSWERED } from "../../errors";
 import type { Got, Handle } from "../../modules/handle";
 import type { Module } from "../../modules/module";
 import { Restarts } from "../../modules/restarts";
 import type { ModuleTurn } from "../../modules/turn";
+import { t } from "../../text";
 import { channelMask, channelsIn, selectChannels, type Channel } from "../channels";
-import type { Count, Tally } from "./tally";
-
-/** The tallies that follow one module's counters. */
-export class Tallies {
-  readonly all = new Set<Tally>();
-  clears = 0;
-  private replacements = 0;
-  /** By node: how many clears and restarts, and how many replacements, there had been when it stopped following. */
-  private readonly leftAt = new Map<string, { readonly upsets: number; readonly replacements: number }>();
-
-  constructor(private readonly module: Module) {}
-
-  /** A tally that was stopped or still loading when a clear or a restart came must not take the lower count for a rollover. */
-  follow(tally: Tally, nodeId: string): () => void {
-    const restarts = this.module.part(Restarts);
-    const upsets = (): number => this.clears + restarts.notices;
-    const left = this.leftAt.get(nodeId) ?? { upsets: 0, replacements: 0 };
-    if (upsets() !== left.upsets) tally.doubt();
-    if (this.replacements !== left.replacements) tally.replaced();
-    this.all.add(tally);
-    restarts.listeners.add(tally);
-    return () => {
-      this.all.delete(tally);
-      restarts.listeners.delete(tally);
-      this.leftAt.set(nodeId, { upsets: upsets(), replacements: this.replacements });
-    };
-  }
-
-  /** Another module has been given this address. */
-  replaced(): void {
-    this.replacements++;
-    for (const tally of this.all) tally.replaced();
-  }
-}
+import { Tallies } from "./tallies";
+import type { Count, Tally, WideCounter } from "./tally";
 
 /** Each count has the time of its own reply, as a retry of one channel delays all that follow it. */
 interface TimedCount {
@@ -49,55 +21,100 @@ interface TimedCount {
 
 type Counts = ReadonlyMap<number, TimedCount>;
 
-function sampleOf(counts: Counts, channel: number): TimedCount {
-  const sample = counts.get(channel);
-  if (!sample) throw new Error(`Counter ${channel} was not read`);
-  return sample;
+export interface Frequency {
+  readonly channel: number;
+  readonly hertz: number;
 }
 
-/** The flag is read after the counts: if it shows no restart, none came before them either. Otherwise they are read again. */
-async function readCounts(turn: ModuleTurn, wants: number): Promise<Counts> {
-  const { module, model } = turn;
-  const counters = turn.use("counters");
+function countOf(counts: Counts, channel: number): TimedCount {
+  const count = counts.get(channel);
+  if (!count) throw new Error(`Counter ${channel} was not read`);
+  return count;
+}
+
+/** Also makes sure of the module's kind: to others, a counter's commands mean something else. */
+async function spansOf(turn: ModuleTurn): Promise<readonly CounterSpan[] | "frequency"> {
+  const { readSpans } = turn.use("counters");
   await turn.verify();
-  const readAll = async (): Promise<Counts> => {
-    const byChannel = new Map<number, TimedCount>();
-    for (const channel of channelsIn(module, model, "inputs", wants)) {
-      const count = await counters.read(turn, channel);
-      byChannel.set(channel, { count, at: turn.now });
-    }
-    return byChannel;
-  };
-  const first = await readAll();
-  const flag = await module.part(Restarts).check(turn);
-  const counts = flag === "steady" || flag === "absent" ? first : await readAll();
-  for (const tally of module.part(Tallies).all) {
-    for (const [channel, { count, at }] of counts) tally.observe(channel, count, at, flag);
+  return readSpans ? turn.remembered(readSpans) : [];
+}
+
+async function readEach(turn: ModuleTurn, wants: number): Promise<Counts> {
+  const byChannel = new Map<number, TimedCount>();
+  for (const channel of channelsIn(turn.module, turn.model, counterKind(turn.model), wants)) {
+    byChannel.set(channel, { count: await turn.use("counters").read(turn, channel), at: turn.now });
   }
-  return counts;
+  return byChannel;
+}
+
+/** Only the overflow flag tells a count that has wrapped from one that a restart has reset. A flag that is lost counts as not set. */
+async function examine(turn: ModuleTurn, channel: number, count: number, span: CounterSpan): Promise<WideCounter> {
+  const tallies = turn.module.part(Tallies);
+  const dropped = [...tallies.all].some((tally) => tally.isDrop(channel, count));
+  const overflowed =
+    dropped &&
+    (await turn
+      .use("counters")
+      .hasOverflowed?.(turn, channel)
+      .catch(tolerate(...UNANSWERED, "REJECTED")));
+  return { ...span, overflowed: overflowed === true, interrupted: tallies.wasInterrupted(channel) };
+}
+
+/** The reset flag is read after the counts: if it shows no restart, none came before them either. Otherwise they are read again. */
+async function readCounts(turn: ModuleTurn, wants: number): Promise<{ counts: Counts; inHertz: boolean }> {
+  const { module } = turn;
+  const tallies = module.part(Tallies);
+  const { upsets } = module;
+  await spansOf(turn);
+  const first = await readEach(turn, wants);
+  const flag = await module.part(Restarts).check(turn);
+  // Again, and from memory unless a try has failed: a frequency must never be taken into a total.
+  const spans = await spansOf(turn);
+  const trusted = spans.length > 0 ? upsets === module.upsets : flag === "steady" || flag === "absent";
+  const counts = trusted ? first : await readEach(turn, wants);
+  if (spans === "frequency") {
+    tallies.replaced();
+    return { counts, inHertz: true };
+  }
+  for (const [channel, { count, at }] of counts) {
+    const span = spans[channel];
+    const wide = span && (await examine(turn, channel, count, span));
+    for (const tally of tallies.all) tally.observe(channel, count, at, flag, wide);
+  }
+  return { counts, inHertz: false };
 }
 
 function check(module: Module, model: Model, channel: Channel): number[] {
   capability(module, model, "counters");
-  return selectChannels(module, model, "inputs", channel);
+  return selectChannels(module, model, counterKind(model), channel);
+}
+
+export function notCountingError(module: Module, model: Model): DconError {
+  const advice = t`Set the value to count to get the frequency, or set the module's type to 50`;
+  return new DconError(
+    "UNSUPPORTED",
+    t`${subjectOf(module, model)} measures frequency, so it has no total or delta, and nothing to clear. ${advice}`,
+  );
 }
 
 /** Without a tally, the module's own count is all there is. */
-export async function readCounters(handle: Handle, channel: Channel, tally?: Tally): Promise<Got<Count[]>> {
+export async function readCounters(handle: Handle, channel: Channel, tally?: Tally): Promise<Got<(Count | Frequency)[]>> {
   const checked = (model: Model): number[] => check(handle.module, model, channel);
   const { model, value } = await handle.read({ key: "counters", wants: channelMask(channel), check: checked, work: readCounts });
   handle.requireCaller();
-  const report = (each: number, { count, at }: TimedCount): Count =>
-    tally?.report(each, count, at) ?? { channel: each, count, total: count, delta: 0, rate: null };
-  return { model, value: checked(model).map((each) => report(each, sampleOf(value, each))) };
+  const report = (each: number, { count, at }: TimedCount): Count | Frequency => {
+    if (value.inHertz) return { channel: each, hertz: count };
+    return tally?.report(each, count, at) ?? { channel: each, count, total: count, delta: 0, rate: null };
+  };
+  return { model, value: checked(model).map((each) => report(each, countOf(value.counts, each))) };
 }
 
 /** Has `send` clear a counter that has just been read, and tells every tally. */
-async function clearKnown<T>(turn: ModuleTurn, channel: number, send: () => Promise<T>): Promise<T> {
+async function clearKnown<T>(turn: ModuleTurn, channel: number, preset: number | undefined, send: () => Promise<T>): Promise<T> {
   const tallies = turn.module.part(Tallies);
   try {
     const result = await send().finally(() => tallies.clears++);
-    for (const tally of tallies.all) tally.cleared(channel);
+    for (const tally of tallies.all) tally.cleared(channel, preset);
     return result;
   } catch (error) {
     if (hasCode(error, "REJECTED")) throw error;
@@ -110,8 +127,10 @@ async function clearKnown<T>(turn: ModuleTurn, channel: number, send: () => Prom
 
 /** For a clear that `send` puts into words itself. */
 export async function readThenClear<T>(turn: ModuleTurn, channel: number, send: () => Promise<T>): Promise<T> {
+  const spans = await spansOf(turn);
+  if (spans === "frequency") return send();
   await readCounts(turn, 1 << channel);
-  return clearKnown(turn, channel, send);
+  return clearKnown(turn, channel, spans[channel]?.preset, send);
 }
 
 /** Gives each count as it was just before its clear. One channel at a time, since pulses between a read and its clear are lost. */
@@ -121,10 +140,12 @@ export function clearCounters(handle: Handle, channel: Channel, tally: Tally): P
     return async (turn) => {
       const readings: [channel: number, count: number, at: number][] = [];
       for (const each of channels) {
-        const { count, at } = sampleOf(await readCounts(turn, 1 << each), each);
+        const spans = await spansOf(turn);
+        if (spans === "frequency") throw notCountingError(handle.module, model);
+        const { count, at } = countOf((await readCounts(turn, 1 << each)).counts, each);
         tally.begin(each, count);
         readings.push([each, count, at]);
-        await clearKnown(turn, each, () => turn.use("counters").clear(turn, each));
+        await clearKnown(turn, each, spans[each]?.preset, () => turn.use("counters").clear(turn, each));
       }
       handle.requireCaller();
       return readings.map((reading) => tally.report(...reading));

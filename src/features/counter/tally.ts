@@ -1,3 +1,4 @@
+import type { CounterSpan } from "../../dialects/readings";
 import type { ResetFlag, RestartListener } from "../../modules/restarts";
 
 /** One channel's running total, as it is stored between runs. */
@@ -22,6 +23,14 @@ export interface Count {
   readonly rate: number | null;
 }
 
+/** What is known of a 32-bit counter, which has no reset flag. */
+export interface WideCounter extends CounterSpan {
+  /** Asked only after a drop. */
+  readonly overflowed: boolean;
+  /** It has been out of our sight, and may have restarted. */
+  readonly interrupted: boolean;
+}
+
 const MODULUS = 0x10000;
 /** For modules with no reset flag: the most pulses a second that they can count, with a margin. */
 const FASTEST_HZ = 100;
@@ -30,6 +39,21 @@ const FASTEST_HZ = 100;
 function mostPulses(flag: ResetFlag, elapsedMs: number | undefined): number {
   if (flag === "absent") return Math.min((FASTEST_HZ * (elapsedMs ?? 0)) / 1000 + FASTEST_HZ, MODULUS / 2);
   return elapsedMs === undefined ? MODULUS / 2 : MODULUS;
+}
+
+/** A lower count is a rollover only if a restart is ruled out: by the reset flag, or without one by the time that has passed. */
+function pulsesSince(last: TallyState, count: number, flag: ResetFlag, elapsedMs: number | undefined): number {
+  const pulses = (count - last.count + MODULUS) % MODULUS;
+  const rolledOver = !last.doubt && pulses <= mostPulses(flag, elapsedMs);
+  return count >= last.count || rolledOver ? pulses : count;
+}
+
+/** Where the facts leave a choice it takes the fewest pulses, so a jump to the preset is never counted. */
+function widePulsesSince(last: TallyState, count: number, { preset, maximum, overflowed, interrupted }: WideCounter): number {
+  const sincePreset = count >= preset ? count - preset : count;
+  if (count < last.count) return sincePreset + (overflowed && !last.doubt ? Math.max(0, maximum - last.count + 1) : 0);
+  const mayHaveJumped = (last.doubt || interrupted) && last.count < preset && count >= preset;
+  return mayHaveJumped ? sincePreset : count - last.count;
 }
 
 /** One node's totals for one module. It hears of every reading, clear and restart, whichever node causes it. */
@@ -63,15 +87,19 @@ export class Tally implements RestartListener {
     this.changed();
   }
 
-  cleared(channel: number): void {
+  cleared(channel: number, preset = 0): void {
     const state = this.states[channel];
     if (!state || state.foreign) return;
-    Object.assign(state, { count: 0, doubt: false });
+    Object.assign(state, { count: preset, doubt: false });
     this.changed();
   }
 
-  /** A lower count is a rollover only if a restart is ruled out: by the reset flag, or without one by the time that has passed. */
-  observe(channel: number, count: number, now: number, flag: ResetFlag): void {
+  isDrop(channel: number, count: number): boolean {
+    const state = this.states[channel];
+    return state !== undefined && !state.foreign && count < state.count;
+  }
+
+  observe(channel: number, count: number, now: number, flag: ResetFlag, wide?: WideCounter): void {
     const state = this.states[channel];
     if (flag === "lost") this.presumed.add(channel);
     else this.presumed.delete(channel);
@@ -83,9 +111,10 @@ export class Tally implements RestartListener {
       return this.changed();
     }
     if (!state || (state.count === count && !state.doubt)) return;
-    const pulses = (count - state.count + MODULUS) % MODULUS;
-    const rolledOver = !state.doubt && pulses <= mostPulses(flag, lastAt === undefined ? undefined : now - lastAt);
-    Object.assign(state, { total: state.total + (count >= state.count || rolledOver ? pulses : count), count, doubt: false });
+    const pulses = wide
+      ? widePulsesSince(state, count, wide)
+      : pulsesSince(state, count, flag, lastAt === undefined ? undefined : now - lastAt);
+    Object.assign(state, { total: state.total + pulses, count, doubt: false });
     this.changed();
   }
 

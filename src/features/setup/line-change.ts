@@ -6,7 +6,7 @@ import type { ModuleTurn } from "../../modules/turn";
 import { showStation } from "../../protocol/address";
 import type { Request } from "../../protocol/request";
 import { t } from "../../text";
-import { Tallies } from "../counter/counter";
+import { Tallies } from "../counter/tallies";
 import { Pulses } from "../digital/pulses";
 
 const TRIES = 2;
@@ -42,7 +42,8 @@ export async function changeLine(
     return change.send().finally(() => [module, target].forEach((each) => each?.forget()));
   });
   if (!locate) return { address: module.station.address, restartRequired: false };
-  const search: Search = (request) => handle.turn("read", (turn) => turn.ask({ ...request, search: {} })).catch(tolerate(...UNANSWERED));
+  const search: Search = (request) =>
+    handle.turn("read", (turn) => turn.ask({ ...request, search: {} })).catch(tolerate(...UNANSWERED, "EXPIRED"));
   const located = await locate(search, module.bus.clock);
   if (located.address !== module.station.address) module.bus.health.forget(module.station);
   return located;
