@@ -46,14 +46,14 @@ describe("model names", () => {
     assert.deepEqual(
       ["7017F", "7017Z", "7017ZX", "7060D"].map((name) => [model(name).name, model(name).inexact]),
       [
-        ["7017", true],
+        ["7017", "7017F"],
         ["7017Z", undefined],
-        ["7017Z", true],
+        ["7017Z", "7017ZX"],
         ["7060", undefined],
       ],
     );
     assert.equal(mergeModels(model("7017F"), model("7017"))?.inexact, undefined);
-    assert.equal(mergeModels(model("7017F"), model("7017C"))?.inexact, true);
+    assert.equal(mergeModels(model("7017F"), model("7017C"))?.inexact, "7017F");
   });
 
   it("has a vendor's feature while it may be that vendor's", () => {

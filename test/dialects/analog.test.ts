@@ -9,6 +9,7 @@ import { DIGITAL, example, Failure, play, THERMOCOUPLE, valueOf } from "../suppo
 
 const [ENGINEERING, PERCENT, HEX] = ["00", "01", "02"];
 const setTo = (type: string, format = ENGINEERING) => `$012 → !01${type}06${format}`;
+const ONE_TYPE = "$018C0 → ?01";
 const ALL_ENABLED = "$016 → !01FF";
 
 /** Each channel as its value, or as its quality where it has none. */
@@ -31,7 +32,7 @@ describe("the manual's analog reads", () => {
   const values = [4.981, 2.498, 4.981, 10, 0.998, 0.5, 10, 0.998];
   example("eight fields of two widths", [setTo("00"), "$01M → !017018", ALL_ENABLED, eight], read(undefined), values);
   example("one channel", [setTo("00"), ALL_ENABLED, "#012 → >+4.981"], read("7018", 2), [4.981]);
-  example("?01 is a refusal", [setTo("00"), "#019 → ?01"], read("custom:10AI", 9), new Failure("REJECTED"));
+  example("?01 is a refusal", [setTo("00"), ONE_TYPE, "#019 → ?01"], read("custom:10AI", 9), new Failure("REJECTED"));
   example("a 7018 is never asked for channel 9", [], read("7018", 9), new Failure("BAD_INPUT", /0 to 7/));
   example("a digital module set as analog", [DIGITAL], read("7018", 2), new Failure("BAD_CONFIG", /40/));
   const masked = [THERMOCOUPLE, "$016 → !015A", "#01 → >       +0001.0       +0003.0+0004.0       +0006.0       "];
@@ -178,7 +179,7 @@ describe("analog fields", () => {
   ];
   const check = (fields: typeof FIELDS) =>
     play(
-      [THERMOCOUPLE, `#01 → >${fields.map(([field]) => field).join("")}`],
+      [THERMOCOUPLE, ...(fields.length > 1 ? [ONE_TYPE] : []), `#01 → >${fields.map(([field]) => field).join("")}`],
       read(`custom:${fields.length}AI`),
       fields.map((each) => each[1]),
     );

@@ -64,9 +64,9 @@ describe("the manuals' settings", () => {
     configure("7060", { address: 2, baudRate: 4800 }),
     new Failure("REJECTED", /connect INIT\* to GND/),
   );
-  sets("parity and protocol bits stay as they were", "ADAM-4017", { format: "hex" }, [
+  sets("parity and protocol bits stay as they were", "I-7017", { format: "hex" }, [
     ...["$012 → !0108C604", "%010108C606 → !01", "$012 → !0108C606"],
-    ...[...described("01", "08C606", "4017"), "$016 → !01FF"],
+    ...[...described("01", "08C606", "7017"), "$016 → !01FF"],
   ]);
   for (const name of ["7060", "7043D", "7018BL"]) {
     sets(`~01O${name}`, "7060", { name }, [DIGITAL, "$01M → !017041", `~01O${name} → !01`, ...described("01", "400600", name)]);

@@ -5,7 +5,7 @@ import { Tally, type TallyState } from "../../src/features/counter/tally";
 import { sendRaw } from "../../src/features/raw";
 import { readResetStatus } from "../../src/features/setup/service";
 import { channel, Driver, Rig } from "../support/rig";
-import type { valueOf } from "../support/transcript";
+import { valueOf } from "../support/transcript";
 
 /** What a counter node does with input 0 of module 1. */
 function counter(rig: Driver, id = "a", states: Record<number, TallyState> = {}) {

@@ -28,8 +28,8 @@ describe("every model of the catalog, on the simulator", () => {
         assert.deepEqual(rig.sim(1).outputs, outputs, name);
       }
       if (analogIn) {
-        const analog = Array.from({ length: analogIn.channels }, (_, index) => index + 0.5);
-        rig.sim(1).set({ analog });
+        const analog = Array.from({ length: analogIn.channels }, (_, index) => (index % 10) + 0.5);
+        rig.sim(1).set({ analog, ...(analogIn.differential && { singleEnded: true }) });
         assert.deepEqual(
           (await rig.run(valueOf(readAnalog(handle, channel("all"))))).map((each) => each.value),
           analog,

@@ -108,3 +108,29 @@ describe("dcon-alarm", () => {
     assert.deepEqual(await flow.payloads("n", { operation: "read" }), [{ ...quiet, high: true }]);
   });
 });
+
+describe("the sister models in flows", () => {
+  const start = useFlows();
+
+  it("read an analog output back, one or all, and drive nothing", async () => {
+    const write = { type: "analog-write", address: 1, channel: 1 };
+    const flow = await start(
+      { 1: "7024" },
+      { write, one: { ...write, operation: "read" }, all: { ...write, operation: "read", channel: "all" } },
+    );
+    const { dcon } = await flow.ask("write", { payload: 4.5 });
+    const one = await flow.ask("one", { payload: 9 });
+    assert.deepEqual([one.payload, one.dcon.unit, one.dcon.channel], [4.5, dcon.unit, 1]);
+    assert.deepEqual((await flow.ask("all")).payload, [0, 4.5, 0, 0]);
+  });
+
+  it("give a frequency in Hz, and no total of it", async () => {
+    const counter = { type: "counter", address: 1, channel: 1 };
+    const flow = await start({ 1: "7080" }, { count: counter, total: { ...counter, value: "total" }, setup: SETUP });
+    await flow.ask("setup", { payload: { type: "51" } });
+    flow.sim(1).set({ frequency: [0, 50] });
+    const { payload, dcon } = await flow.ask("count");
+    assert.deepEqual([payload, dcon.unit], [50, "Hz"]);
+    assert.equal((await flow.input("total")).error?.code, "UNSUPPORTED");
+  });
+});

@@ -8,15 +8,18 @@ import { channelMask, channelsIn, selectChannels, type Channel } from "../channe
 interface Values {
   /** How many channels the module has as it is wired. */
   readonly count: number;
-  readonly valueOf: (channel: number) => AnalogValue;
+  /** Absent if it has none of those that were wanted. */
+  readonly valueAt?: (channel: number) => AnalogValue;
 }
 
 async function readValues(turn: ModuleTurn, wants: number): Promise<Values> {
   const inputs = turn.use("analogIn");
   const layout = await turn.remembered(inputs.readLayout);
   const count = layout.types.length;
+  const channels = channelsIn(turn.module, turn.model, "analogIn", wants, count);
+  if (channels.length === 0) return { count };
   try {
-    return { count, valueOf: await inputs.read(turn, layout, channelsIn(turn.module, turn.model, "analogIn", wants, count)) };
+    return { count, valueAt: await inputs.read(turn, layout, channels) };
   } catch (error) {
     // The likeliest cause is that its format or its channels are no longer what we remember.
     if (hasCode(error, "BAD_REPLY", "REJECTED")) turn.module.forget();
@@ -28,7 +31,7 @@ async function readValues(turn: ModuleTurn, wants: number): Promise<Values> {
 export async function readAnalog(handle: Handle, channel: Channel): Promise<Got<AnalogValue[]>> {
   const check = (model: Model, count?: number): number[] => selectChannels(handle.module, model, "analogIn", channel, count);
   const { model, value } = await handle.read({ key: "analog", wants: channelMask(channel), check, work: readValues });
-  return { model, value: check(model, value.count).map(value.valueOf) };
+  return { model, value: check(model, value.count).flatMap((each) => value.valueAt?.(each) ?? []) };
 }
 
 export function readColdJunction(handle: Handle): Promise<Got<number>> {
