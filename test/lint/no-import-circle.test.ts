@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { Linter } from "eslint";
 import { parser } from "typescript-eslint";
+import { noImportCircle } from "../../scripts/lint/no-import-circle.mjs";
 
 const CONFIG: Linter.Config = {
   files: ["**/*.ts"],
