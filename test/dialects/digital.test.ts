@@ -40,10 +40,17 @@ describe("the manuals' digital reads", () => {
     await sampleAll(rig.network.bus, handle.caller);
     return [await valueOf(readSample(handle, () => true)), await valueOf(readSample(handle, () => true))];
   };
-  example("a sample is fresh once, and its unused bits are masked", ["#**", "$014 → !106FF00", "$014 → !006FF00"], sampleTwice, [
+  example("a sample is fresh once, and its unused bits are masked", ["#**", DIGITAL, "$014 → !106FF00", "$014 → !006FF00"], sampleTwice, [
     { ...state("1111", "0110"), fresh: true },
     { ...state("1111", "0110"), fresh: false },
   ]);
+
+  example(
+    "a sample is never asked of an output module, which would store its power-on value",
+    ["$012 → !01300600"],
+    (rig) => readSample(rig.module(1, "7060"), () => true),
+    new Failure("BAD_CONFIG"),
+  );
 
   const resetStatus = (rig: Driver) => valueOf(readResetStatus(rig.module(1, "7060")));
   for (const [reply, restarted] of [

@@ -27,6 +27,12 @@ export async function sampleAll(bus: Bus, caller: Caller, meantFor?: Handle): Pr
   await bus.run({ lane: laneFor(caller, "write"), owner: caller.owner, work: (turn) => turn.broadcast(broadcast) });
 }
 
+/** The module's kind is checked first: the same command makes a 7021 store its output as its power-on value. */
 export function readSample(handle: Handle, check: (model: Model) => unknown): Promise<Got<Sample>> {
-  return handle.read({ key: "sample", needs: "sample", check, work: (turn) => turn.use("sample")(turn) });
+  async function work(turn: ModuleTurn): Promise<Sample> {
+    const sample = turn.use("sample");
+    await turn.verify();
+    return sample(turn);
+  }
+  return handle.read({ key: "sample", needs: "sample", check, work });
 }
