@@ -226,6 +226,12 @@ describe("analog outputs", () => {
     example("keeps to the channel's range", [setTo("3F"), "$0191 → !0110"], write(model, 1, 2), new Failure("BAD_INPUT", /4 to 20/));
     example("and to a type that it knows", [setTo("3F"), "$0191 → !0140"], write(model, 1, 2), new Failure("UNSUPPORTED"));
   }
+  example(
+    "a 7022 is told the channel even as a model with one, or it would take the value's first digit for it",
+    [setTo("3F"), "$0190 → !0110", "#01012.000 → >"],
+    write("custom:1AO", 0, 12),
+    { value: 12, unit: "mA" },
+  );
   example("a 7022's present output", [setTo("3F"), "$0190 → !0120", "$0180 → !0105.000"], present("7022", 0), ["5 V"]);
 
   const readValues = (model: string) => (rig: Driver) => stored(readStoredValues(rig.module(1, model)));

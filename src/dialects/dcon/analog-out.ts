@@ -46,12 +46,14 @@ export function dconAnalogOutputs(spec: AnalogOutputSpec): NonNullable<Dialect["
     const signed = !spec.unsigned && !byChannel;
     const outputs: AnalogOutput[] = [];
     for (const channel of channels) {
+      // A type for each channel means several channels, even if a custom model names only one.
+      const text = (command: string): string => (byChannel ? command + hex(channel, 1) : numbered(command, spec, channel));
       outputs.push({
         channel,
         type: byChannel ? await readChannelType(turn, channel) : moduleType,
         signed,
-        read: () => turn.dcon(readValue(numbered("$8", spec, channel), t`read analog output ${channel}`)),
-        write: (value, what) => turn.dcon(writeValue(numbered("#", spec, channel) + formatFixed(value, 5, 2).slice(signed ? 0 : 1), what)),
+        read: () => turn.dcon(readValue(text("$8"), t`read analog output ${channel}`)),
+        write: (value, what) => turn.dcon(writeValue(text("#") + formatFixed(value, 5, 2).slice(signed ? 0 : 1), what)),
       });
     }
     return outputs;
