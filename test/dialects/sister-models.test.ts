@@ -84,6 +84,14 @@ describe("a type for each channel", () => {
     await rig.fails(read("custom:2AI", 0)(rig), "TIMEOUT");
   });
 
+  it("is not given up on for one lost reply from a module that has replaced one without", async () => {
+    const rig = new Scripted({ ...script(), $012: "!010F0600", $018C0: "?01" });
+    await rig.run(read("custom:2AI", 0)(rig));
+    Object.assign(rig.line.script, script(), { $018C0: [null, "!01C0R0F"] });
+    await rig.clock.advance(61_000);
+    assert.deepEqual(await rig.run(read("custom:2AI", 0)(rig)), ["25 °C"]);
+  });
+
   it("costs a module that ignores the question one frame a minute, and never its place on the line", async () => {
     const rig = new Scripted({ ...script(), $018C0: null });
     const states: string[] = [];

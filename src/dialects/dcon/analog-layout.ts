@@ -63,7 +63,9 @@ export async function readChannelTypes(turn: DialectTurn, count: number, known: 
 async function askFirstType(turn: DialectTurn, count: number, before: Layout | undefined): Promise<string | undefined> {
   const command = readTypeCommand(0, count);
   if (before?.byChannel) return turn.dcon(command).catch(tolerate("REJECTED"));
-  for (let tries = before ? 1 : SILENT_TRIES; tries > 0; tries--) {
+  // Another type code may be another module's, whose silence has yet to be shown.
+  const asBefore = before?.types[0] === (await turn.configuration()).type;
+  for (let tries = asBefore ? 1 : SILENT_TRIES; tries > 0; tries--) {
     try {
       return await turn.dcon({ ...command, optional: true });
     } catch (error) {
