@@ -46,8 +46,8 @@ export class Module extends EventEmitter<ModuleEvents> {
   restarts = 0;
   /** The reads that have worked although the model was a guess. */
   readonly guessesBorneOut = new Set<string>();
-  /** The latest settings that each function has read, however old. */
-  readonly lastRead = new Map<unknown, unknown>();
+  /** The latest settings that each function has read, however old, and the name of the model that it was for. */
+  readonly lastRead = new Map<unknown, { readonly model: string; readonly value: unknown }>();
   private readonly claims = new Map<object, Model>();
   private readonly parts = new Map<unknown, unknown>();
 

@@ -13,7 +13,7 @@ import { modbusRequest, type Call } from "../protocol/modbus-request";
 import { t, type Text } from "../text";
 import { MEMORY_MS, type Memory, type Module } from "./module";
 
-/** `before` is what it last gave for this station, which may have had another module since. */
+/** `before` is what it last gave for this model at this station, which may have had another module since. */
 type Reader<T> = (turn: DialectTurn, before?: T) => Promise<T>;
 
 /** One module of a known model, for one turn on the line. */
@@ -100,8 +100,10 @@ export class ModuleTurn implements DialectTurn {
     let value = module.recall(byReader.get(read)) as T | undefined;
     if (value === undefined) {
       const began = module.memoryOf(undefined);
-      value = await read(this, module.lastRead.get(read) as T | undefined);
-      module.lastRead.set(read, value);
+      const last = module.lastRead.get(read);
+      const name = model.inexact ?? model.name;
+      value = await read(this, last?.model === name ? (last.value as T) : undefined);
+      module.lastRead.set(read, { model: name, value });
       knowledge.settings = { model: model.name, byReader: byReader.set(read, { ...began, value }) };
     }
     this.reliedOn.push([read as Reader<unknown>, value]);

@@ -92,6 +92,15 @@ describe("a type for each channel", () => {
     assert.deepEqual(await rig.run(read("custom:2AI", 0)(rig)), ["25 °C"]);
   });
 
+  it("is not demanded of another model that takes the address", async () => {
+    const types = Object.fromEntries(typesAre(times(8, "0F")).map((line) => line.split(" → ")));
+    const rig = new Scripted({ ...script(), ...types, $01M: "!017019", $01F: "!01A1.0", $016: "!01FF" });
+    assert.deepEqual(await rig.run(read(undefined, 0)(rig)), ["25 °C"]);
+    Object.assign(rig.line.script, { $012: "!010F0600", $01M: "!017018P", $018C0: null });
+    await rig.clock.advance(61_000);
+    assert.deepEqual(await rig.run(read(undefined, 0)(rig)), ["25 °C"]);
+  });
+
   it("costs a module that ignores the question one frame a minute, and never its place on the line", async () => {
     const rig = new Scripted({ ...script(), $018C0: null });
     const states: string[] = [];
