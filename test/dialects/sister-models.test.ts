@@ -76,6 +76,13 @@ describe("a type for each channel", () => {
     assert.deepEqual(await rig.run(read("custom:2AI", 0)(rig)), ["25 °C"]);
   });
 
+  it("is asked again after a garbled reply, which never counts as silence", async () => {
+    const rig = new Scripted({ ...script(), $018C0: ["!01C0R", "!01C0R0F"] });
+    assert.deepEqual(await rig.run(read("custom:2AI", 0)(rig)), ["25 °C"]);
+    const noisy = new Scripted({ ...script(), $018C0: "!01C0R" });
+    await noisy.fails(read("custom:2AI", 0)(noisy), "BAD_REPLY");
+  });
+
   it("is never given up on once the module has told one", async () => {
     const rig = new Scripted(script());
     assert.deepEqual(await rig.run(read("custom:2AI", 0)(rig)), ["25 °C"]);

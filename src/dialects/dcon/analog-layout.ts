@@ -70,6 +70,8 @@ async function askFirstType(turn: DialectTurn, count: number, before: Layout | u
       return await turn.dcon({ ...command, optional: true });
     } catch (error) {
       if (hasCode(error, "REJECTED")) return undefined;
+      // Something answered, so it is no longer a question that may go unheard, and gets the usual retries.
+      if (hasCode(error, "CHECKSUM", "BAD_REPLY")) return turn.dcon(command).catch(tolerate("REJECTED"));
       if (!hasCode(error, "TIMEOUT")) throw error;
     }
     await turn.dcon(READ_CONFIGURATION);
