@@ -85,12 +85,22 @@ describe("a 32-bit counter's total", () => {
 
   const script = { $012: "!01500600", $01F: "!01A1.0", $0130: "!01000003E7", $0131: "!01000003E7", "#010": [">00000384", ">00000005"] };
 
-  it("invents nothing when the overflow flag is lost, and asks a 4080 for it only once", async () => {
-    const rig = new Scripted({ ...script, "#010": [...script["#010"]], $0170: [null, "!011"] });
+  it("invents nothing when a 4080's overflow flag is cleared by a read whose reply is lost", async () => {
+    const rig = new Scripted({ ...script, "#010": [...script["#010"]], $0170: [null, "!010"] });
     const node = counter(rig, "4080");
     assert.deepEqual([await node.total(), await node.total()], [900, 905]);
-    assert.equal(rig.sent().filter((text) => text === "$0170").length, 1);
   });
+
+  for (const model of ["7080", "4080"]) {
+    it(`loses no pulses while a ${model}'s overflow flag is still there to be read`, async () => {
+      const presets = { "@01G0": "!0100000000", "@01G1": "!0100000000" };
+      const rig = new Scripted({ ...script, ...presets, "#010": [...script["#010"]], $0170: [null, "!011"] }, { retries: 0 });
+      const node = counter(rig, model);
+      await node.read();
+      await node.read().catch(() => undefined);
+      assert.equal(await node.total(), 1005);
+    });
+  }
 
   it("does not measure a wrap against a maximum that was raised after it", async () => {
     const rig = new Scripted({ ...script, "#010": [...script["#010"]], $0170: "!011", $0130FFFFFFFF: "!01" });

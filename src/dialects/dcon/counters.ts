@@ -63,12 +63,9 @@ const WIDE_COUNTERS: Counters = {
     }),
   clear: INPUT_COUNTERS.clear,
   readSpans,
-  // Sent once: the 4080 clears the flag when it is read, so a second answer would say no.
+  // The 4080 clears the flag when it is read. A second answer may then miss an overflow, but cannot invent one.
   hasOverflowed: (turn, channel) =>
-    turn.dcon({
-      ...query(`$7${channel}`, t`read whether counter ${channel} has overflowed`, /^([01])$/, (flag) => flag === "1"),
-      effect: turn.model.counters?.preset ? "read" : "once",
-    }),
+    turn.dcon(query(`$7${channel}`, t`read whether counter ${channel} has overflowed`, /^([01])$/, (flag) => flag === "1")),
 };
 
 export function countersOf(model: Model): Counters | undefined {

@@ -3,7 +3,7 @@ import type { Model } from "../../catalog/types";
 import { capability } from "../../dialects/capabilities";
 import type { CounterSpan } from "../../dialects/readings";
 import { subjectOf } from "../../dialects/turn";
-import { DconError, hasCode, tolerate, UNANSWERED } from "../../errors";
+import { DconError, hasCode, tolerate } from "../../errors";
 import type { Got, Handle } from "../../modules/handle";
 import type { Module } from "../../modules/module";
 import { Restarts } from "../../modules/restarts";
@@ -47,16 +47,11 @@ async function readEach(turn: ModuleTurn, wants: number): Promise<Counts> {
   return byChannel;
 }
 
-/** Only the overflow flag tells a count that has wrapped from one that a restart has reset. A flag that is lost counts as not set. */
+/** Only the overflow flag tells a count that has wrapped from one that a restart has reset, so without an answer the count waits for the next read. */
 async function examine(turn: ModuleTurn, channel: number, count: number, span: CounterSpan): Promise<WideCounter> {
   const tallies = turn.module.part(Tallies);
   const dropped = [...tallies.all].some((tally) => tally.isDrop(channel, count));
-  const overflowed =
-    dropped &&
-    (await turn
-      .use("counters")
-      .hasOverflowed?.(turn, channel)
-      .catch(tolerate(...UNANSWERED, "REJECTED")));
+  const overflowed = dropped && (await turn.use("counters").hasOverflowed?.(turn, channel).catch(tolerate("REJECTED")));
   return { ...span, overflowed: overflowed === true, interrupted: tallies.wasInterrupted(channel) };
 }
 
