@@ -102,6 +102,15 @@ describe("a 32-bit counter's total", () => {
     });
   }
 
+  it("does not go down when a 16-bit counter takes the address", async () => {
+    const rig = new Scripted({ ...script, $01M: "!014080", $0130: "!01FFFFFFFF", "#010": ">000F4240", "@01RE": "!0100005" });
+    const node = counter(rig);
+    await node.read();
+    Object.assign(rig.line.script, { $012: "!01080600", $01M: "!017012" });
+    await rig.clock.advance(61_000);
+    assert.equal(await node.total(), 1_000_005);
+  });
+
   it("does not measure a wrap against a maximum that was raised after it", async () => {
     const rig = new Scripted({ ...script, "#010": [...script["#010"]], $0170: "!011", $0130FFFFFFFF: "!01" });
     const node = counter(rig, "4080");

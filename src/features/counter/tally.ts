@@ -43,6 +43,8 @@ function mostPulses(flag: ResetFlag, elapsedMs: number | undefined): number {
 
 /** A lower count is a rollover only if a restart is ruled out: by the reset flag, or without one by the time that has passed. */
 function pulsesSince(last: TallyState, count: number, flag: ResetFlag, elapsedMs: number | undefined): number {
+  // The last count was a 32-bit counter's, so this is another module.
+  if (last.count >= MODULUS) return count;
   const pulses = (count - last.count + MODULUS) % MODULUS;
   const rolledOver = !last.doubt && pulses <= mostPulses(flag, elapsedMs);
   return count >= last.count || rolledOver ? pulses : count;
