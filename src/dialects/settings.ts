@@ -73,7 +73,7 @@ export interface Located {
 export interface LineChange {
   /** If it gives the module a new address: a read that anything already there would answer. */
   readonly target?: Request<unknown>;
-  /** The module may be out of reach from then on. */
+  /** The module may be out of reach from then on, or for a while. */
   readonly cutsOff: boolean;
   /** Gives the way to find the module again. */
   send(): Promise<(search: Search, clock: Clock) => Promise<Located>>;

@@ -6,6 +6,7 @@ import { Restarts } from "../modules/restarts";
 import { ModuleTurn } from "../modules/turn";
 import { readThenClear } from "./counter/counter";
 import { Tallies } from "./counter/tallies";
+import { Pulses } from "./digital/pulses";
 import { Watchdog } from "./watchdog/watchdog";
 
 /** Both are `null` for a broadcast. */
@@ -42,6 +43,10 @@ export async function sendRaw(modules: Modules, owner: Owner, payload: unknown):
       if (address !== station.address) module.part(Tallies).replaced();
     }
   };
-  const work = (turn: Turn): Promise<string> => keepingTotals(modules.at(station), turn, command).finally(forget);
+  const work = async (turn: Turn): Promise<string> => {
+    const module = modules.at(station);
+    if (command.request.busyAfter) module.part(Pulses).requireNone();
+    return keepingTotals(module, turn, command).finally(forget);
+  };
   return { address: station.address, reply: await bus.run({ lane: "write", owner, station, work }) };
 }

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { readAnalog } from "../../src/features/analog/read";
 import { readDigital } from "../../src/features/digital/read";
+import { writeDigital } from "../../src/features/digital/write";
 import { sendRaw } from "../../src/features/raw";
 import { configureModule } from "../../src/features/setup/configure";
 import { channel, Rig } from "../support/rig";
@@ -42,6 +43,21 @@ describe("after %", () => {
     });
     assert.equal(to("01", 0, 7000) + to("03", 0, 7000), 0);
   });
+
+  const duringPulse = {
+    "a module node": (rig: Rig) => configureModule(rig.module(1), { counterEdge: "rising" }),
+    "a command node": (rig: Rig) => sendRaw(rig.network.modules, { closed: false }, "%0101400680"),
+  };
+  for (const [who, change] of Object.entries(duringPulse)) {
+    it(`from ${who}, no pulse is drawn out by the wait`, async () => {
+      const rig = new Rig({ 1: "R4060" });
+      await rig.run(writeDigital(rig.module(1), channel(0), true, { lengthMs: 500 }));
+      const outcome = change(rig).catch((error) => error.code);
+      await rig.clock.advance(700);
+      assert.ok(rig.sent().includes("#011000"), "the pulse has not been switched off");
+      assert.equal(await rig.run(outcome), "BAD_INPUT");
+    });
+  }
 
   it("an I-7017 is not kept waiting", async () => {
     const { to } = await around("I-7017", changes["a module node"]);

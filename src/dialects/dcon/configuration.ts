@@ -116,7 +116,7 @@ async function prepare(turn: DialectTurn, changes: Changes): Promise<LineChange 
   const [from, to] = [turn.station.address, wanted.address];
   return {
     target: from === to ? undefined : dconRequest(to, turn.checksum, READ_CONFIGURATION),
-    cutsOff: from !== to,
+    cutsOff: from !== to || busyAfterConfiguring(turn.model, to) !== undefined,
     async send() {
       const acknowledged = await turn.dcon(writeCommand(turn.model, before, wanted)).catch(tolerate(...UNANSWERED));
       return async (search, clock) => {
