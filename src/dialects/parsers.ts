@@ -44,7 +44,8 @@ export function typeOf(model?: Model): Parser<string> {
   return (raw, field) => {
     const value = shortText(raw, field);
     const text = typeof value === "string" ? value.trim().toUpperCase() : "";
-    const type = thermocoupleType(text, model) ?? text;
+    // On a custom model of no one vendor a letter is its usual code, although some model has another use for that.
+    const type = thermocoupleType(text, model?.source === "user" && model.vendors.length > 1 ? undefined : model) ?? text;
     if (types ? types.includes(type) : /^[0-9A-F]{2}$/.test(type)) return type;
     const listed = model && types?.map((each) => (model.counters ? each : `${each} (${showType(model, each)})`)).join(", ");
     throw refuse(field, value, listed ? t`one of ${listed}` : t`two hex digits as text, such as "0F", or a thermocouple letter`);

@@ -326,3 +326,9 @@ describe("a refused change of type", () => {
   example("on an LM-7018 tells of INIT mode", refused, change("LM-7018"), new Failure("REJECTED", /INIT mode for every.*INIT\* to GND/));
   example("on an I-7018 does not", refused, change("I-7018"), new Failure("REJECTED", /Check that the model/));
 });
+
+describe("the letter N", () => {
+  const change = (model: string, payload: object) => (rig: Driver) => configureModule(rig.module(1, model), payload);
+  example("is type 15 on a custom model", [setTo("0F"), "%0101150600 → ?01"], change("custom:8AI", { type: "N" }), new Failure("REJECTED"));
+  example("never sets an ADAM-4117 to ±15 V", [], change("ADAM-4117", { channelTypes: times(8, "N") }), new Failure("BAD_INPUT"));
+});

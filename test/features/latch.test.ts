@@ -90,3 +90,12 @@ describe("synchronised sampling", () => {
     assert.equal((await rig.run(sample(2))).fresh, false);
   });
 });
+
+describe("a sample", () => {
+  it("has been taken when the operation ends", async () => {
+    const rig = new Rig({ 1: "7060" });
+    const handle = rig.module(1);
+    await rig.run(sampleAll(rig.bus, handle.caller).then(() => rig.sim(1).set({ inputs: [true] })));
+    assert.equal((await rig.run(readSample(handle, () => undefined))).value.inputs[0], false);
+  });
+});

@@ -1,4 +1,5 @@
 import type { Bus } from "../../bus/bus";
+import type { Turn } from "../../bus/job";
 import type { Model } from "../../catalog/types";
 import { capability } from "../../dialects/capabilities";
 import { sampleBroadcast } from "../../dialects/dcon/digital-state";
@@ -24,7 +25,9 @@ export async function sampleAll(bus: Bus, caller: Caller, meantFor?: Handle): Pr
   const model = meantFor?.knownModel;
   if (meantFor && model) capability(meantFor.module, model, "sample");
   const broadcast = sampleBroadcast(bus.settings.checksum);
-  await bus.run({ lane: laneFor(caller, "write"), owner: caller.owner, work: (turn) => turn.broadcast(broadcast) });
+  // The instant is when the frame has passed, so what the flow does next must not come before that.
+  const work = (turn: Turn): Promise<void> => turn.broadcast(broadcast).then(() => bus.wire.drain());
+  await bus.run({ lane: laneFor(caller, "write"), owner: caller.owner, work });
 }
 
 /** The module's kind is checked first: the same command makes a 7021 store its output as its power-on value. */
