@@ -20,7 +20,7 @@ import { registerFlowNode } from "../common/editor/flow-node";
 import type { Check } from "../common/editor/spec";
 
 const LIMITS = ["inMin", "inMax", "outMin", "outMax"];
-const terminals: Terminals = () => "analogIn";
+const terminals: Terminals = "analogIn";
 
 const scaleBox = listBox(
   [

@@ -1,12 +1,19 @@
-import { channelWord, oneChannel, withChannels, type Terminals } from "../common/editor/fields/channel";
+import { allOption, channelWord, oneChannel, withChannels, type Terminals } from "../common/editor/fields/channel";
+import { anyModel, operation } from "../common/editor/fields/choice";
 import { moduleFields } from "../common/editor/fields/module";
-import { registerFlowNode } from "../common/editor/flow-node";
+import { mayDo } from "../common/editor/fields/polling";
+import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
 
-const terminals: Terminals = () => "analogOut";
+const terminals: Terminals = "analogOut";
 
 registerFlowNode({
   type: "dcon-analog-write",
   family: "analog",
-  fields: { ...moduleFields(withChannels("analogOut")), channel: oneChannel(terminals) },
-  doing: (draft) => [channelWord(terminals, draft)],
+  fields: {
+    ...moduleFields(withChannels("analogOut")),
+    operation: operation({ write: anyModel, read: anyModel }),
+    channel: oneChannel(terminals, [allOption()], mayDo("read")),
+  },
+  notes: { payload: mayDo("write"), read: mayDo("read") },
+  doing: (draft) => [channelWord(terminals, draft), operationUnless("write", draft)],
 });

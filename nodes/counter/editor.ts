@@ -1,12 +1,16 @@
+import { counterKind } from "../../src/catalog/labels";
 import { comboBox } from "../common/editor/controls/combo";
-import { channelWord, labelsOf, readChannel, type Terminals } from "../common/editor/fields/channel";
+import { channelWord, labelsOf, readChannel, withChannels, type Terminals } from "../common/editor/fields/channel";
 import { anyModel, choice, operation } from "../common/editor/fields/choice";
 import { moduleFields, withFeature } from "../common/editor/fields/module";
 import { mayDo, pollingFields, splitFields } from "../common/editor/fields/polling";
 import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
 import { RED, translate } from "../common/editor/red";
+import type { ModelTest } from "../common/editor/spec";
 
-const terminals: Terminals = () => "inputs";
+const terminals: Terminals = counterKind;
+const measuresFrequency = withChannels("counters");
+const suits: ModelTest = (model) => measuresFrequency(model) || withFeature("counter", "event-counter")(model);
 
 const stores = comboBox(() => [
   { value: "", label: translate("hint.defaultStore") },
@@ -17,7 +21,7 @@ registerFlowNode({
   type: "dcon-counter",
   family: "digital",
   fields: {
-    ...moduleFields(withFeature("counter", "event-counter")),
+    ...moduleFields(suits),
     operation: operation({ read: anyModel, clear: anyModel }),
     channel: readChannel(terminals),
     value: choice(["count", "total", "delta", "rate"]),
@@ -25,6 +29,9 @@ registerFlowNode({
     ...pollingFields(["read"]),
     ...splitFields(["read"], (draft) => labelsOf(terminals, draft)),
   },
-  notes: { total: (draft) => mayDo("read")(draft) && draft.mayBe("value", "total") },
+  notes: {
+    total: (draft) => mayDo("read")(draft) && draft.mayBe("value", "total"),
+    frequency: ({ model }) => model !== undefined && measuresFrequency(model),
+  },
   doing: (draft, t) => [channelWord(terminals, draft), t("node.palette"), operationUnless("read", draft)],
 });

@@ -1,3 +1,5 @@
+import type { ChannelKind } from "../../src/catalog/labels";
+import { assumedLabelsNote } from "../common/editor/assumed-labels";
 import { orBlank } from "../common/editor/checks";
 import type { Draft } from "../common/editor/draft";
 import { channelWord, labelsOf, readChannel, withChannels, type Terminals } from "../common/editor/fields/channel";
@@ -12,10 +14,8 @@ const { address, model } = moduleFields(({ digital }) => digital !== undefined);
 
 const terminals: Terminals = (model, draft) => (withChannels("inputs")(model) && !draft.is("source", "outputs") ? "inputs" : "outputs");
 
-function splitLabels(draft: Draft): string[] {
-  const kinds = (["inputs", "outputs"] as const).filter((kind) => draft.mayBe("source", "both", kind));
-  return kinds.flatMap((kind) => labelsOf(() => kind, draft) ?? []);
-}
+const sources = (draft: Draft): ChannelKind[] => (["inputs", "outputs"] as const).filter((kind) => draft.mayBe("source", "both", kind));
+const splitLabels = (draft: Draft): string[] => sources(draft).flatMap((kind) => labelsOf(kind, draft) ?? []);
 
 registerFlowNode({
   type: "dcon-dio-read",
@@ -26,7 +26,7 @@ registerFlowNode({
     model,
     operation: operation({ read: anyModel, sample: withFeature("sample"), "read-sample": withFeature("sample") }),
     source: { ...choice({ both: anyModel, inputs: withChannels("inputs"), outputs: withChannels("outputs") }), applies: reading },
-    channel: readChannel(terminals, reading),
+    channel: { ...readChannel(terminals, reading), hint: (draft) => assumedLabelsNote(draft.model, ...sources(draft)) },
     invert: flag((draft) => reading(draft) && !draft.is("source", "outputs") && draft.model?.digital?.inputs !== 0),
     ...pollingFields([...READS, "sample"]),
     ...splitFields(READS, splitLabels),

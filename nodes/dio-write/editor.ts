@@ -3,7 +3,7 @@ import { channelWord, oneOrAllChannels, withChannels, type Terminals } from "../
 import { moduleFields } from "../common/editor/fields/module";
 import { registerFlowNode } from "../common/editor/flow-node";
 
-const terminals: Terminals = () => "outputs";
+const terminals: Terminals = "outputs";
 
 registerFlowNode({
   type: "dcon-dio-write",

@@ -5,7 +5,7 @@ import { mayDo, pollingFields, splitFields } from "../common/editor/fields/polli
 import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
 
 const READS = ["read", "read-and-clear"];
-const terminals: Terminals = () => "inputs";
+const terminals: Terminals = "inputs";
 const latches = withFeature("latch");
 
 registerFlowNode({

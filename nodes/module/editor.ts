@@ -13,7 +13,7 @@ const calibrates = withFeature("calibration", "channel-calibration");
 const addressed: Condition = (draft) => !draft.is("operation", "statistics");
 
 const { address, model } = moduleFields(anyModel);
-const terminals: Terminals = () => "analogIn";
+const terminals: Terminals = "analogIn";
 const channel = oneChannel(terminals, [{ value: "all", label: translate("choice.none") }]);
 const needsChannel: Condition = (draft) => draft.is("operation", ...CALIBRATIONS) && draft.chosenModel !== undefined;
 

@@ -7,7 +7,7 @@ import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
 import type { Check, Condition, ModelTest } from "../common/editor/spec";
 
 const guarded = withFeature("watchdog");
-const hasOutputs = withChannels("outputs");
+const storesValues: ModelTest = (model) => withChannels("outputs")(model) || model.analogOut?.stores !== undefined;
 /** The M7244 has no watchdog, but it has power-on values. */
 const suits: ModelTest = (model) => guarded(model) || model.protocol === "modbus";
 const arms: Condition = (draft) => draft.mayBe("mode", "auto", "heartbeat");
@@ -31,9 +31,9 @@ registerFlowNode({
       reset: guarded,
       enable: guarded,
       disable: guarded,
-      "read-values": hasOutputs,
-      "store-safe": (model) => guarded(model) && hasOutputs(model),
-      "store-power-on": hasOutputs,
+      "read-values": storesValues,
+      "store-safe": (model) => guarded(model) && storesValues(model),
+      "store-power-on": storesValues,
     }),
   },
   notes: {

@@ -73,7 +73,7 @@ export class Dialog {
       const unseen = isEnv(value) && widget.read() !== value ? `${translate("hint.environment")} ${value}` : "";
       const doubt = reason === undefined ? spec.remark?.(draft) : undefined;
       remark
-        .text(reason ?? doubt ?? unseen)
+        .text(reason ?? doubt ?? (unseen || (spec.hint?.(draft) ?? "")))
         .toggleClass("dcon-reason", reason !== undefined)
         .toggleClass("dcon-doubt", doubt !== undefined);
     }

@@ -34,6 +34,8 @@ export interface FieldSpec {
   readonly check?: Check;
   /** A doubt that leaves the node valid, as it rests on what is known of the bus, which may be stale. */
   readonly remark?: (draft: Draft) => string | undefined;
+  /** Shown under the field while there is no reason or doubt. */
+  readonly hint?: (draft: Draft) => string;
   /** A field that does not apply is hidden and not checked. */
   readonly applies?: Condition;
 }

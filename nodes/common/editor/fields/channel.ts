@@ -1,5 +1,6 @@
 import { channelCount, channelLabels, type ChannelKind } from "../../../../src/catalog/labels";
 import type { Model } from "../../../../src/catalog/types";
+import { assumedLabelsNote } from "../assumed-labels";
 import { orMsg, unless } from "../checks";
 import { fromMessage } from "../controls/combo";
 import { selectWidget, type Option } from "../controls/select";
@@ -7,10 +8,14 @@ import { toInteger, toWord, type Draft } from "../draft";
 import { translate } from "../red";
 import type { Check, CheckedField, Condition, FieldSpec, ModelTest } from "../spec";
 
-const MOST_CHANNELS = 16;
-
 /** Which of a model's channels the node works on. */
-export type Terminals = (model: Model, draft: Draft) => ChannelKind;
+export type Terminals = ChannelKind | ((model: Model, draft: Draft) => ChannelKind);
+
+const kindOf = (terminals: Terminals, model: Model, draft: Draft): ChannelKind =>
+  typeof terminals === "string" ? terminals : terminals(model, draft);
+
+/** On any model. */
+const mostChannels = (terminals: Terminals): number => (terminals === "analogIn" ? 20 : 16);
 
 export function withChannels(kind: ChannelKind): ModelTest {
   return (model) => channelCount(model, kind) > 0;
@@ -19,12 +24,12 @@ export function withChannels(kind: ChannelKind): ModelTest {
 /** The terminals' labels, if the model is known. */
 export function labelsOf(terminals: Terminals, draft?: Draft): string[] | undefined {
   const model = draft?.model;
-  return model && channelLabels(model, terminals(model, draft));
+  return model && channelLabels(model, kindOf(terminals, model, draft));
 }
 
 export function channelOptions(terminals: Terminals, draft?: Draft): Option[] {
   const labels = labelsOf(terminals, draft)?.map((label, channel) => `${channel} - ${label}`);
-  return (labels ?? Array.from({ length: MOST_CHANNELS }, (_, channel) => String(channel))).map((label, channel) => ({
+  return (labels ?? Array.from({ length: mostChannels(terminals) }, (_, channel) => String(channel))).map((label, channel) => ({
     value: String(channel),
     label,
   }));
@@ -34,23 +39,28 @@ export function aChannel(terminals: Terminals): Check {
   return (value, draft) => {
     const model = draft.chosenModel;
     // A model without such channels is the fault of another field.
-    const max = ((model && channelCount(model, terminals(model, draft))) || MOST_CHANNELS) - 1;
+    const max = ((model && channelCount(model, kindOf(terminals, model, draft))) || mostChannels(terminals)) - 1;
     return unless(toInteger(value, 0, max) !== undefined, "channel", { max });
   };
 }
 
-/** One channel, which must be given; a new node starts at 0. */
-export function oneChannel(terminals: Terminals, first: Option[] = []): CheckedField {
-  const isFirst = (value: unknown): boolean => first.some((option) => option.value === toWord(value));
+/** One channel, which must be given; a new node starts at 0. `others` are further choices, for as long as `allowed`. */
+export function oneChannel(terminals: Terminals, others: Option[] = [], allowed: Condition = () => true): CheckedField {
+  const first = (draft?: Draft): Option[] => (!draft || allowed(draft) ? others : []);
+  const isFirst = (value: unknown, draft: Draft): boolean => first(draft).some((option) => option.value === toWord(value));
   return {
     value: "",
     initial: "0",
     control: (element, saved) =>
-      selectWidget(element, saved, (draft) => [...first, ...channelOptions(terminals, draft), fromMessage("channel")]),
-    check: (value, draft) => (isFirst(value) ? undefined : orMsg(aChannel(terminals))(value, draft)),
+      selectWidget(element, saved, (draft) => [...first(draft), ...channelOptions(terminals, draft), fromMessage("channel")]),
+    check: (value, draft) => (isFirst(value, draft) ? undefined : orMsg(aChannel(terminals))(value, draft)),
     remark(draft) {
       const count = labelsOf(terminals, draft)?.length || Infinity;
       return unless((toInteger(draft.get("channel")) ?? 0) < count, "channel", { max: count - 1 });
+    },
+    hint(draft) {
+      const { model } = draft;
+      return model ? assumedLabelsNote(model, kindOf(terminals, model, draft)) : "";
     },
   };
 }
