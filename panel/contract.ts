@@ -4,7 +4,7 @@ import type { ModuleState, ModuleStatistics } from "../src/bus/health";
 import type { TrafficEntry } from "../src/bus/traffic";
 import type { Range } from "../src/catalog/ranges";
 import type { Found } from "../src/dialects/probes";
-import type { AnalogValue, DigitalState, StoredValues, WatchdogStatus } from "../src/dialects/readings";
+import type { AnalogValue, DigitalState, OutputValues, StoredValues, WatchdogStatus } from "../src/dialects/readings";
 import type { Description, SettingKey } from "../src/dialects/settings";
 import type { Station } from "../src/protocol/address";
 
@@ -65,11 +65,24 @@ export interface TrafficPage {
   readonly frames: Frame[];
 }
 
+/** The first channel's range, if its type is known, and each channel's own. */
+export interface OutputRanges extends Partial<Range> {
+  readonly ranges: (Range | null)[];
+}
+
+export interface Quantity {
+  readonly value: number;
+  /** `null` for a count, and for a type that is not known. */
+  readonly unit: string | null;
+}
+
 export interface LiveParts {
   digital: DigitalState;
   analogIn: AnalogValue[];
-  analogOut: Range;
+  analogOut: OutputRanges;
+  analogReadBack: Quantity[];
   counters: number[];
+  wideCounters: Quantity[];
   watchdog: WatchdogStatus;
 }
 
@@ -94,5 +107,7 @@ export interface Configured {
 }
 
 export interface Stored extends StoredValues {
-  readonly outputs: boolean[];
+  readonly outputs: OutputValues;
+  /** Of analog outputs. */
+  readonly units?: (string | null)[];
 }

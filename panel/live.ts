@@ -1,19 +1,20 @@
-import { channelCount, counterKind } from "../src/catalog/labels";
+import { channelCount } from "../src/catalog/labels";
 import { has } from "../src/catalog/lookup";
-import type { Range } from "../src/catalog/ranges";
+import { CHANNEL_OUTPUTS_TYPE, rangesOf } from "../src/catalog/ranges";
 import type { Model } from "../src/catalog/types";
 import { dialectOf } from "../src/dialects/capabilities";
 import { choice, listOf } from "../src/dialects/parsers";
 import { candidateRanges } from "../src/dialects/ranges";
 import { hasCode } from "../src/errors";
 import { readAnalog } from "../src/features/analog/read";
-import { parseChannel } from "../src/features/channels";
+import { readAnalogOutputs } from "../src/features/analog/write";
+import { parseChannel, selectChannels } from "../src/features/channels";
 import { readCounters } from "../src/features/counter/counter";
 import { readDigital } from "../src/features/digital/read";
 import { readStatus } from "../src/features/watchdog/watchdog";
 import type { Handle } from "../src/modules/handle";
 import { input } from "../src/values";
-import type { Live, LiveParts } from "./contract";
+import type { Live, LiveParts, OutputRanges, Quantity } from "./contract";
 import { problemOf, type Call } from "./endpoint";
 
 interface Part<T> {
@@ -22,30 +23,48 @@ interface Part<T> {
 }
 
 const CHANNEL = input("channel");
+const ALL = parseChannel("all", CHANNEL);
 
 /** A turn for each, so that a flow's write waits for one counter and not for sixteen. */
 async function readCounts(handle: Handle, model: Model): Promise<number[]> {
   const counts: number[] = [];
-  for (let channel = 0; channel < channelCount(model, counterKind(model)); channel++) {
+  for (let channel = 0; channel < channelCount(model, "inputs"); channel++) {
     const { value } = await readCounters(handle, parseChannel(channel, CHANNEL));
-    counts.push(...value.map((reading) => ("hertz" in reading ? reading.hertz : reading.count)));
+    counts.push(...value.flatMap((reading) => ("count" in reading ? reading.count : [])));
   }
   return counts;
 }
 
-async function readOutputRange(handle: Handle, model: Model): Promise<Range> {
-  const { value } = await handle.run("read", () => (turn) => turn.configuration(0));
-  return candidateRanges(handle.module, model, value.type)[0];
+async function readWideCounters(handle: Handle): Promise<Quantity[]> {
+  const { value } = await readCounters(handle, ALL);
+  return value.map((reading) => ("hertz" in reading ? { value: reading.hertz, unit: "Hz" } : { value: reading.count, unit: null }));
+}
+
+/** Apart from the read-back, which a custom model may lack and still take writes. */
+async function readOutputRanges(handle: Handle, model: Model): Promise<OutputRanges> {
+  const channels = selectChannels(handle.module, model, "analogOut", ALL);
+  const { value: ranges } = await handle.run("read", () => async (turn) => {
+    const { type } = await turn.configuration(0);
+    if (type !== CHANNEL_OUTPUTS_TYPE) return channels.map(() => candidateRanges(turn, model, type)[0]);
+    return (await turn.use("analogOut")(turn, channels)).map((output) => rangesOf(model, output.type)[0] ?? null);
+  });
+  return { ...ranges[0], ranges };
+}
+
+export async function readBack(handle: Handle): Promise<Quantity[]> {
+  return (await readAnalogOutputs(handle, ALL)).value.map(({ value, range }) => ({ value, unit: range?.unit ?? null }));
 }
 
 const PARTS: { readonly [K in keyof LiveParts]: Part<LiveParts[K]> } = {
   digital: { suits: ({ digital }) => digital !== undefined, read: async (handle) => (await readDigital(handle)).value },
   analogIn: {
     suits: ({ analogIn }) => analogIn !== undefined,
-    read: async (handle) => (await readAnalog(handle, parseChannel("all", CHANNEL))).value,
+    read: async (handle) => (await readAnalog(handle, ALL)).value,
   },
-  analogOut: { suits: ({ analogOut }) => analogOut !== undefined, read: readOutputRange },
-  counters: { suits: (model) => dialectOf(model).counters !== undefined, read: readCounts },
+  analogOut: { suits: ({ analogOut }) => analogOut !== undefined, read: readOutputRanges },
+  analogReadBack: { suits: ({ analogOut }) => analogOut !== undefined, read: readBack },
+  counters: { suits: (model) => dialectOf(model).counters !== undefined && !model.counters, read: readCounts },
+  wideCounters: { suits: ({ counters }) => counters !== undefined, read: readWideCounters },
   // Not the node's `status` operation, which may also arm or reset.
   watchdog: { suits: (model) => has(model, "watchdog"), read: async (handle) => (await handle.run("read", () => readStatus)).value },
 };

@@ -8,11 +8,12 @@ import { configureModule } from "../src/features/setup/configure";
 import { describeModule, findOutModel } from "../src/features/setup/identify";
 import { calibrate, diagnose, display } from "../src/features/setup/service";
 import { readStoredValues, storeValues } from "../src/features/watchdog/stored-values";
-import type { Handle } from "../src/modules/handle";
+import type { Got, Handle } from "../src/modules/handle";
 import { BAUD_RATES } from "../src/protocol/line";
 import { input, parseChoice } from "../src/values";
 import type { Configured, ModuleSettings, Stored } from "./contract";
 import type { Call } from "./endpoint";
+import { readBack } from "./live";
 import { surveyOf } from "./survey";
 import type { Operation } from "./target";
 
@@ -55,15 +56,17 @@ export async function configure(handle: Handle, call: Call): Promise<Configured>
   return { description, station, restartRequired };
 }
 
-async function withOutputs(handle: Handle, { safe, powerOn }: StoredValues): Promise<Stored> {
-  return { safe, powerOn, outputs: (await readDigital(handle)).value.outputs };
+async function withOutputs(handle: Handle, { model, value: { safe, powerOn } }: Got<StoredValues>): Promise<Stored> {
+  if (!model.analogOut) return { safe, powerOn, outputs: (await readDigital(handle)).value.outputs };
+  const present = await readBack(handle);
+  return { safe, powerOn, outputs: present.map(({ value }) => value), units: present.map(({ unit }) => unit) };
 }
 
-export const readStored: Operation = async (handle) => withOutputs(handle, (await readStoredValues(handle)).value);
+export const readStored: Operation = async (handle) => withOutputs(handle, await readStoredValues(handle));
 
 export const store: Operation = async (handle, { body }) => {
   const kind = parseChoice(body.kind, input("kind"), ["safe", "powerOn"] as const);
-  return withOutputs(handle, (await storeValues(handle, kind, body.value)).value);
+  return withOutputs(handle, await storeValues(handle, kind, body.value));
 };
 
 export const calibrateInput: Operation = async (handle, { body }) => {

@@ -53,7 +53,7 @@ class Sketch {
 /** Zero, or the bottom of a range such as 4…20 mA. */
 async function restingValue({ ask }: Subject): Promise<number> {
   const { analogOut } = (await ask<Live>("live", { parts: ["analogOut"] })).parts;
-  return Math.max(0, analogOut ? valueOf(analogOut).low : 0);
+  return Math.max(0, analogOut ? (valueOf(analogOut).low ?? 0) : 0);
 }
 
 /** Puts nodes for the module below all others on the flow, as one step that can be undone. */
@@ -73,6 +73,7 @@ export async function addToFlow(bus: string, subject: Subject, pinModel: boolean
   if (!model) sketch.reader("dcon-modbus-register", { operation: "read", start: "0", onChange: true });
   if (model?.analogIn) sketch.reader("dcon-analog-read", { channel: "all" });
   if (model?.digital) sketch.reader("dcon-dio-read", { channel: "all", onChange: true });
+  if (model?.counters) sketch.reader("dcon-counter", { channel: "all" });
   if (model && channelCount(model, "outputs") > 0) sketch.writer("dcon-dio-write", "bool", ["true", "false"]);
   if (resting !== undefined) sketch.writer("dcon-analog-write", "num", [String(resting)]);
 

@@ -46,7 +46,7 @@ export const messageOf = (error: unknown): string => (error instanceof Error ? e
 export class Notice {
   readonly element = box("dcon-notice").attr("role", "status");
 
-  show(text: string, kind: "error" | "warning" | "success" = "error"): void {
+  show(text: string, kind: "error" | "warning" | "success" | "working" = "error"): void {
     setText(this.element, text).attr("data-kind", kind);
   }
 

@@ -1,6 +1,7 @@
+import { assumedLabelsNote } from "../../../nodes/common/editor/assumed-labels";
 import { channelLabels } from "../../../src/catalog/labels";
 import type { DigitalState } from "../../../src/dialects/readings";
-import { box, hint, say, section, setText, span } from "../ui";
+import { box, hint, say, section, span } from "../ui";
 import type { Part, PartContext } from "./part";
 
 type Flip = (channel: number, on: boolean) => Promise<unknown>;
@@ -21,7 +22,11 @@ function bits(context: PartContext, kind: "inputs" | "outputs", flip: Flip, isEn
       const on = values?.[channel];
       cell.attr("aria-checked", on === undefined ? null : String(on)).prop("disabled", on === undefined || !isEnabled());
     });
-  return { element: cells.length > 0 ? section(say(`live.${kind}`), box("dcon-grid").append(cells)).addClass(`dcon-${kind}`) : $(), show };
+  const assumed = hint(assumedLabelsNote(context.model, kind)).addClass("dcon-assumed");
+  return {
+    element: cells.length > 0 ? section(say(`live.${kind}`), box("dcon-grid").append(cells), assumed).addClass(`dcon-${kind}`) : $(),
+    show,
+  };
 }
 
 export function digitalPart(context: PartContext): Part<DigitalState> {
@@ -37,14 +42,5 @@ export function digitalPart(context: PartContext): Part<DigitalState> {
       inputs.show(state?.inputs);
       outputs.show(state?.outputs);
     },
-  };
-}
-
-export function countersPart({ model }: PartContext): Part<number[]> {
-  const cells = channelLabels(model, "inputs").map((label) => ({ label, count: span("dcon-number") }));
-  const grid = box("dcon-grid").append(cells.map(({ label, count }) => box("dcon-count").append(span("dcon-hint", label), count)));
-  return {
-    element: section(say("live.counters"), grid).addClass("dcon-counters"),
-    show: (counts) => cells.forEach(({ count }, channel) => setText(count, String(counts?.[channel] ?? "–"))),
   };
 }

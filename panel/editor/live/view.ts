@@ -5,8 +5,10 @@ import { whatToCheck } from "../advice";
 import { Repeat } from "../repeat";
 import { nameOf, type Identified, type Subject } from "../subject";
 import { box, button, confirm, folded, messageOf, Notice, say } from "../ui";
-import { analogInPart, analogOutPart } from "./analog";
-import { countersPart, digitalPart } from "./digital";
+import { analogInPart } from "./analog";
+import { analogOutParts } from "./analog-out";
+import { countersPart, wideCountersPart } from "./counters";
+import { digitalPart } from "./digital";
 import type { Part, PartContext } from "./part";
 import { Steadiness } from "./steady";
 import { watchdogPart } from "./watchdog";
@@ -14,17 +16,18 @@ import { watchdogPart } from "./watchdog";
 type Name = keyof LiveParts;
 
 const INTERVAL_MS = 500;
-/** Counters take two exchanges each, so they and the watchdog are read only in one round of this many. */
+/** The inputs' counters take two exchanges each, so they and the watchdog are read only in one round of this many. */
 const ROUNDS = 4;
-const QUICK: readonly Name[] = ["digital", "analogIn", "analogOut"];
+const QUICK: readonly Name[] = ["digital", "analogIn", "analogOut", "analogReadBack", "wideCounters"];
 
 function partsFor(context: PartContext): [Name, Part<unknown>][] {
   const { model } = context;
-  const parts: { [K in Name]: Part<LiveParts[K]> | false | undefined } = {
+  const parts: { [K in Name]?: Part<LiveParts[K]> | false } = {
     analogIn: model.analogIn && analogInPart(context),
-    analogOut: model.analogOut && analogOutPart(context),
+    ...(model.analogOut && analogOutParts(context)),
     digital: model.digital && digitalPart(context),
     counters: (has(model, "counter") || has(model, "event-counter")) && countersPart(context),
+    wideCounters: model.counters && wideCountersPart(context),
     watchdog: has(model, "watchdog") && watchdogPart(context),
   };
   return Object.entries(parts).flatMap(([name, part]) => (part ? [[name as Name, part]] : []));

@@ -1,7 +1,7 @@
 import { Draft } from "../../../nodes/common/editor/draft";
 import { withBothForms } from "../../../nodes/common/editor/fields/module";
 import { channelLabels, type ChannelKind } from "../../../src/catalog/labels";
-import { showType } from "../../../src/catalog/ranges";
+import { FREQUENCY_TYPE, settableTypes, showType } from "../../../src/catalog/ranges";
 import type { Model } from "../../../src/catalog/types";
 import { FORMATS } from "../../../src/dialects/readings";
 import { COUNTER_EDGES, FILTERS, LED_CONTROLS, REMOTE_MODES, type SettingKey } from "../../../src/dialects/settings";
@@ -53,17 +53,24 @@ const flag: Build = (value, { label }) => {
   return { element, read: () => element.is(":checked") };
 };
 
+function typeInWords(model: Model | undefined, code: string): string {
+  if (model?.counters) return say(code === FREQUENCY_TYPE ? "settings.frequency" : "settings.counting");
+  return (model ? showType(model, code) : code).replace(/^[A-Z]( DIN)?$/, (letter) => say("settings.thermocouple", { letter }));
+}
+
 const type = oneOf(
-  ({ model }) => (model?.analogIn ?? model?.analogOut)?.types ?? [],
-  (code, { model }) =>
-    `${code}: ${(model ? showType(model, code) : code).replace(/^[A-Z]( DIN)?$/, (letter) => say("settings.thermocouple", { letter }))}`,
+  ({ model }) => (model && settableTypes(model)) ?? [],
+  (code, { model }) => `${code}: ${typeInWords(model, code)}`,
 );
 
 function perChannel(kind: ChannelKind, build: Build, className: string, place: (label: string, control: JQuery) => JQuery): Build {
   return (values, context) => {
     const labels = context.model ? channelLabels(context.model, kind) : [];
     const each: unknown[] = Array.isArray(values) ? values : [];
-    const fields = labels.map((label, channel) => ({ label, ...build(each[channel], { ...context, label }) }));
+    // As it is wired, a module may have fewer channels than its model.
+    const fields = labels
+      .slice(0, each.length || undefined)
+      .map((label, channel) => ({ label, ...build(each[channel], { ...context, label }) }));
     const element = box(className).append(fields.map(({ label, element }) => place(label, element)));
     return { element, read: () => fields.map((field) => field.read()) };
   };
@@ -80,7 +87,7 @@ export const FIELDS: Readonly<Record<SettingKey, Build>> = {
   channelTypes: perChannel("analogIn", type, "dcon-channels", row),
   enabledChannels: perChannel("analogIn", flag, "dcon-ticks", (label, control) => ticked(control, label)),
   // Analog outputs are written in engineering units only.
-  format: oneOf(({ model }) => (model?.analogOut ? ["engineering"] : FORMATS), inWords),
+  format: oneOf(({ model }) => (model?.analogOut ? ["engineering"] : (model?.analogIn?.formats ?? FORMATS)), inWords),
   filter: oneOf(
     () => FILTERS,
     (hertz) => `${hertz} Hz`,

@@ -63,6 +63,7 @@ export function settingsForm(subject: Subject, settings: ModuleSettings, notice:
     if ("address" in changes && readAddress(changes.address) === undefined) return notice.show(translate("reason.address"));
     if (!(await confirmed(subject, model, changes))) return;
     await notice.attempt(element, async () => {
+      notice.show(say("settings.saving"), "working");
       const result = await subject.ask<Configured>("configure", { changes }).catch((error: Error) => {
         // The card may have gone meanwhile, with the module.
         if (!element[0]?.isConnected) toast(error.message, "error");

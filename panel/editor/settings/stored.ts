@@ -1,38 +1,51 @@
 import { channelLabels } from "../../../src/catalog/labels";
 import { has } from "../../../src/catalog/lookup";
+import type { OutputValues } from "../../../src/dialects/readings";
 import type { Stored } from "../../contract";
+import { showMeasured } from "../live/quantity";
 import { nameOf, type Identified } from "../subject";
 import { box, button, checkbox, confirm, folded, hint, list, Notice, row, say, span, ticked } from "../ui";
+
+/** Analog outputs come with `units`. */
+function inWords(labels: string[], values: OutputValues, units: Stored["units"]): string {
+  if (units)
+    return labels
+      .map((label, channel) => `${label} ${showMeasured({ value: Number(values[channel]), unit: units[channel] ?? null })}`)
+      .join(", ");
+  const on = labels.filter((_, channel) => values[channel]);
+  return on.length > 0 ? say("stored.on", { outputs: on.join(", ") }) : say("stored.allOff");
+}
 
 /** The guide to safe and power-on values, for a model that has them. It reads them when it is unfolded. */
 export function storedValues(subject: Identified): JQuery {
   const { model, ask } = subject;
-  const labels = channelLabels(model, "outputs");
+  const labels = channelLabels(model, model.analogOut ? "analogOut" : "outputs");
   if (labels.length === 0 || !(has(model, "watchdog") || model.protocol === "modbus")) return $();
   // The others can only store what is on their outputs.
   const takesAny = model.digital?.commands === "alarm" || model.digital?.commands === "coils";
   const notice = new Notice();
   const content = $("<fieldset>");
-  const inWords = (values: readonly unknown[]): string => {
-    const on = labels.filter((_, channel) => values[channel]);
-    return on.length > 0 ? say("stored.on", { outputs: on.join(", ") }) : say("stored.allOff");
-  };
 
   function show(stored: Stored): void {
-    const ticks = stored.outputs.map((on) => checkbox(on));
+    const describe = (values: OutputValues): string => inWords(labels, values, stored.units);
+    const ticks = takesAny ? stored.outputs.map((on) => checkbox(on === true)) : [];
     const chooser = box("dcon-ticks").append(ticks.map((tick, channel) => ticked(tick, labels[channel] ?? "")));
-    content.empty().append(takesAny ? row(say("stored.wanted"), chooser) : row(say("stored.now"), span("", inWords(stored.outputs))));
+    content.empty().append(takesAny ? row(say("stored.wanted"), chooser) : row(say("stored.now"), span("", describe(stored.outputs))));
     for (const kind of ["safe", "powerOn"] as const) {
       const values = stored[kind];
       const store = async (): Promise<void> => {
-        const value = ticks.map((tick) => tick.is(":checked"));
-        const words = (key: string): string => say(`stored.${kind}.${key}`, { module: nameOf(subject), values: inWords(value) });
+        const value = takesAny ? ticks.map((tick) => tick.is(":checked")) : stored.outputs;
+        const words = (key: string): string => say(`stored.${kind}.${key}`, { module: nameOf(subject), values: describe(value) });
         if (!(await confirm(words("question"), [words("consequence")], say("stored.store")))) return;
-        await notice.attempt(content, async () => show(await ask("store", { kind, value })));
+        await notice.attempt(content, async () => {
+          show(await ask("store", { kind, value }));
+          if (!values) notice.show(say("stored.unchecked"), "success");
+        });
       };
-      if (!values) continue;
+      // Some analog outputs store a value that no command reads.
+      if (!values && !model.analogOut?.stores?.includes(kind)) continue;
       const storeButton = button(say("stored.store"), store).addClass("red-ui-button-small");
-      const line = box("dcon-inline").append(span("dcon-grow", inWords(values)), storeButton);
+      const line = box("dcon-inline").append(span("dcon-grow", values ? describe(values) : say("stored.unreadable")), storeButton);
       content.append(row(say(`stored.${kind}.label`), line).attr("data-kind", kind));
     }
   }
