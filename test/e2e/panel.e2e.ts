@@ -403,7 +403,7 @@ describe("the sidebar panel, under a changed admin root", () => {
         await panel.body.locator("[aria-checked], [data-quality], input[placeholder*='…']").first().waitFor();
         await check();
         await panel.openSettings(address, protocol);
-        const hasStoredValues = !model.startsWith("I-");
+        const hasStoredValues = model !== "I-7019";
         if (hasStoredValues) await (await panel.unfold("dcon-stored")).locator("[data-kind=powerOn]").waitFor();
         await check();
       }
