@@ -58,6 +58,17 @@ describe("the sister models, in a real editor", () => {
     await panel.channel("AI19").waitFor();
   });
 
+  it("a channel of an unknown type is given no unit, or no value", async () => {
+    const value = [
+      { channel: 0, value: 25, unit: null, quality: "ok" },
+      { channel: 1, value: null, unit: null, quality: "unknown-type" },
+    ];
+    await page.route("**/dcon/1/live?*", (route) => route.fulfill({ json: { value: { parts: { analogIn: { value } } } } }));
+    await panel.open(1);
+    await shows("AI0", "25 (unit unknown)");
+    await shows("AI1", "unknown type");
+  });
+
   it("a 7022's outputs have their own ranges, are read back, and are added to a flow at rest", async () => {
     module(2).set({ channelTypes: ["31", "32"] });
     await panel.open(2);
