@@ -32,6 +32,10 @@ export class BusyModules {
     return this.periods.reduce((last, { keys, until }) => (keys.includes(stationKey(station)) ? Math.max(last, until) : last), -Infinity);
   }
 
+  isBusy(station: Station, now: number): boolean {
+    return this.until(station) > now;
+  }
+
   /** When the first of the periods that are running ends, or nothing if none is. */
   nextEnd(now: number): number | undefined {
     if (this.periods.length > 0) this.periods = this.periods.filter(({ until }) => until > now);

@@ -6,7 +6,7 @@ import type { Text } from "../text";
 import type { Receiver } from "./receiver";
 
 /** Why a request has no answer, from the least telling cause to the most. `ambiguous`: one came, but may be an older request's. */
-export const FAILURES = ["silence", "noise", "ambiguous", "misshapen", "bad-checksum"] as const;
+const FAILURES = ["silence", "noise", "ambiguous", "misshapen", "bad-checksum"] as const;
 
 export interface Failure {
   readonly kind: (typeof FAILURES)[number];

@@ -138,7 +138,7 @@ export class Queue {
   }
 
   private isBusy(station: Station): boolean {
-    return this.busy.until(station) > this.clock.now();
+    return this.busy.isBusy(station, this.clock.now());
   }
 
   /** Whether its work piles up however free the line is. */

@@ -102,7 +102,7 @@ export class Resync {
   /** A module answers in order, so a fence to a slow one flushes it out at once. One that ignores that too is given its time. */
   private async waitOutSlowModule({ request, slowUntil, asked }: SlowModule, access: LineAccess): Promise<void> {
     const silent = this.health.isSilent(request.station);
-    const busy = this.busy.until(request.station) > this.clock.now();
+    const busy = this.busy.isBusy(request.station, this.clock.now());
     if (asked || silent || busy) return access.pause(slowUntil - this.clock.now(), silent);
     await (access.giveWay(true) ?? this.fence({ ...request, search: undefined }, access));
   }

@@ -1,5 +1,5 @@
 import type { Clock } from "../clock";
-import { hasCode, tolerate, type DconError } from "../errors";
+import { hasCode, tolerate, UNANSWERED, type DconError } from "../errors";
 import { isAnswer, type Answer, type Request } from "../protocol/request";
 import { worse, type EarlyEnd, type Failure, type Tentative } from "./exchange";
 import { discardedError, failureError, heldBackError, ignoredError, refusalError } from "./failures";
@@ -159,7 +159,7 @@ export class Retrier {
     // The module's next write, which may be a pulse's switch-off, waits for this.
     const readBack = usual && this.wire.lateReplies.slowModuleBefore(usual, this.clock.now()) ? other : usual;
     if (!readBack) return false;
-    return (await this.ask(readBack, access, true).catch(tolerate("TIMEOUT", "CHECKSUM", "BAD_REPLY", "REJECTED"))) ?? false;
+    return (await this.ask(readBack, access, true).catch(tolerate(...UNANSWERED, "REJECTED"))) ?? false;
   }
 
   /** A read that its module leaves unanswered, while it answers others, costs those others a timeout each time. */

@@ -197,7 +197,7 @@ export class Scheduler {
 
   /** Whether its module is not busy, and no job that has started still needs that module to itself. */
   private isFree({ job }: Entry): boolean {
-    if (job.station && this.line.busy.until(job.station) > this.clock.now()) return false;
+    if (job.station && this.line.busy.isBusy(job.station, this.clock.now())) return false;
     if (this.runs.size === 0) return true;
     if (job.toAllUnits) return [...this.runs].every(({ entry }) => entry.job.station?.protocol !== "modbus" || readsOnly(entry.job));
     const admits = ({ entry: { job: running }, begun }: Run): boolean => {

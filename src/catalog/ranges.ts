@@ -25,12 +25,22 @@ export function rangeOf(model: Model, type: string, vendor: Vendor): Range | und
   return lookUp(tableOf(model, vendor), type);
 }
 
-/** Each different meaning that the code may have on this model. A custom input may be any model of its vendors. */
-export function rangesOf(model: Model, type: string): Range[] {
+/** A custom input may be any model of its vendors. */
+function findRanges(model: Model, type: string): Range[] {
   const isCustomInput = model.source === "user" && model.analogIn;
   const tables = isCustomInput ? inputTables(model.vendors) : model.vendors.map((vendor) => tableOf(model, vendor));
   const ranges = tables.flatMap((table) => lookUp(table, type) ?? []);
   return [...new Map(ranges.map((range) => [JSON.stringify(range), range])).values()];
+}
+
+const found = new WeakMap<Model, Map<string, readonly Range[]>>();
+
+/** Each different meaning that the code may have on this model. Looked up once, as every channel of every reading asks. */
+export function rangesOf(model: Model, type: string): readonly Range[] {
+  const byType = found.get(model) ?? new Map<string, readonly Range[]>();
+  const ranges = byType.get(type) ?? findRanges(model, type);
+  found.set(model, byType.set(type, ranges));
+  return ranges;
 }
 
 /** The type codes that the model can be set to. */

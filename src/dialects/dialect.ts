@@ -39,7 +39,7 @@ export interface Latches {
 export interface Counters {
   read(turn: DialectTurn, channel: number): Promise<number>;
   clear(turn: DialectTurn, channel: number): Promise<unknown>;
-  /** Absent for 16-bit counters, which always count, from 0.  */
+  /** Absent for 16-bit counters, which always count, from 0. */
   readonly readSpans?: (turn: DialectTurn) => Promise<readonly CounterSpan[] | "frequency">;
   /** Whether it has passed the end of its span. Asking may clear the flag. */
   hasOverflowed?(turn: DialectTurn, channel: number): Promise<boolean>;

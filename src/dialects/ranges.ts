@@ -15,7 +15,7 @@ export function candidateRanges(at: AtStation, model: Model, type: string): [Ran
 }
 
 /** The models with tables of their own have a type for each channel, so a module with one type for all is none of them. */
-function meaningsOf(model: Model, { types, byChannel }: Layout, channel: number): Range[] {
+function meaningsOf(model: Model, { types, byChannel }: Layout, channel: number): readonly Range[] {
   const type = types[channel] ?? "";
   if (byChannel) return rangesOf(model, type);
   const usual = model.vendors.flatMap((vendor) => rangeOf(model, type, vendor) ?? []);

@@ -49,6 +49,8 @@ export class Module extends EventEmitter<ModuleEvents> {
   /** The latest settings that each function has read, however old, and the name of the model that it was for. */
   readonly lastRead = new Map<unknown, { readonly model: string; readonly value: unknown }>();
   private readonly claims = new Map<object, Model>();
+  /** What the claims come to. Kept, because a merge makes a new model, whose dialect would be built for each request. */
+  private claimed: Model | undefined;
   private readonly parts = new Map<unknown, unknown>();
 
   constructor(
@@ -121,11 +123,19 @@ export class Module extends EventEmitter<ModuleEvents> {
   claim(model: Model): () => void {
     const token = {};
     this.claims.set(token, model);
-    return () => void this.claims.delete(token);
+    this.claimed = undefined;
+    return () => {
+      this.claims.delete(token);
+      this.claimed = undefined;
+    };
   }
 
   /** The model that the nodes have chosen between them, `own` included. */
   chosen(own?: Model): Model | undefined {
+    return own ? this.mergeClaims(own) : (this.claimed ??= this.mergeClaims());
+  }
+
+  private mergeClaims(own?: Model): Model | undefined {
     let merged = own;
     for (const model of this.claims.values()) {
       const both = merged && merged.title !== model.title ? mergeModels(merged, model) : (merged ?? model);

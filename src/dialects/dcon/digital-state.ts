@@ -1,5 +1,5 @@
 import type { DigitalSpec } from "../../catalog/types";
-import { toBits } from "../../protocol/bits";
+import { hexBits, toBits } from "../../protocol/bits";
 import { dconBroadcast, query, type Command } from "../../protocol/dcon-request";
 import type { Broadcast } from "../../protocol/request";
 import { t } from "../../text";
@@ -33,8 +33,8 @@ export function readStateCommand(spec: DigitalSpec): Command<DigitalState> {
 export const READ_ALARM_STATE: Command<DigitalState & { readonly mode: AlarmMode }> = {
   ...query("@DI", READ_STATE, /^([0-2])([0-9A-F]{2})([0-9A-F]{2})$/, (mode, outputs, inputs) => ({
     mode: ALARM_MODES[Number(mode)] ?? "off",
-    inputs: toBits(parseInt(inputs, 16), 1),
-    outputs: toBits(parseInt(outputs, 16), 2),
+    inputs: hexBits(inputs, 1),
+    outputs: hexBits(outputs, 2),
   })),
   describe: describeState,
 };

@@ -9,7 +9,7 @@ import { countersOf } from "./counters";
 import { ALARM_DIGITAL, dconDigital } from "./digital";
 import { readSampleCommand } from "./digital-state";
 import { READ_RESET_FLAG } from "./identity";
-import { dconLatches } from "./inputs";
+import { dconLatches } from "./latches";
 import { CHANNEL_CALIBRATION, diagnoseInputs, LOCKED_CALIBRATION, showValue } from "./service";
 import { ALARM_STORE, digitalStore } from "./stored-values";
 import { HOST_WATCHDOG } from "./watchdog";

@@ -21,7 +21,7 @@ const UPSETS_WATCHDOG = /^(~..[13]|%)/;
 /** An R4060 may answer its remote-control settings with `#` for `!`. */
 const REMOTE_SETTING_REPLY = /^#[0-9A-F]{2}([MRT].*)?$/;
 
-function parseText(payload: unknown): string {
+function parseCommandText(payload: unknown): string {
   const text = shortText(payload, PAYLOAD, LONGEST_COMMAND);
   const isCommand = typeof text === "string" && /^ *[$#@%~]([0-9A-F]{2}|\*\*)/i.test(text);
   if (!isCommand) throw refuse(PAYLOAD, text, t`one DCON command, such as "$012"`);
@@ -62,7 +62,7 @@ export type RawCommand =
     };
 
 export function parseRawCommand(payload: unknown, checksum: boolean, modelAt: (address: number) => Model | undefined): RawCommand {
-  const text = parseText(payload);
+  const text = parseCommandText(payload);
   if (text.startsWith("**", 1)) return { broadcast: dconBroadcast(text, checksum, t`carry out ${quote(text)}`) };
   const address = parseInt(text.slice(1, 3), 16);
   const command = rawCommand(text);

@@ -1,6 +1,6 @@
 import { DIGITAL_TYPE } from "../../catalog/ranges";
 import type { Model } from "../../catalog/types";
-import { toBits } from "../../protocol/bits";
+import { hexBits } from "../../protocol/bits";
 import { checkedBody, replyAddress } from "../../protocol/dcon";
 import type { DigitalState } from "../readings";
 import { decodeState } from "./digital-state";
@@ -47,8 +47,7 @@ export async function readReport(
   if (address === undefined || (data ?? target) === undefined) return { payload: { raw: body } };
   if (channel !== undefined) return { payload: { target: address, channel: Number(channel), value: value === "1" } };
   const model = await modelAt(address);
-  if (mask !== undefined)
-    return { model, payload: { target: address, outputs: toBits(parseInt(mask, 16), Math.min(model?.digital?.outputs || 8, 8)) } };
+  if (mask !== undefined) return { model, payload: { target: address, outputs: hexBits(mask, Math.min(model?.digital?.outputs || 8, 8)) } };
   const spec = model && !model.analogIn ? model.digital : undefined;
   // With outputs in the first byte, 40 there is the type code of a configuration that another master asked for.
   const decodable = spec && data !== undefined && !(spec.outputs > 0 && data.startsWith(DIGITAL_TYPE));

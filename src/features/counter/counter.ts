@@ -65,7 +65,7 @@ async function readCounts(turn: ModuleTurn, wants: number): Promise<{ counts: Co
   const flag = await module.part(Restarts).check(turn);
   // Again, and from memory unless a try has failed: a frequency must never be taken into a total.
   const spans = await spansOf(turn);
-  const trusted = spans.length > 0 ? upsets === module.upsets : flag === "steady" || flag === "absent";
+  const trusted = turn.use("counters").readSpans ? upsets === module.upsets : flag === "steady" || flag === "absent";
   const counts = trusted ? first : await readEach(turn, wants);
   if (spans === "frequency") {
     tallies.replaced();
