@@ -17,7 +17,7 @@ export interface Handover {
   readonly switchOffs: readonly OwedSwitchOff[];
 }
 
-const DECIDE_WHO_ANSWERS = ["baudRate", "parity", "stopBits", "checksum", "timeoutMs"] as const;
+const DECIDE_WHO_ANSWERS = ["baudRate", "parity", "stopBits", "checksum", "timeoutMs", "medium"] as const;
 
 /** A bus and the modules on it. */
 export class Network {
@@ -30,7 +30,10 @@ export class Network {
 
   constructor(transport: Transport, settings: BusSettings, clock: Clock, handover?: Handover) {
     const asBefore = handover && DECIDE_WHO_ANSWERS.every((key) => handover.settings[key] === settings[key]);
-    this.bus = new Bus(transport, settings, clock, handover?.memory ?? new LineMemory(), asBefore ? handover.modules : new Map());
+    const { medium } = settings;
+    // What was unanswered in the other framing could only cause fences here.
+    const lineMemory = handover?.settings.medium === medium ? handover.memory : new LineMemory();
+    this.bus = new Bus(transport, settings, clock, lineMemory, asBefore ? handover.modules : new Map());
     this.modules = new Modules(this.bus);
     this.feeder = new Feeder(this.bus);
     this.reports = this.bus.wire.unsolicited = new Reports(this.modules);
@@ -46,7 +49,9 @@ export class Network {
         return switchOffs();
       },
     };
-    for (const owed of handover?.switchOffs ?? []) this.modules.at(owed.station).part(Pulses).takeOver(owed);
+    // After a change of the medium, a switch-off for unit 0 would go to every unit.
+    const inReach = ({ station }: OwedSwitchOff): boolean => medium.protocols.includes(station.protocol) && !medium.isBroadcast(station);
+    for (const owed of handover?.switchOffs.filter(inReach) ?? []) this.modules.at(owed.station).part(Pulses).takeOver(owed);
   }
 
   /** Ends every pulse and feeds the watchdogs a last time before the port closes. */

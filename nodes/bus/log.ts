@@ -21,6 +21,7 @@ function logLink(bus: Bus, log: Log): void {
   let down = false;
   let flapping = false;
   let toldOfCloses = false;
+  let toldOfReplacing = false;
   let steady: Timer | undefined;
   const back = (): void => {
     down = flapping = false;
@@ -38,7 +39,10 @@ function logLink(bus: Bus, log: Log): void {
       upAt = bus.clock.now();
       if (flapping) steady = bus.clock.after(STEADY_MS, back);
       else if (down) back();
-      else if (previous.kind === "connecting" && previous.after && !toldOfCloses) {
+      else if (previous.kind === "connecting" && previous.after && previous.replaced) {
+        if (!toldOfReplacing) log(false, previous.after.text);
+        toldOfReplacing = true;
+      } else if (previous.kind === "connecting" && previous.after && !toldOfCloses) {
         toldOfCloses = true;
         log(true, t`${name} closed the connection, as gateways do with an idle one. It is reopened at once, and this is not logged again`);
       }

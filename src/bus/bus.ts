@@ -4,7 +4,8 @@ import { hasCode } from "../errors";
 import type { Station } from "../protocol/address";
 import type { Transport } from "../transport/transport";
 import { Closing } from "./closing";
-import { closedError, offlineError } from "./failures";
+import { closedError, offlineError, outOfStepError } from "./failures";
+import type { FramingEvents } from "./framing";
 import { Health, type HealthSnapshot, type ModuleHealth, type ModuleState, type ModuleStatistics } from "./health";
 import { isFor, type Entry, type Job, type LineAccess, type Owner, type Turn } from "./job";
 import type { LineMemory } from "./line-memory";
@@ -17,7 +18,9 @@ import { Resync } from "./resync";
 import { Retrier } from "./retrier";
 import { Scheduler } from "./scheduler";
 import { Sender } from "./sender";
+import { SerialFraming } from "./serial-framing";
 import type { BusSettings } from "./settings";
+import { TcpFraming } from "./tcp-framing";
 import { Throttle } from "./throttle";
 import { Wire } from "./wire";
 
@@ -71,16 +74,25 @@ export class Bus extends EventEmitter<BusEvents> {
     super();
     this.setMaxListeners(0);
     const { lateReplies, busy } = memory;
-    this.wire = new Wire(settings, clock, lateReplies, (request) => this.health.recordLate(request));
-    const { receiver, pacing } = this.wire;
-    this.link = new Link(transport, clock, { data: (chunk) => receiver.push(chunk), changed: (state) => this.linkChanged(state) });
+    const events: FramingEvents = {
+      lateReply: (request) => this.health.recordLate(request),
+      outOfStep: (why) => this.link.replace(outOfStepError(transport.name, why)),
+    };
+    this.wire = new Wire(settings, clock, (wire) =>
+      settings.medium.numbersReplies
+        ? new TcpFraming(settings, clock, wire, events)
+        : new SerialFraming(settings, clock, wire, events, lateReplies),
+    );
+    const { framing, pacing } = this.wire;
+    this.link = new Link(transport, clock, { data: (chunk) => framing.receive(chunk), changed: (state) => this.linkChanged(state) });
     this.health = new Health((module, previous) => this.moduleChanged(module, previous), inherited);
     this.queue = new Queue(clock, settings.maxWaitMs, this.health, busy);
     this.sender = new Sender(settings, clock, this.wire, this.health, busy);
     const resync = new Resync(settings, clock, lateReplies, busy, this.health, this.sender, transport.failsSilently);
-    this.retrier = new Retrier(settings, clock, this.wire, this.health, this.sender, resync);
+    this.retrier = new Retrier(settings, clock, pacing, lateReplies, this.health, this.sender, resync);
     const reconnect = transport.failsSilently ? () => this.reconnect() : undefined;
-    this.prober = new Prober(clock, this.health, busy, { probe: (module) => this.probe(module), reconnect });
+    const gatewayHeardAt = (): number => framing.gatewayHeardAt;
+    this.prober = new Prober(clock, this.health, busy, { probe: (module) => this.probe(module), reconnect, gatewayHeardAt });
     this.load = new Load(clock, (overloaded) => this.emit("overload", overloaded));
     this.poller = new Poller(clock, (late) => this.load.pollFinished(late));
     this.throttle = new Throttle(this.health, settings.timeoutMs);

@@ -3,7 +3,6 @@ import type { DconError } from "../errors";
 import { beginsReply, isDamagedReply } from "../protocol/reply-shape";
 import type { Answer, Mismatch, Request } from "../protocol/request";
 import type { Text } from "../text";
-import type { Receiver } from "./receiver";
 
 /** Why a request has no answer, from the least telling cause to the most. `ambiguous`: one came, but may be an older request's. */
 const FAILURES = ["silence", "noise", "ambiguous", "misshapen", "bad-checksum"] as const;
@@ -12,6 +11,14 @@ export interface Failure {
   readonly kind: (typeof FAILURES)[number];
   /** What came instead of the answer. */
   readonly detail?: Text;
+  /** A gateway has reported the silence, with exception 11. */
+  readonly atGateway?: boolean;
+}
+
+export interface Arrivals {
+  readonly lastByteAt: number;
+  /** What has arrived of a frame that is not yet whole, where that keeps the line. */
+  readonly unfinished: Buffer;
 }
 
 /** The last frame that came fits the request, but also one that is still owed. */
@@ -26,7 +33,7 @@ export type Outcome<T> = Answer<T> | (Failure & { readonly tentative?: Tentative
 
 export function worse(a: Failure, b: Failure): Failure {
   const order = FAILURES.indexOf(b.kind) - FAILURES.indexOf(a.kind);
-  return order > 0 || (order === 0 && b.detail && !a.detail) ? b : a;
+  return order > 0 || (order === 0 && (b.detail ?? b.atGateway) && !a.detail) ? b : a;
 }
 
 /** Ways for an exchange to end before its timeout. `LateReplies` still guards against its reply. */
@@ -44,6 +51,8 @@ export const FRAGMENT_GAP_MS = 40;
 export class Exchange<T> {
   /** Its reply has come, though with a wrong checksum. */
   replyWasDamaged = false;
+  /** A gateway has given up on it, so no reply will follow. */
+  failedAtGateway = false;
   /** Its wait has been shortened because its job is over. */
   abandoned = false;
   private failure: Failure = { kind: "silence" };
@@ -60,7 +69,7 @@ export class Exchange<T> {
     { wireMs, timeoutMs }: { readonly wireMs: number; readonly timeoutMs: number },
     private readonly earlyEnd: EarlyEnd,
     private readonly clock: Clock,
-    private readonly receiver: Receiver,
+    private readonly arrivals: Arrivals,
     private readonly end: (result: Outcome<T> | DconError) => void,
   ) {
     const { brief } = earlyEnd;
@@ -74,6 +83,11 @@ export class Exchange<T> {
     this.timer.cancel();
     this.briefTimer?.cancel();
     this.end(result);
+  }
+
+  failAtGateway(): void {
+    this.failedAtGateway = true;
+    this.finish({ kind: "silence", atGateway: true });
   }
 
   abandonWithin(delayMs: number): void {
@@ -125,7 +139,7 @@ export class Exchange<T> {
   }
 
   private expire(): void {
-    const { unfinished, lastByteAt } = this.receiver;
+    const { unfinished, lastByteAt } = this.arrivals;
     const growing = unfinished.length > this.arrivedBytes && unfinished.length < this.request.replyBytes;
     if (growing && beginsReply(unfinished, this.request) && this.clock.now() - lastByteAt < FRAGMENT_GAP_MS) {
       this.arrivedBytes = unfinished.length;

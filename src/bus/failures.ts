@@ -5,8 +5,10 @@ import { t, type Text } from "../text";
 import type { Failure } from "./exchange";
 import type { BusSettings } from "./settings";
 
+type Asked = Pick<Request, "station" | "what" | "effect">;
+
 /** A module that dislikes the address, the baud rate, the checksum or the syntax says nothing, so the hint names them all. */
-function silenceHint({ protocol }: Station, settings: BusSettings): Text {
+function lineHint({ protocol }: Station, settings: BusSettings): Text {
   const { baudRate } = settings;
   const checksum = settings.checksum ? t`on` : t`off`;
   return protocol === "dcon"
@@ -14,7 +16,25 @@ function silenceHint({ protocol }: Station, settings: BusSettings): Text {
     : t`Check its power, the A/B wiring, the unit number, the baud rate (${baudRate}) and the parity`;
 }
 
-function misshapenError({ station, what }: Pick<Request, "station" | "what">, detail: Text | undefined): DconError {
+/** Either kind of gateway ignores the other kind's frames. */
+function silenceHint(station: Station, settings: BusSettings): Text {
+  switch (settings.medium.name) {
+    case "serial":
+      return lineHint(station, settings);
+    case "gateway":
+      return t`${lineHint(station, settings)}. If the gateway is set to Modbus TCP, choose that on the bus, or make the gateway transparent`;
+    case "modbus-tcp":
+      return t`Check the unit number (some devices answer only as 0 or 255) and the bus's timeout. If the gateway is transparent, choose RTU or DCON over TCP on the bus instead of Modbus TCP`;
+  }
+}
+
+function gatewaySilenceError({ station, what, effect }: Asked): DconError {
+  const cause = t`${showStation(station)} did not answer the request to ${what}, as the gateway reports with exception 11`;
+  const text = t`${cause}. Check its power, the A/B wiring, the unit number and the gateway's serial settings`;
+  return new DconError("TIMEOUT", effect === "read" ? text : t`${text}. It may have been carried out all the same: read it back`);
+}
+
+function misshapenError({ station, what }: Asked, detail: Text | undefined): DconError {
   const wrong = t`${showStation(station)} answered the request to ${what} in the wrong shape`;
   const hint =
     station.protocol === "modbus" && detail
@@ -23,13 +43,14 @@ function misshapenError({ station, what }: Pick<Request, "station" | "what">, de
   return new DconError("BAD_REPLY", detail ? t`${wrong}: ${detail}. ${hint}` : t`${wrong}. ${hint}`);
 }
 
-export function failureError(request: Pick<Request, "station" | "what">, failure: Failure, settings: BusSettings): DconError {
+export function failureError(request: Asked, failure: Failure, settings: BusSettings): DconError {
   const { station, what } = request;
   const { kind, detail } = failure;
   const module = showStation(station);
   const hint = silenceHint(station, settings);
   switch (kind) {
     case "silence":
+      if (failure.atGateway) return gatewaySilenceError(request);
       if (!detail) return new DconError("TIMEOUT", t`${module} did not answer the request to ${what}. ${hint}`);
       return new DconError(
         "TIMEOUT",
@@ -56,7 +77,7 @@ export function heldBackError({ station }: Request, fence: Failure, lookalike: R
     const hint = t`Check start and count on the node that sends that one. ${silenceHint(station, settings)}`;
     return new DconError("TIMEOUT", t`${cause}. This one was not sent, as a late reply could pass for its own. ${hint}`);
   }
-  const { code, text } = failureError({ station, what: t`show that it is there` }, fence, settings);
+  const { code, text } = failureError({ station, what: t`show that it is there`, effect: "read" }, fence, settings);
   return new DconError(code, t`${text}. Nothing else was sent`);
 }
 
@@ -101,6 +122,11 @@ export function expiredError(waitMs: number): DconError {
 
 export function queueFullError(count: number): DconError {
   return new DconError("QUEUE_FULL", t`${count} requests already wait for the line. Send fewer messages, or raise the baud rate`);
+}
+
+export function outOfStepError(link: string, what: Text): DconError {
+  const cause = t`${link} sent ${what}, which is not Modbus TCP, so the connection is replaced`;
+  return new DconError("NOT_CONNECTED", t`${cause}. Check the port. For a transparent gateway, choose RTU or DCON over TCP on the bus`);
 }
 
 export function closedError(): DconError {

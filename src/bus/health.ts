@@ -1,5 +1,5 @@
 import { stationKey, type Station } from "../protocol/address";
-import type { Request } from "../protocol/request";
+import { NoRoute, type Request } from "../protocol/request";
 import type { Failure, Outcome } from "./exchange";
 import { UnansweredRequests, type Ignored } from "./ignored";
 
@@ -31,6 +31,8 @@ export interface ModuleHealth {
   heardAt: number;
   /** A reply of its has come after the wait for it, and none in time since. */
   late: boolean;
+  /** A gateway reported the silence that its last frame met. */
+  silentAtGateway: boolean;
   answersFences: boolean;
   fenceMissedAt: number;
   /** When a frame to it was last sure of the whole timeout. */
@@ -126,6 +128,9 @@ export class Health {
     const { statistics } = module;
     if (!request.isFence) module.request = request;
     statistics.exchanges++;
+    module.silentAtGateway = outcome.kind === "silence" && outcome.atGateway === true;
+    // That is the gateway's word, and says nothing of the module.
+    if (outcome.kind === "refusal" && outcome.error instanceof NoRoute) return;
     if (kind !== "value" && kind !== "refusal" && kind !== "ambiguous") return this.recordFailure(module, request, kind, now);
     const repliedAt = kind !== "ambiguous" ? now : outcome.tentative?.repeated && outcome.tentative.at;
     if (repliedAt) statistics.roundTripMs = 0.75 * (statistics.roundTripMs ?? repliedAt - sentAt) + 0.25 * (repliedAt - sentAt);
@@ -196,6 +201,7 @@ export class Health {
       module = {
         statistics: { ...request.station, state: "unknown", roundTripMs: null, exchanges: 0, timeouts: 0, checksumErrors: 0 },
         ...{ silences, misses: silences, faults: 0, heardAt: -Infinity, late: false, answersFences: false, fenceMissedAt: -Infinity },
+        silentAtGateway: false,
         wholeWaitAt: now,
         unanswered: new UnansweredRequests(),
         request,

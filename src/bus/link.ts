@@ -6,8 +6,8 @@ import type { Connection, Transport } from "../transport/transport";
 /** Requests wait while `connecting`, and fail at once while `down`, when it is retried in the background. */
 export type LinkState =
   | { readonly kind: "idle" }
-  /** With `after`, the far end has closed the last connection, as gateways do with an idle one. */
-  | { readonly kind: "connecting"; readonly after?: DconError }
+  /** With `after`, the far end has closed the last connection, as gateways do with an idle one, or we have `replaced` it. */
+  | { readonly kind: "connecting"; readonly after?: DconError; readonly replaced?: boolean }
   | { readonly kind: "up"; readonly connection: Connection }
   | { readonly kind: "down"; readonly error: DconError };
 
@@ -28,6 +28,7 @@ export class Link {
   /** Opens and closes run one after another: a port closed in mid-open would stay open. */
   private steps: Promise<void> = Promise.resolve();
   private upSince = -Infinity;
+  private replacedAt = -Infinity;
   private attempt: AbortController | undefined;
   private retry: Timer | undefined;
 
@@ -44,6 +45,15 @@ export class Link {
   /** Replaces the connection, if there is one, while requests wait. */
   reconnect(after?: DconError): void {
     this.enter({ kind: "connecting", after });
+    this.open();
+  }
+
+  /** Drops a connection that makes no sense any more. If the last one went that way just now, the next is not tried at once. */
+  replace(error: DconError): void {
+    const now = this.clock.now();
+    if (now - this.replacedAt < RETRY_MS) return this.enter({ kind: "down", error });
+    this.replacedAt = now;
+    this.enter({ kind: "connecting", after: error, replaced: true });
     this.open();
   }
 

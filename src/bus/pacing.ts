@@ -59,3 +59,22 @@ export class Pacing {
     return Math.max(Math.max(lastByteAt, this.sentUntil) + silenceMs, this.pausedUntil, search ? -Infinity : this.quietUntil);
   }
 }
+
+/** For a link that is no serial line: a frame takes no time, and may go at any moment. */
+export class NoPacing extends Pacing {
+  override wireMs(): number {
+    return 0;
+  }
+
+  override worstCaseMs(waitMs: number): number {
+    return waitMs;
+  }
+
+  override timedOut(): void {
+    // A late reply collides with nothing.
+  }
+
+  override readyAt(): number {
+    return -Infinity;
+  }
+}

@@ -8,6 +8,8 @@ export interface ProberActions {
   probe(module: ModuleHealth): Promise<void>;
   /** Present where a dead link looks the same as dead modules. */
   reconnect?(): void;
+  /** When a gateway last answered for itself. */
+  gatewayHeardAt(): number;
 }
 
 /** A unit that answers no probe can be found only by a flow's own read. One is let through for each probe, each in its turn. */
@@ -114,7 +116,7 @@ export class Prober {
 
   /** Modules that nobody polls are asked too, since any one answer clears the link. */
   private async checkLink(since: number): Promise<void> {
-    const silent = (): boolean => this.health.all.every((module) => module.heardAt < since);
+    const silent = (): boolean => this.actions.gatewayHeardAt() < since && this.health.all.every((module) => module.heardAt < since);
     for (const module of this.health.all) {
       if (module.statistics.state !== "offline" && silent()) await this.actions.probe(module);
     }

@@ -35,6 +35,7 @@ export class Resync {
 
   /** How long a request to a unit without fences is remembered, if the unit answers others meanwhile. */
   get unfencedMemoryMs(): number {
+    if (this.settings.medium.numbersReplies) return 0;
     return this.spanMs(this.linkCanStall ? "long" : "serial");
   }
 

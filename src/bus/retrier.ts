@@ -5,10 +5,11 @@ import { worse, type EarlyEnd, type Failure, type Tentative } from "./exchange";
 import { discardedError, failureError, heldBackError, ignoredError, refusalError } from "./failures";
 import type { Health } from "./health";
 import type { LineAccess } from "./job";
+import type { LateReplies } from "./late-replies";
+import type { Pacing } from "./pacing";
 import type { Clearance, Resync } from "./resync";
 import { LEAST_BRIEF_MS, type Sender } from "./sender";
 import type { BusSettings } from "./settings";
-import type { Wire } from "./wire";
 
 /** How far one request has got. */
 interface Progress {
@@ -42,7 +43,8 @@ export class Retrier {
   constructor(
     private readonly settings: BusSettings,
     private readonly clock: Clock,
-    private readonly wire: Wire,
+    private readonly pacing: Pacing,
+    private readonly lateReplies: LateReplies,
     private readonly health: Health,
     private readonly sender: Sender,
     private readonly resync: Resync,
@@ -104,7 +106,7 @@ export class Retrier {
   private unansweredError(request: Request, { lookalike, failure, fenceFailure, sent }: Progress): DconError {
     if (lookalike && failure.kind === "ambiguous") return discardedError(lookalike);
     if (sent > 0) return failureError(request, worse(failure, { kind: fenceFailure.kind }), this.settings);
-    return heldBackError(request, fenceFailure, this.wire.lateReplies.otherLookalike(request)?.request, this.settings);
+    return heldBackError(request, fenceFailure, this.lateReplies.otherLookalike(request)?.request, this.settings);
   }
 
   /** Gives way, resyncs if need be, and sends. With no answer, `progress` has what went wrong. */
@@ -121,7 +123,7 @@ export class Retrier {
         progress.fenceFailure = worse(progress.fenceFailure, failure);
         return countTry(progress, failure);
       }
-      if (clearance === "unfenced") progress.lookalike ??= this.wire.lateReplies.otherLookalike(request)?.request;
+      if (clearance === "unfenced") progress.lookalike ??= this.lateReplies.otherLookalike(request)?.request;
       await access.giveWay(true);
     }
     const onWrite = (): void => {
@@ -157,7 +159,7 @@ export class Retrier {
     if (repeated && this.health.mayIgnoreFences(request)) return true;
     const [usual, other] = (answer.kind === "value" && request.readBacks?.()) || [];
     // The module's next write, which may be a pulse's switch-off, waits for this.
-    const readBack = usual && this.wire.lateReplies.slowModuleBefore(usual, this.clock.now()) ? other : usual;
+    const readBack = usual && this.lateReplies.slowModuleBefore(usual, this.clock.now()) ? other : usual;
     if (!readBack) return false;
     return (await this.ask(readBack, access, true).catch(tolerate(...UNANSWERED, "REJECTED"))) ?? false;
   }
@@ -166,7 +168,7 @@ export class Retrier {
   private refuseIgnoredRead(request: Request): void {
     const ignored = request.effect === "read" && !request.search ? this.health.ignores(request) : undefined;
     if (!ignored) return;
-    const { pacing } = this.wire;
+    const { pacing } = this;
     const costMs = pacing.worstCaseMs(pacing.waitMs(request), pacing.timeoutMs(request));
     // Without fences, its like are in doubt for as long as it is remembered; with no retries, they are not even sent.
     const doubtMs = this.health.mayIgnoreFences(request) ? this.resync.unfencedMemoryMs * (this.settings.retries > 0 ? 2 : 10) : 0;

@@ -99,7 +99,8 @@ export class Sender {
     const module = this.health.find(request.station);
     if (!closing) {
       const unlikely = silent || (request.effect !== "read" && this.health.ignores(request) !== undefined);
-      if (!unlikely || module?.late) return undefined;
+      // A gateway keeps its line until it reports the silence, however soon we stop waiting.
+      if (!unlikely || module?.late || module?.silentAtGateway) return undefined;
     }
     // For a module that was never heard, the quickest of the others shows what the link itself takes.
     const others = this.health.all.flatMap(({ statistics }) => statistics.roundTripMs ?? []);

@@ -1,6 +1,8 @@
 import type { LineSettings } from "../protocol/line";
+import { SERIAL, type Medium } from "../protocol/medium";
 
 export interface BusSettings extends LineSettings {
+  readonly medium: Medium;
   readonly checksum: boolean;
   /** How long a module may take. Wire time is added to it. */
   readonly timeoutMs: number;
@@ -11,6 +13,7 @@ export interface BusSettings extends LineSettings {
 }
 
 export const DEFAULT_SETTINGS: BusSettings = {
+  medium: SERIAL,
   baudRate: 9600,
   parity: "none",
   stopBits: 1,

@@ -1,5 +1,5 @@
 import type { Owner } from "../bus/job";
-import type { UnsolicitedListener } from "../bus/wire";
+import type { UnsolicitedListener } from "../bus/framing";
 import { has } from "../catalog/lookup";
 import type { Model } from "../catalog/types";
 import { mayBeStatus, overhear, readReport, type Overheard } from "../dialects/dcon/reports";

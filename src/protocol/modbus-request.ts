@@ -3,7 +3,7 @@ import { t, type Text } from "../text";
 import { showAddress, showStation, type Station } from "./address";
 import { showBits } from "./bits";
 import { encodeFrame, EXCEPTION_BIT, packBits, unpackBits, unpackWords, wordBytes } from "./modbus";
-import { UnsureRefusal, type Broadcast, type Effect, type Frame, type Request, type Verdict } from "./request";
+import { NoRoute, UnsureRefusal, type Broadcast, type Effect, type Frame, type Request, type Verdict } from "./request";
 
 /** One Modbus function call, for any unit. */
 export interface Call<T> {
@@ -23,11 +23,14 @@ export interface Call<T> {
 export type UnitKind = "known" | "unknown" | "clears";
 
 const BROADCAST_QUIET_MS = 100;
+/** Unit, function and the exception's number. */
+const EXCEPTION_BYTES = 3;
+const PATH_UNAVAILABLE = 10;
 const LAST_ADDRESS = 0xffff;
 /** Unit, function and start. */
 const WRITE_SUBJECT_BYTES = 4;
 /** These are raised before a unit acts. Any other may come in the midst of the work, or after it. */
-const REFUSED_UNTRIED = [1, 2, 3, 6, 7, 10];
+const REFUSED_UNTRIED = [1, 2, 3, 6, 7];
 
 const EXCEPTIONS: Readonly<Record<number, Text>> = {
   1: t`illegal function: the unit does not have this operation`,
@@ -38,7 +41,7 @@ const EXCEPTIONS: Readonly<Record<number, Text>> = {
   6: t`device busy: try again later`,
   7: t`negative acknowledge: the unit cannot do that now`,
   8: t`memory parity error: the unit needs service`,
-  10: t`gateway path unavailable: check the gateway's settings`,
+  10: t`gateway path unavailable: check that the gateway routes this unit number to its serial port`,
   11: t`gateway target failed to respond: check the unit behind the gateway`,
 };
 
@@ -92,14 +95,21 @@ export function writeWords(start: number, words: readonly number[]): Call<true> 
 
 function exceptionError(station: Station, { what, effect }: Call<unknown>, number: number): DconError {
   const meaning = EXCEPTIONS[number] ?? t`not a standard exception: see the unit's manual`;
-  const error = new DconError("MODBUS_EXCEPTION", t`${showStation(station)} refused to ${what} with exception ${number} (${meaning})`);
+  const text = t`${showStation(station)} refused to ${what} with exception ${number} (${meaning})`;
+  if (number === PATH_UNAVAILABLE) return new NoRoute("MODBUS_EXCEPTION", text);
+  const error = new DconError("MODBUS_EXCEPTION", text);
   return effect === "read" || REFUSED_UNTRIED.includes(number) ? error : new UnsureRefusal(error, t`this exception can follow the work`);
 }
 
 /** How an intact frame from the right unit differs from the reply. */
 function difference({ pdu: [code], effect, dataBytes }: Call<unknown>, bytes: Buffer): Text {
-  if (bytes[1] !== code) return t`its reply is to function ${bytes.readUInt8(1) & ~EXCEPTION_BIT}, not ${code}`;
-  if (effect === "read") return t`its reply has ${bytes.readUInt8(2)} data byte(s), where ${dataBytes} were asked for`;
+  const isRead = effect === "read";
+  // Over TCP a frame may have any length, whatever its function.
+  const ownLength = bytes.readUInt8(1) & EXCEPTION_BIT ? EXCEPTION_BYTES : isRead ? 3 + (bytes[2] ?? 0) : 6;
+  const ownFunction = (bytes.readUInt8(1) & ~EXCEPTION_BIT) === code;
+  if (ownFunction && bytes.length !== ownLength) return t`its reply has ${bytes.length} bytes, where its own head calls for ${ownLength}`;
+  if (!ownFunction) return t`its reply is to function ${bytes.readUInt8(1) & ~EXCEPTION_BIT}, not ${code}`;
+  if (isRead) return t`its reply has ${bytes.readUInt8(2)} data byte(s), where ${dataBytes} were asked for`;
   return t`its reply gives address ${bytes.readUInt16BE(2)} and value or count ${bytes.readUInt16BE(4)}`;
 }
 
@@ -137,13 +147,14 @@ export function modbusRequest<T>(unit: number, call: Call<T>, kind: UnitKind = "
         .filter((fence) => fence.signature !== signature),
     judge(frame: Frame): Verdict<T> {
       if (frame.protocol !== "modbus") return { kind: "foreign" };
-      const { bytes, intact } = frame;
+      const { message: bytes, intact } = frame;
       if (bytes[0] !== unit)
         return { kind: "foreign", detail: intact ? t`unit ${showAddress(bytes.readUInt8(0))} answered instead` : undefined };
-      const fits = bytes.length >= head.length && head.compare(bytes, 0, head.length) === 0;
+      const fits = bytes.length === head.length + call.dataBytes && head.compare(bytes, 0, head.length) === 0;
       if (!intact) return { kind: fits ? "damaged" : "bad-checksum" };
-      if (fits) return { kind: "value", value: call.decode(bytes.subarray(head.length, -2)) };
-      if (bytes[1] !== (code | EXCEPTION_BIT)) return { kind: "misshapen", detail: difference(call, bytes) };
+      if (fits) return { kind: "value", value: call.decode(bytes.subarray(head.length)) };
+      const refuses = bytes[1] === (code | EXCEPTION_BIT) && bytes.length === EXCEPTION_BYTES;
+      if (!refuses) return { kind: "misshapen", detail: difference(call, bytes) };
       return { kind: "refusal", error: exceptionError(station, call, bytes.readUInt8(2)) };
     },
   };

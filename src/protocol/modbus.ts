@@ -19,6 +19,10 @@ export function encodeFrame(unit: number, pdu: readonly number[]): Buffer {
   return frame;
 }
 
+export function withoutCrc(frame: Buffer): Buffer {
+  return frame.subarray(0, -2);
+}
+
 /** How long a reply that starts at `start` would be, going by its function code. USB and TCP destroy the gaps that RTU frames by. */
 export function replyLength(bytes: Uint8Array, start: number): number | undefined {
   const code = bytes[start + 1];

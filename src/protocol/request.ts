@@ -2,10 +2,16 @@ import { DconError } from "../errors";
 import { t, type Text } from "../text";
 import type { Station } from "./address";
 
-/** A whole frame off the line: a DCON line without its CR, or a Modbus frame with its CRC. */
-export type Frame =
-  | { readonly protocol: "dcon"; readonly bytes: Buffer; readonly text: string }
-  | { readonly protocol: "modbus"; readonly bytes: Buffer; readonly intact: boolean };
+export interface ModbusFrame {
+  readonly protocol: "modbus";
+  readonly bytes: Buffer;
+  /** The unit and the PDU, without RTU's CRC or TCP's header. */
+  readonly message: Buffer;
+  readonly intact: boolean;
+}
+
+/** A whole frame off the line. A DCON line's `text` is without its CR. */
+export type Frame = { readonly protocol: "dcon"; readonly bytes: Buffer; readonly text: string } | ModbusFrame;
 
 /** A module's answer: what was asked for, or a refusal. */
 export type Answer<T> = { readonly kind: "value"; readonly value: T } | { readonly kind: "refusal"; readonly error: DconError };
@@ -27,6 +33,9 @@ export class UnsureRefusal extends DconError {
   }
 }
 
+/** A gateway's refusal to pass a request on. It does not show that a unit is there. */
+export class NoRoute extends DconError {}
+
 export function isAnswer<R extends { readonly kind: string }>(result: R): result is Extract<R, Answer<unknown>> {
   return result.kind === "value" || result.kind === "refusal";
 }
@@ -43,6 +52,7 @@ export interface BusyAfter {
 /** All that the bus knows of a command. */
 export interface Request<T = unknown> {
   readonly station: Station;
+  /** As on a serial line. */
   readonly bytes: Buffer;
   /** What it asks, in plain words, for errors and the traffic monitor. */
   readonly what: Text;

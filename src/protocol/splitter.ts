@@ -1,4 +1,4 @@
-import { crc16, LONGEST_RTU_FRAME, replyLength } from "./modbus";
+import { crc16, LONGEST_RTU_FRAME, replyLength, withoutCrc } from "./modbus";
 import type { Frame } from "./request";
 
 /** What the splitter must know to cut a stream that has no markers. */
@@ -29,6 +29,10 @@ function agrees(bytes: Buffer, start: number, prefix: Buffer): boolean {
   return true;
 }
 
+function rtuPiece(bytes: Buffer, intact: boolean): Piece {
+  return { kind: "frame", frame: { protocol: "modbus", bytes, message: withoutCrc(bytes), intact }, length: bytes.length };
+}
+
 function binaryAt(bytes: Buffer, start: number, { heads, echoes }: Expected): Piece | "unfinished" | undefined {
   const available = bytes.length - start;
   const echo = echoes.find((sent) => agrees(bytes, start, sent));
@@ -36,7 +40,7 @@ function binaryAt(bytes: Buffer, start: number, { heads, echoes }: Expected): Pi
   const length = replyLength(bytes, start);
   if (length !== undefined && available >= length) {
     const intact = crc16(bytes, start, start + length) === 0;
-    if (intact) return { kind: "frame", frame: { protocol: "modbus", bytes: bytes.subarray(start, start + length), intact }, length };
+    if (intact) return rtuPiece(bytes.subarray(start, start + length), intact);
   }
   // Data can spell a valid frame, so nothing is looked for inside one that is still arriving.
   const arriving = echo !== undefined || ((length === undefined || available < length) && heads.some((head) => agrees(bytes, start, head)));
@@ -62,7 +66,7 @@ function textBefore(bytes: Buffer, end: number): Piece | undefined {
 function damagedAt(bytes: Buffer, start: number, heads: readonly Buffer[]): Piece | undefined {
   const length = replyLength(bytes, start);
   if (length === undefined || bytes.length - start < length || !heads.some((head) => agrees(bytes, start, head))) return undefined;
-  return { kind: "frame", frame: { protocol: "modbus", bytes: bytes.subarray(start, start + length), intact: false }, length };
+  return rtuPiece(bytes.subarray(start, start + length), false);
 }
 
 function leadIn(bytes: Buffer, length: number): Piece {
