@@ -4,7 +4,7 @@ import type { Station } from "../protocol/address";
 import { baudRateOf, CHECKSUM_BIT } from "../protocol/dcon";
 import { dconRequest, READ_CONFIGURATION, READ_FIRMWARE } from "../protocol/dcon-request";
 import { modbusRequest, readWords } from "../protocol/modbus-request";
-import type { Request } from "../protocol/request";
+import { NoRoute, type Request } from "../protocol/request";
 import { checkedAgainst, doubleCheck, identityOf, READ_NAME, type AskDcon } from "./dcon/identity";
 import { READ_M7244_IDENTITY } from "./modbus/m7244";
 
@@ -48,9 +48,11 @@ async function probeDcon(probe: Probe, ask: Ask): Promise<Found | undefined> {
   };
 }
 
-/** An exception shows that a unit is there as well as a value does. */
+/** An exception shows that a unit is there as well as a value does, unless it is a gateway's. */
 async function probeModbus({ protocol, address, baudRate }: Probe, ask: Ask): Promise<Found> {
-  const words = await ask(modbusRequest(address, readWords(3, 0, 1)), true).catch(tolerate("MODBUS_EXCEPTION"));
+  const words = await ask(modbusRequest(address, readWords(3, 0, 1)), true).catch((error: unknown) =>
+    error instanceof NoRoute ? Promise.reject(error) : tolerate("MODBUS_EXCEPTION")(error),
+  );
   const identity = words && (await ask(modbusRequest(address, READ_M7244_IDENTITY)).catch(unanswered));
   const model = identity && findModel(identity.name);
   const known = model?.protocol === "modbus" ? identity : undefined;
@@ -58,8 +60,8 @@ async function probeModbus({ protocol, address, baudRate }: Probe, ask: Ask): Pr
   return { protocol, address, name, model: (known && model?.title) ?? null, firmware, baudRate, checksum: null };
 }
 
-/** How a scan looks for the modules of each protocol. Modbus unit 0 is the broadcast address. */
+/** How a scan looks for the modules of each protocol. */
 export const PROBES = {
-  dcon: { firstAddress: 0, hasChecksum: true, probe: probeDcon },
-  modbus: { firstAddress: 1, hasChecksum: false, probe: probeModbus },
+  dcon: { hasChecksum: true, probe: probeDcon },
+  modbus: { hasChecksum: false, probe: probeModbus },
 } as const;

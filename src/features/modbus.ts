@@ -59,15 +59,16 @@ async function write(handle: Handle, format: CellFormat<unknown>, start: number,
   const { settings } = module.bus;
   const asked = parseValues(payload, format.parse, mostValues(start, format.width, format.mostWritten)).flat();
   const toggles = asked.includes("toggle");
-  if (toggles && unit === 0) throw new DconError("BAD_INPUT", t`A broadcast cannot toggle, since no unit may answer it`);
+  const toAll = settings.medium.isBroadcast(module.station);
+  if (toggles && toAll) throw new DconError("BAD_INPUT", t`A broadcast cannot toggle, since no unit may answer it`);
   const work = async (turn: Turn): Promise<unknown> => {
     await module.part(Pulses).goBefore(turn, asOutputs(module, format, start, asked));
     const before = toggles ? await COILS.read((call) => askUnit(turn, unit, settings, call), 1, start, asked.length) : [];
     const cells = asked.map((cell, index) => (cell === "toggle" ? !before[index] : cell));
     const sent = await tellUnit(turn, unit, settings, format.writeCall(start, cells, Array.isArray(payload)));
-    for (const each of unit === 0 ? handle.modules.all.filter(({ station }) => station.protocol === protocol) : [module]) {
+    for (const each of toAll ? handle.modules.all.filter(({ station }) => station.protocol === protocol) : [module]) {
       // Nothing shows that a broadcast arrived, so one that says off leaves the switch-off owed.
-      for (const [channel, on] of asOutputs(each, format, start, cells)) if (on || unit !== 0) each.part(Pulses).drop(channel);
+      for (const [channel, on] of asOutputs(each, format, start, cells)) if (on || !toAll) each.part(Pulses).drop(channel);
     }
     return sent;
   };

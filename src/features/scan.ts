@@ -31,12 +31,12 @@ function sightingOf({ name, model }: Found): Identity {
 }
 
 function* probesFor({ bus }: Modules, options: ScanOptions, canTune: boolean): Generator<Probe> {
-  const { baudRate: ownRate, checksum: ownChecksum } = bus.settings;
+  const { baudRate: ownRate, checksum: ownChecksum, medium } = bus.settings;
   for (const baudRate of new Set([ownRate, ...(options.deep && canTune ? BAUD_RATES : [])])) {
     for (const protocol of options.protocols) {
       for (const checksum of options.deep && PROBES[protocol].hasChecksum ? [ownChecksum, !ownChecksum] : [ownChecksum]) {
-        for (let address = Math.max(options.from, PROBES[protocol].firstAddress); address <= options.to; address++) {
-          yield { protocol, address, baudRate, checksum };
+        for (let address = options.from; address <= options.to; address++) {
+          if (!medium.isBroadcast({ protocol, address })) yield { protocol, address, baudRate, checksum };
         }
       }
     }

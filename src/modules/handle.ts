@@ -139,7 +139,7 @@ export class Handle {
     const { owner, urgency } = this.caller;
     const { station, bus } = this.module;
     const lane = laneFor(this.caller, kind);
-    if (station.protocol === "modbus" && station.address === 0) return bus.run({ lane, owner, toAllUnits: true, switches, work });
+    if (bus.settings.medium.isBroadcast(station)) return bus.run({ lane, owner, toAllUnits: true, switches, work });
     return bus.run({ lane, owner, station, whenOffline: urgency === "message" ? undefined : "fail", switches, work });
   }
 }

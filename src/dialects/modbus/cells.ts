@@ -62,7 +62,8 @@ export function askUnit<T>(turn: Turn, unit: number, { retries }: BusSettings, c
   return turn.ask(modbusRequest(unit, call, retries === 0 ? "clears" : "unknown"));
 }
 
-/** Unit 0 is all units, and none answers. */
+/** On a serial line unit 0 is all units, and none answers. */
 export function tellUnit(turn: Turn, unit: number, settings: BusSettings, call: Call<true>): Promise<unknown> {
-  return unit === 0 ? turn.broadcast(modbusBroadcast(call)) : askUnit(turn, unit, settings, call);
+  const toAll = settings.medium.isBroadcast({ protocol: "modbus", address: unit });
+  return toAll ? turn.broadcast(modbusBroadcast(call)) : askUnit(turn, unit, settings, call);
 }
