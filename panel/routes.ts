@@ -34,7 +34,7 @@ export const MODULE_ROUTES: Readonly<Record<string, (call: Call) => unknown>> = 
 function startScan(call: Call): ScanStatus {
   const survey = surveyOf(call);
   // A request gets no environment variables: an error message would quote their values.
-  survey.start(call.network, scanOptions(new Settings(call.body, () => undefined)));
+  survey.start(call.network, scanOptions(new Settings(call.body, () => undefined), call.network.bus.settings.medium));
   return survey.status(call.translations);
 }
 

@@ -1,16 +1,19 @@
 import { DconError } from "../src/errors";
 import { Handle } from "../src/modules/handle";
-import { parseAddress, showStation, type Station } from "../src/protocol/address";
+import { showStation, type Station } from "../src/protocol/address";
+import { requireProtocol } from "../src/protocol/medium";
 import { t } from "../src/text";
 import { input, parseChoice } from "../src/values";
-import { parseModel, parseUnit } from "../nodes/common/target";
+import { moduleAddress, parseModel } from "../nodes/common/target";
 import { onTheLine, type Call } from "./endpoint";
 
 export type Operation = (handle: Handle, call: Call) => Promise<unknown>;
 
-export function stationOf({ params }: Call): Station {
+export function stationOf({ params, network }: Call): Station {
   const protocol = parseChoice(params.protocol, input("protocol"), ["dcon", "modbus"] as const);
-  return { protocol, address: (protocol === "modbus" ? parseUnit : parseAddress)(params.address, input("address")) };
+  const { medium } = network.bus.settings;
+  requireProtocol(medium, protocol);
+  return { protocol, address: moduleAddress(medium, protocol)(params.address, input("address")) };
 }
 
 /** A model that the request names holds for that request alone, and must agree with what the flows have chosen. */

@@ -2,8 +2,10 @@ import { DEFAULT_SETTINGS, type BusSettings } from "../../src/bus/settings";
 import type { Model } from "../../src/catalog/types";
 import { systemClock } from "../../src/clock";
 import { DconError } from "../../src/errors";
-import { parseAddress, showStation, stationKey } from "../../src/protocol/address";
+import { showStation, stationKey } from "../../src/protocol/address";
 import { PARITIES } from "../../src/protocol/line";
+import { mediumOf, MODBUS_TCP, SERIAL } from "../../src/protocol/medium";
+import { MODBUS_TCP_PORT } from "../../src/protocol/modbus-tcp";
 import { SimulatedLine } from "../../src/simulator";
 import { t } from "../../src/text";
 import { SerialTransport } from "../../src/transport/serial";
@@ -11,19 +13,31 @@ import { TcpTransport } from "../../src/transport/tcp";
 import type { Transport } from "../../src/transport/transport";
 import { parseList, parseRecord, refuse, type Field } from "../../src/values";
 import { LONGEST_MS, type Settings } from "../common/settings";
-import { parseModel, parseUnit } from "../common/target";
+import { moduleAddress, parseModel } from "../common/target";
 
-export function busSettings(settings: Settings): BusSettings {
+const TRANSPORTS = ["serial", "tcp", "modbus-tcp", "simulator"] as const;
+
+function serialSettings(settings: Settings): Partial<BusSettings> {
   return {
     baudRate: settings.integer("baudRate", 50, 4_000_000, DEFAULT_SETTINGS.baudRate),
     parity: settings.choice("parity", PARITIES),
     stopBits: settings.choice("stopBits", [1, 2] as const),
     checksum: settings.boolean("checksum"),
+    gapMs: settings.integer("gap", 0, 10_000, DEFAULT_SETTINGS.gapMs),
+    echo: settings.boolean("echo"),
+  };
+}
+
+export function busSettings(settings: Settings): BusSettings {
+  const medium = mediumOf(settings.choice("transport", TRANSPORTS));
+  return {
+    ...DEFAULT_SETTINGS,
+    // What the dialog hides can neither act nor be wrong.
+    ...(medium !== MODBUS_TCP && serialSettings(settings)),
+    medium,
     timeoutMs: settings.integer("timeout", 1, 60_000, DEFAULT_SETTINGS.timeoutMs),
     retries: settings.integer("retries", 0, 10, DEFAULT_SETTINGS.retries),
-    gapMs: settings.integer("gap", 0, 10_000, DEFAULT_SETTINGS.gapMs),
     maxWaitMs: settings.integer("maxWait", 1, LONGEST_MS, DEFAULT_SETTINGS.maxWaitMs),
-    echo: settings.boolean("echo"),
   };
 }
 
@@ -34,7 +48,7 @@ function parseModule(value: unknown, field: Field): { address: number; model: Mo
   if (!model) throw refuse(modelField, raw.model, t`a model's name`);
   return {
     model,
-    address: (model.protocol === "modbus" ? parseUnit : parseAddress)(raw.address, { ...field, name: `${field.name}.address` }),
+    address: moduleAddress(SERIAL, model.protocol)(raw.address, { ...field, name: `${field.name}.address` }),
   };
 }
 
@@ -48,11 +62,13 @@ function parseModules(value: unknown, field: Field): { address: number; model: M
 
 export function transportFor(settings: Settings, bus: BusSettings, busName: string): Transport {
   const line = { baudRate: bus.baudRate, parity: bus.parity, stopBits: bus.stopBits };
-  switch (settings.choice("transport", ["serial", "tcp", "simulator"])) {
+  switch (settings.choice("transport", TRANSPORTS)) {
     case "serial":
       return new SerialTransport(settings.text("path"), line, busName);
     case "tcp":
       return new TcpTransport(settings.text("host"), settings.integer("port", 1, 65535), busName);
+    case "modbus-tcp":
+      return new TcpTransport(settings.text("host"), settings.integer("port", 1, 65535, MODBUS_TCP_PORT), busName);
     case "simulator": {
       const simulator = new SimulatedLine({
         clock: systemClock,

@@ -1,12 +1,15 @@
 import { sendRaw } from "../../src/features/raw";
 import { t } from "../../src/text";
 import { defineNode } from "../common/flow-node";
+import { needsProtocol } from "../common/target";
 
 export = defineNode("dcon-command", {
-  setup:
-    ({ network, owner }) =>
-    async (msg) => {
+  setup(context) {
+    const { network, owner } = context;
+    needsProtocol(context, "dcon");
+    return async (msg) => {
       const { address, reply } = await sendRaw(network.modules, owner, msg.payload);
       return { outputs: [{ payload: reply, dcon: { address, model: null } }], summary: reply ?? t`sent` };
-    },
+    };
+  },
 });

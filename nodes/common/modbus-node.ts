@@ -33,7 +33,7 @@ export function modbusNode(context: Context, cells: Cells<unknown>): Handler {
       const written = (): Reading => acknowledgement({ dcon }, t`wrote ${showValues([msg?.payload].flat())}`);
       return () => cells.write(handle, start, msg?.payload).then(written);
     }
-    if (dcon.address === 0)
+    if (context.network.bus.settings.medium.isBroadcast(handle.module.station))
       throw new DconError(
         target.fixed && operation.fixed ? "BAD_CONFIG" : "BAD_INPUT",
         t`Unit 0 is the broadcast address, which can only be written`,

@@ -6,6 +6,7 @@ import { selectChannels, type Channel } from "../../src/features/channels";
 import type { Module } from "../../src/modules/module";
 import { Handle } from "../../src/modules/handle";
 import { parseAddress, type Protocol } from "../../src/protocol/address";
+import { requireProtocol, type Medium } from "../../src/protocol/medium";
 import { quote, t } from "../../src/text";
 import { parseInteger, parseText, type Field, type Parser } from "../../src/values";
 import type { Context, Output } from "./flow-node";
@@ -32,11 +33,20 @@ export function parseModel(value: unknown, field: Field): Model | undefined {
   return model;
 }
 
-/** Unit 0 would broadcast to every Modbus module on the line. */
-export const parseUnit: Parser<number> = (value, field) => parseInteger(parseAddress(value, field), field, 1, 255);
+/** For the address of one module, which a broadcast address is not. */
+export function moduleAddress(medium: Medium, protocol: Protocol): Parser<number> {
+  const first = medium.isBroadcast({ protocol, address: 0 }) ? 1 : 0;
+  return (value, field) => parseInteger(parseAddress(value, field), field, first, 255);
+}
+
+/** For a node's setup, so that it is refused at deploy. */
+export function needsProtocol({ network }: Pick<Context, "network">, protocol: Protocol): void {
+  requireProtocol(network.bus.settings.medium, protocol);
+}
 
 function targetOf(context: Context, protocol: Protocol, model: Model | undefined, parse: Parser<number>): Target {
   const { network, settings, status } = context;
+  needsProtocol(context, protocol);
   const address = settings.dynamic("address", parse);
   const fixed = address.fixed === undefined ? undefined : network.modules.at({ protocol, address: address.fixed });
   if (fixed) context.onStop(network.bus.prober.watch(fixed.station));
@@ -53,7 +63,7 @@ function targetOf(context: Context, protocol: Protocol, model: Model | undefined
 export function moduleTarget(context: Context): Target {
   const model = context.settings.get("model", parseModel, "auto");
   const protocol = model?.protocol ?? "dcon";
-  const target = targetOf(context, protocol, model, protocol === "modbus" ? parseUnit : parseAddress);
+  const target = targetOf(context, protocol, model, moduleAddress(context.network.bus.settings.medium, protocol));
   const { fixed } = target;
   if (fixed && model) context.onStop(fixed.claim(model));
   if (fixed) whenDeployed(context, () => fixed.chosen());

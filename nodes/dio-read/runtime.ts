@@ -7,7 +7,7 @@ import { defineNode } from "../common/flow-node";
 import { isPolling, reader } from "../common/polling";
 import { acknowledgement, channelReading, labelled, type Item, type Reading } from "../common/reading";
 import type { Message } from "../common/settings";
-import { about, moduleTarget } from "../common/target";
+import { about, moduleTarget, needsProtocol } from "../common/target";
 
 const itemsOf = (bits: readonly boolean[]): Item[] => bits.map((value, channel) => ({ channel, value }));
 
@@ -19,6 +19,7 @@ export = defineNode("dcon-dio-read", {
     const source = settings.choice("source", ["both", "inputs", "outputs"]);
     const channels = settings.dynamic("channel", parseChannel, "all");
     const invert = settings.boolean("invert");
+    if (operation.fixed === "sample") needsProtocol(context, "dcon");
     // Sampling is a broadcast, and needs no address.
     const target = operation.fixed === "sample" && settings.isBlank("address") ? undefined : moduleTarget(context);
     const kindOf = (model: Model): "inputs" | "outputs" => (source === "both" ? (model.digital?.inputs ? "inputs" : "outputs") : source);

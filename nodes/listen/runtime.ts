@@ -7,7 +7,7 @@ import { showAddress } from "../../src/protocol/address";
 import { t, type TextValue } from "../../src/text";
 import { defineNode } from "../common/flow-node";
 import { needsValue } from "../common/settings";
-import { moduleTarget } from "../common/target";
+import { moduleTarget, needsProtocol } from "../common/target";
 
 function show(payload: ReportPayload): TextValue {
   if ("raw" in payload) return t`heard ${payload.raw}`;
@@ -18,6 +18,7 @@ export = defineNode("dcon-listen", {
   selfStarting: () => true,
   setup(context) {
     const { network, owner, settings } = context;
+    needsProtocol(context, "dcon");
     const target = settings.isBlank("address") ? undefined : moduleTarget(context);
     const module = target?.fixed;
     if (target && !module) throw needsValue("address");

@@ -15,7 +15,7 @@ function resultOf({ found, garbled }: ScanProgress, cancelled: boolean): Result 
 
 export = defineNode("dcon-scan", {
   setup({ settings, network, owner, status }) {
-    const options = scanOptions(settings);
+    const options = scanOptions(settings, network.bus.settings.medium);
     let running: { cancelled: boolean } | undefined;
 
     return async (msg) => {
