@@ -7,6 +7,7 @@ import type { Found } from "../src/dialects/probes";
 import type { AnalogValue, DigitalState, OutputValues, StoredValues, WatchdogStatus } from "../src/dialects/readings";
 import type { Description, SettingKey } from "../src/dialects/settings";
 import type { Station } from "../src/protocol/address";
+import type { Medium } from "../src/protocol/medium";
 
 export interface Problem {
   /** Absent for a failure that is not one of the driver's. */
@@ -46,6 +47,7 @@ export interface BusStatus extends Pick<BusStatistics, "link" | "load" | "overlo
   readonly linkProblem?: Problem;
   /** The modules that did not answer their last frame. */
   readonly unanswering: readonly Station[];
+  readonly medium: Medium["name"];
   readonly baudRate: number;
   readonly checksum: boolean;
   readonly simulated: boolean;

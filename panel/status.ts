@@ -69,6 +69,7 @@ export function busStatus(call: Call): BusStatus {
     load: load.share,
     overloaded: load.overloaded,
     unanswering: network.bus.health.unanswering,
+    medium: settings.medium.name,
     baudRate: settings.baudRate,
     checksum: settings.checksum,
     simulated: simulator !== undefined,

@@ -1,8 +1,10 @@
 import { readAddress, stationKey } from "../../src/protocol/address";
 import { BAUD_RATES, PARITIES } from "../../src/protocol/line";
+import { MODBUS_TCP_PORT } from "../../src/protocol/modbus-tcp";
 import { isBlank, isRecord } from "../../src/values";
 import { adminRequest } from "../common/editor/admin";
 import { anAddress, duration, firstReason, integer, unless } from "../common/editor/checks";
+import { textBox } from "../common/editor/controls/basic";
 import { comboBox, type Suggestion } from "../common/editor/controls/combo";
 import { listBox, textCell, type Item } from "../common/editor/controls/list";
 import { modelWidget } from "../common/editor/controls/model";
@@ -12,16 +14,37 @@ import { aModel, withBothForms } from "../common/editor/fields/module";
 import { modelNamed } from "../common/editor/known";
 import { translate } from "../common/editor/red";
 import { register } from "../common/editor/register";
-import type { Check, CheckedField, FieldSpec } from "../common/editor/spec";
+import type { Check, CheckedField, Condition, Control, FieldSpec } from "../common/editor/spec";
+
+const GATEWAY_PORT = 4001;
 
 /** While an environment variable picks the transport, the fields of all are shown and none is demanded. */
-function forTransport(transport: string, spec: CheckedField): FieldSpec {
+function forTransport(transports: string[], spec: CheckedField): FieldSpec {
   return {
     ...spec,
-    applies: (draft) => draft.mayBe("transport", transport),
-    check: (value, draft) => (isBlank(value) && !draft.is("transport", transport) ? undefined : spec.check(value, draft)),
+    applies: (draft) => draft.mayBe("transport", ...transports),
+    check: (value, draft) => (isBlank(value) && !draft.is("transport", ...transports) ? undefined : spec.check(value, draft)),
   };
 }
+
+const onSerialLine: Condition = (draft) => !draft.is("transport", "modbus-tcp");
+const usualPort = (draft: Draft): string => String(onSerialLine(draft) ? GATEWAY_PORT : MODBUS_TCP_PORT);
+
+/** A port that is the usual one for the transport follows when the user chooses another. */
+const portBox: Control = (element, saved, context) => {
+  let usual: string | undefined;
+  $("#node-config-input-transport").on("change", () => {
+    const next = usualPort(context.draft());
+    if (element.val() === usual) element.val(next);
+    usual = next;
+  });
+  return {
+    ...textBox(element, saved, context),
+    update: (draft) => element.attr("placeholder", onSerialLine(draft) ? "" : usualPort(draft)),
+  };
+};
+
+const aPort: Check = (value, draft) => (isBlank(value) && !onSerialLine(draft) ? undefined : integer(1, 65535)(value, draft));
 
 async function serialPorts(): Promise<Suggestion[]> {
   const ports = await adminRequest<{ path: string; label: string }[]>("GET", "dcon/ports").catch(() => []);
@@ -64,26 +87,27 @@ register(
     type: "dcon-bus",
     fields: {
       name: { value: "" },
-      transport: choice(["serial", "tcp", "simulator"]),
-      path: forTransport("serial", { value: "", control: comboBox(serialPorts), check: (value) => unless(!isBlank(value), "path") }),
-      host: forTransport("tcp", { value: "", check: (value) => unless(!isBlank(value), "host") }),
-      port: forTransport("tcp", { value: "", initial: 4001, check: integer(1, 65535) }),
-      modules: forTransport("simulator", { value: [], control: modulesBox, check: simulatedModules, remark: noModules }),
-      baudRate: { value: 9600, control: baudRates, check: integer(50, 4_000_000) },
-      parity: choice(PARITIES),
-      stopBits: choice(["1", "2"]),
-      checksum: flag(),
-      echo: flag(),
+      transport: choice(["serial", "tcp", "modbus-tcp", "simulator"]),
+      path: forTransport(["serial"], { value: "", control: comboBox(serialPorts), check: (value) => unless(!isBlank(value), "path") }),
+      host: forTransport(["tcp", "modbus-tcp"], { value: "", check: (value) => unless(!isBlank(value), "host") }),
+      port: forTransport(["tcp", "modbus-tcp"], { value: "", initial: GATEWAY_PORT, control: portBox, check: aPort }),
+      modules: forTransport(["simulator"], { value: [], control: modulesBox, check: simulatedModules, remark: noModules }),
+      baudRate: { value: 9600, control: baudRates, check: integer(50, 4_000_000), applies: onSerialLine },
+      parity: { ...choice(PARITIES), applies: onSerialLine },
+      stopBits: { ...choice(["1", "2"]), applies: onSerialLine },
+      checksum: flag(onSerialLine),
+      echo: flag(onSerialLine),
       timeout: { value: 300, check: duration(1, 60_000) },
       retries: { value: 1, check: integer(0, 10) },
-      gap: { value: 0, check: duration(0, 10_000) },
+      gap: { value: 0, check: duration(0, 10_000), applies: onSerialLine },
       maxWait: { value: 5000, check: duration(1) },
       language: { ...choice(["auto", "en-US", "zh-CN"]), initial: translate("node.newLanguage") },
     },
-    notes: { gateway: (draft) => draft.is("transport", "tcp") },
+    notes: { gateway: (draft) => draft.is("transport", "tcp"), modbusTcp: (draft) => draft.is("transport", "modbus-tcp") },
     label: (draft, t) => {
       if (draft.is("transport", "serial")) return `${draft.text("path") || t("node.transport.serial")} ${draft.text("baudRate")}`;
       if (draft.is("transport", "tcp")) return `${draft.text("host")}:${draft.text("port")}`;
+      if (draft.is("transport", "modbus-tcp")) return `${draft.text("host")}:${draft.text("port") || MODBUS_TCP_PORT}`;
       return draft.is("transport", "simulator") ? t("node.transport.simulator") : draft.text("transport");
     },
   },

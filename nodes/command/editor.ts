@@ -1,3 +1,9 @@
 import { registerFlowNode } from "../common/editor/flow-node";
 
-registerFlowNode({ type: "dcon-command", family: "tool", fields: {}, doing: (_, t) => [t("node.palette")] });
+registerFlowNode({
+  type: "dcon-command",
+  family: "tool",
+  fields: {},
+  notes: { noDcon: (draft) => draft.lacksDcon },
+  doing: (_, t) => [t("node.palette")],
+});

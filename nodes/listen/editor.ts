@@ -14,5 +14,6 @@ registerFlowNode({
     address: { ...addressField("dcon", suits, false), check: orBlank(anAddress) },
     model: { ...modelField(suits), applies: (draft) => !draft.is("address", "") },
   },
+  notes: { noDcon: (draft) => draft.lacksDcon },
   doing: (_, t) => [t("node.palette")],
 });

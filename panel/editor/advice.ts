@@ -8,11 +8,18 @@ export function initGuide(): JQuery {
   return folded(say("init.title"), hint(say("init.why")), list("ol", steps)).addClass("dcon-init");
 }
 
+const ON_A_LINE = ["wiring", "baudRate", "checksum", "address", "timeout", "init"];
+const ADVICE = {
+  serial: ON_A_LINE,
+  gateway: ["notTransparent", ...ON_A_LINE],
+  "modbus-tcp": ["transparent", "unit", "gatewayLine", "timeout"],
+};
+
 /** A module that dislikes any one of these says nothing at all, so they are all named. */
-export function whatToCheck({ baudRate, checksum }: BusStatus): JQuery {
+export function whatToCheck({ medium, baudRate, checksum }: BusStatus): JQuery {
   const values = { baudRate, checksum: showChecksum(checksum) };
   return list(
     "ul",
-    ["wiring", "baudRate", "checksum", "address", "timeout", "init"].map((item) => say(`advice.${item}`, values)),
+    ADVICE[medium].map((item) => say(`advice.${item}`, values)),
   );
 }

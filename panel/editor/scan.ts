@@ -5,24 +5,34 @@ import { initGuide, whatToCheck } from "./advice";
 import type { BusApi } from "./api";
 import { box, button, checkbox, Notice, row, say, setText, span, textInput, ticked } from "./ui";
 
-function optionsForm(): { element: JQuery; read(): object } {
+function optionsForm(): { element: JQuery; read(): object; offerDcon(offered: boolean): void } {
   const [from, to] = [textInput(translate("label.from"), "0"), textInput(translate("label.to"), "255")];
   const timeout = textInput(translate("label.timeout"), "50");
   const [dcon, modbus, deep] = [checkbox(true), checkbox(), checkbox()];
+  const withDcon = [
+    row(translate("label.protocols"), box("dcon-ticks").append(ticked(dcon, "DCON"), ticked(modbus, "Modbus"))),
+    row(translate("label.deep"), ticked(deep, translate("check.deep"))),
+  ];
+  let modbusOnly = false;
+  const offerDcon = (offered: boolean): void => {
+    modbusOnly = !offered;
+    for (const each of withDcon) each.css("display", offered ? "" : "none");
+  };
   const element = box("dcon-options").append(
     row(translate("label.address"), box("dcon-inline").append(from, span("", "–"), to)),
     row(translate("label.timeout"), box("dcon-inline").append(timeout, span("dcon-hint", say("scan.perAddress")))),
-    row(translate("label.protocols"), box("dcon-ticks").append(ticked(dcon, "DCON"), ticked(modbus, "Modbus RTU"))),
-    row(translate("label.deep"), ticked(deep, translate("check.deep"))),
+    withDcon,
   );
   const read = (): object => ({
     from: from.val(),
     to: to.val(),
     timeout: timeout.val(),
-    protocols: Object.entries({ dcon, modbus }).flatMap(([protocol, tick]) => (tick.is(":checked") ? [protocol] : [])),
+    protocols: modbusOnly
+      ? ["modbus"]
+      : Object.entries({ dcon, modbus }).flatMap(([protocol, tick]) => (tick.is(":checked") ? [protocol] : [])),
     deep: deep.is(":checked"),
   });
-  return { element, read };
+  return { element, read, offerDcon };
 }
 
 function warningOf({ problem, garbled }: ScanStatus): string {
@@ -40,6 +50,7 @@ export class ScanView {
   private readonly refusal = new Notice();
   private readonly outcome = new Notice();
   private readonly advice = box("dcon-advice");
+  private readonly options = optionsForm();
   private adviceFor = "";
 
   constructor(
@@ -47,7 +58,7 @@ export class ScanView {
     private readonly writable: boolean,
     changed: () => void,
   ) {
-    const options = optionsForm();
+    const { options } = this;
     const send = (method: "POST" | "DELETE") => (): Promise<void> =>
       this.refusal.attempt(this.start.add(this.cancel), () => api.send(method, "scan", options.read()).finally(changed));
     this.start = button(say("scan.start"), send("POST"), "search").addClass("dcon-scan-start");
@@ -62,6 +73,8 @@ export class ScanView {
     const { state, done, total, found } = scan;
     const running = state === "running";
     const percent = Math.round((100 * done) / (total || 1));
+    const hasDcon = status.medium !== "modbus-tcp";
+    this.options.offerDcon(hasDcon);
     this.start.toggle(!running);
     this.cancel.toggle(running);
     this.progress.toggle(running).attr("aria-valuenow", percent).children().css("width", `${percent}%`);
@@ -73,6 +86,8 @@ export class ScanView {
     const adviceFor = state === "done" && found === 0 ? status.epoch : "";
     if (adviceFor === this.adviceFor) return;
     this.adviceFor = adviceFor;
-    this.advice.empty().append(adviceFor ? [$("<b>").text(say("advice.title")), whatToCheck(status), initGuide()] : []);
+    this.advice
+      .empty()
+      .append(adviceFor ? [$("<b>").text(say("advice.title")), whatToCheck(status), ...(hasDcon ? [initGuide()] : [])] : []);
   }
 }

@@ -41,4 +41,6 @@ export function duration(minMs: number, maxMs = LONGEST_MS): Check {
 }
 
 export const anyNumber: Check = (value) => unless(toNumber(value) !== undefined, "number");
+export const notBroadcast: Check = (value, { medium }) =>
+  unless(!medium?.isBroadcast({ protocol: "modbus", address: readAddress(value) ?? NaN }), "broadcast");
 export const anAddress: Check = (value) => unless(readAddress(value) !== undefined, "address");

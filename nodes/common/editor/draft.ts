@@ -1,7 +1,9 @@
 import type { Model } from "../../../src/catalog/types";
 import { readAddress, type Protocol } from "../../../src/protocol/address";
+import { mediumOf, type Medium } from "../../../src/protocol/medium";
 import { isBlank, parseBoolean, parseInteger, parseNumber, setting, type Field } from "../../../src/values";
 import { knownModules, modelNamed, type KnownModule } from "./known";
+import { RED } from "./red";
 
 /** Whether an environment variable gives the value, or a part of it. */
 export function isEnv(value: unknown): value is string {
@@ -58,6 +60,17 @@ export class Draft {
 
   get modules(): KnownModule[] {
     return knownModules(String(this.values.bus), this.nodeId);
+  }
+
+  /** That of the node's bus. Nothing while an environment variable decides it. */
+  get medium(): Medium | undefined {
+    const { bus } = this.values;
+    const transport = RED.nodes.node(String(bus))?.transport;
+    return isEnv(bus) || isEnv(transport) ? undefined : mediumOf(toWord(transport));
+  }
+
+  get lacksDcon(): boolean {
+    return this.medium?.protocols.includes("dcon") === false;
   }
 
   /** The model that this node names. Only this one can make a setting invalid: what is known from elsewhere may be stale. */

@@ -28,7 +28,7 @@ export class Panel {
     if (!(await options.isVisible())) await this.root.locator(".dcon-scan-options").click();
     // A busy test machine answers later than a module does.
     for (const [index, value] of [from, to, 150].entries()) await options.locator("input[type=text]").nth(index).fill(String(value));
-    await options.getByLabel("Modbus RTU").setChecked(modbus);
+    await options.getByLabel("Modbus").setChecked(modbus);
     await this.root.locator(".dcon-scan-options").click();
     await Promise.all([this.page.waitForResponse("**/scan?*"), this.root.locator(".dcon-scan-start").click()]);
   }

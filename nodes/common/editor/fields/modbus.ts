@@ -1,6 +1,5 @@
 import { mostValues, NUMBERINGS, parseStart, showStart, type Numbering, type Table } from "../../../../src/protocol/modbus-range";
-import { readAddress } from "../../../../src/protocol/address";
-import { all, integer, orBlank, orMsg, unless } from "../checks";
+import { all, integer, notBroadcast, orBlank, orMsg, unless } from "../checks";
 import { comboBox, fromMessage } from "../controls/combo";
 import { parsed, toInteger, type Draft } from "../draft";
 import { operationUnless } from "../flow-node";
@@ -57,7 +56,7 @@ function startNumbers(cells: Cells, draft: Draft): string[] | undefined {
 
 export function modbusFields(cells: Cells): Fields {
   const address = addressField("modbus", (model) => model.protocol === "modbus");
-  const notBroadcastRead: Check = (value, draft) => unless(readAddress(value) !== 0 || !draft.is("operation", ...READS), "broadcast");
+  const notBroadcastRead: Check = (value, draft) => (draft.is("operation", ...READS) ? notBroadcast(value, draft) : undefined);
   return {
     address: { ...address, check: all(address.check, notBroadcastRead) },
     operation: operation({ read: anyModel, "read-inputs": anyModel, write: anyModel }),

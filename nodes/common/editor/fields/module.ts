@@ -1,7 +1,7 @@
 import { has, prefixed } from "../../../../src/catalog/lookup";
 import type { Feature } from "../../../../src/catalog/types";
 import { readAddress, showAddress, type Protocol } from "../../../../src/protocol/address";
-import { all, anAddress, orMsg, unless } from "../checks";
+import { all, anAddress, notBroadcast, orMsg, unless } from "../checks";
 import { textBox } from "../controls/basic";
 import { comboBox, fromMessage, type Suggestion } from "../controls/combo";
 import { modelWidget } from "../controls/model";
@@ -46,7 +46,10 @@ function suggestion({ protocol, address, model, name }: KnownModule, draft: Draf
 }
 
 /** A model that speaks Modbus cannot sit at the broadcast address. */
-const aUnit: Check = (value, { chosenModel }) => unless(readAddress(value) !== 0 || chosenModel?.protocol !== "modbus", "broadcast");
+const aUnit: Check = (value, draft) => (draft.chosenModel?.protocol === "modbus" ? notBroadcast(value, draft) : undefined);
+
+/** `auto` means DCON too. */
+const carried: Check = (_, draft) => unless(!draft.lacksDcon || draft.chosenModel?.protocol === "modbus", "modbusModel");
 
 /** An address that offers the bus's modules of one protocol, and any other whose model suits the node. */
 export function addressField(protocol: Protocol, suits: ModelTest, takesMessages = true): CheckedField {
@@ -86,7 +89,7 @@ export function modelField(suits: ModelTest): FieldSpec {
   return {
     value: "auto",
     control: (element, saved) => modelWidget(element, saved, suits, (draft) => [{ value: "auto", label: autoLabel(draft) }]),
-    check: (value, draft) => (draft.is("model", "auto") ? undefined : aModel(suits)(value, draft)),
+    check: all((value, draft) => (draft.is("model", "auto") ? undefined : aModel(suits)(value, draft)), carried),
     remark: (draft) => doubtModel(suits, draft),
   };
 }
