@@ -1,6 +1,6 @@
 import { readAddress, stationKey } from "../../src/protocol/address";
 import { BAUD_RATES, PARITIES } from "../../src/protocol/line";
-import { MODBUS_TCP_PORT } from "../../src/protocol/modbus-tcp";
+import { MODBUS_TCP_PORT } from "../../src/protocol/medium";
 import { isBlank, isRecord } from "../../src/values";
 import { adminRequest } from "../common/editor/admin";
 import { anAddress, duration, firstReason, integer, unless } from "../common/editor/checks";

@@ -24,6 +24,8 @@ export const GATEWAY: Medium = { ...SERIAL, name: "gateway" };
 
 export const MODBUS_TCP: Medium = { name: "modbus-tcp", protocols: ["modbus"], numbersReplies: true, isBroadcast: () => false };
 
+export const MODBUS_TCP_PORT = 502;
+
 /** By a bus's `transport`. The simulator is a serial line. */
 export function mediumOf(transport: string): Medium {
   return transport === "modbus-tcp" ? MODBUS_TCP : transport === "tcp" ? GATEWAY : SERIAL;

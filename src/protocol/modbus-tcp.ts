@@ -7,7 +7,6 @@ const HEADER_BYTES = 6;
 const LENGTH = { least: 2, most: 254 };
 const TARGET_SILENT = 11;
 
-export const MODBUS_TCP_PORT = 502;
 export const TRANSACTION_IDS = 0x10000;
 
 export type TcpPiece =
