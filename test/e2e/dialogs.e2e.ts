@@ -196,6 +196,35 @@ describe("the edit dialogs, in a real editor", () => {
       assert.deepEqual(await saved(dialog), { id: dialog.id, type: "dcon-bus", transport: "simulator", path: "COM7" });
     });
 
+    it("a Modbus TCP bus has no serial settings, and the usual port follows the transport", async () => {
+      const dialog = await edit("bus", { transport: "tcp", host: "127.0.0.1", port: 4001 });
+      const portAfter = async (transport: string) => (
+        await dialog.field("transport").selectOption(transport),
+        dialog.field("port").inputValue()
+      );
+      assert.equal(await portAfter("modbus-tcp"), "502");
+      const shown = await dialog.visible("host", "port", "baudRate", "parity", "stopBits", "checksum", "echo", "gap", "timeout", "retries");
+      assert.deepEqual(shown, ["host", "port", "timeout", "retries"]);
+      assert.equal(await portAfter("tcp"), "4001");
+      await dialog.field("port").fill("8899");
+      assert.equal(await portAfter("modbus-tcp"), "8899");
+      const { transport, port } = await saved(dialog);
+      assert.deepEqual([transport, port], ["modbus-tcp", "8899"]);
+    });
+
+    it("on a Modbus TCP bus, unit 0 is valid and DCON is not", async () => {
+      const bus = await add("bus", { transport: "modbus-tcp", host: "127.0.0.1" });
+      const problems = async (type: string, settings: object) =>
+        (await inspect(page, await add(type, { bus, ...settings }))).problems.join();
+      assert.equal(await problems("modbus-register", { address: 0 }), "");
+      assert.equal(await problems("dio-read", { address: 0, model: "M7244" }), "");
+      assert.match(await problems("dio-read", { address: 1 }), /^Model: .*carries no DCON/);
+      assert.match(await problems("scan", {}), /^Protocols: .*carries no DCON/);
+      const dialog = await edit("command", { bus });
+      assert.match(await dialog.form.innerText(), /carries no DCON/);
+      await dialog.close();
+    });
+
     it("a double click opens one list of ports, which closes on a pick", async () => {
       const asked: Route[] = [];
       await page.route("**/admin/dcon/ports", (route) => void asked.push(route));

@@ -1,23 +1,15 @@
 import assert from "node:assert/strict";
-import { join } from "node:path";
 import { Child, run } from "./support/child";
 import { startGateway, type Gateway } from "../support/gateway";
 import { NodeRed } from "./support/node-red";
 import { onTab } from "./support/on-tab";
+import { pty, Pymodbus, socat } from "./support/pymodbus";
 import { useScratch } from "./support/scratch";
-import { until } from "./support/until";
 
-const pty = (path: string) => `pty,raw,echo=0,link=${path}`;
-
-async function socat(left: string, right: string) {
-  const child = new Child("socat", ["-d", "-d", left, right]);
-  await child.prints(/starting data transfer loop/);
-  return child;
-}
-
-describe("the Modbus nodes against pymodbus's RTU server, through serialport", () => {
+function againstPymodbus(framing: "rtu" | "tcp") {
   /** The words of each value in order ABCD, from Python's struct.pack. */
   const WIDE = { float32: [93.51555633544922, 0x42bb, 0x07f7], int32: [-123456789, 0xf8a4, 0x32eb], uint32: [0x89abcdef, 0x89ab, 0xcdef] };
+  const FORMATS: Record<string, string> = { float32: "f", int32: "i", uint32: "I" };
   const bits = (text: string) => [...text].map((digit) => digit === "1");
   const swapped = (word: number) => ((word & 0xff) << 8) | (word >> 8);
   const ORDERS = {
@@ -33,31 +25,27 @@ describe("the Modbus nodes against pymodbus's RTU server, through serialport", (
     co: bits("1011000111".padEnd(40, "0")),
     di: bits("01101110001"),
     hr: [28000, 0xfff6, 3, 0, 0, 0, 0, 0],
-    ir: [5262, 10000, ...LAYOUTS.flatMap(({ words }) => words)],
+    ir: [5262, 10000, ...LAYOUTS.map(({ dataType, value, order }) => ({ format: FORMATS[dataType]!, value: value!, order }))],
   };
 
   const scratch = useScratch();
-  let cable: Child;
-  let server: Child;
+  let server: Pymodbus;
   let red: NodeRed;
 
   before(async () => {
-    cable = await socat(pty(scratch("host")), pty(scratch("unit")));
-    server = new Child("/usr/bin/python3", [join(__dirname, "support/rtu_server.py"), scratch("unit"), JSON.stringify(TABLES)]);
-    await server.prints(/serving/);
+    server = await Pymodbus.start(framing, { 1: TABLES, ...(framing === "tcp" && { 0: { hr: [100] }, 255: { hr: [355] } }) }, scratch);
     red = await NodeRed.start({ flows: [] });
   });
   after(async () => {
     await red?.stop();
     await server?.stop();
-    await cable?.stop();
   });
 
   /** Deploys one node and sends it one message. Gives the payload that comes out, or the error that is caught. */
   async function ask(kind: "coil" | "register", settings: object, payload: unknown = "") {
     await red.deploy([
       { id: "tab", type: "tab" },
-      { id: "bus", type: "dcon-bus", path: scratch("host"), timeout: 5000, retries: 0 },
+      { id: "bus", type: "dcon-bus", ...server.bus, timeout: 5000, retries: 0 },
       ...onTab("tab", [
         { id: "in", type: "inject", wires: [["node"]] },
         { id: "node", type: `dcon-modbus-${kind}`, bus: "bus", address: 1, ...settings, wires: [["out"]] },
@@ -71,13 +59,8 @@ describe("the Modbus nodes against pymodbus's RTU server, through serialport", (
     return msg.error ? `${msg.error.code}: ${msg.error.message}` : msg.payload;
   }
 
-  /** Gives the write as the server understood it: function code, start and values. */
-  async function write(kind: "coil" | "register", settings: object, payload: unknown) {
-    server.stdout = "";
-    assert.deepEqual(await ask(kind, { operation: "write", ...settings }, payload), payload);
-    await until("the server to tell of the write", () => server.stdout.endsWith("\n"));
-    return JSON.parse(server.stdout);
-  }
+  const write = (kind: "coil" | "register", settings: object, payload: unknown) =>
+    server.writeOf(async () => assert.deepEqual(await ask(kind, { operation: "write", ...settings }, payload), payload));
 
   it("reads coils with FC 1, across a byte's end", async () => {
     assert.deepEqual(await ask("coil", { start: 0, count: 10 }), bits("1011000111"));
@@ -126,7 +109,21 @@ describe("the Modbus nodes against pymodbus's RTU server, through serialport", (
       });
     }
   }
-});
+
+  if (framing === "rtu") return;
+
+  it("reads and writes units 0 and 255, each by itself", async () => {
+    assert.deepEqual(await write("register", { address: 0, start: 0 }, 7), [6, 0, [7]]);
+    assert.deepEqual([await ask("register", { address: 0 }), await ask("register", { address: 255 })], [7, 355]);
+  });
+
+  it("takes exception 11, for a unit that the server lacks, for silence", async () => {
+    assert.match(String(await ask("register", { address: 9 })), /^TIMEOUT: .*exception 11/);
+  });
+}
+
+describe("the Modbus nodes against pymodbus's RTU server, through serialport", () => againstPymodbus("rtu"));
+describe("the Modbus nodes against pymodbus's TCP server", () => againstPymodbus("tcp"));
 
 describe("mbpoll against the simulated M7244", () => {
   const scratch = useScratch();

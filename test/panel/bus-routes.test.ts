@@ -3,6 +3,7 @@ import type { BusStatus, Frame } from "../../panel/contract";
 import { findModel } from "../../src/catalog/lookup";
 import { DconError } from "../../src/errors";
 import { t } from "../../src/text";
+import { TcpRig } from "../support/tcp-server";
 import { useHost } from "./host";
 
 const cards = ({ modules }: BusStatus) => modules.map(({ protocol, address, model }) => `${protocol} ${address} ${model}`);
@@ -107,5 +108,24 @@ describe("the panel's routes for a bus", () => {
     const newer = await host.get(`traffic?epoch=${epoch}&since=${frames.at(-1).id}`);
     assert.match(newer.frames.map(brief).join(), /^sent 02 01 00 64 00 0C .. ..,reply 02 01 02 00 00 .. ..$/);
     assert.equal((await host.get("traffic?epoch=older&since=900")).frames.length, 5);
+  });
+});
+
+describe("the panel's routes on a Modbus TCP bus", () => {
+  const start = useHost();
+
+  it("switch an output of unit 0, show the real frames, and refuse DCON", async () => {
+    const host = await start({});
+    const rig = new TcpRig((message) => (message.startsWith("00 01") ? "00 01 02 00 01" : message));
+    host.bus = { kind: "ready", network: rig.network, simulator: undefined };
+    await host.refuses("modules/dcon/1/live", {}, "BAD_CONFIG", /does not carry/);
+    await host.refuses("scan", { protocols: ["dcon"] }, "BAD_CONFIG", /does not carry/);
+    assert.deepEqual(rig.sent(), []);
+    let answer: { error?: unknown } | undefined;
+    void host.fetch("POST", "modules/modbus/0/output", { model: "M7244", channel: 0, value: true }).then((got) => (answer = got));
+    while (!answer) await rig.clock.advance(1);
+    assert.equal(answer.error, undefined);
+    assert.equal((await host.get("traffic")).frames[0].text, "00 01 00 00 00 06 00 05 00 6C FF 00");
+    assert.equal((await host.get("status")).medium, "modbus-tcp");
   });
 });

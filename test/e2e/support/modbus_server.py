@@ -1,14 +1,15 @@
-"""pymodbus's RTU server as unit 1. Usage: rtu_server.py DEVICE TABLES, where TABLES is JSON: {"co": [], "di": [], "hr": [], "ir": []}.
+"""pymodbus's server. Usage: modbus_server.py rtu DEVICE UNITS, or modbus_server.py tcp PORT UNITS, on loopback.
 
-Prints each write that it is given as a line of JSON: [function code, start, values].
+UNITS is JSON, as pymodbus.ts describes it. Prints each write that it is given as a line of JSON: [function code, start, values].
 """
 import asyncio
 import json
+import struct
 import sys
 
 from pymodbus.datastore import ModbusSequentialDataBlock, ModbusServerContext, ModbusSlaveContext
 from pymodbus.framer.rtu_framer import ModbusRtuFramer
-from pymodbus.server.async_io import ModbusSerialServer
+from pymodbus.server.async_io import ModbusSerialServer, ModbusTcpServer
 
 
 class Unit(ModbusSlaveContext):
@@ -17,12 +18,36 @@ class Unit(ModbusSlaveContext):
         print(json.dumps([function_code, start, values]), flush=True)
 
 
-async def serve(device, tables):
-    unit = Unit(zero_mode=True, **{name: ModbusSequentialDataBlock(0, values) for name, values in tables.items()})
-    server = ModbusSerialServer(ModbusServerContext(slaves={1: unit}, single=False), ModbusRtuFramer, port=device, baudrate=9600)
-    await server.start()
+def cells(entry):
+    if not isinstance(entry, dict):
+        return [entry]
+    code, order = entry["format"], entry.get("order", "ABCD")
+    value = entry["value"].encode() if code.endswith("s") else (float if code in "efd" else int)(entry["value"])
+    packed = struct.pack(">" + code, value)
+    words = struct.unpack(("<" if order in ("BADC", "DCBA") else ">") + "H" * (len(packed) // 2), packed)
+    return words[::-1] if order in ("CDAB", "DCBA") else words
+
+
+def unit_of(tables):
+    blocks = {name: ModbusSequentialDataBlock(0, [cell for entry in entries for cell in cells(entry)]) for name, entries in tables.items()}
+    return Unit(zero_mode=True, **blocks)
+
+
+async def serve(framing, place, units):
+    context = ModbusServerContext(slaves={int(number): unit_of(tables) for number, tables in units.items()}, single=False)
+    if framing == "rtu":
+        server = ModbusSerialServer(context, ModbusRtuFramer, port=place, baudrate=9600)
+        await server.start()
+        serving = server.serve_forever()
+    else:
+        server = ModbusTcpServer(context, address=("127.0.0.1", int(place)))
+        serving = asyncio.create_task(server.serve_forever())
+        while not (serving.done() or server.server and server.server.is_serving()):
+            await asyncio.sleep(0.01)
+        if serving.done():
+            serving.result()
     print("serving", file=sys.stderr, flush=True)
-    await server.serve_forever()
+    await serving
 
 
-asyncio.run(serve(sys.argv[1], json.loads(sys.argv[2])))
+asyncio.run(serve(sys.argv[1], sys.argv[2], json.loads(sys.argv[3])))
