@@ -81,9 +81,9 @@ const serialPeer = injected({
   }),
 });
 
-const QUIET = { showStatusActivities: false, showErrors: false, showWarnings: false };
+export const QUIET = { showStatusActivities: false, showErrors: false, showWarnings: false };
 /** It reads 0 as "use the default", so 1 ms is the shortest that it takes. */
-const SHORTEST_DELAYS = { commandDelay: 1, serialConnectionDelay: 1, reconnectTimeout: 1 };
+export const SHORTEST_DELAYS = { commandDelay: 1, serialConnectionDelay: 1, reconnectTimeout: 1 };
 
 function coils(type: string, server: string, unitid: number, adr: number, quantity: number): NodeConfig {
   return {

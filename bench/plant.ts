@@ -17,6 +17,8 @@ export interface LineSpec {
   readonly checksum?: boolean;
   /** Unpaced, and with faults. */
   readonly rough?: boolean;
+  /** No line, but a Modbus TCP server with every unit. */
+  readonly tcp?: boolean;
 }
 
 export const upTo = (count: number): number[] => Array.from({ length: count }, (_, index) => index + 1);
@@ -27,6 +29,8 @@ export function digitalModules(protocol: Protocol, count: number): ModuleSpec[] 
 
 /** Each module shows its address on its inputs, so that a neighbour's reply is seen to be wrong. */
 export const inputsOf = (address: number): boolean[] => [1, 2, 4, 8].map((bit) => (address & bit) !== 0);
+
+export const registerOf = (unit: number, offset: number): number => 256 * unit + offset;
 
 /** From the Modbus serial line specification, and not from the driver, which is judged by it. */
 export const silenceMs = (baudRate: number): number => (baudRate > 19200 ? 1.75 : (3.5 * 11 * 1000) / baudRate);

@@ -8,6 +8,7 @@ import { dead } from "./scenarios/dead";
 import { shared } from "./scenarios/shared";
 import { MOST_SOAK_EXCHANGES, soak, SOAK_EXCHANGES } from "./scenarios/soak";
 import { fast, slow } from "./scenarios/speed";
+import { tcp } from "./scenarios/tcp";
 import { write } from "./scenarios/write";
 import { hostNode, prepareScratch } from "./scratch";
 import type { Options } from "./trial";
@@ -20,6 +21,7 @@ const SCENARIOS = new Map<string, Scenario>([
   ["write", write],
   ["shared", shared],
   ["buses", buses],
+  ["tcp", tcp],
   ["soak", soak],
 ]);
 

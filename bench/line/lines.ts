@@ -9,7 +9,7 @@ const ANSWER_LIMIT_MS = 30_000;
 export type Question = "figures" | "cut power";
 
 export interface Lines {
-  /** The pseudo-terminals, in the order of the specs. */
+  /** The pseudo-terminals or TCP ports, in the order of the specs. */
   readonly paths: readonly string[];
   /** Each line's figures since the last call. */
   take(): Promise<LineFigures[]>;

@@ -9,6 +9,7 @@ import { LIFETIME_MS } from "../time";
 import { fineClock } from "./fine-clock";
 import type { Question } from "./lines";
 import { Meter } from "./meter";
+import { serveTcp } from "./tcp-server";
 
 /** The package's typings leave `open` out. */
 interface Terminals {
@@ -47,12 +48,13 @@ function simulate({ baudRate, modules, checksum = false, rough = false }: LineSp
 }
 
 async function serve(spec: LineSpec, index: number): Promise<{ path: string; meter: Meter; cutPower(): void }> {
+  const meter = new Meter(spec.baudRate);
+  if (spec.tcp) return { path: String(await serveTcp(meter)), meter, cutPower: () => undefined };
   const { fd, ptsName, master, slave } = (pty as unknown as Terminals).open({ encoding: null });
   // The package's own reader would steal the host's bytes, but with nobody on that side the terminal hangs up.
   openSync(ptsName, constants.O_RDWR | constants.O_NOCTTY);
   slave.destroy();
   const line = simulate(spec, index + 1);
-  const meter = new Meter(spec.baudRate);
   line.observe((event) => meter.see(event));
   const connection = await line.open({
     data(bytes): void {

@@ -62,6 +62,12 @@ export class Meter {
     if (channel >= 0) keep(this.window.switchings, { address: module.address, channel, atMs: this.requestStartMs });
   }
 
+  /** Where there is no line to time. */
+  countExchange(): void {
+    this.window.requests++;
+    this.window.exchanges++;
+  }
+
   /** The silence runs from here and not from when the reply was due, so that a late line cannot hide a short one. */
   handingOver(): void {
     this.handedOverMs = nowMs();

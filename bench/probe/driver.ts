@@ -12,8 +12,8 @@ export interface DriverConfig {
   readonly intervalMs?: number;
   /** Sent in turn. */
   readonly payloads?: readonly unknown[];
-  /** The inputs that a correct answer has. Without them, any answer but an error is correct. */
-  readonly expected?: readonly boolean[];
+  /** The inputs or registers that a correct answer has. Without them, any answer but an error is correct. */
+  readonly expected?: readonly (boolean | number)[];
 }
 
 export interface Tally {
