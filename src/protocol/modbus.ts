@@ -51,5 +51,7 @@ export function unpackBits(data: Buffer, count: number): boolean[] {
 }
 
 export function unpackWords(data: Buffer): number[] {
-  return Array.from({ length: data.length / 2 }, (_, index) => data.readUInt16BE(index * 2));
+  const words: number[] = [];
+  for (let index = 0; index + 1 < data.length; index += 2) words.push(data.readUInt16BE(index));
+  return words;
 }
