@@ -12,7 +12,7 @@ describe("the nodes on a Modbus TCP bus", () => {
   let connections: number;
   let bus: Record<string, unknown>;
 
-  /** Every register is 42, and a write is acknowledged. */
+  /** Every register is 42, and a write is acknowledged. The first request to unit 99 gets something else. */
   beforeEach(async () => {
     [requests, connections] = [[], 0];
     server = createServer((socket) => {
@@ -20,7 +20,7 @@ describe("the nodes on a Modbus TCP bus", () => {
       socket.on("error", () => undefined);
       socket.on("data", (bytes) => {
         const message = textOf(bytes.subarray(6));
-        requests.push(message);
+        if (requests.push(message) === 1 && bytes[6] === 99) return void socket.write("HTTP/1.1 400 Bad Request\r\n");
         socket.write(mbap(bytes.readUInt16BE(0), bytes[7] === 3 ? `${message.slice(0, 5)} 02 00 2A` : message));
       });
     });
@@ -35,6 +35,14 @@ describe("the nodes on a Modbus TCP bus", () => {
     assert.equal(await flow.payload("word"), 42);
     await flow.ask("relay", { payload: true });
     assert.deepEqual(requests, ["00 03 00 00 00 01", "00 05 00 6C FF 00"]);
+  });
+
+  it("get their value on a new connection after bytes that are not Modbus TCP, and the log says why", async () => {
+    const flow = await start({}, { word: { type: "modbus-register", address: 99 } }, { bus });
+    const warnings: string[] = [];
+    flow.node("bus").on("call:warn", ({ args }: { args: string[] }) => warnings.push(args[0]));
+    assert.deepEqual([await flow.payload("word"), connections, warnings.length], [42, 2, 1]);
+    assert.match(warnings[0], /not Modbus TCP, so the connection is replaced/);
   });
 
   it("take port 502 if none is given", async () => {
