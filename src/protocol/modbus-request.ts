@@ -150,7 +150,7 @@ export function modbusRequest<T>(unit: number, call: Call<T>, kind: UnitKind = "
       const { message: bytes, intact } = frame;
       if (bytes[0] !== unit)
         return { kind: "foreign", detail: intact ? t`unit ${showAddress(bytes.readUInt8(0))} answered instead` : undefined };
-      const fits = bytes.length === head.length + call.dataBytes && head.compare(bytes, 0, head.length) === 0;
+      const fits = bytes.length === head.length + call.dataBytes && head.every((byte, index) => bytes[index] === byte);
       if (!intact) return { kind: fits ? "damaged" : "bad-checksum" };
       if (fits) return { kind: "value", value: call.decode(bytes.subarray(head.length)) };
       const refuses = bytes[1] === (code | EXCEPTION_BIT) && bytes.length === EXCEPTION_BYTES;

@@ -34,7 +34,9 @@ export function replyLength(bytes: Uint8Array, start: number): number | undefine
 }
 
 export function wordBytes(...words: number[]): number[] {
-  return words.flatMap((word) => [word >>> 8, word & 0xff]);
+  const bytes: number[] = [];
+  for (const word of words) bytes.push(word >>> 8, word & 0xff);
+  return bytes;
 }
 
 export function packBits(bits: readonly boolean[]): number[] {
