@@ -1,3 +1,4 @@
+import type { Model } from "../../src/catalog/types";
 import type { AnalogValue } from "../../src/dialects/readings";
 import { readAnalog, readColdJunction } from "../../src/features/analog/read";
 import { applyScales, parseScales } from "../../src/features/analog/scale";
@@ -19,6 +20,7 @@ const FAULTS: Partial<Record<AnalogValue["quality"], Text>> = {
 
 const AMBIGUOUS = t`In hex format this module cannot tell a broken wire from about 0 °C, so both give null. Set its format to engineering`;
 const UNSCALED = t`A channel gives null, because the scale of its type is not known in hex or percent format. Set the format to engineering`;
+const UNTYPED = t`A channel gives null, because its type code is not known for this model. Check the model, or set another type`;
 
 function show(values: readonly AnalogValue[], numbers: TextValue): TextValue {
   const fault = values.find(({ quality }) => FAULTS[quality]);
@@ -27,8 +29,9 @@ function show(values: readonly AnalogValue[], numbers: TextValue): TextValue {
   return unit && others.length === 0 ? t`${numbers} ${unit}` : numbers;
 }
 
-function adviceFor({ ambiguousFormat, quality }: AnalogValue): Text | undefined {
-  return ambiguousFormat ? AMBIGUOUS : quality === "unknown-type" ? UNSCALED : undefined;
+function adviceFor({ protocol }: Model, { ambiguousFormat, quality }: AnalogValue): Text | undefined {
+  if (quality === "unknown-type") return protocol === "modbus" ? UNTYPED : UNSCALED;
+  return ambiguousFormat ? AMBIGUOUS : undefined;
 }
 
 export = defineNode("dcon-analog-read", {
@@ -51,7 +54,7 @@ export = defineNode("dcon-analog-read", {
       }
       const channel = channels.get(msg);
       const { model, value: measured } = await readAnalog(handle, channel);
-      for (const advice of measured.map(adviceFor)) {
+      for (const advice of measured.map((each) => adviceFor(model, each))) {
         if (advice && !advised.has(advice)) context.warn(advice);
         if (advice) advised.add(advice);
       }

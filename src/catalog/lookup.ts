@@ -1,7 +1,8 @@
 import { DconError } from "../errors";
 import { t, type Text } from "../text";
+import { boardRow } from "./board";
 import { customRow } from "./custom";
-import { MODELS } from "./models";
+import { MODBUS_MODES, MODELS } from "./models";
 import type { Feature, Model, ModelRow, Vendor } from "./types";
 import { VENDORS } from "./vendors";
 
@@ -39,10 +40,18 @@ function exactly(name: string, vendor: Vendor | undefined): Model | undefined {
   };
 }
 
+/** An `M-7017Z` is not an `M-7017`, and over Modbus no reply's shape would show that. So the name must be exact. */
+function inModbusMode(name: string): Model | undefined {
+  const usual = name.replace(/^(M|MODBUS:ADAM)[- _]*(?=\d)/, "$1-");
+  const isIt = (each: string): boolean => each.toUpperCase() === usual;
+  const row = MODBUS_MODES.find((each) => namesOf(each).some(isIt)) ?? boardRow(name);
+  return row && { ...row, title: namesOf(row).find(isIt) ?? row.name, protocol: "modbus" };
+}
+
 /** Matches in any letter case. The exact name wins; an unknown suffix is dropped only as a fallback. */
 export function findModel(name: string): Model | undefined {
   const { vendor, rest } = splitPrefix(name.trim().toUpperCase());
-  const exact = exactly(rest, vendor);
+  const exact = exactly(rest, vendor) ?? (vendor ? undefined : inModbusMode(rest));
   // A further digit makes another model, not a variant.
   const [, stem, suffix] = /^([A-Z]?\d{4})(\D.{0,8})$/.exec(rest) ?? [];
   if (exact || !stem || !suffix) return exact;
@@ -63,7 +72,8 @@ const stemOf = (model: Model): string => (model.source === "user" ? model.name :
 /** One model that honours both names, such as `LM-7011D` for `7011D` and `LM-7011`; nothing if they conflict. */
 export function mergeModels(a: Model, b: Model): Model | undefined {
   const vendors = a.vendors.filter((vendor) => b.vendors.includes(vendor));
-  if (stemOf(a) !== stemOf(b) || vendors.length === 0) return undefined;
+  const isOfNoVendor = a.vendors.length + b.vendors.length === 0;
+  if (stemOf(a) !== stemOf(b) || (vendors.length === 0 && !isOfNoVendor)) return undefined;
   const detail = (model: Model): number => model.features.length * 100 + model.title.length;
   const merged = { ...(detail(b) > detail(a) ? b : a), vendors };
   if (!a.inexact || !b.inexact) delete merged.inexact;

@@ -55,6 +55,42 @@ export interface CoilMap {
   readonly powerOn?: number;
   /** The holding registers at the same offsets are the same channels. */
   readonly alsoRegisters?: boolean;
+  /** Outputs are written one at a time, with function 5. */
+  readonly singleWrites?: boolean;
+  /** The bytes of its coils come last one first. */
+  readonly reversed?: boolean;
+}
+
+/** Where a Modbus model keeps its analog inputs. Settings are holding registers. */
+export interface AnalogMap {
+  /** The function that reads the values. */
+  readonly table: 3 | 4;
+  readonly values: number;
+  /** A register for each channel with the feature `channel-types`, else one for all. */
+  readonly types: number;
+  /** A mask of channels. */
+  readonly enabled: number;
+  /** `span`: 0 to 65535 over the range. Otherwise a coil chooses: 0 is hex as in DCON, 1 a scaled engineering value. */
+  readonly coding: "span" | { readonly formatCoil: number };
+  /** Discrete inputs, one a channel: out of range, or an open wire. */
+  readonly faults?: number;
+  readonly faultsOnCurrentOnly?: boolean;
+}
+
+/** The wire offsets of what a Modbus model has besides its digital channels. They are coils where nothing else is said. */
+export interface ModbusMap {
+  /** The holding register that tells the model, and what it holds. A suffix and two registers of firmware follow it. */
+  readonly name?: { readonly register: number; readonly code: number };
+  readonly latches?: { readonly high: number; readonly low: number; readonly clear: number };
+  /** An input register of 16 bits, and a coil that clears it, for each input. */
+  readonly counters?: { readonly counts: number; readonly clear: number };
+  /** Reading clears it. */
+  readonly restarted?: number;
+  /** Set while its watchdog, which this package does not drive, has tripped. */
+  readonly tripped?: number;
+  readonly analog?: AnalogMap;
+  /** A holding register. */
+  readonly coldJunction?: number;
 }
 
 /** The label of the first terminal of each kind, such as `RL1`. The others count up from it. */
@@ -124,6 +160,7 @@ export interface ModelRow {
   readonly analogIn?: AnalogInputSpec;
   readonly analogOut?: AnalogOutputSpec;
   readonly counters?: CounterSpec;
+  readonly modbus?: ModbusMap;
   /** Its own type codes, which take the place of its vendor's whole table. */
   readonly ranges?: RangeTable;
   readonly features: readonly Feature[];

@@ -8,7 +8,7 @@ import type { Dialect } from "./dialect";
 import { modbusDialect } from "./modbus";
 import { subjectOf, type AtStation } from "./turn";
 
-export type Capability = keyof Dialect;
+export type Capability = Exclude<keyof Dialect, "checkName" | "fencing">;
 
 const NAMES: Readonly<Record<Capability, Text>> = {
   digital: t`digital inputs or outputs`,
@@ -22,7 +22,7 @@ const NAMES: Readonly<Record<Capability, Text>> = {
   alarms: t`alarms`,
   watchdog: t`host watchdog`,
   storedValues: t`power-on values`,
-  setup: t`settings`,
+  setup: t`name or settings that this package can read`,
   diagnose: t`diagnosis`,
   display: t`display`,
   calibration: t`calibration`,
@@ -45,6 +45,10 @@ export function unsupported(at: AtStation, model: Model, lacks: Text): DconError
 export function capability<K extends Capability>(at: AtStation, model: Model, key: K, name = NAMES[key]): NonNullable<Dialect[K]> {
   const found = dialectOf(model)[key];
   if (found) return found;
+  if (key === "watchdog" && model.modbus?.tripped !== undefined) {
+    const own = t`${subjectOf(at, model)} has a host watchdog, but this package does not drive it over Modbus`;
+    throw new DconError("UNSUPPORTED", t`${own}. Set the module to DCON to use it`);
+  }
   if (key !== "watchdog" || !has(model, "own-safety")) throw unsupported(at, model, name);
   const own = t`${subjectOf(at, model)} has a safety function of its own in place of a host watchdog, which this package does not drive`;
   throw new DconError("UNSUPPORTED", t`${own}. Set it with the vendor's utility`);

@@ -1,3 +1,4 @@
+import type { Call, UnitKind } from "../protocol/modbus-request";
 import type { Text } from "../text";
 import type {
   Alarm,
@@ -27,6 +28,8 @@ export interface Digital {
   write(turn: DialectTurn, wanted: Wanted<boolean>, done: (channel: number) => void): Promise<void>;
   /** Where the coil node and the register node would find the first output. */
   readonly firstOutput?: { readonly coil?: number; readonly register?: number };
+  /** A list that the coil node writes reaches other outputs than those at its offsets. */
+  readonly reordersLists?: boolean;
 }
 
 export interface Latches {
@@ -47,7 +50,7 @@ export interface Counters {
 
 export interface AnalogInputs {
   readLayout(turn: DialectTurn, before?: Layout): Promise<Layout>;
-  /** One exchange. The function that it gives serves for each of `channels`. */
+  /** The function that it gives serves for each of `channels`. */
   read(turn: DialectTurn, layout: Layout, channels: readonly number[]): Promise<(channel: number) => AnalogValue>;
 }
 
@@ -96,6 +99,15 @@ export interface Calibration {
   calibrate(turn: DialectTurn, point: "zero" | "span", channel?: number): Promise<true>;
 }
 
+/** Throws `BAD_CONFIG` unless the unit says that it is the model. */
+export type NameCheck = (ask: <T>(call: Call<T>) => Promise<T>, subject: Text) => Promise<void>;
+
+/** How the bus is to resync with a Modbus unit, and to probe it. */
+export interface Fencing {
+  readonly kind: UnitKind;
+  readonly fences: readonly Call<unknown>[];
+}
+
 /** How one model says things on the wire. What it cannot do is absent. */
 export interface Dialect {
   readonly digital?: Digital;
@@ -115,4 +127,6 @@ export interface Dialect {
   readonly diagnose?: (turn: DialectTurn) => Promise<Diagnosis>;
   readonly display?: (turn: DialectTurn, value: number) => Promise<true>;
   readonly calibration?: Calibration;
+  readonly checkName?: NameCheck;
+  readonly fencing?: Fencing;
 }

@@ -1,4 +1,5 @@
-import { findModel } from "../catalog/lookup";
+import { findModel, has } from "../catalog/lookup";
+import { ADAM_NAME_REGISTER } from "../catalog/vendors/adam-modbus";
 import { tolerate, UNANSWERED } from "../errors";
 import type { Station } from "../protocol/address";
 import { baudRateOf, CHECKSUM_BIT } from "../protocol/dcon";
@@ -6,6 +7,7 @@ import { dconRequest, READ_CONFIGURATION, READ_FIRMWARE } from "../protocol/dcon
 import { modbusRequest, readWords } from "../protocol/modbus-request";
 import { NoRoute, type Request } from "../protocol/request";
 import { checkedAgainst, doubleCheck, identityOf, READ_NAME, type AskDcon } from "./dcon/identity";
+import { modelCalled, readNameplate } from "./modbus/identity";
 import { READ_M7244_IDENTITY } from "./modbus/m7244";
 
 export interface Found extends Station {
@@ -48,16 +50,27 @@ async function probeDcon(probe: Probe, ask: Ask): Promise<Found | undefined> {
   };
 }
 
+type Named = Pick<Found, "name" | "model" | "firmware">;
+
+async function askM7244(address: number, ask: Ask): Promise<Named | undefined> {
+  const identity = await ask(modbusRequest(address, READ_M7244_IDENTITY)).catch(unanswered);
+  const model = identity && findModel(identity.name);
+  return model && has(model, "lw-registers") ? { name: identity.name, model: model.title, firmware: identity.firmware } : undefined;
+}
+
+async function askAdam(address: number, ask: Ask): Promise<Named | undefined> {
+  const nameplate = await ask(modbusRequest(address, readNameplate(ADAM_NAME_REGISTER))).catch(unanswered);
+  const model = nameplate && modelCalled(nameplate);
+  return model && { name: nameplate.name, model: model.title, firmware: nameplate.firmware };
+}
+
 /** An exception shows that a unit is there as well as a value does, unless it is a gateway's. */
 async function probeModbus({ protocol, address, baudRate }: Probe, ask: Ask): Promise<Found> {
   const words = await ask(modbusRequest(address, readWords(3, 0, 1)), true).catch((error: unknown) =>
     error instanceof NoRoute ? Promise.reject(error) : tolerate("MODBUS_EXCEPTION")(error),
   );
-  const identity = words && (await ask(modbusRequest(address, READ_M7244_IDENTITY)).catch(unanswered));
-  const model = identity && findModel(identity.name);
-  const known = model?.protocol === "modbus" ? identity : undefined;
-  const { name = null, firmware = null } = known ?? {};
-  return { protocol, address, name, model: (known && model?.title) ?? null, firmware, baudRate, checksum: null };
+  const named = (words && (await askM7244(address, ask))) ?? (await askAdam(address, ask));
+  return { protocol, address, name: null, model: null, firmware: null, ...named, baudRate, checksum: null };
 }
 
 /** How a scan looks for the modules of each protocol. */

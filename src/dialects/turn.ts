@@ -16,7 +16,8 @@ export interface DialectTurn {
   /** Another sender on the line writes outputs, so an acknowledgement that names nobody may be meant for it. */
   readonly otherWriterHeard: boolean;
   dcon<T>(command: Command<T>): Promise<T>;
-  modbus<T>(call: Call<T>): Promise<T>;
+  /** A call that only `switchesOff` goes even to a unit that has failed to tell its name again. */
+  modbus<T>(call: Call<T>, switchesOff?: boolean): Promise<T>;
   /** `$AA2`, from memory if that is no older than `maxAgeMs` and nothing has failed since. */
   configuration(maxAgeMs?: number): Promise<Configuration>;
 }

@@ -13,7 +13,8 @@ export interface Channel {
   readonly field: Field;
 }
 
-const MOST_CHANNELS = 20;
+/** As many as a mask has bits. With the last one set a mask may be negative, so masks meet only bitwise operators. */
+export const MOST_CHANNELS = 32;
 
 const KIND_NAMES: Readonly<Record<ChannelKind, Text>> = {
   inputs: t`digital inputs`,

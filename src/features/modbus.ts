@@ -1,14 +1,17 @@
 import type { Turn } from "../bus/job";
 import { dialectOf } from "../dialects/capabilities";
 import { askUnit, COILS, registers, tellUnit, type Cell, type CellFormat } from "../dialects/modbus/cells";
+import { upsetsCounters, type CoilAccess } from "../dialects/modbus/side-effects";
 import { DconError } from "../errors";
 import { laneFor, type Handle } from "../modules/handle";
 import type { Module } from "../modules/module";
+import { Restarts } from "../modules/restarts";
 import { mostValues, type Table } from "../protocol/modbus-range";
+import type { Call } from "../protocol/modbus-request";
 import type { RegisterFormat } from "../protocol/register-data";
 import { t } from "../text";
 import { input, parseInteger, parseList, type Field, type Parser, type Switching } from "../values";
-import { Pulses } from "./digital/pulses";
+import { placeOf, Pulses } from "./digital/pulses";
 
 export interface Cells<T> extends Pick<CellFormat<T>, "tables" | "width" | "mostRead"> {
   read(handle: Handle, table: Table, start: number, count: number): Promise<T[]>;
@@ -21,17 +24,31 @@ export function parseCount(value: unknown, field: Field, cells: Cells<unknown>, 
   return parseInteger(value, field, 1, mostValues(start, cells.width, cells.mostRead));
 }
 
-function read<T>(
-  { module: { station, bus }, caller }: Handle,
-  format: CellFormat<T>,
-  table: Table,
-  start: number,
-  count: number,
-): Promise<T[]> {
+/** Where another node has named the unit's model, a resync keeps to the reads that suit it. */
+function suited<T>({ likelyModel }: Module, call: Call<T>): Call<T> {
+  return likelyModel ? { ...call, fences: dialectOf(likelyModel).fencing?.fences } : call;
+}
+
+/** Totals must not take what a flow has done to a module's own coils for pulses. */
+function noteAccess(module: Module, access: CoilAccess): void {
+  const model = module.likelyModel;
+  if (model && upsetsCounters(model, access)) module.part(Restarts).doubt();
+}
+
+function read<T>({ module, caller }: Handle, format: CellFormat<T>, table: Table, start: number, count: number): Promise<T[]> {
+  const { station, bus } = module;
   const job = { lane: laneFor(caller, "read"), owner: caller.owner, station, whenOffline: "trial", oneRead: true } as const;
   const share = { key: `unit ${station.address} ${table} ${start} ${count * format.width}`, wants: 0 };
   return format.read(
-    (call) => bus.run({ ...job, share, work: (turn) => askUnit(turn, station.address, bus.settings, call) }),
+    (call) =>
+      bus.run({
+        ...job,
+        share,
+        work(turn) {
+          if (table === 1) noteAccess(module, { kind: "read", start, count });
+          return askUnit(turn, station.address, bus.settings, suited(module, call));
+        },
+      }),
     table,
     start,
     count,
@@ -41,8 +58,12 @@ function read<T>(
 /** A module's outputs are coils too, and on some models registers, so its pulses bear on a write whichever node sends it. */
 function asOutputs(module: Module, { kind }: CellFormat<unknown>, start: number, cells: readonly Cell[]): Map<number, Switching> {
   const { model } = module.part(Pulses);
-  const first = model && dialectOf(model).digital?.firstOutput?.[kind];
-  return new Map(first === undefined ? [] : cells.map((cell, index) => [start + index - first, cell === "toggle" ? cell : !!cell]));
+  const digital = model && dialectOf(model).digital;
+  const first = digital?.firstOutput?.[kind];
+  if (!model || first === undefined) return new Map();
+  // Nothing is sure then of which output gets what, so each counts as one that may go on, and no pulse is replaced.
+  const unsure = digital?.reordersLists && cells.length > 1;
+  return new Map(cells.map((cell, index) => [placeOf(model, start + index - first), unsure || cell === "toggle" ? "toggle" : !!cell]));
 }
 
 function parseValues<T>(payload: unknown, parse: Parser<T>, most: number): T[] {
@@ -63,12 +84,19 @@ async function write(handle: Handle, format: CellFormat<unknown>, start: number,
   if (toggles && toAll) throw new DconError("BAD_INPUT", t`A broadcast cannot toggle, since no unit may answer it`);
   const work = async (turn: Turn): Promise<unknown> => {
     await module.part(Pulses).goBefore(turn, asOutputs(module, format, start, asked));
-    const before = toggles ? await COILS.read((call) => askUnit(turn, unit, settings, call), 1, start, asked.length) : [];
+    const before = toggles ? await COILS.read((call) => askUnit(turn, unit, settings, suited(module, call)), 1, start, asked.length) : [];
     const cells = asked.map((cell, index) => (cell === "toggle" ? !before[index] : cell));
-    const sent = await tellUnit(turn, unit, settings, format.writeCall(start, cells, Array.isArray(payload)));
-    for (const each of toAll ? handle.modules.all.filter(({ station }) => station.protocol === protocol) : [module]) {
+    const reached = toAll ? handle.modules.all.filter(({ station }) => station.protocol === protocol) : [module];
+    for (const each of reached) {
+      if (format.kind === "coil") noteAccess(each, { kind: "write", start, count: cells.length });
+      // It may set a type or the format, and a register's value shows neither.
+      each.knowledge.settings = undefined;
+    }
+    const sent = await tellUnit(turn, unit, settings, suited(module, format.writeCall(start, cells, Array.isArray(payload))));
+    for (const each of reached) {
       // Nothing shows that a broadcast arrived, so one that says off leaves the switch-off owed.
-      for (const [channel, on] of asOutputs(each, format, start, cells)) if (on || !toAll) each.part(Pulses).drop(channel);
+      for (const [place, on] of asOutputs(each, format, start, cells))
+        if (on === true || (on === false && !toAll)) each.part(Pulses).drop(place);
     }
     return sent;
   };

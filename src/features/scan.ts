@@ -26,8 +26,10 @@ export interface ScanProgress {
 }
 
 /** By its name, not the model's title: a bare 4060 is shown as an R4060, but may lack an R4060's commands. */
-function sightingOf({ name, model }: Found): Identity {
-  return { name: name ?? undefined, model: name !== null && model !== null ? findModel(name) : undefined };
+function sightingOf({ protocol, name, model }: Found): Identity {
+  const named = name !== null && model !== null ? [name, model].map(findModel) : [];
+  // An ADAM has one name in both protocols.
+  return { name: name ?? undefined, model: named.find((each) => each?.protocol === protocol) };
 }
 
 function* probesFor({ bus }: Modules, options: ScanOptions, canTune: boolean): Generator<Probe> {

@@ -1,7 +1,7 @@
 import { closedError } from "../bus/failures";
 import type { Job, Lane, Owner, Turn } from "../bus/job";
 import type { Model } from "../catalog/types";
-import { capability, type Capability } from "../dialects/capabilities";
+import { capability, dialectOf, type Capability } from "../dialects/capabilities";
 import { misfitError } from "../dialects/dcon/identity";
 import type { Dialect } from "../dialects/dialect";
 import { hasCode } from "../errors";
@@ -100,7 +100,8 @@ export class Handle {
       lane: laneFor(this.caller, "read"),
       owner: this.caller.owner,
       station,
-      whenOffline: "fail",
+      // No probe may ever find a unit that ignores fences, so its own reads have to.
+      whenOffline: chosen && dialectOf(chosen).fencing?.kind === "unknown" ? "trial" : "fail",
       share: { key: `${station.protocol} ${station.address} ${chosen?.title} ${read.key}`, wants: read.wants ?? 0 },
       work: (line, wants) => readInTurn(this.module, line, chosen, read, wants),
     });

@@ -20,6 +20,8 @@ export interface Memory<T> {
 export interface Knowledge {
   identity?: Memory<Identity>;
   configuration?: Memory<Configuration>;
+  /** The model that a Modbus unit's name register has borne out. */
+  named?: Memory<string>;
   /** By the function that read each. They go with the configuration, and with the model that they were read for. */
   settings?: { readonly model: string; readonly byReader: Map<unknown, Memory<unknown>> };
 }
@@ -40,7 +42,7 @@ export class Module extends EventEmitter<ModuleEvents> {
   knowledge: Knowledge = {};
   /** The latest identity, however old. For display only. */
   sighting: Identity | undefined;
-  /** The latest model that agreed with the module's type code. */
+  /** The latest model that agreed with the module's type code, or with its name register. */
   verified: Model | undefined;
   /** How often it has said that it had restarted. */
   restarts = 0;

@@ -1,6 +1,7 @@
 import type { Owner } from "../bus/job";
 import { dialectOf } from "../dialects/capabilities";
 import { hasCode, UNANSWERED } from "../errors";
+import { isRefusal } from "../protocol/request";
 import type { Module } from "./module";
 import type { ModuleTurn } from "./turn";
 
@@ -61,10 +62,10 @@ export class Restarts {
     try {
       return (await this.read(turn)) ? "restarted" : "steady";
     } catch (error) {
-      if (!hasCode(error, ...UNANSWERED, "REJECTED")) throw error;
+      if (!hasCode(error, ...UNANSWERED, "REJECTED", "MODBUS_EXCEPTION")) throw error;
       this.missedIn = knowledge;
       this.missesLeft--;
-      return error.code === "REJECTED" ? "absent" : "lost";
+      return isRefusal(error) ? "absent" : "lost";
     }
   }
 
@@ -76,7 +77,7 @@ export class Restarts {
   }
 
   private missed(error: unknown): never {
-    if (!hasCode(error, "REJECTED")) this.doubt();
+    if (!isRefusal(error)) this.doubt();
     throw error;
   }
 

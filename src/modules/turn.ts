@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Turn } from "../bus/job";
 import type { Model } from "../catalog/types";
-import { capability, type Capability } from "../dialects/capabilities";
+import { capability, dialectOf, type Capability } from "../dialects/capabilities";
 import { doubleCheck, fitsType, unknownModelError } from "../dialects/dcon/identity";
 import type { Dialect } from "../dialects/dialect";
 import { subjectOf, type DialectTurn } from "../dialects/turn";
-import { DconError, unreachable } from "../errors";
+import { DconError, hasCode, unreachable } from "../errors";
 import type { Station } from "../protocol/address";
 import type { Configuration } from "../protocol/dcon";
 import { dconRequest, READ_CONFIGURATION, type Command } from "../protocol/dcon-request";
@@ -19,6 +19,8 @@ type Reader<T> = (turn: DialectTurn, before?: T) => Promise<T>;
 /** One module of a known model, for one turn on the line. */
 export class ModuleTurn implements DialectTurn {
   private trusted = false;
+  /** Why the module is only taken to be what it last was. */
+  private unconfirmed: unknown;
   private readonly reliedOn: [read: Reader<unknown>, value: unknown][] = [];
 
   constructor(
@@ -73,20 +75,23 @@ export class ModuleTurn implements DialectTurn {
     return (command.effect ?? "read") === "read" ? ask() : this.verify().then(ask);
   }
 
-  modbus<T>(call: Call<T>): Promise<T> {
-    return this.line.ask(modbusRequest(this.module.station.address, call));
+  /** A model with a name register is sent nothing else until that fits. */
+  modbus<T>(call: Call<T>, switchesOff = false): Promise<T> {
+    if (!dialectOf(this.model).checkName) return this.askUnit(call);
+    return this.verify().then(() => (this.unconfirmed && !switchesOff ? Promise.reject(this.unconfirmed) : this.askUnit(call)));
   }
 
   async verify(): Promise<void> {
-    if (this.trusted || this.model.protocol === "modbus") return;
+    if (this.trusted || (this.model.protocol === "modbus" && !dialectOf(this.model).checkName)) return;
     const { station, bus, verified } = this.module;
     // In a close, a module that has missed a frame gets few more, and they are spent on its switch-offs.
     const noTimeToAsk = bus.isClosing && bus.health.responsivenessOf(station) !== "answering";
     if (this.insistent && noTimeToAsk && verified?.name === this.model.name) return;
     try {
-      await this.configuration();
+      await (this.model.protocol === "dcon" ? this.configuration() : this.checkName());
     } catch (error) {
       if (!this.insistent || !unreachable(error) || this.module.verified?.name !== this.model.name) throw error;
+      this.unconfirmed = error;
     }
     this.trusted = true;
   }
@@ -113,6 +118,7 @@ export class ModuleTurn implements DialectTurn {
   /** Whether the model and the settings that `earlier` went by are still the module's. */
   async agreesWith(earlier: ModuleTurn): Promise<boolean> {
     if (this.model !== earlier.model) return false;
+    await this.checkName();
     for (const [read, value] of earlier.reliedOn) if (!isDeepStrictEqual(value, await this.remembered(read))) return false;
     return true;
   }
@@ -130,5 +136,27 @@ export class ModuleTurn implements DialectTurn {
     }
     module.verified = model;
     return value;
+  }
+
+  private askUnit<T>(call: Call<T>): Promise<T> {
+    const { fencing } = dialectOf(this.model);
+    return this.line.ask(modbusRequest(this.station.address, fencing ? { ...call, fences: fencing.fences } : call, fencing?.kind));
+  }
+
+  private async checkName(): Promise<void> {
+    const { module, model } = this;
+    const { checkName } = dialectOf(model);
+    if (!checkName || module.recall(module.knowledge.named) === model.name) return;
+    try {
+      await checkName((call) => this.askUnit(call), this.subject);
+    } catch (error) {
+      if (hasCode(error, "BAD_CONFIG")) {
+        module.forget();
+        module.verified = undefined;
+      }
+      throw error;
+    }
+    module.knowledge.named = module.memoryOf(model.name);
+    module.verified = model;
   }
 }

@@ -7,7 +7,7 @@ export function toBits(mask: number, count: number): boolean[] {
 export const hexBits = (digits: string, count: number): boolean[] => toBits(parseInt(digits, 16), count);
 
 export function toMask(bits: readonly boolean[]): number {
-  return bits.reduce((mask, bit, index) => (bit ? mask | (1 << index) : mask), 0);
+  return bits.reduce((mask, bit, index) => (bit ? mask | (1 << index) : mask), 0) >>> 0;
 }
 
 /** Channel 0 first, as in an array: `1001`. */

@@ -17,6 +17,8 @@ export interface Call<T> {
   describe?(value: T): Text;
   /** A read that the unit is sure to accept if it accepts this one, with a reply of another length. */
   shorter?(): Call<unknown>;
+  /** The reads that suit its unit, in place of the usual fences. */
+  readonly fences?: readonly Call<unknown>[];
 }
 
 /** What is known of a unit. An `unknown` one may ignore fences; with `clears`, reading may also change its registers. */
@@ -102,8 +104,8 @@ function exceptionError(station: Station, { what, effect }: Call<unknown>, numbe
 }
 
 /** How an intact frame from the right unit differs from the reply. */
-function difference({ pdu: [code], effect, dataBytes }: Call<unknown>, bytes: Buffer): Text {
-  const isRead = effect === "read";
+function difference({ pdu: [code], dataBytes }: Call<unknown>, bytes: Buffer): Text {
+  const isRead = dataBytes > 0;
   // Over TCP a frame may have any length, whatever its function.
   const ownLength = bytes.readUInt8(1) & EXCEPTION_BIT ? EXCEPTION_BYTES : isRead ? 3 + (bytes[2] ?? 0) : 6;
   const ownFunction = (bytes.readUInt8(1) & ~EXCEPTION_BIT) === code;
@@ -115,6 +117,7 @@ function difference({ pdu: [code], effect, dataBytes }: Call<unknown>, bytes: Bu
 
 /** An exception identifies itself too, so these serve whether or not the unit has the address. */
 function fencesFor(call: Call<unknown>, kind: UnitKind): Call<unknown>[] {
+  if (call.fences) return call.fences.map((fence) => ({ ...fence, fences: call.fences }));
   if (kind !== "clears") return [...(call.shorter ? [call.shorter()] : []), readWords(3, 0, 1), readWords(3, 0, 2), readBits(1, 0, 1)];
   const table = call.pdu[0] === 4 ? 4 : 3;
   const words = [readWords(table, LAST_ADDRESS, 1), readWords(table, LAST_ADDRESS - 1, 2)];

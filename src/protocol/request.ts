@@ -1,4 +1,4 @@
-import { DconError } from "../errors";
+import { DconError, hasCode } from "../errors";
 import { t, type Text } from "../text";
 import type { Station } from "./address";
 
@@ -35,6 +35,9 @@ export class UnsureRefusal extends DconError {
 
 /** A gateway's refusal to pass a request on. It does not show that a unit is there. */
 export class NoRoute extends DconError {}
+
+/** The module says that it has not done it, and nothing known speaks against that. */
+export const isRefusal = (error: unknown): boolean => hasCode(error, "REJECTED", "MODBUS_EXCEPTION") && !(error instanceof UnsureRefusal);
 
 export function isAnswer<R extends { readonly kind: string }>(result: R): result is Extract<R, Answer<unknown>> {
   return result.kind === "value" || result.kind === "refusal";

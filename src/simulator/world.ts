@@ -21,6 +21,8 @@ export interface World {
   readonly powerCycle?: boolean;
   /** INIT* is grounded. It counts from the next power cycle, which may be in the same call. */
   readonly init?: boolean;
+  /** An M-7000's watchdog, which nothing here can arm. */
+  readonly tripped?: boolean;
   /** °C at the terminals. */
   readonly coldJunction?: number;
   /** A 7017Z's wiring; it is differential at first. */
@@ -42,6 +44,7 @@ const KEYS = [
   "online",
   "powerCycle",
   "init",
+  "tripped",
   "coldJunction",
   "singleEnded",
   "channelTypes",
@@ -105,6 +108,7 @@ export function parseWorld(payload: unknown, model: Model): World {
     ...read("online", parseBoolean),
     ...read("powerCycle", parseBoolean),
     ...read("init", model.protocol === "dcon" && parseBoolean),
+    ...read("tripped", model.modbus?.tripped !== undefined && parseBoolean),
     ...read("coldJunction", has(model, "cold-junction") && ((value, field) => parseNumber(value, field, -100, 200))),
     ...read("singleEnded", model.analogIn?.differential !== undefined && parseBoolean),
     ...read("channelTypes", channelTypes(model)),

@@ -12,8 +12,8 @@ const RTD: RangeTable = {
   ...from(0x80, celsius("Pt100", -200, 600), celsius("Pt100", -200, 600), celsius("Cu50", -50, 150), celsius("Ni100", -60, 180)),
 };
 const RTD_TYPES = codesOf(RTD);
-const VOLTAGE_TYPES = codesOf(VOLTAGE_RANGES);
-const UNIVERSAL_TYPES = [...THERMO_TYPES, "19", ...VOLTAGE_TYPES].sort();
+export const VOLTAGE_TYPES = codesOf(VOLTAGE_RANGES);
+export const UNIVERSAL_TYPES = [...THERMO_TYPES, "19", ...VOLTAGE_TYPES].sort();
 
 const OWN = { vendors: ["icp-das"], source: "family" } as const;
 const BY_CHANNEL: readonly Feature[] = [...BASE, "filter", "channel-mask", "channel-types"];

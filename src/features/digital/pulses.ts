@@ -4,12 +4,13 @@ import type { Owner, Turn } from "../../bus/job";
 import { channelLabel } from "../../catalog/labels";
 import type { Model } from "../../catalog/types";
 import { atMost, type Timer } from "../../clock";
+import { dialectOf } from "../../dialects/capabilities";
 import { DconError, hasCode, unreachable } from "../../errors";
 import { runUrgently } from "../../modules/handle";
 import type { Module } from "../../modules/module";
 import { ModuleTurn } from "../../modules/turn";
 import { showStation, type Station } from "../../protocol/address";
-import { UnsureRefusal } from "../../protocol/request";
+import { isRefusal } from "../../protocol/request";
 import { t } from "../../text";
 import type { Switching } from "../../values";
 
@@ -29,6 +30,7 @@ export interface PulseRequest extends Omit<OwedSwitchOff, "station"> {
 }
 
 interface Pulse extends PulseRequest {
+  readonly place: number;
   readonly release: () => void;
   /** Absent once its time is up, so that its switch-off is due. */
   timer?: Timer;
@@ -42,8 +44,8 @@ const LONGEST_RETRY_MS = 4000;
 /** A module that refuses a switch-on and this many switch-offs takes no write to that output. */
 const MOST_REFUSALS = 3;
 
-/** The module says that it has not done it, and nothing known speaks against that. */
-export const isRefusal = (error: unknown): boolean => hasCode(error, "REJECTED", "MODBUS_EXCEPTION") && !(error instanceof UnsureRefusal);
+/** An output's number as the coil node knows it. Two models on one unit may give one channel to different coils. */
+export const placeOf = (model: Model, channel: number): number => (dialectOf(model).digital?.firstOutput?.coil ?? 0) + channel;
 
 /** The module has answered, so its other outputs are still worth a try. */
 const wasHeard = (error: unknown): boolean => hasCode(error, "REJECTED", "MODBUS_EXCEPTION", "WATCHDOG_TRIPPED");
@@ -53,6 +55,7 @@ const wasHeard = (error: unknown): boolean => hasCode(error, "REJECTED", "MODBUS
  * each is acknowledged or a later write replaces it.
  */
 export class Pulses {
+  /** By `placeOf`. */
   private readonly owed = new Map<number, Pulse>();
   private attempt: Promise<void> | undefined;
   private retryTimer: Timer | undefined;
@@ -81,11 +84,12 @@ export class Pulses {
   }
 
   start(request: PulseRequest): void {
-    if (request.refused && this.owed.has(request.channel)) return;
+    const place = placeOf(request.model, request.channel);
+    if (request.refused && this.owed.has(place)) return;
     const { bus } = this.module;
-    const pulse: Pulse = { ...request, release: bus.hold(), tries: 0, refusals: 0, reported: false };
-    this.drop(request.channel);
-    this.owed.set(request.channel, pulse);
+    const pulse: Pulse = { ...request, place, release: bus.hold(), tries: 0, refusals: 0, reported: false };
+    this.drop(place);
+    this.owed.set(place, pulse);
     pulse.timer = bus.clock.after(request.owner?.closed ? 0 : request.lengthMs, () => {
       pulse.timer = undefined;
       void this.switchOff();
@@ -98,11 +102,11 @@ export class Pulses {
     this.start({ ...owed, lengthMs: 0 });
   }
 
-  drop(channel: number): void {
-    const pulse = this.owed.get(channel);
+  drop(place: number): void {
+    const pulse = this.owed.get(place);
     pulse?.timer?.cancel();
     pulse?.release();
-    this.owed.delete(channel);
+    this.owed.delete(place);
     if (this.due.length > 0) return;
     this.retryTimer?.cancel();
     this.failures = 0;
@@ -115,10 +119,10 @@ export class Pulses {
     throw new DconError("BAD_INPUT", t`${module} has a pulse running, whose switch-off would not reach it. Try again when that has ended`);
   }
 
-  /** Sends the switch-offs that are due ahead of a `write` that may switch something on, which must not go without them. */
+  /** Sends the switch-offs that are due ahead of a `write` (by place) that may switch something on, which must not go without them. */
   async goBefore(within: ModuleTurn | Turn, write: ReadonlyMap<number, Switching>): Promise<void> {
     if (this.owed.size === 0 || [...write.values()].every((value) => value === false)) return;
-    const first = this.due.filter(({ channel }) => typeof write.get(channel) !== "boolean");
+    const first = this.due.filter(({ place }) => typeof write.get(place) !== "boolean");
     try {
       await this.send(first, within);
     } catch (error) {
@@ -151,7 +155,7 @@ export class Pulses {
   }
 
   private isOwed(pulse: Pulse): boolean {
-    return this.owed.get(pulse.channel) === pulse;
+    return this.owed.get(pulse.place) === pulse;
   }
 
   private switchOff(): Promise<void> {
@@ -199,7 +203,7 @@ export class Pulses {
       const wanted = Array.from({ length: model.digital?.outputs ?? 0 }, (_, each) => (each === channel ? false : null));
       pulse.tries++;
       try {
-        await turn.use("digital").write(turn, wanted, () => this.drop(channel));
+        await turn.use("digital").write(turn, wanted, () => this.drop(pulse.place));
         pulse.report?.();
       } catch (error) {
         if (!wasHeard(error)) throw error;
@@ -210,7 +214,7 @@ export class Pulses {
 
   private noteFailure(pulse: Pulse, error: unknown): void {
     if (pulse.refused && isRefusal(error)) {
-      if (++pulse.refusals === MOST_REFUSALS) this.drop(pulse.channel);
+      if (++pulse.refusals === MOST_REFUSALS) this.drop(pulse.place);
     } else if (!pulse.reported) {
       pulse.reported = true;
       pulse.report?.(error);

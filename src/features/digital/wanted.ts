@@ -7,7 +7,7 @@ import type { Module } from "../../modules/module";
 import { toBits } from "../../protocol/bits";
 import { excerpt, quote, t } from "../../text";
 import { asText, input, isRecord, keysOf, parseInteger, parseList, parseSwitching, refuse, type Field, type Switching } from "../../values";
-import { selectChannels, type Channel } from "../channels";
+import { MOST_CHANNELS, selectChannels, type Channel } from "../channels";
 
 const PAYLOAD = input("msg.payload");
 
@@ -37,7 +37,7 @@ function parseShape(payload: unknown, { index }: Channel): (module: Module, mode
     return (_device, _model, count) => Array.from({ length: count }, (_, channel) => (channel === index ? value : null));
   }
   if (typeof payload === "number") {
-    parseInteger(payload, PAYLOAD, 0, 0xffff);
+    parseInteger(payload, PAYLOAD, 0, 2 ** MOST_CHANNELS - 1);
     return (_device, _model, count) => toBits(parseInteger(payload, PAYLOAD, 0, 2 ** count - 1), count);
   }
   if (Array.isArray(payload) && payload.length > 0) {

@@ -1,13 +1,14 @@
 import type { Switches } from "../../bus/job";
 import type { Model } from "../../catalog/types";
-import { capability, dialectOf } from "../../dialects/capabilities";
+import { capability } from "../../dialects/capabilities";
 import type { Wanted } from "../../dialects/readings";
 import { DconError, hasCode } from "../../errors";
 import type { Got, Handle, Plan } from "../../modules/handle";
+import { isRefusal } from "../../protocol/request";
 import { t } from "../../text";
 import type { Switching } from "../../values";
 import type { Channel } from "../channels";
-import { isRefusal, Pulses, type PulseRequest } from "./pulses";
+import { placeOf, Pulses, type PulseRequest } from "./pulses";
 import { parseWanted } from "./wanted";
 
 export type PulseOptions = Pick<PulseRequest, "lengthMs" | "report">;
@@ -16,8 +17,8 @@ export function checkPulse({ index, field }: Channel, lengthMs: number): void {
   if (lengthMs > 0 && index === "all") throw new DconError(field.blame, t`A pulse needs one channel, not "all"`);
 }
 
-const named = (asked: Wanted): [channel: number, value: Switching][] =>
-  asked.flatMap((value, channel): [number, Switching][] => (value === null ? [] : [[channel, value]]));
+const byPlace = (model: Model, asked: Wanted): [place: number, value: Switching][] =>
+  asked.flatMap((value, channel): [number, Switching][] => (value === null ? [] : [[placeOf(model, channel), value]]));
 
 /** Numbered as the coil node numbers them. Nothing for a toggle, or for a write that will fail on the model. */
 function switchesOf(handle: Handle, wantedOf: (model: Model) => Wanted): Switches | undefined {
@@ -25,8 +26,7 @@ function switchesOf(handle: Handle, wantedOf: (model: Model) => Wanted): Switche
     const model = handle.knownModel ?? handle.module.sighting?.model;
     const asked = model && wantedOf(model);
     if (!asked || asked.includes("toggle")) return undefined;
-    const first = dialectOf(model).digital?.firstOutput?.coil ?? 0;
-    return new Map(named(asked).map(([channel, value]) => [first + channel, value === true]));
+    return new Map(byPlace(model, asked).map(([place, value]) => [place, value === true]));
   } catch (error) {
     if (error instanceof DconError) return undefined;
     throw error;
@@ -50,7 +50,7 @@ export async function writeDigital(
     const digital = capability(module, model, "digital");
     return async (turn) => {
       await turn.verify();
-      await pulses.goBefore(turn, new Map(named(asked)));
+      await pulses.goBefore(turn, new Map(byPlace(model, asked)));
       const before = asked.includes("toggle") ? await digital.readOutputs(turn) : [];
       const wanted = asked.map((value, each) => (value === "toggle" ? !before[each] : value));
       const startPulse = (refused = false): void => {
@@ -58,7 +58,7 @@ export async function writeDigital(
           pulses.start({ ...pulse, model, channel: wanted.indexOf(true), owner: caller.owner, refused });
       };
       try {
-        if (named(asked).length > 0) await digital.write(turn, wanted, (written) => pulses.drop(written));
+        if (asked.some((value) => value !== null)) await digital.write(turn, wanted, (written) => pulses.drop(placeOf(model, written)));
       } catch (error) {
         // A tripped module holds its safe values. After any other failure the output may be on.
         if (!hasCode(error, "WATCHDOG_TRIPPED")) startPulse(isRefusal(error));

@@ -52,6 +52,10 @@ function parseFor(module: Module, model: Model, raw: Raw): Changes {
   const lacking = Object.keys(raw).find((key) => !(key in parsers) && !(key === "name" && isOwnName(raw.name)));
   if (lacking === undefined) return parseWith(raw, parsers);
   if (!isIdentified(model)) throw unknownModelError(module.station, { name: module.sighting?.name, model: undefined });
+  if (Object.keys(parsers).length === 0) {
+    const own = t`${subjectOf(module, model)} has no setting that this package can change`;
+    throw new DconError("UNSUPPORTED", t`${own}. Set it with the vendor's utility`);
+  }
   throw new DconError("UNSUPPORTED", t`${subjectOf(module, model)} has no setting ${lacking}. It has ${Object.keys(parsers).join(", ")}`);
 }
 

@@ -3,14 +3,15 @@ import type { Model } from "../../catalog/types";
 import type { Timer } from "../../clock";
 import { Device, withBit, type Site } from "../device/device";
 import type { Frame } from "../wire/frame";
+import { AnalogRegisters } from "./analog-registers";
 import { withCrc } from "./crc";
-import { cellsFrom, isWrite, serve, type Cell, type Memory } from "./functions";
+import { cellsFrom, isBit, isWrite, serve, type Cell, type Cells, type Memory } from "./functions";
 import { lwRegisters } from "./lw-registers";
+import { mappedCells } from "./mapped-cells";
 
 const BROADCAST = 0;
-const isBit = (value: number): boolean => value <= 1;
 
-/** A digital module, laid out by its row's `CoilMap`. A new address or baud rate counts once its request has been answered. */
+/** A Modbus module, laid out by the offsets in its row. A new address or baud rate counts once its request has been answered. */
 export class CoilModule extends Device {
   private readonly memory: Memory;
   private readonly pulseTimesMs: number[] = [];
@@ -34,16 +35,29 @@ export class CoilModule extends Device {
         stored: true,
       })),
     ];
+    const { analogIn, modbus = {} } = model;
+    const parts = [
+      mappedCells(this, modbus),
+      ...(analogIn && modbus.analog ? [new AnalogRegisters(this, analogIn, modbus.analog).cells] : []),
+    ];
+    const mapped = (table: keyof Cells): [number, Cell][] => parts.flatMap((part) => part[table]);
     this.memory = {
-      coils: new Map(coils),
-      discrete: new Map(map.discrete ? inputs : []),
+      reversed: map.reversed,
+      coils: new Map([...coils, ...mapped("coils")]),
+      discrete: new Map([...(map.discrete ? inputs : []), ...mapped("discrete")]),
+      inputRegisters: new Map(mapped("inputRegisters")),
       registers: new Map([
+        ...mapped("registers"),
         ...(map.alsoRegisters ? coils : []),
         ...(has(model, "lw-registers") ? lwRegisters(this, this.pulseTimesMs) : []),
       ]),
       noteStore: () => stored.writes++,
     };
     this.hooks.powerUp.push(() => this.pulseEnds.forEach((timer) => timer?.cancel()));
+    this.hooks.world.push(({ tripped = stored.tripped }) => {
+      stored.tripped = tripped;
+      if (tripped) this.drive(stored.safeMask);
+    });
   }
 
   protected respond({ protocol, bytes }: Frame): Frame | undefined {
@@ -54,7 +68,8 @@ export class CoilModule extends Device {
     this.refresh();
     this.switched = this.outputMask;
     const reply = serve(this.memory, code, bytes.subarray(2, -2));
-    this.drive(this.switched);
+    // No source tells how a tripped module answers a write. Acknowledging it is the worse case.
+    if (!this.stored.tripped) this.drive(this.switched);
     return unit === BROADCAST ? undefined : { protocol, bytes: withCrc([unit, ...reply]) };
   }
 

@@ -10,10 +10,16 @@ export interface Cell {
 
 export type Table = ReadonlyMap<number, Cell>;
 
+/** What one part of a module adds to each table. */
+export type Cells = Readonly<Record<"coils" | "discrete" | "registers" | "inputRegisters", readonly [number, Cell][]>>;
+
 export interface Memory {
   readonly coils: Table;
   readonly discrete: Table;
   readonly registers: Table;
+  readonly inputRegisters?: Table;
+  /** The bytes of functions 1 and 15 go last one first. */
+  readonly reversed?: boolean;
   /** Called once for a request that wrote to the EEPROM. */
   noteStore(): void;
 }
@@ -26,6 +32,7 @@ const COIL_ON = 0xff00;
 /** The data of a reply, or an exception's number. */
 type Outcome = number[] | number;
 
+export const isBit = (value: number): boolean => value <= 1;
 export const isWrite = (code: number): boolean => [5, 6, 15, 16].includes(code);
 
 /** A table's entries for a run of like cells; none if the model has no such run. */
@@ -65,18 +72,19 @@ function write(memory: Memory, table: Table, data: Buffer, values: readonly numb
 }
 
 function perform(memory: Memory, code: number, data: Buffer): Outcome {
-  const { coils, discrete, registers } = memory;
-  const table = { 1: coils, 2: discrete, 3: registers, 5: coils, 6: registers, 15: coils, 16: registers }[code];
+  const { coils, discrete, registers, inputRegisters, reversed } = memory;
+  const table = { 1: coils, 2: discrete, 3: registers, 4: inputRegisters, 5: coils, 6: registers, 15: coils, 16: registers }[code];
   if (!table?.size) return ILLEGAL_FUNCTION;
   const start = data.readUInt16BE(0);
   const word = data.readUInt16BE(2);
-  const payload = data.subarray(5);
+  const payload = code === 15 && reversed ? Buffer.from(data.subarray(5)).reverse() : data.subarray(5);
   const writeMany = (most: number, byteCount: number, valueAt: (index: number) => number): Outcome => {
     if (word < 1 || word > most || payload.length !== byteCount) return ILLEGAL_VALUE;
     return write(memory, table, data, [...new Array<number>(word).keys()].map(valueAt));
   };
+  if (code === 1 && reversed) return read(table, start, word, 2000, (bits) => packBits(bits).reverse());
   if (code <= 2) return read(table, start, word, 2000, packBits);
-  if (code === 3) return read(table, start, word, 125, packWords);
+  if (code <= 4) return read(table, start, word, 125, packWords);
   if (code === 5) return word === 0 || word === COIL_ON ? write(memory, table, data, [Number(word === COIL_ON)]) : ILLEGAL_VALUE;
   if (code === 6) return write(memory, table, data, [word]);
   if (code === 15) return writeMany(1968, Math.ceil(word / 8), (index) => (payload.readUInt8(index >> 3) >> (index & 7)) & 1);

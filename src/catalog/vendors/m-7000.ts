@@ -1,0 +1,39 @@
+// ICP DAS's M-7000 series in Modbus mode. The offsets were seen for the M-7065, a compatible 7060 and the M-7019R; the other
+// rows follow those, with the channel counts of the I-7000 of the same number. Register 0x1E6 is the tM-AD5C's.
+import type { AnalogMap, Feature, ModbusMap, ModelRow } from "../types";
+import { UNIVERSAL_TYPES, VOLTAGE_TYPES } from "./icp-das";
+import { IN1_RL1, THERMO_TYPES } from "./series-7000";
+
+const OWN = { vendors: ["icp-das"], protocol: "modbus", source: "inferred" } as const;
+const FLAGS: ModbusMap = { restarted: 0x110, tripped: 0x10d };
+const INPUTS: ModbusMap = { latches: { high: 0x40, low: 0x60, clear: 0x107 }, counters: { counts: 0, clear: 0x200 } };
+const ANALOG = { table: 4, values: 0, enabled: 0x1e9, coding: { formatCoil: 0x10c }, faults: 0x80 } as const;
+const ONE_TYPE: AnalogMap = { ...ANALOG, types: 0x1e6 };
+
+function digital(number: string, inputs: number, outputs: number, relays = false): ModelRow {
+  return {
+    ...OWN,
+    name: `M-${number}`,
+    aliases: [`M-${number}D`],
+    digital: { inputs, outputs, commands: "coils", coils: { inputs: 0x20, outputs: 0 }, ...(relays && { assumedLabels: IN1_RL1 }) },
+    modbus: { ...FLAGS, ...(inputs > 0 && INPUTS) },
+    features: ["reset-status", ...(inputs > 0 ? (["counter", "latch"] as const) : [])],
+  };
+}
+
+function input(number: string, types: readonly string[], analog: AnalogMap, ...features: Feature[]): ModelRow {
+  const modbus = { analog, ...(features.includes("cold-junction") && { coldJunction: 0x80 }) };
+  return { ...OWN, name: `M-${number}`, analogIn: { channels: 8, types }, modbus, features: ["channel-mask", ...features] };
+}
+
+export const M_7000: readonly ModelRow[] = [
+  digital("7050", 7, 8),
+  digital("7051", 16, 0),
+  digital("7055", 8, 8),
+  digital("7060", 4, 4, true),
+  { ...digital("7065", 4, 5, true), source: "family" },
+  digital("7067", 0, 7, true),
+  input("7017", VOLTAGE_TYPES, { ...ONE_TYPE, faultsOnCurrentOnly: true }),
+  input("7018", THERMO_TYPES, ONE_TYPE, "cold-junction"),
+  { ...input("7019R", UNIVERSAL_TYPES, { ...ANALOG, types: 0x100 }, "cold-junction", "channel-types"), source: "family" },
+];

@@ -1,0 +1,91 @@
+import { has } from "../../catalog/lookup";
+import { fullScale, rangesOf } from "../../catalog/ranges";
+import { FULL_SCALE_FAULTS } from "../../catalog/type-codes";
+import type { AnalogInputSpec, AnalogMap, Model, Range } from "../../catalog/types";
+import { DconError } from "../../errors";
+import { hex } from "../../protocol/address";
+import { toBits } from "../../protocol/bits";
+import { readBits, readWords } from "../../protocol/modbus-request";
+import { t } from "../../text";
+import { fromHex } from "../dcon/analog-fields";
+import type { AnalogInputs } from "../dialect";
+import type { Format, Layout, Measurement } from "../readings";
+import type { DialectTurn } from "../turn";
+
+const [HIGHEST, LOWEST] = FULL_SCALE_FAULTS;
+const TOP_OF_SPAN = 0xffff;
+const OVER: Measurement = { value: null, quality: "over-range" };
+const UNDER: Measurement = { value: null, quality: "under-range" };
+
+const signed = (word: number): number => (word << 16) >> 16;
+
+/** A register has no decimal point, so even engineering format needs the range. */
+function rangeAt(model: Model, type = ""): Range | undefined {
+  return model.analogIn?.types.includes(type) ? rangesOf(model, type)[0] : undefined;
+}
+
+/** Scaled by the largest power of ten that the range leaves room for. No range then reaches the register's own ends. */
+function fromScaled(word: number, range: Range): Measurement {
+  if (word === HIGHEST || word === LOWEST) return word === HIGHEST ? OVER : UNDER;
+  return { value: signed(word) / 10 ** Math.floor(Math.log10(HIGHEST / fullScale(range))), quality: "ok" };
+}
+
+/** The top of 4-20 mA is probably how an open input reads. */
+function fromSpan(word: number, range: Range): Measurement {
+  if (word === TOP_OF_SPAN && range.unit === "mA" && range.low === 4) return OVER;
+  return fromHex(hex(word, 4), { ...range, unsigned: true }, [[TOP_OF_SPAN, 0]]);
+}
+
+function measure({ coding }: AnalogMap, format: Format, word: number, range: Range): Measurement {
+  if (coding === "span") return fromSpan(word, range);
+  return format === "hex" ? fromHex(hex(word, 4), range, [FULL_SCALE_FAULTS]) : fromScaled(word, range);
+}
+
+/** One bit stands for both ends and an open wire, so the reading tells the side. */
+function asFault(measured: Measurement, { low, high }: Range): Measurement {
+  if (measured.value === null) return measured;
+  return measured.value < (low + high) / 2 ? UNDER : OVER;
+}
+
+async function readTypes(turn: DialectTurn, { channels, types }: AnalogInputSpec, start: number): Promise<string[]> {
+  if (has(turn.model, "channel-types")) return (await turn.modbus(readWords(3, start, channels))).map((word) => hex(word));
+  const [type = ""] = (await turn.modbus(readWords(3, start, 1))).map((word) => hex(word));
+  if (types.includes(type)) return Array<string>(channels).fill(type);
+  const text = t`${turn.subject} gives the type code ${type}, which that model does not have. Check the address and the model`;
+  throw new DconError("UNSUPPORTED", text);
+}
+
+async function readLayout(turn: DialectTurn, spec: AnalogInputSpec, map: AnalogMap): Promise<Layout> {
+  const types = await readTypes(turn, spec, map.types);
+  const [mask = 0] = await turn.modbus(readWords(3, map.enabled, 1));
+  const [engineering] = map.coding === "span" ? [] : await turn.modbus(readBits(1, map.coding.formatCoil, 1));
+  const byChannel = has(turn.model, "channel-types");
+  return { format: engineering ? "engineering" : "hex", types, byChannel, enabled: toBits(mask, spec.channels) };
+}
+
+export function registerInputs(spec: AnalogInputSpec, map: AnalogMap): AnalogInputs {
+  const tellsFaults = (range: Range | undefined): boolean => range !== undefined && (!map.faultsOnCurrentOnly || range.unit === "mA");
+  return {
+    readLayout: (turn) => readLayout(turn, spec, map),
+    async read(turn, { format, types, enabled }, channels) {
+      const ranges = types.map((type) => rangeAt(turn.model, type));
+      const words = await turn.modbus(readWords(map.table, map.values, spec.channels));
+      const mayBeFaulty = channels.some((channel) => enabled[channel] && tellsFaults(ranges[channel]));
+      const faults = map.faults !== undefined && mayBeFaulty ? await turn.modbus(readBits(2, map.faults, spec.channels)) : [];
+      return (channel) => {
+        const [range, word] = [ranges[channel], words[channel]];
+        const about = { channel, unit: range?.unit ?? null };
+        if (!enabled[channel] || word === undefined) return { ...about, value: null, quality: "disabled" };
+        if (!range) return { ...about, value: null, quality: "unknown-type" };
+        const measured = measure(map, format, word, range);
+        return { ...about, ...(faults[channel] && tellsFaults(range) ? asFault(measured, range) : measured) };
+      };
+    },
+  };
+}
+
+/** The register holds hundredths of a degree. */
+export async function readColdJunction(turn: DialectTurn, register: number): Promise<number> {
+  const [word = 0] = await turn.modbus(readWords(3, register, 1));
+  return signed(word) / 100;
+}

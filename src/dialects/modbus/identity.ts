@@ -1,0 +1,70 @@
+import { findModel } from "../../catalog/lookup";
+import { MODBUS_MODES } from "../../catalog/models";
+import type { ModbusMap, Model } from "../../catalog/types";
+import { DconError, hasCode } from "../../errors";
+import { hex } from "../../protocol/address";
+import { readWords, type Call } from "../../protocol/modbus-request";
+import { t } from "../../text";
+import type { AnalogInputs, NameCheck } from "../dialect";
+import type { Changes, Setup } from "../settings";
+import type { DialectTurn } from "../turn";
+
+/** The name, a suffix, and two of firmware. */
+const NAME_REGISTERS = 4;
+
+export interface Nameplate {
+  readonly name: string;
+  readonly firmware: string;
+}
+
+/** Their hex digits are the text: 0x4117 is a 4117. */
+export function readNameplate(register: number): Call<Nameplate> {
+  const decode = (data: Buffer): Nameplate => {
+    const digits = data.toString("hex").toUpperCase();
+    return { name: digits.slice(0, 4), firmware: digits.slice(8).replace(/0000$/, "") };
+  };
+  return { ...readWords(3, register, NAME_REGISTERS), decode, describe: ({ name, firmware }) => t`values ${`${name}, ${firmware}`}` };
+}
+
+export function modelCalled({ name }: Nameplate): Model | undefined {
+  const row = MODBUS_MODES.find(({ modbus }) => modbus?.name?.code === parseInt(name, 16));
+  return row && findModel(row.name);
+}
+
+export function nameCheck({ register, code }: NonNullable<ModbusMap["name"]>): NameCheck {
+  return async (ask, subject) => {
+    const { name } = await ask(readNameplate(register)).catch((error: unknown) => {
+      if (!hasCode(error, "MODBUS_EXCEPTION")) throw error;
+      throw new DconError(
+        "BAD_CONFIG",
+        t`${subject} does not tell its name as that model does. Check the address and the model. ${error.text}`,
+      );
+    });
+    if (name !== hex(code, 4)) throw new DconError("BAD_CONFIG", t`${subject} calls itself ${name}. Check the address and the model`);
+  };
+}
+
+async function readInputSettings(turn: DialectTurn, inputs: AnalogInputs): Promise<Changes> {
+  const { format, types, byChannel, enabled } = await inputs.readLayout(turn);
+  return {
+    ...(turn.model.modbus?.analog?.coding !== "span" && { format }),
+    ...(byChannel ? { channelTypes: [...types] } : { type: types[0] }),
+    enabledChannels: [...enabled],
+  };
+}
+
+/** No source tells how to change a setting of these models, so they are only described. Nothing if they have none to read. */
+export function readOnlySetup({ name }: ModbusMap, inputs: AnalogInputs | undefined): Setup | undefined {
+  if (!name && !inputs) return undefined;
+  return {
+    parsers: {},
+    groups: [],
+    describe: async (turn) => ({
+      ...(name ? await turn.modbus(readNameplate(name.register)) : { name: null, firmware: null }),
+      address: turn.station.address,
+      checksum: null,
+      ...(inputs && (await readInputSettings(turn, inputs))),
+    }),
+    first: () => Promise.resolve(undefined),
+  };
+}

@@ -1,0 +1,38 @@
+import type { ModbusMap } from "../../catalog/types";
+import { toMask } from "../../protocol/bits";
+import { readBits, readWords, writeCoil, type Call } from "../../protocol/modbus-request";
+import { t, type Text } from "../../text";
+import type { Counters, Latches } from "../dialect";
+
+/** Sent once: a second would also take what has come in between. */
+const clearing = (coil: number, what: Text): Call<true> => ({ ...writeCoil(coil, true), what, effect: "once" });
+
+export function coilLatches(map: NonNullable<ModbusMap["latches"]>, count: number): Latches {
+  return {
+    read: async (turn, level) => toMask(await turn.modbus(readBits(1, map[level], count))),
+    clear: (turn) => turn.modbus(clearing(map.clear, t`clear the latches`)),
+  };
+}
+
+export function registerCounters({ counts, clear }: NonNullable<ModbusMap["counters"]>): Counters {
+  return {
+    read: (turn, channel) =>
+      turn.modbus({
+        ...readWords(4, counts + channel, 1),
+        decode: (data) => data.readUInt16BE(0),
+        describe: (count) => t`values ${count}`,
+      }),
+    clear: (turn, channel) => turn.modbus(clearing(clear + channel, t`clear counter ${channel}`)),
+  };
+}
+
+/** Reading clears it, so a second answer would say no. */
+export function readRestartCoil(coil: number): Call<boolean> {
+  return {
+    ...readBits(1, coil, 1),
+    what: t`read the reset flag`,
+    effect: "once",
+    decode: (data) => (data.readUInt8(0) & 1) === 1,
+    describe: (restarted) => (restarted ? t`restarted since last asked` : t`no restart since last asked`),
+  };
+}
