@@ -5,7 +5,7 @@ import { capability, dialectOf, type Capability } from "../dialects/capabilities
 import { doubleCheck, fitsType, unknownModelError } from "../dialects/dcon/identity";
 import type { Dialect } from "../dialects/dialect";
 import { subjectOf, type DialectTurn } from "../dialects/turn";
-import { DconError, hasCode, unreachable } from "../errors";
+import { DconError, hasCode, tolerate, UNANSWERED, unreachable } from "../errors";
 import type { Station } from "../protocol/address";
 import type { Configuration } from "../protocol/dcon";
 import { dconRequest, READ_CONFIGURATION, type Command } from "../protocol/dcon-request";
@@ -77,8 +77,7 @@ export class ModuleTurn implements DialectTurn {
 
   /** A model with a name register is sent nothing else until that fits. */
   modbus<T>(call: Call<T>, switchesOff = false): Promise<T> {
-    if (!dialectOf(this.model).checkName) return this.askUnit(call);
-    return this.verify().then(() => (this.unconfirmed && !switchesOff ? Promise.reject(this.unconfirmed) : this.askUnit(call)));
+    return dialectOf(this.model).checkName ? this.askNamedUnit(call, switchesOff) : this.askUnit(call);
   }
 
   async verify(): Promise<void> {
@@ -141,6 +140,16 @@ export class ModuleTurn implements DialectTurn {
   private askUnit<T>(call: Call<T>): Promise<T> {
     const { fencing } = dialectOf(this.model);
     return this.line.ask(modbusRequest(this.station.address, fencing ? { ...call, fences: fencing.fences } : call, fencing?.kind));
+  }
+
+  private async askNamedUnit<T>(call: Call<T>, switchesOff: boolean): Promise<T> {
+    await this.verify();
+    if (!this.unconfirmed) return this.askUnit(call);
+    if (!switchesOff) throw this.unconfirmed;
+    const value = await this.askUnit(call);
+    // Someone answers again. If it is another module, the output that was meant is still on.
+    await this.checkName().then(() => (this.unconfirmed = undefined), tolerate(...UNANSWERED));
+    return value;
   }
 
   private async checkName(): Promise<void> {
