@@ -2,7 +2,7 @@ import { showAddress, stationKey } from "../../src/protocol/address";
 import { translate } from "../../nodes/common/editor";
 import { modelWidget } from "../../nodes/common/editor/controls/model";
 import { Draft } from "../../nodes/common/editor/draft";
-import { modelNamed } from "../../nodes/common/editor/known";
+import { modelNamed, reasonForName } from "../../nodes/common/editor/known";
 import type { Configured, ModuleCard } from "../contract";
 import { addToFlow } from "./add-to-flow";
 import type { CardHost } from "./card-host";
@@ -47,6 +47,10 @@ export class CardBody {
   follow(module: ModuleCard): void {
     this.module = module;
     const { subject } = this;
+    // Of the Modbus models only the M7244, which has no such map, has settings that can be changed.
+    const hasSettings = subject?.model?.modbus === undefined;
+    if (!hasSettings) this.tab = "live";
+    this.tabs.children("[data-tab=settings]").toggle(hasSettings);
     // A rename changes the detected model under the settings, which must stay to show the outcome.
     const showing = `${this.tab} ${this.tab === "live" ? subject?.model?.title : this.pick}`;
     this.add.prop("disabled", !subject?.model && module.protocol === "dcon");
@@ -93,7 +97,7 @@ export class CardBody {
     holder.on("change", () => {
       update();
       const model = modelNamed(widget.read());
-      this.notice.show(model || widget.read() === "auto" ? "" : translate("reason.custom"), "warning");
+      this.notice.show(model || widget.read() === "auto" ? "" : translate(`reason.${reasonForName(widget.read())}`), "warning");
       if (model) this.host.picks.set(stationKey(this.module), model.title);
       else this.host.picks.delete(stationKey(this.module));
       this.follow(this.module);

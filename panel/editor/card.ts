@@ -1,5 +1,5 @@
 import { showAddress, stationKey } from "../../src/protocol/address";
-import { contradicts, modelNamed } from "../../nodes/common/editor/known";
+import { contradicts, modelCalled, modelNamed } from "../../nodes/common/editor/known";
 import type { ModuleCard } from "../contract";
 import { showChecksum } from "./advice";
 import { CardBody } from "./card-body";
@@ -19,7 +19,7 @@ function healthOf({ state, scanned, statistics }: ModuleCard): { colour: string;
 }
 
 function remarkOn({ protocol, address, elsewhere, name }: ModuleCard, model: string | null): string {
-  const [named, driven] = [modelNamed(name), modelNamed(model)];
+  const [named, driven] = [modelCalled({ protocol, name }), modelNamed(model)];
   if (contradicts(named, driven)) return say("card.otherModel", { name: named.title, model: String(model) });
   if (protocol === "dcon" && address === 0) return say("card.atZero");
   const settings = elsewhere.map(({ baudRate, checksum }) =>

@@ -23,6 +23,16 @@ export function modelNamed(name: unknown): Model | undefined {
   return typeof name === "string" || typeof name === "number" ? findModel(String(name)) : undefined;
 }
 
+/** The model that a module's own name tells. An ADAM gives the same name in both protocols. */
+export function modelCalled({ protocol, name }: Pick<KnownModule, "protocol" | "name">): Model | undefined {
+  const model = modelNamed(name);
+  return protocol === "dcon" || model?.protocol === protocol ? model : modelNamed(`modbus:ADAM-${name}`);
+}
+
+/** Why a name that starts as a described model's is none. */
+export const reasonForName = (name: unknown): string =>
+  /custom:/i.test(String(name)) ? "custom" : /^\s*modbus:(?!adam)/i.test(String(name)) ? "board" : "model";
+
 /** Whether a module that is known as `known` cannot be the `chosen` model. */
 export function contradicts(known: Model | undefined, chosen: Model | undefined): known is Model {
   return known !== undefined && chosen !== undefined && !known.lookalike && !mergeModels(known, chosen);

@@ -1,16 +1,19 @@
+import { boardOf } from "../../../../src/catalog/board";
 import { customName, type CustomCounts } from "../../../../src/catalog/custom";
 import { channelCount } from "../../../../src/catalog/labels";
 import { findModel, namesOf, prefixed } from "../../../../src/catalog/lookup";
-import { MODELS } from "../../../../src/catalog/models";
+import { MODBUS_MODES, MODELS } from "../../../../src/catalog/models";
 import type { Model, Vendor } from "../../../../src/catalog/types";
 import { VENDORS } from "../../../../src/catalog/vendors";
 import { toInteger, type Draft } from "../draft";
 import { modelNamed } from "../known";
 import { translate } from "../red";
 import type { ModelTest, Widget } from "../spec";
+import { boardFields } from "./board";
 import { selectWidget, type Option } from "./select";
 
 const CUSTOM = "custom";
+const BOARD = "board";
 const CHANNELS = { DI: "inputs", DO: "outputs", AI: "analogIn", AO: "analogOut" } as const;
 type Kind = keyof CustomCounts;
 
@@ -20,6 +23,14 @@ function catalogOptions(suits: ModelTest): Option[] {
     const models = names.flatMap((name) => findModel(prefixed(vendor, name)) ?? []).filter(suits);
     const titles = [...new Set(models.map(({ title }) => title))].sort();
     return titles.map((title) => ({ value: title, label: title, group: VENDORS[vendor].title }));
+  });
+}
+
+function modbusOptions(suits: ModelTest): Option[] {
+  return MODBUS_MODES.flatMap((row) => {
+    const group = `${row.vendors.map((vendor) => VENDORS[vendor].title).join(", ")} (Modbus)`;
+    const models = namesOf(row).flatMap((name) => findModel(name) ?? []);
+    return models.filter(suits).map(({ title }) => ({ value: title, label: title, group }));
   });
 }
 
@@ -45,19 +56,28 @@ function customFields(parent: JQuery, kinds: Kind[], saved: Model | undefined): 
   return { box, read: () => `${vendor.val()}${read()}` };
 }
 
-/** Picks a model from those that suit the node, by vendor, or describes a custom one. */
+/** Picks a model from those that suit the node, by vendor, or describes a custom one or a board. */
 export function modelWidget(element: JQuery, saved: unknown, suits: ModelTest, first: (draft?: Draft) => Option[] = () => []): Widget {
   const savedModel = modelNamed(saved);
   const kinds = customKinds(suits);
-  const savedCustom = savedModel?.source === "user" && suits(savedModel) ? savedModel : undefined;
-  const options = [...catalogOptions(suits), ...(kinds.length > 0 ? [{ value: CUSTOM, label: translate("choice.custom") }] : [])];
-  const select = selectWidget(element, savedCustom ? CUSTOM : saved, (draft) => [...first(draft), ...options]);
+  const described = savedModel?.source === "user" && suits(savedModel) ? savedModel : undefined;
+  const savedBoard = described && boardOf(described);
+  const savedCustom = savedBoard ? undefined : described;
+  const options = [
+    ...catalogOptions(suits),
+    ...modbusOptions(suits),
+    ...(kinds.length > 0 ? [{ value: CUSTOM, label: translate("choice.custom") }] : []),
+    ...(suits(findModel("modbus:8DI+8DO") as Model) ? [{ value: BOARD, label: translate("board.choice") }] : []),
+  ];
+  const select = selectWidget(element, savedBoard ? BOARD : savedCustom ? CUSTOM : saved, (draft) => [...first(draft), ...options]);
   const custom = customFields(element.parent(), kinds, savedCustom);
+  const board = boardFields(element.parent(), savedBoard);
   return {
-    read: () => (select.read() === CUSTOM ? custom.read() : select.read()),
+    read: () => (select.read() === CUSTOM ? custom : select.read() === BOARD ? board : select).read(),
     update: (draft) => {
       select.update(draft);
       custom.box.toggle(select.read() === CUSTOM);
+      board.show(select.read() === BOARD);
     },
   };
 }

@@ -1,12 +1,12 @@
 import { has, prefixed } from "../../../../src/catalog/lookup";
-import type { Feature } from "../../../../src/catalog/types";
+import type { Feature, Model } from "../../../../src/catalog/types";
 import { readAddress, showAddress, type Protocol } from "../../../../src/protocol/address";
 import { all, anAddress, notBroadcast, orMsg, unless } from "../checks";
 import { textBox } from "../controls/basic";
 import { comboBox, fromMessage, type Suggestion } from "../controls/combo";
 import { modelWidget } from "../controls/model";
 import type { Draft } from "../draft";
-import { contradicts, modelNamed, type KnownModule } from "../known";
+import { contradicts, modelCalled, modelNamed, reasonForName, type KnownModule } from "../known";
 import { translate } from "../red";
 import type { Check, CheckedField, Control, FieldSpec, ModelTest, Widget } from "../spec";
 
@@ -30,17 +30,27 @@ export function addressBox(control: Control = textBox): Control {
   return (element, saved, context) => withBothForms(control(element, saved, context), element.parent());
 }
 
+/** The M7244 is listed with its vendor's prefix. The other Modbus models take none. */
+function listedName({ modbus, title, name, vendors: [vendor] }: Model): string {
+  return modbus || !vendor ? title : prefixed(vendor, name);
+}
+
+/** A board is in no list. */
+function chooseModel(name: string): void {
+  const select = $("#node-input-model");
+  if (select.val(name).val() !== name) select.append(new Option(name, name)).val(name);
+  select.trigger("change");
+}
+
 function suggestion({ protocol, address, model, name }: KnownModule, draft: Draft): Suggestion {
   // `auto` always means DCON, so a module of the other protocol brings its model along.
-  const [vendor] = model?.vendors ?? [];
-  const needed = model && vendor && protocol === "modbus" ? prefixed(vendor, model.name) : "auto";
+  const needed = model && protocol === "modbus" ? listedName(model) : "auto";
   return {
     value: String(address),
     label: `${showAddress(address)} ${model?.title ?? name ?? ""}`.trim(),
     onPick: () => {
       const { chosenModel } = draft;
-      if ((chosenModel?.protocol ?? "dcon") !== protocol || contradicts(model, chosenModel))
-        $("#node-input-model").val(needed).trigger("change");
+      if ((chosenModel?.protocol ?? "dcon") !== protocol || contradicts(model, chosenModel)) chooseModel(needed);
     },
   };
 }
@@ -64,7 +74,7 @@ export function addressField(protocol: Protocol, suits: ModelTest, takesMessages
 export function aModel(suits: ModelTest): Check {
   return (value) => {
     const model = modelNamed(value);
-    if (!model) return unless(false, /custom:/i.test(String(value)) ? "custom" : "model");
+    if (!model) return unless(false, reasonForName(value));
     return unless(suits(model), "unsuitable", { model: model.title });
   };
 }
@@ -73,7 +83,7 @@ function doubtModel(suits: ModelTest, draft: Draft): string | undefined {
   const { chosenModel } = draft;
   const module = draft.moduleAt(chosenModel?.protocol ?? "dcon");
   // Its own name says more than its model, which may be this very node's deployed choice.
-  const known = modelNamed(module?.name) ?? module?.model;
+  const known = module && (modelCalled(module) ?? module.model);
   if (contradicts(known, chosenModel)) return translate("hint.otherModel", { model: known.title });
   if (!draft.is("model", "auto")) return undefined;
   if (module?.model) return unless(suits(module.model), "unsuitable", { model: module.model.title });
