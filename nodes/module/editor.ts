@@ -24,8 +24,8 @@ registerFlowNode({
     address: { ...address, applies: addressed },
     model: { ...model, applies: addressed },
     operation: operation({
-      identify: anyModel,
-      configure: anyModel,
+      identify: ({ modbus }) => !modbus || (modbus.name ?? modbus.analog) !== undefined,
+      configure: ({ modbus }) => !modbus,
       "reset-status": withFeature("reset-status"),
       diagnose: ({ analogIn, vendors }) => vendors.some((vendor) => analogIn?.diagnosis?.[vendor]),
       display: withFeature("display"),

@@ -9,7 +9,7 @@ import type { Check, Condition, ModelTest } from "../common/editor/spec";
 const guarded = withFeature("watchdog");
 const storesValues: ModelTest = (model) => withChannels("outputs")(model) || model.analogOut?.stores !== undefined;
 /** The M7244 has no watchdog, but it has power-on values. */
-const suits: ModelTest = (model) => guarded(model) || model.protocol === "modbus";
+const suits: ModelTest = (model) => guarded(model) || model.digital?.coils?.powerOn !== undefined;
 const arms: Condition = (draft) => draft.mayBe("mode", "auto", "heartbeat");
 const mayArm: Condition = (draft) => arms(draft) || mayDo("enable")(draft);
 const fixedIfArming: Check = (_, draft) => unless(!draft.is("address", "msg") || draft.mayBe("mode", "manual"), "armWithMsg");

@@ -1,10 +1,11 @@
+import { findModel } from "../../../../src/catalog/lookup";
 import { channelCount, channelLabels, type ChannelKind } from "../../../../src/catalog/labels";
 import type { Model } from "../../../../src/catalog/types";
 import { assumedLabelsNote } from "../assumed-labels";
 import { orMsg, unless } from "../checks";
 import { fromMessage } from "../controls/combo";
 import { selectWidget, type Option } from "../controls/select";
-import { toInteger, toWord, type Draft } from "../draft";
+import { isEnv, toInteger, toWord, type Draft } from "../draft";
 import { translate } from "../red";
 import type { Check, CheckedField, Condition, FieldSpec, ModelTest } from "../spec";
 
@@ -35,9 +36,12 @@ export function channelOptions(terminals: Terminals, draft?: Draft): Option[] {
   }));
 }
 
+const WIDEST_BOARD = findModel("modbus:32DI+32DO");
+
 export function aChannel(terminals: Terminals): Check {
   return (value, draft) => {
-    const model = draft.chosenModel;
+    // A variable may name a board.
+    const model = isEnv(draft.get("model")) ? WIDEST_BOARD : draft.chosenModel;
     // A model without such channels is the fault of another field.
     const max = ((model && channelCount(model, kindOf(terminals, model, draft))) || mostChannels(terminals)) - 1;
     return unless(toInteger(value, 0, max) !== undefined, "channel", { max });
