@@ -1,9 +1,9 @@
-// Rewrites the table in docs/models.md from the catalog: npx tsx scripts/model-table.ts
+// Rewrites the tables in docs/models.md from the catalog: npx tsx scripts/model-table.ts
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { channelLabels, labelsAssumed, type ChannelKind } from "../src/catalog/labels";
 import { namesOf } from "../src/catalog/lookup";
-import { MODELS } from "../src/catalog/models";
+import { MODBUS_MODES, MODELS } from "../src/catalog/models";
 import type { Feature, Model, ModelRow, Vendor } from "../src/catalog/types";
 import { VENDORS } from "../src/catalog/vendors";
 
@@ -39,23 +39,33 @@ function linesOf(row: ModelRow): string[] {
     channelsOf({ ...row, title: row.name, protocol: row.protocol ?? "dcon", vendors: [vendor] });
   const features = row.features.flatMap((feature) => SHOWN[feature] ?? []);
   if (row.counters) features.push("frequency", ...(row.counters.preset ? ["preset"] : []));
+  if (row.modbus?.analog?.faults !== undefined) features.push("fault bits");
+  if (row.modbus?.name) features.push("name register");
   if (row.analogOut?.channelTypes) features.push("a type for each channel");
   if (row.analogIn?.formats?.length === 1) features.push("engineering format only");
   return [...new Set(row.vendors.map(channelsFrom))].map((channels) => {
     const prefixes = row.vendors.filter((vendor) => channelsFrom(vendor) === channels).flatMap(prefixOf);
-    return `| ${[namesOf(row).join(", "), prefixes.join(" "), channels, features.join(", "), row.source].join(" | ")} |`;
+    const names = [namesOf(row).join(", "), ...(row.modbus ? [] : [prefixes.join(" ")])];
+    return `| ${[...names, channels, features.join(", "), row.source].join(" | ")} |`;
   });
 }
 
 const familyOf = (row: ModelRow): number => (row.vendors.includes("adam") ? 2 : Number(!row.name.startsWith("7")));
 const byFamily = (a: ModelRow, b: ModelRow): number => familyOf(a) - familyOf(b) || a.name.localeCompare(b.name, "en");
 
+function withRows(page: string, heading: string, rows: readonly string[]): string {
+  return page.replace(
+    new RegExp(`(^\\| ${heading} \\|.*\\n\\| -.*\\n)(\\|.*\\n)*`, "m"),
+    (_, head: string) => `${head}${rows.join("\n")}\n`,
+  );
+}
+
 export function withCurrentTable(page: string): string {
   // A row that only adds an alias is shown with the row that it repeats.
   const rows = MODELS.filter((row) => MODELS.findLast((other) => other.name === row.name) === row)
     .sort(byFamily)
     .flatMap(linesOf);
-  return page.replace(/(^\| Model \|.*\n\| -.*\n)(\|.*\n)*/m, (_, head: string) => `${head}${rows.join("\n")}\n`);
+  return withRows(withRows(page, "Model", rows), "Modbus model", [...MODBUS_MODES].sort(byFamily).flatMap(linesOf));
 }
 
 if (require.main === module) writeFileSync(PAGE, withCurrentTable(readFileSync(PAGE, "utf8")));
