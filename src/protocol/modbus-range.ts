@@ -7,7 +7,11 @@ export type Numbering = (typeof NUMBERINGS)[number];
 /** The four Modbus tables, by the function code that reads each. */
 export type Table = 1 | 2 | 3 | 4;
 
-const TABLE_SIZE = 0x10000;
+export const TABLE_SIZE = 0x10000;
+export const MOST_BITS_READ = 2000;
+export const MOST_REGISTERS_READ = 125;
+export const MOST_REGISTERS_WRITTEN = 123;
+
 /** The leading digit of a table's reference numbers. */
 const REFERENCE_DIGIT: Readonly<Record<Table, number>> = { 1: 0, 2: 1, 3: 4, 4: 3 };
 

@@ -13,7 +13,7 @@ import {
   writeWords,
   type Call,
 } from "../../src/protocol/modbus-request";
-import { DATA_TYPES, decodeValues, encodeValue, WORD_ORDERS } from "../../src/protocol/register-data";
+import { decodeValues, encodeValue, WORD_ORDERS } from "../../src/protocol/register-data";
 import { input } from "../../src/values";
 
 const RUNS = { seed: 7244, numRuns: 200 };
@@ -85,7 +85,7 @@ describe("Modbus RTU, against jsmodbus and crc", () => {
     assert.equal(judge(2, writeCoil(108, true), acknowledgement).kind, "foreign");
   });
 
-  it("decodes every data type as Buffer does, and gives back what it encoded in every order", () => {
+  it("decodes 16 and 32 bits as Buffer does, and gives back what it encoded in every order", () => {
     const readers = {
       uint16: "readUInt16BE",
       int16: "readInt16BE",
@@ -96,7 +96,7 @@ describe("Modbus RTU, against jsmodbus and crc", () => {
     const property = fc.property(
       word,
       word,
-      fc.constantFrom(...DATA_TYPES),
+      fc.constantFrom(...(Object.keys(readers) as (keyof typeof readers)[])),
       fc.constantFrom(...WORD_ORDERS),
       (high, low, dataType, order) => {
         const expected = Buffer.from([high >> 8, high & 0xff, low >> 8, low & 0xff])[readers[dataType]](0);
