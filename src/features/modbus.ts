@@ -8,7 +8,7 @@ import type { Module } from "../modules/module";
 import { Restarts } from "../modules/restarts";
 import { mostValues, type Table } from "../protocol/modbus-range";
 import type { Call } from "../protocol/modbus-request";
-import type { RegisterFormat } from "../protocol/register-data";
+import type { RegisterFormat, RegisterValue } from "../protocol/register-data";
 import { t } from "../text";
 import { input, parseInteger, parseList, type Field, type Parser, type Switching } from "../values";
 import { placeOf, Pulses } from "./digital/pulses";
@@ -113,4 +113,4 @@ function cellsOf<T>(format: CellFormat<T>): Cells<T> {
 }
 
 export const COIL_CELLS = cellsOf(COILS);
-export const registerCells = (format: RegisterFormat): Cells<number> => cellsOf(registers(format));
+export const registerCells = (format: RegisterFormat): Cells<RegisterValue> => cellsOf(registers(format));

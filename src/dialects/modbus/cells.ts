@@ -12,7 +12,7 @@ import {
   writeWords,
   type Call,
 } from "../../protocol/modbus-request";
-import { decodeValues, encodeValue, wordsPerValue, type RegisterFormat } from "../../protocol/register-data";
+import { decodeValues, encodeValue, wordsPerValue, type RegisterFormat, type RegisterValue } from "../../protocol/register-data";
 import { parseSwitching, type Parser, type Switching } from "../../values";
 
 /** What a write puts into one coil or register. */
@@ -43,7 +43,7 @@ export const COILS: CellFormat<boolean> = {
   writeCall: (start, cells, asList) => (asList ? writeCoils(start, cells.map(Boolean)) : writeCoil(start, Boolean(cells[0]))),
 };
 
-export function registers(format: RegisterFormat): CellFormat<number> {
+export function registers(format: RegisterFormat): CellFormat<RegisterValue> {
   const width = wordsPerValue(format);
   return {
     kind: "register",
