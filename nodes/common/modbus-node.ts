@@ -1,8 +1,8 @@
 import { DconError } from "../../src/errors";
 import { parseCount, type Cells } from "../../src/features/modbus";
-import { NUMBERINGS, parseStart, showStart } from "../../src/protocol/modbus-range";
+import { MOST_REGISTERS_WRITTEN, NUMBERINGS, parseStart, showStart } from "../../src/protocol/modbus-range";
 import { t } from "../../src/text";
-import { isBlank, type Field } from "../../src/values";
+import { input, isBlank, parseText, type Field } from "../../src/values";
 import type { Context, Handler } from "./flow-node";
 import { reader } from "./polling";
 import { acknowledgement, showValues, type Reading } from "./reading";
@@ -14,14 +14,17 @@ const OPERATIONS = ["read", "read-inputs", "write"] as const;
 /** The meaning of `start` and `count` depends on the operation, so they are kept as given until that is known. */
 const later = (value: unknown, field: Field): [unknown, Field] => [value, field];
 
-/** All that the coil node and the register node have in common, which is all but their `cells`. */
-export function modbusNode(context: Context, cells: Cells<unknown>): Handler {
+/**
+ * All that the coil node and the register node have in common, which is all but their `cells`.
+ * With `textCells` the node has one string, and `count` is its length in registers.
+ */
+export function modbusNode(context: Context, cells: Cells<unknown>, textCells?: (length: number) => Cells<unknown>): Handler {
   const { settings } = context;
   const target = unitTarget(context);
   const operation = settings.operation(OPERATIONS);
   const numbering = settings.choice("numbering", NUMBERINGS);
   const startField = settings.dynamic("start", later, numbering === "offset" && operation.fixed?.startsWith("read") ? 0 : undefined);
-  const countField = settings.dynamic("count", later, "");
+  const countField = settings.dynamic("count", later, textCells ? undefined : "");
 
   const plan = (msg: Message | undefined): (() => Promise<Reading>) => {
     const handle = target(msg);
@@ -31,7 +34,9 @@ export function modbusNode(context: Context, cells: Cells<unknown>): Handler {
     const dcon = { ...about(handle, undefined), start };
     if (chosen === "write") {
       const written = (): Reading => acknowledgement({ dcon }, t`wrote ${showValues([msg?.payload].flat())}`);
-      return () => cells.write(handle, start, msg?.payload).then(written);
+      if (!textCells) return () => cells.write(handle, start, msg?.payload).then(written);
+      const text = textCells(parseCount(...countField.get(msg), { ...cells, mostRead: MOST_REGISTERS_WRITTEN }, start));
+      return () => text.write(handle, start, parseText(msg?.payload, input("msg.payload"))).then(written);
     }
     if (context.network.bus.settings.medium.isBroadcast(handle.module.station))
       throw new DconError(
@@ -39,12 +44,12 @@ export function modbusNode(context: Context, cells: Cells<unknown>): Handler {
         t`Unit 0 is the broadcast address, which can only be written`,
       );
     const [given, field] = countField.get(msg);
-    const count = parseCount(isBlank(given) ? 1 : given, field, cells, start);
+    const count = parseCount(isBlank(given) && !textCells ? 1 : given, field, cells, start);
     return async () => {
-      const values = await cells.read(handle, table, start, count);
+      const values = await (textCells ? textCells(count).read(handle, table, start, 1) : cells.read(handle, table, start, count));
       const label = (index: number): string => showStart(start + index * cells.width, numbering, table);
       return {
-        whole: { payload: isBlank(given) ? values[0] : values, dcon },
+        whole: { payload: isBlank(given) || textCells ? values[0] : values, dcon },
         items: () => values.map((value, index) => ({ label: label(index), channel: start + index * cells.width, value })),
         table,
         summary: showValues(values),

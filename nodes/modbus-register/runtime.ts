@@ -8,9 +8,8 @@ export = defineNode("dcon-modbus-register", {
   selfStarting: isPolling,
   setup(context) {
     const { settings } = context;
-    return modbusNode(
-      context,
-      registerCells({ dataType: settings.choice("dataType", DATA_TYPES), order: settings.choice("order", WORD_ORDERS) }),
-    );
+    const format = { dataType: settings.choice("dataType", DATA_TYPES), order: settings.choice("order", WORD_ORDERS) };
+    const textCells = format.dataType === "string" ? (length: number) => registerCells({ ...format, length }) : undefined;
+    return modbusNode(context, registerCells(format), textCells);
   },
 });

@@ -59,6 +59,27 @@ describe("the Modbus nodes", () => {
     });
   }
 
+  it("write and read a 64-bit integer as text, and a string of count registers", async () => {
+    const register = { type: "modbus-register", address: 1, start: 116, operation: "msg" };
+    const nodes = {
+      big: { ...register, dataType: "uint64", order: "CDAB" },
+      text: { ...register, dataType: "string", count: 3 },
+      endless: { ...register, dataType: "string" },
+      raw: { ...register, operation: "read", count: 4 },
+    };
+    const flow = await start({ 1: "M7244" }, nodes);
+    await flow.ask("big", { operation: "write", payload: "72623859790382856" });
+    assert.deepEqual(await flow.payload("raw"), [0x0708, 0x0506, 0x0304, 0x0102]);
+    assert.equal(await flow.payload("big", { operation: "read" }), "72623859790382856");
+    await flow.ask("text", { operation: "write", payload: "abc" });
+    assert.deepEqual(await flow.payload("raw"), [0x6162, 0x6300, 0, 0x0102]);
+    assert.equal(await flow.payload("text", { operation: "read" }), "abc");
+    await flow.sent();
+    for (const payload of ["1234567", ["a", "b"]]) await flow.fails("text", { operation: "write", payload }, "BAD_INPUT");
+    await flow.fails("endless", { operation: "read" }, "BAD_CONFIG", /count is not set/);
+    assert.deepEqual(await flow.sent(), []);
+  });
+
   it("poll, and split by address as the user writes it", async () => {
     const n = {
       type: "modbus-register",

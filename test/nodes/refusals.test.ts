@@ -133,7 +133,7 @@ const BAD_SETTINGS: [node: Node, says: RegExp][] = [
   ...wrong("modbus-coil", "start", [""], /start/, { operation: "write" }),
   ...wrong("modbus-coil", "count", [0, 2001]),
   ...wrong("modbus-coil", "numbering", ["plc"]),
-  ...wrong("modbus-register", "dataType", ["float64"]),
+  ...wrong("modbus-register", "dataType", ["float16"]),
   ...wrong("modbus-register", "order", ["ACBD"]),
   ...wrong("scan", "from", [256]),
   ...wrong("scan", "from", [9], /above/, { to: 8 }),
