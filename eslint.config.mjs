@@ -50,6 +50,7 @@ export default tseslint.config(
   forbid(["src/*.ts"], layersFrom(0), NO_NODE_RED, NO_SERIALPORT),
   forbid(["src/network.ts"], layersFrom(8), NO_NODE_RED, NO_SERIALPORT),
   forbid(["src/protocol/**"], layersFrom(1), NO_NODE_RED, NO_SERIALPORT, NO_IO),
+  forbid(["src/maps/**"], layersFrom(1), NO_NODE_RED, NO_SERIALPORT, NO_IO),
   forbid(["src/catalog/**"], layersFrom(2), NO_NODE_RED, NO_SERIALPORT, NO_IO),
   forbid(["src/transport/**"], layersFrom(3), NO_NODE_RED, NO_SERIALPORT),
   forbid(["src/transport/serial*.ts"], layersFrom(3), NO_NODE_RED),

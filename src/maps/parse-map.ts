@@ -1,0 +1,69 @@
+import { DconError, textOf } from "../errors";
+import { MOST_BITS_READ, MOST_REGISTERS_READ, NUMBERINGS } from "../protocol/numbering";
+import { WORD_ORDERS } from "../protocol/register-data";
+import { quote, t, type Text } from "../text";
+import { isBlank, isRecord, parseBoolean, parseChoice, parseInteger, parseList, parseText, refuse, setting, type Field } from "../values";
+import { parsePoint, type RowContext } from "./parse-point";
+import { MOST_POINTS, type Point, type RegisterMap } from "./types";
+
+export const MAP_DEFAULTS = {
+  points: [],
+  numbering: "offset",
+  order: "ABCD",
+  maxGap: 0,
+  maxCount: MOST_REGISTERS_READ,
+  writeMultiple: false,
+};
+export const WIDEST_GAP = MOST_BITS_READ;
+
+/** A map's saved fields, with their environment variables filled in. */
+export type MapFields = Readonly<Partial<Record<keyof typeof MAP_DEFAULTS, unknown>>>;
+
+export function rowError(row: unknown, index: number, problem: Text): DconError {
+  const name = isRecord(row) && !isBlank(row.name) ? ` (${quote(row.name)})` : "";
+  return new DconError("BAD_CONFIG", t`Row ${index + 1}${name}: ${problem}`);
+}
+
+export const repeatedName = (firstIndex: number): Text => t`row ${firstIndex + 1} has the same name`;
+
+function parsePoints(rows: unknown, field: Field, context: RowContext): Point[] {
+  if (!Array.isArray(rows) || rows.length > MOST_POINTS) throw refuse(field, rows, t`an array of at most ${MOST_POINTS} values`);
+  const firstRows = new Map<string, number>();
+  return Array.from(rows, (row: unknown, index) => {
+    try {
+      const point = parsePoint(row, context);
+      const first = firstRows.get(point.name);
+      if (first !== undefined) throw new DconError("BAD_CONFIG", repeatedName(first));
+      firstRows.set(point.name, index);
+      return point;
+    } catch (error) {
+      throw rowError(row, index, textOf(error));
+    }
+  });
+}
+
+export function parseMap(fields: MapFields): RegisterMap {
+  const given = (key: keyof MapFields): [unknown, Field] => [isBlank(fields[key]) ? MAP_DEFAULTS[key] : fields[key], setting(key)];
+  const maxCount = parseInteger(...given("maxCount"), 1, MOST_REGISTERS_READ);
+  const context = {
+    numbering: parseChoice(...given("numbering"), NUMBERINGS),
+    order: parseChoice(...given("order"), WORD_ORDERS),
+    maxCount,
+  };
+  return {
+    points: parsePoints(...given("points"), context),
+    maxGap: parseInteger(...given("maxGap"), 0, WIDEST_GAP),
+    maxCount,
+    writeMultiple: parseBoolean(...given("writeMultiple")),
+  };
+}
+
+/** The named points in the map's order, or all if no name is given. */
+export function selectPoints({ points }: RegisterMap, names: unknown, field: Field): readonly Point[] {
+  const wanted = new Set(parseList(names, field, (name, item) => parseText(name, item).trim()));
+  if (wanted.size === 0) return points;
+  const selected = points.filter(({ name }) => wanted.delete(name));
+  const [stranger] = wanted;
+  if (stranger !== undefined) throw new DconError(field.blame, t`${field.name} has ${quote(stranger)}, but the map has no such point`);
+  return selected;
+}

@@ -1,0 +1,71 @@
+import { MOST_BITS_READ, MOST_REGISTERS_READ } from "../protocol/numbering";
+import { holdsBits, TABLE_NAMES, type Point, type ReadLimits, type Span, type TableName } from "./types";
+
+export interface Read<P extends Span = Point> extends Span {
+  readonly points: readonly P[];
+}
+
+/**
+ * Offsets that no read runs into from the one before, unless each of its points does. A break at an unlisted offset keeps all
+ * reads off it, and breaks at a point's start and just past its end have it read apart from its neighbours.
+ */
+export type Breaks = Readonly<Partial<Record<TableName, Iterable<number>>>>;
+
+const endOf = ({ start, count }: Span): number => start + count;
+
+/** How many of the sorted `breaks` are at or before `offset`. */
+function sectionOf(offset: number, breaks: readonly number[]): number {
+  let [low, high] = [0, breaks.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if ((breaks[middle] ?? Infinity) <= offset) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** Parts points, sorted by start, into those that may share a read if it is long enough. */
+function runsOf<P extends Span>(points: readonly P[], maxGap: number, breaks: readonly number[]): P[][] {
+  const runs: P[][] = [];
+  const latest = new Map<string, { readonly points: P[]; end: number }>();
+  for (const point of points) {
+    const sections = `${sectionOf(point.start, breaks)} ${sectionOf(endOf(point) - 1, breaks)}`;
+    let run = latest.get(sections);
+    if (!run || point.start - run.end > maxGap) {
+      latest.set(sections, (run = { points: [], end: 0 }));
+      runs.push(run.points);
+    }
+    run.points.push(point);
+    run.end = Math.max(run.end, endOf(point));
+  }
+  return runs;
+}
+
+/** Some read must hold the first point that is left, and the one that begins there and takes all that fit is as good as any. */
+function cover<P extends Span>(run: readonly P[], mostCells: number): Read<P>[] {
+  const lastEndFirst = run.toSorted((a, b) => endOf(a) - endOf(b)).reverse();
+  const reads: Read<P>[] = [];
+  let reach = 0;
+  for (const first of run) {
+    if (endOf(first) <= reach) continue;
+    if (first.count > mostCells) throw new RangeError(`A point of ${first.count} registers fits in no read`);
+    const points: P[] = [];
+    for (let next = lastEndFirst.at(-1); next && endOf(next) <= first.start + mostCells; next = lastEndFirst.at(-1)) {
+      points.push(next);
+      reach = endOf(next);
+      lastEndFirst.pop();
+    }
+    reads.push({ table: first.table, start: first.start, count: reach - first.start, points });
+  }
+  return reads;
+}
+
+/** The fewest reads that hold each point whole. Only the given points count as listed. */
+export function planReads<P extends Span>(points: readonly P[], { maxGap, maxCount }: ReadLimits, breaks: Breaks = {}): Read<P>[] {
+  return TABLE_NAMES.flatMap((table) => {
+    const sorted = points.filter((point) => point.table === table).sort((a, b) => a.start - b.start);
+    const offsets = [...(breaks[table] ?? [])].sort((a, b) => a - b);
+    const mostCells = holdsBits(table) ? MOST_BITS_READ : Math.min(maxCount, MOST_REGISTERS_READ);
+    return runsOf(sorted, maxGap, offsets).flatMap((run) => cover(run, mostCells));
+  });
+}

@@ -1,0 +1,36 @@
+import { DconError } from "../errors";
+import { excerpt, quote, t } from "../text";
+import { isRecord, keysOf, refuse, type Field } from "../values";
+import { encodePoint, type Encoded } from "./encode";
+import type { Point } from "./types";
+
+export interface Write extends Encoded {
+  readonly point: Point;
+}
+
+function refuseOverlap(points: readonly Point[], field: Field): void {
+  const sorted = points.toSorted((a, b) => a.table.localeCompare(b.table) || a.start - b.start);
+  for (const [index, point] of sorted.entries()) {
+    const before = sorted[index - 1];
+    if (before?.table === point.table && before.start + before.count > point.start) {
+      throw new DconError(field.blame, t`The points ${quote(before.name)} and ${quote(point.name)} overlap. Write one of them`);
+    }
+  }
+}
+
+/** Checks every entry of `{ <name>: value }`, and gives the writes in the order of `points`. */
+export function planWrites(points: readonly Point[], payload: unknown, field: Field): Write[] {
+  const names = new Set(isRecord(payload) ? keysOf(payload, field) : []);
+  if (!isRecord(payload) || names.size === 0) throw refuse(field, payload, t`an object of point names and their values`);
+  const named = points.filter(({ name }) => names.delete(name));
+  const [stranger] = names;
+  if (stranger !== undefined)
+    throw new DconError(field.blame, t`${field.name} has ${quote(stranger)}, which is none of this node's points`);
+  const readOnly = named.find(({ writable }) => !writable);
+  if (readOnly) throw new DconError(field.blame, t`The point ${quote(readOnly.name)} is read-only`);
+  refuseOverlap(named, field);
+  return named.map((point) => ({
+    point,
+    ...encodePoint(point, payload[point.name], { ...field, name: `${field.name}.${excerpt(point.name)}` }),
+  }));
+}
