@@ -1,4 +1,5 @@
 // What the routes answer and the panel reads. Types only, so that the browser's bundle takes nothing from the server.
+import type { Imported, Question } from "../src/maps/import/contract";
 import type { BusStatistics } from "../src/bus/bus";
 import type { ModuleState, ModuleStatistics } from "../src/bus/health";
 import type { TrafficEntry } from "../src/bus/traffic";
@@ -113,3 +114,6 @@ export interface Stored extends StoredValues {
   /** Of analog outputs. */
   readonly units?: (string | null)[];
 }
+
+/** `needs` names what the request must add, because the file leaves it open. */
+export type ImportAnswer = { readonly value: Imported } | { readonly error: Problem & { readonly needs?: readonly Question[] } };

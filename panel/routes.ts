@@ -7,6 +7,7 @@ import type { ScanStatus } from "./contract";
 import { commandWatchdog, setAnalogOutput, simulateInput, switchOutput } from "./controls";
 import { endpoint, type Call } from "./endpoint";
 import { readLive } from "./live";
+import { importMap } from "./map-import";
 import { calibrateInput, configure, diagnoseInputs, readSettings, readStored, showOnDisplay, store } from "./setup";
 import { busStatus, knownModules } from "./status";
 import { surveyOf } from "./survey";
@@ -51,6 +52,8 @@ export function addRoutes(RED: NodeAPI): void {
   httpAdmin.get("/dcon/ports", mayRead, (_request, response, next) => {
     listPorts().then((ports) => response.json(ports), next);
   });
+
+  httpAdmin.post("/dcon/maps/import", mayRead, importMap);
 
   httpAdmin.get(`${BUS}/modules`, mayRead, (request, response) => {
     const line = findBus(RED, request.params.id)?.line;

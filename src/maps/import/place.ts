@@ -1,0 +1,67 @@
+import { DconError } from "../../errors";
+import { parseStart } from "../../protocol/numbering";
+import { t } from "../../text";
+import { TABLE_NAMES, TABLES, type TableName } from "../types";
+import { ungrouped, type RowCells } from "./cells";
+import type { ImportOptions, Question } from "./contract";
+import { tablesNamed } from "./words";
+
+/** The file leaves open what only the user can know. */
+export class Unsettled extends DconError {
+  constructor(readonly needs: readonly Question[]) {
+    const table = t`which table its registers are in. Give table: holding, input, coil or discrete`;
+    const numbering = t`how its addresses count. Give numbering: offset (from 0, as on the wire) or reference (such as 40001)`;
+    const sentences = needs.map((question) => t`The file does not say ${question === "table" ? table : numbering}`);
+    super(
+      "BAD_INPUT",
+      sentences.reduce((first, second) => t`${first}. ${second}`),
+    );
+  }
+}
+
+interface Address {
+  readonly text: string;
+  readonly isHex: boolean;
+}
+
+function addressIn(text: string, cells: RowCells): Address {
+  const hex = /^0x([\da-f]+)$|^([\da-f]+)h$/i.exec(text) ?? (cells.habits.hexAddresses ? /^([\da-f]+)$/i.exec(text) : null);
+  if (hex) return { text: `0x${hex[1] ?? hex[2]}`, isHex: true };
+  if (/^[1-9]\d{0,2}[.,]\d{3}$/.test(text)) throw cells.refuse("address", t`written without a separator for thousands`);
+  // As a column that is formatted for numbers shows it: 40001.00.
+  const digits = ungrouped(text).replace(/[.,]0{1,2}$/, "");
+  if (!/^\d+$/.test(digits) || cells.habits.hexAddresses) throw cells.refuse("address", t`a whole number, or hex such as 0x10`);
+  return { text: digits, isHex: false };
+}
+
+function possibleTables(cells: RowCells): readonly TableName[] {
+  const kinds = (["table", "functionCode"] as const).filter((kind) => cells.habits.filled.has(kind));
+  const kind = kinds.find((each) => cells.text(each) !== "") ?? kinds[0];
+  if (!kind) return TABLE_NAMES;
+  const tables = tablesNamed(cells.code(kind), kind === "functionCode");
+  if (tables.length === 0) throw cells.refuse(kind, t`holding, input, coil, discrete, or a function code such as FC3`);
+  const coded = kind === "table" ? tablesNamed(cells.code("functionCode"), true) : [];
+  if (coded.length > 0 && !tables.some((table) => coded.includes(table)))
+    throw cells.refuse("functionCode", t`one for ${tables.join(", ")}`);
+  return tables;
+}
+
+export interface Place {
+  readonly table: TableName;
+  readonly start: number;
+  /** If the address is a range, such as 40001-40002. */
+  readonly count: number | undefined;
+}
+
+export function placeOf(cells: RowCells, options: ImportOptions): Place {
+  const [, from, to] = /^(\w+) ?[-~] ?(\w+)$/.exec(cells.code("address")) ?? [];
+  const first = addressIn(from ?? cells.code("address"), cells);
+  const last = to === undefined ? undefined : addressIn(to, cells);
+  const tables = possibleTables(cells);
+  const table = tables.length === 1 ? tables[0] : options.table;
+  const numbering = first.isHex ? "offset" : options.numbering;
+  if (!table || !numbering) throw new Unsettled([...(table ? [] : ["table" as const]), ...(numbering ? [] : ["numbering" as const])]);
+  if (!tables.includes(table)) throw cells.refuse("functionCode", t`one for ${table}`);
+  const offsetOf = ({ text }: Address): number => parseStart(text, cells.field("address"), numbering, TABLES[table]);
+  return { table, start: offsetOf(first), count: last && offsetOf(last) - offsetOf(first) + 1 };
+}

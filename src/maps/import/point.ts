@@ -1,0 +1,99 @@
+import { MOST_REGISTERS_READ } from "../../protocol/numbering";
+import { wordsPerValue } from "../../protocol/register-data";
+import { quote, t, type Text } from "../../text";
+import { parsePoint } from "../parse-point";
+import { holdsBits, takesWrites } from "../types";
+import { problem, type RowCells } from "./cells";
+import type { ImportedPoint, ImportOptions } from "./contract";
+import { plain, saysBytes } from "./headings";
+import { placeOf, type Place } from "./place";
+import { allowsWrites, orderNamed, typeNamed, yesOrNo } from "./words";
+
+type Part = Partial<ImportedPoint>;
+type Report = (change: Text) => void;
+
+function refuseCalculations(cells: RowCells): void {
+  if (cells.text("formula") !== "") throw problem(t`it has the formula ${quote(cells.text("formula"))}, and formulas are not evaluated`);
+  if (cells.text("isScale") !== "" && yesOrNo(cells.text("isScale")) !== false) throw problem(t`isScale is set, which has no match here`);
+  const unclear = cells.code("unclearScale");
+  const countsDecimals = /decimal|precision|小数|^sf$/.test(plain(cells.heading("unclearScale")));
+  if (unclear === "" || unclear === "0" || (unclear === "1" && !countsDecimals)) return;
+  // Beside a scale, these only say how fine the value is.
+  if (cells.habits.filled.has("scale") && /decimal|precision|resolution|小数|精度|分辨率/.test(plain(cells.heading("unclearScale"))))
+    return;
+  const heading = quote(cells.heading("unclearScale"));
+  throw problem(t`${heading} is ${quote(unclear)}, which may multiply or divide. Put what multiplies in a column named "scale"`);
+}
+
+function layoutOf(cells: RowCells, { table, count }: Place): Part {
+  const named = typeNamed(cells.code("type"));
+  // Lists write 0 where a length does not matter.
+  const stated = cells.number("length") || undefined;
+  if (holdsBits(table)) {
+    if (cells.text("type") !== "" && named?.type !== "bool") throw cells.refuse("type", t`bool for a coil or a discrete input`);
+    if ((stated ?? 1) !== 1 || (count ?? 1) !== 1) throw problem(t`it has several bits. Give each a row`);
+    return {};
+  }
+  if (cells.text("type") === "") throw problem(t`it has no type`);
+  if (!named) throw cells.refuse("type", t`a type whose size and sign are clear, such as uint16, int32, float32 or string`);
+  const bit = cells.number("bit");
+  if (named.type === "bool" && bit === undefined) throw problem(t`a bool in a register needs its number, 0 to 15, in a column named "bit"`);
+
+  const dataType = named.type === "bool" ? "uint16" : named.type;
+  const registers = stated && saysBytes(cells.heading("length")) ? stated / 2 : stated;
+  const length = dataType === "string" ? (registers ?? count) : undefined;
+  const width = wordsPerValue({ dataType, length });
+  const misfit = [registers, count].find((each) => each !== undefined && each !== width);
+  if (misfit !== undefined) throw problem(t`it takes ${misfit} registers, but ${dataType} takes ${width}`);
+
+  const order = cells.text("order") === "" ? named.order : orderNamed(cells.text("order"));
+  if (cells.text("order") !== "" && (!order || order !== (named.order ?? order))) {
+    throw cells.refuse("order", t`one of ${named.order ?? "ABCD, CDAB, BADC, DCBA"}`);
+  }
+  return { dataType, order, length, bit };
+}
+
+/** In ioBroker's lists a factor of 0 means none. */
+function scalingOf(cells: RowCells): Part {
+  const scale = cells.number("scale") || 1;
+  return { scale: scale === 1 ? undefined : scale, offset: cells.number("offset") || undefined };
+}
+
+function isWritable(cells: RowCells, canBe: boolean, report: Report): boolean {
+  const kind = cells.habits.filled.has("access") ? "access" : "writable";
+  const text = cells.text(kind);
+  const says = text === "" ? false : kind === "access" ? allowsWrites(text) : yesOrNo(text);
+  if (says === undefined) report(t`the access ${quote(text)} is not understood, so the point is read-only`);
+  if (says && !canBe) report(t`an input or a register's bit cannot be written, so the point is read-only`);
+  return says === true && canBe;
+}
+
+/** Node-RED would put an environment variable in place of `${NAME}` or `$(NAME)`. */
+function inert(text: string, report: Report): string {
+  const spaced = text.replace(/\$(?=\{)|^\$(?=\()/g, "$ ");
+  if (spaced !== text) report(t`${quote(text)} would be read as an environment variable, so it is now ${quote(spaced)}`);
+  return spaced;
+}
+
+/** Throws why the row is left out, and reports what is changed in one that is kept. */
+export function pointOf(cells: RowCells, options: ImportOptions, report: Report): ImportedPoint {
+  if (cells.isShifted) throw problem(t`its cells do not line up with the headings. Put a cell that has a separator in quotation marks`);
+  if (cells.text("address") === "") throw problem(t`it has no address`);
+  if (cells.text("name") === "") throw problem(t`it has no name`);
+  refuseCalculations(cells);
+  const place = placeOf(cells, options);
+  const layout = layoutOf(cells, place);
+  const all: ImportedPoint = {
+    name: inert(cells.text("name"), report),
+    table: place.table,
+    start: place.start,
+    ...layout,
+    ...scalingOf(cells),
+    unit: inert(cells.text("unit"), report) || undefined,
+    noValue: inert(cells.code("noValue"), report) || undefined,
+    writable: isWritable(cells, takesWrites(place.table) && layout.bit === undefined, report) || undefined,
+  };
+  const point = Object.fromEntries(Object.entries(all).filter(([, value]) => value !== undefined)) as unknown as ImportedPoint;
+  parsePoint(point, { numbering: "offset", order: "ABCD", maxCount: MOST_REGISTERS_READ });
+  return point;
+}

@@ -1,0 +1,95 @@
+import { DconError } from "../../errors";
+import { quote, t, type Text } from "../../text";
+import { holdsBits, MOST_POINTS } from "../types";
+import { uniqueNames } from "../unique-names";
+import { habitsOf, problem, RowCells } from "./cells";
+import { MOST_FILE_BYTES, type Imported, type ImportedPoint, type ImportOptions, type Question } from "./contract";
+import { fileText } from "./file-text";
+import { Unsettled } from "./place";
+import { pointOf } from "./point";
+import { sectionsOf, type Section } from "./sheet";
+
+/** A file with more is no register list, and is not worth holding up the flows for. */
+const MOST_PROBLEMS = 5000;
+
+export const fileTooLarge = (): DconError => problem(t`The file is larger than 1 MB. Keep only the registers that you need`);
+
+function checkColumns({ header, columns }: Section, { table }: ImportOptions): void {
+  const mayBeBits = columns.table || columns.functionCode || (table && holdsBits(table));
+  const missing = (["name", "address", "type"] as const).filter((kind) => !columns[kind] && !(kind === "type" && mayBeBits));
+  if (missing.length > 0) {
+    const found = t`Line ${header.line} has ${quote(header.cells.filter(Boolean).join(" | "))}`;
+    throw problem(
+      t`These columns were not found: ${missing.join(", ")}. ${found}. Give the list a row of headings, such as name, address, type`,
+    );
+  }
+  for (const [kind, { heading, rival }] of Object.entries(columns)) {
+    if (!rival?.asLikely || kind === "name" || kind === "unclearScale") continue;
+    throw problem(t`Line ${header.line} has the columns ${quote(heading)} and ${quote(rival.heading)}. Remove or rename one`);
+  }
+}
+
+class Reading {
+  readonly found: { readonly line: number; readonly point: ImportedPoint }[] = [];
+  readonly problems: Imported<Text>["problems"] = [];
+  readonly needs = new Set<Question>();
+  private rowsRead = 0;
+
+  constructor(private readonly options: ImportOptions) {}
+
+  /** False once there is no use in going on. */
+  readSection(section: Section): boolean {
+    checkColumns(section, this.options);
+    const { address } = section.columns;
+    if (address?.rival) {
+      const message = t`The addresses are taken from the column ${quote(address.heading)}, not from ${quote(address.rival.heading)}`;
+      this.problems.push({ line: section.header.line, message });
+    }
+    const habits = habitsOf(section);
+    for (const row of section.rows) {
+      if (this.found.length === MOST_POINTS || this.rowsRead++ - this.found.length === MOST_PROBLEMS) {
+        const reason = t`a map holds ${MOST_POINTS} points, and a list may have ${MOST_PROBLEMS} wrong rows`;
+        this.problems.push({ line: row.line, message: t`Left out, with all lines after it: ${reason}` });
+        return false;
+      }
+      this.readRow(new RowCells(section, habits, row));
+    }
+    return true;
+  }
+
+  private readRow(cells: RowCells): void {
+    const { line } = cells.row;
+    try {
+      const changes: Text[] = [];
+      this.found.push({ line, point: pointOf(cells, this.options, (change) => changes.push(change)) });
+      for (const change of changes) this.problems.push({ line, message: t`Changed: ${change}` });
+    } catch (error) {
+      if (!(error instanceof DconError)) throw error;
+      if (error instanceof Unsettled) for (const question of error.needs) this.needs.add(question);
+      else this.problems.push({ line, message: t`Left out: ${error.text}` });
+    }
+  }
+}
+
+/** Reads a CSV or TSV file. What is wrong with a row is among the problems; what is wrong with the whole is `BAD_INPUT`. */
+export function importRegisterList(bytes: Uint8Array, options: ImportOptions = {}): Imported<Text> {
+  if (bytes.length > MOST_FILE_BYTES) throw fileTooLarge();
+  const sections = sectionsOf(fileText(bytes, options.encoding));
+  const reading = new Reading(options);
+  for (const section of sections) if (!reading.readSection(section)) break;
+  const { found, problems, needs } = reading;
+  if (needs.size > 0) throw new Unsettled((["table", "numbering"] as const).filter((question) => needs.has(question)));
+  if (sections.every(({ rows }) => rows.length === 0)) throw problem(t`The file has headings, but no rows under them`);
+
+  const unique = uniqueNames(
+    [],
+    found.map(({ point }) => point.name),
+  );
+  const points = found.map(({ line, point }) => {
+    const name = unique(point.name);
+    if (name !== point.name)
+      problems.push({ line, message: t`Changed: ${t`the name ${quote(point.name)} is repeated, so it is now ${quote(name)}`}` });
+    return { ...point, name };
+  });
+  return { points, problems: problems.sort((a, b) => a.line - b.line) };
+}

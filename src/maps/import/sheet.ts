@@ -1,0 +1,105 @@
+import { parse } from "papaparse";
+import { DconError } from "../../errors";
+import { quote, t } from "../../text";
+import { columnsOf, type Columns } from "./headings";
+
+const DELIMITERS = ["\t", ";", ","];
+/** Parsing holds up every flow, so a file has limits beside its size. These leave room for blank lines between 2,000 rows. */
+const MOST_LINES = 20_000;
+const MOST_COLUMNS = 256;
+const MOST_TITLE_ROWS = 100;
+
+export interface SheetRow {
+  /** Where it begins, from 1. */
+  readonly line: number;
+  readonly cells: readonly string[];
+  /** Its quotation marks do not pair up, so that it may have swallowed the lines after it. */
+  readonly misquoted: boolean;
+}
+
+export interface Section {
+  readonly header: SheetRow;
+  readonly columns: Columns;
+  readonly delimiter: string;
+  readonly rows: SheetRow[];
+}
+
+const occurrences = (text: string, part: string): number => text.split(part).length - 1;
+const tidy = (cell: string): string =>
+  cell
+    .replace(/[\u200b\ufeff]/g, "")
+    .replace(/[\s\p{Cc}]+/gu, " ")
+    .trim();
+
+/** The rows that are not blank, up to `most`. */
+function rowsOf(text: string, delimiter: string, most = Infinity): SheetRow[] {
+  const rows: SheetRow[] = [];
+  let line = 1;
+  parse<string[]>(text, {
+    delimiter,
+    newline: "\n",
+    step: ({ data, errors }, parser) => {
+      const spanning = data.filter((cell) => cell.includes("\n"));
+      const holdsRows = spanning.some((cell) => occurrences(cell, delimiter) >= Math.max(2, data.length - 1));
+      const cells = data.slice(0, MOST_COLUMNS).map(tidy);
+      if (cells.some(Boolean))
+        rows.push({ line, cells, misquoted: errors.length > 0 || (holdsRows && hasNumberCell(spanning, delimiter)) });
+      line += 1 + occurrences(spanning.join(""), "\n");
+      if (rows.length >= most) parser.abort();
+    },
+  });
+  return rows;
+}
+
+/** Prose has a space after its commas, and a row of a list has a number between two separators. */
+function hasNumberCell(cells: readonly string[], delimiter: string): boolean {
+  return cells.some((cell) => cell.split(delimiter).some((part) => /^\d\w*$/.test(part)));
+}
+
+const essentials = ({ name, address, type }: Columns): number => [name, address, type].filter(Boolean).length;
+const score = (columns: Columns): number => 100 * essentials(columns) + Object.keys(columns).length;
+
+function findHeader(text: string): Omit<Section, "rows"> {
+  const candidates = DELIMITERS.flatMap((delimiter) =>
+    rowsOf(text, delimiter, MOST_TITLE_ROWS).map((header) => ({ header, delimiter, columns: columnsOf(header.cells) })),
+  );
+  const complete = candidates.filter(({ columns }) => essentials(columns) === 3).sort((a, b) => a.header.line - b.header.line);
+  const best = complete[0] ?? candidates.sort((a, b) => score(b.columns) - score(a.columns))[0];
+  if (!best) throw new DconError("BAD_INPUT", t`The file is empty`);
+  return best;
+}
+
+/** A list may repeat its header, as on each page of a manual, and with other columns. */
+function laterHeader({ cells }: SheetRow): Columns | undefined {
+  const columns = cells.some((cell) => /^\d/.test(cell)) ? {} : columnsOf(cells);
+  return columns.name && columns.address ? columns : undefined;
+}
+
+/** A spreadsheet saves every row that was ever formatted. */
+function withoutBlankEnd(text: string): string {
+  const blankFrom = text.search(/(?<![\s,;])[\s,;]*$/);
+  const end = text.indexOf("\n", blankFrom);
+  return end < 0 ? text : text.slice(0, end);
+}
+
+/** The rows under each header. What is above the first is a title. */
+export function sectionsOf(whole: string): Section[] {
+  const text = withoutBlankEnd(whole);
+  if (occurrences(text, "\n") >= MOST_LINES) {
+    throw new DconError("BAD_INPUT", t`The file has more than ${MOST_LINES} lines. Keep only the registers that you need`);
+  }
+  let section: Section = { ...findHeader(text), rows: [] };
+  const { header: first, delimiter } = section;
+  const sections = [section];
+  for (const row of rowsOf(text, delimiter).filter(({ line }) => line >= first.line)) {
+    if (row.misquoted) {
+      const start = quote(row.cells.find((cell) => cell.includes('"')) ?? row.cells.filter(Boolean).at(-1));
+      throw new DconError("BAD_INPUT", t`Line ${row.line} has a quotation mark that is not closed where its cell ends, at ${start}`);
+    }
+    if (row.line === first.line) continue;
+    const columns = laterHeader(row);
+    if (columns) sections.push((section = { header: row, columns, delimiter, rows: [] }));
+    else section.rows.push(row);
+  }
+  return sections;
+}

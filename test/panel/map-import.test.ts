@@ -1,0 +1,64 @@
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import type { Server } from "node:http";
+import type { AddressInfo } from "node:net";
+import express from "express";
+import type { NodeAPI } from "node-red";
+import { addRoutes } from "../../panel/routes";
+
+const base64 = (text: string) => Buffer.from(text).toString("base64");
+const LIST = "name,address,type\nP,40002,word\nQ,40003,\n";
+
+describe("the route that imports a register list", () => {
+  let server: Server;
+  const asked = new Set<string>();
+
+  before(async () => {
+    // Node-RED's default apiMaxLength.
+    const httpAdmin = express().use(express.json({ limit: "5mb" }));
+    const needsPermission =
+      (permission: string): express.RequestHandler =>
+      (_request, _response, next) => (asked.add(permission), next());
+    addRoutes({ httpAdmin, auth: { needsPermission } } as unknown as NodeAPI);
+    await once((server = httpAdmin.listen(0, "127.0.0.1")), "listening");
+  });
+  after(() => server.close().closeAllConnections());
+
+  async function post(body: object, query = "") {
+    const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}/dcon/maps/import${query}`;
+    const response = await fetch(url, { method: "POST", headers: { "content-type": "application/json" }, body: JSON.stringify(body) });
+    assert.equal(response.status, 200);
+    return JSON.parse(await response.text());
+  }
+
+  it("gives a reader the points and problems of a file of 1 MB", async () => {
+    assert.deepEqual(await post({ file: base64(LIST.padEnd(1024 * 1024, "\n")), table: "holding", numbering: "reference" }), {
+      value: {
+        points: [{ name: "P", table: "holding", start: 1, dataType: "uint16" }],
+        problems: [{ line: 3, message: "Left out: it has no type" }],
+      },
+    });
+    assert.deepEqual([...asked], ["dcon.read"]);
+  });
+
+  it("says what it needs, in the editor's language", async () => {
+    const { error } = await post({ file: base64(LIST), table: "holding" }, "?lang=zh-CN");
+    assert.deepEqual([error.code, error.needs], ["BAD_INPUT", ["numbering"]]);
+    assert.match(error.message, /请指定 numbering/);
+  });
+
+  it("refuses a wrong request", async () => {
+    const WRONG: [object, RegExp][] = [
+      [{}, /an object with any of file/],
+      [{ file: LIST }, /base64/],
+      [{ file: base64(LIST.padEnd(2_000_000)) }, /larger than 1 MB/],
+      [{ file: base64(LIST), table: "registers" }, /table is "registers"/],
+      [{ file: "/w==", encoding: "UTF-8" }, /not text in the encoding utf-8/],
+    ];
+    for (const [body, message] of WRONG) {
+      const { error } = await post(body);
+      assert.equal(error.code, "BAD_INPUT");
+      assert.match(error.message, message);
+    }
+  });
+});
