@@ -12,7 +12,10 @@ const BUS = "dcon/buses/line";
 /** Right for as many routes as one body can be, so that only the permission stands in the way. */
 const BODY = { channel: 0, value: true, action: "disable", changes: { address: 9 }, from: 1, to: 1 };
 
-const READS = ["dcon/ports", `${BUS}/modules`, `${BUS}/status`, `${BUS}/traffic`].map((path) => ["GET", path]);
+const READS = [
+  ...["dcon/ports", `${BUS}/modules`, `${BUS}/status`, `${BUS}/traffic`].map((path) => ["GET", path]),
+  ["POST", "dcon/maps/import"],
+];
 const WRITES = [
   ["POST", `${BUS}/scan`],
   ["DELETE", `${BUS}/scan`],
