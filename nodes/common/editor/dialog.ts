@@ -21,7 +21,8 @@ const spelling = (value: unknown): string => toWord(typeof value === "object" ? 
 
 /** An open edit dialog. It saves only what the user edited, so whatever a widget cannot show survives as it was written. */
 export class Dialog {
-  private readonly isBus: boolean;
+  /** The fields that name a config node. Node-RED builds and saves them. */
+  private readonly references: string[];
   private readonly form: JQuery;
   private readonly rows: Row[];
   /** Set although they do not apply. They stay in sight, since the runtime may object to them. */
@@ -30,9 +31,10 @@ export class Dialog {
   constructor(
     private readonly spec: NodeSpec,
     readonly node: EditorNode,
+    private readonly isConfig: boolean,
   ) {
-    this.isBus = spec.type === "dcon-bus";
-    this.form = $(this.isBus ? "#node-config-dialog-edit-form" : "#dialog-form").addClass("dcon-form");
+    this.references = ["bus", ...Object.keys(spec.references ?? {})];
+    this.form = $(isConfig ? "#node-config-dialog-edit-form" : "#dialog-form").addClass("dcon-form");
     const saved = new Draft(node.id, spec.fields, node);
     this.rows = Object.entries(spec.fields).map(([field, fieldSpec]) => this.buildRow(field, fieldSpec, saved.get(field)));
     this.leftovers = this.rows.filter((row) => this.isStray(row, saved));
@@ -42,7 +44,7 @@ export class Dialog {
   }
 
   private input(field: string): JQuery {
-    return this.form.find(`#node-${this.isBus ? "config-" : ""}input-${field}`);
+    return this.form.find(`#node-${this.isConfig ? "config-" : ""}input-${field}`);
   }
 
   private buildRow(field: string, spec: FieldSpec, saved: unknown): Row {
@@ -54,12 +56,13 @@ export class Dialog {
 
   /** The bus is exempt: it keeps its serial port while it is switched to the simulator. */
   private isStray({ field, spec }: Row, draft: Draft): boolean {
-    return !this.isBus && spec.applies?.(draft) === false && spelling(draft.get(field)) !== spelling(spec.value);
+    return !this.isConfig && spec.applies?.(draft) === false && spelling(draft.get(field)) !== spelling(spec.value);
   }
 
   draft(): Draft {
     const edits = this.rows.filter(isEdited).map(({ field, widget }) => [field, widget.read()]);
-    return new Draft(this.node.id, this.spec.fields, { ...this.node, ...Object.fromEntries(edits), bus: this.input("bus").val() });
+    const chosen = this.references.map((field) => [field, this.input(field).val()]);
+    return new Draft(this.node.id, this.spec.fields, { ...this.node, ...Object.fromEntries([...edits, ...chosen]) });
   }
 
   private refresh(): void {
@@ -91,6 +94,8 @@ export class Dialog {
     for (const { field, spec } of hidden) this.node[field] = structuredClone(spec.value);
     // Next, Node-RED copies every input that it finds by id into the node, turning a missing field into an empty one.
     for (const { element } of this.rows) element.removeAttr("id");
-    if (this.node.bus === undefined && this.input("bus").val() === "_ADD_") this.input("bus").removeAttr("id");
+    for (const field of this.references) {
+      if (this.node[field] === undefined && this.input(field).val() === "_ADD_") this.input(field).removeAttr("id");
+    }
   }
 }

@@ -25,10 +25,14 @@ export function registerFlowNode(spec: FlowNodeSpec): void {
     const unaddressed = module.length === 0 && "address" in spec.fields && !draft.is("operation", "statistics", "sample");
     return unaddressed ? paletteLabel : [...module, ...spec.doing(draft, t)].filter(Boolean).join(" ");
   };
+  const references = Object.entries({ bus: "dcon-bus", ...spec.references }).map(([field, type]) => [
+    field,
+    { value: "", type, required: true, label: translate(`label.${field}`) },
+  ]);
   register(
     { ...spec, fields: { name: { value: "" }, ...spec.fields, topic: { value: "" } }, label },
     { category: "DCON", color: COLOURS[spec.family], icon: `${spec.type}.svg`, inputs: spec.inputs ?? 1, outputs: 1, paletteLabel },
-    { bus: { value: "", type: "dcon-bus", required: true, label: translate("label.bus") } },
+    Object.fromEntries(references),
   );
 }
 

@@ -5,7 +5,7 @@ import { RED, translate, translatorFor, type EditorNode } from "./red";
 import type { NodeSpec } from "./spec";
 
 /** Registers a node type. `definition` holds what Node-RED takes as it is: category, colour, icon, ports. */
-export function register(spec: NodeSpec, definition: object, moreDefaults: object = {}): void {
+export function register(spec: NodeSpec, definition: Record<string, unknown>, moreDefaults: object = {}): void {
   let dialog: Dialog | undefined;
   const draftOf = (node: EditorNode): Draft => (dialog?.node === node ? dialog.draft() : new Draft(node.id, spec.fields, node));
 
@@ -35,7 +35,7 @@ export function register(spec: NodeSpec, definition: object, moreDefaults: objec
       return this.name ? "node_label_italic" : "";
     },
     oneditprepare(this: EditorNode): void {
-      dialog = new Dialog(spec, this);
+      dialog = new Dialog(spec, this, definition.category === "config");
     },
     oneditsave(): void {
       dialog?.save();

@@ -47,6 +47,8 @@ export type Fields = Readonly<Record<string, FieldSpec>>;
 export interface NodeSpec {
   readonly type: string;
   readonly fields: Fields;
+  /** The config nodes that it needs beside the bus: each field with its node type. */
+  readonly references?: Readonly<Record<string, string>>;
   /** When to show each `data-note` element of the form. */
   readonly notes?: Readonly<Record<string, Condition>>;
   /** The label of a node that has no name. */

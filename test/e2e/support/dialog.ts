@@ -12,21 +12,22 @@ export class Dialog {
   constructor(
     private readonly page: Page,
     readonly id: string,
-    private readonly isBus: boolean,
+    private readonly isConfig: boolean,
   ) {
-    this.form = page.locator(isBus ? "#node-config-dialog-edit-form" : "#dialog-form");
-    this.prefix = isBus ? "#node-config-input-" : "#node-input-";
+    this.form = page.locator(isConfig ? "#node-config-dialog-edit-form" : "#dialog-form");
+    this.prefix = isConfig ? "#node-config-input-" : "#node-input-";
   }
 
   static async open(page: Page, id: string): Promise<Dialog> {
-    const isBus = await page.evaluate((id) => {
+    const isConfig = await page.evaluate((id) => {
       const node = RED.nodes.node(id)!;
       if (node.z) RED.workspaces.show(node.z);
-      if (node.type === "dcon-bus") RED.editor.editConfig("", node.type, id);
+      const isConfig = (node._def as { category: string }).category === "config";
+      if (isConfig) RED.editor.editConfig("", node.type, id);
       else RED.editor.edit(node);
-      return node.type === "dcon-bus";
+      return isConfig;
     }, id);
-    const dialog = new Dialog(page, id, isBus);
+    const dialog = new Dialog(page, id, isConfig);
     await dialog.ready();
     return dialog;
   }
@@ -82,7 +83,7 @@ export class Dialog {
   }
 
   async close(button: "ok" | "cancel" = "ok"): Promise<void> {
-    await this.page.locator(`#node-${this.isBus ? "config-" : ""}dialog-${button}`).dispatchEvent("click");
+    await this.page.locator(`#node-${this.isConfig ? "config-" : ""}dialog-${button}`).dispatchEvent("click");
     await this.form.waitFor({ state: "detached" });
   }
 }
