@@ -60,17 +60,24 @@ function isEmptyNumber(name: string, [nearest, ...outer]: Saved[][]): boolean {
   return isEmptyNumber(variableIn(value) ?? value, [nearest.filter((each) => each.name !== name), ...outer]);
 }
 
-/** Node-RED fills in a field that is one variable before the node sees it, so an empty one looks like a blank field. */
-export function emptyVariables(RED: NodeAPI, config: Placed): (key: string) => string | undefined {
+type Keys = readonly (string | number)[];
+
+const valueAt = (whole: unknown, keys: Keys): unknown => keys.reduce((part, key) => (part as Saved | undefined)?.[key], whole);
+
+/**
+ * Node-RED fills in a field that is one variable before the node sees it, so an empty one looks like a blank field.
+ * Several keys lead to a cell of a list.
+ */
+export function emptyVariables(RED: NodeAPI, config: Placed): (...keys: Keys) => string | undefined {
   let saved: Map<unknown, Saved> | undefined;
-  return (key) => {
-    const value = config[key];
+  return (...keys) => {
+    const value = valueAt(config, keys);
     if (value === undefined || !(isBlank(value) || value === 0)) return undefined;
     saved ??= savedFlows(RED);
     const path = config._path?.split("/") ?? [config.id];
     // The nodes of a subflow that was installed as a package are in no flow file.
     const own = saved.get(config._alias ?? config.id) ?? config._flow?.flow?.nodes?.[config.id] ?? config._flow?.flow?.configs?.[config.id];
-    const name = variableIn(own?.[key]);
+    const name = variableIn(valueAt(own, keys));
     return name !== undefined && (value !== 0 || isEmptyNumber(name, scopesOf(saved, path))) ? name : undefined;
   };
 }

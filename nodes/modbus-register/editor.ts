@@ -28,7 +28,7 @@ registerFlowNode({
       applies: (draft) => draft.mayBe("dataType", "string") || count?.applies?.(draft) !== false,
     },
     dataType: choice(DATA_TYPES),
-    order: choice(WORD_ORDERS),
+    order: choice(WORD_ORDERS, "choice.order"),
   },
   notes: { text: isText },
   doing: modbusDoing,

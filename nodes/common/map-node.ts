@@ -1,0 +1,19 @@
+import type { Node, NodeAPI } from "node-red";
+import { DconError } from "../../src/errors";
+import type { RegisterMap } from "../../src/maps/types";
+import { t } from "../../src/text";
+
+/** What a `dcon-modbus-map` offers its users. */
+export interface MapNode extends Node {
+  state: { readonly kind: "ready"; readonly map: RegisterMap } | { readonly kind: "broken"; readonly error: DconError };
+}
+
+/** The same object for all users, until the map is deployed again. A map that is missing or wrong is `BAD_CONFIG`. */
+export function findMap(RED: NodeAPI, id: unknown): RegisterMap {
+  const node = typeof id === "string" ? (RED.nodes.getNode(id) as Node | null) : null;
+  if (node?.type !== "dcon-modbus-map")
+    throw new DconError("BAD_CONFIG", t`The node has no map, or its map is disabled. Open the node and choose one`);
+  const { state } = node as MapNode;
+  if (state.kind === "broken") throw state.error;
+  return state.map;
+}

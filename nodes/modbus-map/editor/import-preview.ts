@@ -1,0 +1,53 @@
+import type { Imported, ImportedPoint } from "../../../src/maps/import/contract";
+import { TABLES } from "../../../src/maps/types";
+import { showStart } from "../../../src/protocol/numbering";
+import { VirtualList } from "../../common/editor/controls/virtual-list";
+import { gridRow, headings, textCell } from "./elements";
+import { say } from "./saved-map";
+
+function typeOf({ dataType, order, length, bit }: ImportedPoint): string {
+  return [dataType ?? "bool", length && `×${length}`, order, bit !== undefined && `${say("column.bit")} ${bit}`].filter(Boolean).join(" ");
+}
+
+function calculationOf({ scale, offset }: ImportedPoint): string {
+  return [say("import.raw"), scale && `× ${scale}`, offset && `${offset < 0 ? "−" : "+"} ${Math.abs(offset)}`].filter(Boolean).join(" ");
+}
+
+const CELLS: Record<string, (point: ImportedPoint) => string> = {
+  name: ({ name }) => name,
+  table: ({ table }) => say(`table.${table}`),
+  wire: ({ start }) => String(start),
+  reference: ({ start, table }) => showStart(start, "reference", TABLES[table]),
+  dataType: typeOf,
+  value: calculationOf,
+  unit: ({ unit }) => unit ?? "",
+  writable: ({ writable }) => (writable ? "✓" : ""),
+};
+
+/** What a list would add, and every problem in it. */
+export class ImportPreview {
+  readonly element = $('<div class="dcon-preview">').hide();
+  private readonly problems = $('<div class="dcon-caption dcon-reason dcon-problems" tabindex="0">');
+  private readonly list: VirtualList;
+  points: readonly ImportedPoint[] = [];
+
+  constructor() {
+    const viewport = document.createElement("div");
+    this.list = new VirtualList(viewport, (position) => {
+      const point = this.points[position];
+      return gridRow(...Object.entries(CELLS).map(([column, text]) => textCell(column, point ? text(point) : "")));
+    });
+    this.element.append(headings(Object.keys(CELLS)), viewport, this.problems);
+  }
+
+  show(imported: Imported | undefined): void {
+    this.points = imported?.points ?? [];
+    this.element.toggle(imported !== undefined);
+    this.list.show(this.points.length);
+    const lines = (imported?.problems ?? []).map(({ line, message }) => $("<div>").text(`${say("import.line", { line })} ${message}`));
+    this.problems
+      .empty()
+      .append(lines)
+      .toggle(lines.length > 0);
+  }
+}

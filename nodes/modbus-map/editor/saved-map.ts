@@ -1,0 +1,29 @@
+import { MAP_DEFAULTS } from "../../../src/maps/parse-map";
+import { TABLES, type Row, type TableName } from "../../../src/maps/types";
+import { NUMBERINGS, showStart, type Numbering } from "../../../src/protocol/numbering";
+import { isBlank, isRecord } from "../../../src/values";
+import { parsed, toWord } from "../../common/editor/draft";
+import { translatorFor, type Translate } from "../../common/editor/red";
+
+export const MAP_TYPE = "dcon-modbus-map";
+
+/** The map's own strings. The result is text: never put it in as HTML. */
+export const say: Translate = (key, values) => translatorFor(MAP_TYPE)(`node.${key}`, values);
+
+/** Nothing if a variable gives them, or if they are no list of rows. */
+export function rowsIn(points: unknown): readonly Row[] | undefined {
+  const rows: unknown = isBlank(points) ? [] : typeof points === "string" ? parsed(() => JSON.parse(points)) : points;
+  return Array.isArray(rows) && rows.every(isRecord) ? rows : undefined;
+}
+
+/** Nothing if a variable gives it. */
+export function numberingIn(value: unknown): Numbering | undefined {
+  return NUMBERINGS.find((numbering) => numbering === toWord(isBlank(value) ? MAP_DEFAULTS.numbering : value));
+}
+
+export const nameOf = (row: Row): string => String(row.name ?? "").trim();
+
+/** A row with a wire offset, as a map of that numbering saves it. */
+export function inNumbering(row: Row & { readonly table: TableName; readonly start: number }, numbering: Numbering): Row {
+  return { ...row, start: showStart(row.start, numbering, TABLES[row.table]) };
+}

@@ -1,0 +1,46 @@
+import type { NodeAPI } from "node-red";
+import { DconError, textOf } from "../../src/errors";
+import { MAP_DEFAULTS, parseMap, rowError } from "../../src/maps/parse-map";
+import type { RegisterMap } from "../../src/maps/types";
+import { excerpt, t } from "../../src/text";
+import { isRecord } from "../../src/values";
+import { settingsOf, type Config } from "../common/host";
+import { hostLanguage, translationsFor } from "../common/language";
+import type { MapNode } from "../common/map-node";
+import { emptyVariables } from "../common/variables";
+
+const asItIs = (value: unknown): unknown => value;
+
+/** A blank cell takes its default, and a default scale or table would give another value that looks right. */
+function refuseEmptyVariables(RED: NodeAPI, config: Config): void {
+  const emptyVariable = emptyVariables(RED, config);
+  for (const [index, row] of (Array.isArray(config.points) ? config.points : []).entries()) {
+    for (const key of isRecord(row) ? Object.keys(row) : []) {
+      const name = key === "unit" ? undefined : emptyVariable("points", index, key);
+      if (name === undefined) continue;
+      throw rowError(row, index, t`${key} uses the environment variable ${excerpt(name)}, which is empty. ${t`Give it a value`}`);
+    }
+  }
+}
+
+function readMap(RED: NodeAPI, node: MapNode, config: Config): RegisterMap {
+  const settings = settingsOf(RED, node, config);
+  const { points, ...others } = MAP_DEFAULTS;
+  const fields = Object.entries(others).map(([key, fallback]) => [key, settings.get(key, asItIs, fallback)]);
+  const rows = settings.structure("points", asItIs, points);
+  refuseEmptyVariables(RED, config);
+  return parseMap({ ...Object.fromEntries(fields), points: rows });
+}
+
+export = function (RED: NodeAPI): void {
+  RED.nodes.registerType("dcon-modbus-map", function (this: MapNode, config: Config) {
+    RED.nodes.createNode(this, config);
+    try {
+      this.state = { kind: "ready", map: readMap(RED, this, config) };
+    } catch (cause) {
+      const error = new DconError("BAD_CONFIG", t`The map "${this.name || this.id}" has a wrong setting: ${textOf(cause)}`);
+      this.state = { kind: "broken", error };
+      this.warn(error.text.render(translationsFor(hostLanguage(RED.settings as { lang?: unknown }))));
+    }
+  });
+};

@@ -1,0 +1,35 @@
+import { readAddress } from "../../src/protocol/address";
+import { all, unless } from "../common/editor/checks";
+import { anyModel, flag, operation } from "../common/editor/fields/choice";
+import { addressField } from "../common/editor/fields/module";
+import { mayDo, pollingFields } from "../common/editor/fields/polling";
+import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
+import { RED } from "../common/editor/red";
+import { MAP_TYPE } from "../modbus-map/editor/saved-map";
+import { knownNames, namesBox, namesIn } from "./editor/names";
+
+const address = addressField("modbus", (model) => model.protocol === "modbus");
+const polling = pollingFields(["read"]);
+
+registerFlowNode({
+  type: "dcon-modbus-points",
+  family: "modbus",
+  references: { map: MAP_TYPE },
+  fields: {
+    address: {
+      ...address,
+      check: all(address.check, (value, draft) => unless(readAddress(value) !== 0 || !draft.is("operation", "read"), "broadcast")),
+    },
+    operation: operation({ read: anyModel, write: anyModel }),
+    names: { value: [], control: namesBox, check: knownNames },
+    ...polling,
+    interval: { value: 0, ...polling.interval, initial: 1000 },
+    split: flag(mayDo("read")),
+  },
+  notes: { write: (draft) => draft.is("operation", "write") },
+  doing(draft, t) {
+    const names = namesIn(draft.get("names"));
+    const mapName = String(RED.nodes.node(draft.text("map"))?.name ?? "");
+    return [operationUnless("read", draft), (names.length === 1 && names[0]) || mapName || t("node.word")];
+  },
+});
