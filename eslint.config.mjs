@@ -4,7 +4,7 @@ import tseslint from "typescript-eslint";
 import { noImportCircle } from "./scripts/lint/no-import-circle.mjs";
 
 /** Top to bottom: a layer imports only those before it. */
-const LAYERS = ["protocol", "catalog", "transport", "bus", "dialects", "modules", "features", "network", "simulator"];
+const LAYERS = ["protocol", "catalog", "maps", "transport", "bus", "dialects", "modules", "features", "network", "simulator"];
 
 const NO_NODE_RED = { regex: "(^|/)(nodes|panel)/|node-red", message: "The driver knows nothing of Node-RED." };
 const NO_SERIALPORT = { regex: "serialport", message: "Only src/transport/serial*.ts imports serialport." };
@@ -48,16 +48,16 @@ export default tseslint.config(
     rules: { "@typescript-eslint/no-non-null-assertion": "off" },
   },
   forbid(["src/*.ts"], layersFrom(0), NO_NODE_RED, NO_SERIALPORT),
-  forbid(["src/network.ts"], layersFrom(8), NO_NODE_RED, NO_SERIALPORT),
+  forbid(["src/network.ts"], layersFrom(9), NO_NODE_RED, NO_SERIALPORT),
   forbid(["src/protocol/**"], layersFrom(1), NO_NODE_RED, NO_SERIALPORT, NO_IO),
-  forbid(["src/maps/**"], layersFrom(1), NO_NODE_RED, NO_SERIALPORT, NO_IO),
+  forbid(["src/maps/**"], layersFrom(3), NO_NODE_RED, NO_SERIALPORT, NO_IO),
   forbid(["src/catalog/**"], layersFrom(2), NO_NODE_RED, NO_SERIALPORT, NO_IO),
-  forbid(["src/transport/**"], layersFrom(3), NO_NODE_RED, NO_SERIALPORT),
-  forbid(["src/transport/serial*.ts"], layersFrom(3), NO_NODE_RED),
-  forbid(["src/bus/**"], layersFrom(4), NO_NODE_RED, NO_SERIALPORT),
-  forbid(["src/dialects/**"], layersFrom(5), NO_NODE_RED, NO_SERIALPORT),
-  forbid(["src/modules/**"], layersFrom(6), NO_NODE_RED, NO_SERIALPORT),
-  forbid(["src/features/**"], layersFrom(7), NO_NODE_RED, NO_SERIALPORT, NO_FRAMES),
+  forbid(["src/transport/**"], layersFrom(4), NO_NODE_RED, NO_SERIALPORT),
+  forbid(["src/transport/serial*.ts"], layersFrom(4), NO_NODE_RED),
+  forbid(["src/bus/**"], layersFrom(5), NO_NODE_RED, NO_SERIALPORT),
+  forbid(["src/dialects/**"], layersFrom(6), NO_NODE_RED, NO_SERIALPORT),
+  forbid(["src/modules/**"], layersFrom(7), NO_NODE_RED, NO_SERIALPORT),
+  forbid(["src/features/**"], layersFrom(8), NO_NODE_RED, NO_SERIALPORT, NO_FRAMES),
   forbid(["src/simulator/**"], OWN_CODEC, NO_NODE_RED, NO_SERIALPORT),
   forbid(["nodes/**", "panel/**"], NO_FRAMES, NO_SERIALPORT),
 );

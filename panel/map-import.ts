@@ -3,7 +3,7 @@ import { ENCODINGS, MOST_FILE_BYTES, type Imported, type Question } from "../src
 import { Unsettled } from "../src/maps/import/place";
 import { fileTooLarge, importRegisterList } from "../src/maps/import/register-list";
 import { TABLE_NAMES } from "../src/maps/types";
-import { NUMBERINGS } from "../src/protocol/numbering";
+import { NUMBERINGS } from "../src/protocol/modbus-range";
 import { t, type Translations } from "../src/text";
 import { input, isBlank, parseChoice, parseRecord, refuse } from "../src/values";
 import { translationsFor } from "../nodes/common/language";

@@ -1,5 +1,5 @@
 import { MAP_DEFAULTS, WIDEST_GAP } from "../../src/maps/parse-map";
-import { MOST_REGISTERS_READ, NUMBERINGS } from "../../src/protocol/numbering";
+import { MOST_REGISTERS_READ, NUMBERINGS } from "../../src/protocol/modbus-range";
 import { WORD_ORDERS } from "../../src/protocol/register-data";
 import { integer } from "../common/editor/checks";
 import { choice, flag } from "../common/editor/fields/choice";

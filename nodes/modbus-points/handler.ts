@@ -2,7 +2,7 @@ import { DconError, textOf } from "../../src/errors";
 import { selectPoints } from "../../src/maps/parse-map";
 import type { Point, PointValue, RegisterMap } from "../../src/maps/types";
 import { planWrites, type Write } from "../../src/maps/write-plan";
-import type { Module } from "../../src/modules/module";
+import type { Handle } from "../../src/modules/handle";
 import { quote, t } from "../../src/text";
 import { input, setting } from "../../src/values";
 import type { Context, Handler, Output } from "../common/flow-node";
@@ -21,8 +21,8 @@ export interface PointReading {
 /** All that the node needs of the bus. */
 export interface PointAccess {
   /** A reading for each point, in the same order. */
-  read(module: Module, map: RegisterMap, points: readonly Point[]): Promise<readonly PointReading[]>;
-  write(module: Module, map: RegisterMap, write: Write): Promise<unknown>;
+  read(handle: Handle, map: RegisterMap, points: readonly Point[]): Promise<readonly PointReading[]>;
+  write(handle: Handle, map: RegisterMap, write: Write): Promise<unknown>;
 }
 
 const OPERATIONS = ["read", "write"] as const;
@@ -83,13 +83,13 @@ export function pointsHandler(context: Context, access: PointAccess): Handler {
   const selected = selection(context);
 
   const plan = (msg: Message | undefined): (() => Promise<Reading>) => {
-    const module = target(msg);
-    const dcon = about(module, undefined);
+    const handle = target(msg);
+    const dcon = about(handle, undefined);
     const { map, points } = selected();
     if (operation.get(msg) === "write") {
       return async () => {
         const writes = planWrites(points, msg?.payload, input("msg.payload"));
-        await writeEach(writes, (write) => access.write(module, map, write));
+        await writeEach(writes, (write) => access.write(handle, map, write));
         const summary = t`wrote ${showValues(writes.map(({ written }) => written))}`;
         return acknowledgement({ dcon: { ...dcon, written: byName(writes, ({ written }) => written) } }, summary);
       };
@@ -98,7 +98,7 @@ export function pointsHandler(context: Context, access: PointAccess): Handler {
       const blame = target.fixed && operation.fixed ? "BAD_CONFIG" : "BAD_INPUT";
       throw new DconError(blame, t`Unit 0 is the broadcast address, which can only be written`);
     }
-    return async () => readingOf(dcon, await access.read(module, map, points));
+    return async () => readingOf(dcon, await access.read(handle, map, points));
   };
 
   if (target.fixed && operation.fixed) plan(undefined);

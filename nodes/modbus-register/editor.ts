@@ -1,4 +1,4 @@
-import { MOST_REGISTERS_READ, MOST_REGISTERS_WRITTEN } from "../../src/protocol/numbering";
+import { MOST_REGISTERS_READ, MOST_REGISTERS_WRITTEN } from "../../src/protocol/modbus-range";
 import { DATA_TYPES, WORD_ORDERS, wordsPerValue } from "../../src/protocol/register-data";
 import { integer, orMsg } from "../common/editor/checks";
 import type { Draft } from "../common/editor/draft";

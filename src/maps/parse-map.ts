@@ -1,5 +1,5 @@
 import { DconError, textOf } from "../errors";
-import { MOST_BITS_READ, MOST_REGISTERS_READ, NUMBERINGS } from "../protocol/numbering";
+import { MOST_BITS_READ, MOST_REGISTERS_READ, NUMBERINGS } from "../protocol/modbus-range";
 import { WORD_ORDERS } from "../protocol/register-data";
 import { quote, t, type Text } from "../text";
 import { isBlank, isRecord, parseBoolean, parseChoice, parseInteger, parseList, parseText, refuse, setting, type Field } from "../values";

@@ -1,5 +1,5 @@
 import { DconError } from "../errors";
-import { MOST_REGISTERS_READ, MOST_REGISTERS_WRITTEN, parseStart, TABLE_SIZE, type Numbering } from "../protocol/numbering";
+import { MOST_REGISTERS_READ, MOST_REGISTERS_WRITTEN, parseStart, TABLE_SIZE, type Numbering } from "../protocol/modbus-range";
 import {
   DATA_TYPES,
   decodeValue,

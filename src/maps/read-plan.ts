@@ -1,4 +1,4 @@
-import { MOST_BITS_READ, MOST_REGISTERS_READ } from "../protocol/numbering";
+import { MOST_BITS_READ, MOST_REGISTERS_READ } from "../protocol/modbus-range";
 import { holdsBits, TABLE_NAMES, type Point, type ReadLimits, type Span, type TableName } from "./types";
 
 export interface Read<P extends Span = Point> extends Span {

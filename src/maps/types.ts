@@ -1,4 +1,4 @@
-import type { Table } from "../protocol/numbering";
+import type { Table } from "../protocol/modbus-range";
 import type { RegisterFormat, RegisterValue } from "../protocol/register-data";
 
 export const TABLE_NAMES = ["holding", "input", "coil", "discrete"] as const;

@@ -1,6 +1,6 @@
 import type { Imported, ImportedPoint } from "../../../src/maps/import/contract";
 import { TABLES } from "../../../src/maps/types";
-import { showStart } from "../../../src/protocol/numbering";
+import { showStart } from "../../../src/protocol/modbus-range";
 import { VirtualList } from "../../common/editor/controls/virtual-list";
 import { gridRow, headings, textCell } from "./elements";
 import { say } from "./saved-map";

@@ -1,7 +1,7 @@
 import type { ImportAnswer } from "../../../panel/contract";
 import type { ImportedPoint } from "../../../src/maps/import/contract";
 import { MOST_POINTS, TABLE_NAMES, type Row } from "../../../src/maps/types";
-import { NUMBERINGS } from "../../../src/protocol/numbering";
+import { NUMBERINGS } from "../../../src/protocol/modbus-range";
 import { translate } from "../../common/editor/red";
 import { button } from "./elements";
 import { ImportPreview } from "./import-preview";

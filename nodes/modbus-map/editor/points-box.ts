@@ -1,6 +1,6 @@
 import type { Row } from "../../../src/maps/types";
 import { uniqueNames } from "../../../src/maps/unique-names";
-import type { Numbering } from "../../../src/protocol/numbering";
+import type { Numbering } from "../../../src/protocol/modbus-range";
 import type { Control } from "../../common/editor/spec";
 import { button } from "./elements";
 import { ImportView, type ImportTarget } from "./import-view";

@@ -1,7 +1,7 @@
 import { rowError } from "../../../src/maps/parse-map";
 import { parsePoint, wireOffsetOf } from "../../../src/maps/parse-point";
 import { MOST_POINTS, type Row } from "../../../src/maps/types";
-import { MOST_REGISTERS_READ, type Numbering } from "../../../src/protocol/numbering";
+import { MOST_REGISTERS_READ, type Numbering } from "../../../src/protocol/modbus-range";
 import type { Text } from "../../../src/text";
 import { VirtualList } from "../../common/editor/controls/virtual-list";
 import { parsed, toWord, type Draft } from "../../common/editor/draft";

@@ -1,6 +1,6 @@
 import { tableOf, wireOffsetOf } from "../../../src/maps/parse-point";
 import { TABLES, type Row } from "../../../src/maps/types";
-import { showStart, type Numbering } from "../../../src/protocol/numbering";
+import { showStart, type Numbering } from "../../../src/protocol/modbus-range";
 import { parsed } from "../../common/editor/draft";
 import { button } from "./elements";
 import type { PointsTable } from "./points-table";

@@ -3,7 +3,7 @@ import { textOf } from "../../../src/errors";
 import { repeatedName } from "../../../src/maps/parse-map";
 import { parsePoint, type RowContext } from "../../../src/maps/parse-point";
 import { MOST_POINTS, type Row } from "../../../src/maps/types";
-import { MOST_REGISTERS_READ, NUMBERINGS } from "../../../src/protocol/numbering";
+import { MOST_REGISTERS_READ, NUMBERINGS } from "../../../src/protocol/modbus-range";
 import type { Text } from "../../../src/text";
 import { unless } from "../../common/editor/checks";
 import { isEnv, toInteger, type Draft } from "../../common/editor/draft";

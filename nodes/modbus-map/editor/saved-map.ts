@@ -1,6 +1,6 @@
 import { MAP_DEFAULTS } from "../../../src/maps/parse-map";
 import { TABLES, type Row, type TableName } from "../../../src/maps/types";
-import { NUMBERINGS, showStart, type Numbering } from "../../../src/protocol/numbering";
+import { NUMBERINGS, showStart, type Numbering } from "../../../src/protocol/modbus-range";
 import { isBlank, isRecord } from "../../../src/values";
 import { parsed, toWord } from "../../common/editor/draft";
 import { translatorFor, type Translate } from "../../common/editor/red";

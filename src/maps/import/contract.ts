@@ -1,5 +1,5 @@
 // What the importer takes and gives. The editor imports this file and no other of the folder.
-import type { Numbering } from "../../protocol/numbering";
+import type { Numbering } from "../../protocol/modbus-range";
 import type { DataType, WordOrder } from "../../protocol/register-data";
 import type { TableName } from "../types";
 

@@ -1,5 +1,5 @@
 import { DconError } from "../../errors";
-import { parseStart } from "../../protocol/numbering";
+import { parseStart } from "../../protocol/modbus-range";
 import { t } from "../../text";
 import { TABLE_NAMES, TABLES, type TableName } from "../types";
 import { ungrouped, type RowCells } from "./cells";

@@ -1,4 +1,4 @@
-import { MOST_REGISTERS_READ } from "../../protocol/numbering";
+import { MOST_REGISTERS_READ } from "../../protocol/modbus-range";
 import { wordsPerValue } from "../../protocol/register-data";
 import { quote, t, type Text } from "../../text";
 import { parsePoint } from "../parse-point";
