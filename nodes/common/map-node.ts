@@ -1,6 +1,7 @@
 import type { Node, NodeAPI } from "node-red";
 import { DconError } from "../../src/errors";
 import type { RegisterMap } from "../../src/maps/types";
+import type { Module } from "../../src/modules/module";
 import { t } from "../../src/text";
 
 /** What a `dcon-modbus-map` offers its users. */
@@ -16,4 +17,28 @@ export function findMap(RED: NodeAPI, id: unknown): RegisterMap {
   const { state } = node as MapNode;
   if (state.kind === "broken") throw state.error;
   return state.map;
+}
+
+/** A module's part: the maps that running points nodes use on it. A node whose address is `msg` counts from its first message. */
+export class MapsInUse {
+  private readonly uses = new Set<{ readonly id: string }>();
+
+  get ids(): string[] {
+    return [...new Set([...this.uses].map(({ id }) => id))];
+  }
+
+  /** Until the returned function is called. */
+  add(id: string): () => void {
+    const use = { id };
+    this.uses.add(use);
+    return () => void this.uses.delete(use);
+  }
+}
+
+/** The sound maps that are in use on a unit, with the id and the name of each one's node. */
+export function mapsOn(RED: NodeAPI, module: Module): { id: string; name: string; map: RegisterMap }[] {
+  return module.part(MapsInUse).ids.flatMap((id) => {
+    const node = RED.nodes.getNode(id) as MapNode | null;
+    return node?.state.kind === "ready" ? [{ id, name: node.name ?? "", map: node.state.map }] : [];
+  });
 }

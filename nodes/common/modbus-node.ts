@@ -1,5 +1,4 @@
-import { DconError } from "../../src/errors";
-import { parseCount, type Cells } from "../../src/features/modbus";
+import { parseCount, requireReadable, type Cells } from "../../src/features/modbus";
 import { MOST_REGISTERS_WRITTEN, NUMBERINGS, parseStart, showStart } from "../../src/protocol/modbus-range";
 import { t } from "../../src/text";
 import { input, isBlank, parseText, type Field } from "../../src/values";
@@ -38,11 +37,7 @@ export function modbusNode(context: Context, cells: Cells<unknown>, textCells?: 
       const text = textCells(parseCount(...countField.get(msg), { ...cells, mostRead: MOST_REGISTERS_WRITTEN }, start));
       return () => text.write(handle, start, parseText(msg?.payload, input("msg.payload"))).then(written);
     }
-    if (context.network.bus.settings.medium.isBroadcast(handle.module.station))
-      throw new DconError(
-        target.fixed && operation.fixed ? "BAD_CONFIG" : "BAD_INPUT",
-        t`Unit 0 is the broadcast address, which can only be written`,
-      );
+    requireReadable(handle, target.fixed && operation.fixed ? "BAD_CONFIG" : "BAD_INPUT");
     const [given, field] = countField.get(msg);
     const count = parseCount(isBlank(given) && !textCells ? 1 : given, field, cells, start);
     return async () => {

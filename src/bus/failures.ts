@@ -1,6 +1,6 @@
 import { DconError } from "../errors";
 import { showStation, type Station } from "../protocol/address";
-import { UnsureRefusal, type Request } from "../protocol/request";
+import { Silence, UnsureRefusal, type Request } from "../protocol/request";
 import { t, type Text } from "../text";
 import type { Failure } from "./exchange";
 import type { BusSettings } from "./settings";
@@ -96,7 +96,7 @@ export function ignoredError({ station, what }: Request, count: number, leftMs: 
   const module = showStation(station);
   const hint = station.protocol === "dcon" ? t`Check that the model has this command` : t`Check start, count and numbering`;
   const text = t`${module} did not answer the last ${count} requests to ${what}, though it answers others. It is asked again in ${Math.ceil(leftMs / 1000)} s. ${hint}`;
-  return new DconError("TIMEOUT", text);
+  return new Silence("TIMEOUT", text);
 }
 
 export function offlineError(station: Station): DconError {

@@ -35,6 +35,7 @@ export interface ModuleHealth {
   silentAtGateway: boolean;
   answersFences: boolean;
   fenceMissedAt: number;
+  missedLastFence: boolean;
   /** When a frame to it was last sure of the whole timeout. */
   wholeWaitAt: number;
   readonly unanswered: UnansweredRequests;
@@ -112,9 +113,10 @@ export class Health {
     return this.isSilent(request.station) ? undefined : this.find(request.station)?.unanswered.ignored(request);
   }
 
-  /** Whether nothing shows that the unit behind `request` answers fences. */
+  /** Whether nothing shows that the unit behind `request` answers fences. One that ignores some reads may answer only some fences. */
   mayIgnoreFences(request: Request): boolean {
-    return request.mayIgnoreFences === true && !this.find(request.station)?.answersFences;
+    const module = this.find(request.station);
+    return request.mayIgnoreFences === true && (!module?.answersFences || (request.mayBeIgnored === true && module.missedLastFence));
   }
 
   forget(station: Station): void {
@@ -171,6 +173,7 @@ export class Health {
 
   private noteAnswered(module: ModuleHealth, request: Request): void {
     module.answersFences ||= request.isFence === true;
+    module.missedLastFence &&= !request.isFence;
     module.unanswered.answered(request);
   }
 
@@ -179,11 +182,13 @@ export class Health {
     const offline = module.statistics.state === "offline";
     if (request.isFence) {
       module.fenceMissedAt = now;
+      module.missedLastFence = true;
       return offline || !this.mayIgnoreFences(request);
     }
     const singledOut = module.heardAt > (module.unanswered.ignored(request)?.lastAt ?? Infinity);
     module.unanswered.add(request, module.heardAt, now);
-    return offline || !singledOut;
+    const excused = request.mayBeIgnored === true && !request.decisive;
+    return offline || !(singledOut || excused);
   }
 
   private enter(module: ModuleHealth, state: ModuleState): void {
@@ -203,6 +208,7 @@ export class Health {
         ...{ silences, misses: silences, faults: 0, heardAt: -Infinity, late: false, answersFences: false, fenceMissedAt: -Infinity },
         silentAtGateway: false,
         wholeWaitAt: now,
+        missedLastFence: false,
         unanswered: new UnansweredRequests(),
         request,
       };

@@ -125,9 +125,13 @@ export class LateReplies {
       const index = this.entries.findIndex((entry) => entry.request.signature === fence.signature);
       return index < 0 || index > lookalike ? Infinity : index;
     };
-    const [first, ...others] = request.fences();
+    // An exception names only its function, so a refused read and a refused fence could pass for each other without end.
+    const isCrossed = ({ head }: Request): boolean =>
+      this.entries.some((entry) => entry.maybeAnswered && sameModule(entry.request, request) && entry.request.head?.[1] === head?.[1]);
+    const fences = request.fences();
+    const [first, ...others] = request.mayBeIgnored ? fences.sort((a, b) => Number(isCrossed(a)) - Number(isCrossed(b))) : fences;
     const fence = first && others.reduce((best, each) => (reach(best) >= reach(each) ? best : each), first);
-    return fence && { ...fence, isFence: true };
+    return fence && { ...fence, isFence: true, mayBeIgnored: request.mayBeIgnored };
   }
 
   /** Some Modbus units ignore every address but their own few, fences included, and would otherwise never be trusted again. */

@@ -56,7 +56,8 @@ export class Prober {
   /** Whether the read with this `key` may go to an offline unit. */
   admitsTrial(station: Station, key: string): boolean {
     const module = this.health.find(station);
-    const trials = module && !module.answersFences ? this.trials.get(module) : undefined;
+    const probesMayFail = module && (!module.answersFences || this.health.mayIgnoreFences(module.request));
+    const trials = probesMayFail ? this.trials.get(module) : undefined;
     if (!trials?.due) return false;
     const { tried, passedOver } = trials;
     // If it comes round again with no other let through, all have had their turn.

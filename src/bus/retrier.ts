@@ -1,6 +1,6 @@
 import type { Clock } from "../clock";
 import { hasCode, tolerate, UNANSWERED, type DconError } from "../errors";
-import { isAnswer, type Answer, type Request } from "../protocol/request";
+import { isAnswer, Silence, type Answer, type Request } from "../protocol/request";
 import { worse, type EarlyEnd, type Failure, type Tentative } from "./exchange";
 import { discardedError, failureError, heldBackError, ignoredError, refusalError } from "./failures";
 import type { Health } from "./health";
@@ -69,7 +69,10 @@ export class Retrier {
       if (answer) throw refusalError(request, answer.error, progress.sent);
     } while (this.mayGoOn(request, progress));
     if (!request.search) this.health.review(request.station);
-    throw this.unansweredError(request, progress);
+    const error = this.unansweredError(request, progress);
+    throw progress.sent > 0 && progress.failure.kind === "silence" && error.code === "TIMEOUT"
+      ? new Silence(error.code, error.text)
+      : error;
   }
 
   /** One read that shows whether the module behind `request` is there. */
@@ -81,7 +84,7 @@ export class Retrier {
 
   private begin(request: Request, access: LineAccess, atOnce: boolean): Progress {
     const { retries } = this.settings;
-    const once = request.search !== undefined || this.expectsSilence(request, access);
+    const once = request.search !== undefined || request.oneTry === true || this.expectsSilence(request, access);
     // With no retries, a unit of no known model gets each request once: reading may clear a register, and writing may start something.
     const unknownUnit = retries === 0 ? 0 : this.health.mayIgnoreFences(request) ? UNFENCED_FREE_RETRIES : FREE_RETRIES;
     const freeRetries = request.mayIgnoreFences ? unknownUnit : FREE_RETRIES;

@@ -2,7 +2,7 @@ import type { Turn } from "../bus/job";
 import { dialectOf } from "../dialects/capabilities";
 import { askUnit, COILS, registers, tellUnit, type Cell, type CellFormat } from "../dialects/modbus/cells";
 import { upsetsCounters, type CoilAccess } from "../dialects/modbus/side-effects";
-import { DconError } from "../errors";
+import { DconError, type Blame } from "../errors";
 import { laneFor, type Handle } from "../modules/handle";
 import type { Module } from "../modules/module";
 import { Restarts } from "../modules/restarts";
@@ -19,6 +19,12 @@ export interface Cells<T> extends Pick<CellFormat<T>, "tables" | "width" | "most
 }
 
 const PAYLOAD = input("msg.payload");
+
+const isBroadcast = ({ station, bus }: Module): boolean => bus.settings.medium.isBroadcast(station);
+
+export function requireReadable({ module }: Handle, blame: Blame): void {
+  if (isBroadcast(module)) throw new DconError(blame, t`Unit 0 is the broadcast address, which can only be written`);
+}
 
 export function parseCount(value: unknown, field: Field, cells: Cells<unknown>, start: number): number {
   return parseInteger(value, field, 1, mostValues(start, cells.width, cells.mostRead));
@@ -74,32 +80,38 @@ function parseValues<T>(payload: unknown, parse: Parser<T>, most: number): T[] {
   return Array.isArray(payload) ? parseList(payload, PAYLOAD, parse) : [parse(payload, PAYLOAD)];
 }
 
-async function write(handle: Handle, format: CellFormat<unknown>, start: number, payload: unknown): Promise<unknown> {
-  const { module } = handle;
+/** One write, in a turn that the caller has got. */
+export async function writeCells(
+  { module, modules }: Handle,
+  turn: Turn,
+  format: CellFormat<unknown>,
+  { start, asked, asList }: { readonly start: number; readonly asked: readonly Cell[]; readonly asList: boolean },
+): Promise<void> {
   const { protocol, address: unit } = module.station;
   const { settings } = module.bus;
+  await module.part(Pulses).goBefore(turn, asOutputs(module, format, start, asked));
+  const before = asked.includes("toggle") ? await COILS.read((call) => askUnit(turn, unit, settings, suited(module, call)), 1, start, asked.length) : [];
+  const cells = asked.map((cell, index) => (cell === "toggle" ? !before[index] : cell));
+  const toAll = isBroadcast(module);
+  const reached = toAll ? modules.all.filter(({ station }) => station.protocol === protocol) : [module];
+  for (const each of reached) {
+    if (format.kind === "coil") noteAccess(each, { kind: "write", start, count: cells.length });
+    // It may set a type or the format, and a register's value shows neither.
+    each.knowledge.settings = undefined;
+  }
+  await tellUnit(turn, unit, settings, suited(module, format.writeCall(start, cells, asList)));
+  for (const each of reached) {
+    // Nothing shows that a broadcast arrived, so one that says off leaves the switch-off owed.
+    for (const [place, on] of asOutputs(each, format, start, cells))
+      if (on === true || (on === false && !toAll)) each.part(Pulses).drop(place);
+  }
+}
+
+async function write(handle: Handle, format: CellFormat<unknown>, start: number, payload: unknown): Promise<unknown> {
   const asked = parseValues(payload, format.parse, mostValues(start, format.width, format.mostWritten)).flat();
   const toggles = asked.includes("toggle");
-  const toAll = settings.medium.isBroadcast(module.station);
-  if (toggles && toAll) throw new DconError("BAD_INPUT", t`A broadcast cannot toggle, since no unit may answer it`);
-  const work = async (turn: Turn): Promise<unknown> => {
-    await module.part(Pulses).goBefore(turn, asOutputs(module, format, start, asked));
-    const before = toggles ? await COILS.read((call) => askUnit(turn, unit, settings, suited(module, call)), 1, start, asked.length) : [];
-    const cells = asked.map((cell, index) => (cell === "toggle" ? !before[index] : cell));
-    const reached = toAll ? handle.modules.all.filter(({ station }) => station.protocol === protocol) : [module];
-    for (const each of reached) {
-      if (format.kind === "coil") noteAccess(each, { kind: "write", start, count: cells.length });
-      // It may set a type or the format, and a register's value shows neither.
-      each.knowledge.settings = undefined;
-    }
-    const sent = await tellUnit(turn, unit, settings, suited(module, format.writeCall(start, cells, Array.isArray(payload))));
-    for (const each of reached) {
-      // Nothing shows that a broadcast arrived, so one that says off leaves the switch-off owed.
-      for (const [place, on] of asOutputs(each, format, start, cells))
-        if (on === true || (on === false && !toAll)) each.part(Pulses).drop(place);
-    }
-    return sent;
-  };
+  if (toggles && isBroadcast(handle.module)) throw new DconError("BAD_INPUT", t`A broadcast cannot toggle, since no unit may answer it`);
+  const work = (turn: Turn): Promise<void> => writeCells(handle, turn, format, { start, asked, asList: Array.isArray(payload) });
   const switches = toggles ? undefined : new Map(asked.map((cell, index) => [start + index, cell === true]));
   return handle.turn("write", work, format.kind === "coil" ? () => switches : undefined);
 }

@@ -11,7 +11,7 @@ export interface Read<P extends Span = Point> extends Span {
  */
 export type Breaks = Readonly<Partial<Record<TableName, Iterable<number>>>>;
 
-const endOf = ({ start, count }: Span): number => start + count;
+export const endOf = ({ start, count }: Span): number => start + count;
 
 /** How many of the sorted `breaks` are at or before `offset`. */
 function sectionOf(offset: number, breaks: readonly number[]): number {

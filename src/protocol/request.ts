@@ -26,6 +26,12 @@ export interface Mismatch {
 /** What a frame is to a request. */
 export type Verdict<T> = Answer<T> | Mismatch;
 
+/** A Modbus unit's word that it does not have what a read asks for, or does not give it in one piece. */
+export class NotServed extends DconError {}
+
+/** The request itself went out, and nothing at all came back. */
+export class Silence extends DconError {}
+
 /** A refusal of a change that does not show that nothing was changed. */
 export class UnsureRefusal extends DconError {
   constructor(refusal: DconError, why: Text) {
@@ -82,6 +88,11 @@ export interface Request<T = unknown> {
   readBacks?(): Request<boolean>[];
   /** Its unit is of no known model, and may answer nothing but its own few addresses. */
   readonly mayIgnoreFences?: boolean;
+  /** Its unit may ignore it and answer others. So its silence does not count towards taking that offline, unless it is `decisive`. */
+  readonly mayBeIgnored?: boolean;
+  readonly decisive?: boolean;
+  /** It is not repeated after a silence. */
+  readonly oneTry?: boolean;
   /** It is one of another request's `fences`. */
   readonly isFence?: boolean;
   /** How many of its first bytes say what is asked, where the rest is a value. Default: all. */

@@ -1,7 +1,11 @@
 import assert from "node:assert/strict";
 import { writeDigital } from "../../src/features/digital/write";
 import { COIL_CELLS, registerCells } from "../../src/features/modbus";
+import { writePoints } from "../../src/features/points/write";
 import { configureModule } from "../../src/features/setup/configure";
+import { parseMap } from "../../src/maps/parse-map";
+import { planWrites } from "../../src/maps/write-plan";
+import { input } from "../../src/values";
 import { channel, Rig } from "../support/rig";
 import { bits } from "../support/transcript";
 
@@ -121,6 +125,17 @@ for (const model of ["7060", "7011", "M7244"]) {
       rig.line.faults.once({ kind: "lose-request" }, "00 05");
       await rig.run(COIL_CELLS.write(rig.unit(0), 109, false));
       assert.deepEqual([await onAfter(500), await onAfter(PULSE_MS)], [true, false]);
+    });
+
+    it("is replaced by a points node's write to its coil, and to no other", async () => {
+      const map = parseMap({ points: [108, 109].map((start) => ({ name: `c${start}`, table: "coil", start, writable: true })) });
+      const write = (payload: object) => rig.run(writePoints(rig.unit(1), map, planWrites(map.points, payload, input("msg.payload"))));
+      await pulse();
+      await write({ c108: true });
+      assert.equal(await onAfter(PULSE_MS + 200), false);
+      await pulse();
+      await write({ c108: true, c109: true });
+      assert.equal(await onAfter(PULSE_MS + 200), true);
     });
 
     it("is replaced by a coil node's write to its coil, and to no other", async () => {

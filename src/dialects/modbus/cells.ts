@@ -13,6 +13,7 @@ import {
   type Call,
 } from "../../protocol/modbus-request";
 import { decodeValues, encodeValue, wordsPerValue, type RegisterFormat, type RegisterValue } from "../../protocol/register-data";
+import type { Request } from "../../protocol/request";
 import { parseSwitching, type Parser, type Switching } from "../../values";
 
 /** What a write puts into one coil or register. */
@@ -58,8 +59,12 @@ export function registers(format: RegisterFormat): CellFormat<RegisterValue> {
 }
 
 /** A user who sets no retries wants each request sent once, and nothing else that a flow works with touched. */
-export function askUnit<T>(turn: Turn, unit: number, { retries }: BusSettings, call: Call<T>): Promise<T> {
-  return turn.ask(modbusRequest(unit, call, retries === 0 ? "clears" : "unknown"));
+export function unitRequest<T>(unit: number, { retries }: BusSettings, call: Call<T>): Request<T> {
+  return modbusRequest(unit, call, retries === 0 ? "clears" : "unknown");
+}
+
+export function askUnit<T>(turn: Turn, unit: number, settings: BusSettings, call: Call<T>): Promise<T> {
+  return turn.ask(unitRequest(unit, settings, call));
 }
 
 /** On a serial line unit 0 is all units, and none answers. */

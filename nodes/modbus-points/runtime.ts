@@ -1,0 +1,5 @@
+import { defineNode } from "../common/flow-node";
+import { isPolling } from "../common/polling";
+import { pointsHandler } from "./handler";
+
+export = defineNode("dcon-modbus-points", { selfStarting: isPolling, setup: pointsHandler });

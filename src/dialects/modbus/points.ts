@@ -1,0 +1,19 @@
+import type { Turn } from "../../bus/job";
+import type { BusSettings } from "../../bus/settings";
+import type { Cells, Span } from "../../maps/types";
+import { readBits, readWords, type Call } from "../../protocol/modbus-request";
+import type { Request } from "../../protocol/request";
+import { unitRequest } from "./cells";
+
+/** How the bus is to treat a silence. */
+export type Manner = Pick<Request, "oneTry" | "decisive">;
+
+function callFor({ table, start, count }: Span): Call<Cells> {
+  if (table === "coil" || table === "discrete") return readBits(table === "coil" ? 1 : 2, start, count);
+  // As a fence, a shorter read could split a value, and an answer to it would pass the unit off as one that answers any fence.
+  return { ...readWords(table === "holding" ? 3 : 4, start, count), shorter: undefined };
+}
+
+export function readSpan(turn: Turn, unit: number, settings: BusSettings, span: Span, manner: Manner): Promise<Cells> {
+  return turn.ask({ ...unitRequest(unit, settings, callFor(span)), ...manner, mayBeIgnored: true });
+}

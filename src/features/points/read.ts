@@ -1,0 +1,102 @@
+import { DconError } from "../../errors";
+import type { Point, PointValue, RegisterMap } from "../../maps/types";
+import type { Caller, Handle } from "../../modules/handle";
+import type { Module } from "../../modules/module";
+import { showStation } from "../../protocol/address";
+import { quote, t, type Text, type TextValue } from "../../text";
+import { requireReadable } from "../modbus";
+import { MappedUnit } from "./mapped-unit";
+import { Round, type Outcome, type Reader } from "./round";
+
+export interface PointReading {
+  readonly point: Point;
+  readonly value: PointValue | null;
+  readonly quality: "ok" | "no-value" | "refused";
+}
+
+const MOST_NAMED = 10;
+
+function showNames(points: readonly Point[]): TextValue {
+  const names = points.slice(0, MOST_NAMED).map(({ name }) => quote(name));
+  return points.length > MOST_NAMED ? t`${names.join(", ")} and ${points.length - MOST_NAMED} more` : names.join(", ");
+}
+
+/** Everyone who reads one unit by one map. */
+class Readers {
+  private readonly gathering = new Map<Caller["urgency"], Reader[]>();
+  private readonly told = new Set<Point | "cuts">();
+
+  constructor(readonly unit: MappedUnit) {}
+
+  /** The round begins a step later, as Node-RED hands one message to several nodes in separate steps. */
+  read(caller: Caller, points: readonly Point[]): Promise<ReadonlyMap<Point, Outcome>> {
+    const readers = this.gathering.get(caller.urgency) ?? [];
+    if (readers.length === 0) {
+      this.gathering.set(caller.urgency, readers);
+      this.unit.module.bus.clock.after(0, () => {
+        this.gathering.delete(caller.urgency);
+        void new Round(this.unit, readers).run();
+      });
+    }
+    return new Promise((resolve, reject) => readers.push({ caller, points, resolve, reject }));
+  }
+
+  /** What nobody has been told yet. */
+  takeNews(refused: readonly Point[]): Text | undefined {
+    const unit = showStation(this.unit.module.station);
+    const untold = refused.filter((point) => !this.told.has(point));
+    for (const point of untold) this.told.add(point);
+    if (untold.length > 0)
+      return t`${unit} does not serve ${showNames(untold)}. They read as null, and are tried again now and then. Check them in the map`;
+    if (!this.unit.refusals.hasCuts || this.told.size > 0) return undefined;
+    this.told.add("cuts");
+    return t`${unit} does not take some reads of several points, so they are read in smaller pieces. Check the map's maxGap and maxCount`;
+  }
+}
+
+/** A module's part. A map that is deployed again is another map, of which nothing is known. */
+class ReadersByMap {
+  private readonly byMap = new WeakMap<RegisterMap, Readers>();
+
+  constructor(private readonly module: Module) {}
+
+  of(map: RegisterMap): Readers {
+    const readers = this.byMap.get(map) ?? new Readers(new MappedUnit(this.module, map));
+    this.byMap.set(map, readers);
+    return readers;
+  }
+}
+
+function readingOf(point: Point, outcome: Outcome | undefined): PointReading {
+  if (!outcome) throw new RangeError(`The point ${point.name} was left out`);
+  if ("refused" in outcome) return { point, value: null, quality: "refused" };
+  return { point, value: outcome.value, quality: outcome.value === null ? "no-value" : "ok" };
+}
+
+function allRefusedError({ station }: Module, point: Point, outcome: Outcome | undefined): DconError {
+  const why =
+    outcome && "refused" in outcome && outcome.refused !== "ignored"
+      ? outcome.refused.text
+      : t`${showStation(station)} answers other requests, but ignores the read of ${quote(point.name)}. Check its table and start`;
+  return new DconError("MODBUS_EXCEPTION", t`None of the points is served: ${why}`);
+}
+
+/** A reading for each of `points`, which are some of the map's. `warn` hears of what the unit does not serve, unless another has. */
+export async function readPoints(
+  handle: Handle,
+  map: RegisterMap,
+  points: readonly Point[] = map.points,
+  warn?: (text: Text) => void,
+): Promise<PointReading[]> {
+  requireReadable(handle, "BAD_INPUT");
+  const readers = handle.module.part(ReadersByMap).of(map);
+  const outcomes = await readers.read(handle.caller, points);
+  handle.requireCaller();
+  const readings = points.map((point) => readingOf(point, outcomes.get(point)));
+  const refused = readings.filter(({ quality }) => quality === "refused").map(({ point }) => point);
+  const [first] = refused;
+  if (first && refused.length === points.length) throw allRefusedError(handle.module, first, outcomes.get(first));
+  const news = warn && readers.takeNews(refused);
+  if (news) warn?.(news);
+  return readings;
+}

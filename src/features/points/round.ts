@@ -1,0 +1,214 @@
+import { closedError } from "../../bus/failures";
+import type { Turn } from "../../bus/job";
+import { hasCode, UNANSWERED, type DconError } from "../../errors";
+import { decodePoint } from "../../maps/decode";
+import type { Read } from "../../maps/read-plan";
+import { halves, isSingle, spanKey } from "../../maps/split-read";
+import type { Cells, Point, PointValue } from "../../maps/types";
+import { laneFor, type Caller } from "../../modules/handle";
+import { NotServed, Silence } from "../../protocol/request";
+import type { MappedUnit, Purpose } from "./mapped-unit";
+import type { Cause } from "./refusals";
+
+export type Outcome = { readonly value: PointValue | null } | { readonly refused: Cause };
+
+/** One caller's part in a round. */
+export interface Reader {
+  readonly caller: Caller;
+  readonly points: readonly Point[];
+  resolve(outcomes: ReadonlyMap<Point, Outcome>): void;
+  reject(error: unknown): void;
+}
+
+/** So many checks cannot take the unit offline, as they may have hit points that it ignores. */
+const HARMLESS_CHECKS = 2;
+const MOST_CHECKS_IN_A_ROW = 5;
+/** After so many refused points in a row, the next are asked for one by one: halving would ask twice as often. */
+const REFUSED_STRETCH = 3;
+
+/** Reads the points of callers that are due together, with a turn on the line for each exchange. */
+export class Round {
+  private readonly outcomes = new Map<Point, Outcome>();
+  /** Those who still wait, each with the points that it waits for. */
+  private readonly waiting: Map<Reader, Set<Point>>;
+  private readonly points: readonly Point[];
+  /** Those on whose behalf the next frame is sent. */
+  private askers: readonly Reader[];
+  private answered = false;
+  private outage: DconError | undefined;
+  private refusedInARow = 0;
+
+  constructor(
+    private readonly unit: MappedUnit,
+    readers: readonly Reader[],
+  ) {
+    this.waiting = new Map(readers.map((reader) => [reader, new Set(reader.points)]));
+    const [only, another] = readers;
+    this.points = only && !another ? only.points : [...new Set(readers.flatMap(({ points }) => points))];
+    this.askers = readers;
+  }
+
+  /** Settles every reader, and never rejects. */
+  async run(): Promise<void> {
+    try {
+      this.unit.catchUp();
+      await this.hearFromUnit();
+      const { reads, retries, known } = this.plan();
+      for (const read of [...reads, ...retries]) {
+        // Not before: a unit that has died must not pass for one that refuses.
+        if (this.answered) this.finish(known.splice(0));
+        await this.step(read, () => (retries.includes(read) ? this.retry(read) : this.resolve(read, "planned")));
+      }
+      if (!this.answered && this.outage) throw this.outage;
+      this.finish(known);
+    } catch (error) {
+      for (const reader of this.waiting.keys()) this.fail(reader, error);
+    }
+  }
+
+  /** `known` are the points that have their outcome already. */
+  private plan(): { reads: Read[]; retries: Read[]; known: Point[] } {
+    const { refusals, readsOnce } = this.unit;
+    const checked = readsOnce ? [...this.outcomes.keys()] : [];
+    const left = readsOnce ? this.points.filter((point) => !this.outcomes.has(point)) : this.points;
+    const refused = left.filter((point) => this.takeRefusal(point));
+    const reads = refusals.plan(left, checked);
+    const retries = refusals.takeRetries(refused, reads.length === 0 && !this.answered);
+    const retried = new Set(retries.flatMap(({ points }) => points));
+    return { reads, retries, known: [...checked, ...refused.filter((point) => !retried.has(point))] };
+  }
+
+  /** A failure is that of the readers who need this read, and of no other. */
+  private async step({ points }: Read, work: () => Promise<unknown>): Promise<void> {
+    this.askers = [...this.waiting].flatMap(([reader, missing]) => (points.some((point) => missing.has(point)) ? [reader] : []));
+    if (this.askers.length === 0) return;
+    try {
+      await work();
+    } catch (error) {
+      if (hasCode(error, "TIMEOUT", "OFFLINE", "NOT_CONNECTED")) this.outage = error;
+      for (const reader of this.askers) this.fail(reader, error);
+    }
+    this.finish(points);
+  }
+
+  private finish(points: readonly Point[]): void {
+    for (const [reader, missing] of this.waiting) {
+      for (const point of points) missing.delete(point);
+      if (missing.size === 0 && this.waiting.delete(reader)) reader.resolve(this.outcomes);
+    }
+  }
+
+  private fail(reader: Reader, error: unknown): void {
+    if (this.waiting.delete(reader)) reader.reject(error);
+  }
+
+  private takeRefusal(point: Point): boolean {
+    const refused = this.unit.refusals.causeFor(point);
+    if (refused) this.outcomes.set(point, { refused });
+    return refused !== undefined;
+  }
+
+  /** Gives each point of the read its outcome, by halving what the unit does not take. True if it took the read whole. */
+  private async resolve(read: Read, purpose: Purpose): Promise<boolean> {
+    const skips = purpose === "search" && this.refusedInARow >= REFUSED_STRETCH && !isSingle(read);
+    if (!skips && (await this.isServed(read, purpose))) {
+      this.refusedInARow = 0;
+      return true;
+    }
+    const parts = halves(read);
+    if (!parts) this.refusedInARow++;
+    const served = parts ? [await this.resolve(parts[0], "search"), await this.resolve(parts[1], "search")] : [];
+    if (!skips && served.every(Boolean)) this.unit.refusals.noteCulprit(read);
+    return false;
+  }
+
+  /** Asks until the unit has answered the read, or has proved to ignore it. */
+  private async isServed(read: Read, purpose: Purpose): Promise<boolean> {
+    for (let silence: Silence | undefined; ;) {
+      this.unit.silences.review();
+      if (isSingle(read) ? read.points.every((point) => this.takeRefusal(point)) : this.unit.refusals.isCut(read)) return false;
+      const result = await this.send(read, silence ? "search" : purpose);
+      if (!(result instanceof Silence)) return result;
+      if (this.unit.readsOnce) throw result;
+      silence = result;
+      const check = await this.hearFromUnit(silence);
+      if (check && spanKey(check) === spanKey(read) && read.points.every((point) => this.outcomes.has(point))) {
+        return !this.unit.refusals.causeFor(read);
+      }
+    }
+  }
+
+  /** A point that stays unanswered stays refused, as long as the unit is there. */
+  private async retry(read: Read): Promise<void> {
+    try {
+      const result = await this.send(read, "retry");
+      if (!(result instanceof Silence) || this.answered) return;
+      if (!this.unit.readsOnce) await this.hearFromUnit(result);
+      else if (this.unit.silences.review() > 1) throw result;
+    } catch (error) {
+      if (!this.answered || !hasCode(error, ...UNANSWERED)) throw error;
+    }
+  }
+
+  /** After a silence, sends small reads until the unit is heard, and gives the one that it answered. Throws if it seems dead. */
+  private async hearFromUnit(cause?: Silence): Promise<Read | undefined> {
+    const { silences, readsOnce, module } = this.unit;
+    // Where a read is not repeated, the next one is its second try.
+    const tolerated = readsOnce && !silences.isSuspicious ? 1 : 0;
+    for (let checks = 1; ; checks++) {
+      const number = silences.review() - tolerated - 1;
+      const read = number >= 0 && this.unit.checkRead(number, this.points);
+      if (!read) return undefined;
+      const result = await this.send(read, number < HARMLESS_CHECKS ? "check" : "last-check");
+      if (!(result instanceof Silence)) return read;
+      // It has answered a fence, or someone else, since the silence before this one.
+      if (!readsOnce && silences.review() <= 1) return undefined;
+      if (readsOnce || checks === MOST_CHECKS_IN_A_ROW || module.bus.health.stateOf(module.station) === "offline") throw cause ?? result;
+    }
+  }
+
+  /** Whether the unit served the read or refused it, unless it said nothing. */
+  private async send(read: Read, purpose: Purpose): Promise<boolean | Silence> {
+    try {
+      const cells = await this.exchange(read, purpose);
+      for (const point of read.points) this.outcomes.set(point, { value: decodePoint(point, cells, read.start) });
+      return (this.answered = true);
+    } catch (error) {
+      if (error instanceof Silence) return error;
+      if (!(error instanceof NotServed)) throw error;
+      if (isSingle(read)) for (const point of read.points) this.outcomes.set(point, { refused: error });
+      this.answered = true;
+      return false;
+    }
+  }
+
+  /** Each asker queues the same job, which the bus does once. So one that stops or expires leaves at once, and alone. */
+  private async exchange(read: Read, purpose: Purpose): Promise<Cells> {
+    const { station, bus } = this.unit.module;
+    const share = { key: `points ${this.unit.id} ${spanKey(read)} ${purpose}`, wants: 0 };
+    const work = (turn: Turn): Promise<Cells> => this.unit.exchange(turn, read, purpose);
+    const askers = this.askers.filter((reader) => this.waiting.has(reader));
+    for (const reader of this.waiting.keys()) if (reader.caller.owner.closed && !askers.includes(reader)) this.fail(reader, closedError());
+    let left = askers.length;
+    const ask = (reader: Reader): Promise<Cells> => {
+      const { caller } = reader;
+      const job = {
+        lane: laneFor(caller, "read"),
+        owner: caller.owner,
+        station,
+        whenOffline: "trial",
+        oneRead: true,
+        share,
+        work,
+      } as const;
+      return bus.run(job).catch((error: unknown) => {
+        if (!(error instanceof Silence || error instanceof NotServed) && --left > 0) this.fail(reader, error);
+        throw error;
+      });
+    };
+    const results = await Promise.allSettled(askers.map(ask));
+    const result = results[askers.findIndex((reader) => this.waiting.has(reader))];
+    if (result?.status === "fulfilled") return result.value;
+    throw result?.reason;
+  }
+}

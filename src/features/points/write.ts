@@ -1,0 +1,76 @@
+import type { Job, Owner, Turn } from "../../bus/job";
+import { COILS, registers } from "../../dialects/modbus/cells";
+import { DconError } from "../../errors";
+import type { RegisterMap } from "../../maps/types";
+import type { Write } from "../../maps/write-plan";
+import { Handle } from "../../modules/handle";
+import { quote, t } from "../../text";
+import { writeCells } from "../modbus";
+
+/** Few enough that a switch-off waits little, and enough that the largest write leaves room in the bus's queue. */
+const POINTS_A_TURN = 4;
+
+/** Closes with its parent, or by itself. */
+class ChildOwner implements Owner {
+  private dismissed = false;
+
+  constructor(private readonly parent: Owner) {}
+
+  get closed(): boolean {
+    return this.dismissed || this.parent.closed;
+  }
+
+  set closed(closed: boolean) {
+    this.dismissed = closed;
+  }
+}
+
+function send(handle: Handle, turn: Turn, { point, cells }: Write, asList: boolean): Promise<void> {
+  const { start } = point;
+  if (point.kind === "boolean") return writeCells(handle, turn, COILS, { start, asked: cells.map(Boolean), asList });
+  return writeCells(handle, turn, registers(point.format), { start, asked: cells, asList: asList || cells.length > 1 });
+}
+
+/** The bus may replace or reorder known switches for a silent unit, which must not happen to a part of a write. */
+function switchesOf(writes: readonly Write[]): Job["switches"] {
+  if (!writes.every(({ point }) => point.kind === "boolean")) return undefined;
+  const switches = writes.length === 1 ? new Map(writes.map(({ point, written }) => [point.start, written === true])) : undefined;
+  return () => switches;
+}
+
+function failure(writes: readonly Write[], done: number, error: unknown): unknown {
+  if (!(error instanceof DconError)) return error;
+  const names = writes.map(({ point }) => quote(point.name));
+  const before = done > 0 ? t`Written before it: ${names.slice(0, done).join(", ")}` : t`No point was written before it`;
+  return new DconError(error.code, t`Writing ${names[done] ?? ""} failed: ${error.text}. ${before}`);
+}
+
+/**
+ * Each point by itself, in order, up to the first failure. All turns are queued at once, so that a later message's write
+ * or read passes none of them.
+ */
+export async function writePoints({ modules, module, caller }: Handle, map: RegisterMap, writes: readonly Write[]): Promise<void> {
+  const owner = new ChildOwner(caller.owner);
+  const handle = new Handle(modules, module, { ...caller, owner });
+  const switches = switchesOf(writes);
+  const turns: Promise<void>[] = [];
+  let done = 0;
+  for (let first = 0; first < writes.length; first += POINTS_A_TURN) {
+    const work = async (turn: Turn): Promise<void> => {
+      if (done !== first) return;
+      for (const write of writes.slice(first, first + POINTS_A_TURN)) {
+        await send(handle, turn, write, map.writeMultiple);
+        done++;
+      }
+    };
+    turns.push(handle.turn("write", work, switches));
+  }
+  const ended = Promise.allSettled(turns);
+  try {
+    for (const turn of turns) await turn;
+  } catch (error) {
+    if (turns.length > 1) module.bus.dismiss(owner);
+    await ended;
+    throw failure(writes, done, error);
+  }
+}

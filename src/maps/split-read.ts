@@ -1,0 +1,41 @@
+import { endOf, type Read } from "./read-plan";
+import type { Point, Span } from "./types";
+
+export const spanKey = ({ table, start, count }: Span): string => `${table} ${start} ${count}`;
+
+export function contains(outer: Span, inner: Span): boolean {
+  return outer.table === inner.table && outer.start <= inner.start && endOf(inner) <= endOf(outer);
+}
+
+/** Whether it cannot be made smaller: its points, such as the bits of one register, all have the same cells. */
+export const isSingle = (read: Read): boolean => read.points.every(({ count }) => count === read.count);
+
+/** The smallest reads that hold the points, in their order. */
+export function singleReads(points: readonly Point[]): Read[] {
+  const reads = new Map<string, Read & { points: Point[] }>();
+  for (const point of points) {
+    const { table, start, count } = point;
+    const read = reads.get(spanKey(point)) ?? { table, start, count, points: [] };
+    read.points.push(point);
+    reads.set(spanKey(point), read);
+  }
+  return [...reads.values()];
+}
+
+/** A read in two parts, cut near its middle; at a gap if it bridges any, as that is the likeliest cause of a refusal. Nothing for a single. */
+export function halves({ table, points }: Read): [Read, Read] | undefined {
+  const singles = singleReads(points).sort((a, b) => a.start - b.start || a.count - b.count);
+  const cuts: { index: number; atGap: boolean }[] = [];
+  let reach = 0;
+  for (const [index, single] of singles.entries()) {
+    if (index > 0) cuts.push({ index, atGap: single.start > reach });
+    reach = Math.max(reach, endOf(single));
+  }
+  const offCentre = (index: number): number => Math.abs(index - singles.length / 2);
+  const [cut] = cuts.sort((a, b) => Number(b.atGap) - Number(a.atGap) || offCentre(a.index) - offCentre(b.index));
+  const join = (reads: readonly Read[]): Read => {
+    const start = Math.min(...reads.map((read) => read.start));
+    return { table, start, count: Math.max(...reads.map(endOf)) - start, points: reads.flatMap((read) => read.points) };
+  };
+  return cut && [join(singles.slice(0, cut.index)), join(singles.slice(cut.index))];
+}
