@@ -15,6 +15,8 @@ import { modelNamed } from "../common/editor/known";
 import { translate } from "../common/editor/red";
 import { register } from "../common/editor/register";
 import type { Check, CheckedField, Condition, Control, FieldSpec } from "../common/editor/spec";
+import { mapIdIn } from "../common/simulated-map";
+import { aMap, mapOptions } from "./editor/maps";
 
 const GATEWAY_PORT = 4001;
 
@@ -61,10 +63,13 @@ const simulatedModules: Check = (value, draft) => {
   if (!Array.isArray(value) || !value.every(isRecord)) return unless(false, "list");
   const reasons = value.flatMap(({ address, model }) => [
     firstReason(address, draft, anAddress),
-    firstReason(model, draft, aModel(anyModel)),
+    firstReason(model, draft, mapIdIn(model) === undefined ? aModel(anyModel) : aMap),
   ]);
   const stations = value.flatMap((module) => {
-    const [address, protocol] = [readAddress(module.address), modelNamed(module.model)?.protocol];
+    const [address, protocol] = [
+      readAddress(module.address),
+      mapIdIn(module.model) === undefined ? modelNamed(module.model)?.protocol : "modbus",
+    ];
     return address === undefined || !protocol ? [] : stationKey({ protocol, address });
   });
   return reasons.find(Boolean) ?? unless(new Set(stations).size === stations.length, "sameAddress");
@@ -75,7 +80,7 @@ const noModules = (draft: Draft): string | undefined => (String(draft.get("modul
 const modulesBox = listBox(
   [
     { key: "address", build: (cell, saved) => withBothForms(textCell(cell, saved), cell) },
-    { key: "model", build: (cell, saved) => modelWidget($("<select>").appendTo(cell), saved, anyModel) },
+    { key: "model", build: (cell, saved) => modelWidget($("<select>").appendTo(cell), saved, anyModel, mapOptions) },
   ],
   nextModule,
 );

@@ -11,6 +11,7 @@ import { hostLanguage, LANGUAGES, translationsFor } from "../common/language";
 import type { Settings } from "../common/settings";
 import { addRoutes } from "../../panel/routes";
 import { logChanges, logOwed } from "./log";
+import { simulatedMap } from "./simulated-map";
 import { busSettings, transportFor } from "./transport";
 
 /** What each bus leaves to its successor in a redeploy, if that is on the same line. */
@@ -18,7 +19,7 @@ const handovers = new Handovers<{ readonly line: string; readonly handover: Hand
 
 function open(RED: NodeAPI, node: BusNode, settings: Settings): BusNode["line"] {
   const chosen = busSettings(settings);
-  const transport = transportFor(settings, chosen, node.name || node.id);
+  const transport = transportFor(settings, chosen, node.name || node.id, (id) => simulatedMap(RED, node, id));
   const simulator = transport instanceof SimulatedLine ? transport : undefined;
   const left = handovers.take(RED, node.id);
   const network = new Network(transport, chosen, systemClock, left?.line === transport.name ? left.handover : undefined);

@@ -1,16 +1,16 @@
 import { DEFAULT_SETTINGS, type BusSettings } from "../../src/bus/settings";
-import type { Model } from "../../src/catalog/types";
 import { systemClock } from "../../src/clock";
 import { DconError } from "../../src/errors";
 import { showStation, stationKey } from "../../src/protocol/address";
 import { PARITIES } from "../../src/protocol/line";
 import { mediumOf, MODBUS_TCP, MODBUS_TCP_PORT, SERIAL } from "../../src/protocol/medium";
-import { SimulatedLine } from "../../src/simulator";
+import { MAP_MODEL, SimulatedLine, type MapSource, type SimulatedLineOptions } from "../../src/simulator";
 import { t } from "../../src/text";
 import { SerialTransport } from "../../src/transport/serial";
 import { TcpTransport } from "../../src/transport/tcp";
 import type { Transport } from "../../src/transport/transport";
 import { parseList, parseRecord, refuse, type Field } from "../../src/values";
+import { mapIdIn } from "../common/simulated-map";
 import { LONGEST_MS, type Settings } from "../common/settings";
 import { moduleAddress, parseModel } from "../common/target";
 
@@ -40,26 +40,31 @@ export function busSettings(settings: Settings): BusSettings {
   };
 }
 
-function parseModule(value: unknown, field: Field): { address: number; model: Model } {
+type Listed = SimulatedLineOptions["modules"][number];
+type MapById = (id: string) => MapSource;
+
+function parseModule(value: unknown, field: Field, mapById: MapById): Listed {
   const raw = parseRecord(value, field, ["address", "model"]);
   const modelField = { ...field, name: `${field.name}.model` };
-  const model = parseModel(raw.model ?? "", modelField);
+  const mapId = mapIdIn(raw.model);
+  const model = mapId === undefined ? parseModel(raw.model ?? "", modelField) : MAP_MODEL;
   if (!model) throw refuse(modelField, raw.model, t`a model's name`);
   return {
     model,
+    map: mapId === undefined ? undefined : mapById(mapId),
     address: moduleAddress(SERIAL, model.protocol)(raw.address, { ...field, name: `${field.name}.address` }),
   };
 }
 
-function parseModules(value: unknown, field: Field): { address: number; model: Model }[] {
-  const modules = parseList(value, field, parseModule);
+function parseModules(value: unknown, field: Field, mapById: MapById): Listed[] {
+  const modules = parseList(value, field, (item, itemField) => parseModule(item, itemField, mapById));
   const stations = modules.map(({ address, model }) => ({ protocol: model.protocol, address }));
   const twice = stations.find((station, index) => stations.map(stationKey).indexOf(stationKey(station)) !== index);
   if (twice) throw new DconError(field.blame, t`${showStation(twice)} is listed twice among the simulator's modules`);
   return modules;
 }
 
-export function transportFor(settings: Settings, bus: BusSettings, busName: string): Transport {
+export function transportFor(settings: Settings, bus: BusSettings, busName: string, mapById: MapById): Transport {
   const line = { baudRate: bus.baudRate, parity: bus.parity, stopBits: bus.stopBits };
   switch (settings.choice("transport", TRANSPORTS)) {
     case "serial":
@@ -73,7 +78,7 @@ export function transportFor(settings: Settings, bus: BusSettings, busName: stri
         clock: systemClock,
         line,
         checksum: bus.checksum,
-        modules: settings.structure("modules", parseModules, []),
+        modules: settings.structure("modules", (value, field) => parseModules(value, field, mapById), []),
       });
       simulator.faults.echo = bus.echo;
       return simulator;

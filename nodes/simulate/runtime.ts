@@ -1,6 +1,6 @@
 import { DconError } from "../../src/errors";
 import { parseAddress, showStation } from "../../src/protocol/address";
-import { parseWorld } from "../../src/simulator";
+import { MapUnit, parseWorld } from "../../src/simulator";
 import { t } from "../../src/text";
 import { defineNode } from "../common/flow-node";
 import { parseModel } from "../common/target";
@@ -17,7 +17,8 @@ export = defineNode("dcon-simulate", {
       const module = simulator.find(station) ?? (protocol ? undefined : simulator.find({ protocol: "modbus", address }));
       const blame = addresses.fixed === undefined ? "BAD_INPUT" : "BAD_CONFIG";
       if (!module) throw new DconError(blame, t`${showStation(station)} is not among the simulator's modules. Add it in the bus's dialog`);
-      module.set(parseWorld(msg.payload, module.model));
+      if (module instanceof MapUnit) module.apply(msg.payload);
+      else module.set(parseWorld(msg.payload, module.model));
       return { outputs: [{ dcon: { address, model: module.model.title } }], summary: t`done` };
     };
   },

@@ -9,6 +9,7 @@ import { Agenda } from "./agenda";
 import { buildDconModule } from "./dcon/build";
 import type { SimulatedModule, Site } from "./device/device";
 import { CoilModule } from "./modbus/coil-module";
+import { MapUnit, type MapSource } from "./map/unit";
 import { Faults } from "./wire/faults";
 import { Link } from "./wire/link";
 import { Wire, type LineEvent } from "./wire/wire";
@@ -17,7 +18,7 @@ export interface SimulatedLineOptions {
   readonly clock: Clock;
   readonly line: LineSettings;
   readonly checksum: boolean;
-  readonly modules: readonly { readonly address: number; readonly model: Model }[];
+  readonly modules: readonly { readonly address: number; readonly model: Model; readonly map?: MapSource }[];
   /** Bytes take their time at the baud rate. Default: true. */
   readonly paced?: boolean;
   /** From a request's last byte to its reply's first; a paced Modbus module waits the RTU silence at least. Default: 1, or 0 unpaced. */
@@ -46,8 +47,10 @@ export class SimulatedLine implements Transport {
       announce: (device, frame) => this.wire.announce(device, frame),
       outputsChanged: (device) => this.wire.showOutputs(device),
     };
-    for (const { address, model } of modules) {
-      this.wire.devices.push(model.protocol === "modbus" ? new CoilModule(model, address, site) : buildDconModule(model, address, site));
+    for (const { address, model, map } of modules) {
+      if (map) this.wire.devices.push(new MapUnit(map, address, site));
+      else
+        this.wire.devices.push(model.protocol === "modbus" ? new CoilModule(model, address, site) : buildDconModule(model, address, site));
     }
     this.modules = this.wire.devices;
   }

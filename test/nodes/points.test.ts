@@ -1,78 +1,145 @@
 import assert from "node:assert/strict";
-import { defineNode } from "../../nodes/common/flow-node";
-import { isPolling } from "../../nodes/common/polling";
-import { pointsHandler, type PointAccess } from "../../nodes/modbus-points/handler";
-import { DconError } from "../../src/errors";
-import { decodePoint } from "../../src/maps/decode";
-import { t } from "../../src/text";
-import { until, useFlows } from "../support/nodes";
+import { mapsOn } from "../../nodes/common/map-node";
+import { until, useFlows, type Nodes } from "../support/nodes";
+import { rtu } from "../support/scripted-line";
 
 const POINTS = [
   { name: "temperature", start: "${FIRST}", dataType: "int16", scale: "0.1", unit: "°C", writable: true },
   { name: "__proto__", start: 1, noValue: "0xFFFF", writable: true },
   { name: "locked", start: 2, writable: true },
+  { name: "limit", start: 3, dataType: "float32", writable: true },
+  { name: "pump", table: "coil", start: 4, writable: true },
 ];
+const MAP = { name: "meter", points: POINTS };
+const NODE = { type: "modbus-points", address: 1, map: "map" };
+/** Node-RED takes a node with no place and no wires for a config node. */
+const configNodes = (maps: Record<string, object>) =>
+  Object.entries(maps).map(([id, map]) => ({ ...MAP, ...map, id, type: "dcon-modbus-map", z: "tab" }));
 
-describe("a map and the points node's handler", () => {
+describe("the points node", () => {
   const startFlow = useFlows();
-  let registers: number[];
 
-  /** A unit in memory, which refuses a write to its last register. */
-  const access: PointAccess = {
-    read: async (_module, _map, points) =>
-      points.map((point) => {
-        const value = decodePoint(point, registers, 0);
-        return { point, value, quality: value === null ? "no-value" : "ok" };
-      }),
-    async write(_module, _map, { point, cells }) {
-      if (point.start === 2) throw new DconError("MODBUS_EXCEPTION", t`refused`);
-      registers.splice(point.start, cells.length, ...cells);
-    },
-  };
-  const runtime = defineNode("dcon-points-in-memory", { selfStarting: isPolling, setup: (context) => pointsHandler(context, access) });
-
-  function start(node: object, map: object = {}, env: Record<string, string> = { FIRST: "0" }) {
-    registers = [0xffcb, 0xffff, 7];
-    const extra = [{ id: "map", type: "dcon-modbus-map", z: "tab", name: "meter", points: POINTS, ...map }];
-    return startFlow({}, { n: { type: "points-in-memory", address: 1, map: "map", ...node } }, { extra, env, runtimes: [runtime] });
+  /** `device` is the map that the simulated unit has, where that is not the nodes' own. */
+  function start(nodes: Nodes, map: object = {}, device: object = map, env: Record<string, string> = { FIRST: "0" }) {
+    const world = { type: "simulate", address: 1 };
+    return startFlow({ 1: "map:device" }, { ...nodes, world }, { extra: configNodes({ map, device }), env });
   }
+  const VALUES = JSON.parse('{"temperature":-5.3,"__proto__":null,"locked":7,"limit":1.5,"pump":true}');
+  const lacking = (name: string) => ({ points: POINTS.filter((point) => point.name !== name) });
 
-  it("give values by name, with units and qualities under the same keys", async () => {
-    const { payload, dcon } = await (await start({})).ask("n");
-    assert.equal(JSON.stringify(payload), '{"temperature":-5.3,"__proto__":null,"locked":7}');
-    assert.equal(JSON.stringify(dcon.unit), '{"temperature":"°C","__proto__":null,"locked":null}');
-    assert.equal(JSON.stringify(dcon.quality), '{"temperature":"ok","__proto__":"no-value","locked":"ok"}');
+  it("reads an XY-MD02 with the frames of its manual", async () => {
+    const points = [{ name: "temperature", table: "input", start: 1, dataType: "int16", scale: 0.1, unit: "°C" }];
+    const flow = await start({ n: NODE }, { points });
+    flow.line.simulator!.faults.once({ kind: "replace", bytes: Buffer.from("01040201317974", "hex") });
+    assert.deepEqual([await flow.payload("n"), await flow.sent()], [{ temperature: 30.5 }, ["01 04 00 01 00 01 60 0A"]]);
   });
 
-  it("poll the named points, and split them by name", async () => {
-    const flow = await start({ names: ["locked", "temperature"], interval: 5, split: true, onChange: true, topic: "hall" });
+  it("gives values by name, with units and qualities under the same keys, from a read a table", async () => {
+    const flow = await start({ n: NODE });
+    await flow.ask("world", { payload: { points: VALUES } });
+    const { payload, dcon } = await flow.ask("n");
+    assert.equal(JSON.stringify(payload), JSON.stringify(VALUES));
+    assert.equal(JSON.stringify(dcon.unit), '{"temperature":"°C","__proto__":null,"locked":null,"limit":null,"pump":null}');
+    assert.equal(JSON.stringify(dcon.quality), '{"temperature":"ok","__proto__":"no-value","locked":"ok","limit":"ok","pump":"ok"}');
+    assert.deepEqual(await flow.sent(), [rtu("01 03 00 00 00 05"), rtu("01 01 00 04 00 01")]);
+  });
+
+  it("polls the named points, and splits them by name", async () => {
+    const flow = await start({ n: { ...NODE, names: ["locked", "temperature"], interval: 5, split: true, onChange: true, topic: "hall" } });
     await until(() => flow.outputs("n").length === 2);
+    await flow.ask("world", { payload: { points: { locked: 8 } } });
+    await until(() => flow.outputs("n").length === 3);
     assert.deepEqual(
       flow.outputs("n").map(({ topic, payload, dcon }) => [topic, payload, dcon.unit]),
       [
-        ["hall/temperature", -5.3, "°C"],
-        ["hall/locked", 7, null],
+        ["hall/temperature", 21, "°C"],
+        ["hall/locked", 100, null],
+        ["hall/locked", 8, null],
       ],
     );
   });
 
-  it("write nothing of a payload with a wrong entry, and name what was written before a failure", async () => {
-    const flow = await start({ operation: "write" });
-    await flow.fails("n", { payload: { temperature: 1, locked: -1 } }, "BAD_INPUT", /locked is -1/);
-    assert.equal(registers[0], 0xffcb);
-    assert.deepEqual((await flow.ask("n", { payload: { temperature: 21.54 } })).dcon.written, { temperature: 21.5 });
-    await flow.fails("n", { payload: { locked: 1, temperature: 2 } }, "MODBUS_EXCEPTION", /"locked" failed.*before it: "temperature"/);
-    assert.deepEqual(registers, [20, 0xffff, 7]);
+  it("reads the points of nodes that poll together in one exchange, from the first poll on", async () => {
+    const polling = (name: string) => ({ ...NODE, names: [name], interval: 200 });
+    const flow = await start({ a: polling("temperature"), b: polling("__proto__"), c: polling("locked") });
+    await until(() => flow.outputs("c").length >= 2);
+    assert.deepEqual([...new Set(await flow.sent())], [rtu("01 03 00 00 00 03")]);
   });
 
-  it("refuse a wrong row, an empty or unset variable, an unknown name and a missing map", async () => {
+  it("gives null for a refused point, warns once, and remembers it when the node is deployed again", async () => {
+    const flow = await start({ n: NODE, one: { ...NODE, names: ["locked"] } }, {}, lacking("locked"));
+    const warnings: string[] = [];
+    const listen = () => void (flow.node("n").warn = (text: string) => warnings.push(text));
+    listen();
+    const { payload, dcon } = await flow.ask("n");
+    assert.deepEqual([payload.locked, dcon.quality.locked, payload.temperature], [null, "refused", 21]);
+    await flow.fails("one", {}, "MODBUS_EXCEPTION", /exception 2/);
+    await flow.redeploy({ n: { ...NODE, topic: "new" }, world: { type: "simulate", address: 1 } });
+    listen();
+    await flow.sent();
+    await flow.ask("n");
+    assert.deepEqual(await flow.sent(), ["01 03 00 00 00 02", "01 03 00 03 00 02", "01 01 00 04 00 01"].map(rtu));
+    assert.deepEqual([warnings.length, /unit 1 .* does not serve "locked"/.test(warnings[0])], [1, true]);
+  });
+
+  it("writes in the map's order with FC 6, 16 and 5, or with writeMultiple 16 and 15", async () => {
+    const payload = { pump: "on", limit: 1.5, temperature: -5.34 };
+    let flow = await start({ n: { ...NODE, operation: "write" } });
+    assert.deepEqual((await flow.ask("n", { payload })).dcon.written, { temperature: -5.3, limit: 1.5, pump: true });
+    assert.deepEqual(await flow.sent(), ["01 06 00 00 FF CB", "01 10 00 03 00 02 04 3F C0 00 00", "01 05 00 04 FF 00"].map(rtu));
+    flow = await start({ n: { ...NODE, operation: "write" } }, { writeMultiple: true });
+    await flow.ask("n", { payload: { pump: true, temperature: -5.3 } });
+    assert.deepEqual(await flow.sent(), ["01 10 00 00 00 01 02 FF CB", "01 0F 00 04 00 01 01 01"].map(rtu));
+  });
+
+  it("writes nothing of a payload with a wrong entry, and names what was written before a failure", async () => {
+    const flow = await start({ n: { ...NODE, operation: "write" } }, {}, lacking("locked"));
+    await flow.fails("n", { payload: { temperature: 1, locked: -1 } }, "BAD_INPUT", /locked is -1/);
+    assert.deepEqual(await flow.sent(), []);
+    const payload = { pump: true, locked: 1, temperature: 2 };
+    await flow.fails("n", { payload }, "MODBUS_EXCEPTION", /"locked" failed.*before it: "temperature"$/);
+    assert.deepEqual(await flow.sent(), ["01 06 00 00 00 14", "01 06 00 02 00 01"].map(rtu));
+  });
+
+  it("broadcasts a write to unit 0, and refuses to read it", async () => {
+    const flow = await start({ n: { ...NODE, address: "msg", operation: "msg" }, fixed: { ...NODE, address: 0 } });
+    await flow.fails("n", { address: 0, operation: "read" }, "BAD_INPUT", /broadcast/);
+    await flow.fails("fixed", {}, "BAD_CONFIG", /broadcast/);
+    await flow.ask("n", { address: 0, operation: "write", payload: { locked: 9 } });
+    assert.deepEqual(await flow.sent(), [rtu("00 06 00 02 00 09")]);
+    assert.equal((await flow.payload("n", { address: 1, operation: "read" })).locked, 9);
+  });
+
+  it("tells which map is in use on a unit for as long as its node runs", async () => {
+    let inUse = (address: number): string[] => [String(address)];
+    const spy = (RED: Parameters<typeof mapsOn>[0]) => {
+      inUse = (address) =>
+        mapsOn(RED, flow.line.network.modules.at({ protocol: "modbus", address })).map(({ id, name }) => `${id} ${name}`);
+    };
+    const options = { extra: configNodes({ map: {} }), env: { FIRST: "0" }, runtimes: [spy] };
+    const keeper = { type: "modbus-coil", address: 3 };
+    const flow = await startFlow({ 2: "map:map" }, { a: NODE, b: NODE, any: { ...NODE, address: "msg" }, keeper }, options);
+    assert.deepEqual([inUse(1), inUse(2)], [["map meter"], []]);
+    await flow.ask("any", { address: 2 });
+    assert.deepEqual(inUse(2), ["map meter"]);
+    await flow.redeploy({ b: NODE, keeper });
+    assert.deepEqual([inUse(1), inUse(2)], [["map meter"], []]);
+  });
+
+  it("refuses a wrong row, an empty or unset variable, an unknown name and a missing map", async () => {
     const scaled = { points: [{ name: "a", start: 0, scale: "${SCALE}" }] };
-    await (
-      await start({}, { points: [...POINTS, { name: "x" }] })
-    ).fails("n", {}, "BAD_CONFIG", /"meter".*Row 4 \("x"\): start is not set/);
-    await (await start({}, scaled, { SCALE: "" })).fails("n", {}, "BAD_CONFIG", /SCALE, which is empty/);
-    await (await start({}, scaled, {})).fails("n", {}, "BAD_CONFIG", /SCALE, which is not set/);
-    await (await start({ names: ["volts"] })).fails("n", {}, "BAD_CONFIG", /"volts", but the map has no such point/);
-    await (await start({ map: "" })).fails("n", {}, "BAD_CONFIG", /has no map/);
+    const refuses = async (flow: ReturnType<typeof start>, message: RegExp) => (await flow).fails("n", {}, "BAD_CONFIG", message);
+    await refuses(start({ n: NODE }, { points: [...POINTS, { name: "x" }] }), /"meter".*Row 6 \("x"\): start is not set/);
+    await refuses(start({ n: NODE }, scaled, scaled, { SCALE: "" }), /SCALE, which is empty/);
+    await refuses(start({ n: NODE }, scaled, scaled, {}), /SCALE, which is not set/);
+    await refuses(start({ n: { ...NODE, names: ["volts"] } }), /"volts", but the map has no such point/);
+    await refuses(start({ n: { ...NODE, map: "" } }), /has no map/);
+  });
+
+  it("meets a silent unit where the simulator's map is missing, and the simulate node says why", async () => {
+    const nodes = { n: NODE, world: { type: "simulate", address: 1 } };
+    const flow = await startFlow({ 1: "map:gone" }, nodes, { extra: configNodes({ map: {} }), env: { FIRST: "0" }, bus: { timeout: 5 } });
+    await flow.fails("n", {}, "TIMEOUT");
+    await flow.fails("world", { payload: { points: { locked: 1 } } }, "BAD_CONFIG", /simulated unit has no map/);
   });
 });

@@ -2,6 +2,7 @@ import { findModel, mergeModels } from "../../../src/catalog/lookup";
 import type { Model } from "../../../src/catalog/types";
 import { readAddress, stationKey, type Protocol, type Station } from "../../../src/protocol/address";
 import { isRecord } from "../../../src/values";
+import { mapIdIn } from "../simulated-map";
 import { adminRequest, isDeployed } from "./admin";
 import { RED } from "./red";
 
@@ -41,7 +42,8 @@ export function contradicts(known: Model | undefined, chosen: Model | undefined)
 function describedBy(saved: Record<string, unknown>): KnownModule[] {
   const address = readAddress(saved.address);
   const model = modelNamed(saved.model);
-  const protocol: Protocol = String(saved.type).startsWith("dcon-modbus") ? "modbus" : (model?.protocol ?? "dcon");
+  const isUnit = String(saved.type).startsWith("dcon-modbus") || mapIdIn(saved.model) !== undefined;
+  const protocol: Protocol = isUnit ? "modbus" : (model?.protocol ?? "dcon");
   return address === undefined ? [] : [{ protocol, address, model }];
 }
 

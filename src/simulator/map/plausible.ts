@@ -1,0 +1,55 @@
+import type { NumberPoint, Point, PointValue } from "../../maps/types";
+import { DRIFT_PERIOD_MS } from "../device/drift";
+
+interface Quantity {
+  readonly unit: RegExp;
+  /** For a point whose unit says nothing. */
+  readonly name?: RegExp;
+  readonly centre: number;
+  readonly swing?: number;
+  readonly perSecond?: number;
+}
+
+/** The first that fits counts, so a power factor comes before a power. */
+const QUANTITIES: readonly Quantity[] = [
+  { unit: /^(kwh|kvarh|kvah|m³|m3)(\/|$)/i, name: /energ|kwh|电能|电量/i, centre: 1234, perSecond: 0.001 },
+  { unit: /^(wh|varh|vah|l)$/i, centre: 12_340, perSecond: 1 },
+  { unit: /^pf$/i, name: /fa[ck]tor|cos|因数/i, centre: 0.95, swing: 0.02 },
+  { unit: /^v(ac)?$/i, name: /volt|spannung|电压/i, centre: 230, swing: 2 },
+  { unit: /^a$/i, name: /current|strom|电流/i, centre: 5.2, swing: 0.5 },
+  { unit: /^(w|va)$/i, name: /power|leistung|功率/i, centre: 1200, swing: 120 },
+  { unit: /^(kw|kva)$/i, centre: 1.2, swing: 0.12 },
+  { unit: /^var$/i, centre: 350, swing: 30 },
+  { unit: /^hz$/i, name: /frequen|频率/i, centre: 50, swing: 0.05 },
+  { unit: /^(°c|℃|c)$/i, name: /temp|温度/i, centre: 21, swing: 1 },
+  { unit: /^(°f|℉)$/i, centre: 70, swing: 2 },
+  { unit: /^(%|%? ?rh)$/i, name: /humid|feucht|湿度/i, centre: 45, swing: 3 },
+  { unit: /^(hpa|mbar)$/i, centre: 1013, swing: 2 },
+  { unit: /^bar$/i, name: /pressure|druck|压力/i, centre: 2.5, swing: 0.1 },
+  { unit: /^ppm$/i, name: /co2/i, centre: 600, swing: 50 },
+];
+const BATTERY: Omit<Quantity, "unit"> = { centre: 52, swing: 0.5 };
+
+function quantityOf({ unit, name, scale, offset }: NumberPoint): Omit<Quantity, "unit"> {
+  const known = QUANTITIES.find((each) => each.unit.test(unit ?? "")) ?? QUANTITIES.find((each) => each.name?.test(name));
+  if (known?.unit.test("V") && /batt|电池/i.test(name)) return BATTERY;
+  return known ?? { centre: 100 * scale + offset, swing: 5 * scale };
+}
+
+/**
+ * What a point reads until it is set, by the time that has passed: the values to try, the likeliest first, as its type may
+ * not hold that one. What can be written is a setting, and stands still.
+ */
+export function plausibleValues(point: Point): (elapsedMs: number) => PointValue[] {
+  if (point.kind === "text") return () => ["SIMULATED".slice(0, 2 * point.count)];
+  if (point.kind !== "number") {
+    const toggles = point.table === "discrete";
+    return (elapsedMs) => [toggles && Math.floor((2 * elapsedMs) / DRIFT_PERIOD_MS + point.start / 4) % 2 === 1];
+  }
+  const { centre, swing = 0, perSecond = 0 } = quantityOf(point);
+  return (elapsedMs) => {
+    const wave = Math.sin(2 * Math.PI * (elapsedMs / DRIFT_PERIOD_MS + 0.11 * point.start));
+    const value = point.writable ? centre : centre + swing * wave + (perSecond * elapsedMs) / 1000;
+    return [value, 100 * point.scale + point.offset, point.offset];
+  };
+}

@@ -1,0 +1,87 @@
+import type { Model } from "../../catalog/types";
+import { DconError } from "../../errors";
+import type { RegisterMap } from "../../maps/types";
+import { excerpt, quote, t } from "../../text";
+import { input, isRecord, keysOf, parseRecord, refuse } from "../../values";
+import { Device, type Site } from "../device/device";
+import { withCrc } from "../modbus/crc";
+import { isWrite, serve } from "../modbus/functions";
+import type { Frame } from "../wire/frame";
+import { parseWorld } from "../world";
+import { MapMemory } from "./memory";
+
+/** The map as it is now, or why there is none. */
+export type MapSource = () => RegisterMap | DconError;
+
+export const MAP_MODEL: Model = { name: "map", title: "map", protocol: "modbus", vendors: [], features: [], source: "user" };
+
+const BROADCAST = 0;
+const ILLEGAL_ADDRESS = 2;
+const TABLE_OF = { 1: "coil", 2: "discrete", 3: "holding", 4: "input", 5: "coil", 6: "holding", 15: "coil", 16: "holding" } as const;
+const POINTS = input("msg.payload.points");
+
+/** Gives the reply from its function code on. */
+function answer({ tables }: MapMemory, code: number, data: Buffer): number[] {
+  const name = TABLE_OF[code as keyof typeof TABLE_OF] as keyof typeof tables | undefined;
+  if (name && tables[name].size === 0) return [code | 0x80, ILLEGAL_ADDRESS];
+  const registers = code === 4 ? tables.input : tables.holding;
+  const memory = { coils: tables.coil, discrete: tables.discrete, registers, noteStore: () => undefined };
+  // Input registers are read as holding registers are.
+  const [given = 0, ...rest] = serve(memory, code === 4 ? 3 : code, data);
+  return [code | (given & 0x80), ...rest];
+}
+
+/** A Modbus unit that has just what a map lists. It starts afresh when the map changes, and is silent while there is none. */
+export class MapUnit extends Device {
+  private memory: MapMemory | undefined;
+  private readonly startedAt: number;
+  private elapsedMs = 0;
+
+  constructor(
+    private readonly source: MapSource,
+    address: number,
+    site: Site,
+  ) {
+    super(MAP_MODEL, address, site);
+    this.startedAt = site.agenda.now();
+  }
+
+  /** Takes a simulate node's payload: all of it, or none. */
+  apply(payload: unknown): void {
+    const { points, ...others } = parseRecord(payload, input("msg.payload"), ["points", "online", "powerCycle"]);
+    const world = Object.keys(others).length > 0 ? parseWorld(others, this.model) : {};
+    if (isRecord(payload) && "points" in payload) this.prepare(points)();
+    this.set(world);
+  }
+
+  protected respond({ protocol, bytes }: Frame): Frame | undefined {
+    if (protocol !== "modbus") return undefined;
+    const [unit, code] = [bytes.readUInt8(0), bytes.readUInt8(1)];
+    if (unit === BROADCAST ? !isWrite(code) : unit !== this.stored.address) return undefined;
+    const memory = this.memoryNow();
+    if (memory instanceof DconError) return undefined;
+    const reply = answer(memory, code, bytes.subarray(2, -2));
+    return unit === BROADCAST ? undefined : { protocol, bytes: withCrc([unit, ...reply]) };
+  }
+
+  private prepare(values: unknown): () => void {
+    const memory = this.memoryNow();
+    if (memory instanceof DconError) throw memory;
+    if (!isRecord(values)) throw refuse(POINTS, values, t`an object of point names and their values`);
+    const names = new Set(keysOf(values, POINTS));
+    const named = memory.map.points.filter(({ name }) => names.delete(name));
+    const [stranger] = names;
+    if (stranger !== undefined) throw new DconError("BAD_INPUT", t`${POINTS.name} has ${quote(stranger)}, but the map has no such point`);
+    return memory.prepare(
+      named.map((point) => ({ point, value: values[point.name], field: input(`${POINTS.name}.${excerpt(point.name)}`) })),
+    );
+  }
+
+  private memoryNow(): MapMemory | DconError {
+    const map = this.source();
+    if (map instanceof DconError) return map;
+    if (this.site.lively) this.elapsedMs = this.site.agenda.now() - this.startedAt;
+    if (this.memory?.map !== map) this.memory = new MapMemory(map, () => this.elapsedMs);
+    return this.memory;
+  }
+}
