@@ -103,6 +103,15 @@ describe("the examples", () => {
       await shows("inputs", anyHigh);
       await pressShows("toggle", "outputs", [true, false, false, false]);
     },
+    async "meter-and-sensor"() {
+      type Meter = Record<string, number>;
+      const first = (await shows("meter", (values: Meter) => Math.abs(values["Voltage L1"]! - 230) < 3)) as Meter;
+      assert.deepEqual([Object.keys(first).length, Math.round(first.Frequency!)], [12, 50]);
+      await shows("meter", (values: Meter) => values["Energy imported"]! > first["Energy imported"]!);
+      await shows("temperature", (celsius: number) => Math.abs(celsius - 21) <= 1);
+      await pressShows("frost", "temperature", -5.3);
+      await pressShows("thaw", "temperature", 21.5);
+    },
     async scan() {
       const found = (await shows("found", Array.isArray)) as { protocol: string; address: number }[];
       assert.deepEqual(found.map(({ protocol, address }) => `${protocol} ${address}`).sort(), ["dcon 1", "dcon 16", "dcon 2", "modbus 5"]);
