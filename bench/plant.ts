@@ -4,9 +4,18 @@ export type Protocol = (typeof PROTOCOLS)[number];
 /** Both have four inputs and four relays. */
 export const DIGITAL_MODEL: Readonly<Record<Protocol, string>> = { DCON: "LM-7060", Modbus: "M7244" };
 
+/** A float32 in holding registers, and what it holds. */
+export interface FloatPoint {
+  readonly name: string;
+  readonly start: number;
+  readonly value: number;
+}
+
 export interface ModuleSpec {
   readonly address: number;
   readonly model: string;
+  /** With these it is a unit that has nothing else, whatever its `model`. */
+  readonly points?: readonly FloatPoint[];
   /** From the start, or from when the lines are told to cut its power. */
   readonly dead?: boolean | "later";
 }

@@ -5,6 +5,7 @@ import { bare } from "./scenarios/bare";
 import { buses } from "./scenarios/buses";
 import type { Scenario } from "./scenarios/compare";
 import { dead } from "./scenarios/dead";
+import { largeMap, points } from "./scenarios/points";
 import { shared } from "./scenarios/shared";
 import { MOST_SOAK_EXCHANGES, soak, SOAK_EXCHANGES } from "./scenarios/soak";
 import { fast, slow } from "./scenarios/speed";
@@ -19,6 +20,8 @@ const SCENARIOS = new Map<string, Scenario>([
   ["115200", fast],
   ["dead", dead],
   ["write", write],
+  ["points", points],
+  ["large-map", largeMap],
   ["shared", shared],
   ["buses", buses],
   ["tcp", tcp],

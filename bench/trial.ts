@@ -62,12 +62,23 @@ export class Trial {
     return (await response.json()) as Awaited<ReturnType<Routes[Name]>>;
   }
 
-  /** Deploys the flow, starts its drivers and lets it warm up. */
-  async start(warmUpMs: number): Promise<void> {
+  /** The CPU time of a full deploy. Only before `start`. */
+  async cpuOfDeploy(): Promise<number> {
+    const before = await this.ask("sample");
+    await this.deploy();
+    return (await this.ask("sample")).cpuMs - before.cpuMs;
+  }
+
+  private async deploy(): Promise<void> {
     const { contender, lines, timeoutMs = DEFAULT_TIMEOUT_MS, build } = this.setup;
     const flow = new Flow(contender);
     lines.forEach((line, index) => build(flow, flow.add(contender.port(this.lines.paths[index]!, line, timeoutMs))));
     await this.red.deploy(flow.nodes);
+  }
+
+  /** Deploys the flow, starts its drivers and lets it warm up. */
+  async start(warmUpMs: number): Promise<void> {
+    await this.deploy();
     // An open editor is sent every status, which would cost the contenders unequally.
     this.red.comms.close();
     await sleep(PORT_OPENING_MS);

@@ -3,8 +3,9 @@ import { constants, openSync, writeSync } from "node:fs";
 import type { ReadStream } from "node:tty";
 import * as pty from "@lydell/node-pty";
 import { findModel } from "../../src/catalog/lookup";
-import { SimulatedLine, type Fault } from "../../src/simulator";
-import { inputsOf, type LineSpec } from "../plant";
+import { parseMap } from "../../src/maps/parse-map";
+import { MAP_MODEL, MapUnit, SimulatedLine, type Fault, type SimulatedLineOptions } from "../../src/simulator";
+import { inputsOf, type LineSpec, type ModuleSpec } from "../plant";
 import { LIFETIME_MS } from "../time";
 import { fineClock } from "./fine-clock";
 import type { Question } from "./lines";
@@ -30,16 +31,26 @@ const FAULTS: readonly Fault[] = [
 /** One DCON and one Modbus module are so flaky that retries fail too. */
 const FLAKY = { chance: 0.1, requests: /^(@03|03 )/ };
 
+function listed({ address, model, points }: ModuleSpec): SimulatedLineOptions["modules"][number] {
+  if (!points) return { address, model: findModel(model)! };
+  const map = parseMap({ points: points.map(({ name, start }) => ({ name, start, dataType: "float32" })) });
+  return { address, model: MAP_MODEL, map: () => map };
+}
+
 function simulate({ baudRate, modules, checksum = false, rough = false }: LineSpec, seed: number): SimulatedLine {
   const line = new SimulatedLine({
     clock: fineClock,
     line: { baudRate, parity: "none", stopBits: 1 },
     checksum,
-    modules: modules.map(({ address, model }) => ({ address, model: findModel(model)! })),
+    modules: modules.map(listed),
     paced: !rough,
     lively: rough,
   });
-  modules.forEach(({ address, dead }, index) => line.modules[index]!.set({ inputs: inputsOf(address), online: dead !== true }));
+  modules.forEach(({ address, dead, points = [] }, index) => {
+    const module = line.modules[index]!;
+    if (module instanceof MapUnit) module.apply({ points: Object.fromEntries(points.map(({ name, value }) => [name, value])) });
+    else module.set({ inputs: inputsOf(address), online: dead !== true });
+  });
   line.faults.seed(seed);
   if (!rough) return line;
   for (const fault of FAULTS) line.faults.often(FAULT_CHANCE, fault);

@@ -12,6 +12,8 @@ export interface DriverConfig {
   readonly intervalMs?: number;
   /** Sent in turn. */
   readonly payloads?: readonly unknown[];
+  /** The named values that a correct answer has. */
+  readonly values?: Readonly<Record<string, number>>;
   /** The inputs or registers that a correct answer has. Without them, any answer but an error is correct. */
   readonly expected?: readonly (boolean | number)[];
 }
@@ -32,6 +34,7 @@ const PAUSE_AFTER_ERROR_MS = 5;
 
 export class Driver {
   private readonly tally: Tally = { correct: 0, wrong: 0, failed: 0, askedAtMs: 0, slowestMs: 0 };
+  private readonly values: [string, number][] | undefined;
   private asked = 0;
   private timer: NodeJS.Timeout | undefined;
 
@@ -39,6 +42,7 @@ export class Driver {
     private readonly node: Node,
     private readonly config: NodeDef & DriverConfig,
   ) {
+    this.values = config.values && Object.entries(config.values);
     node.on("input", (msg) => this.hear(msg));
     node.on("close", () => this.stop());
   }
@@ -82,6 +86,7 @@ export class Driver {
   }
 
   private isCorrect(payload: unknown): boolean {
+    if (this.values) return this.values.every(([name, value]) => (payload as Record<string, unknown>)[name] === value);
     const inputs = Array.isArray(payload) ? payload : (payload as { inputs?: unknown[] } | undefined)?.inputs;
     return this.config.expected?.every((level, channel) => inputs?.[channel] === level) ?? true;
   }
