@@ -24,6 +24,9 @@ export class PointsRig extends Scripted {
   quirk: Quirk;
   /** How many of the next replies are lost. */
   toLose = 0;
+  /** How long the unit takes to answer. Its replies keep their order. */
+  delayMs = 5;
+  private lastReplyAt = 0;
   /** Each request as `<function> <start>+<count or value>`, with its unit before it unless that is 1. */
   private readonly calls: string[] = [];
 
@@ -73,6 +76,7 @@ export class PointsRig extends Scripted {
     if (fate === "ignore" || unit === 0 || this.toLose-- > 0) return;
     const words = () => [2 * count, ...range(count, 1000 + start).flatMap((word) => [word >> 8, word & 0xff])];
     const reply = fate ? [code | 0x80, fate] : [code, ...(code <= 4 ? words() : request.subarray(2, 6))];
-    this.line.say(rtu(textOf(Buffer.from([unit, ...reply]))), 5);
+    this.lastReplyAt = Math.max(this.lastReplyAt + 1, this.clock.now() + this.delayMs);
+    this.line.say(rtu(textOf(Buffer.from([unit, ...reply]))), this.lastReplyAt - this.clock.now());
   }
 }
