@@ -2,6 +2,7 @@ import { has } from "../catalog/lookup";
 import type { Model } from "../catalog/types";
 import { DconError } from "../errors";
 import type { Protocol } from "../protocol/address";
+import type { Call } from "../protocol/modbus-request";
 import { t, type Text } from "../text";
 import { dconDialect } from "./dcon";
 import type { Dialect } from "./dialect";
@@ -35,6 +36,12 @@ export function dialectOf(model: Model): Dialect {
   let dialect = built.get(model);
   if (!dialect) built.set(model, (dialect = BUILDERS[model.protocol](model)));
   return dialect;
+}
+
+/** The call with the fences that suit its unit, if that is of a known model. */
+export function suitedTo<T>(model: Model | undefined, call: Call<T>): Call<T> {
+  const fences = model && dialectOf(model).fencing?.fences;
+  return fences ? { ...call, fences } : call;
 }
 
 export function unsupported(at: AtStation, model: Model, lacks: Text): DconError {

@@ -1,5 +1,5 @@
 import type { Turn } from "../bus/job";
-import { dialectOf } from "../dialects/capabilities";
+import { dialectOf, suitedTo } from "../dialects/capabilities";
 import { askUnit, COILS, registers, tellUnit, type Cell, type CellFormat } from "../dialects/modbus/cells";
 import { upsetsCounters, type CoilAccess } from "../dialects/modbus/side-effects";
 import { DconError, type Blame } from "../errors";
@@ -7,7 +7,6 @@ import { laneFor, type Handle } from "../modules/handle";
 import type { Module } from "../modules/module";
 import { Restarts } from "../modules/restarts";
 import { mostValues, type Table } from "../protocol/modbus-range";
-import type { Call } from "../protocol/modbus-request";
 import type { RegisterFormat, RegisterValue } from "../protocol/register-data";
 import { t } from "../text";
 import { input, parseInteger, parseList, type Field, type Parser, type Switching } from "../values";
@@ -30,11 +29,6 @@ export function parseCount(value: unknown, field: Field, cells: Cells<unknown>, 
   return parseInteger(value, field, 1, mostValues(start, cells.width, cells.mostRead));
 }
 
-/** Where another node has named the unit's model, a resync keeps to the reads that suit it. */
-function suited<T>({ likelyModel }: Module, call: Call<T>): Call<T> {
-  return likelyModel ? { ...call, fences: dialectOf(likelyModel).fencing?.fences } : call;
-}
-
 /** Totals must not take what a flow has done to a module's own coils for pulses. */
 function noteAccess(module: Module, access: CoilAccess): void {
   const model = module.likelyModel;
@@ -52,7 +46,7 @@ function read<T>({ module, caller }: Handle, format: CellFormat<T>, table: Table
         share,
         work(turn) {
           if (table === 1) noteAccess(module, { kind: "read", start, count });
-          return askUnit(turn, station.address, bus.settings, suited(module, call));
+          return askUnit(turn, station.address, bus.settings, suitedTo(module.likelyModel, call));
         },
       }),
     table,
@@ -90,7 +84,9 @@ export async function writeCells(
   const { protocol, address: unit } = module.station;
   const { settings } = module.bus;
   await module.part(Pulses).goBefore(turn, asOutputs(module, format, start, asked));
-  const before = asked.includes("toggle") ? await COILS.read((call) => askUnit(turn, unit, settings, suited(module, call)), 1, start, asked.length) : [];
+  const before = asked.includes("toggle")
+    ? await COILS.read((call) => askUnit(turn, unit, settings, suitedTo(module.likelyModel, call)), 1, start, asked.length)
+    : [];
   const cells = asked.map((cell, index) => (cell === "toggle" ? !before[index] : cell));
   const toAll = isBroadcast(module);
   const reached = toAll ? modules.all.filter(({ station }) => station.protocol === protocol) : [module];
@@ -99,7 +95,7 @@ export async function writeCells(
     // It may set a type or the format, and a register's value shows neither.
     each.knowledge.settings = undefined;
   }
-  await tellUnit(turn, unit, settings, suited(module, format.writeCall(start, cells, asList)));
+  await tellUnit(turn, unit, settings, suitedTo(module.likelyModel, format.writeCall(start, cells, asList)));
   for (const each of reached) {
     // Nothing shows that a broadcast arrived, so one that says off leaves the switch-off owed.
     for (const [place, on] of asOutputs(each, format, start, cells))

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Turn } from "../bus/job";
 import type { Model } from "../catalog/types";
-import { capability, dialectOf, type Capability } from "../dialects/capabilities";
+import { capability, dialectOf, suitedTo, type Capability } from "../dialects/capabilities";
 import { doubleCheck, fitsType, unknownModelError } from "../dialects/dcon/identity";
 import type { Dialect } from "../dialects/dialect";
 import { subjectOf, type DialectTurn } from "../dialects/turn";
@@ -138,8 +138,7 @@ export class ModuleTurn implements DialectTurn {
   }
 
   private askUnit<T>(call: Call<T>): Promise<T> {
-    const { fencing } = dialectOf(this.model);
-    return this.line.ask(modbusRequest(this.station.address, fencing ? { ...call, fences: fencing.fences } : call, fencing?.kind));
+    return this.line.ask(modbusRequest(this.station.address, suitedTo(this.model, call), dialectOf(this.model).fencing?.kind));
   }
 
   private async askNamedUnit<T>(call: Call<T>, switchesOff: boolean): Promise<T> {

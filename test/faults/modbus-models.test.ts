@@ -1,5 +1,8 @@
 import assert from "node:assert/strict";
 import { readAnalog } from "../../src/features/analog/read";
+import { readCounters } from "../../src/features/counter/counter";
+import { Tallies } from "../../src/features/counter/tallies";
+import { Tally } from "../../src/features/counter/tally";
 import { readDigital } from "../../src/features/digital/read";
 import { writeDigital } from "../../src/features/digital/write";
 import { COIL_CELLS } from "../../src/features/modbus";
@@ -194,6 +197,52 @@ describe("resyncs and probes", () => {
       await rig.run(read());
     });
   }
+});
+
+describe("late and lost replies, which all look alike", () => {
+  function troubled(model: string, seed: number) {
+    const rig = new Rig({ 1: model });
+    rig.line.faults.seed(seed);
+    for (const fault of [{ kind: "lose-reply" }, { kind: "lose-request" }, { kind: "delay", ms: 450 }, { kind: "flip-bit" }] as const)
+      rig.line.faults.often(0.04, fault);
+    return rig;
+  }
+
+  for (const model of ["M-7055", "modbus:ADAM-4055", "modbus:8DI+8DO"]) {
+    it(`never give a ${model} a wrong value or output`, async () => {
+      const rig = troubled(model, 7);
+      const inputs = bits("10010110");
+      rig.sim(1).set({ inputs });
+      let good = 0;
+      for (let round = 0; round < 200; round++) {
+        const [index, expected] = [(round * 3) % 8, rig.sim(1).outputs];
+        const toggled = await rig.run(writeDigital(rig.module(1, model), channel(index), "toggle").catch(ignore));
+        expected[index] = toggled ? !expected[index] : rig.sim(1).outputs[index];
+        assert.deepEqual(rig.sim(1).outputs, expected);
+        const read = await rig.run(readDigital(rig.module(1, model)).catch(ignore));
+        if (read) assert.deepEqual(read.value, { inputs, outputs: expected });
+        if (read && toggled) good++;
+        await rig.clock.advance(200);
+      }
+      assert.ok(good > 150, `${good} of 200`);
+    });
+  }
+
+  it("never make an M-7060's total exceed its pulses, through restarts", async () => {
+    const rig = troubled("M-7060", 11);
+    const tally = new Tally({}, ignore);
+    rig.module(1, "M-7060").module.part(Tallies).follow(tally, "node");
+    let [pulses, total] = [0, 0];
+    for (let round = 1; round <= 200; round++) {
+      rig.sim(1).set({ powerCycle: round % 23 === 0, pulses: [5000, 1] });
+      pulses += 5000;
+      const [count] = (await rig.run(readCounters(rig.module(1, "M-7060"), channel(0), tally).catch(ignore)))?.value ?? [];
+      if (count && "total" in count) total = count.total;
+      assert.ok(total <= pulses, `${total} of ${pulses}`);
+      await rig.clock.advance(500);
+    }
+    assert.ok(total > 0.9 * pulses, `${total} of ${pulses}`);
+  });
 });
 
 describe("a scan", () => {

@@ -35,7 +35,7 @@ const BAD_INPUTS: Refusal[] = [
   [writeAll, payloads({ 0: true, RL1: false }), /twice/],
   [node("dio-write", "7060", { channel: "msg" }), [{ channel: 4, payload: true }], /0 to 3 \(RL1…RL4\)/],
   [node("dio-write", "7060", { channel: "msg", pulse: 100 }), [{ channel: "all", payload: 1 }], /one channel/],
-  [node("dio-read", undefined, { channel: "msg" }), each("channel", undefined, "", -1, 1.5, 20, "RL1", true), /msg\.channel .*0 to 19/],
+  [node("dio-read", undefined, { channel: "msg" }), each("channel", undefined, "", -1, 1.5, 32, "RL1", true), /msg\.channel .*0 to 31/],
   [
     node("dio-read", undefined, { address: "msg" }),
     each("address", undefined, "", 256, -1, 1.5, "1G", "100h", "ABC", true, [1]),

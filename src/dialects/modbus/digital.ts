@@ -30,7 +30,13 @@ async function explained(turn: DialectTurn, trippedCoil: number, failure: DconEr
 }
 
 /** No source tells whether a tripped module refuses a write or acknowledges it, so only reading back shows that it was taken. */
-async function writeChecked(turn: DialectTurn, write: Call<true>, read: Call<boolean[]>, wanted: Wanted<boolean>, trippedCoil: number) {
+async function writeChecked(
+  turn: DialectTurn,
+  write: Call<true>,
+  read: Call<boolean[]>,
+  wanted: Wanted<boolean>,
+  trippedCoil: number,
+): Promise<void> {
   try {
     await turn.modbus(write);
   } catch (error) {

@@ -1,4 +1,4 @@
-import { findModel } from "../../../../src/catalog/lookup";
+import { MOST_BOARD_CHANNELS } from "../../../../src/catalog/board";
 import { channelCount, channelLabels, type ChannelKind } from "../../../../src/catalog/labels";
 import type { Model } from "../../../../src/catalog/types";
 import { assumedLabelsNote } from "../assumed-labels";
@@ -15,8 +15,11 @@ export type Terminals = ChannelKind | ((model: Model, draft: Draft) => ChannelKi
 const kindOf = (terminals: Terminals, model: Model, draft: Draft): ChannelKind =>
   typeof terminals === "string" ? terminals : terminals(model, draft);
 
-/** On any model. */
-const mostChannels = (terminals: Terminals): number => (terminals === "analogIn" ? 20 : 16);
+/** On any model that it may be. `auto` is never a board, but a variable may name one. */
+function mostChannels(terminals: Terminals, draft?: Draft): number {
+  if (terminals === "analogIn") return 20;
+  return terminals !== "analogOut" && isEnv(draft?.get("model")) ? MOST_BOARD_CHANNELS : 16;
+}
 
 export function withChannels(kind: ChannelKind): ModelTest {
   return (model) => channelCount(model, kind) > 0;
@@ -30,20 +33,17 @@ export function labelsOf(terminals: Terminals, draft?: Draft): string[] | undefi
 
 export function channelOptions(terminals: Terminals, draft?: Draft): Option[] {
   const labels = labelsOf(terminals, draft)?.map((label, channel) => `${channel} - ${label}`);
-  return (labels ?? Array.from({ length: mostChannels(terminals) }, (_, channel) => String(channel))).map((label, channel) => ({
+  return (labels ?? Array.from({ length: mostChannels(terminals, draft) }, (_, channel) => String(channel))).map((label, channel) => ({
     value: String(channel),
     label,
   }));
 }
 
-const WIDEST_BOARD = findModel("modbus:32DI+32DO");
-
 export function aChannel(terminals: Terminals): Check {
   return (value, draft) => {
-    // A variable may name a board.
-    const model = isEnv(draft.get("model")) ? WIDEST_BOARD : draft.chosenModel;
+    const model = draft.chosenModel;
     // A model without such channels is the fault of another field.
-    const max = ((model && channelCount(model, kindOf(terminals, model, draft))) || mostChannels(terminals)) - 1;
+    const max = ((model && channelCount(model, kindOf(terminals, model, draft))) || mostChannels(terminals, draft)) - 1;
     return unless(toInteger(value, 0, max) !== undefined, "channel", { max });
   };
 }
