@@ -1,5 +1,4 @@
-import { readAddress } from "../../src/protocol/address";
-import { all, unless } from "../common/editor/checks";
+import { all, notBroadcast } from "../common/editor/checks";
 import { anyModel, flag, operation } from "../common/editor/fields/choice";
 import { addressField } from "../common/editor/fields/module";
 import { mayDo, pollingFields } from "../common/editor/fields/polling";
@@ -18,7 +17,7 @@ registerFlowNode({
   fields: {
     address: {
       ...address,
-      check: all(address.check, (value, draft) => unless(readAddress(value) !== 0 || !draft.is("operation", "read"), "broadcast")),
+      check: all(address.check, (value, draft) => (draft.is("operation", "read") ? notBroadcast(value, draft) : undefined)),
     },
     operation: operation({ read: anyModel, write: anyModel }),
     names: { value: [], control: namesBox, check: knownNames },

@@ -30,7 +30,7 @@ export function parseCount(value: unknown, field: Field, cells: Cells<unknown>, 
 }
 
 /** Totals must not take what a flow has done to a module's own coils for pulses. */
-function noteAccess(module: Module, access: CoilAccess): void {
+export function noteAccess(module: Module, access: CoilAccess): void {
   const model = module.likelyModel;
   if (model && upsetsCounters(model, access)) module.part(Restarts).doubt();
 }

@@ -7,7 +7,7 @@ import { Pymodbus } from "./support/pymodbus";
 import { useScratch } from "./support/scratch";
 import { until } from "./support/until";
 
-const FRAMINGS = ["rtu"] as const;
+const FRAMINGS = ["rtu", "tcp"] as const;
 
 /** Each type's code in Python's `struct`, its registers, and a value whose bytes all differ. */
 const TYPES = [

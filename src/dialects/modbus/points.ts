@@ -1,8 +1,10 @@
 import type { Turn } from "../../bus/job";
 import type { BusSettings } from "../../bus/settings";
+import type { Model } from "../../catalog/types";
 import type { Cells, Span } from "../../maps/types";
 import { readBits, readWords, type Call } from "../../protocol/modbus-request";
 import type { Request } from "../../protocol/request";
+import { suitedTo } from "../capabilities";
 import { unitRequest } from "./cells";
 
 /** How the bus is to treat a silence. */
@@ -14,6 +16,6 @@ function callFor({ table, start, count }: Span): Call<Cells> {
   return { ...readWords(table === "holding" ? 3 : 4, start, count), shorter: undefined };
 }
 
-export function readSpan(turn: Turn, unit: number, settings: BusSettings, span: Span, manner: Manner): Promise<Cells> {
-  return turn.ask({ ...unitRequest(unit, settings, callFor(span)), ...manner, mayBeIgnored: true });
+export function readSpan(turn: Turn, unit: number, settings: BusSettings, span: Span, manner: Manner, model?: Model): Promise<Cells> {
+  return turn.ask({ ...unitRequest(unit, settings, suitedTo(model, callFor(span))), ...manner, mayBeIgnored: true });
 }

@@ -5,6 +5,7 @@ import { contains, singleReads } from "../../maps/split-read";
 import type { Cells, Point, RegisterMap, Span } from "../../maps/types";
 import type { Knowledge, Module } from "../../modules/module";
 import { NotServed, Silence } from "../../protocol/request";
+import { noteAccess } from "../modbus";
 import { Refusals } from "./refusals";
 import { Silences } from "./silences";
 
@@ -69,8 +70,9 @@ export class MappedUnit {
   async exchange(turn: Turn, read: Read, purpose: Purpose): Promise<Cells> {
     const { station, bus } = this.module;
     this.catchUp();
+    if (read.table === "coil") noteAccess(this.module, { kind: "read", start: read.start, count: read.count });
     try {
-      const cells = await readSpan(turn, station.address, bus.settings, read, MANNERS[purpose]);
+      const cells = await readSpan(turn, station.address, bus.settings, read, MANNERS[purpose], this.module.likelyModel);
       this.silences.noteAnswer(read);
       this.refusals.noteServed(read);
       this.served = [read, ...this.served.filter((other) => !alike(other, read)).slice(0, 1)];
