@@ -7,6 +7,8 @@ import type { Range } from "../src/catalog/ranges";
 import type { Found } from "../src/dialects/probes";
 import type { AnalogValue, DigitalState, OutputValues, StoredValues, WatchdogStatus } from "../src/dialects/readings";
 import type { Description, SettingKey } from "../src/dialects/settings";
+import type { PointReading } from "../src/features/points/read";
+import type { Point, TableName } from "../src/maps/types";
 import type { Station } from "../src/protocol/address";
 import type { Medium } from "../src/protocol/medium";
 
@@ -31,6 +33,27 @@ export interface ModuleCard extends KnownModule {
   readonly statistics: ModuleStatistics | null;
   /** Line settings, other than the bus's, at which a scan found this address. */
   readonly elsewhere: Pick<Found, "baudRate" | "checksum">[];
+  /** The ids of the maps that running points nodes use on it. */
+  readonly maps: string[];
+}
+
+export interface DeployedMap {
+  readonly id: string;
+  readonly name: string;
+  /** Changes whenever the map starts anew. */
+  readonly revision: string;
+}
+
+export type ListedPoint = Pick<Point, "name" | "table" | "start" | "unit">;
+
+export type LivePoint = Pick<Point, "name" | "unit"> & Pick<PointReading, "value" | "quality">;
+
+export interface Registers {
+  readonly table: TableName;
+  /** The offset on the wire. */
+  readonly start: number;
+  /** Registers as unsigned numbers, or bits as 0 and 1. */
+  readonly values: number[];
 }
 
 export interface ScanStatus {
@@ -54,6 +77,9 @@ export interface BusStatus extends Pick<BusStatistics, "link" | "load" | "overlo
   readonly simulated: boolean;
   readonly scan: ScanStatus;
   readonly modules: ModuleCard[];
+  readonly maps: DeployedMap[];
+  /** `retries` is 0, as for a unit whose registers clear on reading. */
+  readonly readsOnce: boolean;
 }
 
 export interface Frame extends Pick<TrafficEntry, "id" | "kind" | "station"> {

@@ -13,6 +13,7 @@ import type { Answer, Problem } from "./contract";
 
 /** One request to one deployed bus. */
 export interface Call {
+  readonly RED: NodeAPI;
   readonly busId: string;
   readonly network: Network;
   readonly simulator: SimulatedLine | undefined;
@@ -81,7 +82,7 @@ export function endpoint(RED: NodeAPI, handle: (call: Call) => unknown): Request
       for (const key of keysOf(body, input("body"))) checkSize(body[key], input(excerpt(key)));
       const client = { closed: false };
       response.once("close", () => response.writableEnded || network.bus.dismiss(client));
-      return handle({ busId: bus.id, network, simulator, params, query, body, translations, client });
+      return handle({ RED, busId: bus.id, network, simulator, params, query, body, translations, client });
     };
     answerOf(work, translations)
       .then((answer) => response.set("Cache-Control", "no-store").json(answer))

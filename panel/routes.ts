@@ -8,11 +8,13 @@ import { commandWatchdog, setAnalogOutput, simulateInput, switchOutput } from ".
 import { endpoint, type Call } from "./endpoint";
 import { readLive } from "./live";
 import { importMap } from "./map-import";
+import { listPoints } from "./maps";
 import { calibrateInput, configure, diagnoseInputs, readSettings, readStored, showOnDisplay, store } from "./setup";
 import { busStatus, knownModules } from "./status";
 import { surveyOf } from "./survey";
-import { reading, writing } from "./target";
+import { reading, readingUnit, writing } from "./target";
 import { trafficPage } from "./traffic";
+import { readNamedPoints, readRegisters } from "./unit";
 
 const BUS = "/dcon/buses/:id";
 
@@ -22,6 +24,8 @@ export const MODULE_ROUTES: Readonly<Record<string, (call: Call) => unknown>> = 
   settings: reading(readSettings),
   "stored-values": reading(readStored),
   diagnose: reading(diagnoseInputs),
+  registers: readingUnit(readRegisters),
+  points: readingUnit(readNamedPoints),
   output: writing(switchOutput),
   "analog-output": writing(setAnalogOutput),
   watchdog: writing(commandWatchdog),
@@ -63,6 +67,7 @@ export function addRoutes(RED: NodeAPI): void {
 
   httpAdmin.get(`${BUS}/status`, mayRead, endpoint(RED, busStatus));
   httpAdmin.get(`${BUS}/traffic`, mayRead, endpoint(RED, trafficPage));
+  httpAdmin.get(`${BUS}/maps/:map`, mayRead, endpoint(RED, listPoints));
   httpAdmin.post(`${BUS}/scan`, mayWrite, endpoint(RED, startScan));
   httpAdmin.delete(`${BUS}/scan`, mayWrite, endpoint(RED, cancelScan));
   for (const [name, handle] of Object.entries(MODULE_ROUTES)) {

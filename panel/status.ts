@@ -4,6 +4,7 @@ import type { Network } from "../src/network";
 import { stationKey, type Station } from "../src/protocol/address";
 import type { BusStatus, KnownModule, ModuleCard } from "./contract";
 import { epochOf, problemOf, type Call } from "./endpoint";
+import { deployedMaps, mapIdsOn } from "./maps";
 import { surveyOf, type Survey } from "./survey";
 
 function chosenFor(module: Module | undefined): Model | undefined {
@@ -31,7 +32,7 @@ export function knownModules(network: Network): KnownModule[] {
 function cardsOf(network: Network, survey: Survey): ModuleCard[] {
   const { settings, statistics } = network.bus;
   const current = network.modules.all.filter((module) => {
-    if (chosenFor(module) || network.bus.health.stateOf(module.station) !== "unknown") return true;
+    if (chosenFor(module) || mapIdsOn(module).length > 0 || network.bus.health.stateOf(module.station) !== "unknown") return true;
     return module.sighting !== undefined && !survey.isVacant(module.station);
   });
   const stations = new Map([...current.map(({ station }) => station), ...survey.found].map((station) => [stationKey(station), station]));
@@ -53,6 +54,7 @@ function cardsOf(network: Network, survey: Survey): ModuleCard[] {
         scanned: found !== undefined,
         statistics: statistics.modules.find((each) => stationKey(each) === key) ?? null,
         elsewhere: elsewhere.map(({ baudRate, checksum }) => ({ baudRate, checksum })),
+        maps: mapIdsOn(network.modules.find(station)),
       };
     });
 }
@@ -75,5 +77,7 @@ export function busStatus(call: Call): BusStatus {
     simulated: simulator !== undefined,
     scan: survey.status(translations),
     modules: cardsOf(network, survey),
+    maps: deployedMaps(call),
+    readsOnce: settings.retries === 0,
   };
 }

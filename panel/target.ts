@@ -39,6 +39,17 @@ export function reading(operate: Operation): (call: Call) => Promise<unknown> {
   };
 }
 
+/** As `reading`, for any Modbus unit, whatever its model. */
+export function readingUnit(operate: Operation): (call: Call) => Promise<unknown> {
+  return (call) => {
+    const { modules } = call.network;
+    const station = stationOf(call);
+    if (station.protocol !== "modbus") throw new DconError("UNSUPPORTED", t`Only a Modbus unit has registers and points`);
+    const handle = new Handle(modules, modules.at(station), { owner: call.client, urgency: "background" });
+    return onTheLine(call.network, () => operate(handle, call));
+  };
+}
+
 /** Queues like a message and expires like one. It goes on without its client, since half a change is worse than a whole one. */
 export function writing(operate: Operation): (call: Call) => Promise<unknown> {
   return (call) => {

@@ -4,6 +4,7 @@ import type { Live } from "../contract";
 import { valueOf } from "./api";
 import type { Subject } from "./subject";
 import { say, toast } from "./ui";
+import type { UnitReader } from "./unit/reader";
 
 type NewNode = Record<string, unknown> & { readonly id: string };
 
@@ -56,21 +57,29 @@ async function restingValue({ ask }: Subject): Promise<number> {
   return Math.max(0, analogOut ? (valueOf(analogOut).low ?? 0) : 0);
 }
 
-/** Puts nodes for the module below all others on the flow, as one step that can be undone. */
-export async function addToFlow(bus: string, subject: Subject, pinModel: boolean): Promise<void> {
-  const { model, station } = subject;
-  const resting = model?.analogOut && (await restingValue(subject));
-  const busNode = RED.nodes.node(bus);
+/** A bus or a map that belongs to one flow serves no other. */
+function showFlowOf(bus: string, map: string | undefined): void {
+  const [busNode, mapNode] = [RED.nodes.node(bus), map === undefined ? undefined : RED.nodes.node(map)];
   if (!busNode) throw new Error(say("add.noBus"));
-  // A bus that belongs to one flow serves no other.
-  if (busNode.z) canvas.workspaces.show(busNode.z);
+  if (map !== undefined && !mapNode) throw new Error(say("add.noMap"));
+  if (busNode.z && mapNode?.z && busNode.z !== mapNode.z) throw new Error(say("add.otherFlows"));
+  const z = busNode.z || mapNode?.z;
+  if (z) canvas.workspaces.show(z);
+}
+
+/** Puts nodes for the module, or else `reader`, below all others on the flow, as one step that can be undone. */
+export async function addToFlow(bus: string, subject: Subject, pinModel: boolean, reader?: UnitReader): Promise<void> {
+  const { station } = subject;
+  const model = reader ? undefined : subject.model;
+  const resting = model?.analogOut && (await restingValue(subject));
+  showFlowOf(bus, reader?.settings.map);
   const z = canvas.workspaces.active();
   if (!z || canvas.workspaces.isLocked()) throw new Error(say("add.locked"));
 
   const lowest = Math.max(-20, ...canvas.nodes.filterNodes({ z }).map(({ y }) => Number(y)));
   const settings = { name: "", bus, address: String(station.address), ...(model && { model: pinModel ? model.title : "auto" }) };
   const sketch = new Sketch(settings, `${model?.title ?? "Modbus"} #${station.address}`, 20 * Math.ceil(lowest / 20) + 80);
-  if (!model) sketch.reader("dcon-modbus-register", { operation: "read", start: "0", onChange: true });
+  if (reader) sketch.reader(reader.type, reader.settings);
   if (model?.analogIn) sketch.reader("dcon-analog-read", { channel: "all" });
   if (model?.digital) sketch.reader("dcon-dio-read", { channel: "all", onChange: true });
   if (model?.counters) sketch.reader("dcon-counter", { channel: "all" });

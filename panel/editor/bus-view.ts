@@ -7,6 +7,7 @@ import { Repeat } from "./repeat";
 import { ScanView } from "./scan";
 import { TrafficView } from "./traffic";
 import { box, hint, messageOf, Notice, say, setText, span } from "./ui";
+import type { UnitNotes } from "./unit/notes";
 
 const STATUS_INTERVAL_MS = 500;
 const LINK_COLOURS = { idle: "grey", connecting: "yellow", up: "green", down: "red" } as const;
@@ -21,6 +22,7 @@ function overloadAdvice({ overloaded, unanswering }: BusStatus): string {
 export class BusView implements CardHost {
   readonly element = box("dcon-bus-view");
   readonly picks = new Map<number, string>();
+  readonly units = new Map<number, UnitNotes>();
   status: BusStatus | undefined;
   private readonly dot = span("dcon-dot");
   private readonly link = span("dcon-link");

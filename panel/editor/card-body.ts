@@ -9,64 +9,95 @@ import type { CardHost } from "./card-host";
 import { LiveView } from "./live/view";
 import { settingsView } from "./settings/view";
 import type { Subject } from "./subject";
-import { box, button, hint, Notice, row, say, span, toast } from "./ui";
+import { box, button, Notice, row, say, span, toast } from "./ui";
+import { Unit } from "./unit/unit";
 
-const TABS = ["live", "settings"] as const;
+const TABS = ["live", "settings", "points", "registers"] as const;
+type Tab = (typeof TABS)[number];
 
-/** An open card: the choice of model, the live view or the settings, and "Add to flow". */
+interface View {
+  readonly element: JQuery;
+  dispose?(): void;
+}
+
+/** An open card: the choice of model and map, the view of one tab, and "Add to flow". */
 export class CardBody {
   readonly element = box("dcon-card-body");
   private readonly tabs = span("button-group");
   private readonly add = button(say("add.button"), () => this.addNodes(), "plus").addClass("dcon-add");
   private readonly notice = new Notice();
   private readonly content = box("dcon-content");
-  private tab: (typeof TABS)[number] = "live";
-  private live: LiveView | undefined;
+  private readonly unit: Unit | undefined;
+  private tab: Tab | undefined;
+  private view: View | undefined;
   private shown = "";
 
   constructor(
     private readonly host: CardHost,
     private module: ModuleCard,
   ) {
+    this.unit =
+      module.protocol === "modbus" ? new Unit(host, module, () => this.turnTo(this.unit?.mapId ? "points" : undefined)) : undefined;
     for (const tab of TABS) {
-      const choose = (): void => {
-        this.tab = tab;
-        this.follow(this.module);
-      };
       this.tabs.append(
-        button(say(`tab.${tab}`), choose)
+        button(say(`tab.${tab}`), () => this.turnTo(tab))
           .addClass("toggle")
           .attr("data-tab", tab),
       );
     }
     const buttons = box("dcon-buttons dcon-spread").append(this.tabs, this.add);
-    this.element.append(this.modelPicker(), buttons, this.notice.element, this.content);
+    this.element.append(this.modelPicker(), this.unit?.picker ?? [], buttons, this.notice.element, this.content);
     this.follow(module);
   }
 
   follow(module: ModuleCard): void {
     this.module = module;
-    const { subject } = this;
-    // Of the Modbus models only the M7244, which has no such map, has settings that can be changed.
-    const hasSettings = subject?.model?.modbus === undefined;
-    if (!hasSettings) this.tab = "live";
-    this.tabs.children("[data-tab=settings]").toggle(hasSettings);
+    const { subject, unit } = this;
+    this.add.prop("disabled", !subject?.model && !unit);
+    if (!subject) return;
+    unit?.follow(module);
+    const tabs = this.tabsFor(subject);
+    const tab = (this.tab =
+      tabs.find((each) => each === this.tab) ?? (tabs.includes("live") ? "live" : unit?.mapId ? "points" : "registers"));
+    unit?.picker.toggle(tabs.includes("points"));
+    for (const each of TABS) {
+      const element = this.tabs.children(`[data-tab=${each}]`);
+      element.toggleClass("selected", each === tab).prop("hidden", !tabs.includes(each));
+    }
     // A rename changes the detected model under the settings, which must stay to show the outcome.
-    const showing = `${this.tab} ${this.tab === "live" ? subject?.model?.title : this.pick}`;
-    this.add.prop("disabled", !subject?.model && module.protocol === "dcon");
-    if (!subject || showing === this.shown) return;
+    const showing = `${tab} ${{ live: subject.model?.title, settings: this.pick, points: unit?.revision, registers: "" }[tab]}`;
+    if (showing === this.shown) return;
     this.shown = showing;
-    this.tabs.children().each((_, tab) => void $(tab).toggleClass("selected", tab.dataset.tab === this.tab));
-    this.live?.dispose();
-    const isReachable = subject.model !== undefined || module.protocol === "dcon";
-    this.live = isReachable && this.tab === "live" ? new LiveView(subject) : undefined;
-    const other = (): JQuery => (isReachable ? settingsView(subject, (result) => this.configured(result)) : hint(say("card.plainModbus")));
-    this.content.empty().append(this.live?.element ?? other());
+    this.view?.dispose?.();
+    this.view = this.viewOf(tab, subject);
+    // The viewer is shown again later, and needs its handlers then.
+    this.content.children(".dcon-viewer").detach();
+    this.content.empty().append(this.view.element);
   }
 
   dispose(): void {
-    this.live?.dispose();
+    this.view?.dispose?.();
     this.element.remove();
+  }
+
+  /** Without `tab`, to the one that suits the module. */
+  private turnTo(tab: Tab | undefined): void {
+    this.tab = tab;
+    this.notice.clear();
+    this.follow(this.module);
+  }
+
+  private tabsFor({ model }: Subject): Tab[] {
+    if (this.unit && !model) return ["points", "registers"];
+    // Of the Modbus models only the M7244, which has no `modbus` layout, has settings that can be changed.
+    const tabs: Tab[] = model?.modbus ? ["live"] : ["live", "settings"];
+    return this.module.maps.length > 0 ? [...tabs, "points"] : tabs;
+  }
+
+  private viewOf(tab: Tab, subject: Subject): View {
+    if (this.unit && tab === "points") return this.unit.pointsView(subject);
+    if (this.unit && tab === "registers") return this.unit.registerViewer(subject);
+    return tab === "live" ? new LiveView(subject) : { element: settingsView(subject, (result) => this.configured(result)) };
   }
 
   private get pick(): string | undefined {
@@ -122,6 +153,7 @@ export class CardBody {
   private addNodes(): Promise<void> {
     const { subject, module, pick, host } = this;
     const needsModel = pick !== undefined || module.protocol === "modbus" || modelNamed(module.name)?.title !== subject?.model?.title;
-    return this.notice.attempt(this.add, async () => subject && addToFlow(host.api.id, subject, needsModel));
+    const unit = this.tab === "points" || this.tab === "registers" ? this.unit : undefined;
+    return this.notice.attempt(this.add, async () => subject && addToFlow(host.api.id, subject, needsModel, unit?.reader()));
   }
 }

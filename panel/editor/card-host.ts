@@ -1,6 +1,7 @@
 import type { Station } from "../../src/protocol/address";
 import type { BusStatus } from "../contract";
 import type { BusApi } from "./api";
+import type { UnitNotes } from "./unit/notes";
 
 /** What a card needs of the view that lists it. */
 export interface CardHost {
@@ -9,5 +10,7 @@ export interface CardHost {
   readonly status: BusStatus | undefined;
   /** The models that the user has chosen on cards, by station. They go with each request and bind no flow. */
   readonly picks: Map<number, string>;
+  /** By station too. */
+  readonly units: Map<number, UnitNotes>;
   open(station: Station | undefined): void;
 }

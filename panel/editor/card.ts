@@ -5,6 +5,8 @@ import { showChecksum } from "./advice";
 import { CardBody } from "./card-body";
 import type { CardHost } from "./card-host";
 import { box, icon, Notice, say, setText, span } from "./ui";
+import { mapLabel } from "./unit/editor-maps";
+import { mapOf } from "./unit/unit";
 
 function healthOf({ state, scanned, statistics }: ModuleCard): { colour: string; text: string } {
   if (state === "unknown") return scanned ? { colour: "blue", text: say("health.found") } : { colour: "grey", text: say("health.unknown") };
@@ -57,7 +59,8 @@ export class Card {
     const model = this.host.picks.get(stationKey(module)) ?? module.model;
     const health = healthOf(module);
     const alias = name !== null && !model?.includes(name) ? `“${name}”` : "";
-    setText(this.title, [model, alias].filter(Boolean).join(" ") || say("card.unknownModel"));
+    const map = mapOf(this.host, module);
+    setText(this.title, [model, alias].filter(Boolean).join(" ") || (map ? mapLabel(map) : say("card.unknownModel")));
     setText(this.facts, [health.text, firmware && say("card.firmware", { firmware })].filter(Boolean).join(" · "));
     this.dot.attr("data-colour", health.colour);
     this.remark.show(remarkOn(module, model), "warning");

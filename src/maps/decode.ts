@@ -3,7 +3,7 @@ import { decimal, exceeds, plus, times, toNumber, toText } from "./decimal";
 import type { Cells, NumberPoint, Point, PointValue } from "./types";
 
 /** raw × scale + offset. An integer type gives text where the raw value or the result is beyond ±2^53. */
-export function scaled({ scale, offset, format }: NumberPoint, raw: RegisterValue): RegisterValue {
+export function scaled({ scale, offset, format }: Pick<NumberPoint, "scale" | "offset" | "format">, raw: RegisterValue): RegisterValue {
   if (scale === 1 && offset === 0) return raw === 0 ? 0 : raw;
   const value = plus(times(decimal(raw), decimal(scale)), decimal(offset));
   const needsText = typeof raw === "string" || (isInteger(format.dataType) && exceeds(value, LARGEST_EXACT));

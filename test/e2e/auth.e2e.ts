@@ -13,7 +13,7 @@ const BUS = "dcon/buses/line";
 const BODY = { channel: 0, value: true, action: "disable", changes: { address: 9 }, from: 1, to: 1 };
 
 const READS = [
-  ...["dcon/ports", `${BUS}/modules`, `${BUS}/status`, `${BUS}/traffic`].map((path) => ["GET", path]),
+  ...["dcon/ports", `${BUS}/modules`, `${BUS}/status`, `${BUS}/traffic`, `${BUS}/maps/any`].map((path) => ["GET", path]),
   ["POST", "dcon/maps/import"],
 ];
 const WRITES = [

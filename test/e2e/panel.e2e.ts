@@ -310,6 +310,9 @@ describe("the sidebar panel, under a changed admin root", () => {
     await edit();
     await panel.open(6, "modbus");
     await panel.body.getByText("not a known model").waitFor();
+    await panel.body.locator("[name=count]").fill("1");
+    await panel.body.locator(".dcon-read").click();
+    await panel.body.locator(".dcon-register").waitFor();
     await panel.body.locator(".dcon-add").click();
     await deploy();
     assert.equal(typeof (await red.comms.debug((await editorNodes()).find(({ type }) => type === "debug")!.id)), "number");

@@ -5,6 +5,7 @@ import type { AddressInfo } from "node:net";
 import express from "express";
 import type { NodeAPI } from "node-red";
 import type { BusNode } from "../../nodes/common/host";
+import type { MapNode } from "../../nodes/common/map-node";
 import { addRoutes } from "../../panel/routes";
 import { DEFAULT_SETTINGS } from "../../src/bus/settings";
 import { findModel } from "../../src/catalog/lookup";
@@ -20,6 +21,7 @@ export class Host {
   readonly line: SimulatedLine;
   readonly requests: string[] = [];
   readonly busId = `bus${++hosts}`;
+  readonly maps = new Map<string, Pick<MapNode, "id" | "type" | "name" | "state">>();
   network!: Network;
   bus: BusNode["line"] | undefined;
   private server!: Server;
@@ -35,9 +37,10 @@ export class Host {
   static async start(models: Record<number, string>, checksum = false) {
     const host = new Host(models, checksum);
     const httpAdmin = express().use(express.json());
-    const getNode = (id: string) => (id === host.busId && host.bus ? { id, type: "dcon-bus", line: host.bus } : null);
+    const getNode = (id: string) => (id === host.busId && host.bus ? { id, type: "dcon-bus", line: host.bus } : host.maps.get(id));
+    const eachNode = (visit: (node: object) => void) => host.maps.forEach(visit);
     const needsPermission = (): express.RequestHandler => (_request, _response, next) => next();
-    addRoutes({ httpAdmin, auth: { needsPermission }, nodes: { getNode } } as unknown as NodeAPI);
+    addRoutes({ httpAdmin, auth: { needsPermission }, nodes: { getNode, eachNode } } as unknown as NodeAPI);
     await once((host.server = httpAdmin.listen(0, "127.0.0.1")), "listening");
     return host;
   }

@@ -1,0 +1,25 @@
+import { holdsBits, takesWrites } from "../../../src/maps/types";
+import type { Registers } from "../../contract";
+import type { Choice } from "./choice";
+
+/** The type and settings of a node that reads a Modbus unit of no model. */
+export interface UnitReader {
+  readonly type: string;
+  readonly settings: { readonly map?: string } & Record<string, unknown>;
+}
+
+export const pointsReader = (map: string): UnitReader => ({ type: "dcon-modbus-points", settings: { map, operation: "read", names: [] } });
+
+/** For the chosen value, or else for the very read that the unit has served. */
+export function cellsReader({ table, start, values }: Registers, choice: Choice | undefined): UnitReader {
+  const { length, ...format } = choice?.guess?.format ?? { dataType: "uint16", order: "ABCD" };
+  const count = choice ? length : values.length > 1 ? values.length : undefined;
+  const settings = {
+    operation: takesWrites(table) ? "read" : "read-inputs",
+    numbering: "offset",
+    start: String(choice?.start ?? start),
+    count: String(count ?? ""),
+    onChange: true,
+  };
+  return holdsBits(table) ? { type: "dcon-modbus-coil", settings } : { type: "dcon-modbus-register", settings: { ...settings, ...format } };
+}
