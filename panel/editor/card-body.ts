@@ -45,6 +45,8 @@ export class CardBody {
           .attr("data-tab", tab),
       );
     }
+    // What it said of "Add to flow" may no longer hold.
+    this.content.on("click", ".dcon-read", () => this.notice.clear());
     const buttons = box("dcon-buttons dcon-spread").append(this.tabs, this.add);
     this.element.append(this.modelPicker(), this.unit?.picker ?? [], buttons, this.notice.element, this.content);
     this.follow(module);

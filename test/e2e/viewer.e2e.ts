@@ -71,6 +71,10 @@ describe("a Modbus unit of no known model, in the panel", () => {
       await find("[name=unit]").fill("V");
       await picture("point");
       await find(".dcon-add-point").click();
+      await find("[data-offset='1'] [data-format='float32 ABCD']").click();
+      await find("[name=name]").fill("mistake");
+      await find(".dcon-add-point").click();
+      await page.evaluate("RED.actions.invoke('core:undo')");
       await find("[name=find]").fill("-5.3");
       await find("[data-offset='2'] [data-format=int16]").click();
       await find("[name=name]").fill("temperature");

@@ -9,8 +9,9 @@ import type { MapNode } from "../../nodes/common/map-node";
 import { addRoutes } from "../../panel/routes";
 import { DEFAULT_SETTINGS } from "../../src/bus/settings";
 import { findModel } from "../../src/catalog/lookup";
+import type { RegisterMap } from "../../src/maps/types";
 import { Network } from "../../src/network";
-import { SimulatedLine } from "../../src/simulator";
+import { MAP_MODEL, SimulatedLine } from "../../src/simulator";
 import { FakeClock } from "../support/fake-clock";
 
 let hosts = 0;
@@ -26,15 +27,18 @@ export class Host {
   bus: BusNode["line"] | undefined;
   private server!: Server;
 
-  private constructor(models: Record<number, string>, checksum: boolean) {
-    const modules = Object.entries(models).map(([address, name]) => ({ address: Number(address), model: findModel(name)! }));
+  private constructor(models: Record<number, string | RegisterMap>, checksum: boolean) {
+    const modules = Object.entries(models).map(([address, kind]) => ({
+      address: Number(address),
+      ...(typeof kind === "string" ? { model: findModel(kind)! } : { model: MAP_MODEL, map: () => kind }),
+    }));
     this.line = new SimulatedLine({ clock: this.clock, line: DEFAULT_SETTINGS, checksum, modules, lively: false });
     this.line.observe((event) => event.kind === "request" && this.requests.push(event.text));
     this.deploy();
   }
 
   /** `checksum` is the modules' setting; the bus has none. */
-  static async start(models: Record<number, string>, checksum = false) {
+  static async start(models: Record<number, string | RegisterMap>, checksum = false) {
     const host = new Host(models, checksum);
     const httpAdmin = express().use(express.json());
     const getNode = (id: string) => (id === host.busId && host.bus ? { id, type: "dcon-bus", line: host.bus } : host.maps.get(id));
