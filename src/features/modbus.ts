@@ -80,7 +80,7 @@ export async function writeCells(
   turn: Turn,
   format: CellFormat<unknown>,
   { start, asked, asList }: { readonly start: number; readonly asked: readonly Cell[]; readonly asList: boolean },
-): Promise<void> {
+): Promise<unknown> {
   const { protocol, address: unit } = module.station;
   const { settings } = module.bus;
   await module.part(Pulses).goBefore(turn, asOutputs(module, format, start, asked));
@@ -95,19 +95,20 @@ export async function writeCells(
     // It may set a type or the format, and a register's value shows neither.
     each.knowledge.settings = undefined;
   }
-  await tellUnit(turn, unit, settings, suitedTo(module.likelyModel, format.writeCall(start, cells, asList)));
+  const sent = await tellUnit(turn, unit, settings, suitedTo(module.likelyModel, format.writeCall(start, cells, asList)));
   for (const each of reached) {
     // Nothing shows that a broadcast arrived, so one that says off leaves the switch-off owed.
     for (const [place, on] of asOutputs(each, format, start, cells))
       if (on === true || (on === false && !toAll)) each.part(Pulses).drop(place);
   }
+  return sent;
 }
 
 async function write(handle: Handle, format: CellFormat<unknown>, start: number, payload: unknown): Promise<unknown> {
   const asked = parseValues(payload, format.parse, mostValues(start, format.width, format.mostWritten)).flat();
   const toggles = asked.includes("toggle");
   if (toggles && isBroadcast(handle.module)) throw new DconError("BAD_INPUT", t`A broadcast cannot toggle, since no unit may answer it`);
-  const work = (turn: Turn): Promise<void> => writeCells(handle, turn, format, { start, asked, asList: Array.isArray(payload) });
+  const work = (turn: Turn): Promise<unknown> => writeCells(handle, turn, format, { start, asked, asList: Array.isArray(payload) });
   const switches = toggles ? undefined : new Map(asked.map((cell, index) => [start + index, cell === true]));
   return handle.turn("write", work, format.kind === "coil" ? () => switches : undefined);
 }

@@ -25,7 +25,7 @@ class ChildOwner implements Owner {
   }
 }
 
-function send(handle: Handle, turn: Turn, { point, cells }: Write, asList: boolean): Promise<void> {
+function send(handle: Handle, turn: Turn, { point, cells }: Write, asList: boolean): Promise<unknown> {
   const { start } = point;
   if (point.kind === "boolean") return writeCells(handle, turn, COILS, { start, asked: cells.map(Boolean), asList });
   return writeCells(handle, turn, registers(point.format), { start, asked: cells, asList: asList || cells.length > 1 });
