@@ -13,7 +13,7 @@ describe("the built editor code", () => {
     "the flow nodes' frame": "#a6d4c0",
     "a field": "hint.onlyModbus",
     "a control": "hint.nothingFound",
-    "the catalog": "Link-Max",
+    "the catalog": '"Link-Max"',
     "the panel": "containsTab",
   })) {
     it(`holds ${what} once`, () => {
