@@ -1,3 +1,4 @@
+import type { Model } from "../src/catalog/types";
 import { DconError } from "../src/errors";
 import { Handle } from "../src/modules/handle";
 import { showStation, type Station } from "../src/protocol/address";
@@ -16,10 +17,12 @@ export function stationOf({ params, network }: Call): Station {
   return { protocol, address: moduleAddress(medium, protocol)(params.address, input("address")) };
 }
 
+const modelIn = ({ body }: Call): Model | undefined => parseModel(body.model ?? "auto", input("model"));
+
 /** A model that the request names holds for that request alone, and must agree with what the flows have chosen. */
 function moduleOf(call: Call, caller: Handle["caller"]): Handle {
   const station = stationOf(call);
-  const model = parseModel(call.body.model ?? "auto", input("model"));
+  const model = modelIn(call);
   if (model && model.protocol !== station.protocol) {
     throw new DconError("BAD_INPUT", t`${showStation(station)} cannot be the model ${model.title}, which speaks the other protocol`);
   }
@@ -44,6 +47,8 @@ export function readingUnit(operate: Operation): (call: Call) => Promise<unknown
   return (call) => {
     const { modules } = call.network;
     const station = stationOf(call);
+    // It is not needed here, but a wrong one is refused as on every route.
+    modelIn(call);
     if (station.protocol !== "modbus") throw new DconError("UNSUPPORTED", t`Only a Modbus unit has registers and points`);
     const handle = new Handle(modules, modules.at(station), { owner: call.client, urgency: "background" });
     return onTheLine(call.network, () => operate(handle, call));
