@@ -21,4 +21,9 @@ describe("the built editor code", () => {
       assert.deepEqual(copies, ["dcon-bus.html"]);
     });
   }
+
+  it("holds the translations of a map's checks, and not those that only the runtime says", () => {
+    const page = readFileSync(join(DIST, "dcon-bus.html"), "utf8");
+    assert.deepEqual([page.includes("row {0} has the same name"), page.includes("{0} did not answer")], [true, false]);
+  });
 });

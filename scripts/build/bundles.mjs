@@ -1,10 +1,12 @@
 import { createHash } from "node:crypto";
 import { join, relative, sep } from "node:path";
 import { build } from "esbuild";
-import { filesUnder, NODES, ROOT } from "./sources.mjs";
+import { sentencesIn } from "./sentences.mjs";
+import { filesUnder, NODES, readJson, ROOT } from "./sources.mjs";
 
 export const COMMON = "nodes/common/editor";
 const PANEL = "panel/editor";
+const TRANSLATIONS = "locales/zh-CN/messages.json";
 
 const OPTIONS = {
   absWorkingDir: ROOT,
@@ -13,6 +15,7 @@ const OPTIONS = {
   write: false,
   bundle: true,
   minify: true,
+  metafile: true,
   target: "es2022",
   logLevel: "silent",
 };
@@ -20,9 +23,17 @@ const OPTIONS = {
 const styleSheets = (folder) => filesUnder(join(ROOT, folder)).flatMap((path) => (path.endsWith(".css") ? [`${folder}/${path}`] : []));
 
 async function bundle(lines, options) {
-  const { outputFiles } = await build({ ...OPTIONS, ...options, stdin: { contents: lines.join("\n"), resolveDir: ROOT } });
+  const { outputFiles, metafile } = await build({ ...OPTIONS, ...options, stdin: { contents: lines.join("\n"), resolveDir: ROOT } });
   const [script, styles] = [".js", ".css"].map((ending) => outputFiles.find(({ path }) => path.endsWith(ending))?.text);
-  return { script, styles };
+  return { script, styles, sources: Object.keys(metafile.inputs) };
+}
+
+/** The editor shows few of the runtime's sentences, and the whole table would be a third of its code. */
+function onlyTranslationsFor(sources) {
+  const used = sentencesIn(sources);
+  const table = Object.fromEntries(Object.entries(readJson(TRANSLATIONS)).filter(([sentence]) => used.has(sentence)));
+  const load = () => ({ contents: `export default ${JSON.stringify(table)}`, loader: "js" });
+  return { name: "translations", setup: ({ onLoad }) => onLoad({ filter: /messages\.json$/ }, load) };
 }
 
 /** A node's own code, which calls `require` for each module in `imports`. The panel and the styles count as the bus's. */
@@ -51,7 +62,9 @@ async function bundleShared(ownBundles) {
     ...paths.map((path, index) => `import * as module${index} from "./${path}";`),
     `export default { ${paths.map((path, index) => `"${path}": module${index}`).join(", ")} };`,
   ];
-  const { script } = await bundle(lines, { format: "iife", globalName: "shared" });
+  const options = { format: "iife", globalName: "shared" };
+  const sources = [await bundle(lines, options), ...sound.map(({ value }) => value)].flatMap((each) => each.sources);
+  const { script } = await bundle(lines, { ...options, plugins: [onlyTranslationsFor(sources)] });
   return { script, hash: createHash("sha256").update(script).digest("hex").slice(0, 12) };
 }
 

@@ -1,34 +1,13 @@
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import ts from "typescript";
 import chinese from "../../locales/zh-CN/messages.json";
+import { sentencesIn } from "../../scripts/build/sentences.mjs";
+import { filesUnder, ROOT } from "../../scripts/build/sources.mjs";
 import { t } from "../../src/text";
 
-const ROOT = join(__dirname, "../..");
-
-/** Every `t` template in the runtime, as its key in the translation table. */
 function sentences() {
-  const found = new Set<string>();
-  const visit = (node: ts.Node) => {
-    if (ts.isTaggedTemplateExpression(node) && ts.isIdentifier(node.tag) && node.tag.text === "t") {
-      const { template } = node;
-      found.add(
-        ts.isTemplateExpression(template)
-          ? template.head.text + template.templateSpans.map((span, index) => `{${index}}${span.literal.text}`).join("")
-          : template.text,
-      );
-    }
-    ts.forEachChild(node, visit);
-  };
-  for (const folder of ["src", "nodes", "panel"]) {
-    for (const file of readdirSync(join(ROOT, folder), { recursive: true, encoding: "utf8" })
-      .filter((name) => name.endsWith(".ts"))
-      .sort()) {
-      visit(ts.createSourceFile(file, readFileSync(join(ROOT, folder, file), "utf8"), ts.ScriptTarget.Latest));
-    }
-  }
-  return [...found].filter((sentence) => /[a-z]{2}/i.test(sentence));
+  const sources = ["src", "nodes", "panel"].flatMap((folder) => filesUnder(join(ROOT, folder)).map((path) => `${folder}/${path}`));
+  return [...sentencesIn(sources)].filter((sentence) => /[a-z]{2}/i.test(sentence));
 }
 
 const slots = (sentence: string) => [...new Set(sentence.match(/\{\d+\}/g))].sort();
