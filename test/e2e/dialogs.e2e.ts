@@ -65,10 +65,10 @@ describe("the edit dialogs, in a real editor", () => {
       }
 
       it("every node has help, and every flow node an icon in the palette", async () => {
-        for (const type of ["bus", ...Object.keys(SETTINGS)]) {
+        for (const type of ["bus", "modbus-map", ...Object.keys(SETTINGS)]) {
           const help = String(await page.evaluate(`RED.nodes.getNodeHelp("dcon-${type}")`));
           assert.ok(help.includes("<h3>") && inLanguage(help) && !help.includes("<!--"), type);
-          if (type === "bus") continue;
+          if (!(type in SETTINGS)) continue;
           const icon = page.locator(`.red-ui-palette-node[data-palette-type="dcon-${type}"] .red-ui-palette-icon`);
           assert.match((await icon.getAttribute("style")) ?? "", new RegExp(`dcon-${type}\\.svg`));
         }

@@ -13,6 +13,18 @@ const BUSES = {
   },
 };
 
+const MAP = {
+  points: [
+    { name: "voltage", table: "input", start: 30001, dataType: "float32", unit: "V" },
+    { name: "setpoint", start: 40001, dataType: "int16", scale: 0.1, noValue: "0x8000", writable: true },
+  ],
+  numbering: "reference",
+  order: "CDAB",
+  maxGap: 2,
+  maxCount: 60,
+  writeMultiple: true,
+};
+
 const POLLING = { interval: 500, onChange: true };
 const SPLIT = { ...POLLING, split: true };
 
@@ -47,6 +59,7 @@ export const SETTINGS: Record<string, Record<string, unknown>> = {
     ...SPLIT,
     labels: {},
   },
+  "modbus-points": { address: 4, operation: "read", names: ["voltage"], ...SPLIT },
   module: { address: 2, model: "7018+", operation: "calibrate-span", channel: 5 },
   listen: { address: 6, model: "R4060" },
   scan: { from: 1, to: "1F", protocols: ["dcon", "modbus"], timeout: 80, deep: true },
@@ -82,9 +95,10 @@ export function importedFlows(): FlowNode[] {
   return Object.entries(FORMS).flatMap(([z, form]) => [
     { id: z, type: "tab", label: z, disabled: true },
     ...Object.entries(BUSES).map(([name, settings]) => ({ ...form(settings), id: `${z}-bus-${name}`, type: "dcon-bus", z })),
+    { ...form(MAP), id: `${z}-map`, type: "dcon-modbus-map", z },
     ...Object.entries(SETTINGS).map(([name, settings], index) => ({
       ...form(settings),
-      ...(z === "bare" ? {} : { bus: `${z}-bus-simulator` }),
+      ...(z === "bare" ? {} : { bus: `${z}-bus-simulator`, ...(name === "modbus-points" && { map: `${z}-map` }) }),
       id: `${z}-${name}`,
       type: `dcon-${name}`,
       z,
