@@ -128,7 +128,7 @@ describe("from a register list to named values, in a real editor", () => {
       const map = await Dialog.open(page, "map");
       await page.click('[data-action="import"]');
       await page.setInputFiles(".dcon-import input[type=file]", { name: "meter.csv", mimeType: "text/csv", buffer: Buffer.from(LIST) });
-      await page.click('[data-action="append"]');
+      await page.getByText("Points: 2. Problems: 0.").waitFor();
       await map.close();
 
       const bus = await Dialog.open(page, "bus");

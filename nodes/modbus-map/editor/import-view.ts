@@ -61,6 +61,11 @@ export class ImportView {
     this.show(undefined);
   }
 
+  /** Those in the preview. */
+  get points(): readonly ImportedPoint[] {
+    return this.preview.points;
+  }
+
   private use(list: Blob): void {
     const isFile = list instanceof File;
     // The answers for one file say nothing of the next.
@@ -101,7 +106,7 @@ export class ImportView {
     this.appendButton.prop("disabled", points.length === 0 || !fits);
     this.replaceButton.prop("disabled", points.length === 0);
     const notes = [
-      say("import.pending"),
+      rows.length > 0 && say("import.pending"),
       !fits && say("full", { most: MOST_POINTS }),
       repeated > 0 && say("import.repeated", { repeated }),
     ];

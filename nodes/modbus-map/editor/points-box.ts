@@ -1,3 +1,4 @@
+import type { ImportedPoint } from "../../../src/maps/import/contract";
 import type { Row } from "../../../src/maps/types";
 import { uniqueNames } from "../../../src/maps/unique-names";
 import type { Numbering } from "../../../src/protocol/modbus-range";
@@ -8,12 +9,18 @@ import { PointsTable } from "./points-table";
 import { Renumbering } from "./renumbering";
 import { inNumbering, nameOf, numberingIn, rowsIn, say } from "./saved-map";
 
+function joined(kept: readonly Row[], points: readonly ImportedPoint[], numbering: Numbering): Row[] {
+  const unique = uniqueNames(kept.map(nameOf), points.map(nameOf));
+  return [...kept, ...points.map((point) => inNumbering({ ...point, name: unique(point.name) }, numbering))];
+}
+
 /** The table of points, and in its place the import while that is open. */
 export const pointsBox: Control = (element, saved, context) => {
   const numbering = (): Numbering | undefined => numberingIn(context.draft().get("numbering"));
+  let importing: ImportView | undefined;
   const importButton = button("import", "upload", () => {
     table.element.hide();
-    new ImportView(target).element.appendTo(element).find("textarea").trigger("focus");
+    (importing = new ImportView(target)).element.appendTo(element).find("textarea").trigger("focus");
   });
   const table = new PointsTable(rowsIn(saved) ?? [], importButton);
   const target: ImportTarget = {
@@ -22,13 +29,12 @@ export const pointsBox: Control = (element, saved, context) => {
       const to = numbering();
       if (!to) return void element.find(".dcon-message").text(say("needsNumbering")).addClass("dcon-reason");
       const kept = how === "append" ? table.rows : [];
-      const unique = uniqueNames(kept.map(nameOf), points.map(nameOf));
-      const added = points.map((point): Row => inNumbering({ ...point, name: unique(point.name) }, to));
       target.close();
-      table.replace([...kept, ...added], kept.length);
+      table.replace(joined(kept, points, to), kept.length);
     },
     close() {
-      element.children(".dcon-import").remove();
+      importing?.element.remove();
+      importing = undefined;
       table.element.show();
       importButton.trigger("focus");
     },
@@ -39,7 +45,8 @@ export const pointsBox: Control = (element, saved, context) => {
   // Bound before the dialog's own handler, which then sees the converted starts.
   element.closest("form").on("input change", () => renumbering?.follow(numbering()));
   return {
-    read: () => table.rows,
+    // With no rows to add to or to replace, saving the dialog over a preview can mean only one thing.
+    read: () => (importing && table.numbering && table.rows.length === 0 ? joined([], importing.points, table.numbering) : table.rows),
     update(draft) {
       if (!renumbering) element.prepend((renumbering = new Renumbering(table, numberingIn(draft.get("numbering")))).element);
       table.update(draft);

@@ -25,7 +25,8 @@ export class PointsTable {
   /** The indexes of the rows that passed the filter when it was last set: a row must not vanish while it is being edited. */
   private listed: number[] = [];
   private problems: (Text | undefined)[] = [];
-  private numbering: Numbering | undefined;
+  /** As of the last update. */
+  numbering: Numbering | undefined;
 
   constructor(
     public rows: readonly Row[],
