@@ -96,6 +96,14 @@ describe("a Modbus unit of no known model, in the panel", () => {
       assert.equal(request.postDataJSON().names.length, 20);
       await find("[data-quality=refused]").first().waitFor();
       await picture("many");
+      await find(".dcon-next").click();
+      await find(".dcon-live-point").first().getByText("p20", { exact: true }).waitFor();
+      await find(".dcon-previous").click();
+      await find("[data-quality=refused]").first().waitFor();
+      await find(".dcon-pause").click();
+      assert.equal(await find("[data-quality]").count(), 0);
+      await find(".dcon-pause").click();
+      await find("[data-quality=refused]").first().waitFor();
       await find("[name=filter]").fill("p1999");
       assert.deepEqual([await find(".dcon-live-point").count(), errors], [1, []]);
       await page.close();
