@@ -3,6 +3,7 @@ import { dialectOf, suitedTo } from "../dialects/capabilities";
 import { askUnit, COILS, registers, tellUnit, type Cell, type CellFormat } from "../dialects/modbus/cells";
 import { upsetsCounters, type CoilAccess } from "../dialects/modbus/side-effects";
 import { DconError, type Blame } from "../errors";
+import { TABLE_READ_BY } from "../maps/types";
 import { laneFor, type Handle } from "../modules/handle";
 import type { Module } from "../modules/module";
 import { Restarts } from "../modules/restarts";
@@ -11,6 +12,7 @@ import type { RegisterFormat, RegisterValue } from "../protocol/register-data";
 import { t } from "../text";
 import { input, parseInteger, parseList, type Field, type Parser, type Switching } from "../values";
 import { placeOf, Pulses } from "./digital/pulses";
+import { ServedReads } from "./served-reads";
 
 export interface Cells<T> extends Pick<CellFormat<T>, "tables" | "width" | "mostRead"> {
   read(handle: Handle, table: Table, start: number, count: number): Promise<T[]>;
@@ -44,9 +46,11 @@ function read<T>({ module, caller }: Handle, format: CellFormat<T>, table: Table
       bus.run({
         ...job,
         share,
-        work(turn) {
+        async work(turn) {
           if (table === 1) noteAccess(module, { kind: "read", start, count });
-          return askUnit(turn, station.address, bus.settings, suitedTo(module.likelyModel, call));
+          const reply = await askUnit(turn, station.address, bus.settings, suitedTo(module.likelyModel, call));
+          module.part(ServedReads).note({ table: TABLE_READ_BY[table], start, count: count * format.width });
+          return reply;
         },
       }),
     table,

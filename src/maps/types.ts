@@ -6,6 +6,7 @@ export type TableName = (typeof TABLE_NAMES)[number];
 
 /** The function code that reads each table. */
 export const TABLES: Readonly<Record<TableName, Table>> = { holding: 3, input: 4, coil: 1, discrete: 2 };
+export const TABLE_READ_BY: Readonly<Record<Table, TableName>> = { 1: "coil", 2: "discrete", 3: "holding", 4: "input" };
 
 export const holdsBits = (table: TableName): boolean => table === "coil" || table === "discrete";
 export const takesWrites = (table: TableName): boolean => table === "coil" || table === "holding";

@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import { registerCells } from "../../src/features/modbus";
+import { readPoints } from "../../src/features/points/read";
 import { writePoints } from "../../src/features/points/write";
+import { parseMap } from "../../src/maps/parse-map";
 import { planWrites } from "../../src/maps/write-plan";
 import { input } from "../../src/values";
 import { only, PointsRig, range, type Quirk } from "../support/map-unit";
@@ -153,6 +155,18 @@ describe("reading points", () => {
       rig.quirk = DEAD;
       assert.deepEqual(await rig.poll(2, [15]), ["TIMEOUT", "OFFLINE"]);
     });
+
+    for (const other of ["map", "register node"]) {
+      it(`does not take a unit offline that ignores a whole map, but has served another ${other}`, async () => {
+        const rig = new PointsRig(TWELVE, fenced([100], []));
+        const handle = rig.unit(1);
+        const right = parseMap({ points: [{ name: "a", start: 100 }] });
+        await rig.run<unknown>(other === "map" ? readPoints(handle, right) : WORDS.read(handle, 3, 100, 1));
+        assert.deepEqual([(await rig.poll(40)).at(-1), rig.states], ["MODBUS_EXCEPTION", ["online"]]);
+        rig.quirk = DEAD;
+        assert.equal((await rig.poll(3)).at(-1), "OFFLINE");
+      });
+    }
 
     it("finds a point that a running unit begins to ignore, without taking it offline", async () => {
       const rig = new PointsRig(TWELVE, fenced(TWELVE, []), { retries: 2 });

@@ -2,10 +2,11 @@ import type { Turn } from "../../bus/job";
 import { readSpan, type Manner } from "../../dialects/modbus/points";
 import type { Read } from "../../maps/read-plan";
 import { contains, singleReads } from "../../maps/split-read";
-import type { Cells, Point, RegisterMap, Span } from "../../maps/types";
+import type { Cells, Point, RegisterMap } from "../../maps/types";
 import type { Knowledge, Module } from "../../modules/module";
 import { NotServed, Silence } from "../../protocol/request";
 import { noteAccess } from "../modbus";
+import { alike, ServedReads } from "../served-reads";
 import { Refusals } from "./refusals";
 import { Silences } from "./silences";
 
@@ -22,8 +23,6 @@ const MANNERS: Readonly<Record<Purpose, Manner>> = {
   check: { oneTry: true },
   "last-check": { oneTry: true, decisive: true },
 };
-
-const alike = (a: Span, b: Span | undefined): boolean => a.table === b?.table && a.count === b.count;
 
 /** The ends first, and then the middle of each stretch that is left, as what a unit lacks is mostly in one stretch. */
 function spreadOut<T>(items: readonly T[]): T[] {
@@ -44,8 +43,7 @@ export class MappedUnit {
   readonly id = MappedUnit.made++;
   readonly refusals: Refusals;
   readonly silences: Silences;
-  /** The latest read that gave values, and the latest with a reply of another length. */
-  private served: Read[] = [];
+  private readonly served = new ServedReads();
   private lastSilent: Read | undefined;
   /** The latest check of a point that the unit is not known to serve, and how many such have met silence. */
   private guess: Read | undefined;
@@ -75,7 +73,7 @@ export class MappedUnit {
       const cells = await readSpan(turn, station.address, bus.settings, read, MANNERS[purpose], this.module.likelyModel);
       this.silences.noteAnswer(read);
       this.refusals.noteServed(read);
-      this.served = [read, ...this.served.filter((other) => !alike(other, read)).slice(0, 1)];
+      for (const served of [this.served, this.module.part(ServedReads)]) served.note(read);
       return cells;
     } catch (error) {
       if (error instanceof NotServed) {
@@ -90,13 +88,15 @@ export class MappedUnit {
     }
   }
 
-  /** The read for the check with this number, from 0. Every third is of what the unit has served before, if there is any. */
+  /** The read for the check with this number, from 0. Every third is of what the unit has served any node, if there is any. */
   checkRead(number: number, wanted: readonly Point[]): Read | undefined {
     const allowed = this.readsOnce ? wanted : this.map.points;
     const hopeful = allowed.filter((point) => this.refusals.causeFor(point) !== "ignored");
     const singles = singleReads(hopeful.length > 0 ? hopeful : allowed);
-    const provenSingles = this.served.flatMap((read) => singles.find((single) => contains(read, single)) ?? []);
-    const proven = this.readsOnce ? provenSingles : [...this.served, ...provenSingles];
+    const provenSingles = this.served.spans.flatMap((span) => singles.find((single) => contains(span, single)) ?? []);
+    const asReads = ({ spans }: ServedReads): Read[] =>
+      spans.map((span) => ({ ...span, points: allowed.filter((point) => contains(span, point)) }));
+    const proven = this.readsOnce ? provenSingles : [...asReads(this.served), ...provenSingles, ...asReads(this.module.part(ServedReads))];
     // A reply of another length than the one that is owed is also a fence.
     const best = proven.find((read) => !alike(read, this.lastSilent)) ?? proven[0];
     if (best && number % 3 === 0) return best;
