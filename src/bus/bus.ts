@@ -50,6 +50,7 @@ export class Bus extends EventEmitter<BusEvents> {
   readonly link: Link;
   readonly health: Health;
   readonly sender: Sender;
+  readonly resync: Resync;
   readonly prober: Prober;
   readonly poller: Poller;
   readonly load: Load;
@@ -88,8 +89,8 @@ export class Bus extends EventEmitter<BusEvents> {
     this.health = new Health((module, previous) => this.moduleChanged(module, previous), inherited);
     this.queue = new Queue(clock, settings.maxWaitMs, this.health, busy);
     this.sender = new Sender(settings, clock, this.wire, this.health, busy);
-    const resync = new Resync(settings, clock, lateReplies, busy, this.health, this.sender, transport.failsSilently);
-    this.retrier = new Retrier(settings, clock, pacing, lateReplies, this.health, this.sender, resync);
+    this.resync = new Resync(settings, clock, lateReplies, busy, this.health, this.sender, transport.failsSilently);
+    this.retrier = new Retrier(settings, clock, pacing, lateReplies, this.health, this.sender, this.resync);
     const reconnect = transport.failsSilently ? () => this.reconnect() : undefined;
     const gatewayHeardAt = (): number => framing.gatewayHeardAt;
     this.prober = new Prober(clock, this.health, busy, { probe: (module) => this.probe(module), reconnect, gatewayHeardAt });

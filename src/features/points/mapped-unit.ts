@@ -55,7 +55,7 @@ export class MappedUnit {
     private readonly map: RegisterMap,
   ) {
     this.knowledge = module.knowledge;
-    this.refusals = new Refusals(module.bus.clock, map);
+    this.refusals = new Refusals(module.bus.clock, map, module.bus.resync.unfencedMemoryMs);
     this.silences = new Silences(module, (read) => this.refusals.noteRefused(read, "ignored"));
   }
 

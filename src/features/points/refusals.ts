@@ -34,11 +34,16 @@ export class Refusals {
   private readonly refused = new Map<string, Refusal>();
   private readonly cuts = new Map<string, Cut>();
   private ignoredTriedAt = -Infinity;
+  private readonly ignoredSpacingMs: number;
 
+  /** Each silence renews the doubt about a unit without fences, so tries that come within `doubtMs` would never let that end. */
   constructor(
     private readonly clock: Clock,
     private readonly limits: ReadLimits,
-  ) {}
+    doubtMs: number,
+  ) {
+    this.ignoredSpacingMs = Math.max(IGNORED_SPACING_MS, 1.5 * doubtMs);
+  }
 
   get hasCuts(): boolean {
     return this.cuts.size > 0;
@@ -75,7 +80,7 @@ export class Refusals {
     const taken: Read[] = [];
     for (const { read, refusal } of waiting.sort((a, b) => a.refusal.dueAt - b.refusal.dueAt)) {
       const ignored = refusal.cause === "ignored";
-      const due = refusal.dueAt <= now && !(ignored && now - this.ignoredTriedAt < IGNORED_SPACING_MS);
+      const due = refusal.dueAt <= now && !(ignored && now - this.ignoredTriedAt < this.ignoredSpacingMs);
       if (!due || taken.length === MOST_RETRIES_A_READ) continue;
       if (ignored) [this.ignoredTriedAt, refusal.waitMs] = [now, Math.min(2 * refusal.waitMs, LONGEST_RETRY_MS)];
       refusal.dueAt = now + refusal.waitMs;
