@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { registerCells } from "../../src/features/modbus";
+import { COIL_CELLS, registerCells } from "../../src/features/modbus";
 import { readPoints } from "../../src/features/points/read";
 import { writePoints } from "../../src/features/points/write";
 import { parseMap } from "../../src/maps/parse-map";
@@ -149,6 +149,12 @@ describe("reading points", () => {
       assert.deepEqual((await rig.poll(60)).at(-1), valuesOf(TWELVE));
     });
 
+    it("keeps reading the served point behind a gateway while many ignored ones of its length are tried again", async () => {
+      const rig = new PointsRig(TWELVE, fenced([13], []), {}, {}, "tcp");
+      await rig.poll(40);
+      assert.deepEqual(await rig.poll(100), Array(100).fill(valuesOf(TWELVE, ...without(TWELVE, 13))));
+    });
+
     it("is MODBUS_EXCEPTION for a caller whose only point is ignored, until the unit dies", async () => {
       const rig = new PointsRig(TWELVE, fenced(without(TWELVE, 15), []));
       assert.deepEqual([await rig.poll(20, [15]), rig.states], [Array(20).fill("MODBUS_EXCEPTION"), ["online"]]);
@@ -283,6 +289,36 @@ describe("writing points", () => {
     await rig.fails(write(rig, range(20, 10), 1), "TIMEOUT", /No point was written/);
     await rig.clock.advance(10_000);
     assert.deepEqual(new Set(rig.asked().filter((call) => call.startsWith("6"))), new Set(["6 10+1"]));
+  });
+
+  it("lets no on pass its offs for a silent unit", async () => {
+    const points = [0, 1].map((start) => ({ name: `p${start}`, table: "coil", start, writable: true }));
+    const rig = new PointsRig([], DEAD, {}, { points });
+    await rig.poll(3);
+    rig.asked();
+    await rig.run(Promise.allSettled([COIL_CELLS.write(rig.unit(1), 7, true), write(rig, [0, 1], 0)]));
+    assert.equal(
+      rig.asked().find((call) => call.startsWith("5")),
+      "5 0+0",
+    );
+  });
+
+  it("ends at maxWait between two points, and names just those that were sent", async () => {
+    const rig = new PointsRig(range(40), ALL, { maxWaitMs: 100 });
+    const error = await rig.run(write(rig, range(40), 1)).catch((error) => error);
+    await rig.clock.advance(10_000);
+    const sent = rig.asked().map((call) => `"p${call.split(/[ +]/)[1]}"`);
+    assert.deepEqual([error.code, error.message.split("before it: ")[1]], ["EXPIRED", sent.join(", ")]);
+    assert.match(error.message, new RegExp(`^Writing "p${sent.length}" failed.*maxWait`));
+  });
+
+  it("sends no point if the queue has no room for all", async () => {
+    const rig = new PointsRig(range(20), ALL, { maxWaitMs: 600_000 });
+    const others = Promise.allSettled(range(998).map(() => WORDS.write(rig.unit(2), 0, 1)));
+    const writing = write(rig, range(20), 1).catch((error) => error);
+    const [error] = await rig.run(Promise.all([writing, others]));
+    assert.deepEqual([error.code, rig.asked().filter((call) => call.startsWith("6"))], ["QUEUE_FULL", []]);
+    assert.match(error.message, /No point was written/);
   });
 
   it("stops with its node", async () => {

@@ -34,7 +34,8 @@ function send(handle: Handle, turn: Turn, { point, cells }: Write, asList: boole
 /** The bus may replace or reorder known switches for a silent unit, which must not happen to a part of a write. */
 function switchesOf(writes: readonly Write[]): Job["switches"] {
   if (!writes.every(({ point }) => point.kind === "boolean")) return undefined;
-  const switches = writes.length === 1 ? new Map(writes.map(({ point, written }) => [point.start, written === true])) : undefined;
+  const switches =
+    writes.length <= POINTS_A_TURN ? new Map(writes.map(({ point, written }) => [point.start, written === true])) : undefined;
   return () => switches;
 }
 
@@ -55,9 +56,11 @@ export async function writePoints({ modules, module, caller }: Handle, map: Regi
   const switches = switchesOf(writes);
   const turns: Promise<void>[] = [];
   let done = 0;
+  // A later turn that the queue has refused is reason not to begin.
+  let doomed = false;
   for (let first = 0; first < writes.length; first += POINTS_A_TURN) {
     const work = async (turn: Turn): Promise<void> => {
-      if (done !== first) return;
+      if (doomed || done !== first) return;
       for (const write of writes.slice(first, first + POINTS_A_TURN)) {
         await send(handle, turn, write, map.writeMultiple);
         done++;
@@ -65,7 +68,7 @@ export async function writePoints({ modules, module, caller }: Handle, map: Regi
     };
     turns.push(handle.turn("write", work, switches));
   }
-  const ended = Promise.allSettled(turns);
+  const ended = Promise.all(turns.map((turn) => turn.catch(() => (doomed = true))));
   try {
     for (const turn of turns) await turn;
   } catch (error) {
