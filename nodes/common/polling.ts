@@ -37,10 +37,10 @@ export function isPolling(settings: Settings): boolean {
   return settings.integer("interval", 0, LONGEST_MS, 0) > 0;
 }
 
-function parseLabels(value: unknown, field: Field): Map<string, string> {
+function parseLabels(value: unknown, field: Field, anyCase: boolean): Map<string, string> {
   const valid = isRecord(value) && Object.values(value).every((name) => typeof name === "string" || typeof name === "number");
   if (!valid) throw refuse(field, value, t`an object of names, such as {"IN1": "door"}`);
-  return new Map(Object.entries(value).map(([label, name]) => [label.trim().toUpperCase(), String(name).trim()]));
+  return new Map(Object.entries(value).map(([label, name]) => [(anyCase ? label.toUpperCase() : label).trim(), String(name).trim()]));
 }
 
 /** An outage can come and go between two of a node's reads, and fail none of them. */
@@ -57,6 +57,8 @@ export interface ReaderOptions {
   /** False if the operation that the node is set to only makes sense for a message. */
   readonly polls?: boolean;
   readonly deadband?: number;
+  /** The labels are names that the user gave, in which letter case counts. */
+  readonly ownNames?: boolean;
 }
 
 /** Gives `read` the polling fields: `interval`, `onChange`, `split` and `labels`. Returns the handler for messages. */
@@ -64,7 +66,7 @@ export function reader(context: Context, read: (msg: Message | undefined) => Pro
   const { settings } = context;
   const intervalMs = settings.integer("interval", 0, LONGEST_MS, 0);
   const split = settings.boolean("split");
-  const labels = settings.structure("labels", parseLabels, {});
+  const labels = settings.structure("labels", (value, field) => parseLabels(value, field, !options.ownNames), {});
   const changes = settings.boolean("onChange") ? new Changes(options.deadband ?? 0) : undefined;
   if (changes) forgetInOutages(context, changes);
 

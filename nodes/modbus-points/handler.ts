@@ -79,5 +79,5 @@ export function pointsHandler(context: Context): Handler {
   };
 
   if (target.fixed && operation.fixed) plan(undefined);
-  return reader(context, (msg) => plan(msg)(), { polls: operation.fixed !== "write" });
+  return reader(context, (msg) => plan(msg)(), { polls: operation.fixed !== "write", ownNames: true });
 }

@@ -59,6 +59,19 @@ describe("the points node", () => {
     );
   });
 
+  it("keeps names as they are in topics, and tells their letter case apart in labels", async () => {
+    const points = ["p", "P", "a/b", "#", "__proto__"].map((name, start) => ({ name, start }));
+    const flow = await start(
+      { n: { ...NODE, interval: 5, split: true, onChange: true, topic: "t", labels: { p: "pressure" } } },
+      { points },
+    );
+    await until(() => flow.outputs("n").length === 5);
+    assert.deepEqual(
+      flow.outputs("n").map(({ topic }) => topic),
+      ["t/pressure", "t/P", "t/a/b", "t/#", "t/__proto__"],
+    );
+  });
+
   it("reads the points of nodes that poll together in one exchange, from the first poll on", async () => {
     const polling = (name: string) => ({ ...NODE, names: [name], interval: 200 });
     const flow = await start({ a: polling("temperature"), b: polling("__proto__"), c: polling("locked") });
