@@ -44,6 +44,12 @@ describe("importing a register list", () => {
     ]);
   });
 
+  it("reads a meter's list whose 符号 is a symbol, not a sign", () => {
+    assert.deepEqual(read("参数地址,符号,参数说明,数据类型\n2000H,U,电压,int16").points, [
+      { name: "电压", table: "holding", start: 0x2000, dataType: "int16" },
+    ]);
+  });
+
   it("reads the letters that Windows-1252 has and Latin-1 lacks", () => {
     assert.equal(read(Buffer.from("name,address,type,unit\ncost,1,word,\x80", "latin1")).points[0].unit, "€");
   });
@@ -99,6 +105,27 @@ describe("importing a register list", () => {
     ["type,table", "word,3", /function code such as FC3/],
     ["type,table,fc", "word,input,3", /one for input/],
     ["type,word order", "float,little", /one of ABCD/],
+    ["type", "±word", /size and sign/],
+    ...["Skalierung", "Scale/Unit", "Value weight", "Times", "Calculation", "Scale (1/x)", "Scale (10^n)", "Scale (%)"].map(
+      (heading): [string, string, RegExp] => [`type,${heading}`, "word,10", /multiply or divide/],
+    ),
+    ["type,scale,multiplier", "word,1,0.1", /"multiplier" is "0.1"/],
+    ["type,gain,decimals", "word,1,2", /"decimals" is "2"/],
+    ["type,scale,resolution,conversion", "word,1,1,x/10", /"conversion" is "x\/10"/],
+    ["type,format", "U32,FIX2", /"format" is "FIX2"/],
+    ["type,formula,expression", "word,,x*2", /formula "x\*2"/],
+    ["type,byte order,word order", "float,big,little", /"word order" is "little"/],
+    ["type,word swap", "float,true", /"word swap" is "true"/],
+    ["type,signed", "word,yes", /"signed" is "yes"/],
+    ["type,sign", "short,unsigned", /"sign" is "unsigned"/],
+    ["data type,type", "word,Input register", /"Input register".*but the table is holding/],
+    ["type,input_type", "word,input", /"input".*but the table is holding/],
+    ...["W x10", "V*10", "°C/10", "1/10V", "0.01", "V (0.1)", "100%"].map((unit): [string, string, RegExp] => [
+      "type,unit",
+      `word,${unit}`,
+      /holds a factor/,
+    ]),
+    ["type,scale,unit", "word,10,0.1V", /holds a factor/],
   ];
   for (const [headings, cells, message] of LEFT_OUT) {
     it(`leaves out a row whose ${headings} is ${cells}`, () => {
@@ -107,6 +134,59 @@ describe("importing a register list", () => {
       assert.match(problems[0], new RegExp(`^5 Left out: .*${message.source}`));
     });
   }
+
+  it("keeps a row whose other columns change nothing", () => {
+    const headings =
+      "name,address,type,scale,multiplier,resolution,swap,signed,byte order,word order,full scale,factory default,signal type";
+    assert.deepEqual(read(`${headings}\nP,1,short,0.1,1,0.1,no,yes,big,Big,500,7,4-20mA`), {
+      points: [{ name: "P", table: "holding", start: 1, dataType: "int16", order: "ABCD", scale: 0.1 }],
+      problems: [],
+    });
+  });
+
+  it("takes a step that is printed in the unit for the scale, once, and says so", () => {
+    const cells = [";0.1V", ";0,01 Hz", ";10Wh", "0,1;0.1°C", ";1/min", ";l/100km", ";m3/h"];
+    const { points, problems } = read(`name;address;type;scale;unit\n${cells.map((each, n) => `p${n};${n};word;${each}`).join("\n")}`);
+    assert.deepEqual(
+      points.map(({ scale = 1, unit }) => `${scale} ${unit}`),
+      ["0.1 V", "0.01 Hz", "10 Wh", "0.1 °C", "1 1/min", "1 l/100km", "1 m3/h"],
+    );
+    assert.deepEqual([problems.length, problems[0]], [4, '2 Changed: the unit "0.1V" is now "V", with the scale 0.1']);
+  });
+
+  it("puts no row in the chosen table that stands under another table's title", () => {
+    const file =
+      "Holding registers (4x)\nname,address,type\nSet,1,word\nInput\nLimit,2,word\nInput Registers,,\nname,address,type\nTemp,1,word";
+    const names = (table: "holding" | "input") => read(file, { ...HOLDING, table }).points.map(({ name }) => name);
+    assert.deepEqual([names("holding"), names("input")], [["Set", "Limit"], ["Temp"]]);
+  });
+
+  const SECOND_LEFT_OUT: [string, RegExp][] = [
+    ["deviceId,name,address,type\n1,P,1,word\n2,Q,1,word", /another device/],
+    ["name,address,type,scale,decimals\nP,1,word,0.1,1\nQ,2,word,,2", /"decimals" is "2"/],
+    ["name,address,type,scale factor\nP,1,word,0\nQ,2,word,-2\nR,3,word,A_SF", /a power of ten/],
+  ];
+  for (const [file, message] of SECOND_LEFT_OUT) {
+    it(`leaves out a row by what the others show: ${message.source}`, () => {
+      const { points, problems } = read(file);
+      assert.deepEqual(
+        points.map(({ name }) => name),
+        ["P"],
+      );
+      assert.match(problems[0], new RegExp(`^3 Left out: .*${message.source}`));
+    });
+  }
+
+  it("counts a string's characters as bytes, and lets no column overrule one that says read-only", () => {
+    const { points } = read("name,address,type,length (chars),access,writable\nP,1,string,16,RW,no\nQ,9,string,2,RW,yes");
+    assert.deepEqual(
+      points.map(({ length, writable }) => [length, writable]),
+      [
+        [8, undefined],
+        [1, true],
+      ],
+    );
+  });
 
   it("keeps names as text, and lets none become an environment variable", () => {
     const { points, problems } = read("name,address,type\n<b>=1+1</b>,1,word\n__proto__,2,word\n${HOME},3,word\n$(HOME),4,word");
@@ -121,6 +201,9 @@ describe("importing a register list", () => {
     ["Volts,0,float", /not found: name, address, type/],
     ["Name,Modbus Register\nP,uint16", /not found: type/],
     ["name,address,type,scale,Scale\nP,1,word,1,2", /Remove or rename/],
+    ["name,register,offset,type\nP,40001,0,word\nQ,40002,1,word\nR,40011,0xA,word", /"offset" repeats the addresses/],
+    ["name,register,offset (hex),type\nP,40011,0xA,word", /\(hex\)" repeats the addresses/],
+    ["name,address (1-based),type\nP,1,word", /counts from 1/],
     ["name,address,type\nP,10,word\nQ,1A,word", /Line 3 has the address "1A"/],
     ['name,address,type\n"P,1,word\nQ,2,word', /Line 2 has a quotation mark/],
     ['name,address,type\n"P,1,word\nQ 5",2,word', /Line 2 has a quotation mark/],

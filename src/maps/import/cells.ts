@@ -1,7 +1,7 @@
 import { DconError } from "../../errors";
 import { excerpt, quote, t, type Text } from "../../text";
 import { input, parseNumber, refuse, shortText, type Field } from "../../values";
-import { saysHex, type ColumnKind } from "./headings";
+import { saysHex, type ColumnKind, type Heading } from "./headings";
 import type { Section, SheetRow } from "./sheet";
 
 export const problem = (text: Text): DconError => new DconError("BAD_INPUT", text);
@@ -20,8 +20,16 @@ export interface Habits {
   readonly hexAddresses: boolean;
   /** Then 1.000 may be a thousand. */
   readonly decimalCommas: boolean;
+  /** As in SunSpec, where -1 stands for 0.1 and a name for a register that holds the exponent. */
+  readonly scalesAreExponents: boolean;
+  readonly firstDevice: string | undefined;
   /** The columns that have anything in them. */
   readonly filled: ReadonlySet<ColumnKind>;
+}
+
+export interface Cell {
+  readonly heading: string;
+  readonly text: string;
 }
 
 function cellOf({ columns }: Section, { cells }: SheetRow, kind: ColumnKind): string {
@@ -43,11 +51,25 @@ function hasHexAddresses(section: Section): boolean {
   );
 }
 
+/** Many lists print the wire offset beside the register's number. Added to the values, it would spoil them all. */
+function refuseOffsetsAsAddresses(section: Section): void {
+  const rows = section.rows.filter((row) => cellOf(section, row, "offset") && cellOf(section, row, "address"));
+  const pairs = rows.map((row) => ({ address: Number(cellOf(section, row, "address")), offset: Number(cellOf(section, row, "offset")) }));
+  const inStep = pairs.filter(({ address, offset }) => (address - offset) % 10_000 === 0 || (address - offset) % 10_000 === 1);
+  const repeats = new Set(inStep.map(({ offset }) => offset)).size >= 3 && 2 * inStep.length > pairs.length;
+  const { heading = "" } = section.columns.offset ?? {};
+  if (!repeats && !saysHex(heading)) return;
+  throw problem(t`The column ${quote(heading)} repeats the addresses, but would be added to the values. Remove it, or the address column`);
+}
+
 export function habitsOf(section: Section): Habits {
+  refuseOffsetsAsAddresses(section);
   const any = (kind: ColumnKind, pattern: RegExp): boolean => section.rows.some((row) => pattern.test(cellOf(section, row, kind)));
   return {
     hexAddresses: hasHexAddresses(section),
     decimalCommas: section.delimiter === ";" || any("scale", /\d,\d/) || any("offset", /\d,\d/),
+    scalesAreExponents: any("scale", /_SF$/i),
+    firstDevice: section.rows.map((row) => cellOf(section, row, "device")).find((text) => /^\d/.test(text)),
     filled: new Set((Object.keys(section.columns) as ColumnKind[]).filter((kind) => any(kind, /./))),
   };
 }
@@ -78,6 +100,17 @@ export class RowCells {
     return inAscii(this.text(kind)).replace(/^'/, "");
   }
 
+  /** The cells that are not empty, of all columns of this kind. */
+  all(kind: ColumnKind): Cell[] {
+    const column = this.section.columns[kind];
+    return this.filledAmong(column ? [column, ...column.rivals] : []);
+  }
+
+  /** As `all`, without the one that `text` gives. */
+  rivals(kind: ColumnKind): Cell[] {
+    return this.filledAmong(this.section.columns[kind]?.rivals ?? []);
+  }
+
   number(kind: ColumnKind): number | undefined {
     const text = this.code(kind);
     if (this.habits.decimalCommas && /^[+-]?[1-9]\d{0,2}\.\d{3}$/.test(text)) {
@@ -100,5 +133,10 @@ export class RowCells {
       /^\d+$/.test(cells[index + 1] ?? "") &&
       (cells.length > header.cells.length || header.cells[index + 1] === "" || (columns.unit?.index === index + 1 && cells[index] === "0"));
     return delimiter === "," && [columns.address, columns.scale, columns.offset].some((column) => column && isCutInTwo(column.index));
+  }
+
+  private filledAmong(columns: readonly Heading[]): Cell[] {
+    const cells = columns.map(({ index, heading }) => ({ heading, text: this.row.cells[index] ?? "" }));
+    return cells.filter(({ text }) => text !== "" && !NOTHING.test(text));
   }
 }

@@ -1,9 +1,9 @@
 /** Each column's usual headings, as `plain` gives them. Where a file has several, the earlier in the list is taken. */
 const HEADINGS = {
   name: `name pointname tagname variablename parametername signalname registername tag point variable parameter signal datapoint label item
-    名称 点位名称 变量名称 变量名 参数名称 信号名称 寄存器名称 数据名称 点名 点位 变量 参数 数据项 项目 description 描述 说明 含义 内容`,
+    名称 点位名称 变量名称 变量名 参数名称 信号名称 寄存器名称 数据名称 点名 点位 变量 参数 数据项 项目 description 描述 说明 参数说明 含义 内容`,
   address: `address addr registeraddress regaddress regaddr modbusaddress startaddress startingaddress dataaddress protocoladdress start
-    地址 寄存器地址 modbus地址 起始地址 协议地址 通讯地址 通信地址 数据地址 plcaddress plc地址 register reg registernumber registerno
+    地址 寄存器地址 modbus地址 起始地址 协议地址 通讯地址 通信地址 数据地址 参数地址 plcaddress plc地址 register reg registernumber registerno
     modbusregister 寄存器 寄存器号 addressoffset registeroffset 偏移地址 地址偏移`,
   type: "datatype 数据类型 type 类型 valuetype dataformat 数据格式 format 格式",
   length: `length len datalength size words registers registercount numberofregisters noofregisters count quantity bytes
@@ -25,15 +25,25 @@ const HEADINGS = {
   /** These bear on the value, but vendors differ on how: a gain of 10 may multiply or divide. */
   unclearScale: `gain divisor divider ratio resolution precision decimals decimalplaces sf weight conversion
     增益 除数 分辨率 精度 小数位 小数位数 小数点`,
+  swap: "swap swapped wordswap byteswap swapwords swapbytes",
+  signed: "signed sign 符号 有无符号",
+  device: "deviceid slave slaveid slaveaddress unitid 从站地址 从机地址 设备地址 站号",
+  /** It may name a table, or anything else. */
+  otherType: "inputtype",
 } as const;
 
 export type ColumnKind = keyof typeof HEADINGS;
 
-export interface Column {
+export interface Heading {
   readonly index: number;
   readonly heading: string;
-  /** Another column that might have been meant. */
-  readonly rival?: { readonly heading: string; readonly asLikely: boolean };
+  /** The lower, the more usual. */
+  readonly rank: number;
+}
+
+export interface Column extends Heading {
+  /** Other columns that might have been meant, the likeliest first. */
+  readonly rivals: readonly Heading[];
 }
 
 export type Columns = Readonly<Partial<Record<ColumnKind, Column>>>;
@@ -53,7 +63,17 @@ export const plain = (text: string): string =>
 
 export const saysHex = (heading: string): boolean =>
   /hex|十六进制|16进制|\(h\)|0x/i.test(heading.normalize("NFKC")) && !/(?<!hexa)dec|十进制/i.test(heading);
-export const saysBytes = (heading: string): boolean => /byte|字节/i.test(heading);
+export const saysBytes = (heading: string): boolean => /byte|char|字节|字符/i.test(heading);
+
+const ABOUT_SCALING =
+  /scal(e|a|ing)\b|skalier|fa[ck]t(o|eu)r\b|multipl[iy]|\b(gain|divi[sd]|coeff|weight|times\b|calculation|conversion|formula)|系数|倍率|比例|换算|缩放|增益|公式/i;
+
+/** A heading that is not known may still show that its column bears on the value. */
+function suspect(heading: string): ColumnKind | undefined {
+  const words = heading.replaceAll("_", " ");
+  if (ABOUT_SCALING.test(words) && !/full|range|\b(min|max)|量程/i.test(words)) return "unclearScale";
+  return /type|table|类型/i.test(words) ? "otherType" : undefined;
+}
 
 /** "Address (hex)" and "地址 Address" are both the address. */
 function recognise(heading: string): { kind: ColumnKind; rank: number } | undefined {
@@ -66,9 +86,13 @@ function recognise(heading: string): { kind: ColumnKind; rank: number } | undefi
     inOneLanguage()
       .map((each) => KNOWN.get(each))
       .find(Boolean);
-  if (known?.kind === "scale" && /div|÷|除/i.test(heading)) return { kind: "unclearScale", rank: -1 };
+  if (!known) {
+    const kind = suspect(heading);
+    return kind && { kind, rank: KNOWN.size };
+  }
+  if (known.kind === "scale" && /div|÷|除|1 ?\/|10|\^|exp|%/i.test(heading)) return { kind: "unclearScale", rank: -1 };
   // Hex settles the numbering, so it is the safer of two address columns.
-  return known?.kind === "address" && saysHex(heading) ? { ...known, rank: known.rank - KNOWN.size } : known;
+  return known.kind === "address" && saysHex(heading) ? { ...known, rank: known.rank - KNOWN.size } : known;
 }
 
 /** The columns that a row would name if it were the header. */
@@ -79,13 +103,8 @@ export function columnsOf(cells: readonly string[]): Columns {
   });
   const columns: Partial<Record<ColumnKind, Column>> = {};
   for (const kind of new Set(found.map((each) => each.kind))) {
-    const [best, next] = found.filter((each) => each.kind === kind).sort((a, b) => a.rank - b.rank);
-    if (best)
-      columns[kind] = {
-        index: best.index,
-        heading: best.heading,
-        rival: next && { heading: next.heading, asLikely: next.rank === best.rank },
-      };
+    const [best, ...rivals] = found.filter((each) => each.kind === kind).sort((a, b) => a.rank - b.rank);
+    if (best) columns[kind] = { ...best, rivals };
   }
   if (columns.address || !columns.offset) return columns;
   const { offset, ...others } = columns;

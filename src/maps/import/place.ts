@@ -1,10 +1,10 @@
 import { DconError } from "../../errors";
 import { parseStart } from "../../protocol/modbus-range";
-import { t } from "../../text";
+import { quote, t } from "../../text";
 import { TABLE_NAMES, TABLES, type TableName } from "../types";
-import { ungrouped, type RowCells } from "./cells";
+import { problem, ungrouped, type RowCells } from "./cells";
 import type { ImportOptions, Question } from "./contract";
-import { tablesNamed } from "./words";
+import { tablesNamed, tableTitled } from "./words";
 
 /** The file leaves open what only the user can know. */
 export class Unsettled extends DconError {
@@ -46,6 +46,14 @@ function possibleTables(cells: RowCells): readonly TableName[] {
   return tables;
 }
 
+/** A title or a stray column does not settle the table, but a list with several must not all go into the one that was chosen. */
+function refuseOtherTable(cells: RowCells, table: TableName): void {
+  const { title = "" } = cells.row;
+  const hints = [...cells.rivals("type"), ...cells.all("otherType")].map(({ text }) => ({ text, named: tablesNamed(text, false)[0] }));
+  const other = [...hints, { text: title, named: tableTitled(title) }].find(({ named }) => named && named !== table);
+  if (other) throw problem(t`it is listed as ${quote(other.text)}, but the table is ${table}. Import the list again for its table`);
+}
+
 export interface Place {
   readonly table: TableName;
   readonly start: number;
@@ -62,6 +70,7 @@ export function placeOf(cells: RowCells, options: ImportOptions): Place {
   const numbering = first.isHex ? "offset" : options.numbering;
   if (!table || !numbering) throw new Unsettled([...(table ? [] : ["table" as const]), ...(numbering ? [] : ["numbering" as const])]);
   if (!tables.includes(table)) throw cells.refuse("functionCode", t`one for ${table}`);
+  if (tables.length > 1) refuseOtherTable(cells, table);
   const offsetOf = ({ text }: Address): number => parseStart(text, cells.field("address"), numbering, TABLES[table]);
   return { table, start: offsetOf(first), count: last && offsetOf(last) - offsetOf(first) + 1 };
 }

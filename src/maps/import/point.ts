@@ -5,25 +5,13 @@ import { parsePoint } from "../parse-point";
 import { holdsBits, takesWrites } from "../types";
 import { problem, type RowCells } from "./cells";
 import type { ImportedPoint, ImportOptions } from "./contract";
-import { plain, saysBytes } from "./headings";
+import { refuseDoubts } from "./doubts";
+import { saysBytes } from "./headings";
 import { placeOf, type Place } from "./place";
 import { allowsWrites, orderNamed, typeNamed, yesOrNo } from "./words";
 
 type Part = Partial<ImportedPoint>;
 type Report = (change: Text) => void;
-
-function refuseCalculations(cells: RowCells): void {
-  if (cells.text("formula") !== "") throw problem(t`it has the formula ${quote(cells.text("formula"))}, and formulas are not evaluated`);
-  if (cells.text("isScale") !== "" && yesOrNo(cells.text("isScale")) !== false) throw problem(t`isScale is set, which has no match here`);
-  const unclear = cells.code("unclearScale");
-  const countsDecimals = /decimal|precision|小数|^sf$/.test(plain(cells.heading("unclearScale")));
-  if (unclear === "" || unclear === "0" || (unclear === "1" && !countsDecimals)) return;
-  // Beside a scale, these only say how fine the value is.
-  if (cells.habits.filled.has("scale") && /decimal|precision|resolution|小数|精度|分辨率/.test(plain(cells.heading("unclearScale"))))
-    return;
-  const heading = quote(cells.heading("unclearScale"));
-  throw problem(t`${heading} is ${quote(unclear)}, which may multiply or divide. Put what multiplies in a column named "scale"`);
-}
 
 function layoutOf(cells: RowCells, { table, count }: Place): Part {
   const named = typeNamed(cells.code("type"));
@@ -53,10 +41,21 @@ function layoutOf(cells: RowCells, { table, count }: Place): Part {
   return { dataType, order, length, bit };
 }
 
+/** 0.1V, 10Wh: what one count stands for. */
+const STEP_AND_UNIT = /^(0[.,]0*[1-9]\d?|10+(?! ?%)) ?((?![x×])[\p{L}%‰°℃℉]\D*)$/u;
+/** V*10 may say what was done to the value, or what is to be done. */
+const FACTOR_IN_UNIT = /[x×*] ?(10|0[.,]\d)|\/ ?10+(?![\da-z])|^1\/10|(^|[( ])(0[.,]\d|10+(?!\d))/i;
+
 /** In ioBroker's lists a factor of 0 means none. */
-function scalingOf(cells: RowCells): Part {
-  const scale = cells.number("scale") || 1;
-  return { scale: scale === 1 ? undefined : scale, offset: cells.number("offset") || undefined };
+function scalingOf(cells: RowCells, report: Report): Part {
+  const printed = cells.text("unit");
+  const [, digits, unit = printed] = STEP_AND_UNIT.exec(printed) ?? [];
+  const step = digits === undefined ? undefined : Number(digits.replace(",", "."));
+  const scale = cells.number("scale") || step || 1;
+  if (step ? step !== scale : FACTOR_IN_UNIT.test(printed))
+    throw problem(t`the unit ${quote(printed)} holds a factor. Take it out, and put what multiplies in a column named "scale"`);
+  if (step) report(t`the unit ${quote(printed)} is now ${quote(unit)}, with the scale ${scale}`);
+  return { scale: scale === 1 ? undefined : scale, offset: cells.number("offset") || undefined, unit: inert(unit, report) || undefined };
 }
 
 function isWritable(cells: RowCells, canBe: boolean, report: Report): boolean {
@@ -65,7 +64,7 @@ function isWritable(cells: RowCells, canBe: boolean, report: Report): boolean {
   const says = text === "" ? false : kind === "access" ? allowsWrites(text) : yesOrNo(text);
   if (says === undefined) report(t`the access ${quote(text)} is not understood, so the point is read-only`);
   if (says && !canBe) report(t`an input or a register's bit cannot be written, so the point is read-only`);
-  return says === true && canBe;
+  return says === true && canBe && yesOrNo(cells.text("writable")) !== false;
 }
 
 /** Node-RED would put an environment variable in place of `${NAME}` or `$(NAME)`. */
@@ -80,7 +79,7 @@ export function pointOf(cells: RowCells, options: ImportOptions, report: Report)
   if (cells.isShifted) throw problem(t`its cells do not line up with the headings. Put a cell that has a separator in quotation marks`);
   if (cells.text("address") === "") throw problem(t`it has no address`);
   if (cells.text("name") === "") throw problem(t`it has no name`);
-  refuseCalculations(cells);
+  refuseDoubts(cells);
   const place = placeOf(cells, options);
   const layout = layoutOf(cells, place);
   const all: ImportedPoint = {
@@ -88,8 +87,7 @@ export function pointOf(cells: RowCells, options: ImportOptions, report: Report)
     table: place.table,
     start: place.start,
     ...layout,
-    ...scalingOf(cells),
-    unit: inert(cells.text("unit"), report) || undefined,
+    ...scalingOf(cells, report),
     noValue: inert(cells.code("noValue"), report) || undefined,
     writable: isWritable(cells, takesWrites(place.table) && layout.bit === undefined, report) || undefined,
   };

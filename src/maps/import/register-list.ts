@@ -5,6 +5,7 @@ import { uniqueNames } from "../unique-names";
 import { habitsOf, problem, RowCells } from "./cells";
 import { MOST_FILE_BYTES, type Imported, type ImportedPoint, type ImportOptions, type Question } from "./contract";
 import { fileText } from "./file-text";
+import { saysHex } from "./headings";
 import { Unsettled } from "./place";
 import { pointOf } from "./point";
 import { sectionsOf, type Section } from "./sheet";
@@ -14,7 +15,7 @@ const MOST_PROBLEMS = 5000;
 
 export const fileTooLarge = (): DconError => problem(t`The file is larger than 1 MB. Keep only the registers that you need`);
 
-function checkColumns({ header, columns }: Section, { table }: ImportOptions): void {
+function checkColumns({ header, columns }: Section, { table, numbering }: ImportOptions): void {
   const mayBeBits = columns.table || columns.functionCode || (table && holdsBits(table));
   const missing = (["name", "address", "type"] as const).filter((kind) => !columns[kind] && !(kind === "type" && mayBeBits));
   if (missing.length > 0) {
@@ -23,8 +24,14 @@ function checkColumns({ header, columns }: Section, { table }: ImportOptions): v
       t`These columns were not found: ${missing.join(", ")}. ${found}. Give the list a row of headings, such as name, address, type`,
     );
   }
-  for (const [kind, { heading, rival }] of Object.entries(columns)) {
-    if (!rival?.asLikely || kind === "name" || kind === "unclearScale") continue;
+  const { heading = "" } = columns.address ?? {};
+  if (/\b(1|one)[- ]?based|base[- ]?1\b/i.test(heading) && (numbering === "offset" || saysHex(heading)))
+    throw problem(
+      t`The column ${quote(heading)} counts from 1, but wire offsets count from 0. Subtract 1 from each, and rename the column`,
+    );
+  for (const [kind, { heading, rank, rivals }] of Object.entries(columns)) {
+    const [rival] = rivals;
+    if (rival?.rank !== rank || ["name", "unclearScale", "otherType"].includes(kind)) continue;
     throw problem(t`Line ${header.line} has the columns ${quote(heading)} and ${quote(rival.heading)}. Remove or rename one`);
   }
 }
@@ -41,8 +48,8 @@ class Reading {
   readSection(section: Section): boolean {
     checkColumns(section, this.options);
     const { address } = section.columns;
-    if (address?.rival) {
-      const message = t`The addresses are taken from the column ${quote(address.heading)}, not from ${quote(address.rival.heading)}`;
+    if (address?.rivals[0]) {
+      const message = t`The addresses are taken from the column ${quote(address.heading)}, not from ${quote(address.rivals[0].heading)}`;
       this.problems.push({ line: section.header.line, message });
     }
     const habits = habitsOf(section);

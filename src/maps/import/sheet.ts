@@ -2,6 +2,7 @@ import { parse } from "papaparse";
 import { DconError } from "../../errors";
 import { quote, t } from "../../text";
 import { columnsOf, type Columns } from "./headings";
+import { tableTitled } from "./words";
 
 const DELIMITERS = ["\t", ";", ","];
 /** Parsing holds up every flow, so a file has limits beside its size. These leave room for blank lines between 2,000 rows. */
@@ -15,6 +16,8 @@ export interface SheetRow {
   readonly cells: readonly string[];
   /** Its quotation marks do not pair up, so that it may have swallowed the lines after it. */
   readonly misquoted: boolean;
+  /** The last title above it that names a table. */
+  readonly title?: string;
 }
 
 export interface Section {
@@ -91,7 +94,11 @@ export function sectionsOf(whole: string): Section[] {
   let section: Section = { ...findHeader(text), rows: [] };
   const { header: first, delimiter } = section;
   const sections = [section];
-  for (const row of rowsOf(text, delimiter).filter(({ line }) => line >= first.line)) {
+  let title: string | undefined;
+  for (const row of rowsOf(text, delimiter)) {
+    const [only = "", another] = row.cells.filter(Boolean);
+    if (!another && tableTitled(only)) title = only;
+    if (row.line < first.line) continue;
     if (row.misquoted) {
       const start = quote(row.cells.find((cell) => cell.includes('"')) ?? row.cells.filter(Boolean).at(-1));
       throw new DconError("BAD_INPUT", t`Line ${row.line} has a quotation mark that is not closed where its cell ends, at ${start}`);
@@ -99,7 +106,7 @@ export function sectionsOf(whole: string): Section[] {
     if (row.line === first.line) continue;
     const columns = laterHeader(row);
     if (columns) sections.push((section = { header: row, columns, delimiter, rows: [] }));
-    else section.rows.push(row);
+    else section.rows.push({ ...row, title });
   }
   return sections;
 }

@@ -33,7 +33,7 @@ const SUFFIXES: [string, WordOrder][] = [
 
 export function typeNamed(text: string): { type: DataType | "bool"; order?: WordOrder } | undefined {
   // Without its brackets or its point, "int[16]" would be int16 and "U1.6" u16.
-  if (/[[.*×]|\(\s*\d/.test(text)) return undefined;
+  if (/[[.*×±+]|\(\s*\d/.test(text)) return undefined;
   const word = plain(text);
   const whole = TYPES.get(word);
   if (whole) return { type: whole };
@@ -53,6 +53,12 @@ const TABLE_WORDS = dictionary<TableName>({
   coil: "coil coils coilstatus 0x 0xxxx 线圈 0区",
   discrete: "discrete discreteinput discreteinputs inputstatus di 1x 1xxxx 离散 离散输入 离散量输入 1区",
 });
+
+/** Of a title such as "Input registers (3x)". A bare "Input" may as well head a UPS's input voltages. */
+export function tableTitled(title: string): TableName | undefined {
+  const word = plain(title.slice(0, 80).replace(/[(（].*/, ""));
+  return /regist|coils|discrete|寄存器|线圈|离散/.test(word) ? TABLE_WORDS.get(word) : undefined;
+}
 
 /** 10 is 16 in hex: the decimal function 10 is no register's. */
 const FUNCTIONS = dictionary<TableName>({ holding: "3 6 16 10 23", input: "4", coil: "1 5 15 f", discrete: "2" });
