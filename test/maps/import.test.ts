@@ -79,6 +79,15 @@ describe("importing a register list", () => {
     assert.deepEqual(starts("Offset", "35100", "10.0", "12-13", "１４"), [35100, 10, 12, 14]);
     assert.deepEqual(starts("Register (hex)", "10"), [16]);
     assert.deepEqual(starts("Address", "0010", "001A"), [16, 26]);
+    assert.deepEqual(starts("Address", "000A-000B", "0010-0011"), [10, 16]);
+  });
+
+  it("takes a later page's addresses for hex if an earlier page's are", () => {
+    const { points } = read("Name,Address,Type\nP,001A,word\nNAME,Address,Type\nQ,0020,word");
+    assert.deepEqual(
+      points.map(({ start }) => start),
+      [26, 32],
+    );
   });
 
   it("asks for what the file leaves open, and takes no hint from a first digit", () => {
@@ -203,6 +212,7 @@ describe("importing a register list", () => {
     ["name,address,type,scale,Scale\nP,1,word,1,2", /Remove or rename/],
     ["name,register,offset,type\nP,40001,0,word\nQ,40002,1,word\nR,40011,0xA,word", /"offset" repeats the addresses/],
     ["name,register,offset (hex),type\nP,40011,0xA,word", /\(hex\)" repeats the addresses/],
+    ["name,address,type\nP,9,word\nQ,A,word\nR,10,word", /Line 3 has the address "A"/],
     ["name,address (1-based),type\nP,1,word", /counts from 1/],
     ["name,address,type\nP,10,word\nQ,1A,word", /Line 3 has the address "1A"/],
     ['name,address,type\n"P,1,word\nQ,2,word', /Line 2 has a quotation mark/],

@@ -13,7 +13,7 @@ const inAscii = (text: string): string => text.replace(/[\uff01-\uff5e]/g, (wide
 export const ungrouped = (text: string): string => (/^[+-]?\d{1,3}([ '’]\d{3})+([.,]\d+)?$/.test(text) ? text.replace(/[ '’]/g, "") : text);
 
 const NOTHING = /^([-–—/]+|n\/?a|none|null|无)$/i;
-const BARE_HEX = /^(?=.*\d)(?=.*[a-f])[\da-f]{2,4}$/i;
+const BARE_HEX = /^(?=.*\d)(?=.*[a-f])[\da-f]{2,4}$|^[a-f]$/i;
 
 /** What a whole section shows of how its cells are meant. */
 export interface Habits {
@@ -40,7 +40,7 @@ function cellOf({ columns }: Section, { cells }: SheetRow, kind: ColumnKind): st
 /** One address such as 001A shows that 0010 beside it is sixteen. */
 function hasHexAddresses(section: Section): boolean {
   if (saysHex(section.columns.address?.heading ?? "")) return true;
-  const addressOf = (row: SheetRow): string => cellOf(section, row, "address");
+  const addressOf = (row: SheetRow): string => inAscii(cellOf(section, row, "address")).replace(/^'| ?[-~].*/g, "");
   const rows = section.rows.filter((row) => /^[\da-f]+$/i.test(addressOf(row)) && cellOf(section, row, "name"));
   const lettered = rows.find((row) => BARE_HEX.test(addressOf(row)));
   if (!lettered) return false;

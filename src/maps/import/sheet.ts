@@ -78,6 +78,8 @@ function laterHeader({ cells }: SheetRow): Columns | undefined {
   return columns.name && columns.address ? columns : undefined;
 }
 
+const wording = ({ cells }: SheetRow): string => cells.join("\n").toLowerCase().trimEnd();
+
 /** A spreadsheet saves every row that was ever formatted. */
 function withoutBlankEnd(text: string): string {
   const blankFrom = text.search(/(?<![\s,;])[\s,;]*$/);
@@ -105,8 +107,9 @@ export function sectionsOf(whole: string): Section[] {
     }
     if (row.line === first.line) continue;
     const columns = laterHeader(row);
-    if (columns) sections.push((section = { header: row, columns, delimiter, rows: [] }));
-    else section.rows.push({ ...row, title });
+    if (!columns) section.rows.push({ ...row, title });
+    // What one page shows, such as that the addresses are hex, holds for the next.
+    else if (wording(row) !== wording(section.header)) sections.push((section = { header: row, columns, delimiter, rows: [] }));
   }
   return sections;
 }
