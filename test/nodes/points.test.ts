@@ -114,6 +114,23 @@ describe("the points node", () => {
     assert.deepEqual(await flow.sent(), ["01 06 00 00 00 14", "01 06 00 02 00 01"].map(rtu));
   });
 
+  it("makes a module's total invent no pulses when it clears the counter, or takes the restart flag", async () => {
+    const points = [
+      { name: "clear", table: "coil", start: "0x200", writable: true },
+      { name: "restarted", table: "coil", start: "0x110" },
+    ];
+    const counter = { type: "counter", address: 1, model: "M-7060", channel: 0, value: "total" };
+    const nodes = { counter, clear: { ...NODE, operation: "write" }, flag: { ...NODE, names: ["restarted"] } };
+    const flow = await startFlow({ 1: "M-7060" }, nodes, { extra: configNodes({ map: { points } }) });
+    flow.sim(1).set({ pulses: [100] });
+    await flow.ask("counter");
+    await flow.ask("clear", { payload: { clear: true } });
+    flow.sim(1).set({ pulses: [5] });
+    assert.equal(await flow.payload("counter"), 105);
+    flow.sim(1).set({ powerCycle: true, pulses: [2] });
+    assert.deepEqual([await flow.payload("flag"), await flow.payload("counter")], [{ restarted: true }, 107]);
+  });
+
   it("broadcasts a write to unit 0, and refuses to read it", async () => {
     const flow = await start({ n: { ...NODE, address: "msg", operation: "msg" }, fixed: { ...NODE, address: 0 } });
     await flow.fails("n", { address: 0, operation: "read" }, "BAD_INPUT", /broadcast/);
