@@ -32,7 +32,7 @@ function readingOf(dcon: Output["dcon"], readings: readonly PointReading[]): Rea
         value,
         details: { unit: point.unit, quality },
       })),
-    summary: showValues(readings.map(({ value }) => value)),
+    summary: showValues(readings.map(({ point, value }) => (value !== null && point.unit ? `${value} ${point.unit}` : value))),
     warning: readings.some(({ quality }) => quality !== "ok"),
   };
 }

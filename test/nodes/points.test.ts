@@ -32,6 +32,7 @@ describe("the points node", () => {
     const flow = await start({ n: NODE }, { points });
     flow.line.simulator!.faults.once({ kind: "replace", bytes: Buffer.from("01040201317974", "hex") });
     assert.deepEqual([await flow.payload("n"), await flow.sent()], [{ temperature: 30.5 }, ["01 04 00 01 00 01 60 0A"]]);
+    await until(() => flow.status("n").text === "30.5 °C");
   });
 
   it("gives values by name, with units and qualities under the same keys, from a read a table", async () => {
