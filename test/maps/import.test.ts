@@ -20,6 +20,22 @@ const POINTS = [
 const GERMAN = CLEAN.replaceAll(",", ";").replaceAll(".", ",");
 
 describe("importing a register list", () => {
+  it("leaves out a padded address among hex ones, since it may be either", () => {
+    const { points, problems } = read("name,address,type\na,0x0009,word\nb,0010,word\nc,0008,word\nd,20,word\n");
+    assert.deepEqual(
+      points.map(({ start }) => start),
+      [9, 8, 20],
+    );
+    assert.match(problems.join("\n"), /^3 Left out: .*written with 0x if it is hex[^\n]*$/);
+  });
+
+  it("turns no register into a boolean because a column of bits is filled with 0", () => {
+    const filled = read("name,address,type,bit\nspeed,1,uint16,0\nalarm,2,bool,0\n");
+    assert.deepEqual(filled.points, [{ name: "alarm", table: "holding", start: 2, dataType: "uint16", bit: 0 }]);
+    assert.match(filled.problems.join("\n"), /^2 Left out: "bit" is 0 in every row/);
+    assert.deepEqual(read("name,address,type,bit\nspeed,1,uint16,\nalarm,2,uint16,0\n").problems, []);
+  });
+
   const SAVED: Record<string, string | Buffer> = {
     clean: CLEAN,
     "with semicolons and decimal commas": `sep=;\n${GERMAN.replace("1250", "1 250")}`,

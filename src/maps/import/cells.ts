@@ -18,6 +18,10 @@ const BARE_HEX = /^(?=.*\d)(?=.*[a-f])[\da-f]{2,4}$|^[a-f]$/i;
 /** What a whole section shows of how its cells are meant. */
 export interface Habits {
   readonly hexAddresses: boolean;
+  /** Then 0010 may be one that has lost its 0x. */
+  readonly someHexAddresses: boolean;
+  /** Then 0 may stand for a whole register. */
+  readonly allBitsAreZero: boolean;
   /** Then 1.000 may be a thousand. */
   readonly decimalCommas: boolean;
   /** As in SunSpec, where -1 stands for 0.1 and a name for a register that holds the exponent. */
@@ -65,8 +69,11 @@ function refuseOffsetsAsAddresses(section: Section): void {
 export function habitsOf(section: Section): Habits {
   refuseOffsetsAsAddresses(section);
   const any = (kind: ColumnKind, pattern: RegExp): boolean => section.rows.some((row) => pattern.test(cellOf(section, row, kind)));
+  const addressed = section.rows.filter((row) => cellOf(section, row, "address"));
   return {
     hexAddresses: hasHexAddresses(section),
+    someHexAddresses: any("address", /^0x|h$/i),
+    allBitsAreZero: addressed.length > 1 && addressed.every((row) => cellOf(section, row, "bit") === "0"),
     decimalCommas: section.delimiter === ";" || any("scale", /\d,\d/) || any("offset", /\d,\d/),
     scalesAreExponents: any("scale", /_SF$/i),
     firstDevice: section.rows.map((row) => cellOf(section, row, "device")).find((text) => /^\d/.test(text)),

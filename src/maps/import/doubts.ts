@@ -37,6 +37,8 @@ function refuseOtherLayouts(cells: RowCells): void {
     cells.rivals("order").find(({ heading, text }) => plain(heading) !== "order" && plain(text) !== plain(cells.text("order"))) ??
     cells.all("signed").find((cell) => contradictsSign(cell, typeNamed(cells.code("type"))?.type));
   if (unread) throw problem(t`${shown(unread)}. Say that in the type instead, such as int16 or "float32 CDAB"`);
+  if (cells.habits.allBitsAreZero && typeNamed(cells.code("type"))?.type.includes("16"))
+    throw problem(t`${quote(cells.heading("bit"))} is 0 in every row. Remove that column for whole registers, or give a bit the type bool`);
 }
 
 /** Throws why the row is left out. */

@@ -28,6 +28,8 @@ function addressIn(text: string, cells: RowCells): Address {
   const hex = /^0x([\da-f]+)$|^([\da-f]+)h$/i.exec(text) ?? (cells.habits.hexAddresses ? /^([\da-f]+)$/i.exec(text) : null);
   if (hex) return { text: `0x${hex[1] ?? hex[2]}`, isHex: true };
   if (/^[1-9]\d{0,2}[.,]\d{3}$/.test(text)) throw cells.refuse("address", t`written without a separator for thousands`);
+  if (cells.habits.someHexAddresses && /^0+[1-9]\d+$/.test(text))
+    throw cells.refuse("address", t`written with 0x if it is hex, or without leading zeros if not`);
   // As a column that is formatted for numbers shows it: 40001.00.
   const digits = ungrouped(text).replace(/[.,]0{1,2}$/, "");
   if (!/^\d+$/.test(digits) || cells.habits.hexAddresses) throw cells.refuse("address", t`a whole number, or hex such as 0x10`);
