@@ -105,11 +105,11 @@ export function sectionsOf(whole: string): Section[] {
       const start = quote(row.cells.find((cell) => cell.includes('"')) ?? row.cells.filter(Boolean).at(-1));
       throw new DconError("BAD_INPUT", t`Line ${row.line} has a quotation mark that is not closed where its cell ends, at ${start}`);
     }
-    if (row.line === first.line) continue;
+    // What one page shows, such as that the addresses are hex, holds for the next with the same headings.
+    if (wording(row) === wording(section.header)) continue;
     const columns = laterHeader(row);
-    if (!columns) section.rows.push({ ...row, title });
-    // What one page shows, such as that the addresses are hex, holds for the next.
-    else if (wording(row) !== wording(section.header)) sections.push((section = { header: row, columns, delimiter, rows: [] }));
+    if (columns) sections.push((section = { header: row, columns, delimiter, rows: [] }));
+    else section.rows.push({ ...row, title });
   }
   return sections;
 }
