@@ -1,6 +1,7 @@
 import { stationKey } from "../protocol/address";
 import { looksLike } from "../protocol/reply-shape";
 import { isAnswer, type Frame, type Request } from "../protocol/request";
+import { RefusalRuns } from "./refusal-runs";
 
 interface Entry {
   readonly request: Request;
@@ -32,6 +33,8 @@ export interface LateMatch {
   readonly sole: boolean;
   /** It is the current request, sent earlier, and the module has been sent no other change that is still owed. */
   readonly repeated: boolean;
+  /** Whoever's it is, it is as good as the current request's own: a constant reply, or a refusal that it has surely had. */
+  readonly asGoodAsOwn: boolean;
 }
 
 const MOST_ENTRIES = 600;
@@ -49,6 +52,7 @@ const isOfSlowModule = (entry: Entry, request: Request, now: number): boolean =>
 export class LateReplies {
   private entries: Entry[] = [];
   private readonly silentAt = new Map<number, number>();
+  private readonly refusals = new RefusalRuns();
   /** Something on the line is unaccounted for, so anonymous replies are not to be trusted. */
   private doubted = false;
 
@@ -58,6 +62,8 @@ export class LateReplies {
 
   add(request: Request, sentAt: number, slowUntil: number, maybeAnswered: boolean): void {
     if (!maybeAnswered && !request.isFence) this.noteSilence(request, slowUntil);
+    if (maybeAnswered) this.refusals.suspect(request);
+    else this.refusals.end(request.station);
     const last = this.entries.at(-1);
     // Modbus entries are forgotten one by one, so each keeps its own time.
     if (request.station.protocol === "dcon" && last?.request.bytes.equals(request.bytes)) {
@@ -82,20 +88,24 @@ export class LateReplies {
     const [oldest] = fitting;
     if (!oldest) return undefined;
     const { request } = oldest;
-    const candidates = [...fitting.map((entry) => entry.request), ...(current ? [current] : [])];
+    const owed = fitting.map((entry) => entry.request);
+    const candidates = current ? [...owed, current] : owed;
     const isTwin = (other: Request): boolean => other.bytes.equals(request.bytes);
     const sole = candidates.every(isTwin);
     const otherChange = this.requests.some((other) => other.effect !== "read" && sameModule(other, request) && !isTwin(other));
     // Order holds only within a module: one that may be slow still owes its reply if this can be another's.
     const overtaken = request.signature === undefined && candidates.some((other) => isOfSlowModule(oldest, other, now));
     if (!overtaken) this.removeOldest(this.entries.indexOf(oldest) + (--oldest.count > 0 ? 0 : 1), request, now);
-    return { request, sole, repeated: current !== undefined && sole && !otherChange };
+    if (!current) return { request, sole, repeated: false, asGoodAsOwn: false };
+    const refused = current.judge(frame).kind === "refusal" && this.refusals.count(current, owed);
+    return { request, sole, repeated: sole && !otherChange, asGoodAsOwn: refused || (current.constant === true && isTwin(current)) };
   }
 
-  /** `request` got a reply: its `own` beyond doubt, or one to the same constant question asked earlier. */
+  /** `request` got a reply: its `own` beyond doubt, or one that is as good. */
   settle(request: Request, own: boolean, now: number): void {
+    if (own) this.refusals.end(request.station);
     if (own && this.entries.length > 0) this.removeOldest(this.entries.length, request, now);
-    if (request.signature !== undefined) this.doubted = false;
+    if (request.signature !== undefined && (own || request.constant)) this.doubted = false;
   }
 
   hasLookalike(request: Request): boolean {
@@ -125,11 +135,7 @@ export class LateReplies {
       const index = this.entries.findIndex((entry) => entry.request.signature === fence.signature);
       return index < 0 || index > lookalike ? Infinity : index;
     };
-    // An exception names only its function, so a refused read and a refused fence could pass for each other without end.
-    const isCrossed = ({ head }: Request): boolean =>
-      this.entries.some((entry) => entry.maybeAnswered && sameModule(entry.request, request) && entry.request.head?.[1] === head?.[1]);
-    const fences = request.fences();
-    const [first, ...others] = request.mayBeIgnored ? fences.sort((a, b) => Number(isCrossed(a)) - Number(isCrossed(b))) : fences;
+    const [first, ...others] = request.fences();
     const fence = first && others.reduce((best, each) => (reach(best) >= reach(each) ? best : each), first);
     return fence && { ...fence, isFence: true, mayBeIgnored: request.mayBeIgnored };
   }

@@ -97,8 +97,7 @@ export class SerialFraming implements Framing {
     const now = this.arrivals.lastByteAt;
     const { request } = exchange;
     const late = this.lateReplies.match(frame, now, request);
-    const asGoodAsOwn = request.constant && late?.request.bytes.equals(request.bytes);
-    if (late && !asGoodAsOwn) {
+    if (late && !late.asGoodAsOwn) {
       exchange.consider({ answer, repeated: late.repeated, at: now });
       return this.discard(frame, t`may be a late reply to: ${late.request.what}`);
     }
