@@ -1,7 +1,7 @@
 import type { Owner } from "../bus/job";
 import { dialectOf } from "../dialects/capabilities";
 import { hasCode, UNANSWERED } from "../errors";
-import { isRefusal } from "../protocol/request";
+import { isNotNow, isRefusal } from "../protocol/request";
 import type { Module } from "./module";
 import type { ModuleTurn } from "./turn";
 
@@ -63,6 +63,7 @@ export class Restarts {
       return (await this.read(turn)) ? "restarted" : "steady";
     } catch (error) {
       if (!hasCode(error, ...UNANSWERED, "REJECTED", "MODBUS_EXCEPTION")) throw error;
+      if (isNotNow(error)) return "lost";
       this.missedIn = knowledge;
       this.missesLeft--;
       return isRefusal(error) ? "absent" : "lost";
@@ -77,7 +78,7 @@ export class Restarts {
   }
 
   private missed(error: unknown): never {
-    if (!isRefusal(error)) this.doubt();
+    if (!isRefusal(error) || isNotNow(error)) this.doubt();
     throw error;
   }
 

@@ -3,7 +3,7 @@ import { t, type Text } from "../text";
 import { showAddress, showStation, type Station } from "./address";
 import { showBits } from "./bits";
 import { encodeFrame, EXCEPTION_BIT, packBits, unpackBits, unpackWords, wordBytes } from "./modbus";
-import { NoRoute, NotServed, UnsureRefusal, type Broadcast, type Effect, type Frame, type Request, type Verdict } from "./request";
+import { NoRoute, NotNow, NotServed, UnsureRefusal, type Broadcast, type Effect, type Frame, type Request, type Verdict } from "./request";
 
 /** One Modbus function call, for any unit. */
 export interface Call<T> {
@@ -34,6 +34,7 @@ const WRITE_SUBJECT_BYTES = 4;
 /** These are raised before a unit acts. Any other may come in the midst of the work, or after it. */
 const REFUSED_UNTRIED = [1, 2, 3, 6, 7];
 const NOT_SERVED = [1, 2, 3];
+const NOT_NOW = [6, 11];
 
 const EXCEPTIONS: Readonly<Record<number, Text>> = {
   1: t`illegal function: the unit does not have this operation`,
@@ -101,7 +102,7 @@ function exceptionError(station: Station, { what, effect }: Call<unknown>, numbe
   const text = t`${showStation(station)} refused to ${what} with exception ${number} (${meaning})`;
   if (number === PATH_UNAVAILABLE) return new NoRoute("MODBUS_EXCEPTION", text);
   if (effect === "read" && NOT_SERVED.includes(number)) return new NotServed("MODBUS_EXCEPTION", text);
-  const error = new DconError("MODBUS_EXCEPTION", text);
+  const error = new (NOT_NOW.includes(number) ? NotNow : DconError)("MODBUS_EXCEPTION", text);
   return effect === "read" || REFUSED_UNTRIED.includes(number) ? error : new UnsureRefusal(error, t`this exception can follow the work`);
 }
 

@@ -34,13 +34,21 @@ export class Silence extends DconError {}
 
 /** A refusal of a change that does not show that nothing was changed. */
 export class UnsureRefusal extends DconError {
-  constructor(refusal: DconError, why: Text) {
+  constructor(
+    readonly refusal: DconError,
+    why: Text,
+  ) {
     super(refusal.code, t`${refusal.text}. It may have been carried out all the same, as ${why}: read it back`);
   }
 }
 
+/** The unit is busy, or its gateway cannot reach it. That says nothing of the request or of the unit's model. */
+export class NotNow extends DconError {}
+
 /** A gateway's refusal to pass a request on. It does not show that a unit is there. */
-export class NoRoute extends DconError {}
+export class NoRoute extends NotNow {}
+
+export const isNotNow = (error: unknown): boolean => (error instanceof UnsureRefusal ? error.refusal : error) instanceof NotNow;
 
 /** The module says that it has not done it, and nothing known speaks against that. */
 export const isRefusal = (error: unknown): boolean => hasCode(error, "REJECTED", "MODBUS_EXCEPTION") && !(error instanceof UnsureRefusal);

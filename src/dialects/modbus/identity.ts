@@ -4,6 +4,7 @@ import type { ModbusMap, Model } from "../../catalog/types";
 import { DconError, hasCode } from "../../errors";
 import { hex } from "../../protocol/address";
 import { readWords, type Call } from "../../protocol/modbus-request";
+import { isNotNow } from "../../protocol/request";
 import { t } from "../../text";
 import type { AnalogInputs, NameCheck } from "../dialect";
 import type { Changes, Setup } from "../settings";
@@ -34,7 +35,7 @@ export function modelCalled({ name }: Nameplate): Model | undefined {
 export function nameCheck({ register, code }: NonNullable<ModbusMap["name"]>): NameCheck {
   return async (ask, subject) => {
     const { name } = await ask(readNameplate(register)).catch((error: unknown) => {
-      if (!hasCode(error, "MODBUS_EXCEPTION")) throw error;
+      if (!hasCode(error, "MODBUS_EXCEPTION") || isNotNow(error)) throw error;
       throw new DconError(
         "BAD_CONFIG",
         t`${subject} does not tell its name as that model does. Check the address and the model. ${error.text}`,

@@ -5,12 +5,12 @@ import { channelLabel } from "../../catalog/labels";
 import type { Model } from "../../catalog/types";
 import { atMost, type Timer } from "../../clock";
 import { dialectOf } from "../../dialects/capabilities";
-import { DconError, hasCode, unreachable } from "../../errors";
+import { DconError, hasCode, textOf, unreachable } from "../../errors";
 import { runUrgently } from "../../modules/handle";
 import type { Module } from "../../modules/module";
 import { ModuleTurn } from "../../modules/turn";
 import { showStation, type Station } from "../../protocol/address";
-import { isRefusal } from "../../protocol/request";
+import { isNotNow, isRefusal } from "../../protocol/request";
 import { t } from "../../text";
 import type { Switching } from "../../values";
 
@@ -47,8 +47,8 @@ const MOST_REFUSALS = 3;
 /** An output's number as the coil node knows it. Two models on one unit may give one channel to different coils. */
 export const placeOf = (model: Model, channel: number): number => (dialectOf(model).digital?.firstOutput?.coil ?? 0) + channel;
 
-/** The module has answered, so its other outputs are still worth a try. */
-const wasHeard = (error: unknown): boolean => hasCode(error, "REJECTED", "MODBUS_EXCEPTION", "WATCHDOG_TRIPPED");
+/** The module has considered the write, so its other outputs are still worth a try. */
+const wasHeard = (error: unknown): boolean => hasCode(error, "REJECTED", "MODBUS_EXCEPTION", "WATCHDOG_TRIPPED") && !isNotNow(error);
 
 /**
  * The outputs of one module that are owed a switch-off. One job at a time sends all that are due, and is repeated until
@@ -127,9 +127,11 @@ export class Pulses {
       await this.send(first, within);
     } catch (error) {
       const left = first.find((pulse) => this.isOwed(pulse));
-      if (!left || !unreachable(error)) throw error;
+      if (!left || !(unreachable(error) || isNotNow(error))) throw error;
       const output = channelLabel(left.model, "outputs", left.channel);
-      throw unsentError(this.module.station, t`the pulse on ${output} has to be switched off first`);
+      const why = t`the pulse on ${output} has to be switched off first`;
+      if (!isNotNow(error)) throw unsentError(this.module.station, why);
+      throw new DconError("EXPIRED", t`This was not sent: ${why}. ${textOf(error)}`);
     }
   }
 
