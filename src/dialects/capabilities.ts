@@ -40,8 +40,8 @@ export function dialectOf(model: Model): Dialect {
 
 /** The call with the fences that suit its unit, if that is of a known model. */
 export function suitedTo<T>(model: Model | undefined, call: Call<T>): Call<T> {
-  const fences = model && dialectOf(model).fencing?.fences;
-  return fences ? { ...call, fences } : call;
+  const fencing = model && dialectOf(model).fencing;
+  return fencing ? { ...call, fencing } : call;
 }
 
 export function unsupported(at: AtStation, model: Model, lacks: Text): DconError {

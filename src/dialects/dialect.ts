@@ -1,4 +1,4 @@
-import type { Call, UnitKind } from "../protocol/modbus-request";
+import type { Call, Fencing } from "../protocol/modbus-request";
 import type { Text } from "../text";
 import type {
   Alarm,
@@ -101,12 +101,6 @@ export interface Calibration {
 
 /** Throws `BAD_CONFIG` unless the unit says that it is the model. */
 export type NameCheck = (ask: <T>(call: Call<T>) => Promise<T>, subject: Text) => Promise<void>;
-
-/** How the bus is to resync with a Modbus unit, and to probe it. */
-export interface Fencing {
-  readonly kind: UnitKind;
-  readonly fences: readonly Call<unknown>[];
-}
 
 /** How one model says things on the wire. What it cannot do is absent. */
 export interface Dialect {

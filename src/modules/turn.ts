@@ -4,6 +4,7 @@ import type { Model } from "../catalog/types";
 import { capability, dialectOf, suitedTo, type Capability } from "../dialects/capabilities";
 import { doubleCheck, fitsType, unknownModelError } from "../dialects/dcon/identity";
 import type { Dialect } from "../dialects/dialect";
+import { unitRequest } from "../dialects/modbus/cells";
 import { subjectOf, type DialectTurn } from "../dialects/turn";
 import { DconError, hasCode, tolerate, UNANSWERED, unreachable } from "../errors";
 import type { Station } from "../protocol/address";
@@ -138,7 +139,10 @@ export class ModuleTurn implements DialectTurn {
   }
 
   private askUnit<T>(call: Call<T>): Promise<T> {
-    return this.line.ask(modbusRequest(this.station.address, suitedTo(this.model, call), dialectOf(this.model).fencing?.kind));
+    const { address } = this.station;
+    const suited = suitedTo(this.model, call);
+    const isUnknown = suited.fencing?.kind === "unknown";
+    return this.line.ask(isUnknown ? unitRequest(address, this.module.bus.settings, suited) : modbusRequest(address, suited));
   }
 
   private async askNamedUnit<T>(call: Call<T>, switchesOff: boolean): Promise<T> {

@@ -17,8 +17,15 @@ export interface Call<T> {
   describe?(value: T): Text;
   /** A read that the unit is sure to accept if it accepts this one, with a reply of another length. */
   shorter?(): Call<unknown>;
-  /** The reads that suit its unit, in place of the usual fences. */
-  readonly fences?: readonly Call<unknown>[];
+  /** In place of the usual fences. */
+  readonly fencing?: Fencing;
+}
+
+/** The reads with which the bus is to resync with a unit of some model, and to probe it. */
+export interface Fencing {
+  /** `unknown`: the model does not tell what is at their addresses. */
+  readonly kind: "known" | "unknown";
+  readonly fences: readonly Call<unknown>[];
 }
 
 /** What is known of a unit. An `unknown` one may ignore fences; with `clears`, reading may also change its registers. */
@@ -118,9 +125,10 @@ function difference({ pdu: [code], dataBytes }: Call<unknown>, bytes: Buffer): T
   return t`its reply gives address ${bytes.readUInt16BE(2)} and value or count ${bytes.readUInt16BE(4)}`;
 }
 
-/** An exception identifies itself too, so these serve whether or not the unit has the address. */
+/** An exception names its function, so these serve whether or not the unit has the address. */
 function fencesFor(call: Call<unknown>, kind: UnitKind): Call<unknown>[] {
-  if (call.fences) return call.fences.map((fence) => ({ ...fence, fences: call.fences }));
+  const { fencing } = call;
+  if (fencing && (fencing.kind === "known" || kind !== "clears")) return fencing.fences.map((fence) => ({ ...fence, fencing }));
   if (kind !== "clears") return [...(call.shorter ? [call.shorter()] : []), readWords(3, 0, 1), readWords(3, 0, 2), readBits(1, 0, 1)];
   const table = call.pdu[0] === 4 ? 4 : 3;
   const words = [readWords(table, LAST_ADDRESS, 1), readWords(table, LAST_ADDRESS - 1, 2)];

@@ -1,6 +1,5 @@
 import type { ModbusMap } from "../../catalog/types";
-import { readWords, type Call } from "../../protocol/modbus-request";
-import type { Fencing } from "../dialect";
+import { readWords, type Call, type Fencing } from "../../protocol/modbus-request";
 
 /** A reply identifies itself by its length, and every model that has such a run has at least this many registers in it. */
 const ofEachLength = (table: 3 | 4, start: number, most: number): Call<unknown>[] =>
