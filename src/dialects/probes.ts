@@ -1,10 +1,10 @@
 import { findModel, has } from "../catalog/lookup";
 import { ADAM_NAME_REGISTER } from "../catalog/vendors/adam-modbus";
-import { tolerate, UNANSWERED } from "../errors";
+import { hasCode, tolerate, UNANSWERED } from "../errors";
 import type { Station } from "../protocol/address";
 import { baudRateOf, CHECKSUM_BIT } from "../protocol/dcon";
 import { dconRequest, READ_CONFIGURATION, READ_FIRMWARE } from "../protocol/dcon-request";
-import { modbusRequest, readWords } from "../protocol/modbus-request";
+import { modbusRequest, readBits, readWords } from "../protocol/modbus-request";
 import { NoRoute, type Request } from "../protocol/request";
 import { checkedAgainst, doubleCheck, identityOf, READ_NAME, type AskDcon } from "./dcon/identity";
 import { modelCalled, readNameplate } from "./modbus/identity";
@@ -64,12 +64,28 @@ async function askAdam(address: number, ask: Ask): Promise<Named | undefined> {
   return model && { name: nameplate.name, model: model.title, firmware: nameplate.firmware };
 }
 
+type Knocked = "served" | "refused";
+
 /** An exception shows that a unit is there as well as a value does, unless it is a gateway's. */
-async function probeModbus({ protocol, address, baudRate }: Probe, ask: Ask): Promise<Found> {
-  const words = await ask(modbusRequest(address, readWords(3, 0, 1)), true).catch((error: unknown) =>
-    error instanceof NoRoute ? Promise.reject(error) : tolerate("MODBUS_EXCEPTION")(error),
+function knock(request: Request, ask: Ask): Promise<Knocked> {
+  return ask(request, true).then(
+    () => "served",
+    (error: unknown) => (hasCode(error, "MODBUS_EXCEPTION") && !(error instanceof NoRoute) ? "refused" : Promise.reject(error)),
   );
-  const named = (words && (await askM7244(address, ask))) ?? (await askAdam(address, ask));
+}
+
+/** Some relay boards ignore all but a read of their 8 coils. */
+async function probeModbus({ protocol, address, baudRate }: Probe, ask: Ask): Promise<Found> {
+  const askRegister = (): Promise<Knocked | undefined> => knock(modbusRequest(address, readWords(3, 0, 1)), ask).catch(tolerate("TIMEOUT"));
+  let register = await askRegister();
+  if (!register) {
+    // A late reply shows the board as well as a fresh one, so this needs no fence, which the board would ignore.
+    await knock({ ...modbusRequest(address, readBits(1, 0, 8)), constant: true }, ask);
+    // It may be another kind of unit, whose first reply was lost.
+    register = await askRegister();
+  }
+  const m7244 = register === "served" ? await askM7244(address, ask) : undefined;
+  const named = m7244 ?? (register && (await askAdam(address, ask)));
   return { protocol, address, name: null, model: null, firmware: null, ...named, baudRate, checksum: null };
 }
 

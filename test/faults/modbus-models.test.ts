@@ -112,6 +112,22 @@ describe("a board that answers only a read of all 8 coils, and writes", () => {
   }
 });
 
+describe("a board's registers, which may clear on reading", () => {
+  const READERS = {
+    "dio-read": (rig: Driver) => readDigital(rig.module(1, "modbus:8DO")),
+    coil: (rig: Driver) => COIL_CELLS.read(rig.unit(1), 1, 0, 8),
+  };
+  for (const [node, read] of Object.entries(READERS)) {
+    it(`are not read by the fences and probes of the ${node} node, with no retries`, async () => {
+      const rig = new Scripted({}, { retries: 0 });
+      rig.unit(1).module.claim(findModel("modbus:8DO")!);
+      for (let count = 0; count < 10; count++) await Promise.all([read(rig).catch(ignore), rig.clock.advance(2000)]);
+      const others = rig.sent().filter((frame) => !frame.startsWith("01 01 00 00 00 08"));
+      assert.deepEqual([...new Set(others.map((frame) => frame.slice(6, 8)))], ["FF"]);
+    });
+  }
+});
+
 describe("an ADAM that is swapped", () => {
   const MODEL = "modbus:ADAM-4055";
 
@@ -261,6 +277,37 @@ describe("a scan", () => {
       MODELS,
     );
     assert.deepEqual([found[0].name, found[0].firmware], ["4055", "A104"]);
-    assert.ok(rig.sent().every((frame) => frame.slice(3, 5) === "03"));
+    assert.ok(rig.sent().every((frame) => /^(.. 03|06 01 00 00 00 08) /.test(frame)));
+  });
+
+  const scanned = async (rig: Driver, from: number, to: number) =>
+    (await rig.run(scan(rig.network, { closed: false }, { from, to, protocols: ["modbus"], timeoutMs: 50, deep: false }, ignore))).found;
+  const BOARD = { [rtu("FF 01 00 00 00 08")]: rtu("FF 01 01 41") };
+
+  it("finds boards that ignore function 3, and answer or refuse a read of 8 coils", async () => {
+    const rig = new Scripted({ ...BOARD, [rtu("FD 01 00 00 00 08")]: rtu("FD 81 02") });
+    const found = await scanned(rig, 252, 255);
+    assert.deepEqual(
+      found.map(({ address, model }) => [address, model]),
+      [
+        [253, null],
+        [255, null],
+      ],
+    );
+    assert.deepEqual((await rig.run(readDigital(rig.module(255, "modbus:8DO")))).value.outputs, bits("10000010"));
+  });
+
+  it("finds such a board when it is plugged in just after a scan that missed it", async () => {
+    const rig = new Scripted({});
+    assert.deepEqual(await scanned(rig, 255, 255), []);
+    Object.assign(rig.line.script, BOARD);
+    assert.equal((await scanned(rig, 255, 255)).length, 1);
+    assert.deepEqual((await rig.run(readDigital(rig.module(255, "modbus:8DO")))).value.outputs, bits("10000010"));
+  });
+
+  it("names an ADAM whose first reply is lost", async () => {
+    const rig = new Rig({ 1: "modbus:ADAM-4055" });
+    rig.line.faults.once({ kind: "lose-reply" });
+    assert.equal((await scanned(rig, 1, 1))[0]?.model, "modbus:ADAM-4055");
   });
 });

@@ -55,7 +55,7 @@ describe("a scan", () => {
     );
   });
 
-  it("finds Modbus units with FC 3 alone, apart from DCON addresses, and never asks unit 0", async () => {
+  it("finds Modbus units with reads alone, apart from DCON addresses, and never asks unit 0", async () => {
     const rig = new Rig({ 2: "M7244", 3: "7060" });
     const modules = await found(rig, { to: 4, protocols: ["modbus", "dcon"] });
     assert.deepEqual(
@@ -66,7 +66,7 @@ describe("a scan", () => {
       ],
     );
     assert.deepEqual(
-      rig.sent().filter((text) => !/^(\$|0[1-4] 03 )/.test(text)),
+      rig.sent().filter((text) => !/^(\$|0[1-4] 0[13] )/.test(text)),
       [],
     );
   });

@@ -36,7 +36,7 @@ describe("the panel's routes for a bus", () => {
     assert.deepEqual(cards(status), ["dcon 1 7060", "dcon 200 null", "modbus 7 M7244"]);
     assert.deepEqual([status.scan.state, status.scan.done, status.link], ["done", 511, "idle"]);
     assert.deepEqual(
-      host.sent().filter((text) => !/^\$..[2MF]$|^.. 03 /.test(text)),
+      host.sent().filter((text) => !/^\$..[2MF]$|^.. 0[13] /.test(text)),
       [],
     );
   });
