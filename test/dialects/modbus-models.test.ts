@@ -113,6 +113,13 @@ describe("an M-7000's frames", () => {
     "null mA under-range",
     "4 mA ok",
   ]);
+  plays(
+    "M-7018",
+    "no value without its fault bits",
+    [...layout(oneType("0F"), "01"), values("00FA"), exchange("02 00 80 00 08", "82 02")],
+    analog(1),
+    new Failure("MODBUS_EXCEPTION", /an open wire could pass for a reading.*DCON/),
+  );
   plays("M-7017", "a type that it lacks", [oneType("0F")], analog(1), new Failure("UNSUPPORTED", /type code 0F/));
   plays("M-7018", "the cold junction", [exchange("03 00 80 00 01", "03 02 FD EE")], (handle) => valueOf(readColdJunction(handle)), -5.3);
   plays("M-7017", "no cold junction", [], readColdJunction, new Failure("UNSUPPORTED"));

@@ -6,6 +6,7 @@ import { DconError } from "../../errors";
 import { hex } from "../../protocol/address";
 import { toBits } from "../../protocol/bits";
 import { readBits, readWords } from "../../protocol/modbus-request";
+import { NotServed } from "../../protocol/request";
 import { t } from "../../text";
 import { fromHex } from "../dcon/analog-fields";
 import type { AnalogInputs } from "../dialect";
@@ -63,6 +64,15 @@ async function readLayout(turn: DialectTurn, spec: AnalogInputSpec, map: AnalogM
   return { format: engineering ? "engineering" : "hex", types, byChannel, enabled: toBits(mask, spec.channels) };
 }
 
+/** No source tells what a faulty channel's register holds, so without these bits no value can be trusted. */
+function readFaults(turn: DialectTurn, start: number, channels: number): Promise<boolean[]> {
+  return turn.modbus(readBits(2, start, channels)).catch((error: unknown) => {
+    if (!(error instanceof NotServed)) throw error;
+    const cause = t`${turn.subject} does not give its fault bits, so an open wire could pass for a reading`;
+    throw new DconError("MODBUS_EXCEPTION", t`${cause}. Check the model, or set the module to DCON. ${error.text}`);
+  });
+}
+
 export function registerInputs(spec: AnalogInputSpec, map: AnalogMap): AnalogInputs {
   const tellsFaults = (range: Range | undefined): boolean => range !== undefined && (!map.faultsOnCurrentOnly || range.unit === "mA");
   return {
@@ -71,7 +81,7 @@ export function registerInputs(spec: AnalogInputSpec, map: AnalogMap): AnalogInp
       const ranges = types.map((type) => rangeAt(turn.model, type));
       const words = await turn.modbus(readWords(map.table, map.values, spec.channels));
       const mayBeFaulty = channels.some((channel) => enabled[channel] && tellsFaults(ranges[channel]));
-      const faults = map.faults !== undefined && mayBeFaulty ? await turn.modbus(readBits(2, map.faults, spec.channels)) : [];
+      const faults = map.faults !== undefined && mayBeFaulty ? await readFaults(turn, map.faults, spec.channels) : [];
       return (channel) => {
         const [range, word] = [ranges[channel], words[channel]];
         const about = { channel, unit: range?.unit ?? null };
