@@ -84,7 +84,8 @@ export class Sender {
     const module = answered ? undefined : this.health.find(request.station);
     if (module && (whole || !brief)) module.wholeWaitAt = now;
     // Beyond the brief wait the line was anyone's for the asking. The rare whole wait is outside the throttle, or writes would expire.
-    const heldUntil = briefMs === undefined ? pacing.quietUntil : Math.min(now, sentAt + pacing.exchangeMs(request) + briefMs);
+    const heldUntil =
+      briefMs === undefined ? Math.max(now, pacing.quietUntil) : Math.min(now, sentAt + pacing.exchangeMs(request) + briefMs);
     access.ended(!answered, silent && !answered ? { from: sentAt, to: heldUntil } : undefined);
     return outcome;
   }

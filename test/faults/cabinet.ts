@@ -25,7 +25,7 @@ export function repeat(rig: Rig, intervalMs: number, act: (count: number) => unk
   return () => timer.cancel();
 }
 
-/** A flow on a healthy module: polled every 200 ms and written once a second, with a 5 s watchdog on `watched`. */
+/** A flow on a healthy module: polled every 200 ms and written once a second, with a 5 s watchdog on `watched`, if any. */
 export class HealthyFlow {
   /** When each poll gave a value. */
   readonly polls: number[] = [];
@@ -40,7 +40,7 @@ export class HealthyFlow {
     private readonly rig: Rig,
     private readonly address: number,
     private readonly model: string,
-    private readonly watched = address,
+    private readonly watched: number | null = address,
   ) {
     let shown = false;
     rig.line.observe((event) => {
@@ -59,9 +59,13 @@ export class HealthyFlow {
       const end = await endOf(request);
       if (end !== "done" && !owner.closed) this.errors.push(end);
     };
-    const keeper = { tripAfterMs: TRIP_MS, heartbeat: false, autoReset: false, tripped: () => undefined };
-    const watchdog = rig.module(this.watched).module.part(Watchdog);
-    watchdog.keep(keeper, rig.network.feeder);
+    const watch = (watched: number) => {
+      const keeper = { tripAfterMs: TRIP_MS, heartbeat: false, autoReset: false, tripped: () => undefined };
+      const watchdog = rig.module(watched).module.part(Watchdog);
+      watchdog.keep(keeper, rig.network.feeder);
+      const status = () => note(operateWatchdog(rig.module(watched, undefined, "poll", owner), "status", TRIP_MS));
+      return [rig.bus.poller.add(1000, status), () => watchdog.release(keeper)];
+    };
     const poll = () => readDigital(rig.module(address, model, "poll", owner)).then(() => this.polls.push(rig.clock.now()));
     const write = () => {
       this.asked.push(rig.clock.now());
@@ -69,11 +73,10 @@ export class HealthyFlow {
     };
     this.stops = [
       rig.bus.poller.add(POLL_MS, () => note(poll())),
-      rig.bus.poller.add(1000, () => note(operateWatchdog(rig.module(this.watched, undefined, "poll", owner), "status", TRIP_MS))),
+      ...(this.watched === null ? [] : watch(this.watched)),
       // Not quite a second, so that it meets the other work at every phase.
       repeat(rig, 1013, write),
       () => rig.bus.dismiss(owner),
-      () => watchdog.release(keeper),
     ];
   }
 
