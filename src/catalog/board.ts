@@ -1,3 +1,4 @@
+import { TABLE_SIZE } from "../protocol/modbus-range";
 import type { Model, ModelRow } from "./types";
 
 /** A Modbus relay or I/O board that is known only by where its channels are. Saved as a model name: `modbus:8DI@32+4DO@16`. */
@@ -10,7 +11,6 @@ export interface Board {
 }
 
 export const MOST_BOARD_CHANNELS = 32;
-const TABLE_SIZE = 0x10000;
 const BOARD_NAME = /^MODBUS:(?:(\d+)DI(?:@(\d+|0X[\dA-F]+))?(?:\+(?=\d)|(?=:|$)))?(?:(\d+)DO(?:@(\d+|0X[\dA-F]+))?)?(:REVERSED)?$/;
 
 export function boardName({ inputs, firstInput, outputs, firstOutput, reversed }: Board): string {

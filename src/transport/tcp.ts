@@ -13,7 +13,7 @@ const KEEP_ALIVE_MS = 10_000;
 const BURST_BYTES = 65_536;
 const REST_MS = 5;
 
-/** A transparent serial gateway: bytes pass unchanged, so Modbus stays RTU. */
+/** A connection to a gateway or a device. What its bytes mean is up to the bus's framing. */
 export class TcpTransport implements Transport {
   readonly name: string;
   readonly failsSilently = true;

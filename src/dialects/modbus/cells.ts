@@ -1,6 +1,6 @@
 import type { Turn } from "../../bus/job";
 import type { BusSettings } from "../../bus/settings";
-import type { Table } from "../../protocol/modbus-range";
+import { MOST_BITS_READ, MOST_REGISTERS_READ, MOST_REGISTERS_WRITTEN, type Table } from "../../protocol/modbus-range";
 import {
   modbusBroadcast,
   modbusRequest,
@@ -37,7 +37,7 @@ export const COILS: CellFormat<boolean> = {
   kind: "coil",
   tables: { read: 1, "read-inputs": 2 },
   width: 1,
-  mostRead: 2000,
+  mostRead: MOST_BITS_READ,
   mostWritten: 1968,
   read: async (send, table, start, count) => [...(await send(readBits(table === 1 ? 1 : 2, start, count)))],
   parse: (value, field) => [parseSwitching(value, field)],
@@ -50,8 +50,8 @@ export function registers(format: RegisterFormat): CellFormat<RegisterValue> {
     kind: "register",
     tables: { read: 3, "read-inputs": 4 },
     width,
-    mostRead: 125,
-    mostWritten: 123,
+    mostRead: MOST_REGISTERS_READ,
+    mostWritten: MOST_REGISTERS_WRITTEN,
     read: async (send, table, start, count) => decodeValues(await send(readWords(table === 3 ? 3 : 4, start, count * width)), format),
     parse: (value, field) => encodeValue(value, field, format),
     writeCall: (start, cells, asList) => (asList || width > 1 ? writeWords(start, cells.map(Number)) : writeWord(start, Number(cells[0]))),
