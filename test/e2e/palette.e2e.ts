@@ -35,10 +35,12 @@ describe("the editor's shared code, with a login and a changed admin root", () =
   }
 
   before(async () => {
-    // The build alone: the editor needs no dependency, and so npm needs no registry.
+    // The build, with the one dependency that the bus needs to load, so that npm needs no registry.
+    cpSync(join(ROOT, "node_modules/papaparse"), scratch("package/node_modules/papaparse"), { recursive: true });
     cpSync(join(ROOT, "dist"), scratch("package/dist"), { recursive: true });
     const { name, version, "node-red": nodes } = MANIFEST;
-    writeFileSync(scratch("package/package.json"), JSON.stringify({ name, version, "node-red": nodes }));
+    const bundled = { dependencies: { papaparse: "*" }, bundleDependencies: ["papaparse"] };
+    writeFileSync(scratch("package/package.json"), JSON.stringify({ name, version, ...bundled, "node-red": nodes }));
     await run("tar", ["-czf", "package.tgz", "package"], { cwd: scratch() });
     browser = await launchBrowser();
   });
