@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
+import manifest from "../../package.json";
 import { run } from "./support/child";
 import { checkDemo, readExample } from "./support/examples";
 import { NodeRed } from "./support/node-red";
@@ -70,10 +71,10 @@ describe("installing the package outside the checkout", function () {
         red = await NodeRed.start({ node, redJs: at("red/node_modules/node-red/red.js"), userDir, flows });
         assert.match(red.log, new RegExp(`Node-RED version: v${host.nodeRed}\\.[^]*Node\\.js +version: v${host.node}\\.`));
         await checkDemo(red);
-        const sets = (await (await red.request("GET", "nodes")).json()) as { module: string; err?: string }[];
+        const sets = (await (await red.request("GET", "nodes")).json()) as { module: string; name: string; err?: string }[];
         assert.deepEqual(
-          sets.filter(({ module }) => module === PACKAGE).map(({ err }) => err),
-          new Array(16).fill(undefined),
+          sets.filter(({ module }) => module === PACKAGE).map(({ name, err }) => [name, err]),
+          Object.keys(manifest["node-red"].nodes).map((name) => [name, undefined]),
         );
         assert.doesNotMatch(red.log, /\[error\]/);
         // The simulator never loads serialport's binary.
