@@ -1,7 +1,6 @@
 import type { Node, NodeAPI } from "node-red";
 import { DconError } from "../../src/errors";
 import type { RegisterMap } from "../../src/maps/types";
-import type { Module } from "../../src/modules/module";
 import { t } from "../../src/text";
 
 /** What a `dcon-modbus-map` offers its users. */
@@ -33,12 +32,4 @@ export class MapsInUse {
     this.uses.add(use);
     return () => void this.uses.delete(use);
   }
-}
-
-/** The sound maps that are in use on a unit, with the id and the name of each one's node. */
-export function mapsOn(RED: NodeAPI, module: Module): { id: string; name: string; map: RegisterMap }[] {
-  return module.part(MapsInUse).ids.flatMap((id) => {
-    const node = RED.nodes.getNode(id) as MapNode | null;
-    return node?.state.kind === "ready" ? [{ id, name: node.name ?? "", map: node.state.map }] : [];
-  });
 }

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { mapsOn } from "../../nodes/common/map-node";
+import { mapIdsOn } from "../../panel/maps";
 import { until, useFlows, type Nodes } from "../support/nodes";
 import { rtu } from "../support/scripted-line";
 
@@ -142,19 +142,15 @@ describe("the points node", () => {
   });
 
   it("tells which map is in use on a unit for as long as its node runs", async () => {
-    let inUse = (address: number): string[] => [String(address)];
-    const spy = (RED: Parameters<typeof mapsOn>[0]) => {
-      inUse = (address) =>
-        mapsOn(RED, flow.line.network.modules.at({ protocol: "modbus", address })).map(({ id, name }) => `${id} ${name}`);
-    };
-    const options = { extra: configNodes({ map: {} }), env: { FIRST: "0" }, runtimes: [spy] };
+    const inUse = (address: number) => mapIdsOn(flow.line.network.modules.at({ protocol: "modbus", address }));
+    const options = { extra: configNodes({ map: {} }), env: { FIRST: "0" } };
     const keeper = { type: "modbus-coil", address: 3 };
     const flow = await startFlow({ 2: "map:map" }, { a: NODE, b: NODE, any: { ...NODE, address: "msg" }, keeper }, options);
-    assert.deepEqual([inUse(1), inUse(2)], [["map meter"], []]);
+    assert.deepEqual([inUse(1), inUse(2)], [["map"], []]);
     await flow.ask("any", { address: 2 });
-    assert.deepEqual(inUse(2), ["map meter"]);
+    assert.deepEqual(inUse(2), ["map"]);
     await flow.redeploy({ b: NODE, keeper });
-    assert.deepEqual([inUse(1), inUse(2)], [["map meter"], []]);
+    assert.deepEqual([inUse(1), inUse(2)], [["map"], []]);
   });
 
   it("refuses a wrong row, an empty or unset variable, an unknown name and a missing map", async () => {

@@ -25,8 +25,6 @@ export interface FlowOptions {
   readonly env?: Record<string, string>;
   /** More of the flow file, as Node-RED saves it. */
   readonly extra?: readonly object[];
-  /** Node types that only the test has. */
-  readonly runtimes?: readonly unknown[];
 }
 
 const tick = () => new Promise((resolve) => setImmediate(resolve));
@@ -138,7 +136,7 @@ export class Flow {
         this.on("input", (msg) => take(config.of, msg));
       });
     };
-    await helper.load([...RUNTIMES, ...(this.options.runtimes ?? []), sinks], this.describe(nodes));
+    await helper.load([...RUNTIMES, sinks], this.describe(nodes));
     // Inputs would otherwise toggle by themselves.
     const { line } = this.node("bus") as BusNode;
     for (const module of (line.kind === "ready" && line.simulator?.modules) || []) module.set({ inputs: module.inputs.map(() => false) });
