@@ -3,7 +3,7 @@ import { DconError } from "../src/errors";
 import type { RegisterMap } from "../src/maps/types";
 import type { Module } from "../src/modules/module";
 import { t } from "../src/text";
-import { MapsInUse, type MapNode } from "../nodes/common/map-node";
+import { mapNode, MapsInUse, type MapNode } from "../nodes/common/map-node";
 import type { DeployedMap, ListedPoint } from "./contract";
 import type { Call } from "./endpoint";
 
@@ -13,11 +13,6 @@ function revisionOf({ state }: MapNode): string {
   const revision = revisions.get(state) ?? randomUUID();
   revisions.set(state, revision);
   return revision;
-}
-
-function mapNode({ RED }: Call, id: unknown): MapNode | undefined {
-  const node = typeof id === "string" ? (RED.nodes.getNode(id) as MapNode | null) : null;
-  return node?.type === "dcon-modbus-map" ? node : undefined;
 }
 
 /** The maps that running points nodes use on a unit. A broadcast is to no unit. */
@@ -30,13 +25,13 @@ export function deployedMaps(call: Call): DeployedMap[] {
   const ids = new Set(call.network.modules.all.flatMap(mapIdsOn));
   call.RED.nodes.eachNode(({ id, type }) => void (type === "dcon-modbus-map" && ids.add(id)));
   return [...ids].sort().flatMap((id) => {
-    const node = mapNode(call, id);
+    const node = mapNode(call.RED, id);
     return node ? { id, name: node.name ?? "", revision: revisionOf(node) } : [];
   });
 }
 
 export function deployedMap(call: Call, id: unknown): RegisterMap {
-  const state = mapNode(call, id)?.state;
+  const state = mapNode(call.RED, id)?.state;
   if (!state) throw new DconError("BAD_INPUT", t`This map is not running. Deploy it, or choose another`);
   if (state.kind === "broken") throw state.error;
   return state.map;

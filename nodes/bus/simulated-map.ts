@@ -3,14 +3,14 @@ import { DconError } from "../../src/errors";
 import type { MapSource } from "../../src/simulator";
 import { t } from "../../src/text";
 import type { BusNode } from "../common/host";
-import type { MapNode } from "../common/map-node";
+import { mapNode } from "../common/map-node";
 
 /** Node-RED sees no link from a bus to a map in its list: it may start the map later, or restart it alone. So it is looked up each time. */
 export function simulatedMap(RED: NodeAPI, bus: BusNode, id: string): MapSource {
   let warned = false;
   return () => {
-    const node = RED.nodes.getNode(id) as MapNode | null;
-    if (node?.type === "dcon-modbus-map") return node.state.kind === "ready" ? node.state.map : node.state.error;
+    const state = mapNode(RED, id)?.state;
+    if (state) return state.kind === "ready" ? state.map : state.error;
     const text = t`A simulated unit has no map, or its map is disabled, so it does not answer. Open the bus and choose one`;
     if (!warned) bus.warn(text.render(bus.translations));
     warned = true;

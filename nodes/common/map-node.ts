@@ -8,12 +8,15 @@ export interface MapNode extends Node {
   state: { readonly kind: "ready"; readonly map: RegisterMap } | { readonly kind: "broken"; readonly error: DconError };
 }
 
+export function mapNode(RED: NodeAPI, id: unknown): MapNode | undefined {
+  const node = typeof id === "string" ? (RED.nodes.getNode(id) as MapNode | null) : null;
+  return node?.type === "dcon-modbus-map" ? node : undefined;
+}
+
 /** The same object for all users, until the map is deployed again. A map that is missing or wrong is `BAD_CONFIG`. */
 export function findMap(RED: NodeAPI, id: unknown): RegisterMap {
-  const node = typeof id === "string" ? (RED.nodes.getNode(id) as Node | null) : null;
-  if (node?.type !== "dcon-modbus-map")
-    throw new DconError("BAD_CONFIG", t`The node has no map, or its map is disabled. Open the node and choose one`);
-  const { state } = node as MapNode;
+  const state = mapNode(RED, id)?.state;
+  if (!state) throw new DconError("BAD_CONFIG", t`The node has no map, or its map is disabled. Open the node and choose one`);
   if (state.kind === "broken") throw state.error;
   return state.map;
 }

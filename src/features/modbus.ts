@@ -4,7 +4,7 @@ import { askUnit, COILS, registers, tellUnit, type Cell, type CellFormat } from 
 import { upsetsCounters, type CoilAccess } from "../dialects/modbus/side-effects";
 import { DconError, type Blame } from "../errors";
 import { TABLE_READ_BY } from "../maps/types";
-import { laneFor, type Handle } from "../modules/handle";
+import { laneFor, type Caller, type Handle } from "../modules/handle";
 import type { Module } from "../modules/module";
 import { Restarts } from "../modules/restarts";
 import { mostValues, type Table } from "../protocol/modbus-range";
@@ -37,21 +37,22 @@ export function noteAccess(module: Module, access: CoilAccess): void {
   if (model && upsetsCounters(model, access)) module.part(Restarts).doubt();
 }
 
+/** A job of one read, which all who ask with the same `key` share. It may go to an offline unit as a trial. */
+export function runRead<T>({ station, bus }: Module, caller: Caller, key: string, work: (turn: Turn) => Promise<T>): Promise<T> {
+  const share = { key, wants: 0 };
+  return bus.run({ lane: laneFor(caller, "read"), owner: caller.owner, station, whenOffline: "trial", oneRead: true, share, work });
+}
+
 function read<T>({ module, caller }: Handle, format: CellFormat<T>, table: Table, start: number, count: number): Promise<T[]> {
   const { station, bus } = module;
-  const job = { lane: laneFor(caller, "read"), owner: caller.owner, station, whenOffline: "trial", oneRead: true } as const;
-  const share = { key: `unit ${station.address} ${table} ${start} ${count * format.width}`, wants: 0 };
+  const key = `unit ${station.address} ${table} ${start} ${count * format.width}`;
   return format.read(
     (call) =>
-      bus.run({
-        ...job,
-        share,
-        async work(turn) {
-          if (table === 1) noteAccess(module, { kind: "read", start, count });
-          const reply = await askUnit(turn, station.address, bus.settings, suitedTo(module.likelyModel, call));
-          module.part(ServedReads).note({ table: TABLE_READ_BY[table], start, count: count * format.width });
-          return reply;
-        },
+      runRead(module, caller, key, async (turn) => {
+        if (table === 1) noteAccess(module, { kind: "read", start, count });
+        const reply = await askUnit(turn, station.address, bus.settings, suitedTo(module.likelyModel, call));
+        module.part(ServedReads).note({ table: TABLE_READ_BY[table], start, count: count * format.width });
+        return reply;
       }),
     table,
     start,

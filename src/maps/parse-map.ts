@@ -58,12 +58,17 @@ export function parseMap(fields: MapFields): RegisterMap {
   };
 }
 
-/** The named points in the map's order, or all if no name is given. */
-export function selectPoints({ points }: RegisterMap, names: unknown, field: Field): readonly Point[] {
-  const wanted = new Set(parseList(names, field, (name, item) => parseText(name, item).trim()));
-  if (wanted.size === 0) return points;
-  const selected = points.filter(({ name }) => wanted.delete(name));
+/** In the map's order. */
+export function pointsNamed({ points }: RegisterMap, names: readonly string[], field: Field): readonly Point[] {
+  const wanted = new Set(names);
+  const named = points.filter(({ name }) => wanted.delete(name));
   const [stranger] = wanted;
   if (stranger !== undefined) throw new DconError(field.blame, t`${field.name} has ${quote(stranger)}, but the map has no such point`);
-  return selected;
+  return named;
+}
+
+/** The named points, or all if no name is given. */
+export function selectPoints(map: RegisterMap, names: unknown, field: Field): readonly Point[] {
+  const wanted = parseList(names, field, (name, item) => parseText(name, item).trim());
+  return wanted.length === 0 ? map.points : pointsNamed(map, wanted, field);
 }

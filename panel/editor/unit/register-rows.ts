@@ -1,4 +1,5 @@
 import { holdsBits } from "../../../src/maps/types";
+import { hex } from "../../../src/protocol/address";
 import type { Registers } from "../../contract";
 import { box, hint, say, span } from "../ui";
 import { referenceOf, showPlace, type Choice } from "./choice";
@@ -8,7 +9,6 @@ import { guessesAt, isLikely, matching, showFormat, showGuess, type Guess } from
 export type Choose = (choice: Choice, button: JQuery, holder: JQuery) => void;
 
 const valueButton = (): JQuery => $('<button type="button" class="dcon-value" aria-pressed="false">');
-const hex = (word: number): string => `0x${word.toString(16).toUpperCase().padStart(4, "0")}`;
 
 function bitRows({ table, start, values }: Registers, choose: Choose): JQuery[] {
   const grid = box("dcon-bit-values");
@@ -31,7 +31,7 @@ function registerRow(place: Choice, word: number, all: readonly Guess[], first: 
     return button.on("click", () => choose({ ...place, guess }, button, element));
   };
   const summary = $("<summary>").attr("title", say("viewer.all"));
-  const fold = $("<details>").append(summary.append(span("dcon-place", showPlace(place)), span("dcon-hex", hex(word))));
+  const fold = $("<details>").append(summary.append(span("dcon-place", showPlace(place)), span("dcon-hex", `0x${hex(word, 4)}`)));
   fold.one("toggle", () => fold.append(box("dcon-values dcon-all-values").append(all.map(buttonFor))));
   return element.append(fold, box("dcon-values dcon-likely").append(first.map(buttonFor)));
 }

@@ -5,8 +5,9 @@ import { decodePoint } from "../../maps/decode";
 import type { Read } from "../../maps/read-plan";
 import { halves, isSingle, spanKey } from "../../maps/split-read";
 import type { Cells, Point, PointValue } from "../../maps/types";
-import { laneFor, type Caller } from "../../modules/handle";
+import type { Caller } from "../../modules/handle";
 import { NotServed, Silence } from "../../protocol/request";
+import { runRead } from "../modbus";
 import type { MappedUnit, Purpose } from "./mapped-unit";
 import type { Cause } from "./refusals";
 
@@ -184,28 +185,16 @@ export class Round {
 
   /** Each asker queues the same job, which the bus does once. So one that stops or expires leaves at once, and alone. */
   private async exchange(read: Read, purpose: Purpose): Promise<Cells> {
-    const { station, bus } = this.unit.module;
-    const share = { key: `points ${this.unit.id} ${spanKey(read)} ${purpose}`, wants: 0 };
+    const key = `points ${this.unit.id} ${spanKey(read)} ${purpose}`;
     const work = (turn: Turn): Promise<Cells> => this.unit.exchange(turn, read, purpose);
     const askers = this.askers.filter((reader) => this.waiting.has(reader));
     for (const reader of this.waiting.keys()) if (reader.caller.owner.closed && !askers.includes(reader)) this.fail(reader, closedError());
     let left = askers.length;
-    const ask = (reader: Reader): Promise<Cells> => {
-      const { caller } = reader;
-      const job = {
-        lane: laneFor(caller, "read"),
-        owner: caller.owner,
-        station,
-        whenOffline: "trial",
-        oneRead: true,
-        share,
-        work,
-      } as const;
-      return bus.run(job).catch((error: unknown) => {
+    const ask = (reader: Reader): Promise<Cells> =>
+      runRead(this.unit.module, reader.caller, key, work).catch((error: unknown) => {
         if (!(error instanceof Silence || error instanceof NotServed) && --left > 0) this.fail(reader, error);
         throw error;
       });
-    };
     const results = await Promise.allSettled(askers.map(ask));
     const result = results[askers.findIndex((reader) => this.waiting.has(reader))];
     if (result?.status === "fulfilled") return result.value;

@@ -1,7 +1,8 @@
 import type { Model } from "../../catalog/types";
 import { DconError } from "../../errors";
+import { pointsNamed } from "../../maps/parse-map";
 import type { RegisterMap } from "../../maps/types";
-import { excerpt, quote, t } from "../../text";
+import { excerpt, t } from "../../text";
 import { input, isRecord, keysOf, parseRecord, refuse } from "../../values";
 import { Device, type Site } from "../device/device";
 import { withCrc } from "../modbus/crc";
@@ -24,11 +25,8 @@ const POINTS = input("msg.payload.points");
 function answer({ tables }: MapMemory, code: number, data: Buffer): number[] {
   const name = TABLE_OF[code as keyof typeof TABLE_OF] as keyof typeof tables | undefined;
   if (name && tables[name].size === 0) return [code | 0x80, ILLEGAL_ADDRESS];
-  const registers = code === 4 ? tables.input : tables.holding;
-  const memory = { coils: tables.coil, discrete: tables.discrete, registers, noteStore: () => undefined };
-  // Input registers are read as holding registers are.
-  const [given = 0, ...rest] = serve(memory, code === 4 ? 3 : code, data);
-  return [code | (given & 0x80), ...rest];
+  const { coil: coils, discrete, holding: registers, input: inputRegisters } = tables;
+  return serve({ coils, discrete, registers, inputRegisters, noteStore: () => undefined }, code, data);
 }
 
 /** A Modbus unit that has just what a map lists. It starts afresh when the map changes, and is silent while there is none. */
@@ -68,10 +66,7 @@ export class MapUnit extends Device {
     const memory = this.memoryNow();
     if (memory instanceof DconError) throw memory;
     if (!isRecord(values)) throw refuse(POINTS, values, t`an object of point names and their values`);
-    const names = new Set(keysOf(values, POINTS));
-    const named = memory.map.points.filter(({ name }) => names.delete(name));
-    const [stranger] = names;
-    if (stranger !== undefined) throw new DconError("BAD_INPUT", t`${POINTS.name} has ${quote(stranger)}, but the map has no such point`);
+    const named = pointsNamed(memory.map, keysOf(values, POINTS), POINTS);
     return memory.prepare(
       named.map((point) => ({ point, value: values[point.name], field: input(`${POINTS.name}.${excerpt(point.name)}`) })),
     );
