@@ -1,36 +1,22 @@
 import assert from "node:assert/strict";
-import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
-import { delimiter, dirname, join } from "node:path";
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import manifest from "../../package.json";
 import { run } from "./support/child";
 import { checkDemo, readExample } from "./support/examples";
+import { HOSTS, INSTALL_LIMIT_MS } from "./support/hosts";
 import { NodeRed } from "./support/node-red";
 import { nodeOfVersion } from "./support/node-version";
-import { copyTree, ROOT, USER_ENV, useScratch } from "./support/scratch";
+import { installInto, npm } from "./support/npm";
+import { copyTree, ROOT, useScratch } from "./support/scratch";
 
 const PACKAGE = "node-red-contrib-dcon";
-const HOSTS = [
-  { nodeRed: 4, node: 20 },
-  { nodeRed: 5, node: 22 },
-];
 /** What Node-RED's palette manager passes to npm. */
 const PALETTE_FLAGS = ["--save", "--save-prefix=~", "--omit=dev", "--engine-strict"];
 
-function npm(args: string[], cwd: string, node = process.execPath) {
-  const env = { ...USER_ENV, PATH: dirname(node) + delimiter + process.env.PATH };
-  // Installing and building would take both cores from the tests that run beside this file, some of which measure time.
-  return run("nice", ["npm", ...args, "--no-audit", "--no-fund", "--no-update-notifier", "--prefer-offline"], { cwd, env });
-}
-
-async function installInto(folder: string, args: string[], node?: string) {
-  mkdirSync(folder, { recursive: true });
-  writeFileSync(join(folder, "package.json"), JSON.stringify({ private: true }));
-  await npm(["install", ...args], folder, node);
-}
-
 describe("installing the package outside the checkout", function () {
-  this.timeout(900_000);
+  this.timeout(INSTALL_LIMIT_MS);
   const scratch = useScratch();
   let packed: { filename: string; files: { path: string }[] };
 

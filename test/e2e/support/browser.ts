@@ -24,9 +24,13 @@ export function launchBrowser(): Promise<Browser> {
   return chromium.launch({ executablePath: findChromium(), args: FLAGS });
 }
 
+export type Theme = "light" | "dark";
+
 export interface EditorOptions {
   /** The browser's language, which the editor follows. */
   language?: string;
+  /** Only Node-RED 5 has a dark theme. */
+  theme?: Theme;
   login?: Login;
   viewport?: { width: number; height: number };
 }
@@ -39,7 +43,7 @@ export interface Editor {
 
 /** Opens the editor in a context of its own, and waits until the flows are drawn. */
 export async function openEditor(browser: Browser, url: string, options: EditorOptions = {}): Promise<Editor> {
-  const { language = "en-US", login, viewport = { width: 1400, height: 900 } } = options;
+  const { language = "en-US", theme = "light", login, viewport = { width: 1400, height: 900 } } = options;
   const page = await browser.newPage({ locale: language, viewport });
   const errors: string[] = [];
   page.on("pageerror", (error) => errors.push(error.stack ?? error.message));
@@ -49,6 +53,7 @@ export async function openEditor(browser: Browser, url: string, options: EditorO
   });
   // tsx wraps named functions in a call to this helper, also those that are sent to the page.
   await page.addInitScript("window.__name = (named) => named");
+  await page.addInitScript((theme) => localStorage.setItem("view-dark-theme", theme), theme);
   await page.goto(url);
   if (login) {
     await page.fill("#node-dialog-login-username", login.username);

@@ -2,7 +2,7 @@ import { spawn, type ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { Comms } from "./comms";
 import { until } from "./until";
 
@@ -30,12 +30,16 @@ export interface NodeRedOptions {
   redJs?: string;
   /** Kept after `stop()`. This checkout is linked into it unless the package is installed there already. */
   userDir?: string;
+  /** The folders of other packages to link into it, by name. */
+  links?: Record<string, string>;
 }
 
-function prepareUserDir(userDir: string, { flows, settings = {} }: NodeRedOptions): void {
-  const installed = join(userDir, "node_modules", PACKAGE);
-  mkdirSync(join(userDir, "node_modules"), { recursive: true });
-  if (!existsSync(installed)) symlinkSync(ROOT, installed, "junction");
+function prepareUserDir(userDir: string, { flows, settings = {}, links }: NodeRedOptions): void {
+  for (const [name, folder] of Object.entries({ [PACKAGE]: ROOT, ...links })) {
+    const installed = join(userDir, "node_modules", name);
+    mkdirSync(dirname(installed), { recursive: true });
+    if (!existsSync(installed)) symlinkSync(folder, installed, "junction");
+  }
   if (flows) writeFileSync(join(userDir, "flows.json"), "[]");
   const all = {
     uiPort: 0,

@@ -1,7 +1,6 @@
-import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { cached } from "./cache";
 import { run } from "./child";
-import { ROOT } from "./scratch";
 
 /** Gives a Node.js of that major version: the one named by `NODE_<major>`, the running one, or conda-forge's build. */
 export async function nodeOfVersion(major: number): Promise<string> {
@@ -9,14 +8,11 @@ export async function nodeOfVersion(major: number): Promise<string> {
   if (named) return named;
   if (process.version.startsWith(`v${major}.`)) return process.execPath;
 
-  const prefix = join(ROOT, ".scratch", `node-${major}`);
-  const node = join(prefix, "bin", "node");
-  if (existsSync(node)) return node;
+  const create = (prefix: string) =>
+    run("micromamba", ["create", "--yes", "--prefix", prefix, "--override-channels", "--channel", "conda-forge", `nodejs=${major}`]);
   try {
-    await run("micromamba", ["create", "--yes", "--prefix", prefix, "--override-channels", "--channel", "conda-forge", `nodejs=${major}`]);
+    return join(await cached(`node-${major}`, create), "bin", "node");
   } catch (cause) {
-    rmSync(prefix, { recursive: true, force: true });
     throw new Error(`This needs Node.js ${major}. Set NODE_${major} to the path of its binary, or put micromamba on PATH.`, { cause });
   }
-  return node;
 }
