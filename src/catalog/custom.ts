@@ -11,7 +11,7 @@ export interface CustomCounts {
 }
 
 const KINDS = ["DI", "DO", "AI", "AO"] as const;
-const MOST_CHANNELS = 16;
+export const MOST_CUSTOM_CHANNELS = 16;
 
 export function customName(counts: CustomCounts): string {
   return `custom:${KINDS.flatMap((kind) => (counts[kind] ? [`${counts[kind]}${kind}`] : [])).join("+")}`;
@@ -31,7 +31,7 @@ export function customRow(name: string, vendor?: Vendor): ModelRow | undefined {
   if (!counts) return undefined;
   const { DI = 0, DO = 0, AI = 0, AO = 0 } = counts;
   const kinds = [DI + DO, AI, AO].filter((count) => count > 0).length;
-  if (kinds !== 1 || Math.max(DI, DO, AI, AO) > (DI > 0 && DO > 0 ? 8 : MOST_CHANNELS)) return undefined;
+  if (kinds !== 1 || Math.max(DI, DO, AI, AO) > (DI > 0 && DO > 0 ? 8 : MOST_CUSTOM_CHANNELS)) return undefined;
   const row: ModelRow = { name: customName(counts), vendors: ["link-max", "icp-das", "adam"], features: [], source: "user" };
   if (AI > 0) return { ...row, analogIn: { channels: AI, types: codesOf(...inputTables(vendor ? [vendor] : row.vendors)) } };
   if (AO > 0) {

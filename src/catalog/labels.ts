@@ -13,7 +13,7 @@ const USUAL_FIRST: Readonly<Record<ChannelKind, string>> = {
 
 const isDigital = (kind: ChannelKind): kind is DigitalKind => kind === "inputs" || kind === "outputs";
 
-export function channelCount(model: Model, kind: ChannelKind): number {
+export function channelCount(model: Pick<Model, "digital" | Exclude<ChannelKind, DigitalKind>>, kind: ChannelKind): number {
   return (isDigital(kind) ? model.digital?.[kind] : model[kind]?.channels) ?? 0;
 }
 

@@ -1,5 +1,5 @@
 import { boardOf } from "../../../../src/catalog/board";
-import { customName, type CustomCounts } from "../../../../src/catalog/custom";
+import { customName, MOST_CUSTOM_CHANNELS, type CustomCounts } from "../../../../src/catalog/custom";
 import { channelCount } from "../../../../src/catalog/labels";
 import { findModel, namesOf, prefixed } from "../../../../src/catalog/lookup";
 import { MODBUS_MODES, MODELS } from "../../../../src/catalog/models";
@@ -44,7 +44,7 @@ function customFields(parent: JQuery, kinds: Kind[], saved: Model | undefined): 
   const box = $('<div class="dcon-custom">').appendTo(parent);
   const labelled = (text: string, input: JQuery): JQuery => input.appendTo($("<label>").text(text).appendTo(box));
   const counts = kinds.map((kind) => {
-    const input = $('<input type="number" min="0" max="16">').attr({ name: kind, title: translate(`custom.${kind}`) });
+    const input = $('<input type="number" min="0">').attr({ max: MOST_CUSTOM_CHANNELS, name: kind, title: translate(`custom.${kind}`) });
     return [kind, labelled(kind, input).val(saved ? channelCount(saved, CHANNELS[kind]) : 0)] as const;
   });
   const vendor = labelled(translate("custom.vendor"), $('<select name="vendor">')).append(new Option(translate("custom.unknown"), ""));

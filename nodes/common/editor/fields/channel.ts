@@ -1,5 +1,5 @@
-import { MOST_BOARD_CHANNELS } from "../../../../src/catalog/board";
 import { channelCount, channelLabels, type ChannelKind } from "../../../../src/catalog/labels";
+import { mostChannels } from "../../../../src/catalog/most-channels";
 import type { Model } from "../../../../src/catalog/types";
 import { assumedLabelsNote } from "../assumed-labels";
 import { orMsg, unless } from "../checks";
@@ -16,9 +16,9 @@ const kindOf = (terminals: Terminals, model: Model, draft: Draft): ChannelKind =
   typeof terminals === "string" ? terminals : terminals(model, draft);
 
 /** On any model that it may be. `auto` is never a board, but a variable may name one. */
-function mostChannels(terminals: Terminals, draft?: Draft): number {
-  if (terminals === "analogIn") return 20;
-  return terminals !== "analogOut" && isEnv(draft?.get("model")) ? MOST_BOARD_CHANNELS : 16;
+function mostPossible(terminals: Terminals, draft?: Draft): number {
+  const kinds: ChannelKind[] = typeof terminals === "string" ? [terminals] : ["inputs", "outputs", "counters"];
+  return Math.max(...kinds.map((kind) => mostChannels(kind, isEnv(draft?.get("model")))));
 }
 
 export function withChannels(kind: ChannelKind): ModelTest {
@@ -33,7 +33,7 @@ export function labelsOf(terminals: Terminals, draft?: Draft): string[] | undefi
 
 export function channelOptions(terminals: Terminals, draft?: Draft): Option[] {
   const labels = labelsOf(terminals, draft)?.map((label, channel) => `${channel} - ${label}`);
-  return (labels ?? Array.from({ length: mostChannels(terminals, draft) }, (_, channel) => String(channel))).map((label, channel) => ({
+  return (labels ?? Array.from({ length: mostPossible(terminals, draft) }, (_, channel) => String(channel))).map((label, channel) => ({
     value: String(channel),
     label,
   }));
@@ -43,7 +43,7 @@ export function aChannel(terminals: Terminals): Check {
   return (value, draft) => {
     const model = draft.chosenModel;
     // A model without such channels is the fault of another field.
-    const max = ((model && channelCount(model, kindOf(terminals, model, draft))) || mostChannels(terminals, draft)) - 1;
+    const max = ((model && channelCount(model, kindOf(terminals, model, draft))) || mostPossible(terminals, draft)) - 1;
     return unless(toInteger(value, 0, max) !== undefined, "channel", { max });
   };
 }
