@@ -3,6 +3,7 @@ import { Dialog } from "./dialog";
 import { Draft } from "./draft";
 import { RED, translate, translatorFor, type EditorNode } from "./red";
 import type { NodeSpec } from "./spec";
+import { keepPlace } from "./steady-place";
 
 /** Registers a node type. `definition` holds what Node-RED takes as it is: category, colour, icon, ports. */
 export function register(spec: NodeSpec, definition: Record<string, unknown>, moreDefaults: object = {}): void {
@@ -29,7 +30,9 @@ export function register(spec: NodeSpec, definition: Record<string, unknown>, mo
     ...definition,
     defaults: { ...Object.fromEntries(defaults), ...moreDefaults },
     label(this: EditorNode): unknown {
-      return this.name || spec.label(new Draft(this.id, spec.fields, this), translatorFor(spec.type));
+      const label = this.name || spec.label(new Draft(this.id, spec.fields, this), translatorFor(spec.type));
+      if (definition.category !== "config") keepPlace(this, Object.keys({ ...spec.fields, ...moreDefaults }), label);
+      return label;
     },
     labelStyle(this: EditorNode): string {
       return this.name ? "node_label_italic" : "";
