@@ -1,5 +1,5 @@
 import chinese from "../../locales/zh-CN/messages.json";
-import { DconError, textOf } from "../../src/errors";
+import { DconError, textOf, type ErrorCode } from "../../src/errors";
 import type { Translations } from "../../src/text";
 
 export const LANGUAGES = ["auto", "en-US", "zh-CN"] as const;
@@ -16,10 +16,28 @@ export function hostLanguage(settings: { readonly lang?: unknown }): string {
   return typeof settings.lang === "string" ? settings.lang : LC_ALL || LC_MESSAGES || LANG || LANGUAGE || "en-US";
 }
 
+/**
+ * Catch takes the same from this as from an Error. The debug pane folds an Error, and anything whose class has that word in its
+ * name, into a short preview; of another object it shows the whole text.
+ */
+class Failure implements Error {
+  readonly name = "Error";
+  readonly stack: string | undefined;
+
+  constructor(
+    readonly code: ErrorCode,
+    readonly message: string,
+  ) {
+    this.stack = new Error(message).stack;
+  }
+
+  toString(): string {
+    return `${this.name}: ${this.message}`;
+  }
+}
+
 /** A copy for one node to raise: several may share the error of one exchange, and each bus has its own language. */
 export function localise(error: unknown, translations: Translations): Error {
   if (!(error instanceof DconError)) return error instanceof Error ? error : new Error(textOf(error).render());
-  const copy = new DconError(error.code, error.text);
-  copy.message = error.text.render(translations);
-  return copy;
+  return new Failure(error.code, error.text.render(translations));
 }
