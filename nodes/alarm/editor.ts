@@ -1,11 +1,12 @@
 import { anyModel, operation } from "../common/editor/fields/choice";
 import { moduleFields, withFeature } from "../common/editor/fields/module";
-import { pollingFields } from "../common/editor/fields/polling";
+import { mayDo, pollingFields } from "../common/editor/fields/polling";
 import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
 
 registerFlowNode({
   type: "dcon-alarm",
   family: "safety",
+  writes: mayDo("configure", "clear"),
   fields: {
     ...moduleFields(withFeature("alarm")),
     operation: operation({ read: anyModel, configure: anyModel, clear: anyModel }),

@@ -9,11 +9,12 @@ const terminals: Terminals = "analogOut";
 registerFlowNode({
   type: "dcon-analog-write",
   family: "analog",
+  writes: mayDo("write"),
   fields: {
     ...moduleFields(withChannels("analogOut")),
     operation: operation({ write: anyModel, read: anyModel }),
     channel: oneChannel(terminals, [allOption()], mayDo("read")),
   },
   notes: { payload: mayDo("write"), read: mayDo("read") },
-  doing: (draft) => [channelWord(terminals, draft), operationUnless("write", draft)],
+  doing: (draft) => [operationUnless("", draft), channelWord(terminals, draft)],
 });

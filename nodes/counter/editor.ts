@@ -20,6 +20,7 @@ const stores = comboBox(() => [
 registerFlowNode({
   type: "dcon-counter",
   family: "digital",
+  writes: mayDo("clear"),
   fields: {
     ...moduleFields(suits),
     operation: operation({ read: anyModel, clear: anyModel }),

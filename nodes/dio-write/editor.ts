@@ -8,11 +8,15 @@ const terminals: Terminals = "outputs";
 registerFlowNode({
   type: "dcon-dio-write",
   family: "digital",
+  writes: () => true,
   fields: {
     ...moduleFields(withChannels("outputs")),
     channel: oneOrAllChannels(terminals),
     pulse: { value: 0, check: duration(0), applies: (draft) => !draft.is("channel", "all") },
   },
   notes: { one: (draft) => !draft.is("channel", "all"), all: (draft) => draft.is("channel", "all") },
-  doing: (draft, t) => [channelWord(terminals, draft) || t("node.word.all"), !draft.is("pulse", "0") && t("node.word.pulse")],
+  doing: (draft, t) => [
+    t(draft.is("pulse", "0") ? "word.operation.write" : "node.word.pulse"),
+    channelWord(terminals, draft) || t("node.word.all"),
+  ],
 });

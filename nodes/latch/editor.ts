@@ -11,6 +11,7 @@ const latches = withFeature("latch");
 registerFlowNode({
   type: "dcon-latch",
   family: "digital",
+  writes: mayDo("clear"),
   fields: {
     ...moduleFields(withFeature("latch", "pulse-inputs")),
     operation: operation({ read: anyModel, "read-and-clear": latches, clear: latches }),

@@ -13,6 +13,7 @@ const polling = pollingFields(["read"]);
 registerFlowNode({
   type: "dcon-modbus-points",
   family: "modbus",
+  writes: mayDo("write"),
   references: { map: MAP_TYPE },
   fields: {
     address: {

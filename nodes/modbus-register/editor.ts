@@ -4,6 +4,7 @@ import { integer, orMsg } from "../common/editor/checks";
 import type { Draft } from "../common/editor/draft";
 import { choice } from "../common/editor/fields/choice";
 import { modbusDoing, modbusFields } from "../common/editor/fields/modbus";
+import { mayDo } from "../common/editor/fields/polling";
 import { registerFlowNode } from "../common/editor/flow-node";
 import type { Check } from "../common/editor/spec";
 
@@ -18,6 +19,7 @@ const { count } = fields;
 registerFlowNode({
   type: "dcon-modbus-register",
   family: "modbus",
+  writes: mayDo("write"),
   fields: {
     ...fields,
     // A string's count is its length, which a write needs too.

@@ -20,6 +20,7 @@ const needsChannel: Condition = (draft) => draft.is("operation", ...CALIBRATIONS
 registerFlowNode({
   type: "dcon-module",
   family: "tool",
+  writes: mayDo("configure", "display", ...CALIBRATIONS),
   fields: {
     address: { ...address, applies: addressed },
     model: { ...model, applies: addressed },

@@ -18,6 +18,7 @@ const { address, model } = moduleFields(suits);
 registerFlowNode({
   type: "dcon-watchdog",
   family: "safety",
+  writes: mayDo("reset", "enable", "disable", "store-safe", "store-power-on"),
   fields: {
     address: { ...address, check: all(address.check, fixedIfArming) },
     model,

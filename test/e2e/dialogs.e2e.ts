@@ -297,9 +297,11 @@ describe("the edit dialogs, in a real editor", () => {
     useEditor("en-US");
 
     const LABELS: [string, object, string][] = [
-      ["dio-write", { address: 1, model: "7060", channel: 1 }, "7060 #1 RL2"],
+      ["dio-write", { address: 1, model: "7060", channel: 1 }, "7060 #1 write RL2"],
+      ["dio-write", { address: 1, channel: 1, pulse: 500 }, "7060 #1 pulse RL2"],
+      ["analog-write", { address: 97, model: "7024", channel: 1 }, "7024 #97 write AO1"],
       ["dio-write", { address: 1, channel: 1, name: "pump" }, "pump"],
-      ["dio-write", { address: 99, channel: 1 }, "#99 ch 1"],
+      ["dio-write", { address: 99, channel: 1 }, "#99 write ch 1"],
       ["dio-read", { address: "10h", channel: "3" }, "LM-7043 #16 DO3"],
       ["analog-read", { address: 2, channel: 0 }, "LM-7018 #2 AI0"],
       ["modbus-coil", { address: 4, start: 100, count: 4 }, "#4 coil 100 ×4"],

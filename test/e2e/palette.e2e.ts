@@ -31,7 +31,7 @@ describe("the editor's shared code, with a login and a changed admin root", () =
 
   async function assertWorks() {
     await (await Dialog.open(editor.page, WRITE.id)).close("cancel");
-    assert.equal((await inspect(editor.page, WRITE.id)).label, "7060 #1 RL2");
+    assert.equal((await inspect(editor.page, WRITE.id)).label, "7060 #1 write RL2");
   }
 
   before(async () => {
@@ -68,7 +68,7 @@ describe("the editor's shared code, with a login and a changed admin root", () =
     await succeeds("PUT", `nodes/${PACKAGE}/dcon-bus`, { enabled: false });
     await open();
     await registered(TYPES.filter((type) => type !== "dcon-bus"));
-    assert.equal((await inspect(editor.page, WRITE.id)).label, "7060 #1 RL2");
+    assert.equal((await inspect(editor.page, WRITE.id)).label, "7060 #1 write RL2");
     await succeeds("PUT", `nodes/${PACKAGE}/dcon-bus`, { enabled: true });
     await registered(TYPES);
     await assertWorks();

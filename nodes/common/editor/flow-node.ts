@@ -1,13 +1,14 @@
 import { readAddress } from "../../../src/protocol/address";
-import type { Draft } from "./draft";
+import { colourClass, COLOURS, type Colour } from "./colours";
+import { Draft } from "./draft";
 import { translate, translatorFor, type Translate } from "./red";
 import { register } from "./register";
-import type { NodeSpec } from "./spec";
-
-const COLOURS = { digital: "#a6d4c0", analog: "#a9cce8", modbus: "#e9c99b", safety: "#ebb1a8", tool: "#cfcfdc" };
+import type { Condition, NodeSpec } from "./spec";
 
 export interface FlowNodeSpec extends Omit<NodeSpec, "label"> {
-  readonly family: keyof typeof COLOURS;
+  readonly family: Exclude<Colour, "write">;
+  /** Whether, so set, it may switch an output or change a module. It then has the colour of the nodes that write. */
+  readonly writes?: Condition;
   readonly inputs?: 0;
   /** What the node does, in a word or two. The label puts the module before it. */
   doing(draft: Draft, t: Translate): (string | false)[];
@@ -25,13 +26,20 @@ export function registerFlowNode(spec: FlowNodeSpec): void {
     const unaddressed = module.length === 0 && "address" in spec.fields && !draft.is("operation", "statistics", "sample");
     return unaddressed ? paletteLabel : [...module, ...spec.doing(draft, t)].filter(Boolean).join(" ");
   };
+  const colourOf = (draft: Draft): Colour => (spec.writes?.(draft) ? "write" : spec.family);
+  const color = COLOURS[colourOf(new Draft("", spec.fields, {}))];
   const references = Object.entries({ bus: "dcon-bus", ...spec.references }).map(([field, type]) => [
     field,
     { value: "", type, required: true, label: translate(`label.${field}`) },
   ]);
   register(
-    { ...spec, fields: { name: { value: "" }, ...spec.fields, topic: { value: "" } }, label },
-    { category: "DCON", color: COLOURS[spec.family], icon: `${spec.type}.svg`, inputs: spec.inputs ?? 1, outputs: 1, paletteLabel },
+    {
+      ...spec,
+      fields: { name: { value: "" }, ...spec.fields, topic: { value: "" } },
+      label,
+      labelClass: (draft) => colourClass(colourOf(draft)),
+    },
+    { category: "DCON", color, icon: `${spec.type}.svg`, inputs: spec.inputs ?? 1, outputs: 1, paletteLabel },
     Object.fromEntries(references),
   );
 }

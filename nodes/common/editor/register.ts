@@ -35,7 +35,7 @@ export function register(spec: NodeSpec, definition: Record<string, unknown>, mo
       return label;
     },
     labelStyle(this: EditorNode): string {
-      return this.name ? "node_label_italic" : "";
+      return [this.name && "node_label_italic", spec.labelClass?.(new Draft(this.id, spec.fields, this))].filter(Boolean).join(" ");
     },
     oneditprepare(this: EditorNode): void {
       dialog = new Dialog(spec, this, definition.category === "config");

@@ -53,4 +53,6 @@ export interface NodeSpec {
   readonly notes?: Readonly<Record<string, Condition>>;
   /** The label of a node that has no name. */
   label(draft: Draft, t: Translate): string;
+  /** A class for the label on the canvas. */
+  labelClass?(draft: Draft): string;
 }
