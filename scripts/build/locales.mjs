@@ -6,7 +6,9 @@ export const LANGUAGES = ["en-US", "zh-CN"];
 export function catalog(language, node) {
   const { common, [node]: own } = readJson(`locales/${language}/editor.json`);
   const panel = `locales/${language}/panel.json`;
-  return { ...common, node: own, ...(node === "bus" && exists(panel) ? { panel: readJson(panel) } : {}) };
+  // The palette finds a node by its words in any language.
+  const keywords = LANGUAGES.flatMap((each) => readJson(`locales/${each}/editor.json`)[node]?.keywords ?? []).join(", ");
+  return { ...common, node: { ...own, keywords }, ...(node === "bus" && exists(panel) ? { panel: readJson(panel) } : {}) };
 }
 
 export function help(language, node) {

@@ -1,6 +1,7 @@
 import { reasonAgainst } from "./checks";
 import { Dialog } from "./dialog";
 import { Draft } from "./draft";
+import { addKeywords } from "./palette";
 import { RED, translate, translatorFor, type EditorNode } from "./red";
 import type { NodeSpec } from "./spec";
 import { keepPlace } from "./steady-place";
@@ -37,6 +38,7 @@ export function register(spec: NodeSpec, definition: Record<string, unknown>, mo
     labelStyle(this: EditorNode): string {
       return [this.name && "node_label_italic", spec.labelClass?.(new Draft(this.id, spec.fields, this))].filter(Boolean).join(" ");
     },
+    onpaletteadd: () => addKeywords(spec.type),
     oneditprepare(this: EditorNode): void {
       dialog = new Dialog(spec, this, definition.category === "config");
     },
