@@ -28,7 +28,7 @@ registerFlowNode({
     source: { ...choice({ both: anyModel, inputs: withChannels("inputs"), outputs: withChannels("outputs") }), applies: reading },
     channel: { ...readChannel(terminals, reading), hint: (draft) => assumedLabelsNote(draft.model, ...sources(draft)) },
     invert: flag((draft) => reading(draft) && !draft.is("source", "outputs") && draft.model?.digital?.inputs !== 0),
-    ...pollingFields([...READS, "sample"]),
+    ...pollingFields(READS),
     ...splitFields(READS, splitLabels),
   },
   doing: (draft, t) => {

@@ -8,7 +8,6 @@ import { MAP_TYPE } from "../modbus-map/editor/saved-map";
 import { knownNames, namesBox, namesIn } from "./editor/names";
 
 const address = addressField("modbus", (model) => model.protocol === "modbus");
-const polling = pollingFields(["read"]);
 
 registerFlowNode({
   type: "dcon-modbus-points",
@@ -22,8 +21,7 @@ registerFlowNode({
     },
     operation: operation({ read: anyModel, write: anyModel }),
     names: { value: [], control: namesBox, check: knownNames },
-    ...polling,
-    interval: { value: 0, ...polling.interval, initial: 1000 },
+    ...pollingFields(["read"]),
     split: flag(mayDo("read")),
   },
   notes: { write: (draft) => draft.is("operation", "write") },

@@ -32,6 +32,6 @@ registerFlowNode({
     dataType: choice(DATA_TYPES),
     order: choice(WORD_ORDERS, "choice.order"),
   },
-  notes: { text: isText },
+  notes: { text: isText, polled: (draft) => mayDo("read", "read-inputs")(draft) && !draft.is("interval", "0") },
   doing: modbusDoing,
 });

@@ -1,6 +1,7 @@
 import { reasonAgainst } from "./checks";
 import { Dialog } from "./dialog";
 import { Draft } from "./draft";
+import { takeOnlyBus } from "./only-bus";
 import { addKeywords } from "./palette";
 import { RED, translate, translatorFor, type EditorNode } from "./red";
 import type { NodeSpec } from "./spec";
@@ -39,6 +40,9 @@ export function register(spec: NodeSpec, definition: Record<string, unknown>, mo
       return [this.name && "node_label_italic", spec.labelClass?.(new Draft(this.id, spec.fields, this))].filter(Boolean).join(" ");
     },
     onpaletteadd: () => addKeywords(spec.type),
+    onadd(this: EditorNode): void {
+      takeOnlyBus(this);
+    },
     oneditprepare(this: EditorNode): void {
       dialog = new Dialog(spec, this, definition.category === "config");
     },

@@ -19,7 +19,7 @@ export function mayDo(...operations: string[]): Condition {
 /** `interval` and `onChange`, for the operations that read. */
 export function pollingFields(reads: string[]): Fields {
   return {
-    interval: { value: 0, check: all(duration(0), hasNoMessageToRead), applies: mayDo(...reads) },
+    interval: { value: 0, initial: 1000, check: all(duration(0), hasNoMessageToRead), applies: mayDo(...reads) },
     onChange: flag(mayDo(...reads)),
   };
 }
