@@ -2,6 +2,7 @@ import { channelLabel } from "../../src/catalog/labels";
 import { checkOneChannel, readAnalogOutputs, writeAnalog } from "../../src/features/analog/write";
 import { parseChannel } from "../../src/features/channels";
 import { defineNode } from "../common/flow-node";
+import { followOutputs } from "../common/output-status";
 import { channelReading } from "../common/reading";
 import { about, checkChannel, moduleTarget } from "../common/target";
 
@@ -12,17 +13,21 @@ export = defineNode("dcon-analog-write", {
     const channels = context.settings.dynamic("channel", parseChannel);
     if (channels.fixed && operation.fixed === "write") checkOneChannel(channels.fixed);
     checkChannel(context, target, channels, "analogOut");
+    const shownOf = followOutputs(context, target);
 
     return async (msg) => {
       const handle = target(msg);
       const channel = channels.get(msg);
+      const shown = shownOf(handle.module);
       if (operation.get(msg) === "read") {
         const { model, value: outputs } = await readAnalogOutputs(handle, channel);
         const items = outputs.map(({ channel, value, range }) => ({ channel, value, details: { unit: range?.unit ?? null } }));
         const { whole, summary } = channelReading(handle, model, "analogOut", channel, items);
+        shown.values = Object.fromEntries(outputs.map(({ channel, value }) => [channel, value]));
         return { outputs: [whole], summary };
       }
       const { model, value: written } = await writeAnalog(handle, channel, msg.payload);
+      shown.values = { [channel.index]: written.value };
       return {
         outputs: [{ dcon: { ...about(handle, model, channel.index), unit: written.unit } }],
         summary: `${channelLabel(model, "analogOut", checkOneChannel(channel))} ${written.value} ${written.unit}`,

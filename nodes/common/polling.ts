@@ -9,6 +9,8 @@ import type { Context, Handler, Output, Result } from "./flow-node";
 import type { Reading } from "./reading";
 import { LONGEST_MS, needsValue, type Message, type Settings } from "./settings";
 
+const OFTEN_MS = 5000;
+
 /** Runs `poll` on an interval. A failure reaches Catch once an outage, and again only if it turns out to need the user. */
 export function every(context: Context, intervalMs: number, poll: () => Promise<Result>): void {
   let outage: { readonly code: unknown } | undefined;
@@ -26,6 +28,7 @@ export function every(context: Context, intervalMs: number, poll: () => Promise<
     }
   };
   const { bus } = context.network;
+  context.status.pollsOften = intervalMs <= OFTEN_MS;
   // Not before the other nodes of this deploy exist: one may choose the model, and a Catch node may be waiting.
   context.onStart(() => {
     const first = bus.clock.after(0, () => (context.owner.closed ? undefined : context.onStop(bus.poller.add(intervalMs, run))));

@@ -4,11 +4,14 @@ import type { Timer } from "../../src/clock";
 import { DconError, type ErrorCode } from "../../src/errors";
 import { showAddress, stationKey, type Station } from "../../src/protocol/address";
 import { t, type Text, type TextValue, type Translations } from "../../src/text";
+import { hasPassed } from "./causes";
 
 type Latest =
   | { readonly kind: "none" }
   | { readonly kind: "value" | "warning"; readonly summary: TextValue }
-  | { readonly kind: "error"; readonly code?: ErrorCode };
+  | { readonly kind: "error"; readonly code?: ErrorCode; readonly at: number; readonly isMended?: () => boolean }
+  /** An error whose cause has passed. What was asked for is still not done. */
+  | { readonly kind: "failed" };
 
 interface States {
   readonly link: string;
@@ -18,6 +21,7 @@ interface States {
 }
 
 const THROTTLE_MS = 250;
+const REVIEW_MS = 1000;
 
 const SHORT: Readonly<Record<ErrorCode, Text>> = {
   BAD_CONFIG: t`bad setting`,
@@ -41,16 +45,25 @@ const SHORT: Readonly<Record<ErrorCode, Text>> = {
 export class Status {
   /** The module that the node is set to, or last worked on. */
   station: Station | undefined;
+  /** Its own next poll will soon tell whether an error is over. */
+  pollsOften = false;
+  /** Each throws while the node is at odds with others, which a deploy can mend without restarting this one. */
+  readonly checks: (() => unknown)[] = [];
   private bus: Bus | undefined;
   private latest: Latest = { kind: "none" };
   private shown = "";
   private throttle: Timer | undefined;
+  private review: Timer | undefined;
   private stale = false;
 
   constructor(
     private readonly node: Node,
     private readonly translations: Translations,
   ) {}
+
+  get showsResult(): boolean {
+    return this.latest.kind === "value" || this.latest.kind === "warning";
+  }
 
   concerns(station: Station): boolean {
     return this.station !== undefined && stationKey(station) === stationKey(this.station);
@@ -67,6 +80,7 @@ export class Status {
     return () => {
       bus.off("link", show).off("overload", show).off("module", onModule);
       this.throttle?.cancel();
+      this.review?.cancel();
       this.bus = undefined;
     };
   }
@@ -76,12 +90,53 @@ export class Status {
   }
 
   error(error: unknown): void {
-    this.update({ kind: "error", code: error instanceof DconError ? error.code : undefined });
+    this.fail(error instanceof DconError ? error.code : undefined);
+  }
+
+  /** Another caller has found the module's watchdog tripped. An error of the node's own goes first. */
+  tripped(): void {
+    if (this.latest.kind !== "error") this.fail("WATCHDOG_TRIPPED");
+  }
+
+  untripped(): void {
+    if (this.latest.kind === "error" && this.latest.code === "WATCHDOG_TRIPPED") this.update({ kind: "none" });
+  }
+
+  /** The result that it shows no longer holds. */
+  withdrawResult(): void {
+    if (this.showsResult) this.update({ kind: "none" });
   }
 
   repeat(): void {
     this.shown = "";
     this.show();
+  }
+
+  private fail(code: ErrorCode | undefined): void {
+    const atOdds = (code === "BAD_CONFIG" || code === "UNSUPPORTED") && !this.agrees();
+    this.update({ kind: "error", code, at: this.bus?.clock.now() ?? 0, isMended: atOdds ? () => this.agrees() : undefined });
+  }
+
+  private agrees(): boolean {
+    try {
+      for (const check of this.checks) check();
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  /** For what ends with no event to tell of it. */
+  private reviewLater(wasOffline: boolean): void {
+    const { bus } = this;
+    this.review = bus?.clock.after(REVIEW_MS, () => {
+      const { latest, station } = this;
+      // The bus gives up an address that only messages name, and then knows nothing of it.
+      if (wasOffline) this.latest = station && bus.health.stateOf(station) === "unknown" ? { kind: "failed" } : latest;
+      else if (latest.kind === "error" && latest.isMended?.()) this.latest = { kind: "none" };
+      else if (latest.kind === "error" && hasPassed(latest.code, latest.at, bus, station)) this.latest = { kind: "failed" };
+      this.show();
+    });
   }
 
   /** A change between working and failing shows at once; the rest is throttled. */
@@ -116,6 +171,8 @@ export class Status {
     this.stale = false;
     if (key !== this.shown) this.node.status(status);
     this.shown = key;
+    this.review?.cancel();
+    if (!this.pollsOften && code && link?.kind !== "down") this.reviewLater(module === "offline");
   }
 
   private look({ link, module, overloaded, code }: States): [NodeStatus["fill"], NodeStatus["shape"], TextValue] {
@@ -125,6 +182,7 @@ export class Status {
     if (code) return ["red", shape, station ? t`${showAddress(station.address)} ${SHORT[code]}` : SHORT[code]];
     if (latest.kind === "error") return ["red", "dot", t`error`];
     if (link !== "up") return ["yellow", "ring", t`connecting`];
+    if (latest.kind === "failed") return ["yellow", "ring", t`last request failed`];
     const text = latest.kind === "none" ? t`connected` : latest.summary;
     if (overloaded) return ["yellow", "dot", t`${text} (bus overloaded)`];
     return [latest.kind === "warning" ? "yellow" : "green", latest.kind === "none" ? "ring" : "dot", text];

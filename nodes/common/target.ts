@@ -76,6 +76,7 @@ export function unitTarget(context: Context): Target {
 
 /** Shows in the status what a first message would fail on, once all nodes have had their say on the model. */
 function whenDeployed({ network, owner, status, onStart }: Context, check: () => unknown): void {
+  status.checks.push(check);
   onStart(() =>
     network.bus.clock.after(0, () => {
       try {

@@ -5,6 +5,7 @@ import { Pulses } from "../../src/features/digital/pulses";
 import { checkPulse, writeDigital } from "../../src/features/digital/write";
 import { t } from "../../src/text";
 import { defineNode } from "../common/flow-node";
+import { followOutputs } from "../common/output-status";
 import { showValues } from "../common/reading";
 import { LONGEST_MS } from "../common/settings";
 import { about, checkChannel, moduleTarget } from "../common/target";
@@ -17,6 +18,7 @@ export = defineNode("dcon-dio-write", {
     const lengthMs = settings.integer("pulse", 0, LONGEST_MS, 0);
     if (channels.fixed) checkPulse(channels.fixed, lengthMs);
     checkChannel(context, target, channels, "outputs");
+    const shownOf = followOutputs(context, target);
     context.onStop(() => Promise.all(network.modules.all.map((module) => module.part(Pulses).finish(owner))));
 
     function report(error?: unknown): void {
@@ -28,7 +30,9 @@ export = defineNode("dcon-dio-write", {
     return async (msg) => {
       const handle = target(msg);
       const channel = channels.get(msg);
+      const shown = shownOf(handle.module);
       const { model, value } = await writeDigital(handle, channel, msg.payload, { lengthMs, report });
+      shown.values = value;
       const { index } = channel;
       return {
         outputs: [{ dcon: { ...about(handle, model, index), written: index === "all" ? [...value] : value[index] } }],

@@ -1,18 +1,25 @@
 import { capability } from "../../src/dialects/capabilities";
 import type { WatchdogStatus } from "../../src/dialects/readings";
 import { hasCode } from "../../src/errors";
+import { News } from "../../src/features/news";
 import type { StoredStatus } from "../../src/features/watchdog/stored-values";
 import { operateWatchdog, Watchdog, type Arming } from "../../src/features/watchdog/watchdog";
 import type { Got } from "../../src/modules/handle";
-import { t } from "../../src/text";
+import type { Module } from "../../src/modules/module";
+import { t, type Text } from "../../src/text";
 import type { Context, Result } from "../common/flow-node";
 import { every } from "../common/polling";
 import { needsValue } from "../common/settings";
-import type { Target } from "../common/target";
+import { perModule, type Target } from "../common/target";
 
 export type Present = (status: Got<WatchdogStatus | StoredStatus>, address: number, always: boolean) => Result;
 
 const WATCH_INTERVAL_MS = 1000;
+
+function summarise({ enabled, tripped, tripAfter }: WatchdogStatus | StoredStatus): Text {
+  if (tripped) return t`watchdog tripped`;
+  return enabled === null ? t`not tripped` : enabled ? t`armed, ${tripAfter} ms` : t`disarmed`;
+}
 
 /** Turns a status into a result. Unless `always`, only one that differs from the last is sent. */
 export function presenter(): Present & { forget(): void } {
@@ -22,10 +29,22 @@ export function presenter(): Present & { forget(): void } {
     const key = JSON.stringify([enabled, tripped, tripAfter]);
     const outputs = always || key !== last ? [{ payload: { ...value }, dcon: { address, model: model.title } }] : [];
     last = key;
-    const armed = enabled === null ? t`not tripped` : enabled ? t`armed, ${tripAfter} ms` : t`disarmed`;
-    return { outputs, summary: tripped ? t`watchdog tripped` : armed, warning: tripped };
+    return { outputs, summary: summarise(value), warning: tripped };
   };
   return Object.assign(present, { forget: () => void (last = "") });
+}
+
+/** For a node that does not poll: the state that it shows follows what others read. Gives the function that adds a module. */
+export function overhear({ status, onStop }: Context, target: Target): (module: Module) => void {
+  return perModule(target, (module) =>
+    onStop(
+      module.part(News).follow((item) => {
+        if (item.kind !== "watchdog" || !status.concerns(module.station) || !status.showsResult) return;
+        if (item.status) status.value(summarise(item.status), item.status.tripped);
+        else status.withdrawResult();
+      }),
+    ),
+  );
 }
 
 /** Arms the node's module, has the bus feed it, and watches its status. */

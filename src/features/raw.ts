@@ -7,6 +7,7 @@ import { ModuleTurn } from "../modules/turn";
 import { readThenClear } from "./counter/counter";
 import { Tallies } from "./counter/tallies";
 import { Pulses } from "./digital/pulses";
+import { News } from "./news";
 import { Watchdog } from "./watchdog/watchdog";
 
 /** Both are `null` for a broadcast. */
@@ -46,7 +47,9 @@ export async function sendRaw(modules: Modules, owner: Owner, payload: unknown):
   const work = async (turn: Turn): Promise<string> => {
     const module = modules.at(station);
     if (command.request.busyAfter) module.part(Pulses).requireNone();
-    return keepingTotals(module, turn, command).finally(forget);
+    const reply = await keepingTotals(module, turn, command).finally(forget);
+    if (command.upsetsWatchdog) module.part(News).tell({ kind: "watchdog" });
+    return reply;
   };
   return { address: station.address, reply: await bus.run({ lane: "write", owner, station, work }) };
 }

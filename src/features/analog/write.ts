@@ -7,6 +7,7 @@ import type { ModuleTurn } from "../../modules/turn";
 import { t } from "../../text";
 import { input, parseQuantity, refuse } from "../../values";
 import { selectChannels, type Channel } from "../channels";
+import { News } from "../news";
 
 const PAYLOAD = input("msg.payload");
 
@@ -39,6 +40,7 @@ export async function writeAnalog(handle: Handle, channel: Channel, payload: unk
       checkWithin(handle, model, [output.type], value, output.signed ? -Infinity : 0);
       const [{ unit }] = candidateRanges(turn, model, output.type);
       await output.write(value, t`set ${channelLabel(model, "analogOut", index)} to ${value} ${unit}`);
+      module.part(News).tell({ kind: "written", by: handle.caller.owner, channel: index, value });
       return { value, unit };
     };
   });

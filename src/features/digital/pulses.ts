@@ -13,6 +13,7 @@ import { showStation, type Station } from "../../protocol/address";
 import { isNotNow, isRefusal } from "../../protocol/request";
 import { t } from "../../text";
 import type { Switching } from "../../values";
+import { News } from "../news";
 
 export interface OwedSwitchOff {
   readonly station: Station;
@@ -206,6 +207,7 @@ export class Pulses {
       pulse.tries++;
       try {
         await turn.use("digital").write(turn, wanted, () => this.drop(pulse.place));
+        this.module.part(News).tell({ kind: "written", by: pulse.owner, channel, value: false });
         pulse.report?.();
       } catch (error) {
         if (!wasHeard(error)) throw error;

@@ -8,6 +8,7 @@ import { isRefusal } from "../../protocol/request";
 import { t } from "../../text";
 import type { Switching } from "../../values";
 import type { Channel } from "../channels";
+import { News } from "../news";
 import { placeOf, Pulses, type PulseRequest } from "./pulses";
 import { parseWanted } from "./wanted";
 
@@ -57,8 +58,12 @@ export async function writeDigital(
         if (pulse && pulse.lengthMs > 0 && wanted.includes(true))
           pulses.start({ ...pulse, model, channel: wanted.indexOf(true), owner: caller.owner, refused });
       };
+      const done = (written: number): void => {
+        pulses.drop(placeOf(model, written));
+        module.part(News).tell({ kind: "written", by: caller.owner, channel: written, value: wanted[written] === true });
+      };
       try {
-        if (asked.some((value) => value !== null)) await digital.write(turn, wanted, (written) => pulses.drop(placeOf(model, written)));
+        if (asked.some((value) => value !== null)) await digital.write(turn, wanted, done);
       } catch (error) {
         // A tripped module holds its safe values. After any other failure the output may be on.
         if (!hasCode(error, "WATCHDOG_TRIPPED")) startPulse(isRefusal(error));

@@ -7,6 +7,7 @@ import { Restarts } from "../../modules/restarts";
 import type { ModuleTurn } from "../../modules/turn";
 import { showStation } from "../../protocol/address";
 import { t } from "../../text";
+import { News } from "../news";
 import type { FedWatchdog, Feeder } from "./feeder";
 
 /** How the one node that keeps a module armed wants it. */
@@ -22,7 +23,9 @@ const DOUBT_SPACING_MS = 3_600_000;
 export async function readStatus(turn: ModuleTurn): Promise<WatchdogStatus> {
   const watchdog = turn.use("watchdog");
   await turn.verify();
-  return watchdog.read(turn);
+  const status = await watchdog.read(turn);
+  turn.module.part(News).tell({ kind: "watchdog", status });
+  return status;
 }
 
 /** One module's host watchdog. */

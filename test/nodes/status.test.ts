@@ -1,0 +1,92 @@
+import assert from "node:assert/strict";
+import { until, useFlows, type Flow } from "../support/nodes";
+
+const WRITE = { type: "dio-write", address: 1, channel: 0 };
+const MANUAL = { type: "watchdog", address: 1, mode: "manual", operation: "msg", tripAfter: 100 };
+const TRIPPED = "1 (01h) watchdog tripped";
+
+const shows = (flow: Flow, id: string, text: string) => until(() => flow.status(id)?.text === text);
+
+describe("a node's status, while it gets no message", () => {
+  const start = useFlows();
+
+  async function trip(flow: Flow) {
+    await flow.ask("dog", { operation: "enable" });
+    while (!(await flow.payload("dog", { operation: "status" })).tripped);
+  }
+
+  for (const [model, write, payload, result] of [
+    ["LM-7060", WRITE, true, "RL1 on"],
+    ["LM-7060", { ...WRITE, address: "msg" }, true, "RL1 on"],
+    ["I-7024", { ...WRITE, type: "analog-write" }, 5, "AO0 5 V"],
+  ] as const) {
+    it(`of ${write.type} at address ${write.address} follows a trip and a reset that another node sees`, async () => {
+      const flow = await start({ 1: model }, { write, dog: MANUAL });
+      await flow.ask("write", { payload, address: 1 });
+      await shows(flow, "write", result);
+      await trip(flow);
+      await shows(flow, "write", TRIPPED);
+      await flow.fails("write", { payload, address: 1 }, "WATCHDOG_TRIPPED");
+      await flow.ask("dog", { operation: "reset" });
+      await shows(flow, "write", "connected");
+      assert.equal(flow.status("write").dcon.code, undefined);
+    });
+  }
+
+  it("of a manual watchdog node follows what another does, and a raw reset ends a trip too", async () => {
+    const flow = await start({ 1: "LM-7060" }, { write: WRITE, dog: MANUAL, other: MANUAL, raw: { type: "command" } });
+    await flow.ask("other", { operation: "status" });
+    await shows(flow, "other", "disarmed");
+    await trip(flow);
+    await Promise.all([shows(flow, "other", "watchdog tripped"), shows(flow, "write", TRIPPED)]);
+    await flow.ask("raw", { payload: "~011" });
+    await Promise.all([shows(flow, "other", "connected"), shows(flow, "write", "connected")]);
+  });
+
+  it("drops a Modbus module's trip when another node's write is taken", async () => {
+    const write = { ...WRITE, model: "M-7060" };
+    const flow = await start({ 1: "M-7060" }, { write, other: { ...write, channel: 1 } });
+    flow.sim(1).set({ tripped: true });
+    await flow.fails("write", { payload: true }, "WATCHDOG_TRIPPED");
+    await shows(flow, "write", TRIPPED);
+    flow.sim(1).set({ tripped: false });
+    await flow.ask("other", { payload: true });
+    await shows(flow, "write", "connected");
+  });
+
+  it("drops a value when another node moves that output, and only then", async () => {
+    const flow = await start({ 1: "LM-7060" }, { write: WRITE, all: { ...WRITE, channel: "all" }, pulse: { ...WRITE, pulse: 20 } });
+    await flow.ask("write", { payload: true });
+    await flow.ask("all", { payload: [true, true, false, false] });
+    await shows(flow, "all", "1100");
+    assert.equal(flow.status("write").text, "RL1 on");
+    await flow.ask("pulse", { payload: true });
+    await Promise.all([shows(flow, "write", "connected"), shows(flow, "all", "connected")]);
+  });
+
+  for (const [model, node] of [
+    ["LM-7060", { ...WRITE, model: "LM-7060" }],
+    ["M7244", { type: "modbus-register", address: 1, start: 0 }],
+  ] as const) {
+    it(`of ${node.type} stops saying no reply once the module answers another node`, async () => {
+      const read = { type: "dio-read", address: 1, model };
+      const flow = await start({ 1: model }, { node, read }, { bus: { retries: 0, timeout: 50 } });
+      await flow.ask("read");
+      flow.sim(1).set({ online: false });
+      await flow.fails("node", { payload: true }, "TIMEOUT");
+      await shows(flow, "node", "1 (01h) no reply");
+      flow.sim(1).set({ online: true });
+      await flow.ask("read");
+      await shows(flow, "node", "last request failed");
+      assert.deepEqual([flow.status("node").fill, flow.status("node").dcon.code], ["yellow", undefined]);
+    });
+  }
+
+  it("stops blaming a setting once a deploy has mended the other node", async () => {
+    const write = { ...WRITE, model: "7060" };
+    const flow = await start({ 1: "LM-7060" }, { write, other: { ...WRITE, model: "7067" } });
+    await shows(flow, "write", "1 (01h) bad setting");
+    await flow.redeploy({ write, other: write });
+    await shows(flow, "write", "connected");
+  });
+});
