@@ -1,11 +1,13 @@
 import type { Alarm } from "../../src/dialects/readings";
-import { clearAlarm, configureAlarm, readAlarm } from "../../src/features/analog/alarm";
+import { clearAlarm, configureAlarm, readAlarm, setAlarm } from "../../src/features/analog/alarm";
+import type { Got, Handle } from "../../src/modules/handle";
 import { t, type Text } from "../../src/text";
 import { defineNode } from "../common/flow-node";
 import { isPolling, reader } from "../common/polling";
 import { plainReading, type Reading } from "../common/reading";
 import type { Message } from "../common/settings";
 import { about, moduleTarget } from "../common/target";
+import { savedAlarm } from "./settings";
 
 function show({ mode, low, high, lowLimit, highLimit }: Alarm): Text {
   if (mode === "off") return t`alarms off`;
@@ -18,12 +20,15 @@ export = defineNode("dcon-alarm", {
   setup(context) {
     const target = moduleTarget(context);
     const operation = context.settings.operation(["read", "configure", "clear"]);
+    const saved = (operation.fixed ?? "configure") === "configure" ? savedAlarm(context.settings) : undefined;
+    const configure = (handle: Handle, payload: unknown): Promise<Got<Alarm>> =>
+      saved ? setAlarm(handle, saved) : configureAlarm(handle, payload);
 
     async function read(msg: Message | undefined): Promise<Reading> {
       const handle = target(msg);
       const chosen = operation.get(msg);
       const { model, value } = await (chosen === "configure"
-        ? configureAlarm(handle, msg?.payload)
+        ? configure(handle, msg?.payload)
         : chosen === "clear"
           ? clearAlarm(handle)
           : readAlarm(handle));

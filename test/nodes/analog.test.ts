@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { bits } from "../support/transcript";
-import { useFlows } from "../support/nodes";
+import { until, useFlows } from "../support/nodes";
 
 const READ = { type: "analog-read", address: 1 };
 const SETUP = { type: "module", address: 1, operation: "configure" };
@@ -107,6 +107,37 @@ describe("dcon-alarm", () => {
     flow.sim(1).set({ analog: [90] });
     assert.deepEqual(await flow.payloads("n", { operation: "read" }), [{ ...quiet, high: true }]);
   });
+
+  const CONFIGURE = { type: "alarm", address: 1, operation: "configure" };
+
+  it("sets its own mode and limits for a message, whatever the payload, and not before", async () => {
+    const n = { ...CONFIGURE, mode: "momentary", lowLimit: "0", highLimit: 80 };
+    const flow = await start(
+      { 1: "7011" },
+      { n, high: { ...CONFIGURE, highLimit: "90" }, blank: { ...CONFIGURE, mode: "", lowLimit: "" } },
+    );
+    const set = async (id: string, payload: unknown) => {
+      const { mode, lowLimit, highLimit } = await flow.payload(id, { payload });
+      return [mode, lowLimit, highLimit];
+    };
+    await until(() => flow.status("n")?.text === "connected");
+    assert.deepEqual(await flow.sent(), []);
+    assert.deepEqual(await set("n", { mode: "latched", lowLimit: 5 }), ["momentary", 0, 80]);
+    assert.deepEqual(await set("high", 1735000000000), ["momentary", 0, 90]);
+    assert.deepEqual(await set("blank", { lowLimit: 5 }), ["momentary", 5, 90]);
+  });
+
+  for (const [settings, message] of [
+    [{ lowLimit: 9, highLimit: 8 }, /low limit \(9\) would be above/],
+    [{ mode: "latched", highLimit: 99999 }, /^Error: highLimit is 99999/],
+    [{ mode: "latched", highLimit: "${X}" }, /highLimit uses the environment variable X, which is empty/],
+  ] as const) {
+    it(`blames the setting for ${JSON.stringify(settings)}, and changes nothing`, async () => {
+      const flow = await start({ 1: "7011" }, { n: { ...CONFIGURE, ...settings } }, { env: { X: "" } });
+      await flow.fails("n", {}, "BAD_CONFIG", message);
+      assert.doesNotMatch((await flow.sent()).join(), /@01(EA|HI|LO)/);
+    });
+  }
 });
 
 describe("the sister models in flows", () => {

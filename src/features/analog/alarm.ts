@@ -7,9 +7,14 @@ import { DconError } from "../../errors";
 import type { Got, Handle } from "../../modules/handle";
 import type { ModuleTurn } from "../../modules/turn";
 import { t } from "../../text";
-import { input, parseChoice, parseQuantity, parseRecord, refuse } from "../../values";
+import { input, parseChoice, parseQuantity, parseRecord, refuse, type Field } from "../../values";
 
 type AlarmChanges = Partial<Pick<Alarm, "mode" | AlarmLimit>>;
+
+/** What is to change, and where each value came from. */
+export interface AlarmRequest extends AlarmChanges {
+  fieldOf(key: AlarmLimit): Field;
+}
 
 const LIMIT_KEYS = ["lowLimit", "highLimit"] as const;
 
@@ -21,24 +26,26 @@ export function clearAlarm(handle: Handle): Promise<Got<Alarm>> {
   return handle.do("write", "alarms", (alarms, turn) => alarms.clear(turn).then(() => alarms.read(turn)));
 }
 
-function parseChanges(payload: unknown): AlarmChanges {
+const inPayload = (key: string): Field => input(`msg.payload.${key}`);
+
+function parsePayload(payload: unknown): AlarmRequest {
   const raw = parseRecord(payload, input("msg.payload"), ["mode", ...LIMIT_KEYS]);
-  const limit = (key: AlarmLimit): number | undefined => (key in raw ? parseQuantity(raw[key], input(`msg.payload.${key}`)) : undefined);
-  const mode = "mode" in raw ? parseChoice(raw.mode, input("msg.payload.mode"), ALARM_MODES) : undefined;
-  const changes = { mode, lowLimit: limit("lowLimit"), highLimit: limit("highLimit") };
-  checkOrder(changes.lowLimit ?? -Infinity, changes.highLimit ?? Infinity);
-  return changes;
+  const limit = (key: AlarmLimit): number | undefined => (key in raw ? parseQuantity(raw[key], inPayload(key)) : undefined);
+  const mode = "mode" in raw ? parseChoice(raw.mode, inPayload("mode"), ALARM_MODES) : undefined;
+  return { mode, lowLimit: limit("lowLimit"), highLimit: limit("highLimit"), fieldOf: inPayload };
 }
 
-function checkOrder(low: number, high: number): void {
-  if (low > high) throw new DconError("BAD_INPUT", t`The low limit (${low}) would be above the high limit (${high}). Give both limits`);
+/** A limit that is not asked for stays as it was `before`. */
+export function checkOrder(request: AlarmRequest, before = { lowLimit: -Infinity, highLimit: Infinity }): void {
+  const { lowLimit: low = before.lowLimit, highLimit: high = before.highLimit } = request;
+  const { blame } = request.fieldOf("lowLimit");
+  if (low > high) throw new DconError(blame, t`The low limit (${low}) would be above the high limit (${high}). Give both limits`);
 }
 
-function checkRange({ module, model, subject }: ModuleTurn, type: string, key: AlarmLimit, value: number): void {
+function checkRange({ module, model, subject }: ModuleTurn, type: string, field: Field, value: number): void {
   const ranges = candidateRanges(module, model, type);
   const [low, high] = [Math.min(...ranges.map((range) => range.low)), Math.max(...ranges.map((range) => range.high))];
-  if (value < low || value > high)
-    throw refuse(input(`msg.payload.${key}`), value, t`a number from ${low} to ${high} (${showType(model, type)})`);
+  if (value < low || value > high) throw refuse(field, value, t`a number from ${low} to ${high} (${showType(model, type)})`);
   byVendor(model, subject, t`whether ${value} is within type ${showType(model, type)}`, (vendor) => {
     const range = rangeOf(model, type, vendor);
     return range !== undefined && value >= range.low && value <= range.high;
@@ -48,14 +55,14 @@ function checkRange({ module, model, subject }: ModuleTurn, type: string, key: A
 /** Checks the limits, and gives them as the module will hold them. Nothing is changed until `write`. */
 async function planLimits(
   turn: ModuleTurn,
-  changes: AlarmChanges,
+  changes: AlarmRequest,
   before: Alarm,
 ): Promise<{ rounded: AlarmChanges; write(): Promise<void> }> {
   const alarms = turn.use("alarms");
   const type = await alarms.readType(turn);
   const limits = LIMIT_KEYS.flatMap((key) => (changes[key] === undefined ? [] : [{ key, value: changes[key] }]));
-  for (const { key, value } of limits) checkRange(turn, type, key, value);
-  checkOrder(changes.lowLimit ?? before.lowLimit, changes.highLimit ?? before.highLimit);
+  for (const { key, value } of limits) checkRange(turn, type, changes.fieldOf(key), value);
+  checkOrder(changes, before);
   const writer = limits.length > 0 ? await alarms.limitWriter(turn, type) : undefined;
   return {
     rounded: Object.fromEntries(limits.map(({ key, value }) => [key, writer?.round(value)])),
@@ -66,8 +73,8 @@ async function planLimits(
 }
 
 /** Limits go first, so that alarms never start on the old ones; but alarms that are to end do so before the limits move. */
-export async function configureAlarm(handle: Handle, payload: unknown): Promise<Got<Alarm>> {
-  const changes = parseChanges(payload);
+export async function setAlarm(handle: Handle, changes: AlarmRequest): Promise<Got<Alarm>> {
+  checkOrder(changes);
   return handle.do("write", "alarms", async (alarms, turn) => {
     await turn.verify();
     const before = await alarms.read(turn);
@@ -82,4 +89,8 @@ export async function configureAlarm(handle: Handle, payload: unknown): Promise<
     if (lost) throw notKeptError(turn, lost[0]);
     return after;
   });
+}
+
+export async function configureAlarm(handle: Handle, payload: unknown): Promise<Got<Alarm>> {
+  return setAlarm(handle, parsePayload(payload));
 }
