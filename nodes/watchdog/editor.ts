@@ -5,6 +5,7 @@ import { moduleFields, withFeature } from "../common/editor/fields/module";
 import { mayDo } from "../common/editor/fields/polling";
 import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
 import type { Check, Condition, ModelTest } from "../common/editor/spec";
+import { safeValues } from "./editor/safe-values";
 
 const guarded = withFeature("watchdog");
 const storesValues: ModelTest = (model) => withChannels("outputs")(model) || model.analogOut?.stores !== undefined;
@@ -37,6 +38,7 @@ registerFlowNode({
       "store-power-on": storesValues,
     }),
   },
+  aside: safeValues,
   notes: {
     staysArmed: mayArm,
     autoReset: (draft) => arms(draft) && draft.mayBeOn("autoReset"),

@@ -1,4 +1,6 @@
+import type { Station } from "../../src/protocol/address";
 import { isDeployed, RED, translate, type EditorNode } from "../../nodes/common/editor";
+import { onShowModule } from "../../nodes/common/editor/show-module";
 import { BusApi, may } from "./api";
 import { BusView } from "./bus-view";
 import { box, hint, say, select } from "./ui";
@@ -23,7 +25,15 @@ export class Panel {
   constructor() {
     this.element.append(this.bar, this.empty);
     for (const event of ["flows:loaded", "deploy", "workspace:dirty", "login"]) RED.events.on(event, () => this.refresh());
+    onShowModule((busId, station) => this.showModule(busId, station));
     this.refresh();
+  }
+
+  private showModule(busId: string, station: Station): void {
+    RED.sidebar.show("dcon");
+    this.picker.val(busId);
+    this.show();
+    this.view?.open(station);
   }
 
   private refresh(): void {

@@ -27,6 +27,7 @@ export class Dialog {
   private readonly rows: Row[];
   /** Set although they do not apply. They stay in sight, since the runtime may object to them. */
   private readonly leftovers: Row[];
+  private readonly updateAside: ((draft: Draft) => void) | undefined;
 
   constructor(
     private readonly spec: NodeSpec,
@@ -38,6 +39,7 @@ export class Dialog {
     const saved = new Draft(node.id, spec.fields, node);
     this.rows = Object.entries(spec.fields).map(([field, fieldSpec]) => this.buildRow(field, fieldSpec, saved.get(field)));
     this.leftovers = this.rows.filter((row) => this.isStray(row, saved));
+    this.updateAside = spec.aside?.(this.form);
     this.form.on("input change", () => this.refresh());
     // Node-RED fires a change at every field once the dialog is built, so this runs for the saved bus too.
     this.input("bus").on("change", ({ target }) => void learnModules(String($(target).val())).then(() => this.refresh()));
@@ -67,6 +69,7 @@ export class Dialog {
 
   private refresh(): void {
     const draft = this.draft();
+    this.updateAside?.(draft);
     for (const row of this.rows) {
       const { field, spec, element, widget, remark } = row;
       widget.update?.(draft);

@@ -47,6 +47,8 @@ export type Fields = Readonly<Record<string, FieldSpec>>;
 export interface NodeSpec {
   readonly type: string;
   readonly fields: Fields;
+  /** Brings to life a part of the form that saves nothing, and gives the function with which it follows the fields. */
+  readonly aside?: (form: JQuery) => (draft: Draft) => void;
   /** The config nodes that it needs beside the bus: each field with its node type. */
   readonly references?: Readonly<Record<string, string>>;
   /** When to show each `data-note` element of the form. */
