@@ -16,6 +16,7 @@ import { translate } from "../common/editor/red";
 import { register } from "../common/editor/register";
 import type { Check, CheckedField, Condition, Control, FieldSpec } from "../common/editor/spec";
 import { mapIdIn } from "../common/simulated-map";
+import { unfoldErrors } from "./editor/debug-pane";
 import { aMap, mapOptions } from "./editor/maps";
 
 const GATEWAY_PORT = 4001;
@@ -118,3 +119,5 @@ register(
   },
   { category: "config" },
 );
+
+unfoldErrors();

@@ -18,7 +18,7 @@ export function hostLanguage(settings: { readonly lang?: unknown }): string {
 
 /**
  * Catch takes the same from this as from an Error. The debug pane folds an Error, and anything whose class has that word in its
- * name, into a short preview; of another object it shows the whole text.
+ * name, into a short preview; of another object it shows the text.
  */
 class Failure implements Error {
   readonly name = "Error";
