@@ -284,6 +284,19 @@ describe("the edit dialogs, in a real editor", () => {
       assert.deepEqual([labels, channel], [{ AI0: "oven" }, "${CHANNEL}"]);
     });
 
+    it("the alarm has fields for its mode and limits while it is set to configure", async () => {
+      const dialog = await edit("alarm", { address: 3 });
+      assert.deepEqual(await dialog.visible("mode", "lowLimit", "highLimit"), []);
+      await dialog.field("operation").selectOption("configure");
+      await dialog.field("mode").selectOption("latched");
+      await dialog.field("lowLimit").fill("10");
+      await dialog.field("highLimit").fill("5");
+      assert.equal(await dialog.reason("highLimit"), "The high limit cannot be below the low limit.");
+      await dialog.field("highLimit").fill("");
+      const { mode, lowLimit, highLimit } = await saved(dialog);
+      assert.deepEqual([mode, lowLimit, highLimit], ["latched", "10", undefined]);
+    });
+
     it("the watchdog warns that it stays armed, unless it never arms", async () => {
       const dialog = await edit("watchdog", { address: 1 });
       const warning = dialog.form.getByText("does not disarm");
