@@ -1,5 +1,5 @@
 /** Light enough for Node-RED's dark labels, which both themes have. Only `write` is warm. */
-export const COLOURS = { digital: "#a6d4c0", analog: "#a9cce8", modbus: "#cbbfea", safety: "#dfe39b", tool: "#d2d2d6", write: "#f5a962" };
+export const COLOURS = { digital: "#a6d4c0", analog: "#a9cce8", modbus: "#cbbfea", safety: "#c3cb7a", tool: "#c0c0c6", write: "#f5a962" };
 
 export type Colour = keyof typeof COLOURS;
 
