@@ -42,6 +42,12 @@ const NO_EMPTY_VARIABLE = new Set([
   "numbering",
   "dataType",
   "order",
+  "onFault",
+  "onWhen",
+  "onAt",
+  "offAt",
+  "staleAfter",
+  "minOff",
 ]);
 
 export function needsValue(key: string): DconError {

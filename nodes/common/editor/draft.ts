@@ -29,7 +29,7 @@ export const toInteger = (value: unknown, min = 0, max = Infinity): number | und
 /** A node's settings, saved or as they stand in its open dialog, with defaults filled in. */
 export class Draft {
   constructor(
-    private readonly nodeId: string,
+    readonly nodeId: string,
     private readonly fields: Readonly<Record<string, { readonly value: unknown }>>,
     private readonly values: Readonly<Record<string, unknown>>,
   ) {}

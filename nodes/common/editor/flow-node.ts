@@ -10,6 +10,7 @@ export interface FlowNodeSpec extends Omit<NodeSpec, "label"> {
   /** Whether, so set, it may switch an output or change a module. It then has the colour of the nodes that write. */
   readonly writes?: Condition;
   readonly inputs?: 0;
+  readonly hasBus?: false;
   /** What the node does, in a word or two. The label puts the module before it. */
   doing(draft: Draft, t: Translate): (string | false)[];
 }
@@ -40,7 +41,7 @@ export function registerFlowNode(spec: FlowNodeSpec): void {
       labelClass: (draft) => colourClass(colourOf(draft)),
     },
     { category: "DCON", color, icon: `${spec.type}.svg`, inputs: spec.inputs ?? 1, outputs: 1, paletteLabel },
-    Object.fromEntries(references),
+    spec.hasBus === false ? {} : Object.fromEntries(references),
   );
 }
 

@@ -20,6 +20,7 @@ interface Additions {
   nodes: {
     registerType(type: string, definition: object): void;
     node(id: string): EditorNode | null | undefined;
+    filterLinks(filter: { target: { id: string } }): { source: EditorNode }[];
     eachConfig(visit: (node: EditorNode) => void): void;
     /** The flows as they were last loaded or deployed. */
     originalFlow(): EditorNode[] | undefined;
