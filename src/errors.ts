@@ -16,6 +16,7 @@ export const ERROR_CODES = [
   "QUEUE_FULL",
   "EXPIRED",
   "CLOSED",
+  "NO_VALUE",
 ] as const;
 
 export type ErrorCode = (typeof ERROR_CODES)[number];

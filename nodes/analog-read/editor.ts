@@ -2,7 +2,7 @@ import { isRecord } from "../../src/values";
 import { anyNumber, firstReason, unless } from "../common/editor/checks";
 import { listBox, type Item } from "../common/editor/controls/list";
 import { selectWidget } from "../common/editor/controls/select";
-import { toInteger, toNumber, toWord } from "../common/editor/draft";
+import { toInteger, toNumber, toWord, type Draft } from "../common/editor/draft";
 import {
   aChannel,
   allOption,
@@ -13,10 +13,11 @@ import {
   withChannels,
   type Terminals,
 } from "../common/editor/fields/channel";
-import { anyModel, operation } from "../common/editor/fields/choice";
+import { anyModel, choice, operation } from "../common/editor/fields/choice";
 import { moduleFields, withFeature } from "../common/editor/fields/module";
 import { mayDo, pollingFields, splitFields } from "../common/editor/fields/polling";
 import { registerFlowNode } from "../common/editor/flow-node";
+import { translatorFor } from "../common/editor/red";
 import type { Check } from "../common/editor/spec";
 
 const LIMITS = ["inMin", "inMax", "outMin", "outMax"];
@@ -48,6 +49,11 @@ const aScale: Check = (value, draft) => {
   return reasons.find(Boolean) ?? unless(new Set(value.map((row) => String(row.channel))).size === value.length, "sameChannel");
 };
 
+function onFaultHint(draft: Draft): string {
+  const isArray = draft.is("channel", "all") && !draft.mayBeOn("split");
+  return translatorFor("dcon-analog-read")(`node.onFaultHint.${!draft.is("onFault", "error") ? "null" : isArray ? "array" : "error"}`);
+}
+
 registerFlowNode({
   type: "dcon-analog-read",
   family: "analog",
@@ -55,6 +61,7 @@ registerFlowNode({
     ...moduleFields(withChannels("analogIn")),
     operation: operation({ read: anyModel, "read-cjc": withFeature("cold-junction") }),
     channel: readChannel(terminals, mayDo("read")),
+    onFault: { ...choice(["null", "error"]), initial: "error", applies: mayDo("read"), hint: onFaultHint },
     scale: { value: [], control: scaleBox, check: aScale, applies: mayDo("read") },
     ...pollingFields(["read", "read-cjc"]),
     deadband: {

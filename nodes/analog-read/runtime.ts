@@ -3,31 +3,19 @@ import type { AnalogValue } from "../../src/dialects/readings";
 import { readAnalog, readColdJunction } from "../../src/features/analog/read";
 import { applyScales, parseScales } from "../../src/features/analog/scale";
 import { parseChannel } from "../../src/features/channels";
-import { t, type Text, type TextValue } from "../../src/text";
+import { t, type Text } from "../../src/text";
 import { parseNumber } from "../../src/values";
 import { defineNode } from "../common/flow-node";
 import { isPolling, reader } from "../common/polling";
 import { channelReading, plainReading, type Reading } from "../common/reading";
 import type { Message } from "../common/settings";
 import { about, moduleTarget } from "../common/target";
-
-const FAULTS: Partial<Record<AnalogValue["quality"], Text>> = {
-  open: t`open wire`,
-  "over-range": t`over range`,
-  "under-range": t`under range`,
-  "unknown-type": t`unknown type`,
-};
+import { FAULTS, NoValues } from "./faults";
+import { summarise } from "./summary";
 
 const AMBIGUOUS = t`In hex format this module cannot tell a broken wire from about 0 °C, so both give null. Set its format to engineering`;
 const UNSCALED = t`A channel gives null, because the scale of its type is not known in hex or percent format. Set the format to engineering`;
 const UNTYPED = t`A channel gives null, because its type code is not known for this model. Check the model, or set another type`;
-
-function show(values: readonly AnalogValue[], numbers: TextValue): TextValue {
-  const fault = values.find(({ quality }) => FAULTS[quality]);
-  if (fault) return t`${`AI${fault.channel}`} ${FAULTS[fault.quality] ?? ""}`;
-  const [unit, ...others] = new Set(values.map((each) => each.unit));
-  return unit && others.length === 0 ? t`${numbers} ${unit}` : numbers;
-}
 
 function adviceFor({ protocol }: Model, { ambiguousFormat, quality }: AnalogValue): Text | undefined {
   if (quality === "unknown-type") return protocol === "modbus" ? UNTYPED : UNSCALED;
@@ -43,6 +31,7 @@ export = defineNode("dcon-analog-read", {
     const channels = settings.dynamic("channel", parseChannel, "all");
     const scales = settings.structure("scale", parseScales, []);
     const deadband = settings.get("deadband", (value, field) => parseNumber(value, field, 0), 0);
+    const noValues = settings.choice("onFault", ["null", "error"]) === "error" ? new NoValues(settings.boolean("split")) : undefined;
     const advised = new Set<Text>();
 
     async function read(msg: Message | undefined): Promise<Reading> {
@@ -53,7 +42,10 @@ export = defineNode("dcon-analog-read", {
         return plainReading({ payload: value, dcon }, `CJC ${value} °C`);
       }
       const channel = channels.get(msg);
-      const { model, value: measured } = await readAnalog(handle, channel);
+      const { model, value: measured } = await readAnalog(handle, channel).catch((error: unknown) => {
+        if (!msg) noValues?.forget();
+        throw error;
+      });
       for (const advice of measured.map((each) => adviceFor(model, each))) {
         if (advice && !advised.has(advice)) context.warn(advice);
         if (advice) advised.add(advice);
@@ -61,7 +53,12 @@ export = defineNode("dcon-analog-read", {
       const values = measured.map((each) => applyScales(scales, each));
       const items = values.map(({ channel, value, unit, quality }) => ({ channel, value, details: { unit, quality } }));
       const reading = channelReading(handle, model, "analogIn", channel, items);
-      return { ...reading, summary: show(values, reading.summary), warning: values.some(({ quality }) => FAULTS[quality]) };
+      const shown = { ...reading, summary: summarise(values, reading.summary), warning: values.some(({ quality }) => FAULTS[quality]) };
+      if (!noValues) return shown;
+      const missing = noValues.missingIn(values);
+      const { station } = handle.module;
+      const faults = msg ? noValues.ofMessage(station, missing) : noValues.ofPoll(station, missing);
+      return { ...shown, faults, noValue: missing.length === values.length };
     }
 
     return reader(context, read, { deadband });

@@ -20,11 +20,22 @@ export interface Output {
   readonly label?: string;
 }
 
+/** An error beside a result, for what that lacks. */
+export interface Fault {
+  readonly error: DconError;
+  /** As an output's. */
+  readonly label?: string;
+}
+
 export interface Result {
   readonly outputs: readonly Output[];
   /** For the status. A value and not a function, as the flow may change the payload before it is shown. */
   readonly summary: TextValue;
   readonly warning?: boolean;
+  /** For a message, one at most. */
+  readonly faults?: readonly Fault[];
+  /** Faults have left nothing to send, whether or not they are news. */
+  readonly noValue?: boolean;
 }
 
 export type Handler = (msg: Message) => Promise<Result>;
@@ -102,14 +113,17 @@ class FlowNode {
 
   receive(msg: Message, send: Send, done: (error?: Error) => void): void {
     const handle = async (handler: Handler): Promise<void> => {
+      let result: Result;
       try {
         if (this.owner.closed) throw closedError();
-        this.deliver(await handler(msg), msg, send);
+        result = await handler(msg);
+        this.deliver(result, msg, send);
       } catch (error) {
         if (!this.owner.closed) this.status.error(error);
         return done(localise(error, this.translations));
       }
-      done();
+      const [fault] = result.faults ?? [];
+      done(fault && localise(fault.error, this.translations));
     };
     if (this.handler) this.track(handle(this.handler));
     else done();
@@ -131,7 +145,7 @@ class FlowNode {
       caller: (msg) => ({ owner, urgency: msg ? "message" : "poll" }),
       onStart: (start) => this.starts.push(start),
       onStop: (stop) => this.stops.push(stop),
-      emit: (result) => (owner.closed ? undefined : this.deliver(result, {}, (messages) => node.send(messages))),
+      emit: (result) => (owner.closed ? undefined : this.emit(result)),
       fail: (error) => this.fail(error),
       warn: (text) => node.warn(text.render(this.translations)),
     });
@@ -154,9 +168,18 @@ class FlowNode {
     setImmediate(() => (this.owner.closed ? undefined : tell()));
   }
 
+  private emit(result: Result): void {
+    this.deliver(result, {}, (messages) => this.node.send(messages));
+    for (const { error, label } of result.faults ?? []) this.raise(error, [this.topic, label].filter(Boolean).join("/"));
+  }
+
   private fail(error: unknown): void {
     this.status.error(error);
-    this.node.error(localise(error, this.translations), { _msgid: this.RED.util.generateId(), ...(this.topic && { topic: this.topic }) });
+    this.raise(error, this.topic);
+  }
+
+  private raise(error: unknown, topic: string): void {
+    this.node.error(localise(error, this.translations), { _msgid: this.RED.util.generateId(), ...(topic && { topic }) });
   }
 
   private track(work: Promise<void>): void {
@@ -164,10 +187,13 @@ class FlowNode {
     this.pending.add(tracked);
   }
 
-  private deliver({ outputs, summary, warning }: Result, original: Message, send: Send): void {
+  private deliver({ outputs, summary, warning, faults, noValue }: Result, original: Message, send: Send): void {
     const timestamp = Date.now();
     const base = this.topic || (typeof original.topic === "string" ? original.topic : "");
-    const copies = outputs.map((_, index) => (index === 0 ? original : (this.RED.util.cloneMessage(original) as Message)));
+    // A fault takes the original to Catch, which must not find another channel's value in it.
+    const copies = outputs.map((_, index) =>
+      index === 0 && !faults?.length ? original : (this.RED.util.cloneMessage(original) as Message),
+    );
     const messages = outputs.map((output, index) => {
       const msg = copies[index] ?? original;
       if ("payload" in output) msg.payload = output.payload;
@@ -177,7 +203,9 @@ class FlowNode {
       return msg;
     });
     if (messages.length > 0) send([messages]);
-    if (!this.owner.closed) this.status.value(summary, warning);
+    if (this.owner.closed) return;
+    if (noValue) this.status.noValue(summary);
+    else this.status.value(summary, warning);
   }
 
   private async release(): Promise<void> {

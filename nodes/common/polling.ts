@@ -92,10 +92,12 @@ export function reader(context: Context, read: (msg: Message | undefined) => Pro
   const handle = async (msg: Message | undefined): Promise<Result> => {
     try {
       const reading = await read(msg);
-      const { whole, summary, warning, unfiltered } = reading;
+      const { whole, summary, warning, unfiltered, faults, noValue } = reading;
       // An acknowledgement with a payload is the latest that the flow was told, so the next reading is compared with it.
       const outputs = "payload" in whole ? outputsOf(reading) : [];
-      return { outputs: unfiltered ? [whole] : outputs, summary, warning };
+      if (!faults) return { outputs: unfiltered ? [whole] : outputs, summary, warning };
+      const renamed = faults.map(({ error, label }) => ({ error, label: label && (labels.get(label) || label) }));
+      return { outputs: noValue ? [] : outputs.filter(({ payload }) => payload !== null), summary, warning, faults: renamed, noValue };
     } catch (error) {
       if (!hasCode(error, "BAD_INPUT")) changes?.forget();
       throw error;

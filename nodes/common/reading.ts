@@ -4,7 +4,7 @@ import type { Channel } from "../../src/features/channels";
 import type { Handle } from "../../src/modules/handle";
 import { showBits } from "../../src/protocol/bits";
 import { t, type TextValue } from "../../src/text";
-import type { Output } from "./flow-node";
+import type { Fault, Output } from "./flow-node";
 import { about } from "./target";
 
 /** One channel of a reading. */
@@ -29,6 +29,10 @@ export interface Reading {
   readonly table?: number;
   readonly summary: TextValue;
   readonly warning?: boolean;
+  /** If present, no `null` is sent: these errors, now or earlier, stand for it. */
+  readonly faults?: readonly Fault[];
+  /** It holds no value at all, and so sends nothing. */
+  readonly noValue?: boolean;
   /** It acknowledges a change, so `onChange` and `split` leave it alone. */
   readonly unfiltered?: boolean;
 }

@@ -9,7 +9,13 @@ import { hasPassed } from "./causes";
 type Latest =
   | { readonly kind: "none" }
   | { readonly kind: "value" | "warning"; readonly summary: TextValue }
-  | { readonly kind: "error"; readonly code?: ErrorCode; readonly at: number; readonly isMended?: () => boolean }
+  | {
+      readonly kind: "error";
+      readonly code?: ErrorCode;
+      readonly at: number;
+      readonly isMended?: () => boolean;
+      readonly summary?: TextValue;
+    }
   /** An error whose cause has passed. What was asked for is still not done. */
   | { readonly kind: "failed" };
 
@@ -39,6 +45,7 @@ const SHORT: Readonly<Record<ErrorCode, Text>> = {
   QUEUE_FULL: t`queue full`,
   EXPIRED: t`waited too long`,
   CLOSED: t`stopped`,
+  NO_VALUE: t`no value`,
 };
 
 /** A node's status: the link first, then the module, then its own latest result. Status nodes find the states in `status.dcon`. */
@@ -105,6 +112,11 @@ export class Status {
   /** The result that it shows no longer holds. */
   withdrawResult(): void {
     if (this.showsResult) this.update({ kind: "none" });
+  }
+
+  /** The module answers, and has no value to give. */
+  noValue(summary: TextValue): void {
+    this.update({ kind: "error", code: "NO_VALUE", at: this.bus?.clock.now() ?? 0, summary });
   }
 
   repeat(): void {
@@ -179,6 +191,7 @@ export class Status {
     const { latest, station } = this;
     if (link === "down") return ["red", "ring", SHORT[code ?? "NOT_CONNECTED"]];
     const shape = module === "offline" ? "ring" : "dot";
+    if (latest.kind === "error" && latest.summary) return ["red", shape, latest.summary];
     if (code) return ["red", shape, station ? t`${showAddress(station.address)} ${SHORT[code]}` : SHORT[code]];
     if (latest.kind === "error") return ["red", "dot", t`error`];
     if (link !== "up") return ["yellow", "ring", t`connecting`];

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { bits } from "../support/transcript";
-import { until, useFlows } from "../support/nodes";
+import { until, useFlows, type Flow } from "../support/nodes";
 
 const READ = { type: "analog-read", address: 1 };
 const SETUP = { type: "module", address: 1, operation: "configure" };
@@ -66,6 +66,89 @@ describe("dcon-analog-read", () => {
     flow.sim(1).set({ coldJunction: 31.5 });
     const { payload, dcon } = await flow.ask("n");
     assert.deepEqual([payload, dcon.unit], [31.5, "°C"]);
+  });
+});
+
+describe("dcon-analog-read with no value", () => {
+  const start = useFlows();
+  const STRICT = { ...READ, onFault: "error" };
+  const OPEN = Array(8).fill(null);
+
+  /** Until the polling node `n` has certainly read twice more: `clock` polls along with it. */
+  async function polls(flow: Flow) {
+    flow.outputs("clock").length = 0;
+    await until(() => flow.outputs("clock").length >= 3);
+  }
+  const clock = { ...READ, interval: 20 };
+
+  it("raises NO_VALUE for one channel and for an empty array, and sends any other array", async () => {
+    const flow = await start({ 1: "LM-7018BL" }, { all: STRICT, one: { ...STRICT, channel: 1, onChange: true } });
+    flow.sim(1).set({ analog: [20, 21] });
+    assert.equal(await flow.payload("one"), 21);
+    flow.sim(1).set({ analog: OPEN.with(0, 0) });
+    assert.deepEqual(await flow.payload("all"), OPEN.with(0, 0));
+    for (let count = 0; count < 2; count++) await flow.fails("one", {}, "NO_VALUE", /AI1 \(open\)/);
+    const { fill, text, dcon } = flow.status("one");
+    assert.deepEqual([fill, text, dcon.code], ["red", "AI1 open wire", "NO_VALUE"]);
+    flow.sim(1).set({ analog: OPEN.with(7, 2000) });
+    await flow.fails("all", {}, "NO_VALUE", /AI0 \(open\).*AI7 \(over-range\)/);
+    flow.sim(1).set({ analog: [20, 21] });
+    assert.equal(await flow.payload("one"), 21, "the value from before the fault is news again");
+  });
+
+  it("sends the good channels of a split, and ends the message once", async () => {
+    const flow = await start({ 1: "LM-7018BL" }, { n: { ...STRICT, split: true } });
+    flow.sim(1).set({ analog: [0, null, 2, 3, 4, 5, 6, null] });
+    const { outputs, error } = await flow.input("n", { payload: "go" });
+    assert.deepEqual([outputs.map(({ payload }) => payload), error.code], [[0, 2, 3, 4, 5, 6], "NO_VALUE"]);
+    assert.match(error.message, /AI1 \(open\), AI7 \(open\)/);
+    assert.deepEqual([flow.caught[0].payload, flow.caught[0].topic], ["go", undefined]);
+  });
+
+  it("when polling, raises each channel's fault once, under its topic", async () => {
+    const n = { ...STRICT, interval: 20, split: true, topic: "oven", labels: { AI1: "top" } };
+    const flow = await start({ 1: "LM-7018BL" }, { n, clock });
+    for (const analog of [
+      [1, null],
+      [null, null],
+      [null, 1],
+      [null, null],
+    ]) {
+      flow.sim(1).set({ analog });
+      await polls(flow);
+    }
+    assert.deepEqual(
+      flow.caught.map(({ topic, error }) => `${topic} ${error.code}`),
+      ["oven/top NO_VALUE", "oven/AI0 NO_VALUE", "oven/top NO_VALUE"],
+    );
+    assert.ok(flow.outputs("n").every(({ payload }) => typeof payload === "number"));
+  });
+
+  it("tells an outage during a fault, and the fault again after it", async () => {
+    const flow = await start({ 1: "LM-7018BL" }, { n: { ...STRICT, channel: 0, interval: 20 } }, { bus: { timeout: 50 } });
+    for (const [index, world] of [{ analog: [null] }, { online: false }, { online: true }].entries()) {
+      flow.sim(1).set(world);
+      await until(() => flow.caught.length > index);
+    }
+    assert.deepEqual(
+      flow.caught.map(({ error }) => error.code === "NO_VALUE"),
+      [true, false, true],
+    );
+  });
+
+  it("shows the values and a count of the faults", async () => {
+    const cases: [(number | null)[], string][] = [
+      [OPEN.with(0, 21.5).with(6, 80), "AI0 21.5, AI6 80 °C (6 faults)"],
+      [[1, 2, null, 4, 5, 6, 7, 8], "AI0 1, AI1 2, AI3 4 … °C (1 fault)"],
+      [OPEN, "no value (8 faults)"],
+    ];
+    const flow = await start({ 1: "LM-7018BL" }, { 0: READ, 1: READ, 2: READ });
+    for (const [index, [analog, text]] of cases.entries()) {
+      flow.sim(1).set({ analog });
+      await flow.ask(String(index));
+      await until(() => flow.status(String(index)).fill === "yellow" && flow.status(String(index)).shape === "dot");
+      assert.equal(flow.status(String(index)).text, text);
+    }
   });
 });
 

@@ -39,6 +39,7 @@ export const SETTINGS: Record<string, Record<string, unknown>> = {
     channel: 2,
     scale: [{ channel: 2, inMin: 4, inMax: 20, outMin: 0, outMax: 10, unit: "bar" }],
     deadband: 0.5,
+    onFault: "error",
     ...SPLIT,
     labels: { AI2: "pressure" },
   },
