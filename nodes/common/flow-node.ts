@@ -7,6 +7,7 @@ import type { Network } from "../../src/network";
 import type { SimulatedLine } from "../../src/simulator";
 import { t, type Text, type TextValue, type Translations } from "../../src/text";
 import { followRestarts } from "./bus-users";
+import { noteFailedWrite } from "./failed-writes";
 import { findBus, onClose, settingsOf, type BusNode, type Config } from "./host";
 import { hostLanguage, localise, translationsFor } from "./language";
 import type { Message, Settings } from "./settings";
@@ -65,6 +66,8 @@ export interface NodeSpec {
   setup(context: Context): Handler | undefined;
   /** Whether the node, so set, works with no message. A wrong setting then goes to Catch at once, as no message will carry it there. */
   selfStarting?(settings: Settings): boolean;
+  /** Whether the message was meant to set outputs. If it fails, the nodes that read them send their next reading. */
+  writes?(settings: Settings, msg: Message): boolean;
 }
 
 /** If the very setting that decides it is wrong, the node was probably meant to be. */
@@ -87,6 +90,7 @@ class FlowNode {
   private readonly pending = new Set<Promise<void>>();
   private readonly translations: Translations;
   private readonly status: Status;
+  private readonly settings: Settings;
   private network: Network | undefined;
   private handler: Handler | undefined;
   private stopped: Promise<void> | undefined;
@@ -96,12 +100,12 @@ class FlowNode {
     private readonly RED: NodeAPI,
     private readonly node: Node,
     config: Config,
-    spec: NodeSpec,
+    private readonly spec: NodeSpec,
   ) {
     this.bus = findBus(RED, config.bus);
     this.translations = this.bus?.translations ?? translationsFor(hostLanguage(RED.settings as { lang?: unknown }));
     this.status = new Status(node, this.translations);
-    const settings = settingsOf(RED, node, config);
+    const settings = (this.settings = settingsOf(RED, node, config));
     try {
       this.handler = this.start(spec, settings);
     } catch (error) {
@@ -119,6 +123,8 @@ class FlowNode {
         result = await handler(msg);
         this.deliver(result, msg, send);
       } catch (error) {
+        const line = this.bus?.line;
+        if (line?.kind === "ready" && this.spec.writes?.(this.settings, msg)) noteFailedWrite(line.network, this.settings, msg);
         if (!this.owner.closed) this.status.error(error);
         return done(localise(error, this.translations));
       }

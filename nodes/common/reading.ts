@@ -15,6 +15,8 @@ export interface Item {
   readonly details?: Readonly<Record<string, unknown>>;
   /** It tells of something that happened, and will not be told again. */
   readonly event?: boolean;
+  /** For an output: its module's `failedWrites`. A change there counts as a change. */
+  readonly failedWrites?: number;
 }
 
 export interface LabelledItem extends Item {

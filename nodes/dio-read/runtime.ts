@@ -3,13 +3,12 @@ import { describeState } from "../../src/dialects/readings";
 import { parseChannel, selectChannels } from "../../src/features/channels";
 import { readDigital, readSample, sampleAll } from "../../src/features/digital/read";
 import { t } from "../../src/text";
+import { failedWrites } from "../common/failed-writes";
 import { defineNode } from "../common/flow-node";
 import { isPolling, reader } from "../common/polling";
 import { acknowledgement, channelReading, labelled, type Item, type Reading } from "../common/reading";
 import type { Message } from "../common/settings";
 import { about, moduleTarget, needsProtocol } from "../common/target";
-
-const itemsOf = (bits: readonly boolean[]): Item[] => bits.map((value, channel) => ({ channel, value }));
 
 export = defineNode("dcon-dio-read", {
   selfStarting: isPolling,
@@ -34,20 +33,17 @@ export = defineNode("dcon-dio-read", {
       const select = (model: Model): number[] => selectChannels(handle.module, model, kindOf(model), channel);
       const { model, value } = await (operation.get(msg) === "read" ? readDigital : readSample)(handle, select);
       const state = { inputs: value.inputs.map((bit) => bit !== invert), outputs: [...value.outputs] };
+      const failed = failedWrites(context.network, handle.module.station.address);
+      const itemsOf = (kind: "inputs" | "outputs", channels = [...state[kind].keys()]): Item[] =>
+        channels.map((each) => ({ channel: each, value: state[kind][each], failedWrites: kind === "outputs" ? failed : undefined }));
       const reading: Reading =
         source === "both" && channel.index === "all"
           ? {
               whole: { payload: state, dcon: about(handle, model) },
-              items: () => [...labelled(model, "inputs", itemsOf(state.inputs)), ...labelled(model, "outputs", itemsOf(state.outputs))],
+              items: () => [...labelled(model, "inputs", itemsOf("inputs")), ...labelled(model, "outputs", itemsOf("outputs"))],
               summary: describeState(state),
             }
-          : channelReading(
-              handle,
-              model,
-              kindOf(model),
-              channel,
-              select(model).map((each) => ({ channel: each, value: state[kindOf(model)][each] })),
-            );
+          : channelReading(handle, model, kindOf(model), channel, itemsOf(kindOf(model), select(model)));
       if ("fresh" in value) reading.whole.dcon.fresh = value.fresh;
       return reading;
     }

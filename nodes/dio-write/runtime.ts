@@ -11,6 +11,7 @@ import { LONGEST_MS } from "../common/settings";
 import { about, checkChannel, moduleTarget } from "../common/target";
 
 export = defineNode("dcon-dio-write", {
+  writes: () => true,
   setup(context) {
     const { settings, network, owner, status } = context;
     const target = moduleTarget(context);

@@ -3,10 +3,11 @@ import { requireReadable } from "../../src/features/modbus";
 import { readPoints, type PointReading } from "../../src/features/points/read";
 import { writePoints } from "../../src/features/points/write";
 import { selectPoints } from "../../src/maps/parse-map";
-import type { Point, RegisterMap } from "../../src/maps/types";
+import { takesWrites, type Point, type RegisterMap } from "../../src/maps/types";
 import { planWrites } from "../../src/maps/write-plan";
 import { t } from "../../src/text";
 import { input, setting } from "../../src/values";
+import { failedWrites } from "../common/failed-writes";
 import type { Context, Handler, Output } from "../common/flow-node";
 import { findMap, MapsInUse } from "../common/map-node";
 import { reader } from "../common/polling";
@@ -21,7 +22,7 @@ function byName<T extends { readonly point: Point }>(items: readonly T[], pick: 
   return Object.fromEntries(items.map((item) => [item.point.name, pick(item)]));
 }
 
-function readingOf(dcon: Output["dcon"], readings: readonly PointReading[]): Reading {
+function readingOf(dcon: Output["dcon"], readings: readonly PointReading[], failed: number): Reading {
   const details = { unit: byName(readings, ({ point }) => point.unit), quality: byName(readings, ({ quality }) => quality) };
   return {
     whole: { payload: byName(readings, ({ value }) => value), dcon: { ...dcon, ...details } },
@@ -31,6 +32,7 @@ function readingOf(dcon: Output["dcon"], readings: readonly PointReading[]): Rea
         channel: point.start,
         value,
         details: { unit: point.unit, quality },
+        failedWrites: takesWrites(point.table) ? failed : undefined,
       })),
     summary: showValues(readings.map(({ point, value }) => (value !== null && point.unit ? `${value} ${point.unit}` : value))),
     warning: readings.some(({ quality }) => quality !== "ok"),
@@ -75,7 +77,8 @@ export function pointsHandler(context: Context): Handler {
       };
     }
     requireReadable(handle, target.fixed && operation.fixed ? "BAD_CONFIG" : "BAD_INPUT");
-    return async () => readingOf(dcon, await readPoints(handle, map, points, context.warn));
+    return async () =>
+      readingOf(dcon, await readPoints(handle, map, points, context.warn), failedWrites(context.network, handle.module.station.address));
   };
 
   if (target.fixed && operation.fixed) plan(undefined);
