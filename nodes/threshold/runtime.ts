@@ -8,7 +8,7 @@ import { hostLanguage, localise, translationsFor } from "../common/language";
 import type { Message } from "../common/settings";
 import { Route } from "./route";
 import { readSetup } from "./settings";
-import { statusOf } from "./status";
+import { ThresholdStatus } from "./status";
 
 const SEVERAL = t`The payload holds several values, so the output stays off. Choose one channel in the node that reads`;
 
@@ -31,7 +31,7 @@ function run(RED: NodeAPI, node: Node, config: Config): void {
   const translations = languageOf(RED);
   const setup = readSetup(settingsOf(RED, node, config));
   const topic = setup.topic ? { topic: setup.topic } : {};
-  const show = statusOf(node, translations);
+  const status = new ThresholdStatus(node, translations);
   const route = new Route();
   let advised = false;
 
@@ -39,7 +39,7 @@ function run(RED: NodeAPI, node: Node, config: Config): void {
     Object.assign(msg, topic, { payload: on, dcon: { value, reason, timestamp: Date.now() } });
 
   const threshold = new Threshold(systemClock, setup.timing, (decision) => {
-    show(decision, setup.error);
+    status.show(decision, setup.error);
     node.send(answer(route.redirect({}), decision));
   });
 
@@ -64,13 +64,14 @@ function run(RED: NodeAPI, node: Node, config: Config): void {
 
   node.on("input", (msg, send, done) => {
     const { decision, error } = decide(msg as Message);
-    show(decision, setup.error ?? error);
+    status.show(decision, setup.error ?? error);
     send(answer(msg as Message, decision));
     done(error === undefined ? undefined : localise(error, translations));
   });
 
   // Catch and Status nodes join the flow only after all its nodes have been made.
   const started = setImmediate(() => {
+    status.repeat();
     if (setup.error) node.error(localise(setup.error, translations), { _msgid: RED.util.generateId(), ...topic });
   });
   node.on("close", () => {
@@ -78,7 +79,7 @@ function run(RED: NodeAPI, node: Node, config: Config): void {
     threshold.stop();
     node.status({});
   });
-  show(undefined, setup.error);
+  status.show(undefined, setup.error);
 }
 
 export = function (RED: NodeAPI): void {

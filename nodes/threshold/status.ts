@@ -18,15 +18,25 @@ function lookOf(decision: Decision | undefined, error: unknown): Look {
   return decision.on ? ["green", "dot", t`on`] : OFF[decision.reason];
 }
 
-/** Gives the function that shows a decision and its cause. It shows no value, so that a stream of readings changes no status. */
-export function statusOf(node: Node, translations: Translations): (decision: Decision | undefined, error?: unknown) => void {
-  let shown = "";
-  return (decision, error) => {
+/** It shows no value, so that a stream of readings changes no status. */
+export class ThresholdStatus {
+  private shown: NodeStatus = {};
+
+  constructor(
+    private readonly node: Node,
+    private readonly translations: Translations,
+  ) {}
+
+  show(decision: Decision | undefined, error: unknown): void {
     const [fill, shape, text] = lookOf(decision, error);
     const dcon = { reason: decision?.reason, ...(error instanceof DconError && { code: error.code }) };
-    const status = { fill, shape, text: text.render(translations), dcon };
-    const key = JSON.stringify(status);
-    if (key !== shown) node.status(status);
-    shown = key;
-  };
+    const status = { fill, shape, text: text.render(this.translations), dcon };
+    if (JSON.stringify(status) === JSON.stringify(this.shown)) return;
+    this.shown = status;
+    this.repeat();
+  }
+
+  repeat(): void {
+    this.node.status({ ...this.shown });
+  }
 }

@@ -71,7 +71,7 @@ describe("dcon-threshold", () => {
     it(`with ${JSON.stringify(wrong)} tells Catch at deploy, and only ever switches off`, async () => {
       const flow = await start({}, { n: { ...HEAT, ...wrong } }, { env: { EMPTY: "" } });
       await until(() => flow.caught.length > 0);
-      assert.equal(flow.caught[0].error.code, "BAD_CONFIG");
+      assert.deepEqual([flow.caught[0].error.code, flow.status("n").dcon.code], ["BAD_CONFIG", "BAD_CONFIG"]);
       for (const payload of [0, 100]) assert.deepEqual(await judge(flow, { payload }), [false, "no-value", "BAD_CONFIG"]);
       assert.deepEqual(await judge(flow, { error: flow.caught[0].error }), [false, "no-value", undefined], "no loop through Catch");
       assert.equal(flow.status("n").text, "off: bad setting");
@@ -103,6 +103,6 @@ describe("dcon-threshold", () => {
   it("speaks the bus's language", async () => {
     const flow = await start({}, { n: HEAT }, { bus: { language: "zh-CN" } });
     await flow.ask("n", { payload: null });
-    assert.equal(flow.status("n").text, "断开：无有效值");
+    assert.equal(flow.status("n").text, "关：无有效值");
   });
 });
