@@ -1,0 +1,138 @@
+import assert from "node:assert/strict";
+import type { Browser, Page } from "playwright-core";
+import { launchBrowser, openEditor } from "./support/browser";
+import { Dialog } from "./support/dialog";
+import { HOSTS, INSTALL_LIMIT_MS, startHost } from "./support/hosts";
+import type { NodeRed } from "./support/node-red";
+import { onTab } from "./support/on-tab";
+import { until } from "./support/until";
+
+const MODULES = [
+  { address: 1, model: "LM-7060" },
+  { address: 2, model: "LM-7018" },
+];
+const watch = (id: string, channel: number) => [
+  { id: `read-${id}`, type: "dcon-dio-read", bus: "bus", address: 1, source: "outputs", channel, interval: 250, wires: [[id]] },
+  { id, type: "debug", active: true, tosidebar: true, complete: "payload" },
+];
+/** The plant, and the test's view of it. The user's own flow starts empty. */
+const PLANT = [
+  { id: "mine", type: "tab", label: "Heater" },
+  { id: "plant", type: "tab", label: "Plant" },
+  { id: "bus", type: "dcon-bus", transport: "simulator", modules: MODULES },
+  ...onTab("plant", [
+    { id: "set", type: "inject", props: [], repeat: "", wires: [["world"]] },
+    { id: "world", type: "dcon-simulate", bus: "bus", address: 2 },
+    ...watch("heater", 0),
+    ...watch("naive", 1),
+  ]).map((node, index) => ({ ...node, x: 200, y: 40 + 50 * index })),
+];
+
+for (const host of HOSTS) {
+  describe(`a heater made of nodes from the palette, on ${host.name}`, () => {
+    let red: NodeRed, browser: Browser, page: Page, errors: string[];
+    let read: string, threshold: string;
+
+    const idsOf = async (type: string) =>
+      (await page.evaluate(`RED.nodes.filterNodes({ z: "mine", type: "${type}" }).map(({ id }) => id)`)) as string[];
+
+    async function drag(type: string, x: number, y: number): Promise<string> {
+      const before = await idsOf(type);
+      await page.locator(`.red-ui-palette-node[data-palette-type="${type}"]`).hover();
+      await page.mouse.down();
+      await page.mouse.move(x, y, { steps: 4 });
+      await page.mouse.up();
+      return until(`the new ${type}`, async () => (await idsOf(type)).find((id) => !before.includes(id)));
+    }
+
+    const wire = (from: string, to: string, port = 0) =>
+      page.evaluate(`RED.nodes.addLink({ source: RED.nodes.node("${from}"), sourcePort: ${port}, target: RED.nodes.node("${to}") })`);
+
+    /** Fills in only what a node cannot do without. */
+    async function place(id: string, address: string, channel: string, interval?: string) {
+      const dialog = await Dialog.open(page, id);
+      await dialog.field("bus").selectOption("bus");
+      await dialog.field("address").fill(address);
+      await dialog.field("channel").selectOption(channel);
+      if (interval) await dialog.field("interval").fill(interval);
+      await dialog.close();
+    }
+
+    const set = (payload: object) => red.inject("set", { payload });
+    async function becomes(relay: string, on: boolean) {
+      red.comms.debugs.length = 0;
+      await red.comms.debug(relay, (value) => value === on);
+    }
+
+    before(async function () {
+      this.timeout(INSTALL_LIMIT_MS);
+      red = await startHost(host, { flows: PLANT });
+      browser = await launchBrowser();
+      ({ page, errors } = await openEditor(browser, red.url));
+      read = await drag("dcon-analog-read", 400, 150);
+      threshold = await drag("dcon-threshold", 620, 150);
+      await wire(read, threshold);
+    });
+    after(() => Promise.all([browser?.close(), red?.stop()]));
+    afterEach(() => assert.deepEqual(errors, []));
+
+    it("is told in a sentence what its limits will do", async () => {
+      const dialog = await Dialog.open(page, threshold);
+      const sentence = () => dialog.form.locator("[data-sentence]").innerText();
+      assert.match(await dialog.form.locator(".dcon-doubt").innerText(), /reads all channels/);
+      await dialog.field("onAt").fill("60");
+      assert.match(await sentence(), /^Always off/);
+      await dialog.field("offAt").fill("65");
+      await dialog.field("onWhen").selectOption("high");
+      assert.match(await sentence(), /^Always off.*crossed/);
+      assert.match((await dialog.reason("offAt")) ?? "", /must be below/);
+      await dialog.field("onWhen").selectOption("low");
+      assert.equal(await sentence(), "On at or below 60, off at or above 65, off with no reading.");
+      await dialog.close();
+    });
+
+    it("goes off when the sensor breaks and when its module is silent, and a Switch node does not turn one on", async () => {
+      const [relay, naiveRelay] = [await drag("dcon-dio-write", 850, 150), await drag("dcon-dio-write", 850, 300)];
+      await place(read, "2", "0", "1000");
+      await place(relay, "1", "0");
+      await place(naiveRelay, "1", "1");
+      await wire(threshold, relay);
+
+      const rules = [
+        { t: "lt", v: "60", vt: "num" },
+        { t: "gt", v: "65", vt: "num" },
+      ];
+      const setTo = (to: string) => ({ id: to, type: "change", rules: [{ t: "set", p: "payload", pt: "msg", to, tot: "bool" }] });
+      const naive = [
+        { id: "switch", type: "switch", property: "payload", propertyType: "msg", rules, outputs: 2 },
+        setTo("true"),
+        setTo("false"),
+      ];
+      await page.evaluate(`void RED.nodes.import(${JSON.stringify(onTab("mine", naive).map((node) => ({ ...node, x: 400, y: 400 })))})`);
+      await wire(read, "switch");
+      for (const [port, id] of ["true", "false"].entries()) await wire("switch", id, port).then(() => wire(id, naiveRelay));
+
+      const { deploys } = red.comms;
+      await page.click("#red-ui-header-button-deploy");
+      await until("the deploy", () => red.comms.deploys > deploys);
+
+      await set({ analog: [20] });
+      await becomes("naive", true);
+      await set({ analog: [70] });
+      await becomes("naive", false);
+      await becomes("heater", false);
+      red.comms.clear();
+      await set({ analog: [null] });
+      await red.comms.status(read, ({ text }) => text === "AI0 open wire");
+      await red.comms.status(threshold, ({ text }) => text === "off: no readings");
+      assert.deepEqual([...new Set([...red.comms.values("naive"), ...red.comms.values("heater")])], [false]);
+
+      for (const fault of [{ analog: [null] }, { online: false }]) {
+        await set({ analog: [20] });
+        await becomes("heater", true);
+        await set(fault);
+        await becomes("heater", false);
+      }
+    });
+  });
+}
