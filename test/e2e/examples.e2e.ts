@@ -11,7 +11,10 @@ import { onTab } from "./support/on-tab";
 import { ROOT } from "./support/scratch";
 import { until } from "./support/until";
 
-const NAMES = readdirSync(join(ROOT, "examples")).map((file) => parse(file).name);
+// The dashboard needs another package, and has a test file of its own.
+const NAMES = readdirSync(join(ROOT, "examples"))
+  .map((file) => parse(file).name)
+  .filter((name) => name !== "dashboard");
 const ALL = NAMES.flatMap((name) => readExample(name));
 
 describe("the examples", () => {
@@ -175,13 +178,20 @@ describe("the examples", () => {
     assert.deepEqual([...new Set(ALL.map(({ type }) => type))].filter((type) => !core.includes(type)).sort(), own.sort());
   });
 
+  it("need no JavaScript for a heater or a dashboard", () => {
+    const types = ["demo", "thermostat", "dashboard"].flatMap((name) => readExample(name)).map(({ type }) => type);
+    assert.ok(!types.includes("function") && !types.includes("ui-template"));
+  });
+
   it("each have a comment that explains them, and share no id", () => {
-    for (const name of NAMES)
+    const names = [...NAMES, "dashboard"];
+    const ids = names.flatMap((name) => readExample(name)).map(({ id }) => id);
+    for (const name of names)
       assert.ok(
         readExample(name).some(({ type, info }) => type === "comment" && info),
         name,
       );
-    assert.equal(new Set(ALL.map(({ id }) => id)).size, ALL.length);
+    assert.equal(new Set(ids).size, ids.length);
   });
 
   it("all import from the menu into one editor, with no invalid node", async () => {
