@@ -103,7 +103,7 @@ describe("the sidebar panel, under a changed admin root", () => {
     await red.inject(nodes.find(({ payload }) => payload === "true")!.id);
     await panel.sees("RL1", true);
 
-    const label = page.locator("g.red-ui-flow-node-label", { hasText: "7060 #26 RL1" });
+    const label = page.locator("g.red-ui-flow-node-label", { hasText: "7060 #26 write RL1" });
     await label.waitFor();
     await page.reload();
     await label.waitFor();

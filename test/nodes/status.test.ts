@@ -1,5 +1,11 @@
 import assert from "node:assert/strict";
+import type { Node } from "node-red";
+import { Status } from "../../nodes/common/status";
+import { DconError } from "../../src/errors";
+import { readDigital } from "../../src/features/digital/read";
+import { t } from "../../src/text";
 import { until, useFlows, type Flow } from "../support/nodes";
+import { Rig } from "../support/rig";
 
 const WRITE = { type: "dio-write", address: 1, channel: 0 };
 const MANUAL = { type: "watchdog", address: 1, mode: "manual", operation: "msg", tripAfter: 100 };
@@ -88,5 +94,39 @@ describe("a node's status, while it gets no message", () => {
     await shows(flow, "write", "1 (01h) bad setting");
     await flow.redeploy({ write, other: write });
     await shows(flow, "write", "connected");
+  });
+});
+
+describe("a status whose cause ends with no event", () => {
+  function watch(rig: Rig) {
+    const texts: string[] = [];
+    const status = new Status({ status: ({ text }: { text: string }) => texts.push(text) } as unknown as Node, {});
+    status.station = { protocol: "dcon", address: 9 };
+    status.follow(rig.bus);
+    return { status, shown: () => texts.at(-1) };
+  }
+
+  it("says offline only for as long as the bus looks for the module", async () => {
+    const rig = new Rig({ 1: "LM-7060" }, { retries: 2 });
+    const { shown } = watch(rig);
+    await rig.fails(readDigital(rig.module(9)), "TIMEOUT");
+    await rig.clock.advance(30_000);
+    assert.equal(shown(), "9 (09h) offline");
+    await rig.clock.advance(60_000);
+    assert.equal(shown(), "last request failed");
+  });
+
+  it("says queue full only until the queue is empty, and keeps a refusal", async () => {
+    const rig = new Rig({ 1: "LM-7060" });
+    await rig.run(readDigital(rig.module(1)));
+    for (const [code, later] of [
+      ["QUEUE_FULL", "last request failed"],
+      ["REJECTED", "9 (09h) refused"],
+    ] as const) {
+      const { status, shown } = watch(rig);
+      status.error(new DconError(code, t`error`));
+      await rig.clock.advance(2000);
+      assert.equal(shown(), later);
+    }
   });
 });
