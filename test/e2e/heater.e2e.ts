@@ -49,12 +49,10 @@ for (const host of HOSTS) {
       page.evaluate(`RED.nodes.addLink({ source: RED.nodes.node("${from}"), sourcePort: ${port}, target: RED.nodes.node("${to}") })`);
 
     /** Fills in only what a node cannot do without. */
-    async function place(id: string, address: string, channel: string, interval?: string) {
+    async function place(id: string, address: string, channel: string) {
       const dialog = await Dialog.open(page, id);
-      await dialog.field("bus").selectOption("bus");
       await dialog.field("address").fill(address);
       await dialog.field("channel").selectOption(channel);
-      if (interval) await dialog.field("interval").fill(interval);
       await dialog.close();
     }
 
@@ -93,7 +91,7 @@ for (const host of HOSTS) {
 
     it("goes off when the sensor breaks and when its module is silent, and a Switch node does not turn one on", async () => {
       const [relay, naiveRelay] = [await drag("dcon-dio-write", 850, 150), await drag("dcon-dio-write", 850, 300)];
-      await place(read, "2", "0", "1000");
+      await place(read, "2", "0");
       await place(relay, "1", "0");
       await place(naiveRelay, "1", "1");
       await wire(threshold, relay);
