@@ -7,6 +7,7 @@ import type { Range } from "../src/catalog/ranges";
 import type { Found } from "../src/dialects/probes";
 import type { AnalogValue, DigitalState, OutputValues, StoredValues, WatchdogStatus } from "../src/dialects/readings";
 import type { Description, SettingKey } from "../src/dialects/settings";
+import type { StageKind } from "../src/features/discovery/plan";
 import type { PointReading } from "../src/features/points/read";
 import type { Point, TableName } from "../src/maps/types";
 import type { Station } from "../src/protocol/address";
@@ -63,7 +64,13 @@ export interface ScanStatus {
   readonly found: number;
   readonly garbled: readonly Station[];
   readonly problem?: Problem;
+  /** What a discovery has yet to try, or had when it ended, and how long that takes. */
+  readonly untried: readonly { readonly kind: StageKind; readonly seconds: number }[];
+  /** What this scan does not try at all. */
+  readonly leftOut: readonly LeftOut[];
 }
+
+export type LeftOut = "addresses" | "dcon" | "modbus" | "checksum" | "rates" | "gatewayRates" | "watchdogRates";
 
 export interface BusStatus extends Pick<BusStatistics, "link" | "load" | "overloaded"> {
   /** Changes whenever the bus starts anew. */
@@ -92,6 +99,11 @@ export interface Frame extends Pick<TrafficEntry, "id" | "kind" | "station"> {
 export interface TrafficPage {
   readonly epoch: string;
   readonly frames: Frame[];
+}
+
+export interface TrafficFile {
+  readonly name: string;
+  readonly text: string;
 }
 
 /** The first channel's range, if its type is known, and each channel's own. */

@@ -1,4 +1,6 @@
 import type { NodeAPI } from "node-red";
+import { DconError } from "../src/errors";
+import { t } from "../src/text";
 import { listPorts } from "../src/transport/serial-list";
 import { findBus } from "../nodes/common/host";
 import { Settings } from "../nodes/common/settings";
@@ -14,6 +16,7 @@ import { busStatus, knownModules } from "./status";
 import { surveyOf } from "./survey";
 import { reading, readingUnit, writing } from "./target";
 import { trafficPage } from "./traffic";
+import { trafficFile } from "./traffic-file";
 import { readNamedPoints, readRegisters } from "./unit";
 
 const BUS = "/dcon/buses/:id";
@@ -43,6 +46,13 @@ function startScan(call: Call): ScanStatus {
   return survey.status(call.translations);
 }
 
+function startDiscovery(call: Call): ScanStatus {
+  if (Object.keys(call.body).length > 0) throw new DconError("BAD_INPUT", t`This route takes no options. The scan route does`);
+  const survey = surveyOf(call);
+  survey.discover(call.network);
+  return survey.status(call.translations);
+}
+
 function cancelScan(call: Call): true {
   surveyOf(call).cancel();
   return true;
@@ -67,8 +77,10 @@ export function addRoutes(RED: NodeAPI): void {
 
   httpAdmin.get(`${BUS}/status`, mayRead, endpoint(RED, busStatus));
   httpAdmin.get(`${BUS}/traffic`, mayRead, endpoint(RED, trafficPage));
+  httpAdmin.get(`${BUS}/traffic-file`, mayRead, endpoint(RED, trafficFile));
   httpAdmin.get(`${BUS}/maps/:map`, mayRead, endpoint(RED, listPoints));
   httpAdmin.post(`${BUS}/scan`, mayWrite, endpoint(RED, startScan));
+  httpAdmin.post(`${BUS}/discover`, mayWrite, endpoint(RED, startDiscovery));
   httpAdmin.delete(`${BUS}/scan`, mayWrite, endpoint(RED, cancelScan));
   for (const [name, handle] of Object.entries(MODULE_ROUTES)) {
     httpAdmin.post(`${BUS}/modules/:protocol/:address/${name}`, mayWrite, endpoint(RED, handle));

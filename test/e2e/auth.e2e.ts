@@ -14,10 +14,12 @@ const BODY = { channel: 0, value: true, action: "disable", changes: { address: 9
 
 const READS = [
   ...["dcon/ports", `${BUS}/modules`, `${BUS}/status`, `${BUS}/traffic`, `${BUS}/maps/any`].map((path) => ["GET", path]),
+  ["GET", `${BUS}/traffic-file`],
   ["POST", "dcon/maps/import"],
 ];
 const WRITES = [
   ["POST", `${BUS}/scan`],
+  ["POST", `${BUS}/discover`],
   ["DELETE", `${BUS}/scan`],
   ...Object.keys(MODULE_ROUTES).map((name) => ["POST", `${BUS}/modules/dcon/1/${name}`]),
 ];

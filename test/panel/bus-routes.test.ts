@@ -88,6 +88,34 @@ describe("the panel's routes for a bus", () => {
     assert.deepEqual((await host.scan({ to: 2, deep: true })).modules[0].elsewhere, [{ baudRate: 9600, checksum: true }]);
   });
 
+  it("discover modules on any settings, say what is untried, and drop a card as soon as its address has been asked", async () => {
+    const host = await start({ 1: "7060", 2: "7018", 3: "M7244" }, true);
+    await host.refuses("discover", { from: 1 }, "BAD_INPUT", /no options/);
+    const discover = async () => {
+      await host.fetch("POST", "discover", {});
+      await host.clock.advance(5000);
+      await host.fetch("DELETE", "scan");
+      await host.clock.advance(500);
+      return (await host.get("status")) as BusStatus;
+    };
+    const status = await discover();
+    assert.deepEqual(cards(status), ["dcon 1 7060", "dcon 2 7018", "modbus 3 M7244"]);
+    const withChecksum = [{ baudRate: 9600, checksum: true }];
+    assert.deepEqual(
+      status.modules.map(({ elsewhere }) => elsewhere),
+      [withChecksum, withChecksum, []],
+    );
+    assert.deepEqual([status.scan.state, status.scan.untried.map(({ kind }) => kind)], ["cancelled", ["high", "rates", "slow"]]);
+    host.sim(2).set({ online: false });
+    assert.deepEqual(cards(await discover()), ["dcon 1 7060", "modbus 3 M7244"]);
+  });
+
+  it("say what a scan with options leaves out", async () => {
+    const host = await start({});
+    assert.deepEqual((await host.scan({ to: 2 })).scan.leftOut, ["addresses", "modbus", "checksum", "rates"]);
+    assert.deepEqual((await host.post("scan", { protocols: ["dcon", "modbus"], deep: true })).leftOut, []);
+  });
+
   it("report a port that does not open as the scan's failure", async () => {
     const host = await start({});
     host.line.faults.unplug();

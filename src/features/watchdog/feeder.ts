@@ -37,6 +37,10 @@ export class Feeder implements KeepAlive {
     this.broadcast = feedBroadcast(bus.settings.checksum);
   }
 
+  get inUse(): boolean {
+    return this.watchdogs.size > 0;
+  }
+
   private get shortestMs(): number {
     return Math.min(...[...this.watchdogs.keys()].map((watchdog) => watchdog.tripAfterMs));
   }

@@ -1,0 +1,57 @@
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import type { TrafficEntry } from "../src/bus/traffic";
+import { hex, showStation } from "../src/protocol/address";
+import type { TrafficFile } from "./contract";
+import type { Call } from "./endpoint";
+import { busStatus } from "./status";
+
+const FORMAT = 1;
+
+/** Read as the code loads, since an upgrade replaces the file before Node-RED restarts. The compiled code is one folder deeper. */
+const VERSION = ((): string => {
+  const path = ["..", "../.."].map((up) => join(__dirname, up, "package.json")).find(existsSync);
+  return path ? (JSON.parse(readFileSync(path, "utf8")) as { version: string }).version : "unknown";
+})();
+
+/** Every byte can be read back: a DCON line in quotes, all else in hex. */
+function spell({ bytes, protocol }: TrafficEntry): string {
+  const text = bytes.toString("latin1");
+  return protocol !== "modbus" && /^[ -~]+\r$/.test(text) ? JSON.stringify(text) : [...bytes].map((byte) => hex(byte)).join(" ");
+}
+
+function lineOf(entry: TrafficEntry, startedAt: number): string {
+  const { at, kind, station } = entry;
+  const meaning = [station && showStation(station).render(), entry.meaning().render()].filter(Boolean).join(": ");
+  return `${(at - startedAt).toFixed(1).padStart(10)}  ${kind.padEnd(9)}  ${spell(entry).padEnd(26)}  ; ${meaning.replace(/\s+/g, " ")}`;
+}
+
+/** In English, for whoever is asked to help. It names no port, host or node, so that it can be posted. */
+export function trafficFile(call: Call): TrafficFile {
+  const { settings, wire } = call.network.bus;
+  const { link, simulated, modules } = busStatus(call);
+  const saved = new Date().toISOString();
+  const facts = {
+    format: FORMAT,
+    saved,
+    "node-red-contrib-dcon": VERSION,
+    "node-red": call.RED.version(),
+    node: `${process.versions.node} ${process.platform} ${process.arch}`,
+    ...settings,
+    medium: settings.medium.name,
+    simulated,
+    link,
+  };
+  const entries = wire.traffic.since(0);
+  const lines = [
+    "; RS-485 traffic, saved by node-red-contrib-dcon",
+    ...Object.entries(facts).map(([key, value]) => `${key}: ${value}`),
+    ...modules.map(({ protocol, address, model, name, firmware, state }) => {
+      return `module: ${JSON.stringify({ protocol, address, model, name, firmware, state })}`;
+    }),
+    "",
+    `;       ms  kind       ${"bytes".padEnd(26)}  ; meaning`,
+    ...entries.map((entry) => lineOf(entry, entries[0]?.at ?? 0)),
+  ];
+  return { name: `dcon-traffic-${saved.slice(0, 19).replaceAll(":", "")}.txt`, text: `${lines.join("\n")}\n` };
+}

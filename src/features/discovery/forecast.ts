@@ -1,0 +1,45 @@
+import type { Pacing } from "../../bus/pacing";
+import type { Probe } from "../../dialects/probes";
+import type { Stage, StageKind } from "./plan";
+
+export interface Untried {
+  readonly kind: StageKind;
+  readonly ms: number;
+}
+
+/** A first question and its reply, in either protocol. */
+const PROBE_BYTES = 19;
+/** The pace goes by about this many of the latest silent addresses. */
+const MEMORY = 50;
+
+/** How long the rest of a plan will take, at the pace that the flows have lately allowed. */
+export class Forecast {
+  private readonly left = new Map<StageKind, { count: number; ms: number }>();
+  private pace = 1;
+
+  constructor(
+    private readonly pacing: Pacing,
+    stages: readonly Stage[],
+  ) {
+    for (const stage of stages) for (const probe of stage.probes) this.add(stage, probe, 1);
+  }
+
+  get untried(): Untried[] {
+    return [...this.left].flatMap(([kind, { count, ms }]) => (count > 0 ? { kind, ms: ms * this.pace } : []));
+  }
+
+  /** `silentMs` is how long it took, if nobody answered. */
+  done(stage: Stage, probe: Probe, silentMs?: number): void {
+    this.add(stage, probe, -1);
+    if (silentMs !== undefined) this.pace += (silentMs / this.usualMs(stage, probe) - this.pace) / MEMORY;
+  }
+
+  private add(stage: Stage, probe: Probe, sign: 1 | -1): void {
+    const { count, ms } = this.left.get(stage.kind) ?? { count: 0, ms: 0 };
+    this.left.set(stage.kind, { count: count + sign, ms: ms + sign * this.usualMs(stage, probe) });
+  }
+
+  private usualMs({ timeoutMs }: Stage, { baudRate }: Probe): number {
+    return timeoutMs + this.pacing.wireMs(PROBE_BYTES, baudRate);
+  }
+}

@@ -1,0 +1,50 @@
+import type { BusSettings } from "../../bus/settings";
+import { PROBES, type Probe } from "../../dialects/probes";
+
+/** Low and high addresses on the bus's baud rate, the other baud rates, and the bus's baud rate again with a longer wait. */
+export type StageKind = "low" | "high" | "rates" | "slow";
+
+export interface Stage {
+  readonly kind: StageKind;
+  readonly timeoutMs: number;
+  readonly probes: readonly Probe[];
+}
+
+const LAST_LOW = 16;
+const LAST = 255;
+/** Covers a USB adapter's latency and a module's usual turnaround. */
+const QUICK_MS = 50;
+/** Those of `BAUD_RATES`, the likeliest first. */
+const LIKELY_RATES = [9600, 19200, 115200, 38400, 57600, 4800, 2400, 1200];
+
+const range = (from: number, to: number): number[] => Array.from({ length: to - from + 1 }, (_, index) => from + index);
+
+/** Each protocol in a run of its own, since a DCON module may miss the command that follows a Modbus frame. */
+function probesAt(settings: BusSettings, baudRate: number, addresses: readonly number[]): Probe[] {
+  const { medium, checksum: own } = settings;
+  const checksums = own && baudRate === settings.baudRate ? [true, false] : [false, true];
+  return medium.protocols
+    .flatMap((protocol) => (PROBES[protocol].hasChecksum ? checksums : [own]).map((checksum) => ({ protocol, checksum })))
+    .flatMap((way) => addresses.map((address) => ({ ...way, address, baudRate })))
+    .filter((probe) => !medium.isBroadcast(probe));
+}
+
+/** Everything that a module may be set to, the likeliest first. */
+export function planFor(settings: BusSettings, canTune: boolean): Stage[] {
+  const [low, high] = [range(0, LAST_LOW), range(LAST_LOW + 1, LAST)];
+  const stage = (kind: StageKind, timeoutMs: number, addresses: number[], rates = [settings.baudRate]): Stage => ({
+    kind,
+    timeoutMs,
+    probes: rates.flatMap((baudRate) => probesAt(settings, baudRate, addresses)),
+  });
+  const fullMs = settings.timeoutMs;
+  // A Modbus TCP gateway queues what comes while it waits for a silent unit, and many a device answers only as 0 or 255.
+  if (settings.medium.numbersReplies) return [stage("low", fullMs, low), stage("high", fullMs, [LAST, ...high.slice(0, -1)])];
+
+  const quickMs = Math.min(QUICK_MS, fullMs);
+  const slow = (addresses: number[]): Stage[] => (fullMs > quickMs ? [stage("slow", fullMs, addresses)] : []);
+  const [first, rest] = [stage("low", quickMs, low), stage("high", quickMs, high)];
+  if (!canTune) return [first, ...slow(low), rest, ...slow(high)];
+  const others = LIKELY_RATES.filter((rate) => rate !== settings.baudRate);
+  return [first, rest, stage("rates", quickMs, low, others), ...slow(low), ...slow(high), stage("rates", quickMs, high, others)];
+}
