@@ -4,13 +4,15 @@ import type { Identity } from "../dialects/dcon/identity";
 import { PROBES, unanswered, type Ask, type Found, type Probe } from "../dialects/probes";
 import { hasCode } from "../errors";
 import type { Modules } from "../modules/modules";
-import type { Request } from "../protocol/request";
+import { isAnswer, type Request } from "../protocol/request";
 
 export interface Patience {
   /** For the question that shows whether anybody is there. */
   readonly timeoutMs: number;
   /** The other questions get no more time than that, and the first to go unanswered ends them. */
   readonly hurried?: boolean;
+  /** Called for each frame that fits that question after its wait has ended. Such a frame proves nothing, but is worth a second look. */
+  readonly heardLate?: () => void;
 }
 
 /**
@@ -68,12 +70,15 @@ export class Searcher {
     }
   }
 
-  private askFor(probe: Probe, { timeoutMs, hurried }: Patience): Ask {
+  private askFor(probe: Probe, { timeoutMs, hurried, heardLate }: Patience): Ask {
     const fullMs = Math.max(timeoutMs, this.modules.bus.settings.timeoutMs);
     return (request, first = false) => {
       const search = { baudRate: probe.baudRate, timeoutMs: first || hurried ? timeoutMs : fullMs };
-      const once = (): ReturnType<Ask> => this.send({ ...this.apart(request, probe), search }, probe);
+      let missed = false;
+      const apart = this.apart(request, probe, () => (missed ? heardLate?.() : undefined));
+      const once = (): ReturnType<Ask> => this.send({ ...apart, search }, probe);
       return once().catch((error: unknown) => {
+        missed = first && hasCode(error, "TIMEOUT");
         const silence = !first && hasCode(error, "TIMEOUT");
         if (hurried && !first && hasCode(error, "TIMEOUT", "CHECKSUM", "BAD_REPLY")) throw new OutOfTime();
         if (silence || hasCode(error, "CHECKSUM", "BAD_REPLY")) return once();
@@ -98,11 +103,16 @@ export class Searcher {
    * The bus waits for late replies to all that went unanswered. One at another baud rate or checksum setting can never pass
    * for the next probe's, and a module's true replies would be spent on them one by one.
    */
-  private apart<T>(request: Request<T>, probe: Probe): Request<T> {
+  private apart<T>(request: Request<T>, probe: Probe, fits: () => void): Request<T> {
     return {
       ...request,
       signature: this.hasOwnSettings(probe) ? request.signature : `${request.signature} ${probe.baudRate} ${probe.checksum}`,
-      judge: (frame) => (this.currentRate === probe.baudRate ? request.judge(frame) : { kind: "foreign" }),
+      judge: (frame) => {
+        if (this.currentRate !== probe.baudRate) return { kind: "foreign" };
+        const verdict = request.judge(frame);
+        if (isAnswer(verdict)) fits();
+        return verdict;
+      },
     };
   }
 

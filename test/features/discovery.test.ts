@@ -113,11 +113,11 @@ describe("the panel's scan", function () {
   });
 
   for (const ms of [60, 75, 130, 200, 280]) {
-    it(`finds modules that answer after ${ms} ms in a later pass, and never at another address`, async () => {
+    it(`finds modules that answer after ${ms} ms at a second look, and never at another address`, async () => {
       const rig = new Rig({ 2: "7060", 3: "7018", 16: "7044", 5: "M7244" });
       rig.line.faults.often(1, { kind: "delay", ms });
       const { shown, modules, discovery } = discover(behindDefaults(rig, "gateway"));
-      await rig.clock.advance(40_000);
+      await rig.clock.advance(15_000);
       assert.deepEqual(modules().sort(), ["16 7044 9600 false", "2 7060 9600 false", "3 7018 9600 false", "5 M7244 9600"]);
       for (const { address, model, protocol } of shown) {
         assert.equal(protocol, rig.sim(address).model.protocol);
@@ -126,6 +126,15 @@ describe("the panel's scan", function () {
       assert.deepEqual([discovery.progress.garbled, discovery.untried.map(({ kind }) => kind)], [[], ["slow", "high"]]);
     });
   }
+
+  it("finds a module in a later pass if it is slow and its first reply is lost", async () => {
+    const rig = new Rig({ 2: "7060", 200: "M7244" });
+    for (const request of ["$022", "C8 03"]) rig.line.faults.once({ kind: "lose-reply" }, request);
+    rig.line.faults.often(1, { kind: "delay", ms: 200 });
+    const { finish, modules } = discover(behindDefaults(rig, "gateway"));
+    await finish();
+    assert.deepEqual(modules(), ["2 7060 9600 false", "200 M7244 9600"]);
+  });
 
   it("sends no checksum to a module that has answered without one", async () => {
     const rig = new Rig({ 1: "7060" });

@@ -28,6 +28,8 @@ export class Discovery {
   private readonly answered = new Set<string>();
   private readonly found = new Map<string, Found>();
   private readonly garbled = new Map<number, Station>();
+  /** Those that get a second look, with the bus's timeout. One that has had it stays, as `undefined`. */
+  private readonly doubts = new Map<string, Probe | undefined>();
   private forecast: Forecast | undefined;
   private done = 0;
   private total = 0;
@@ -59,22 +61,35 @@ export class Discovery {
     for (const stage of stages) await this.runStage(stage, forecast);
   }
 
-  /** A module that is slow to tell its name is shown at once and asked again at the end, so that it holds up no other. */
+  /** Among the low addresses, second looks wait until the end, so that a slow or nameless module holds up no other's card. */
   private async runStage(stage: Stage, forecast: Forecast): Promise<void> {
-    const { clock, settings } = this.bus;
-    const unnamed: Probe[] = [];
+    const { clock } = this.bus;
     for (const probe of stage.probes) {
       const startedAt = clock.now();
       // Any module's reply passes at address 0, so one there counts only when it has been repeated.
-      const patience = { timeoutMs: stage.timeoutMs, hurried: stage.kind === "low" && probe.address !== 0 };
+      const hurried = stage.kind === "low" && probe.address !== 0;
+      const patience = { timeoutMs: stage.timeoutMs, hurried, heardLate: () => this.doubt(probe) };
       const sight = this.sparesWatchdog(stage) || this.isNeedless(probe) ? undefined : await this.searcher.look(probe, patience);
       if (sight) this.take(probe, sight);
-      if (sight?.kind === "unnamed") unnamed.push(probe);
       forecast.done(stage, probe, sight?.kind === "nothing" ? clock.now() - startedAt : undefined);
+      if (stage.kind !== "low") await this.lookAgain();
       this.done++;
     }
-    for (const probe of unnamed) this.take(probe, await this.searcher.look(probe, { timeoutMs: settings.timeoutMs }));
+    await this.lookAgain();
     if (stage.kind === "low" || stage.kind === "high") this.events.covered(stage.probes);
+  }
+
+  private doubt(probe: Probe): void {
+    if (!this.doubts.has(keyOf(probe))) this.doubts.set(keyOf(probe), probe);
+  }
+
+  private async lookAgain(): Promise<void> {
+    const { timeoutMs, baudRate } = this.bus.settings;
+    for (const [key, probe] of this.doubts) {
+      if (!probe) continue;
+      this.doubts.set(key, undefined);
+      if (probe.baudRate === baudRate || !this.feeder.inUse) this.take(probe, await this.searcher.look(probe, { timeoutMs }));
+    }
   }
 
   /** A frame at another rate can take many times as long, and is noise to the modules that the watchdog guards. */
@@ -97,6 +112,7 @@ export class Discovery {
     if (sight.kind === "garbled") this.garbled.set(stationKey(probe), { protocol: probe.protocol, address: probe.address });
     if (!("found" in sight)) return;
     const { found } = sight;
+    if (sight.kind === "unnamed") this.doubt(probe);
     this.garbled.delete(stationKey(probe));
     this.answered.add(keyOf(probe));
     this.found.set(keyOf({ ...found, checksum: found.checksum ?? false }), found);
