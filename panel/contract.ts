@@ -31,6 +31,8 @@ export interface KnownModule extends Station {
 export interface ModuleCard extends KnownModule {
   readonly firmware: string | null;
   readonly scanned: boolean;
+  /** A scan has found it on the settings that the bus has. */
+  readonly foundHere: boolean;
   readonly statistics: ModuleStatistics | null;
   /** Line settings, other than the bus's, at which a scan found this address. */
   readonly elsewhere: Pick<Found, "baudRate" | "checksum">[];

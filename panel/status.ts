@@ -52,6 +52,7 @@ function cardsOf(network: Network, survey: Survey): ModuleCard[] {
         name: known.name ?? identity?.name ?? null,
         firmware: found?.firmware ?? null,
         scanned: found !== undefined,
+        foundHere: finds.length > elsewhere.length,
         statistics: statistics.modules.find((each) => stationKey(each) === key) ?? null,
         elsewhere: elsewhere.map(({ baudRate, checksum }) => ({ baudRate, checksum })),
         maps: mapIdsOn(network.modules.find(station)),

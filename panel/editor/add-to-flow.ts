@@ -1,16 +1,35 @@
-import { channelCount } from "../../src/catalog/labels";
+import { channelLabel } from "../../src/catalog/labels";
+import type { Model } from "../../src/catalog/types";
+import type { Station } from "../../src/protocol/address";
 import { RED, relabel, type EditorNode } from "../../nodes/common/editor";
 import type { Live } from "../contract";
 import { valueOf } from "./api";
+import type { ChannelPicks, PickGroup } from "./channel-picks";
 import type { Subject } from "./subject";
 import { say, toast } from "./ui";
 import type { UnitReader } from "./unit/reader";
+
+/** Nodes for some channels of a module. `resting` has a harmless value for each analog output. */
+interface ChannelAddition {
+  readonly station: Station;
+  readonly model: Model;
+  readonly pinModel: boolean;
+  readonly picks: ChannelPicks;
+  readonly resting?: readonly number[];
+}
+
+export type Addition = ChannelAddition | { readonly station: Station; readonly reader: UnitReader };
 
 type NewNode = Record<string, unknown> & { readonly id: string };
 
 /** What the published typings lack. */
 interface Canvas {
-  nodes: { id(): string; dirty(dirty: boolean): void; filterNodes(filter: { z: string }): EditorNode[] };
+  nodes: {
+    id(): string;
+    dirty(dirty: boolean): void;
+    filterNodes(filter: { z: string }): EditorNode[];
+    getType(type: string): { defaults?: Record<string, { value?: unknown }> } | undefined;
+  };
   workspaces: { active(): string; show(id: string): void; isLocked(): boolean };
   view: { importNodes(nodes: object[], options: object): unknown; reveal(id: string, highlight: boolean): void; focus(): void };
 }
@@ -21,24 +40,26 @@ const POLL_MS = 1000;
 
 const canvas = RED as unknown as Canvas;
 
+/** What a node has when it is dragged from the palette. For a field that is left out it would take that of old flows instead. */
+function paletteDefaults(type: string): object {
+  const fields = Object.entries(canvas.nodes.getType(type)?.defaults ?? {});
+  return Object.fromEntries(fields.flatMap(([field, { value }]) => (value === undefined ? [] : [[field, structuredClone(value)]])));
+}
+
 /** Rows of nodes, from the top down. Nothing in them switches an output until somebody presses an inject node's button. */
 class Sketch {
   readonly nodes: NewNode[] = [];
 
-  constructor(
-    private readonly module: object,
-    private readonly title: string,
-    private y: number,
-  ) {}
+  constructor(private y: number) {}
 
-  reader(type: string, settings: object): void {
-    const debug = this.place(1, 0, { type: "debug", name: this.title, active: true, tosidebar: true, complete: "payload", wires: [] });
-    this.place(0, 0, { type, ...this.module, interval: POLL_MS, ...settings, wires: [[debug]] });
+  reader(type: string, settings: object, title: string): void {
+    const debug = this.place(1, 0, { type: "debug", name: title, active: true, tosidebar: true, complete: "payload", wires: [] });
+    this.place(0, 0, { type, ...paletteDefaults(type), interval: POLL_MS, ...settings, wires: [[debug]] });
     this.y += ROW_HEIGHT;
   }
 
-  writer(type: string, payloadType: "bool" | "num", payloads: string[]): void {
-    const writer = this.place(1, 20 * (payloads.length - 1), { type, ...this.module, channel: "0", wires: [[]] });
+  writer(type: string, settings: object, payloadType: "bool" | "num", payloads: string[]): void {
+    const writer = this.place(1, 20 * (payloads.length - 1), { type, ...paletteDefaults(type), ...settings, wires: [[]] });
     const byHand = { type: "inject", name: "", props: [{ p: "payload" }], repeat: "", crontab: "", once: false, onceDelay: 0.1, topic: "" };
     payloads.forEach((payload, index) => this.place(0, 40 * index, { ...byHand, payload, payloadType, wires: [[writer]] }));
     this.y += ROW_HEIGHT + 40 * (payloads.length - 1);
@@ -51,10 +72,26 @@ class Sketch {
   }
 }
 
-/** Zero, or the bottom of a range such as 4…20 mA. */
-async function restingValue({ ask }: Subject): Promise<number> {
+function sketchChannels(sketch: Sketch, bus: string, { station, model, pinModel, picks, resting }: ChannelAddition): void {
+  const module = { bus, address: String(station.address), model: pinModel ? model.title : "auto" };
+  const title = `${model.title} #${station.address}`;
+  for (const [group, picked] of Object.entries(picks) as [PickGroup, ChannelPicks[PickGroup]][]) {
+    const type = `dcon-${group}`;
+    const reading = { ...module, ...(group === "dio-read" && { onChange: true }) };
+    if (picked === "all") sketch.reader(type, { ...reading, channel: "all" }, title);
+    for (const { kind, channel } of picked === "all" ? [] : (picked ?? [])) {
+      const one = { channel: String(channel), ...(group === "dio-read" && { source: kind }) };
+      if (group === "dio-write") sketch.writer(type, { ...module, ...one }, "bool", ["true", "false"]);
+      else if (group === "analog-write") sketch.writer(type, { ...module, ...one }, "num", [String(resting?.[channel] ?? 0)]);
+      else sketch.reader(type, { ...reading, ...one }, `${title} ${channelLabel(model, kind, channel)}`);
+    }
+  }
+}
+
+/** For each analog output: zero, or the bottom of a range such as 4…20 mA. */
+export async function restingValues({ ask }: Subject): Promise<number[]> {
   const { analogOut } = (await ask<Live>("live", { parts: ["analogOut"] })).parts;
-  return Math.max(0, analogOut ? (valueOf(analogOut).low ?? 0) : 0);
+  return analogOut ? valueOf(analogOut).ranges.map((range) => Math.max(0, range?.low ?? 0)) : [];
 }
 
 /** A bus or a map that belongs to one flow serves no other. */
@@ -67,24 +104,19 @@ function showFlowOf(bus: string, map: string | undefined): void {
   if (z) canvas.workspaces.show(z);
 }
 
-/** Puts nodes for the module, or else `reader`, below all others on the flow, as one step that can be undone. */
-export async function addToFlow(bus: string, subject: Subject, pinModel: boolean, reader?: UnitReader): Promise<void> {
-  const { station } = subject;
-  const model = reader ? undefined : subject.model;
-  const resting = model?.analogOut && (await restingValue(subject));
-  showFlowOf(bus, reader?.settings.map);
+/** Puts the nodes below all others on the flow, as one step that can be undone. */
+export async function addToFlow(bus: string, additions: readonly Addition[]): Promise<void> {
+  showFlowOf(bus, additions.find((each) => "reader" in each)?.reader.settings.map);
   const z = canvas.workspaces.active();
   if (!z || canvas.workspaces.isLocked()) throw new Error(say("add.locked"));
 
   const lowest = Math.max(-20, ...canvas.nodes.filterNodes({ z }).map(({ y }) => Number(y)));
-  const settings = { name: "", bus, address: String(station.address), ...(model && { model: pinModel ? model.title : "auto" }) };
-  const sketch = new Sketch(settings, `${model?.title ?? "Modbus"} #${station.address}`, 20 * Math.ceil(lowest / 20) + 80);
-  if (reader) sketch.reader(reader.type, reader.settings);
-  if (model?.analogIn) sketch.reader("dcon-analog-read", { channel: "all" });
-  if (model?.digital) sketch.reader("dcon-dio-read", { channel: "all", onChange: true });
-  if (model?.counters) sketch.reader("dcon-counter", { channel: "all" });
-  if (model && channelCount(model, "outputs") > 0) sketch.writer("dcon-dio-write", "bool", ["true", "false"]);
-  if (resting !== undefined) sketch.writer("dcon-analog-write", "num", [String(resting)]);
+  const sketch = new Sketch(20 * Math.ceil(lowest / 20) + 80);
+  for (const addition of additions) {
+    const { address } = addition.station;
+    if (!("reader" in addition)) sketchChannels(sketch, bus, addition);
+    else sketch.reader(addition.reader.type, { bus, address: String(address), ...addition.reader.settings }, `Modbus #${address}`);
+  }
 
   // As for a touch screen: they stay where they are put, and do not hang on the pointer.
   canvas.view.importNodes(sketch.nodes, { touchImport: true, notify: false });

@@ -1,12 +1,13 @@
 import { showAddress, stationKey, type Station } from "../../src/protocol/address";
 import type { BusStatus } from "../contract";
+import { addAll, unusedModules } from "./add-all";
 import type { BusApi } from "./api";
 import { Card } from "./card";
 import type { CardHost } from "./card-host";
 import { Repeat } from "./repeat";
 import { ScanView } from "./scan";
 import { TrafficView } from "./traffic";
-import { box, hint, messageOf, Notice, say, setText, span } from "./ui";
+import { box, button, hint, messageOf, Notice, say, setText, span, toast } from "./ui";
 import type { UnitNotes } from "./unit/notes";
 
 const STATUS_INTERVAL_MS = 500;
@@ -30,6 +31,7 @@ export class BusView implements CardHost {
   private readonly notice = new Notice();
   private readonly list = box("dcon-cards");
   private readonly cards = new Map<number, Card>();
+  private readonly addAll = button(say("add.all"), () => this.addUnused(), "plus").addClass("dcon-add-all");
   private readonly scan: ScanView;
   private readonly traffic: TrafficView;
   private readonly repeat: Repeat;
@@ -45,7 +47,7 @@ export class BusView implements CardHost {
       async () => this.show(await api.get("status")),
       (error) => this.fail(error),
     );
-    this.scan = new ScanView(api, writable, this.repeat.now);
+    this.scan = new ScanView(api, writable, this.repeat.now, this.addAll.attr("title", say("add.allHint")).hide());
     this.traffic = new TrafficView(api);
     const body = box("dcon-body").append(this.notice.element, writable ? [] : hint(say("readOnly")), this.scan.element, this.list);
     this.element.append(box("dcon-line").append(this.dot, this.link, this.load), body, this.traffic.element);
@@ -58,6 +60,7 @@ export class BusView implements CardHost {
   open(station: Station | undefined): void {
     this.openKey = station && stationKey(station);
     for (const [key, card] of this.cards) card.setOpen(key === this.openKey);
+    if (station) this.cards.get(stationKey(station))?.reveal();
     this.refresh();
   }
 
@@ -66,6 +69,11 @@ export class BusView implements CardHost {
     this.traffic.dispose();
     for (const card of this.cards.values()) card.dispose();
     this.element.remove();
+  }
+
+  private async addUnused(): Promise<void> {
+    const { status } = this;
+    if (status) await addAll(this, status).catch((error: unknown) => toast(messageOf(error), "error"));
   }
 
   private fail(error: unknown): void {
@@ -80,7 +88,9 @@ export class BusView implements CardHost {
   private show(status: BusStatus): void {
     // The bus may now be another line, so what was unlocked or half typed is dropped.
     if (this.status && this.status.epoch !== status.epoch) for (const card of this.cards.values()) card.setOpen(false);
+    if (status.link === "up" && this.status?.link !== "up") this.element.find(".dcon-notice[data-code=NOT_CONNECTED]").empty();
     this.status = status;
+    this.addAll.toggle(unusedModules(this.api.id, status).length > 0);
     this.dot.attr("data-colour", LINK_COLOURS[status.link]);
     setText(this.link, say(`link.${status.link}`));
     setText(this.load, say("load", { percent: Math.round(status.load * 100) }));

@@ -4,11 +4,13 @@ import { modelWidget } from "../../nodes/common/editor/controls/model";
 import { Draft } from "../../nodes/common/editor/draft";
 import { modelNamed, reasonForName } from "../../nodes/common/editor/known";
 import type { Configured, ModuleCard } from "../contract";
-import { addToFlow } from "./add-to-flow";
-import type { CardHost } from "./card-host";
+import { addToFlow, restingValues } from "./add-to-flow";
+import { mustPinModel, type CardHost } from "./card-host";
+import { channelPicker } from "./channel-picker";
+import type { ChannelPicks } from "./channel-picks";
 import { LiveView } from "./live/view";
 import { settingsView } from "./settings/view";
-import type { Subject } from "./subject";
+import type { Identified, Subject } from "./subject";
 import { box, button, Notice, row, say, span, toast } from "./ui";
 import { Unit } from "./unit/unit";
 
@@ -30,6 +32,7 @@ export class CardBody {
   private readonly unit: Unit | undefined;
   private tab: Tab | undefined;
   private view: View | undefined;
+  private picker: JQuery | undefined;
   private shown = "";
 
   constructor(
@@ -55,6 +58,7 @@ export class CardBody {
   follow(module: ModuleCard): void {
     this.module = module;
     const { subject, unit } = this;
+    this.element.toggleClass("dcon-identified", module.model !== null);
     this.add.prop("disabled", !subject?.model && !unit);
     if (!subject) return;
     unit?.follow(module);
@@ -70,6 +74,7 @@ export class CardBody {
     const showing = `${tab} ${{ live: subject.model?.title, settings: this.pick, points: unit?.revision, registers: "" }[tab]}`;
     if (showing === this.shown) return;
     this.shown = showing;
+    this.closePicker();
     this.view?.dispose?.();
     this.view = this.viewOf(tab, subject);
     // The viewer is shown again later, and needs its handlers then.
@@ -85,6 +90,7 @@ export class CardBody {
   /** Without `tab`, to the one that suits the module. */
   private turnTo(tab: Tab | undefined): void {
     this.tab = tab;
+    this.closePicker();
     this.notice.clear();
     this.follow(this.module);
   }
@@ -152,10 +158,34 @@ export class CardBody {
     host.open(station);
   }
 
-  private addNodes(): Promise<void> {
-    const { subject, module, pick, host } = this;
-    const needsModel = pick !== undefined || module.protocol === "modbus" || modelNamed(module.name)?.title !== subject?.model?.title;
+  private addNodes(): Promise<void> | undefined {
+    const { subject, module, host } = this;
     const unit = this.tab === "points" || this.tab === "registers" ? this.unit : undefined;
-    return this.notice.attempt(this.add, async () => subject && addToFlow(host.api.id, subject, needsModel, unit?.reader()));
+    if (unit) return this.notice.attempt(this.add, async () => addToFlow(host.api.id, [{ station: module, reader: unit.reader() }]));
+    if (this.picker) this.closePicker();
+    else if (subject?.model) this.openPicker({ ...subject, model: subject.model });
+    return undefined;
+  }
+
+  /** In the place of the tab's view, which would push it out of sight. */
+  private openPicker(subject: Identified): void {
+    const { station, model } = subject;
+    const add = (picks: ChannelPicks, control: JQuery): Promise<void> =>
+      this.notice.attempt(control, async () => {
+        const resting = picks["analog-write"]?.length ? await restingValues(subject) : undefined;
+        await addToFlow(this.host.api.id, [{ station, model, pinModel: mustPinModel(this.host, this.module), picks, resting }]);
+        this.closePicker();
+      });
+    this.picker = channelPicker(model, add, () => this.closePicker()).insertBefore(this.content.hide());
+    this.add.attr("aria-expanded", "true");
+    this.picker[0]?.scrollIntoView({ block: "nearest" });
+  }
+
+  private closePicker(): void {
+    if (this.picker?.[0]?.contains(document.activeElement)) this.add.trigger("focus");
+    this.picker?.remove();
+    this.picker = undefined;
+    this.content.show();
+    this.add.attr("aria-expanded", null);
   }
 }

@@ -1,5 +1,6 @@
-import type { Station } from "../../src/protocol/address";
-import type { BusStatus } from "../contract";
+import { stationKey, type Station } from "../../src/protocol/address";
+import { modelNamed } from "../../nodes/common/editor/known";
+import type { BusStatus, ModuleCard } from "../contract";
 import type { BusApi } from "./api";
 import type { UnitNotes } from "./unit/notes";
 
@@ -13,4 +14,11 @@ export interface CardHost {
   /** By station too. */
   readonly units: Map<number, UnitNotes>;
   open(station: Station | undefined): void;
+}
+
+/** Whether a node with the model `auto` would not arrive at the model that the card has. */
+export function mustPinModel({ picks }: CardHost, module: ModuleCard): boolean {
+  return (
+    picks.has(stationKey(module)) || module.protocol === "modbus" || modelNamed(module.name)?.title !== modelNamed(module.model)?.title
+  );
 }

@@ -1,14 +1,17 @@
 import { showAddress, stationKey } from "../../src/protocol/address";
 import { contradicts, modelCalled, modelNamed } from "../../nodes/common/editor/known";
-import type { ModuleCard } from "../contract";
-import { showChecksum } from "./advice";
+import type { BusStatus, ModuleCard } from "../contract";
 import { CardBody } from "./card-body";
 import type { CardHost } from "./card-host";
+import { OtherSettings } from "./other-settings";
 import { box, icon, Notice, say, setText, span } from "./ui";
 import { mapLabel } from "./unit/editor-maps";
 import { mapOf } from "./unit/unit";
 
-function healthOf({ state, scanned, statistics }: ModuleCard): { colour: string; text: string } {
+function healthOf({ state, scanned, statistics }: ModuleCard, link: BusStatus["link"] | undefined): { colour: string; text: string } {
+  // What the bus last saw of a module holds only while the line is there.
+  if (link === "down" || link === "connecting") return { colour: "grey", text: say("health.noLink") };
+  if (link === "idle" && state !== "unknown") return { colour: "grey", text: say(`health.was.${state}`) };
   if (state === "unknown") return scanned ? { colour: "blue", text: say("health.found") } : { colour: "grey", text: say("health.unknown") };
   const { roundTripMs = null, timeouts = 0, checksumErrors = 0 } = statistics ?? {};
   const facts = [
@@ -20,14 +23,10 @@ function healthOf({ state, scanned, statistics }: ModuleCard): { colour: string;
   return { colour: state === "online" ? "green" : "red", text: facts.filter(Boolean).join(" · ") };
 }
 
-function remarkOn({ protocol, address, elsewhere, name }: ModuleCard, model: string | null): string {
+function remarkOn({ protocol, address, name }: ModuleCard, model: string | null): string {
   const [named, driven] = [modelCalled({ protocol, name }), modelNamed(model)];
   if (contradicts(named, driven)) return say("card.otherModel", { name: named.title, model: String(model) });
-  if (protocol === "dcon" && address === 0) return say("card.atZero");
-  const settings = elsewhere.map(({ baudRate, checksum }) =>
-    checksum === null ? say("card.rate", { baudRate }) : say("card.rateAndChecksum", { baudRate, checksum: showChecksum(checksum) }),
-  );
-  return settings.length > 0 ? say("card.elsewhere", { settings: settings.join("; ") }) : "";
+  return protocol === "dcon" && address === 0 ? say("card.atZero") : "";
 }
 
 /** One module. Only while it is open does it have a body, so closing it locks the outputs and ends its polling. */
@@ -38,6 +37,7 @@ export class Card {
   private readonly facts = span("dcon-card-facts");
   private readonly dot = span("dcon-dot");
   private readonly remark = new Notice();
+  private readonly otherSettings: OtherSettings;
   private body: CardBody | undefined;
 
   constructor(
@@ -46,24 +46,24 @@ export class Card {
   ) {
     const address = `${module.protocol === "modbus" ? "Modbus " : ""}${showAddress(module.address)}`;
     this.head.append(icon("angle-right"), this.title, span("dcon-card-address", address), this.dot, this.facts);
-    this.head.prop("disabled", !host.writable).on("click", () => {
-      host.open(this.body ? undefined : module);
-      this.element[0]?.scrollIntoView({ block: "nearest" });
-    });
-    this.element = box("dcon-card").attr("data-station", `${module.protocol}-${module.address}`).append(this.head, this.remark.element);
+    this.head.prop("disabled", !host.writable).on("click", () => host.open(this.body ? undefined : module));
+    this.otherSettings = new OtherSettings(host, this.head);
+    this.element = box("dcon-card").attr("data-station", `${module.protocol}-${module.address}`);
+    this.element.append(this.head, this.remark.element, this.otherSettings.element);
   }
 
   show(module: ModuleCard): void {
     this.module = module;
     const { name, firmware } = module;
     const model = this.host.picks.get(stationKey(module)) ?? module.model;
-    const health = healthOf(module);
+    const health = healthOf(module, this.host.status?.link);
     const alias = name !== null && !model?.includes(name) ? `“${name}”` : "";
     const map = mapOf(this.host, module);
     setText(this.title, [model, alias].filter(Boolean).join(" ") || (map ? mapLabel(map) : say("card.unknownModel")));
     setText(this.facts, [health.text, firmware && say("card.firmware", { firmware })].filter(Boolean).join(" · "));
     this.dot.attr("data-colour", health.colour);
     this.remark.show(remarkOn(module, model), "warning");
+    if (this.host.status) this.otherSettings.show(module, this.host.status);
     this.body?.follow(module);
   }
 
@@ -73,6 +73,12 @@ export class Card {
     this.body?.dispose();
     this.body = open ? new CardBody(this.host, this.module) : undefined;
     if (this.body) this.element.append(this.body.element);
+  }
+
+  /** Scrolls no further than it takes to show the open card whole, or else from its head down. */
+  reveal(): void {
+    const [card, view] = [this.element[0], this.element.closest(".dcon-body")[0]];
+    if (card && view) card.scrollIntoView({ block: card.offsetHeight > view.clientHeight ? "start" : "nearest" });
   }
 
   dispose(): void {

@@ -3,7 +3,7 @@ import { isDeployed, RED, translate, type EditorNode } from "../../nodes/common/
 import { onShowModule } from "../../nodes/common/editor/show-module";
 import { BusApi, may } from "./api";
 import { BusView } from "./bus-view";
-import { box, hint, say, select } from "./ui";
+import { box, button, hint, say, select } from "./ui";
 
 function deployedBuses(): [id: string, label: string][] {
   const saved = (RED.nodes.originalFlow() ?? []).filter(({ id, type }) => type === "dcon-bus" && isDeployed(id));
@@ -14,19 +14,39 @@ function labelOf(bus: EditorNode | null | undefined): string | undefined {
   return bus ? String((bus._def as { label(): unknown }).label.call(bus)) : undefined;
 }
 
+function hasBus(): boolean {
+  let found = false;
+  RED.nodes.eachConfig(({ type }) => (found ||= type === "dcon-bus"));
+  return found;
+}
+
+/** Opens the dialog for a new one, as the configuration nodes' sidebar does for one that is there. */
+function addBus(): void {
+  (RED.editor as unknown as { editConfig(field: string, type: string, id: string): void }).editConfig("", "dcon-bus", "_ADD_");
+}
+
 /** Picks one of the deployed buses and shows it. */
 export class Panel {
   readonly element = box("dcon-panel");
   private readonly picker = select(translate("label.bus"), []).on("change", () => this.show());
   private readonly bar = box("red-ui-sidebar-header dcon-bar").append(this.picker);
-  private readonly empty = hint("").addClass("dcon-empty");
+  private readonly why = hint("");
+  private readonly add = button(say("addBus"), addBus, "plus").addClass("dcon-add-bus");
+  private readonly empty = box("dcon-empty").append(this.why, this.add);
   private view: BusView | undefined;
 
   constructor() {
     this.element.append(this.bar, this.empty);
     for (const event of ["flows:loaded", "deploy", "workspace:dirty", "login"]) RED.events.on(event, () => this.refresh());
     onShowModule((busId, station) => this.showModule(busId, station));
+    const follow = ({ type }: EditorNode): void => (type === "dcon-bus" ? this.refresh() : undefined);
+    for (const event of ["nodes:add", "nodes:change", "nodes:remove"]) RED.events.on(event, follow as () => void);
     this.refresh();
+  }
+
+  /** On the first control that is in sight. */
+  focus(): void {
+    this.element.find("button, select").filter(":visible:enabled")[0]?.focus();
   }
 
   private showModule(busId: string, station: Station): void {
@@ -41,7 +61,10 @@ export class Panel {
     const current = this.view?.api.id;
     this.picker.empty().append(buses.map(([id, label]) => new Option(label, id, false, id === current)));
     this.bar.toggle(buses.length > 0);
-    this.empty.text(say(may("read") ? "noBus" : "notAllowed")).toggle(buses.length === 0);
+    this.why.text(say(!may("read") ? "notAllowed" : hasBus() ? "notDeployed" : "noBus"));
+    const awaitsDeploy = hasBus() && (RED.nodes as unknown as { dirty(): boolean }).dirty();
+    this.add.toggle(may("read") && RED.user.hasPermission("flows.write") && !awaitsDeploy);
+    this.empty.toggle(buses.length === 0);
     this.show();
   }
 

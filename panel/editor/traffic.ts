@@ -1,8 +1,8 @@
 import { showAddress } from "../../src/protocol/address";
-import type { Frame, TrafficPage } from "../contract";
+import type { Frame, TrafficFile, TrafficPage } from "../contract";
 import type { BusApi } from "./api";
 import { Repeat } from "./repeat";
-import { box, button, folded, icon, messageOf, Notice, say, span } from "./ui";
+import { box, button, folded, icon, messageOf, Notice, say, span, toast } from "./ui";
 
 const INTERVAL_MS = 500;
 const MOST_ROWS = 200;
@@ -23,6 +23,13 @@ function rowOf({ kind, time, text, meaning, station }: Frame): JQuery {
     );
 }
 
+function download({ name, text }: TrafficFile): void {
+  const href = URL.createObjectURL(new Blob([text], { type: "text/plain;charset=utf-8" }));
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  // Some browsers fetch it only after the click has returned.
+  window.setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
 /** The latest frames, newest last. It only listens. */
 export class TrafficView {
   readonly element: JQuery;
@@ -34,7 +41,10 @@ export class TrafficView {
 
   constructor(private readonly api: BusApi) {
     const clear = button(say("traffic.clear"), () => this.rows.empty(), "trash");
-    const buttons = box("dcon-buttons").append(this.pause.addClass("toggle dcon-pause").add(clear).addClass("red-ui-button-small"));
+    const fetchFile = (): Promise<void> => api.get<TrafficFile>("traffic-file").then(download);
+    const save = button(say("traffic.save"), () => fetchFile().catch((error: unknown) => toast(messageOf(error), "error")), "download");
+    const buttons = box("dcon-buttons").append(this.pause.addClass("toggle dcon-pause"), clear, save.addClass("dcon-save-traffic"));
+    buttons.children().addClass("red-ui-button-small");
     this.element = folded(say("traffic.title"), buttons, this.notice.element, this.rows).addClass("dcon-traffic");
     this.repeat = new Repeat(
       this.rows,

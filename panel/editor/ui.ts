@@ -1,5 +1,6 @@
 // The panel's building blocks. Every string goes in as text.
 import { RED, translate, type Translate } from "../../nodes/common/editor";
+import { holdFocus } from "./confirm-focus";
 
 export const say: Translate = (key, values) => translate(`panel.${key}`, values);
 
@@ -47,7 +48,7 @@ export class Notice {
   readonly element = box("dcon-notice").attr("role", "status");
 
   show(text: string, kind: "error" | "warning" | "success" | "working" = "error"): void {
-    setText(this.element, text).attr("data-kind", kind);
+    setText(this.element, text).attr({ "data-kind": kind, "data-code": null });
   }
 
   clear(): void {
@@ -57,9 +58,15 @@ export class Notice {
   /** Shows what `work` fails with. `controls` take no second click meanwhile. */
   async attempt(controls: JQuery, work: () => Promise<unknown>): Promise<void> {
     this.clear();
+    const focused = document.activeElement;
     controls.prop("disabled", true);
-    await work().catch((error: unknown) => this.show(messageOf(error)));
+    await work().catch((error: unknown) => {
+      this.show(messageOf(error));
+      this.element.attr("data-code", (error as { code?: string } | undefined)?.code ?? null);
+    });
     controls.prop("disabled", false);
+    // A control loses the focus while it is disabled.
+    if (document.activeElement === document.body && focused instanceof HTMLElement) focused.focus({ preventScroll: true });
   }
 }
 
@@ -77,6 +84,7 @@ export function confirm(question: string, consequences: string[], action: string
   return new Promise((resolve) => {
     const answer = (yes: boolean) => (): void => {
       asking = false;
+      releaseFocus();
       dialog.close();
       resolve(yes);
     };
@@ -89,6 +97,6 @@ export function confirm(question: string, consequences: string[], action: string
       { text: action, class: "primary dcon-yes", click: answer(true) },
     ];
     const dialog = RED.notify(content, { type: "warning", modal: true, fixed: true, buttons }) as unknown as { close(): void };
-    $(".dcon-no").trigger("focus");
+    const releaseFocus = holdFocus(content.closest(".red-ui-notification").find(".dcon-no, .dcon-yes"), answer(false));
   });
 }

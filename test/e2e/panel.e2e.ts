@@ -91,7 +91,7 @@ describe("the sidebar panel, under a changed admin root", () => {
     assert.ok(await panel.channel("RL2").isDisabled());
 
     module(1).set({ inputs: [false, false, true, false] });
-    await panel.body.locator(".dcon-add").click();
+    await panel.add();
     await deploy();
     const nodes = await editorNodes();
     const reader = nodes.find(({ type }) => type === "dcon-dio-read")!;
@@ -163,7 +163,7 @@ describe("the sidebar panel, under a changed admin root", () => {
       [4, "dcon"],
     ] as const) {
       await panel.open(address, protocol);
-      await panel.body.locator(".dcon-add").click();
+      await panel.add();
       await until("its nodes", async () => (await editorNodes()).some((node) => node.address === String(address)));
     }
     await page.evaluate("RED.actions.invoke('core:undo')");
@@ -208,7 +208,7 @@ describe("the sidebar panel, under a changed admin root", () => {
     await panel.startScan(0, 255);
     await panel.card(1).waitFor();
     await panel.root.locator(".dcon-scan-cancel").click();
-    await panel.root.getByText(/Scan cancelled at \d+ of 256/).waitFor();
+    await panel.root.getByText(/^Scan stopped/).waitFor();
     await assertQuiet();
     await panel.startScan(0, 255);
     await panel.root.getByText(/^Scanning/).waitFor();

@@ -24,7 +24,7 @@ describe("the sister models, in a real editor", () => {
 
   async function addToFlow(type: string): Promise<FlowNode[]> {
     const nodes = () => page.evaluate<FlowNode[]>("RED.nodes.createCompleteNodeSet()");
-    await panel.body.locator(".dcon-add").click();
+    await panel.add();
     await until("its nodes", async () => (await nodes()).some((node) => node.type === type));
     return nodes();
   }

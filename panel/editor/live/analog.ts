@@ -41,7 +41,7 @@ export function analogInPart(context: PartContext): Part<AnalogValue[]> {
   // The wiring may decide how many there are, which only a reading tells.
   let count = context.model.analogIn?.differential ?? rows.length;
   return {
-    element: section(say("live.analogIn"), ...rows.map(({ element }) => element), ...note),
+    element: section(say("live.analogIn"), box("dcon-analog-inputs").append(rows.map(({ element }) => element)), ...note),
     show(readings) {
       count = readings?.length ?? count;
       rows.forEach(({ value, trend, element }, channel) => {

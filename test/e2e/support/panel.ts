@@ -19,6 +19,17 @@ export class Panel {
     return panel;
   }
 
+  /** Node-RED 5 has a button for it, and Node-RED 4 a line in the sidebar's menu. */
+  static async showByHand(page: Page): Promise<Panel> {
+    const button = page.locator("button[data-tab-id=dcon]");
+    if (await button.isVisible()) await button.click();
+    else {
+      await page.click("#red-ui-sidebar .red-ui-tab-link-button-menu");
+      await page.click("#red-ui-tabs-menu-option-dcon");
+    }
+    return new Panel(page);
+  }
+
   async choose(busId: string): Promise<void> {
     await this.root.locator(".dcon-bar select").selectOption(busId);
   }
@@ -29,8 +40,8 @@ export class Panel {
     // A busy test machine answers later than a module does.
     for (const [index, value] of [from, to, 150].entries()) await options.locator("input[type=text]").nth(index).fill(String(value));
     await options.getByLabel("Modbus").setChecked(modbus);
+    await Promise.all([this.page.waitForResponse("**/scan?*"), this.root.locator(".dcon-scan-range").click()]);
     await this.root.locator(".dcon-scan-options").click();
-    await Promise.all([this.page.waitForResponse("**/scan?*"), this.root.locator(".dcon-scan-start").click()]);
   }
 
   async scan(from: number, to: number, modbus = false): Promise<void> {
@@ -56,6 +67,13 @@ export class Panel {
     await this.open(address, protocol);
     await this.body.locator("[data-tab=settings]").click();
     await this.setting("address").waitFor();
+  }
+
+  /** Adds nodes for the open card's module, with the channels that are ticked at first. */
+  async add(): Promise<void> {
+    await this.body.locator(".dcon-add").click();
+    await this.body.locator(".dcon-add-picked").click();
+    await this.body.locator(".dcon-picker").waitFor({ state: "detached" });
   }
 
   setting(key: string): Locator {

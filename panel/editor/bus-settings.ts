@@ -1,0 +1,68 @@
+// The line settings of a bus's config node, which may be ahead of those of the running bus.
+import { RED, type EditorNode } from "../../nodes/common/editor";
+import { isEnv, toBoolean, toInteger } from "../../nodes/common/editor/draft";
+import type { BusStatus, ModuleCard } from "../contract";
+import { say } from "./ui";
+
+export type LineSettings = ModuleCard["elsewhere"][number];
+
+/** What the published typings lack. */
+interface Editing {
+  nodes: { dirty(dirty?: boolean): boolean };
+  history: { push(event: object): void };
+  events: { emit(name: string, node: EditorNode): void };
+  workspaces: { isLocked(id: string): boolean };
+}
+
+const editing = RED as unknown as Editing;
+
+/** A Modbus unit, whose `checksum` is `null`, suits a bus with either. */
+export const suits = (module: LineSettings, bus: LineSettings): boolean =>
+  module.baudRate === bus.baudRate && (module.checksum === null || module.checksum === bus.checksum);
+
+/** What the bus will have after a deploy. A variable is taken to keep its value. */
+export function editedSettings(busId: string, running: BusStatus): LineSettings {
+  const { baudRate, checksum } = RED.nodes.node(busId) ?? ({} as Partial<EditorNode>);
+  if (running.medium === "modbus-tcp") return running;
+  return {
+    baudRate: toInteger(baudRate) ?? running.baudRate,
+    checksum: toBoolean(checksum) ?? running.checksum,
+  };
+}
+
+/** In INIT mode a module tells the settings that it has stored, and not those that it answers on. */
+const mayBeInInitMode = ({ protocol, address }: ModuleCard): boolean => protocol === "dcon" && address === 0;
+
+export const otherSettingsOf = (module: ModuleCard): LineSettings[] => (mayBeInInitMode(module) ? [] : module.elsewhere);
+
+/** The settings that a module is known to answer on, or else those that the flows use it with. */
+function settingsOf(module: ModuleCard, running: BusStatus): LineSettings[] {
+  const own = { baudRate: running.baudRate, checksum: module.protocol === "dcon" ? running.checksum : null };
+  const others = otherSettingsOf(module);
+  return others.length === 0 || module.foundHere || module.state === "online" ? [own, ...others] : others;
+}
+
+export const answersOn = (module: ModuleCard, settings: LineSettings, running: BusStatus): boolean =>
+  settingsOf(module, running).some((each) => suits(each, settings));
+
+/** Those that answer now, or would after a deploy, and will not once the bus has `next`. */
+export function lostBy(next: LineSettings, edited: LineSettings, running: BusStatus): ModuleCard[] {
+  const isLost = (settings: LineSettings): boolean => (suits(settings, running) || suits(settings, edited)) && !suits(settings, next);
+  return running.modules.filter((module) => settingsOf(module, running).some(isLost));
+}
+
+/** As one step that can be undone. What it throws is a sentence for the user. */
+export function changeBus(busId: string, edited: LineSettings, next: LineSettings): void {
+  const bus = RED.nodes.node(busId);
+  if (!bus) throw new Error(say("add.noBus"));
+  if (bus.z && editing.workspaces.isLocked(bus.z)) throw new Error(say("use.locked"));
+  const fields = (["baudRate", "checksum"] as const).filter((field) => next[field] !== edited[field]);
+  const variable = fields.map((field) => bus[field]).find(isEnv);
+  if (variable) throw new Error(say("use.variable", { variable: String(variable) }));
+  const changes = Object.fromEntries(fields.map((field) => [field, bus[field]]));
+  editing.history.push({ t: "edit", node: bus, changes, changed: bus.changed, dirty: editing.nodes.dirty() });
+  Object.assign(bus, Object.fromEntries(fields.map((field) => [field, next[field]])), { changed: true });
+  for (const node of [bus, ...(bus.users ?? [])]) RED.editor.validateNode(node);
+  editing.events.emit("nodes:change", bus);
+  editing.nodes.dirty(true);
+}

@@ -1,0 +1,205 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import type { Browser, Locator, Page } from "playwright-core";
+import { findModel } from "../../src/catalog/lookup";
+import { systemClock } from "../../src/clock";
+import { DEFAULT_SETTINGS } from "../../src/bus/settings";
+import { SimulatedLine } from "../../src/simulator";
+import { SerialEnd } from "../support/far-ends";
+import { launchBrowser, openEditor } from "./support/browser";
+import { HOSTS, INSTALL_LIMIT_MS, startHost } from "./support/hosts";
+import type { FlowNode, NodeRed } from "./support/node-red";
+import { Panel } from "./support/panel";
+import { until } from "./support/until";
+
+const MODULES = ["LM-7060", "LM-7018", "M7244"].map((name, index) => ({ address: index + 1, model: findModel(name)! }));
+
+for (const host of HOSTS) {
+  describe(`commissioning on ${host.name}`, () => {
+    let browser: Browser, red: NodeRed, port: SerialEnd, line: SimulatedLine, page: Page, errors: string[], panel: Panel;
+    const switched: unknown[] = [];
+
+    const editorNodes = () => page.evaluate<FlowNode[]>("RED.nodes.createCompleteNodeSet()");
+    const editorBus = async () => (await editorNodes()).find(({ type }) => type === "dcon-bus")!;
+    const hasFocus = (locator: Locator) => locator.and(page.locator(":focus")).waitFor();
+
+    async function deploy() {
+      const before = red.comms.deploys;
+      await page.click("#red-ui-header-button-deploy");
+      await until("the deploy", () => red.comms.deploys > before);
+    }
+
+    before(async function () {
+      this.timeout(INSTALL_LIMIT_MS);
+      line = new SimulatedLine({ clock: systemClock, line: DEFAULT_SETTINGS, checksum: true, lively: false, modules: MODULES });
+      line.observe((event) => event.kind === "outputs" && switched.push(event.outputs));
+      line.modules[0].set({ inputs: [true, false, true, false] });
+      line.modules[1].set({ analog: [21.5] });
+      line.modules[2].set({ inputs: [false, true, false, false] });
+      browser = await launchBrowser();
+      red = await startHost(host);
+      // After the other processes, which would inherit it and keep it open when it is unplugged.
+      port = new SerialEnd();
+      await port.plugIn();
+      await port.serve(line);
+      ({ page, errors } = await openEditor(browser, red.url, { viewport: { width: 1440, height: 900 } }));
+    });
+    after(async () => {
+      await Promise.all([browser?.close(), red?.stop()]);
+      await port?.dispose();
+    });
+    afterEach(() => assert.deepEqual([errors, switched], [[], []]));
+
+    // The tests after it go on from where it ends.
+    it("takes ten actions at most from an empty editor to readings from three modules with the checksum on", async () => {
+      // Counted in the page, so that none is forgotten: each click, and each field that is typed in.
+      await page.evaluate(() => {
+        const actions = ((window as { actions?: Set<unknown> }).actions = new Set());
+        addEventListener("mousedown", (event) => event.isTrusted && actions.add(event), true);
+        addEventListener("input", (event) => event.isTrusted && actions.add(event.target), true);
+      });
+      panel = await Panel.showByHand(page);
+      await panel.root.getByRole("button", { name: "Add a bus" }).click();
+      await page.fill("#node-config-input-path", port.config.path);
+      await page.click("#node-config-dialog-ok");
+      await panel.root.getByText("Deploy to start the bus").waitFor();
+      await deploy();
+      await panel.root.getByRole("button", { name: "Scan", exact: true }).click();
+      for (const [address, protocol, model] of [
+        [1, "dcon", "7060"],
+        [2, "dcon", "7018"],
+        [3, "modbus", "M7244"],
+      ] as const) {
+        await panel.card(address, protocol).getByText(model, { exact: true }).waitFor();
+      }
+      await panel.root.getByText(/^Not tried yet: .*addresses above 16 \(\d+\s(s|min)\), other baud rates \(\d+\smin\)/).waitFor();
+      await panel.card(1).getByRole("button", { name: "Use these settings" }).click();
+      await panel.card(2).getByText("Deploy to run the bus at 9600 baud, checksum on").waitFor();
+      await panel.root.getByRole("button", { name: "Add all" }).click();
+      await deploy();
+
+      const nodes = await editorNodes();
+      const reading = (name: string) => red.comms.debug<Record<string, unknown>>(nodes.find((node) => node.name === name)!.id);
+      assert.deepEqual((await reading("7060 #1")).inputs, [true, false, true, false]);
+      assert.equal((await reading("7018 #2"))[0], 21.5);
+      assert.deepEqual((await reading("M7244 #3")).inputs, [false, true, false, false]);
+      for (const text of ["1010", "21.5", "0100"]) await page.locator(".red-ui-flow-node-status-label", { hasText: text }).waitFor();
+      const actions = await page.evaluate<number>("actions.size");
+      assert.equal(actions, host.nodeRed === 4 ? 10 : 9);
+    });
+
+    it("has an open card's values in view", async () => {
+      for (const [address, first, last] of [
+        [2, "AI0", "AI7"],
+        [1, "IN1", "RL4"],
+      ] as const) {
+        await panel.open(address);
+        await panel.body.locator("[aria-checked], [data-quality]").first().waitFor();
+        const view = (await panel.root.locator(".dcon-body").boundingBox())!;
+        for (const shown of [panel.card(address).locator(".dcon-card-head"), panel.channel(first), panel.channel(last)]) {
+          const { y, height } = (await shown.boundingBox())!;
+          assert.ok(y >= view.y - 1 && y + height <= view.y + view.height + 1, `${shown} is at ${y}, outside ${JSON.stringify(view)}`);
+        }
+      }
+    });
+
+    it("adds nodes for the picked channels, with the palette's defaults", async () => {
+      const before = (await editorNodes()).map(({ id }) => id);
+      await page.evaluate("RED.nodes.getType('dcon-analog-read').defaults.deadband.value = 0.25");
+      for (const [address, ticks] of [
+        [2, { "analog-read": ["AI0", "AI5"] }],
+        [1, { "dio-read": ["IN2", "RL3"], "dio-write": ["RL1", "RL3"] }],
+      ] as const) {
+        await panel.open(address);
+        await panel.body.locator(".dcon-add").click();
+        for (const [group, labels] of Object.entries(ticks)) {
+          for (const label of labels) await panel.body.locator(`[data-group=${group}]`).getByLabel(label).click();
+        }
+        await panel.body.locator(".dcon-add-picked").click();
+        await panel.body.locator(".dcon-picker").waitFor({ state: "detached" });
+      }
+      const added = (await editorNodes()).filter(({ id, bus }) => bus && !before.includes(id));
+      assert.deepEqual(
+        added.map(({ type, channel, source, deadband }) => `${type} ${channel} ${source ?? deadband ?? ""}`.trim()),
+        ["dcon-analog-read 0 0.25", "dcon-analog-read 5 0.25", "dcon-dio-read 1 inputs", "dcon-dio-read 2 outputs", "dcon-dio-write 2"],
+      );
+    });
+
+    it("can be worked with the keyboard", async () => {
+      await page.evaluate("RED.sidebar.show('info'); RED.actions.invoke('dcon:show-panel')");
+      await hasFocus(panel.root.locator(".dcon-bar select"));
+      const [scan, stop, lock] = [".dcon-scan-start", ".dcon-scan-cancel", ".dcon-lock"].map((each) => panel.root.locator(each));
+      await scan.press("Enter");
+      await hasFocus(stop);
+      await page.keyboard.press("Enter");
+      await hasFocus(scan);
+
+      await panel.open(1);
+      await lock.press("Enter");
+      await hasFocus(page.locator(".dcon-no"));
+      for (const [key, button] of [
+        ["Tab", "yes"],
+        ["Tab", "no"],
+        ["Shift+Tab", "yes"],
+      ]) {
+        await page.keyboard.press(key);
+        await hasFocus(page.locator(`.dcon-${button}`));
+      }
+      await page.keyboard.press("Escape");
+      await hasFocus(lock);
+      await page.locator(".dcon-confirm").waitFor({ state: "detached" });
+      assert.ok(await panel.channel("RL1").isDisabled());
+    });
+
+    it("saves the traffic as a file", async () => {
+      await panel.unfold("dcon-traffic");
+      const [download] = await Promise.all([page.waitForEvent("download"), panel.root.getByText("Save traffic").click()]);
+      const text = readFileSync(await download.path(), "utf8");
+      assert.match(text, new RegExp(`^node-red-contrib-dcon: \\d[^]*^node-red: ${host.nodeRed}\\.[^]*^checksum: true$[^]* reply `, "m"));
+      assert.ok(!text.includes(port.config.path));
+      await panel.root.locator(".dcon-traffic > summary").press("Enter");
+    });
+
+    it("names the modules that other settings would lose, and takes them as a step that can be undone", async () => {
+      line.modules[0].set({ init: true, powerCycle: true });
+      // The module keeps its address and drops the checksum, by a frame from another master.
+      const other = await line.open({ data: () => undefined, lost: () => undefined });
+      const heard = new Promise<void>((resolve) => line.observe((event) => "text" in event && event.text === "!09" && resolve()));
+      other.write(Buffer.from("%0009400600\r"));
+      await heard;
+      await other.close();
+      line.modules[0].set({ init: false, powerCycle: true });
+
+      await panel.open(1);
+      await panel.card(1).locator(".dcon-card-head").click();
+      await panel.root.locator(".dcon-scan-start").click();
+      const use = panel.card(9).locator(".dcon-use");
+      await use.click({ timeout: 90_000 });
+      assert.match(await panel.answer("no"), /checksum off\?[^]*no longer answer: .*7018 #2\. /);
+      assert.equal((await editorBus()).checksum, true);
+      await use.click();
+      await panel.answer("yes");
+      await panel.card(9).getByText("Deploy to run").waitFor();
+      assert.equal((await editorBus()).checksum, false);
+      await page.evaluate("RED.actions.invoke('core:undo')");
+      await use.waitFor();
+      assert.equal((await editorBus()).checksum, true);
+    });
+
+    it("shows no state that is over when the adapter goes and returns", async () => {
+      const green = panel.root.locator(".dcon-card .dcon-dot[data-colour=green]");
+      await green.first().waitFor();
+      port.unplug();
+      await panel.root.getByText("Not connected", { exact: true }).waitFor();
+      assert.equal(await green.count(), 0);
+      await Promise.all([page.waitForResponse("**/discover?*"), panel.root.locator(".dcon-scan-start").click()]);
+      await panel.open(2);
+      await panel.body.locator("[data-tab=settings]").click();
+      await panel.body.getByText("Cannot open").waitFor();
+      await port.plugIn();
+      await panel.root.getByText("Connected", { exact: true }).waitFor();
+      await green.first().waitFor();
+      assert.doesNotMatch(await panel.root.innerText(), /Cannot open|Lost /);
+    });
+  });
+}
