@@ -65,8 +65,10 @@ export class Notice {
       this.element.attr("data-code", (error as { code?: string } | undefined)?.code ?? null);
     });
     controls.prop("disabled", false);
-    // A control loses the focus while it is disabled.
-    if (document.activeElement === document.body && focused instanceof HTMLElement) focused.focus({ preventScroll: true });
+    // A control loses the focus while it is disabled. If the work has replaced it, its card takes the focus.
+    for (const next of focused === document.body ? [] : [focused, this.element.closest(".dcon-card").children(".dcon-card-head")[0]]) {
+      if (document.activeElement === document.body && next instanceof HTMLElement) next.focus({ preventScroll: true });
+    }
   }
 }
 

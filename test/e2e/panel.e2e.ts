@@ -138,6 +138,7 @@ describe("the sidebar panel, under a changed admin root", () => {
     await panel.body.locator(".dcon-save").click();
     assert.match(await panel.answer("yes"), /readings will change[^]*names its vendor/);
     await panel.body.getByText('Cold-junction offset is "warm"').waitFor();
+    await panel.body.locator(".dcon-save:focus").waitFor();
   });
 
   it("warns of a module that is driven as another model than it says it is", async () => {
