@@ -23,7 +23,12 @@ export interface Found extends Station {
 export interface Probe extends Station {
   readonly baudRate: number;
   readonly checksum: boolean;
+  /** Only this one of its protocol's `openings` is tried. */
+  readonly opening?: Opening;
 }
+
+/** A first question. Some relay boards ignore all but a read of their 8 coils. */
+export type Opening = "usual" | "coils";
 
 /** Asks with the probe's line settings. A question that is no `first` one has the bus's timeout, and a second try. */
 export type Ask = <T>(request: Request<T>, first?: boolean) => Promise<T>;
@@ -78,11 +83,11 @@ function knock(request: Request, ask: Ask): Promise<Knocked> {
   );
 }
 
-/** Some relay boards ignore all but a read of their 8 coils. */
-async function probeModbus({ protocol, address, baudRate }: Probe, ask: Ask): Promise<Found> {
+async function probeModbus({ protocol, address, baudRate, opening }: Probe, ask: Ask): Promise<Found | undefined> {
   const askRegister = (): Promise<Knocked | undefined> => knock(modbusRequest(address, readWords(3, 0, 1)), ask).catch(tolerate("TIMEOUT"));
-  let register = await askRegister();
+  let register = opening === "coils" ? undefined : await askRegister();
   if (!register) {
+    if (opening === "usual") return undefined;
     // A late reply shows the board as well as a fresh one, so this needs no fence, which the board would ignore.
     await knock({ ...modbusRequest(address, readBits(1, 0, 8)), constant: true }, ask);
     // It may be another kind of unit, whose first reply was lost.
@@ -95,6 +100,6 @@ async function probeModbus({ protocol, address, baudRate }: Probe, ask: Ask): Pr
 
 /** How a scan looks for the modules of each protocol. */
 export const PROBES = {
-  dcon: { hasChecksum: true, probe: probeDcon },
-  modbus: { hasChecksum: false, probe: probeModbus },
+  dcon: { hasChecksum: true, openings: ["usual"], probe: probeDcon },
+  modbus: { hasChecksum: false, openings: ["usual", "coils"], probe: probeModbus },
 } as const;

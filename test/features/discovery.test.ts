@@ -9,7 +9,7 @@ import { BAUD_RATES } from "../../src/protocol/line";
 import { Framer } from "../../src/simulator/wire/framer";
 import type { Transport } from "../../src/transport/transport";
 import { Driver, Rig } from "../support/rig";
-import { Scripted, textOf } from "../support/scripted-line";
+import { rtu, Scripted, textOf } from "../support/scripted-line";
 import { TcpRig } from "../support/tcp-server";
 
 const HOUR_MS = 3_600_000;
@@ -87,11 +87,21 @@ describe("the panel's scan", function () {
     }
   }
 
+  it("shows a board at 16 that answers only a read of its 8 coils within 5 s", async () => {
+    const rig = new Scripted({ [rtu("10 01 00 00 00 08")]: rtu("10 01 01 41") });
+    const { shown } = discover(rig);
+    await rig.clock.advance(5000);
+    assert.deepEqual(
+      shown.map(({ protocol, address }) => [protocol, address]),
+      [["modbus", 16]],
+    );
+  });
+
   it("names a module that was too slow for the first look", async () => {
     const rig = new Rig({ 1: "7060" });
     rig.line.faults.often(1, { kind: "delay", ms: 120 }, "$01M");
     const { shown, modules } = discover(rig);
-    await rig.clock.advance(5000);
+    await rig.clock.advance(6500);
     assert.deepEqual([shown[0].model, shown[0].atMs < 500, modules()], [null, true, ["1 7060 9600 false"]]);
     assert.deepEqual([shown.at(-1)!.name, shown.at(-1)!.firmware], ["7060", "070920"]);
   });
@@ -101,7 +111,7 @@ describe("the panel's scan", function () {
     await setLine(rig, 2, { baudRate: 38400, checksum: true });
     await setLine(rig, 201, { baudRate: 1200 });
     const { discovery, finish, modules } = discover(rig);
-    await rig.clock.advance(5000);
+    await rig.clock.advance(6500);
     const foretold = discovery.untried;
     const from = rig.clock.now();
     await finish();

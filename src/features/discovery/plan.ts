@@ -25,6 +25,7 @@ function probesAt(settings: BusSettings, baudRate: number, addresses: readonly n
   const checksums = own && baudRate === settings.baudRate ? [true, false] : [false, true];
   return medium.protocols
     .flatMap((protocol) => (PROBES[protocol].hasChecksum ? checksums : [own]).map((checksum) => ({ protocol, checksum })))
+    .flatMap((way) => PROBES[way.protocol].openings.map((opening) => ({ ...way, opening })))
     .flatMap((way) => addresses.map((address) => ({ ...way, address, baudRate })))
     .filter((probe) => !medium.isBroadcast(probe));
 }
@@ -39,7 +40,7 @@ export function planFor(settings: BusSettings, canTune: boolean): Stage[] {
   });
   const fullMs = settings.timeoutMs;
   // A Modbus TCP gateway queues what comes while it waits for a silent unit, and many a device answers only as 0 or 255.
-  if (settings.medium.numbersReplies) return [stage("low", fullMs, low), stage("high", fullMs, [LAST, ...high.slice(0, -1)])];
+  if (settings.medium.numbersReplies) return [stage("low", fullMs, [...low, LAST]), stage("high", fullMs, high.slice(0, -1))];
 
   const quickMs = Math.min(QUICK_MS, fullMs);
   const slow = (addresses: number[]): Stage[] => (fullMs > quickMs ? [stage("slow", fullMs, addresses)] : []);
