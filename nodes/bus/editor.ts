@@ -4,7 +4,6 @@ import { MODBUS_TCP_PORT } from "../../src/protocol/medium";
 import { isBlank, isRecord } from "../../src/values";
 import { adminRequest } from "../common/editor/admin";
 import { anAddress, duration, firstReason, integer, unless } from "../common/editor/checks";
-import { textBox } from "../common/editor/controls/basic";
 import { comboBox, type Suggestion } from "../common/editor/controls/combo";
 import { listBox, textCell, type Item } from "../common/editor/controls/list";
 import { modelWidget } from "../common/editor/controls/model";
@@ -14,12 +13,11 @@ import { aModel, withBothForms } from "../common/editor/fields/module";
 import { modelNamed } from "../common/editor/known";
 import { translate } from "../common/editor/red";
 import { register } from "../common/editor/register";
-import type { Check, CheckedField, Condition, Control, FieldSpec } from "../common/editor/spec";
+import type { Check, CheckedField, FieldSpec } from "../common/editor/spec";
 import { mapIdIn } from "../common/simulated-map";
 import { unfoldErrors } from "./editor/debug-pane";
+import { aPort, GATEWAY_PORT, hostBox, onSerialLine, portBox } from "./editor/gateway";
 import { aMap, mapOptions } from "./editor/maps";
-
-const GATEWAY_PORT = 4001;
 
 /** While an environment variable picks the transport, the fields of all are shown and none is demanded. */
 function forTransport(transports: string[], spec: CheckedField): FieldSpec {
@@ -29,25 +27,6 @@ function forTransport(transports: string[], spec: CheckedField): FieldSpec {
     check: (value, draft) => (isBlank(value) && !draft.is("transport", ...transports) ? undefined : spec.check(value, draft)),
   };
 }
-
-const onSerialLine: Condition = (draft) => !draft.is("transport", "modbus-tcp");
-const usualPort = (draft: Draft): string => String(onSerialLine(draft) ? GATEWAY_PORT : MODBUS_TCP_PORT);
-
-/** A port that is the usual one for the transport follows when the user chooses another. */
-const portBox: Control = (element, saved, context) => {
-  let usual: string | undefined;
-  $("#node-config-input-transport").on("change", () => {
-    const next = usualPort(context.draft());
-    if (element.val() === usual) element.val(next);
-    usual = next;
-  });
-  return {
-    ...textBox(element, saved, context),
-    update: (draft) => element.attr("placeholder", onSerialLine(draft) ? "" : usualPort(draft)),
-  };
-};
-
-const aPort: Check = (value, draft) => (isBlank(value) && !onSerialLine(draft) ? undefined : integer(1, 65535)(value, draft));
 
 async function serialPorts(): Promise<Suggestion[]> {
   const ports = await adminRequest<{ path: string; label: string }[]>("GET", "dcon/ports").catch(() => []);
@@ -95,7 +74,7 @@ register(
       name: { value: "" },
       transport: choice(["serial", "tcp", "modbus-tcp", "simulator"]),
       path: forTransport(["serial"], { value: "", control: comboBox(serialPorts), check: (value) => unless(!isBlank(value), "path") }),
-      host: forTransport(["tcp", "modbus-tcp"], { value: "", check: (value) => unless(!isBlank(value), "host") }),
+      host: forTransport(["tcp", "modbus-tcp"], { value: "", control: hostBox, check: (value) => unless(!isBlank(value), "host") }),
       port: forTransport(["tcp", "modbus-tcp"], { value: "", initial: GATEWAY_PORT, control: portBox, check: aPort }),
       modules: forTransport(["simulator"], { value: [], control: modulesBox, check: simulatedModules, remark: noModules }),
       baudRate: { value: 9600, control: baudRates, check: integer(50, 4_000_000), applies: onSerialLine },

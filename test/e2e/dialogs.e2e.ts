@@ -196,6 +196,19 @@ describe("the edit dialogs, in a real editor", () => {
       assert.deepEqual(await saved(dialog), { id: dialog.id, type: "dcon-bus", transport: "simulator", path: "COM7" });
     });
 
+    it("a host that is typed with its port fills both fields, and an IPv6 address stays whole", async () => {
+      for (const [typed, expected] of [
+        ["gateway.local:8899", ["gateway.local", "8899"]],
+        ["fe80::1:502", ["fe80::1:502", 4001]],
+      ] as const) {
+        const dialog = await edit("bus", { transport: "tcp", host: "127.0.0.1", port: 4001 });
+        await dialog.field("host").fill(typed);
+        await dialog.field("host").blur();
+        const { host, port } = await saved(dialog);
+        assert.deepEqual([host, port], expected);
+      }
+    });
+
     it("a Modbus TCP bus has no serial settings, and the usual port follows the transport", async () => {
       const dialog = await edit("bus", { transport: "tcp", host: "127.0.0.1", port: 4001 });
       const portAfter = async (transport: string) => (
