@@ -1,4 +1,5 @@
 import { showAddress, stationKey, type Station } from "../../src/protocol/address";
+import { relabel } from "../../nodes/common/editor";
 import type { BusStatus } from "../contract";
 import { addAll, unusedModules } from "./add-all";
 import type { BusApi } from "./api";
@@ -18,6 +19,9 @@ function overloadAdvice({ overloaded, unanswering }: BusStatus): string {
   const addresses = unanswering.map(({ address }) => showAddress(address)).join(", ");
   return addresses ? say("slowedBySilent", { addresses }) : say("overloaded");
 }
+
+const modelsOnline = (status: BusStatus | undefined): string =>
+  String(status?.modules.flatMap((module) => (module.state === "online" ? `${stationKey(module)} ${module.model}` : [])));
 
 /** One bus: its link, its scan, its modules' cards and its traffic. */
 export class BusView implements CardHost {
@@ -89,6 +93,7 @@ export class BusView implements CardHost {
     // The bus may now be another line, so what was unlocked or half typed is dropped.
     if (this.status && this.status.epoch !== status.epoch) for (const card of this.cards.values()) card.setOpen(false);
     if (status.link === "up" && this.status?.link !== "up") this.element.find(".dcon-notice[data-code=NOT_CONNECTED]").empty();
+    if (modelsOnline(status) !== modelsOnline(this.status)) void relabel(this.api.id);
     this.status = status;
     this.addAll.toggle(unusedModules(this.api.id, status).length > 0);
     this.dot.attr("data-colour", LINK_COLOURS[status.link]);

@@ -5,18 +5,26 @@ import { findModel } from "../../src/catalog/lookup";
 import { systemClock } from "../../src/clock";
 import { DEFAULT_SETTINGS } from "../../src/bus/settings";
 import { SimulatedLine } from "../../src/simulator";
-import { SerialEnd } from "../support/far-ends";
+import { SerialEnd, TcpEnd, type FarEnd } from "../support/far-ends";
 import { launchBrowser, openEditor } from "./support/browser";
-import { HOSTS, INSTALL_LIMIT_MS, startHost } from "./support/hosts";
+import { INSTALL_LIMIT_MS, NODE_RED_4, NODE_RED_5, startHost } from "./support/hosts";
 import type { FlowNode, NodeRed } from "./support/node-red";
 import { Panel } from "./support/panel";
 import { until } from "./support/until";
 
 const MODULES = ["LM-7060", "LM-7018", "M7244"].map((name, index) => ({ address: index + 1, model: findModel(name)! }));
 
-for (const host of HOSTS) {
-  describe(`commissioning on ${host.name}`, () => {
-    let browser: Browser, red: NodeRed, port: SerialEnd, line: SimulatedLine, page: Page, errors: string[], panel: Panel;
+/** Node-RED 4 takes one action more to show the panel, and a gateway two more to open the list of transports and choose. */
+const SETUPS = [
+  { host: NODE_RED_4, End: SerialEnd, actions: 10 },
+  { host: NODE_RED_5, End: SerialEnd, actions: 9 },
+  { host: NODE_RED_4, End: TcpEnd, actions: 12 },
+];
+
+for (const { host, End, actions } of SETUPS) {
+  const isSerial = End === SerialEnd;
+  describe(`commissioning on ${host.name}, through a ${isSerial ? "serial port" : "gateway"}`, () => {
+    let browser: Browser, red: NodeRed, port: FarEnd, line: SimulatedLine, page: Page, errors: string[], panel: Panel;
     const switched: unknown[] = [];
 
     const editorNodes = () => page.evaluate<FlowNode[]>("RED.nodes.createCompleteNodeSet()");
@@ -39,7 +47,7 @@ for (const host of HOSTS) {
       browser = await launchBrowser();
       red = await startHost(host);
       // After the other processes, which would inherit it and keep it open when it is unplugged.
-      port = new SerialEnd();
+      port = new End();
       await port.plugIn();
       await port.serve(line);
       ({ page, errors } = await openEditor(browser, red.url, { viewport: { width: 1440, height: 900 } }));
@@ -51,7 +59,7 @@ for (const host of HOSTS) {
     afterEach(() => assert.deepEqual([errors, switched], [[], []]));
 
     // The tests after it go on from where it ends.
-    it("takes ten actions at most from an empty editor to readings from three modules with the checksum on", async () => {
+    it(`takes ${actions} actions from an empty editor to readings from three modules with the checksum on`, async () => {
       // Counted in the page, so that none is forgotten: each click, and each field that is typed in.
       await page.evaluate(() => {
         const actions = ((window as { actions?: Set<unknown> }).actions = new Set());
@@ -60,7 +68,13 @@ for (const host of HOSTS) {
       });
       panel = await Panel.showByHand(page);
       await panel.root.getByRole("button", { name: "Add a bus" }).click();
-      await page.fill("#node-config-input-path", port.config.path);
+      if (isSerial) await page.fill("#node-config-input-path", port.config.path!);
+      else {
+        await page.locator("#node-config-input-transport").click();
+        await page.keyboard.press("ArrowDown");
+        await page.keyboard.press("Enter");
+        await page.fill("#node-config-input-host", `${port.config.host}:${port.config.port}`);
+      }
       await page.click("#node-config-dialog-ok");
       await panel.root.getByText("Deploy to start the bus").waitFor();
       await deploy();
@@ -72,7 +86,8 @@ for (const host of HOSTS) {
       ] as const) {
         await panel.card(address, protocol).getByText(model, { exact: true }).waitFor();
       }
-      await panel.root.getByText(/^Not tried yet: .*addresses above 16 \(\d+\s(s|min)\), other baud rates \(\d+\smin\)/).waitFor();
+      await panel.root.getByText(/^Not tried yet: .*addresses above 16 \(\d+\s(s|min)\)/).waitFor();
+      await panel.root.getByText(isSerial ? /other baud rates \(\d+\smin\)/ : /Left out: other baud rates/).waitFor();
       await panel.card(1).getByRole("button", { name: "Use these settings" }).click();
       await panel.card(2).getByText("Deploy to run the bus at 9600 baud, checksum on").waitFor();
       await panel.root.getByRole("button", { name: "Add all" }).click();
@@ -84,19 +99,21 @@ for (const host of HOSTS) {
       assert.equal((await reading("7018 #2"))[0], 21.5);
       assert.deepEqual((await reading("M7244 #3")).inputs, [false, true, false, false]);
       for (const text of ["1010", "21.5", "0100"]) await page.locator(".red-ui-flow-node-status-label", { hasText: text }).waitFor();
-      const actions = await page.evaluate<number>("actions.size");
-      assert.equal(actions, host.nodeRed === 4 ? 10 : 9);
+      await page.locator("g.red-ui-flow-node-label", { hasText: "7018 #2 analog" }).waitFor();
+      assert.equal(await page.evaluate("actions.size"), actions);
     });
+    if (!isSerial) return;
 
     it("has an open card's values in view", async () => {
-      for (const [address, first, last] of [
-        [2, "AI0", "AI7"],
-        [1, "IN1", "RL4"],
+      for (const [address, protocol, first, last] of [
+        [3, "modbus", "DI1", "DO4"],
+        [2, "dcon", "AI0", "AI7"],
+        [1, "dcon", "IN1", "RL4"],
       ] as const) {
-        await panel.open(address);
+        await panel.open(address, protocol);
         await panel.body.locator("[aria-checked], [data-quality]").first().waitFor();
         const view = (await panel.root.locator(".dcon-body").boundingBox())!;
-        for (const shown of [panel.card(address).locator(".dcon-card-head"), panel.channel(first), panel.channel(last)]) {
+        for (const shown of [panel.card(address, protocol).locator(".dcon-card-head"), panel.channel(first), panel.channel(last)]) {
           const { y, height } = (await shown.boundingBox())!;
           assert.ok(y >= view.y - 1 && y + height <= view.y + view.height + 1, `${shown} is at ${y}, outside ${JSON.stringify(view)}`);
         }
@@ -156,7 +173,7 @@ for (const host of HOSTS) {
       const [download] = await Promise.all([page.waitForEvent("download"), panel.root.getByText("Save traffic").click()]);
       const text = readFileSync(await download.path(), "utf8");
       assert.match(text, new RegExp(`^node-red-contrib-dcon: \\d[^]*^node-red: ${host.nodeRed}\\.[^]*^checksum: true$[^]* reply `, "m"));
-      assert.ok(!text.includes(port.config.path));
+      assert.ok(!text.includes(port.config.path!));
       await panel.root.locator(".dcon-traffic > summary").press("Enter");
     });
 
