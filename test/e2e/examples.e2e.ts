@@ -86,7 +86,8 @@ describe("the examples", () => {
       await shows("pump", false);
       await pressShows("start", "refused", "WATCHDOG_TRIPPED");
       await pressShows("resume", "state", false);
-      assert.deepEqual(red.comms.values("fail-safe-watchdog-pump"), []);
+      // The refused write has the read node send "off" once more, which may come before or after the reset.
+      assert.ok(!red.comms.values("fail-safe-watchdog-pump").includes(true));
       await pressShows("start", "pump", true);
     },
     async alarm() {
