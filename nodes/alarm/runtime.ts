@@ -3,11 +3,14 @@ import { clearAlarm, configureAlarm, readAlarm, setAlarm } from "../../src/featu
 import type { Got, Handle } from "../../src/modules/handle";
 import { t, type Text } from "../../src/text";
 import { defineNode } from "../common/flow-node";
+import { overhear } from "../common/overhear";
 import { isPolling, reader } from "../common/polling";
 import { plainReading, type Reading } from "../common/reading";
 import type { Message } from "../common/settings";
 import { about, moduleTarget } from "../common/target";
 import { savedAlarm } from "./settings";
+
+const isRaised = ({ low, high }: Alarm): boolean => low || high;
 
 function show({ mode, low, high, lowLimit, highLimit }: Alarm): Text {
   if (mode === "off") return t`alarms off`;
@@ -18,14 +21,19 @@ function show({ mode, low, high, lowLimit, highLimit }: Alarm): Text {
 export = defineNode("dcon-alarm", {
   selfStarting: isPolling,
   setup(context) {
+    const { status } = context;
     const target = moduleTarget(context);
     const operation = context.settings.operation(["read", "configure", "clear"]);
     const saved = (operation.fixed ?? "configure") === "configure" ? savedAlarm(context.settings) : undefined;
     const configure = (handle: Handle, payload: unknown): Promise<Got<Alarm>> =>
       saved ? setAlarm(handle, saved) : configureAlarm(handle, payload);
+    const follow = overhear(context, target, (item) => {
+      if (item.kind === "alarm" && status.showsResult) status.value(show(item.alarm), isRaised(item.alarm));
+    });
 
     async function read(msg: Message | undefined): Promise<Reading> {
       const handle = target(msg);
+      follow(handle.module);
       const chosen = operation.get(msg);
       const { model, value } = await (chosen === "configure"
         ? configure(handle, msg?.payload)
@@ -33,7 +41,7 @@ export = defineNode("dcon-alarm", {
           ? clearAlarm(handle)
           : readAlarm(handle));
       const reading = plainReading({ payload: { ...value }, dcon: about(handle, model) }, show(value));
-      return { ...reading, warning: value.low || value.high, unfiltered: chosen !== "read" };
+      return { ...reading, warning: isRaised(value), unfiltered: chosen !== "read" };
     }
 
     return reader(context, read, { polls: (operation.fixed ?? "read") === "read" });

@@ -5,10 +5,10 @@ import { needsProtocol } from "../common/target";
 
 export = defineNode("dcon-command", {
   setup(context) {
-    const { network, owner } = context;
+    const { network, owner, status } = context;
     needsProtocol(context, "dcon");
     return async (msg) => {
-      const { address, reply } = await sendRaw(network.modules, owner, msg.payload);
+      const { address, reply } = await sendRaw(network.modules, owner, msg.payload, (station) => (status.addressee = station));
       return { outputs: [{ payload: reply, dcon: { address, model: null } }], summary: reply ?? t`sent` };
     };
   },

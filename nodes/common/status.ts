@@ -52,6 +52,8 @@ const SHORT: Readonly<Record<ErrorCode, Text>> = {
 export class Status {
   /** The module that the node is set to, or last worked on. */
   station: Station | undefined;
+  /** For a node that has no module: the one that its latest request went to. */
+  addressee: Station | undefined;
   /** Its own next poll will soon tell whether an error is over. */
   pollsOften = false;
   /** Each throws while the node is at odds with others, which a deploy can mend without restarting this one. */
@@ -146,7 +148,8 @@ export class Status {
       // The bus gives up an address that only messages name, and then knows nothing of it.
       if (wasOffline) this.latest = station && bus.health.stateOf(station) === "unknown" ? { kind: "failed" } : latest;
       else if (latest.kind === "error" && latest.isMended?.()) this.latest = { kind: "none" };
-      else if (latest.kind === "error" && hasPassed(latest.code, latest.at, bus, station)) this.latest = { kind: "failed" };
+      else if (latest.kind === "error" && hasPassed(latest.code, latest.at, bus, station ?? this.addressee))
+        this.latest = { kind: "failed" };
       this.show();
     });
   }

@@ -5,6 +5,7 @@ import { readDigital, readSample, sampleAll } from "../../src/features/digital/r
 import { t } from "../../src/text";
 import { failedWrites } from "../common/failed-writes";
 import { defineNode } from "../common/flow-node";
+import { followReadOutputs } from "../common/output-status";
 import { isPolling, reader } from "../common/polling";
 import { acknowledgement, channelReading, labelled, type Item, type Reading } from "../common/reading";
 import type { Message } from "../common/settings";
@@ -22,6 +23,7 @@ export = defineNode("dcon-dio-read", {
     // Sampling is a broadcast, and needs no address.
     const target = operation.fixed === "sample" && settings.isBlank("address") ? undefined : moduleTarget(context);
     const kindOf = (model: Model): "inputs" | "outputs" => (source === "both" ? (model.digital?.inputs ? "inputs" : "outputs") : source);
+    const shownOf = target && followReadOutputs(context, target);
 
     async function read(msg: Message | undefined): Promise<Reading> {
       const handle = target?.(msg);
@@ -36,14 +38,16 @@ export = defineNode("dcon-dio-read", {
       const failed = failedWrites(context.network, handle.module.station.address);
       const itemsOf = (kind: "inputs" | "outputs", channels = [...state[kind].keys()]): Item[] =>
         channels.map((each) => ({ channel: each, value: state[kind][each], failedWrites: kind === "outputs" ? failed : undefined }));
-      const reading: Reading =
-        source === "both" && channel.index === "all"
-          ? {
-              whole: { payload: state, dcon: about(handle, model) },
-              items: () => [...labelled(model, "inputs", itemsOf("inputs")), ...labelled(model, "outputs", itemsOf("outputs"))],
-              summary: describeState(state),
-            }
-          : channelReading(handle, model, kindOf(model), channel, itemsOf(kindOf(model), select(model)));
+      const isWhole = source === "both" && channel.index === "all";
+      const outputs = isWhole ? itemsOf("outputs") : kindOf(model) === "outputs" ? itemsOf("outputs", select(model)) : [];
+      if (shownOf) shownOf(handle.module).values = Object.fromEntries(outputs.map((item) => [item.channel, item.value === true]));
+      const reading: Reading = isWhole
+        ? {
+            whole: { payload: state, dcon: about(handle, model) },
+            items: () => [...labelled(model, "inputs", itemsOf("inputs")), ...labelled(model, "outputs", itemsOf("outputs"))],
+            summary: describeState(state),
+          }
+        : channelReading(handle, model, kindOf(model), channel, itemsOf(kindOf(model), select(model)));
       if ("fresh" in value) reading.whole.dcon.fresh = value.fresh;
       return reading;
     }

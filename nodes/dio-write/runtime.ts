@@ -32,7 +32,11 @@ export = defineNode("dcon-dio-write", {
       const handle = target(msg);
       const channel = channels.get(msg);
       const shown = shownOf(handle.module);
-      const { model, value } = await writeDigital(handle, channel, msg.payload, { lengthMs, report });
+      const ended = (error?: unknown): void => {
+        shown.values = [];
+        report(error);
+      };
+      const { model, value } = await writeDigital(handle, channel, msg.payload, { lengthMs, report: ended });
       shown.values = value;
       const { index } = channel;
       return {

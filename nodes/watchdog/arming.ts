@@ -1,23 +1,24 @@
 import { capability } from "../../src/dialects/capabilities";
 import type { WatchdogStatus } from "../../src/dialects/readings";
 import { hasCode } from "../../src/errors";
-import { News } from "../../src/features/news";
 import type { StoredStatus } from "../../src/features/watchdog/stored-values";
 import { operateWatchdog, Watchdog, type Arming } from "../../src/features/watchdog/watchdog";
 import type { Got } from "../../src/modules/handle";
 import type { Module } from "../../src/modules/module";
 import { t, type Text } from "../../src/text";
 import type { Context, Result } from "../common/flow-node";
+import { overhear } from "../common/overhear";
 import { every } from "../common/polling";
 import { needsValue } from "../common/settings";
-import { perModule, type Target } from "../common/target";
+import type { Target } from "../common/target";
 
 export type Present = (status: Got<WatchdogStatus | StoredStatus>, address: number, always: boolean) => Result;
 
 const WATCH_INTERVAL_MS = 1000;
 
-function summarise({ enabled, tripped, tripAfter }: WatchdogStatus | StoredStatus): Text {
-  if (tripped) return t`watchdog tripped`;
+function summarise(status: WatchdogStatus | StoredStatus | { readonly tripped: true }): Text {
+  if (status.tripped) return t`watchdog tripped`;
+  const { enabled, tripAfter } = status;
   return enabled === null ? t`not tripped` : enabled ? t`armed, ${tripAfter} ms` : t`disarmed`;
 }
 
@@ -35,16 +36,13 @@ export function presenter(): Present & { forget(): void } {
 }
 
 /** For a node that does not poll: the state that it shows follows what others read. Gives the function that adds a module. */
-export function overhear({ status, onStop }: Context, target: Target): (module: Module) => void {
-  return perModule(target, (module) =>
-    onStop(
-      module.part(News).follow((item) => {
-        if (item.kind !== "watchdog" || !status.concerns(module.station) || !status.showsResult) return;
-        if (item.status) status.value(summarise(item.status), item.status.tripped);
-        else status.withdrawResult();
-      }),
-    ),
-  );
+export function followOthers(context: Context, target: Target): (module: Module) => unknown {
+  const { status } = context;
+  return overhear(context, target, (item) => {
+    if (item.kind !== "watchdog" || !status.showsResult) return;
+    if (item.status) status.value(summarise(item.status), item.status.tripped);
+    else status.withdrawResult();
+  });
 }
 
 /** Arms the node's module, has the bus feed it, and watches its status. */

@@ -4,7 +4,7 @@ import { readStoredValues, storeValues } from "../../src/features/watchdog/store
 import { operateWatchdog } from "../../src/features/watchdog/watchdog";
 import { defineNode } from "../common/flow-node";
 import { moduleTarget } from "../common/target";
-import { keep, overhear, presenter } from "./arming";
+import { followOthers, keep, presenter } from "./arming";
 
 const MODES = ["auto", "heartbeat", "manual"] as const;
 const OPERATIONS = ["status", "feed", "reset", "enable", "disable", "read-values", "store-safe", "store-power-on"] as const;
@@ -22,7 +22,7 @@ export = defineNode("dcon-watchdog", {
     const present = presenter();
     const arming =
       mode === "manual" ? undefined : keep(context, target, { tripAfterMs, autoReset, heartbeat: mode === "heartbeat" }, present);
-    const follow = arming ? undefined : overhear(context, target);
+    const follow = arming ? undefined : followOthers(context, target);
 
     return async (msg) => {
       const handle = target(msg);

@@ -12,6 +12,7 @@ import type { RegisterFormat, RegisterValue } from "../protocol/register-data";
 import { t } from "../text";
 import { input, parseInteger, parseList, type Field, type Parser, type Switching } from "../values";
 import { placeOf, Pulses } from "./digital/pulses";
+import { News } from "./news";
 import { ServedReads } from "./served-reads";
 
 export interface Cells<T> extends Pick<CellFormat<T>, "tables" | "width" | "mostRead"> {
@@ -71,6 +72,12 @@ function asOutputs(module: Module, { kind }: CellFormat<unknown>, start: number,
   return new Map(cells.map((cell, index) => [placeOf(model, start + index - first), unsure || cell === "toggle" ? "toggle" : !!cell]));
 }
 
+function tellTouched(module: Module, { kind }: CellFormat<unknown>, start: number, cells: readonly Cell[]): void {
+  const model = module.likelyModel;
+  const first = model && dialectOf(model).digital?.firstOutput?.[kind];
+  if (first !== undefined) module.part(News).tell({ kind: "touched", channels: cells.map((_, index) => start + index - first) });
+}
+
 function parseValues<T>(payload: unknown, parse: Parser<T>, most: number): T[] {
   const count = Array.isArray(payload) ? payload.length : 1;
   if (count < 1 || count > most) {
@@ -102,6 +109,7 @@ export async function writeCells(
   }
   const sent = await tellUnit(turn, unit, settings, suitedTo(module.likelyModel, format.writeCall(start, cells, asList)));
   for (const each of reached) {
+    tellTouched(each, format, start, cells);
     // Nothing shows that a broadcast arrived, so one that says off leaves the switch-off owed.
     for (const [place, on] of asOutputs(each, format, start, cells))
       if (on === true || (on === false && !toAll)) each.part(Pulses).drop(place);

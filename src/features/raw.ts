@@ -4,6 +4,7 @@ import type { Module } from "../modules/module";
 import type { Modules } from "../modules/modules";
 import { Restarts } from "../modules/restarts";
 import { ModuleTurn } from "../modules/turn";
+import type { Station } from "../protocol/address";
 import { readThenClear } from "./counter/counter";
 import { Tallies } from "./counter/tallies";
 import { Pulses } from "./digital/pulses";
@@ -28,7 +29,12 @@ function keepingTotals(module: Module, turn: Turn, command: Exclude<RawCommand, 
 }
 
 /** Sends one command once. We cannot know what it changed, so what was known of the module is forgotten. */
-export async function sendRaw(modules: Modules, owner: Owner, payload: unknown): Promise<RawResult> {
+export async function sendRaw(
+  modules: Modules,
+  owner: Owner,
+  payload: unknown,
+  addressed?: (station: Station) => void,
+): Promise<RawResult> {
   const { bus } = modules;
   const command = parseRawCommand(payload, bus.settings.checksum, (address) => modules.find({ protocol: "dcon", address })?.likelyModel);
   if ("broadcast" in command) {
@@ -36,6 +42,7 @@ export async function sendRaw(modules: Modules, owner: Owner, payload: unknown):
     return { address: null, reply: null };
   }
   const { station } = command.request;
+  addressed?.(station);
   const forget = (): void => {
     for (const address of new Set([station.address, command.movesTo ?? station.address])) {
       const module = modules.at({ ...station, address });
@@ -49,6 +56,7 @@ export async function sendRaw(modules: Modules, owner: Owner, payload: unknown):
     if (command.request.busyAfter) module.part(Pulses).requireNone();
     const reply = await keepingTotals(module, turn, command).finally(forget);
     if (command.upsetsWatchdog) module.part(News).tell({ kind: "watchdog" });
+    if (command.mayMoveOutputs) module.part(News).tell({ kind: "touched" });
     return reply;
   };
   return { address: station.address, reply: await bus.run({ lane: "write", owner, station, work }) };

@@ -8,6 +8,7 @@ import { until, useFlows, type Flow } from "../support/nodes";
 import { Rig } from "../support/rig";
 
 const WRITE = { type: "dio-write", address: 1, channel: 0 };
+const READ = { type: "dio-read", address: 1 };
 const MANUAL = { type: "watchdog", address: 1, mode: "manual", operation: "msg", tripAfter: 100 };
 const TRIPPED = "1 (01h) watchdog tripped";
 
@@ -87,6 +88,89 @@ describe("a node's status, while it gets no message", () => {
       assert.deepEqual([flow.status("node").fill, flow.status("node").dcon.code], ["yellow", undefined]);
     });
   }
+
+  for (const [model, write, payload] of [
+    ["LM-7060", WRITE, true],
+    ["I-7024", { ...WRITE, type: "analog-write" }, 5],
+  ] as const) {
+    it(`tells of a trip that only another ${write.type} node's write has met`, async () => {
+      const flow = await start({ 1: model }, { write, other: { ...write, channel: 1 }, dog: MANUAL });
+      await flow.ask("write", { payload });
+      await flow.ask("dog", { operation: "enable" });
+      while (!(await flow.input("other", { payload })).error);
+      await Promise.all([shows(flow, "write", TRIPPED), shows(flow, "dog", "watchdog tripped")]);
+    });
+  }
+
+  for (const [model, other, elsewhere, there] of [
+    ["LM-7060", { type: "command" }, { payload: "$016" }, { payload: "@010" }],
+    [
+      "M-7060",
+      { type: "modbus-coil", address: 1, operation: "write", start: "msg" },
+      { start: 1, payload: true },
+      { start: 0, payload: false },
+    ],
+  ] as const) {
+    it(`drops a value when a ${other.type} node moves that output, and only then`, async () => {
+      const flow = await start({ 1: model }, { write: { ...WRITE, model }, other });
+      await flow.ask("write", { payload: true });
+      await flow.ask("other", elsewhere);
+      await shows(flow, "write", "RL1 on");
+      await flow.ask("other", there);
+      await shows(flow, "write", "connected");
+    });
+  }
+
+  it("drops a value that a reading belies, as after a power cut, and keeps the end of a pulse", async () => {
+    const flow = await start({ 1: "LM-7060" }, { write: WRITE, pulse: { ...WRITE, channel: 1, pulse: 20 }, read: READ });
+    await flow.ask("write", { payload: true });
+    await flow.ask("pulse", { payload: true });
+    await shows(flow, "pulse", "pulse ended");
+    await flow.ask("read");
+    assert.equal(flow.status("write").text, "RL1 on");
+    flow.sim(1).set({ powerCycle: true });
+    await flow.ask("read");
+    await shows(flow, "write", "connected");
+    assert.equal(flow.status("pulse").text, "pulse ended");
+  });
+
+  it("of a reader that does not poll drops outputs that a write or a trip has moved, and keeps inputs", async () => {
+    const [relay, inputs] = [
+      { ...READ, source: "outputs", channel: 0 },
+      { ...READ, source: "inputs" },
+    ];
+    const flow = await start({ 1: "LM-7060" }, { write: WRITE, relay, inputs, dog: MANUAL });
+    await Promise.all([flow.ask("relay"), flow.ask("inputs"), shows(flow, "relay", "RL1 off")]);
+    await flow.ask("write", { payload: true });
+    await shows(flow, "relay", "connected");
+    await Promise.all([flow.ask("relay"), shows(flow, "relay", "RL1 on")]);
+    await trip(flow);
+    await shows(flow, "relay", "connected");
+    await Promise.all([flow.ask("relay"), shows(flow, "relay", "RL1 off")]);
+    await flow.ask("dog", { operation: "status" });
+    await flow.sent();
+    assert.deepEqual([flow.status("relay").text, flow.status("inputs").text], ["RL1 off", "0000"]);
+  });
+
+  it("of an alarm node follows what another does, and a write node gives up the output to the alarm", async () => {
+    const alarm = { type: "alarm", address: 1, operation: "configure" };
+    const flow = await start({ 1: "7011" }, { write: WRITE, on: { ...alarm, mode: "latched" }, off: { ...alarm, mode: "off" } });
+    await flow.ask("write", { payload: true });
+    await flow.ask("on");
+    await shows(flow, "write", "connected");
+    await flow.ask("off");
+    await shows(flow, "on", "alarms off");
+  });
+
+  it("of a command node stops saying no reply once the module answers another node", async () => {
+    const flow = await start({ 1: "LM-7060" }, { raw: { type: "command" }, read: READ }, { bus: { timeout: 50 } });
+    flow.sim(1).set({ online: false });
+    await flow.fails("raw", { payload: "$012" }, "TIMEOUT");
+    await shows(flow, "raw", "no reply");
+    flow.sim(1).set({ online: true });
+    await flow.ask("read");
+    await shows(flow, "raw", "last request failed");
+  });
 
   it("stops blaming a setting once a deploy has mended the other node", async () => {
     const write = { ...WRITE, model: "7060" };

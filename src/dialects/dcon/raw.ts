@@ -18,6 +18,8 @@ const UNADDRESSED_REPLY = /^(\$..([46]|L.)$|%|#..R)/;
 const CLEARS_A_COUNTER = /^(\$[C6].|@CE|(\$3|@P).{9})$/;
 /** Commands after which a watchdog need no longer be armed. */
 const UPSETS_WATCHDOG = /^(~..[13]|%)/;
+/** Output writes and alarm settings: all that has data after `#` or `@`, but for the reads of a channel, the inputs or a limit. */
+const MOVES_OUTPUTS = /^(#..|@(?!DI$|R).)/;
 /** An R4060 may answer its remote-control settings with `#` for `!`. */
 const REMOTE_SETTING_REPLY = /^#[0-9A-F]{2}([MRT].*)?$/;
 
@@ -55,6 +57,7 @@ export type RawCommand =
       /** The address that it gives the module. */
       readonly movesTo?: number;
       readonly upsetsWatchdog: boolean;
+      readonly mayMoveOutputs: boolean;
       /** Present if it reads, and so clears, the reset flag. */
       readonly flagIn?: (reply: string) => unknown;
       readonly mayClearCounter: boolean;
@@ -72,6 +75,7 @@ export function parseRawCommand(payload: unknown, checksum: boolean, modelAt: (a
     request: dconRequest(address, checksum, { ...command, busyAfter: model && busyAfterConfiguring(model, movesTo) }),
     movesTo,
     upsetsWatchdog: UPSETS_WATCHDOG.test(text),
+    mayMoveOutputs: MOVES_OUTPUTS.test(command.text),
     flagIn: command.text === READ_RESET_FLAG.text ? (reply) => READ_RESET_FLAG.parse(reply, address) : undefined,
     mayClearCounter: CLEARS_A_COUNTER.test(command.text),
     counterCleared: (model) => counterClearedBy(command.text, model),

@@ -8,6 +8,7 @@ import type { Got, Handle } from "../../modules/handle";
 import type { ModuleTurn } from "../../modules/turn";
 import { t } from "../../text";
 import { input, parseChoice, parseQuantity, parseRecord, refuse, type Field } from "../../values";
+import { News } from "../news";
 
 type AlarmChanges = Partial<Pick<Alarm, "mode" | AlarmLimit>>;
 
@@ -18,12 +19,18 @@ export interface AlarmRequest extends AlarmChanges {
 
 const LIMIT_KEYS = ["lowLimit", "highLimit"] as const;
 
+async function readAndTell(turn: ModuleTurn): Promise<Alarm> {
+  const alarm = await turn.use("alarms").read(turn);
+  turn.module.part(News).tell({ kind: "alarm", alarm });
+  return alarm;
+}
+
 export function readAlarm(handle: Handle): Promise<Got<Alarm>> {
-  return handle.read({ key: "alarm", needs: "alarms", work: (turn) => turn.use("alarms").read(turn) });
+  return handle.read({ key: "alarm", needs: "alarms", work: readAndTell });
 }
 
 export function clearAlarm(handle: Handle): Promise<Got<Alarm>> {
-  return handle.do("write", "alarms", (alarms, turn) => alarms.clear(turn).then(() => alarms.read(turn)));
+  return handle.do("write", "alarms", (alarms, turn) => alarms.clear(turn).then(() => readAndTell(turn)));
 }
 
 const inPayload = (key: string): Field => input(`msg.payload.${key}`);
@@ -84,7 +91,7 @@ export async function setAlarm(handle: Handle, changes: AlarmRequest): Promise<G
     if (mode === "off" && mode !== before.mode) await alarms.setMode(turn, mode);
     await limits?.write();
     if (mode !== "off" && mode !== before.mode) await alarms.setMode(turn, mode);
-    const after = await alarms.read(turn);
+    const after = await readAndTell(turn);
     const lost = Object.entries({ ...limits?.rounded, mode }).find(([key, value]) => after[key as keyof Alarm] !== value);
     if (lost) throw notKeptError(turn, lost[0]);
     return after;

@@ -39,8 +39,9 @@ export async function writeAnalog(handle: Handle, channel: Channel, payload: unk
       if (!output) throw new Error(`Output ${index} was not found`);
       checkWithin(handle, model, [output.type], value, output.signed ? -Infinity : 0);
       const [{ unit }] = candidateRanges(turn, model, output.type);
-      await output.write(value, t`set ${channelLabel(model, "analogOut", index)} to ${value} ${unit}`);
-      module.part(News).tell({ kind: "written", by: handle.caller.owner, channel: index, value });
+      const news = module.part(News);
+      await news.ofWrite(output.write(value, t`set ${channelLabel(model, "analogOut", index)} to ${value} ${unit}`));
+      news.tell({ kind: "written", by: handle.caller.owner, channel: index, value });
       return { value, unit };
     };
   });

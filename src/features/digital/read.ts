@@ -6,12 +6,14 @@ import { sampleBroadcast } from "../../dialects/dcon/digital-state";
 import type { DigitalState, Sample } from "../../dialects/readings";
 import { laneFor, type Caller, type Got, type Handle } from "../../modules/handle";
 import type { ModuleTurn } from "../../modules/turn";
+import { News } from "../news";
 import { LatchWatches } from "./latch-watch";
 
 /** A read may clear a module's pulse inputs, so they are kept for the latch nodes. */
 async function readState(turn: ModuleTurn): Promise<DigitalState> {
   const { inputs, outputs, pulsed } = await turn.use("digital").read(turn);
   if (pulsed !== undefined) turn.module.part(LatchWatches).cleared("high", pulsed);
+  turn.module.part(News).tell({ kind: "read", outputs });
   return { inputs, outputs };
 }
 

@@ -45,6 +45,7 @@ export async function writeDigital(
   checkPulse(channel, pulse?.lengthMs ?? 0);
   const wantedOf = parseWanted(module, payload, channel);
   const pulses = module.part(Pulses);
+  const news = module.part(News);
 
   const plan: Plan<Wanted<boolean>> = (model) => {
     const asked = wantedOf(model);
@@ -60,10 +61,10 @@ export async function writeDigital(
       };
       const done = (written: number): void => {
         pulses.drop(placeOf(model, written));
-        module.part(News).tell({ kind: "written", by: caller.owner, channel: written, value: wanted[written] === true });
+        news.tell({ kind: "written", by: caller.owner, channel: written, value: wanted[written] === true });
       };
       try {
-        if (asked.some((value) => value !== null)) await digital.write(turn, wanted, done);
+        if (asked.some((value) => value !== null)) await news.ofWrite(digital.write(turn, wanted, done));
       } catch (error) {
         // A tripped module holds its safe values. After any other failure the output may be on.
         if (!hasCode(error, "WATCHDOG_TRIPPED")) startPulse(isRefusal(error));
