@@ -32,6 +32,8 @@ export class Draft {
     readonly nodeId: string,
     private readonly fields: Readonly<Record<string, { readonly value: unknown }>>,
     private readonly values: Readonly<Record<string, unknown>>,
+    /** It knows of modules only what the flows say, and nothing that the running bus has found. */
+    private readonly flowOnly = false,
   ) {}
 
   get(field: string): unknown {
@@ -59,7 +61,7 @@ export class Draft {
   }
 
   get modules(): KnownModule[] {
-    return knownModules(String(this.values.bus), this.nodeId);
+    return knownModules(String(this.values.bus), this.nodeId, this.flowOnly);
   }
 
   /** That of the node's bus. Nothing while an environment variable decides it. */

@@ -68,12 +68,13 @@ export async function relabel(busId: string): Promise<void> {
 }
 
 /** The modules of a bus by address: from other nodes' choices, else the simulator's list, else what the running bus reported. */
-export function knownModules(busId: string, askingNodeId: string): KnownModule[] {
+export function knownModules(busId: string, askingNodeId: string, flowOnly = false): KnownModule[] {
   const bus = RED.nodes.node(busId);
   const others = (bus?.users ?? []).filter(({ id }) => id !== askingNodeId);
   const simulated = bus?.transport === "simulator" && Array.isArray(bus.modules) ? bus.modules.filter(isRecord) : [];
+  const found = flowOnly ? undefined : reported.get(busId);
   const byStation = new Map<number, KnownModule>();
-  for (const module of [...[...others, ...simulated].flatMap(describedBy), ...(reported.get(busId) ?? [])]) {
+  for (const module of [...[...others, ...simulated].flatMap(describedBy), ...(found ?? [])]) {
     if (!byStation.get(stationKey(module))?.model) byStation.set(stationKey(module), module);
   }
   return [...byStation.values()].sort((a, b) => stationKey(a) - stationKey(b));

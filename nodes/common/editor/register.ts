@@ -32,7 +32,9 @@ export function register(spec: NodeSpec, definition: Record<string, unknown>, mo
     ...definition,
     defaults: { ...Object.fromEntries(defaults), ...moreDefaults },
     label(this: EditorNode): unknown {
-      const label = this.name || spec.label(new Draft(this.id, spec.fields, this), translatorFor(spec.type));
+      // A group's saved box is fitted to its nodes' labels, so these must not depend on which modules answer.
+      const draft = new Draft(this.id, spec.fields, this, Boolean(this.g));
+      const label = this.name || spec.label(draft, translatorFor(spec.type));
       if (definition.category !== "config") keepPlace(this, Object.keys({ ...spec.fields, ...moreDefaults }), label);
       return label;
     },
