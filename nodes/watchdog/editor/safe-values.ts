@@ -54,6 +54,7 @@ function listOf({ safe, units }: Stored, { model }: Draft): JQuery[] {
 export function safeValues(form: JQuery): (draft: Draft) => void {
   const values = form.find(".dcon-safe-values");
   const way = form.find(".dcon-safe-way");
+  const button = way.find("button");
   let asked = "";
   let timer: number | undefined;
 
@@ -63,11 +64,11 @@ export function safeValues(form: JQuery): (draft: Draft) => void {
     const stored = await ask(question);
     if (!isWanted()) return;
     if (typeof stored === "string") return void values.text(stored);
-    if (stored.safe) values.empty().append(listOf(stored, draft));
-    else values.text(t("node.safe.none"));
-    way
+    way.toggle(Boolean(stored.safe));
+    if (!stored.safe) return void values.text(t("node.safe.none"));
+    values.empty().append(listOf(stored, draft));
+    button
       .show()
-      .find("button")
       .off("click")
       .on("click", () => {
         // The sidebar is out of reach while a dialog is open.
@@ -81,7 +82,8 @@ export function safeValues(form: JQuery): (draft: Draft) => void {
     if (JSON.stringify(question) === asked) return;
     asked = JSON.stringify(question);
     window.clearTimeout(timer);
-    way.hide();
+    way.show();
+    button.hide();
     values.text(typeof question === "string" ? question : t("node.safe.reading"));
     if (typeof question !== "string") timer = window.setTimeout(() => void read(question, draft), TYPING_MS);
   };
