@@ -49,6 +49,8 @@ const FLOWS: FlowNode[] = [
   { id: "map", type: "dcon-modbus-map", points: [{ name: "first", start: 0 }] },
   ...onTab("tab", [
     ...OURS,
+    { id: "grouped", type: "dcon-dio-write", g: "group", ...at(1, { channel: 2 }), x: 200, y: 740, wires: [[]] },
+    { id: "group", type: "group", style: { label: true }, nodes: ["grouped"], x: 0, y: 0, w: 0, h: 0 },
     { id: "silent", type: "dcon-dio-write", bus: "bus", address: 9, model: "7060", channel: 0, x: 520, y: 660, wires: [[]] },
     {
       id: "press",
@@ -79,6 +81,13 @@ for (const host of HOSTS) {
     }
     const drawn = (id: string) => page.locator(`g[id="${id}"]`);
 
+    /** As when the editor is loaded while the modules are off. */
+    async function forgetModels() {
+      await page.route("**/dcon/buses/bus/modules", (route) => route.fulfill({ json: [] }));
+      await page.evaluate("RED.events.emit('flows:loaded')");
+      await drawn("dcon-dio-write").getByText("#1 write ch 1").waitFor();
+    }
+
     before(async function () {
       this.timeout(INSTALL_LIMIT_MS);
       red = await startHost(host, { flows: FLOWS });
@@ -93,6 +102,7 @@ for (const host of HOSTS) {
         for (const id of ["dcon-dio-read", "dcon-analog-read", "dcon-alarm"]) await red.comms.status(id, ({ shape }) => shape === "dot");
         await load();
         await drawn("dcon-dio-write").getByText("7060 #1 write RL2").waitFor();
+        if (round === 1) await forgetModels();
         assert.equal(await page.evaluate("RED.nodes.filterNodes({}).filter((node) => !node.valid).map((node) => node.id).join()"), "");
         const { deploys } = red.comms;
         await page.evaluate("RED.nodes.dirty(true)");
@@ -149,6 +159,20 @@ for (const host of HOSTS) {
         }
       });
 
+      it("quick add finds them by the same words, and its node takes the only bus", async () => {
+        const users = () => page.evaluate<number>("RED.nodes.node('bus').users.length");
+        const before = await users();
+        await page.locator("#red-ui-workspace-chart").click({ position: { x: 700, y: 300 }, modifiers: ["Control"] });
+        await page.locator("#red-ui-type-search-input").pressSequentially("Relay");
+        const found = page.locator("#red-ui-type-search li:visible");
+        await found.filter({ hasText: "dcon-analog-read" }).waitFor({ state: "detached" });
+        const types = (await found.allInnerTexts()).map((text) => /\(dcon-(.*)\)/.exec(text)?.[1]);
+        assert.equal(types[0], "dio-write");
+        assert.deepEqual(types.filter(Boolean).sort(), ["dio-read", "dio-write", "modbus-coil", "threshold"]);
+        await found.filter({ hasText: "dcon-dio-write" }).click();
+        await until("the bus to count the node", async () => (await users()) === before + 1);
+      });
+
       it("a node from the palette takes the only bus and polls, unless it is set to write; a pasted one does neither", async () => {
         const newest = () => page.evaluate<string>("RED.view.selection().nodes[0].id");
         async function drag(type: string) {
@@ -195,6 +219,7 @@ for (const host of HOSTS) {
         ] as const) {
           await dialog.field("address").fill(address);
           await values.filter({ hasText: text }).waitFor();
+          assert.ok(await dialog.form.getByText("Settings → Safe and power-on values").isVisible(), address);
         }
         await dialog.field("name").fill("guard");
         await dialog.form.getByRole("button", { name: "open the module's card" }).click();
