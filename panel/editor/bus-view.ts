@@ -40,6 +40,8 @@ export class BusView implements CardHost {
   private readonly traffic: TrafficView;
   private readonly repeat: Repeat;
   private openKey: number | undefined;
+  /** The open card is to turn to its safe values. It may come only with the next status. */
+  private wantsSafeValues = false;
 
   constructor(
     readonly api: BusApi,
@@ -63,9 +65,15 @@ export class BusView implements CardHost {
 
   open(station: Station | undefined): void {
     this.openKey = station && stationKey(station);
+    this.wantsSafeValues = false;
     for (const [key, card] of this.cards) card.setOpen(key === this.openKey);
     if (station) this.cards.get(stationKey(station))?.reveal();
     this.refresh();
+  }
+
+  showSafeValues(station: Station): void {
+    this.open(station);
+    this.wantsSafeValues = true;
   }
 
   dispose(): void {
@@ -119,6 +127,9 @@ export class BusView implements CardHost {
       this.cards.set(key, card);
       card.show(module);
       card.setOpen(key === this.openKey);
+      if (key !== this.openKey || !this.wantsSafeValues) return;
+      this.wantsSafeValues = false;
+      card.showSafeValues();
     });
   }
 }

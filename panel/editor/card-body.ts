@@ -19,6 +19,7 @@ type Tab = (typeof TABS)[number];
 
 interface View {
   readonly element: JQuery;
+  showSafeValues?(): Promise<void>;
   dispose?(): void;
 }
 
@@ -82,6 +83,11 @@ export class CardBody {
     this.content.empty().append(this.view.element);
   }
 
+  showSafeValues(): void {
+    this.turnTo("settings");
+    void this.view?.showSafeValues?.();
+  }
+
   dispose(): void {
     this.view?.dispose?.();
     this.element.remove();
@@ -105,7 +111,7 @@ export class CardBody {
   private viewOf(tab: Tab, subject: Subject): View {
     if (this.unit && tab === "points") return this.unit.pointsView(subject);
     if (this.unit && tab === "registers") return this.unit.registerViewer(subject);
-    return tab === "live" ? new LiveView(subject) : { element: settingsView(subject, (result) => this.configured(result)) };
+    return tab === "live" ? new LiveView(subject) : settingsView(subject, (result) => this.configured(result));
   }
 
   private get pick(): string | undefined {

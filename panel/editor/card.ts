@@ -81,6 +81,11 @@ export class Card {
     if (card && view) card.scrollIntoView({ block: card.offsetHeight > view.clientHeight ? "start" : "nearest" });
   }
 
+  showSafeValues(): void {
+    this.body?.showSafeValues();
+    this.reveal();
+  }
+
   dispose(): void {
     this.setOpen(false);
     this.element.remove();

@@ -1,6 +1,6 @@
 import type { Station } from "../../src/protocol/address";
 import { isDeployed, RED, translate, type EditorNode } from "../../nodes/common/editor";
-import { onShowModule } from "../../nodes/common/editor/show-module";
+import { onShowSafeValues } from "../../nodes/common/editor/show-safe-values";
 import { BusApi, may } from "./api";
 import { BusView } from "./bus-view";
 import { box, button, hint, say, select } from "./ui";
@@ -38,7 +38,7 @@ export class Panel {
   constructor() {
     this.element.append(this.bar, this.empty);
     for (const event of ["flows:loaded", "deploy", "workspace:dirty", "login"]) RED.events.on(event, () => this.refresh());
-    onShowModule((busId, station) => this.showModule(busId, station));
+    onShowSafeValues((busId, station) => this.showSafeValues(busId, station));
     const follow = ({ type }: EditorNode): void => (type === "dcon-bus" ? this.refresh() : undefined);
     for (const event of ["nodes:add", "nodes:change", "nodes:remove"]) RED.events.on(event, follow as () => void);
     this.refresh();
@@ -49,11 +49,11 @@ export class Panel {
     this.element.find("button, select").filter(":visible:enabled")[0]?.focus();
   }
 
-  private showModule(busId: string, station: Station): void {
+  private showSafeValues(busId: string, station: Station): void {
     RED.sidebar.show("dcon");
     this.picker.val(busId);
     this.show();
-    this.view?.open(station);
+    this.view?.showSafeValues(station);
   }
 
   private refresh(): void {

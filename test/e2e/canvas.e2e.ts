@@ -203,7 +203,7 @@ for (const host of HOSTS) {
         assert.deepEqual(await fields(await drag("counter")), ["", 1000]);
       });
 
-      it("the watchdog's dialog shows the safe values or why it cannot, and leads to the module's card", async () => {
+      it("the watchdog's dialog shows the safe values or why it cannot, and leads to where they are set", async () => {
         const post = (action: string, body: object) => red.request("POST", `dcon/buses/bus/modules/dcon/1/${action}`, body);
         await post("output", { channel: 1, value: true });
         await post("store", { kind: "safe", value: [false, true, false, false] });
@@ -223,7 +223,11 @@ for (const host of HOSTS) {
         }
         await dialog.field("name").fill("guard");
         await dialog.form.getByRole("button", { name: "open the module's card" }).click();
-        await page.locator('[data-station="dcon-1"] .dcon-card-body').waitFor();
+        const stored = page.locator('[data-station="dcon-1"] .dcon-stored');
+        await stored.locator("[data-kind=safe]", { hasText: "RL2" }).waitFor();
+        await stored.locator("summary:focus").waitFor();
+        const [fold, view] = [(await stored.boundingBox())!, (await page.locator(".dcon-body").boundingBox())!];
+        assert.ok(fold.y >= view.y - 1 && fold.y < view.y + view.height - 40, JSON.stringify({ fold, view }));
         assert.equal((await inspect(page, dialog.id)).saved.name, "guard");
       });
     });

@@ -5,7 +5,7 @@ import { adminRequest, isDeployed } from "../../common/editor/admin";
 import { isEnv, type Draft } from "../../common/editor/draft";
 import { learnModules } from "../../common/editor/known";
 import { RED, translate, translatorFor } from "../../common/editor/red";
-import { showModule } from "../../common/editor/show-module";
+import { showSafeValues } from "../../common/editor/show-safe-values";
 
 /** So that an address is not asked for at each digit. */
 const TYPING_MS = 500;
@@ -73,7 +73,7 @@ export function safeValues(form: JQuery): (draft: Draft) => void {
       .on("click", () => {
         // The sidebar is out of reach while a dialog is open.
         RED.actions.invoke("core:confirm-edit-tray");
-        showModule(question.bus, question.station);
+        showSafeValues(question.bus, question.station);
       });
   }
 

@@ -6,8 +6,13 @@ import { settingsForm } from "./form";
 import { service } from "./service";
 import { storedValues } from "./stored";
 
+interface SettingsView {
+  readonly element: JQuery;
+  showSafeValues(): Promise<void>;
+}
+
 /** A module's settings, read when the view is made, and the guides that go with them. */
-export function settingsView(subject: Subject, configured: (result: Configured) => void): JQuery {
+export function settingsView(subject: Subject, configured: (result: Configured) => void): SettingsView {
   const { model, station, bus, ask } = subject;
   const notice = new Notice();
   const holder = box("");
@@ -28,12 +33,24 @@ export function settingsView(subject: Subject, configured: (result: Configured) 
     holder.empty().append(box("dcon-buttons").append(button(say("settings.again"), load, "refresh")));
   }
 
-  void load();
-  return box("dcon-settings").append(
+  const loaded = load();
+  const stored = model ? storedValues({ ...subject, model }) : $();
+  const element = box("dcon-settings").append(
     holder,
     notice.element,
     bus.simulated ? hint(say("settings.simulated")) : [],
     station.protocol === "dcon" ? initGuide() : [],
-    model ? [storedValues({ ...subject, model }), service({ ...subject, model })] : [],
+    stored,
+    model ? service({ ...subject, model }) : [],
   );
+
+  async function showSafeValues(): Promise<void> {
+    stored.prop("open", true);
+    // The form comes in above them.
+    await loaded;
+    stored[0]?.scrollIntoView({ block: "start" });
+    stored.children("summary")[0]?.focus({ preventScroll: true });
+  }
+
+  return { element, showSafeValues };
 }
