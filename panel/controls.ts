@@ -4,6 +4,7 @@ import { checkOneChannel, writeAnalog } from "../src/features/analog/write";
 import { parseChannel, selectChannels, type Channel } from "../src/features/channels";
 import { readDigital } from "../src/features/digital/read";
 import { writeDigital } from "../src/features/digital/write";
+import { noteFailedWrite } from "../src/features/failed-writes";
 import { operateWatchdog } from "../src/features/watchdog/watchdog";
 import { showStation } from "../src/protocol/address";
 import { parseWorld } from "../src/simulator";
@@ -20,7 +21,10 @@ function oneChannel({ body }: Call): Channel {
 
 /** Takes no `toggle`: a request that is repeated must not switch twice. Gives the state that is read back. */
 export const switchOutput: Operation = async (handle, call) => {
-  await writeDigital(handle, oneChannel(call), parseBoolean(call.body.value, input("value")));
+  await writeDigital(handle, oneChannel(call), parseBoolean(call.body.value, input("value"))).catch((error: unknown) => {
+    noteFailedWrite(handle.module.bus, handle.module.station);
+    throw error;
+  });
   return (await readDigital(handle)).value;
 };
 

@@ -1,9 +1,11 @@
 import { sendRaw } from "../../src/features/raw";
 import { t } from "../../src/text";
 import { defineNode } from "../common/flow-node";
+import { rawWrite } from "../common/meant-write";
 import { needsProtocol } from "../common/target";
 
 export = defineNode("dcon-command", {
+  writes: rawWrite,
   setup(context) {
     const { network, owner, status } = context;
     needsProtocol(context, "dcon");

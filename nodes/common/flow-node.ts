@@ -2,12 +2,12 @@ import type { Node, NodeAPI } from "node-red";
 import { closedError } from "../../src/bus/failures";
 import type { Owner } from "../../src/bus/job";
 import { DconError } from "../../src/errors";
+import { noteFailedWrite, type Meant } from "../../src/features/failed-writes";
 import type { Caller } from "../../src/modules/handle";
 import type { Network } from "../../src/network";
 import type { SimulatedLine } from "../../src/simulator";
 import { t, type Text, type TextValue, type Translations } from "../../src/text";
 import { followRestarts } from "./bus-users";
-import { noteFailedWrite } from "./failed-writes";
 import { findBus, onClose, settingsOf, type BusNode, type Config } from "./host";
 import { hostLanguage, localise, translationsFor } from "./language";
 import type { Message, Settings } from "./settings";
@@ -66,8 +66,8 @@ export interface NodeSpec {
   setup(context: Context): Handler | undefined;
   /** Whether the node, so set, works with no message. A wrong setting then goes to Catch at once, as no message will carry it there. */
   selfStarting?(settings: Settings): boolean;
-  /** Whether the message was meant to set outputs. If it fails, the nodes that read them send their next reading. */
-  writes?(settings: Settings, msg: Message): boolean;
+  /** Whose outputs the message was meant to set, if any. If it fails, the nodes that read them send their next reading. */
+  writes?(settings: Settings, msg: Message): Meant | undefined;
 }
 
 /** If the very setting that decides it is wrong, the node was probably meant to be. */
@@ -124,7 +124,8 @@ class FlowNode {
         this.deliver(result, msg, send);
       } catch (error) {
         const line = this.bus?.line;
-        if (line?.kind === "ready" && this.spec.writes?.(this.settings, msg)) noteFailedWrite(line.network, this.settings, msg);
+        const meant = this.spec.writes?.(this.settings, msg);
+        if (meant && line?.kind === "ready") noteFailedWrite(line.network.bus, meant);
         if (!this.owner.closed) this.status.error(error);
         return done(localise(error, this.translations));
       }

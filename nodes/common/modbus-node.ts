@@ -1,8 +1,8 @@
+import { failedWrites } from "../../src/features/failed-writes";
 import { parseCount, requireReadable, type Cells } from "../../src/features/modbus";
 import { MOST_REGISTERS_WRITTEN, NUMBERINGS, parseStart, showStart } from "../../src/protocol/modbus-range";
 import { t } from "../../src/text";
 import { input, isBlank, parseText, type Field } from "../../src/values";
-import { failedWrites } from "./failed-writes";
 import type { Context, Handler } from "./flow-node";
 import { reader } from "./polling";
 import { acknowledgement, showValues, type Reading } from "./reading";
@@ -44,7 +44,7 @@ export function modbusNode(context: Context, cells: Cells<unknown>, textCells?: 
     return async () => {
       const values = await (textCells ? textCells(count).read(handle, table, start, 1) : cells.read(handle, table, start, count));
       const label = (index: number): string => showStart(start + index * cells.width, numbering, table);
-      const failed = chosen === "read" ? failedWrites(context.network, handle.module.station.address) : undefined;
+      const failed = chosen === "read" ? failedWrites(handle.module) : undefined;
       return {
         whole: { payload: isBlank(given) || textCells ? values[0] : values, dcon },
         items: () =>

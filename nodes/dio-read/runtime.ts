@@ -2,8 +2,8 @@ import type { Model } from "../../src/catalog/types";
 import { describeState } from "../../src/dialects/readings";
 import { parseChannel, selectChannels } from "../../src/features/channels";
 import { readDigital, readSample, sampleAll } from "../../src/features/digital/read";
+import { failedWrites } from "../../src/features/failed-writes";
 import { t } from "../../src/text";
-import { failedWrites } from "../common/failed-writes";
 import { defineNode } from "../common/flow-node";
 import { followReadOutputs } from "../common/output-status";
 import { isPolling, reader } from "../common/polling";
@@ -35,7 +35,7 @@ export = defineNode("dcon-dio-read", {
       const select = (model: Model): number[] => selectChannels(handle.module, model, kindOf(model), channel);
       const { model, value } = await (operation.get(msg) === "read" ? readDigital : readSample)(handle, select);
       const state = { inputs: value.inputs.map((bit) => bit !== invert), outputs: [...value.outputs] };
-      const failed = failedWrites(context.network, handle.module.station.address);
+      const failed = failedWrites(handle.module);
       const itemsOf = (kind: "inputs" | "outputs", channels = [...state[kind].keys()]): Item[] =>
         channels.map((each) => ({ channel: each, value: state[kind][each], failedWrites: kind === "outputs" ? failed : undefined }));
       const isWhole = source === "both" && channel.index === "all";

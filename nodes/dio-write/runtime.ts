@@ -5,13 +5,14 @@ import { Pulses } from "../../src/features/digital/pulses";
 import { checkPulse, writeDigital } from "../../src/features/digital/write";
 import { t } from "../../src/text";
 import { defineNode } from "../common/flow-node";
+import { moduleWrite } from "../common/meant-write";
 import { followOutputs } from "../common/output-status";
 import { showValues } from "../common/reading";
 import { LONGEST_MS } from "../common/settings";
 import { about, checkChannel, moduleTarget } from "../common/target";
 
 export = defineNode("dcon-dio-write", {
-  writes: () => true,
+  writes: moduleWrite,
   setup(context) {
     const { settings, network, owner, status } = context;
     const target = moduleTarget(context);

@@ -1,4 +1,5 @@
 import { DconError } from "../../src/errors";
+import { failedWrites } from "../../src/features/failed-writes";
 import { requireReadable } from "../../src/features/modbus";
 import { readPoints, type PointReading } from "../../src/features/points/read";
 import { writePoints } from "../../src/features/points/write";
@@ -7,7 +8,6 @@ import { takesWrites, type Point, type RegisterMap } from "../../src/maps/types"
 import { planWrites } from "../../src/maps/write-plan";
 import { t } from "../../src/text";
 import { input, setting } from "../../src/values";
-import { failedWrites } from "../common/failed-writes";
 import type { Context, Handler, Output } from "../common/flow-node";
 import { findMap, MapsInUse } from "../common/map-node";
 import { reader } from "../common/polling";
@@ -77,8 +77,7 @@ export function pointsHandler(context: Context): Handler {
       };
     }
     requireReadable(handle, target.fixed && operation.fixed ? "BAD_CONFIG" : "BAD_INPUT");
-    return async () =>
-      readingOf(dcon, await readPoints(handle, map, points, context.warn), failedWrites(context.network, handle.module.station.address));
+    return async () => readingOf(dcon, await readPoints(handle, map, points, context.warn), failedWrites(handle.module));
   };
 
   if (target.fixed && operation.fixed) plan(undefined);

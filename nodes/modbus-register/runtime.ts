@@ -1,13 +1,13 @@
 import { registerCells } from "../../src/features/modbus";
 import { DATA_TYPES, WORD_ORDERS } from "../../src/protocol/register-data";
-import { mayBeWrite } from "../common/failed-writes";
 import { defineNode } from "../common/flow-node";
+import { unitWrite } from "../common/meant-write";
 import { modbusNode } from "../common/modbus-node";
 import { isPolling } from "../common/polling";
 
 export = defineNode("dcon-modbus-register", {
   selfStarting: isPolling,
-  writes: mayBeWrite,
+  writes: unitWrite,
   setup(context) {
     const { settings } = context;
     const format = { dataType: settings.choice("dataType", DATA_TYPES), order: settings.choice("order", WORD_ORDERS) };

@@ -1,4 +1,7 @@
 import assert from "node:assert/strict";
+import type { Call } from "../../panel/endpoint";
+import { MODULE_ROUTES } from "../../panel/routes";
+import { Pulses } from "../../src/features/digital/pulses";
 import { until, useFlows, type Flow, type Message } from "../support/nodes";
 
 const READ = { type: "dio-read", address: 1, onChange: true };
@@ -57,6 +60,52 @@ describe("after a failed write, a node that sends only changes", () => {
     await topics(8);
     await flow.fails("write", { payload: true }, "BAD_INPUT");
     assert.deepEqual(await topics(4), ["RL1", "RL2", "RL3", "RL4"]);
+  });
+
+  it("keeps the protocols apart, and takes only a Modbus broadcast for every unit's", async () => {
+    const modules = [1, 0].map((address) => ({ address, model: "7060" })).concat({ address: 1, model: "M7244" });
+    const readers = { dcon: READ, modbus: { ...READ, model: "M7244" } };
+    const writers = {
+      dcon: [WRITE, ["dcon"]],
+      modbus: [{ ...WRITE, model: "M7244" }, ["modbus"]],
+      zero: [{ ...WRITE, address: 0 }, []],
+      broadcast: [{ type: "modbus-coil", operation: "write", address: 0, start: 0 }, ["modbus"]],
+    } as const;
+    const nodes = Object.fromEntries(Object.entries(writers).map(([id, [node]]) => [`write-${id}`, node]));
+    const flow = await start({}, { ...readers, ...nodes }, { bus: { modules } });
+    await senders(flow, readers);
+    for (const [id, [, expected]] of Object.entries(writers)) {
+      await flow.fails(`write-${id}`, { payload: "banana" }, "BAD_INPUT");
+      assert.deepEqual(await senders(flow, readers), expected, id);
+    }
+  });
+
+  it("sends the outputs after a raw command that sets them, and after no other", async () => {
+    const flow = await start({ 1: "7060", 2: "7060" }, { ...READERS, raw: { type: "command" } }, { bus: { timeout: 100 } });
+    await senders(flow, READERS);
+    for (const payload of ["#011000", "@010", "@01DO00", "$01M"]) {
+      flow.line.simulator!.faults.once({ kind: "lose-request" }, /^.01./);
+      await flow.fails("raw", { payload }, "TIMEOUT");
+      assert.deepEqual(await senders(flow, READERS), payload === "$01M" ? [] : ["one", "both"], payload);
+    }
+  });
+
+  it("sends the outputs after a pulse's switch-off has failed", async () => {
+    const flow = await start({ 1: "7060", 2: "7060" }, { ...READERS, write: { ...WRITE, pulse: 600_000 } }, { bus: { retries: 0 } });
+    await flow.ask("write", { payload: true });
+    await senders(flow, READERS);
+    for (let tries = 0; tries < 100; tries++) lose(flow);
+    await flow.line.network.modules.at({ protocol: "dcon", address: 1 }).part(Pulses).finish();
+    assert.deepEqual([await senders(flow, READERS), flow.caught[0]?.error.code], [["one", "both"], "TIMEOUT"]);
+  });
+
+  it("sends the outputs after the panel's switch has failed", async () => {
+    const flow = await start({ 1: "7060", 2: "7060" }, READERS);
+    await senders(flow, READERS);
+    refuse(flow);
+    const call = { network: flow.line.network, params: { protocol: "dcon", address: "1" }, body: { channel: 0, value: false } };
+    await assert.rejects(async () => MODULE_ROUTES.output(call as unknown as Call), { code: "REJECTED" });
+    assert.deepEqual(await senders(flow, READERS), ["one", "both"]);
   });
 
   it("sends coils and holding registers, whichever node failed to write, but not after a failed read", async () => {

@@ -13,6 +13,7 @@ import { showStation, type Station } from "../../protocol/address";
 import { isNotNow, isRefusal } from "../../protocol/request";
 import { t } from "../../text";
 import type { Switching } from "../../values";
+import { noteFailedWrite } from "../failed-writes";
 import { News } from "../news";
 
 export interface OwedSwitchOff {
@@ -221,6 +222,7 @@ export class Pulses {
       if (++pulse.refusals === MOST_REFUSALS) this.drop(pulse.place);
     } else if (!pulse.reported) {
       pulse.reported = true;
+      noteFailedWrite(this.module.bus, this.module.station);
       pulse.report?.(error);
     }
   }

@@ -1,0 +1,32 @@
+// Where a node's write was meant to go. It goes by the settings, since a write can fail before it has a module, even for a wrong one.
+import { rawWriteAddress } from "../../src/dialects/dcon/raw";
+import type { Meant } from "../../src/features/failed-writes";
+import { parseAddress } from "../../src/protocol/address";
+import type { Message, Settings } from "./settings";
+import { parseModel } from "./target";
+
+function orNothing<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}
+
+const addressIn = (settings: Settings, msg: Message): number | undefined =>
+  orNothing(() => settings.dynamic("address", parseAddress).get(msg));
+
+export function moduleWrite(settings: Settings, msg: Message): Meant {
+  return { protocol: orNothing(() => settings.get("model", parseModel, "auto")?.protocol ?? "dcon"), address: addressIn(settings, msg) };
+}
+
+/** Nothing if the message or the settings ask for a read. */
+export function unitWrite(settings: Settings, msg: Message): Meant | undefined {
+  const read = orNothing(() => settings.operation(["read", "read-inputs"]).get(msg));
+  return read ? undefined : { protocol: "modbus", address: addressIn(settings, msg) };
+}
+
+export function rawWrite(_: Settings, { payload }: Message): Meant | undefined {
+  const address = orNothing(() => rawWriteAddress(payload));
+  return address === undefined ? undefined : { protocol: "dcon", address };
+}
