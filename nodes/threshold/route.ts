@@ -1,3 +1,4 @@
+import { asText } from "../../src/values";
 import type { Message } from "../common/settings";
 
 /** What a dio-write node may take its output from. */
@@ -5,17 +6,24 @@ const PLACE = ["address", "channel"];
 
 const isPlain = (value: unknown): boolean => typeof value === "string" || typeof value === "number";
 
-/** Where the latest reading's decision went. A switch-off that no reading has caused must go there too, and nowhere else. */
+function pick(msg: Message, keys: readonly string[]): Message | undefined {
+  const entries = keys.map((key) => [key, asText(msg[key])] as const).filter(([, value]) => isPlain(value));
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+}
+
+/** Where the readings' decisions go. A switch-off that names no output must go there too, and nowhere else. */
 export class Route {
-  private latest: Message = {};
+  private topic: Message | undefined;
+  private place: Message | undefined;
 
   note(reading: Message): void {
-    this.latest = Object.fromEntries(["topic", ...PLACE].flatMap((key) => (isPlain(reading[key]) ? [[key, reading[key]]] : [])));
+    this.topic = pick(reading, ["topic"]);
+    this.place = pick(reading, PLACE) ?? this.place;
   }
 
   /** A Catch node's message names the place that failed, such as the sensor's. Its `error` stays: Node-RED ends loops by it. */
-  redirect(msg: Message): Message {
-    for (const key of PLACE) Reflect.deleteProperty(msg, key);
-    return Object.assign(msg, this.latest, msg.topic !== undefined && { topic: msg.topic });
+  direct(switchOff: Message): void {
+    if (switchOff.error) for (const key of PLACE) Reflect.deleteProperty(switchOff, key);
+    Object.assign(switchOff, switchOff.topic === undefined && this.topic, !pick(switchOff, PLACE) && this.place);
   }
 }

@@ -1,16 +1,15 @@
 import type { Node, NodeAPI } from "node-red";
 import { systemClock } from "../../src/clock";
 import { Threshold, type Decision } from "../../src/features/threshold";
-import { t, type Translations } from "../../src/text";
-import { input, isRecord, parseNumber } from "../../src/values";
+import type { Translations } from "../../src/text";
+import { input, parseNumber } from "../../src/values";
 import { findBus, settingsOf, type BusNode, type Config } from "../common/host";
 import { hostLanguage, localise, translationsFor } from "../common/language";
 import type { Message } from "../common/settings";
+import { Advice } from "./advice";
 import { Route } from "./route";
 import { readSetup } from "./settings";
 import { ThresholdStatus } from "./status";
-
-const SEVERAL = t`The payload holds several values, so the output stays off. Choose one channel in the node that reads`;
 
 /** The node has no bus to take a language from, so it speaks that of the first one. */
 function languageOf(RED: NodeAPI): Translations {
@@ -33,27 +32,24 @@ function run(RED: NodeAPI, node: Node, config: Config): void {
   const topic = setup.topic ? { topic: setup.topic } : {};
   const status = new ThresholdStatus(node, translations);
   const route = new Route();
-  let advised = false;
+  const advice = new Advice((text) => node.warn(text.render(translations)));
 
-  const answer = (msg: Message, { on, value, reason }: Decision): Message =>
-    Object.assign(msg, topic, { payload: on, dcon: { value, reason, timestamp: Date.now() } });
+  function answer(msg: Message, { on, value, reason }: Decision): Message {
+    if (!on) route.direct(msg);
+    return Object.assign(msg, topic, { payload: on, dcon: { value, reason, timestamp: Date.now() } });
+  }
 
   const threshold = new Threshold(systemClock, setup.timing, (decision) => {
     status.show(decision, setup.error);
-    node.send(answer(route.redirect({}), decision));
+    node.send(answer({}, decision));
   });
 
   function decide(msg: Message): { decision: Decision; error?: unknown } {
     // It raises nothing, or a Catch node that watches this node too would feed it its own errors.
-    if (msg.error) return (route.redirect(msg), { decision: threshold.fault() });
+    if (msg.error) return { decision: threshold.fault() };
+    advice.check(msg);
     const value = numberIn(msg);
-    if (value === undefined) {
-      if (!advised && (Array.isArray(msg.payload) || isRecord(msg.payload))) {
-        advised = true;
-        node.warn(SEVERAL.render(translations));
-      }
-      return { decision: threshold.fault(), error: setup.error };
-    }
+    if (value === undefined) return { decision: threshold.fault(), error: setup.error };
     route.note(msg);
     try {
       return { decision: threshold.judge(value, setup.limitsOf(msg)) };

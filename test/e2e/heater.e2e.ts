@@ -89,6 +89,21 @@ for (const host of HOSTS) {
       await dialog.close();
     });
 
+    it("is warned of a reader that gives several sensors' readings", async () => {
+      const doubtWith = async (split: boolean) => {
+        const reader = await Dialog.open(page, read);
+        await reader.field("address").fill("2");
+        await reader.field("split").setChecked(split);
+        await reader.close();
+        const dialog = await Dialog.open(page, threshold);
+        const doubt = await dialog.form.locator(".dcon-doubt").innerText();
+        await dialog.close("cancel");
+        return doubt;
+      };
+      assert.match(await doubtWith(true), /^Several sensors/);
+      assert.match(await doubtWith(false), /reads all channels/);
+    });
+
     it("goes off when the sensor breaks and when its module is silent, and a Switch node does not turn one on", async () => {
       const [relay, naiveRelay] = [await drag("dcon-dio-write", 850, 150), await drag("dcon-dio-write", 850, 300)];
       await place(read, "2", "0");

@@ -91,6 +91,32 @@ describe("dcon-threshold", () => {
     assert.deepEqual([place(stale), stale.dcon.reason, stale.dcon.value], [[false, "t", 1, 0, undefined], "stale", null]);
   });
 
+  it("sends a switch-off that names no output to the latest that was named, but never a switch-on", async () => {
+    const flow = await start({}, { n: HEAT });
+    const sent = async (msg: Message) => {
+      const { payload, address, channel } = await flow.ask("n", msg);
+      return [payload, address, channel];
+    };
+    await sent({ payload: 20, address: 1, channel: Buffer.from("2") });
+    assert.deepEqual(await sent({ payload: 20 }), [true, undefined, undefined]);
+    for (const msg of [{ payload: null }, { payload: 70 }, { error: {} }]) assert.deepEqual(await sent(msg), [false, 1, "2"]);
+    assert.deepEqual(await sent({ payload: null, channel: 3 }), [false, undefined, 3]);
+  });
+
+  it("warns once of a payload with several values, and once of readings from several sensors", async () => {
+    const flow = await start({}, { n: HEAT });
+    const warnings: string[] = [];
+    flow.node("n").warn = (text: string) => warnings.push(text);
+    const from = (channel: number) => ({ payload: 20, dcon: { address: 2, channel } });
+    for (const msg of [from(0), { payload: 20 }, { error: {}, dcon: { address: 1 } }, from(0)]) await flow.ask("n", msg);
+    assert.equal(warnings.length, 0);
+    for (const msg of [from(1), from(0), { payload: [20] }, { payload: { level: 20 } }]) await flow.ask("n", msg);
+    assert.deepEqual(
+      warnings.map((text) => /several \w+/.exec(text)?.[0]),
+      ["several sensors", "several values"],
+    );
+  });
+
   it("goes stale with a wrong limit too, and leaves no timer behind at a deploy", async () => {
     const flow = await start({}, { n: { ...HEAT, offAt: 0, staleAfter: 100 } });
     assert.equal((await flow.next("n")).payload, false);

@@ -4,24 +4,30 @@ import { RED, translatorFor, type EditorNode } from "../../common/editor/red";
 
 const t = translatorFor("dcon-threshold");
 
-function givesArray({ type, operation, channel, split }: EditorNode): boolean {
-  return (
-    type === "dcon-analog-read" && toWord(operation) !== "read-cjc" && (isBlank(channel) || toWord(channel) === "all") && !toBoolean(split)
-  );
+/** What a node gives in place of one sensor's number. */
+function wrongShape({ type, operation, channel, names, split }: EditorNode): string | undefined {
+  if (type === "dcon-modbus-points") {
+    const isOne = !Array.isArray(names) || names.length === 1;
+    return !toBoolean(split) ? "object" : isOne ? undefined : "several";
+  }
+  const readsAll = type === "dcon-analog-read" && toWord(operation) !== "read-cjc" && (isBlank(channel) || toWord(channel) === "all");
+  return !readsAll ? undefined : toBoolean(split) ? "several" : "array";
 }
 
 function doubtAbout(source: EditorNode, staleAfterMs: number): string | undefined {
-  if (givesArray(source)) return t("node.doubt.array");
+  const shape = wrongShape(source);
+  if (shape) return t(`node.doubt.${shape}`);
   if (toBoolean(source.onChange)) return t("node.doubt.onChange");
   const interval = toNumber(source.interval) ?? 0;
   return interval >= staleAfterMs ? t("node.doubt.interval", { interval }) : undefined;
 }
 
-/** Why a read node that is wired straight to this one will not keep it supplied with readings. */
+/** Why the read nodes that are wired straight to this one will not keep it supplied with one sensor's readings. */
 export function doubtSources(draft: Draft): string | undefined {
-  return RED.nodes
+  const [source, ...others] = RED.nodes
     .filterLinks({ target: { id: draft.nodeId } })
-    .filter(({ source }) => source.type.startsWith("dcon-"))
-    .map(({ source }) => doubtAbout(source, toNumber(draft.get("staleAfter")) ?? Infinity))
-    .find(Boolean);
+    .map((link) => link.source)
+    .filter(({ type, d: disabled }) => type.startsWith("dcon-") && !disabled);
+  if (others.length > 0) return t("node.doubt.several");
+  return source && doubtAbout(source, toNumber(draft.get("staleAfter")) ?? Infinity);
 }
