@@ -24,32 +24,35 @@ function noValue(station: Station, missing: readonly AnalogValue[]): DconError {
 
 /** The errors that `onFault: error` raises in place of `null`. */
 export class NoValues {
-  /** The faults that the latest poll found. */
-  private told = new Set<string>();
+  /** The faults that the latest poll found, by channel. */
+  private told = new Map<number, AnalogValue["quality"]>();
 
   constructor(private readonly split: boolean) {}
 
-  /** The channels whose message is not sent. An array goes out as long as it has one value. */
-  missingIn(values: readonly AnalogValue[]): AnalogValue[] {
-    const missing = values.filter(({ value }) => value === null);
-    return this.split || missing.length === values.length ? missing : [];
-  }
-
   /** A message ends once, so its one error names them all. */
-  ofMessage(station: Station, missing: readonly AnalogValue[]): Fault[] {
+  ofMessage(station: Station, values: readonly AnalogValue[]): Fault[] {
+    for (const { channel, value } of values) if (value !== null) this.told.delete(channel);
+    const missing = this.missingIn(values);
     return missing.length > 0 ? [{ error: noValue(station, missing) }] : [];
   }
 
   /** Each fault once, for as long as it lasts. */
-  ofPoll(station: Station, missing: readonly AnalogValue[]): Fault[] {
-    const news = missing.filter((each) => !this.told.has(describe(each)));
-    this.told = new Set(missing.map(describe));
+  ofPoll(station: Station, values: readonly AnalogValue[]): Fault[] {
+    const missing = this.missingIn(values);
+    const news = missing.filter(({ channel, quality }) => this.told.get(channel) !== quality);
+    this.told = new Map(missing.map(({ channel, quality }) => [channel, quality]));
     if (this.split) return news.map((each) => ({ error: noValue(station, [each]), label: labelOf(each) }));
-    return news.length > 0 ? this.ofMessage(station, missing) : [];
+    return news.length > 0 ? [{ error: noValue(station, missing) }] : [];
   }
 
   /** After another error, the flow must hear that the fault is still there. */
   forget(): void {
     this.told.clear();
+  }
+
+  /** The channels whose message is not sent. An array goes out as long as it has one value. */
+  private missingIn(values: readonly AnalogValue[]): AnalogValue[] {
+    const missing = values.filter(({ value }) => value === null);
+    return this.split || missing.length === values.length ? missing : [];
   }
 }

@@ -55,10 +55,9 @@ export = defineNode("dcon-analog-read", {
       const reading = channelReading(handle, model, "analogIn", channel, items);
       const shown = { ...reading, summary: summarise(values, reading.summary), warning: values.some(({ quality }) => FAULTS[quality]) };
       if (!noValues) return shown;
-      const missing = noValues.missingIn(values);
       const { station } = handle.module;
-      const faults = msg ? noValues.ofMessage(station, missing) : noValues.ofPoll(station, missing);
-      return { ...shown, faults, noValue: missing.length === values.length };
+      const faults = msg ? noValues.ofMessage(station, values) : noValues.ofPoll(station, values);
+      return { ...shown, faults, noValue: values.every(({ value }) => value === null) };
     }
 
     return reader(context, read, { deadband });

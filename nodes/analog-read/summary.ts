@@ -11,6 +11,8 @@ function withUnit(numbers: TextValue, values: readonly AnalogValue[]): TextValue
 
 /** For the status. Unused inputs are often open, so faults must not crowd out the values, which then have their labels. */
 export function summarise(values: readonly AnalogValue[], numbers: TextValue): TextValue {
+  const [only, second] = values;
+  if (only?.quality === "disabled" && !second) return t`${labelOf(only)} ${t`disabled`}`;
   const faulty = values.filter(({ quality }) => FAULTS[quality]);
   const [fault] = faulty;
   if (!fault) return withUnit(numbers, values);

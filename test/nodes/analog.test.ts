@@ -136,6 +136,25 @@ describe("dcon-analog-read with no value", () => {
     );
   });
 
+  it("tells a fault again that came back after a message had found a value", async () => {
+    const flow = await start({ 1: "LM-7018BL" }, { n: { ...STRICT, channel: 0, interval: 300 } });
+    flow.sim(1).set({ analog: [null] });
+    await until(() => flow.caught.length === 1);
+    flow.sim(1).set({ analog: [20] });
+    assert.equal(await flow.payload("n"), 20);
+    flow.sim(1).set({ analog: [null] });
+    await until(() => flow.status("n").dcon.code === "NO_VALUE");
+    await flow.sent();
+    assert.equal(flow.caught.length, 2);
+  });
+
+  it("says that a channel is disabled", async () => {
+    const flow = await start({ 1: "LM-7018BL" }, { n: { ...STRICT, channel: 1 }, setup: SETUP });
+    await flow.ask("setup", { payload: { enabledChannels: bits("10111111") } });
+    await flow.fails("n", {}, "NO_VALUE", /AI1 \(disabled\)\. Enable/);
+    assert.equal(flow.status("n").text, "AI1 disabled");
+  });
+
   it("shows the values and a count of the faults", async () => {
     const cases: [(number | null)[], string][] = [
       [OPEN.with(0, 21.5).with(6, 80), "AI0 21.5, AI6 80 °C (6 faults)"],
