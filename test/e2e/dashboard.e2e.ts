@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import type { Browser, Page } from "playwright-core";
 import { launchBrowser, openEditor } from "./support/browser";
 import { inspect } from "./support/dialog";
-import { readExample } from "./support/examples";
+import { onBus, readExample } from "./support/examples";
 import { HOSTS, INSTALL_LIMIT_MS, NODE_RED_5, startHost } from "./support/hosts";
 import type { NodeRed } from "./support/node-red";
 import { until } from "./support/until";
@@ -70,6 +70,15 @@ for (const host of HOSTS) {
     });
 
     if (host !== NODE_RED_5) return;
+    it("shows no gauge and no switch from a deploy until the first reading", async () => {
+      await red.deploy(onBus(FLOWS, { modules: [], timeout: 60_000 }));
+      await page.reload();
+      await shows("sensor", /Sensor/);
+      for (const name of ["gauge", "switch"]) await widget(name).waitFor({ state: "hidden", timeout: 15_000 });
+      await red.deploy(FLOWS);
+      for (const name of ["gauge", "switch"]) await widget(name).waitFor();
+    });
+
     it("has no invalid node", async () => {
       const editor = await openEditor(browser, red.url);
       for (const { id } of FLOWS.filter(({ type }) => type !== "tab"))
