@@ -22,7 +22,7 @@ const NAMES: Readonly<Record<Capability, Text>> = {
   analogOut: t`analog outputs`,
   alarms: t`alarms`,
   watchdog: t`host watchdog`,
-  storedValues: t`power-on values`,
+  storedValues: t`safe or power-on values`,
   setup: t`name or settings that this package can read`,
   diagnose: t`diagnosis`,
   display: t`display`,

@@ -222,10 +222,10 @@ for (const host of HOSTS) {
           assert.ok(await dialog.form.getByText("Settings → Safe and power-on values").isVisible(), address);
         }
         await dialog.field("name").fill("guard");
-        await dialog.form.getByRole("button", { name: "open the module's card" }).click();
+        await dialog.form.getByRole("button", { name: "go to the safe values" }).click();
         const stored = page.locator('[data-station="dcon-1"] .dcon-stored');
         await stored.locator("[data-kind=safe]", { hasText: "RL2" }).waitFor();
-        await stored.locator("summary:focus").waitFor();
+        await page.locator(".dcon-settings [data-key=address]").waitFor();
         const [fold, view] = [(await stored.boundingBox())!, (await page.locator(".dcon-body").boundingBox())!];
         assert.ok(fold.y >= view.y - 1 && fold.y < view.y + view.height - 40, JSON.stringify({ fold, view }));
         assert.equal((await inspect(page, dialog.id)).saved.name, "guard");

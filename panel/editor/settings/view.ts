@@ -49,7 +49,6 @@ export function settingsView(subject: Subject, configured: (result: Configured) 
     // The form comes in above them.
     await loaded;
     stored[0]?.scrollIntoView({ block: "start" });
-    stored.children("summary")[0]?.focus({ preventScroll: true });
   }
 
   return { element, showSafeValues };

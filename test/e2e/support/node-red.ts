@@ -34,13 +34,16 @@ export interface NodeRedOptions {
   links?: Record<string, string>;
 }
 
-function prepareUserDir(userDir: string, { flows, settings = {}, links }: NodeRedOptions): void {
+function prepareUserDir(userDir: string, { flows, settings = {}, links, login }: NodeRedOptions): void {
   for (const [name, folder] of Object.entries({ [PACKAGE]: ROOT, ...links })) {
     const installed = join(userDir, "node_modules", name);
     mkdirSync(dirname(installed), { recursive: true });
     if (!existsSync(installed)) symlinkSync(folder, installed, "junction");
   }
   if (flows) writeFileSync(join(userDir, "flows.json"), "[]");
+  // The tips start on a timer, and throw if a busy machine has not built their sidebar by then.
+  const noTips = { editor: { view: { "view-show-tips": false } } };
+  writeFileSync(join(userDir, ".config.users.json"), JSON.stringify({ [login?.username ?? "_"]: noTips }));
   const all = {
     uiPort: 0,
     flowFile: "flows.json",
