@@ -19,7 +19,7 @@ export class SerialFraming implements Framing {
   readonly gatewayHeardAt = -Infinity;
 
   constructor(
-    settings: BusSettings,
+    private readonly settings: BusSettings,
     private readonly clock: Clock,
     private readonly wire: WireState,
     private readonly events: FramingEvents,
@@ -53,7 +53,10 @@ export class SerialFraming implements Framing {
     if (replyWasDamaged) return;
     const { sentAt } = this.wire;
     const timedOutAt = Math.max(this.clock.now(), sentAt + this.pacing.waitMs(request));
-    this.lateReplies.add(request, sentAt, timedOutAt + SLOW_TIMEOUTS * this.pacing.timeoutMs(request), maybeAnswered);
+    const waitedMs = this.pacing.timeoutMs(request);
+    // A scan waits less than a module may take, which makes its reply no less sure to come.
+    const allowedMs = Math.max(waitedMs, this.settings.timeoutMs);
+    this.lateReplies.add(request, sentAt, timedOutAt - waitedMs + (1 + SLOW_TIMEOUTS) * allowedMs, maybeAnswered);
   }
 
   reset(): void {
