@@ -7,6 +7,7 @@ import type { Range } from "../src/catalog/ranges";
 import type { Found } from "../src/dialects/probes";
 import type { AnalogValue, DigitalState, OutputValues, StoredValues, WatchdogStatus } from "../src/dialects/readings";
 import type { Description, SettingKey } from "../src/dialects/settings";
+import type { Spared } from "../src/features/discovery/discovery";
 import type { StageKind } from "../src/features/discovery/plan";
 import type { PointReading } from "../src/features/points/read";
 import type { Point, TableName } from "../src/maps/types";
@@ -72,7 +73,7 @@ export interface ScanStatus {
   readonly leftOut: readonly LeftOut[];
 }
 
-export type LeftOut = "addresses" | "dcon" | "modbus" | "checksum" | "rates" | "gatewayRates" | "watchdogRates";
+export type LeftOut = "addresses" | "dcon" | "modbus" | "checksum" | "rates" | "gatewayRates" | Spared;
 
 export interface BusStatus extends Pick<BusStatistics, "link" | "load" | "overloaded"> {
   /** Changes whenever the bus starts anew. */

@@ -54,7 +54,7 @@ export class Survey {
     const { done, total, found, garbled } = discovery?.progress ?? this.progress;
     const problem = phase.state === "failed" ? problemOf(phase.error, translations) : undefined;
     const untried = (discovery?.untried ?? []).map(({ kind, ms }) => ({ kind, seconds: Math.ceil(ms / 1000) }));
-    const leftOut: LeftOut[] = discovery?.sparedWatchdog ? ["watchdogRates"] : this.leftOut;
+    const leftOut = [...this.leftOut, ...(discovery?.spared ?? [])];
     return { state: phase.state, done, total, found: found.length, garbled, problem, untried, leftOut };
   }
 

@@ -74,12 +74,12 @@ export class Bus extends EventEmitter<BusEvents> {
   ) {
     super();
     this.setMaxListeners(0);
-    const { lateReplies, busy } = memory;
+    const { lateReplies, busy, scanNoise } = memory;
     const events: FramingEvents = {
       lateReply: (request) => this.health.recordLate(request),
       outOfStep: (why) => this.link.replace(outOfStepError(transport.name, why)),
     };
-    this.wire = new Wire(settings, clock, (wire) =>
+    this.wire = new Wire(settings, clock, scanNoise, (wire) =>
       settings.medium.numbersReplies
         ? new TcpFraming(settings, clock, wire, events)
         : new SerialFraming(settings, clock, wire, events, lateReplies),

@@ -49,6 +49,11 @@ export class Prober {
     return () => add(-1);
   }
 
+  /** Whether a node is set to it. */
+  isWatched(station: Station): boolean {
+    return (this.watchers.get(stationKey(station)) ?? 0) > 0;
+  }
+
   want(station: Station): void {
     this.wantedAt.set(stationKey(station), this.clock.now());
   }
@@ -103,7 +108,7 @@ export class Prober {
   private async run(module: ModuleHealth, delayMs: number, current: () => boolean): Promise<void> {
     const key = stationKey(module.statistics);
     const startedAt = this.clock.now();
-    if (!this.watchers.get(key) && startedAt - (this.wantedAt.get(key) ?? 0) > INTEREST_MS) {
+    if (!this.isWatched(module.statistics) && startedAt - (this.wantedAt.get(key) ?? 0) > INTEREST_MS) {
       this.cancel(module);
       return this.health.forget(module.statistics);
     }

@@ -2,11 +2,12 @@ import type { Clock, Timer } from "../clock";
 import { DconError, textOf } from "../errors";
 import type { Protocol } from "../protocol/address";
 import { isAnswer, type Broadcast, type Request } from "../protocol/request";
-import { t } from "../text";
+import { t, type Text } from "../text";
 import type { Connection } from "../transport/transport";
 import { Exchange, FRAGMENT_GAP_MS, type Outcome, type EarlyEnd } from "./exchange";
 import type { Framing, UnsolicitedListener, WireState } from "./framing";
 import type { Pacing } from "./pacing";
+import { END_OF_LINE, type ScanNoise } from "./scan-noise";
 import type { BusSettings } from "./settings";
 import { Traffic } from "./traffic";
 
@@ -30,6 +31,7 @@ export class Wire implements WireState {
   constructor(
     private readonly settings: BusSettings,
     private readonly clock: Clock,
+    private readonly scanNoise: ScanNoise,
     framingFor: (wire: WireState) => Framing,
   ) {
     this.baudRate = settings.baudRate;
@@ -55,6 +57,7 @@ export class Wire implements WireState {
     const { station, search } = request;
     const baudRate = search?.baudRate ?? this.settings.baudRate;
     if (baudRate !== this.baudRate) return this.tune(baudRate).then(() => this.exchange(request, check, earlyEnd));
+    if (this.needsEndOfLine(station.protocol)) return this.put(END_OF_LINE, search).then(() => this.exchange(request, check, earlyEnd));
     return this.whenSilent<Outcome<T>>(station.protocol, search, (resolve, reject) => {
       const connection = this.live();
       check();
@@ -82,10 +85,8 @@ export class Wire implements WireState {
 
   async broadcast(broadcast: Broadcast): Promise<void> {
     await this.tune(this.settings.baudRate);
-    await this.whenSilent<undefined>(broadcast.protocol, undefined, (resolve) => {
-      this.wrote(broadcast.protocol, broadcast, this.framing.broadcast(broadcast, this.live()), broadcast.quietMs);
-      resolve(undefined);
-    });
+    if (this.needsEndOfLine(broadcast.protocol)) await this.put(END_OF_LINE);
+    await this.put(broadcast);
     this.live();
   }
 
@@ -110,10 +111,25 @@ export class Wire implements WireState {
     return this.connection;
   }
 
+  private needsEndOfLine(protocol: Protocol): boolean {
+    return this.scanNoise.needsEndOfLine(protocol, this.baudRate, this.settings.baudRate);
+  }
+
+  private put(broadcast: Broadcast, search?: Request["search"]): Promise<undefined> {
+    return this.whenSilent<undefined>(broadcast.protocol, search, (resolve) => {
+      this.wrote(broadcast.protocol, broadcast, this.framing.broadcast(broadcast, this.live()), broadcast.quietMs);
+      resolve(undefined);
+    });
+  }
+
   private wrote(protocol: Protocol, frame: Request | Broadcast, bytes: Buffer, pauseMs: number): void {
+    const { baudRate, settings } = this;
+    const request = "station" in frame ? frame : undefined;
     this.sentAt = this.clock.now();
-    this.pacing.sent(protocol, this.sentAt + this.pacing.wireMs(bytes.length, this.baudRate), pauseMs);
-    this.traffic.add(this.sentAt, "sent", bytes, () => frame.what, protocol, "station" in frame ? frame.station : undefined);
+    this.pacing.sent(protocol, this.sentAt + this.pacing.wireMs(bytes.length, baudRate), pauseMs);
+    this.scanNoise.sent(protocol, baudRate, settings.baudRate, baudRate !== settings.baudRate || request?.search?.baudRate !== undefined);
+    const meaning = (): Text => (baudRate === settings.baudRate ? frame.what : t`${frame.what}, at ${baudRate} baud`);
+    this.traffic.add(this.sentAt, "sent", bytes, meaning, protocol, request?.station);
   }
 
   /** A promise whose executor runs the moment the line is free, with no promise in between to cost time. */

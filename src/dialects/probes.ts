@@ -5,8 +5,7 @@ import type { Station } from "../protocol/address";
 import { baudRateOf, CHECKSUM_BIT } from "../protocol/dcon";
 import { dconRequest, READ_CONFIGURATION, READ_FIRMWARE } from "../protocol/dcon-request";
 import { modbusRequest, readBits, readWords } from "../protocol/modbus-request";
-import { NoRoute, type Broadcast, type Request } from "../protocol/request";
-import { t } from "../text";
+import { NoRoute, type Request } from "../protocol/request";
 import { checkedAgainst, doubleCheck, identityOf, READ_NAME, type AskDcon } from "./dcon/identity";
 import { modelCalled, readNameplate } from "./modbus/identity";
 import { READ_M7244_IDENTITY } from "./modbus/m7244";
@@ -23,7 +22,7 @@ export interface Found extends Station {
 export interface Probe extends Station {
   readonly baudRate: number;
   readonly checksum: boolean;
-  /** Only this one of its protocol's `openings` is tried. */
+  /** For Modbus: only this one is tried. */
   readonly opening?: Opening;
 }
 
@@ -32,9 +31,6 @@ export type Opening = "usual" | "coils";
 
 /** Asks with the probe's line settings. A question that is no `first` one has the bus's timeout, and a second try. */
 export type Ask = <T>(request: Request<T>, first?: boolean) => Promise<T>;
-
-/** No command, but it ends whatever a DCON module has taken for the start of one. The quiet keeps it apart from a Modbus frame. */
-export const END_OF_LINE: Broadcast = { protocol: "dcon", bytes: Buffer.from("\r"), what: t`end the line for DCON modules`, quietMs: 10 };
 
 export const unanswered = tolerate(...UNANSWERED, "REJECTED", "MODBUS_EXCEPTION");
 
@@ -100,6 +96,6 @@ async function probeModbus({ protocol, address, baudRate, opening }: Probe, ask:
 
 /** How a scan looks for the modules of each protocol. */
 export const PROBES = {
-  dcon: { hasChecksum: true, openings: ["usual"], probe: probeDcon },
-  modbus: { hasChecksum: false, openings: ["usual", "coils"], probe: probeModbus },
+  dcon: { hasChecksum: true, probe: probeDcon },
+  modbus: { hasChecksum: false, probe: probeModbus },
 } as const;

@@ -41,8 +41,6 @@ export class Searcher {
   constructor(
     private readonly modules: Modules,
     private readonly owner: Owner,
-    /** Runs after each question, before anybody else has the line. */
-    private readonly afterQuestion?: (turn: Turn, probe: Probe) => Promise<void>,
   ) {
     this.currentRate = modules.bus.settings.baudRate;
   }
@@ -94,7 +92,6 @@ export class Searcher {
         return await turn.ask(request);
       } finally {
         this.currentRate = this.modules.bus.settings.baudRate;
-        await this.afterQuestion?.(turn, probe);
       }
     });
   }

@@ -108,7 +108,7 @@ export interface Request<T = unknown> {
   /** Reads of the same module whose replies identify themselves, best first. They resynchronise and probe. */
   fences(): Request<unknown>[];
   readonly busyAfter?: BusyAfter;
-  /** Set when nobody is known to be there: silence is then no fault. */
+  /** Set when nobody is known to be there: silence is then no fault. Only a scan names a baud rate. */
   readonly search?: { readonly timeoutMs?: number; readonly baudRate?: number };
 }
 

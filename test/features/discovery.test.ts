@@ -1,51 +1,12 @@
 import assert from "node:assert/strict";
-import { DEFAULT_SETTINGS } from "../../src/bus/settings";
-import type { Found } from "../../src/dialects/probes";
 import { readDigital } from "../../src/features/digital/read";
-import { Discovery } from "../../src/features/discovery/discovery";
-import { configureModule } from "../../src/features/setup/configure";
 import { operateWatchdog, Watchdog } from "../../src/features/watchdog/watchdog";
 import { BAUD_RATES } from "../../src/protocol/line";
 import { Framer } from "../../src/simulator/wire/framer";
-import type { Transport } from "../../src/transport/transport";
-import { Driver, Rig } from "../support/rig";
+import { behindDefaults, behindLineReaders, discover, setLine } from "../support/discovery";
+import { Rig } from "../support/rig";
 import { rtu, Scripted, textOf } from "../support/scripted-line";
 import { TcpRig } from "../support/tcp-server";
-
-const HOUR_MS = 3_600_000;
-
-function discover(rig: Driver) {
-  const owner = { closed: false };
-  const startedAt = rig.clock.now();
-  const shown: (Found & { atMs: number })[] = [];
-  const found = (module: Found) => void shown.push({ ...module, atMs: rig.clock.now() - startedAt });
-  const discovery = new Discovery(rig.network, owner, { found, covered: () => undefined });
-  const running = discovery.run();
-  running.catch(() => undefined);
-  const modules = () => discovery.progress.found.map((each) => [each.address, each.model, each.baudRate, each.checksum].join(" ").trim());
-  return { discovery, owner, running, shown, modules, finish: () => rig.clock.until(running, HOUR_MS) };
-}
-
-async function setLine(rig: Rig, address: number, line: object) {
-  rig.sim(address).set({ init: true, powerCycle: true });
-  await rig.run(configureModule(rig.module(0), { address, ...line }));
-  rig.sim(address).set({ init: false, powerCycle: true });
-}
-
-/** The simulator's modules behind a bus with the default settings, and every frame that it writes. */
-function behindDefaults(rig: Rig, link: "serial" | "gateway" = "serial") {
-  const written: { text: string; bytes: Buffer; baudRate: number }[] = [];
-  const open: Transport["open"] = async (events) => {
-    const connection = await rig.line.open(events);
-    let baudRate = DEFAULT_SETTINGS.baudRate;
-    return {
-      write: (bytes) => (written.push({ text: textOf(bytes), bytes, baudRate }), connection.write(bytes)),
-      setBaudRate: link === "serial" ? (rate) => connection.setBaudRate!((baudRate = rate)) : undefined,
-      close: () => connection.close(),
-    };
-  };
-  return Object.assign(new Driver(rig.clock, { name: link, failsSilently: link === "gateway", open }), { written });
-}
 
 /** What a UART at `heardAt` makes of 8N1 bytes sent at `sentAt`, taking a byte even if its stop bit is wrong. */
 function misheard(bytes: Buffer, sentAt: number, heardAt: number) {
@@ -146,6 +107,39 @@ describe("the panel's scan", function () {
     assert.deepEqual(modules(), ["2 7060 9600 false", "200 M7244 9600"]);
   });
 
+  for (const ms of [60, 110]) {
+    it(`shows three modules that answer after ${ms} ms within 5 s`, async () => {
+      const rig = new Rig({ 1: "7060", 2: "7018", 16: "M7244" });
+      rig.line.faults.often(1, { kind: "delay", ms });
+      const { modules } = discover(rig);
+      await rig.clock.advance(5000);
+      assert.deepEqual(modules().sort(), ["1 7060 9600 false", "16 M7244 9600", "2 7018 9600 false"]);
+    });
+  }
+
+  it("finds modules that miss a command after noise, and names a slow one of them", async () => {
+    const sim = new Rig({ 1: "7060", 17: "7044" });
+    sim.line.faults.often(1, { kind: "delay", ms: 120 }, "$01M");
+    const rig = behindLineReaders(sim);
+    const { finish, modules } = discover(rig);
+    await finish();
+    assert.deepEqual([modules(), rig.missed], [["1 7060 9600 false", "17 7044 9600 false"], []]);
+  });
+
+  it("counts a slow module once behind a gateway whose baud rate is not the bus's", async () => {
+    const rig = new Scripted({ $012: "!01400700", $01M: [null, "!017060"], $01F: "!01A2.0" }, {}, "tcp");
+    const { modules } = discover(rig);
+    await rig.clock.advance(10_000);
+    assert.deepEqual(modules(), ["1 7060 19200 false"]);
+  });
+
+  it("does not call a module garbled that it has found with the other checksum setting", async () => {
+    const rig = new Scripted({ $012B7: "?01", $012: "!01400600", $01M: "!017060", $01F: "!01A2.0" }, { checksum: true }, "tcp");
+    const { finish, modules, discovery } = discover(rig);
+    await finish();
+    assert.deepEqual([modules(), discovery.progress.garbled], [["1 7060 9600 false"], []]);
+  });
+
   it("sends no checksum to a module that has answered without one", async () => {
     const rig = new Rig({ 1: "7060" });
     discover(rig);
@@ -174,7 +168,7 @@ describe("the panel's scan", function () {
 
   it("leaves polls their interval and a watchdog untripped, ends each Modbus frame's line, and keeps to the bus's baud rate", async () => {
     const sim = new Rig({ 1: "7060" });
-    const rig = behindDefaults(sim);
+    const rig = behindLineReaders(sim);
     const handle = rig.module(1, undefined, "poll");
     const keeper = { tripAfterMs: 700, heartbeat: false, autoReset: false, tripped: () => undefined };
     handle.module.part(Watchdog).keep(keeper, rig.network.feeder);
@@ -189,11 +183,10 @@ describe("the panel's scan", function () {
     const { finish, discovery } = discover(rig);
     await finish();
     assert.ok(rig.written.some(({ text }) => text === "~013107"));
-    assert.deepEqual([sim.sim(1).tripped, [...new Set(results)], discovery.sparedWatchdog], [false, ["ok"], true]);
+    assert.deepEqual([sim.sim(1).tripped, [...new Set(results)], discovery.spared], [false, ["ok"], ["watchdogRates"]]);
     assert.ok(results.length >= (0.98 * rig.clock.now()) / 500, `${results.length} polls in ${rig.clock.now()} ms`);
     assert.deepEqual([...new Set(rig.written.map(({ baudRate }) => baudRate))], [9600]);
-    const afterModbus = rig.written.filter((_, index) => /^.. 03 /.test(rig.written[index - 1]?.text ?? ""));
-    assert.deepEqual([...new Set(afterModbus.map(({ text }) => text))], ["0D"]);
+    assert.deepEqual(rig.missed, []);
   });
 
   it("leaves a flow's Modbus unit alone on a bus with no retries", async () => {
@@ -205,6 +198,15 @@ describe("the panel's scan", function () {
     assert.deepEqual([modules(), rig.sent().filter((text) => text.startsWith("01 "))], [["2 M7244 9600"], []]);
   });
 
+  it("leaves a unit alone on such a bus before its node has read it, and says so", async () => {
+    const rig = new Rig({ 1: "M7244", 2: "M7244" }, { retries: 0 });
+    rig.bus.prober.watch({ protocol: "modbus", address: 1 });
+    const { modules, discovery } = discover(rig);
+    await rig.clock.advance(5000);
+    assert.deepEqual([modules(), rig.sent().filter((text) => text.startsWith("01 "))], [["2 M7244 9600"], []]);
+    assert.deepEqual(discovery.spared, ["unitsInUse"]);
+  });
+
   it("gives each unit behind Modbus TCP the whole timeout, and still shows unit 16 within 5 s", async () => {
     const rig = new TcpRig((message) => (/^(10|FF) /.test(message) ? `${message.slice(0, 2)} 83 02` : undefined));
     const { shown } = discover(rig);
@@ -213,6 +215,7 @@ describe("the panel's scan", function () {
       shown.map(({ address }) => address),
       [16, 255],
     );
+    assert.ok(shown[0].atMs < 4600, `unit 16 after ${shown[0].atMs} ms`);
     assert.ok(rig.server.requests[1].atMs - rig.server.requests[0].atMs >= rig.settings.timeoutMs);
   });
 

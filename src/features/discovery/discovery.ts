@@ -1,6 +1,6 @@
 import type { Bus } from "../../bus/bus";
-import type { Owner, Turn } from "../../bus/job";
-import { END_OF_LINE, type Found, type Probe } from "../../dialects/probes";
+import type { Owner } from "../../bus/job";
+import type { Found, Probe } from "../../dialects/probes";
 import type { Modules } from "../../modules/modules";
 import { stationKey, type Station } from "../../protocol/address";
 import type { ScanProgress } from "../scan";
@@ -16,12 +16,14 @@ export interface DiscoveryEvents {
   covered(stations: readonly Station[]): void;
 }
 
+/** What is passed over for the flows' sake: other baud rates while a watchdog is fed, and Modbus units whose registers may clear on reading. */
+export type Spared = "watchdogRates" | "unitsInUse";
+
 const keyOf = ({ baudRate, checksum, ...station }: Probe): string => `${stationKey(station)} ${baudRate} ${checksum}`;
 
 /** Finds the modules of a line of which nothing is known, the likeliest first. */
 export class Discovery {
-  /** Other baud rates have been passed over for a watchdog's sake. */
-  sparedWatchdog = false;
+  private readonly passedOver = new Set<Spared>();
   private readonly bus: Bus;
   private readonly feeder: Feeder;
   private readonly searcher: Searcher;
@@ -41,7 +43,7 @@ export class Discovery {
   ) {
     this.bus = modules.bus;
     this.feeder = feeder;
-    this.searcher = new Searcher(modules, owner, (turn, probe) => this.endNoise(turn, probe));
+    this.searcher = new Searcher(modules, owner);
   }
 
   get progress(): ScanProgress {
@@ -50,6 +52,10 @@ export class Discovery {
 
   get untried(): Untried[] {
     return this.forecast?.untried ?? [];
+  }
+
+  get spared(): Spared[] {
+    return [...this.passedOver];
   }
 
   /** Dismissing the owner ends it with `CLOSED`. */
@@ -61,10 +67,12 @@ export class Discovery {
     for (const stage of stages) await this.runStage(stage, forecast);
   }
 
-  /** Among the low addresses, second looks wait until the end, so that a slow or nameless module holds up no other's card. */
+  /** Among the low addresses, second looks wait, so that a slow or nameless module holds up no other's card. */
   private async runStage(stage: Stage, forecast: Forecast): Promise<void> {
     const { clock } = this.bus;
     for (const probe of stage.probes) {
+      // A slow module is likelier than a board that serves only coils. At address 0, any module's reply raises a doubt.
+      if (probe.opening === "coils") await this.lookAgain((each) => each.address !== 0 && !this.answered.has(keyOf(each)));
       const startedAt = clock.now();
       // Any module's reply passes at address 0, so one there counts only when it has been repeated.
       const hurried = stage.kind === "low" && probe.address !== 0;
@@ -76,53 +84,57 @@ export class Discovery {
       this.done++;
     }
     await this.lookAgain();
-    if (stage.kind === "low" || stage.kind === "high") this.events.covered(stage.probes);
+    if (stage.kind === "low" || stage.kind === "high") this.events.covered(stage.probes.filter((probe) => !this.sparesUnit(probe)));
   }
 
   private doubt(probe: Probe): void {
     if (!this.doubts.has(keyOf(probe))) this.doubts.set(keyOf(probe), probe);
   }
 
-  private async lookAgain(): Promise<void> {
+  private async lookAgain(isDue: (probe: Probe) => boolean = () => true): Promise<void> {
     const { timeoutMs, baudRate } = this.bus.settings;
     for (const [key, probe] of this.doubts) {
-      if (!probe) continue;
+      if (!probe || !isDue(probe)) continue;
       this.doubts.set(key, undefined);
-      if (probe.baudRate === baudRate || !this.feeder.inUse) this.take(probe, await this.searcher.look(probe, { timeoutMs }));
+      const isSpared = this.sparesUnit(probe) || (probe.baudRate !== baudRate && this.feeder.inUse);
+      if (!isSpared) this.take(probe, await this.searcher.look(probe, { timeoutMs }));
     }
   }
 
   /** A frame at another rate can take many times as long, and is noise to the modules that the watchdog guards. */
   private sparesWatchdog({ kind }: Stage): boolean {
     const spares = kind === "rates" && this.feeder.inUse;
-    this.sparedWatchdog ||= spares;
+    if (spares) this.passedOver.add("watchdogRates");
+    return spares;
+  }
+
+  /** Reading may clear the registers that a flow is after, also one that has yet to ask. */
+  private sparesUnit(station: Station): boolean {
+    const { settings, health, prober } = this.bus;
+    const spares = station.protocol === "modbus" && settings.retries === 0 && (prober.isWatched(station) || !!health.find(station));
+    if (spares) this.passedOver.add("unitsInUse");
     return spares;
   }
 
   private isNeedless(probe: Probe): boolean {
-    const { settings, health } = this.bus;
-    if (this.answered.has(keyOf(probe))) return true;
-    // Reading may clear the registers that a flow is after.
-    if (probe.protocol === "modbus") return settings.retries === 0 && health.find(probe) !== undefined;
+    if (this.answered.has(keyOf(probe)) || this.sparesUnit(probe)) return true;
+    if (probe.protocol === "modbus") return false;
     // A module that takes no checksum would read one as a part of the command.
     return !this.searcher.hasOwnSettings(probe) && this.answered.has(keyOf({ ...probe, checksum: false }));
   }
 
   private take(probe: Probe, sight: Sight): void {
-    if (sight.kind === "garbled") this.garbled.set(stationKey(probe), { protocol: probe.protocol, address: probe.address });
+    // A module that takes no checksum may refuse a command that has one, and its refusal then lacks one.
+    const isExplained = probe.checksum && this.answered.has(keyOf({ ...probe, checksum: false }));
+    if (sight.kind === "garbled" && !isExplained) this.garbled.set(stationKey(probe), { protocol: probe.protocol, address: probe.address });
     if (!("found" in sight)) return;
     const { found } = sight;
     if (sight.kind === "unnamed") this.doubt(probe);
     this.garbled.delete(stationKey(probe));
     this.answered.add(keyOf(probe));
+    // Until it was named, it was taken to have the probe's settings.
+    this.found.delete(keyOf(probe));
     this.found.set(keyOf({ ...found, checksum: found.checksum ?? false }), found);
     this.events.found(found);
-  }
-
-  /** To a DCON module, a Modbus frame or one at another rate is the start of a line, which could cost it a flow's next command or feed. */
-  private async endNoise(turn: Turn, { protocol, baudRate }: Probe): Promise<void> {
-    if (protocol === "dcon" && baudRate === this.bus.settings.baudRate) return;
-    const dconInUse = this.bus.health.all.some(({ statistics }) => statistics.protocol === "dcon" && statistics.state === "online");
-    if (dconInUse || this.feeder.inUse) await turn.broadcast(END_OF_LINE);
   }
 }

@@ -1,5 +1,5 @@
 import type { BusSettings } from "../../bus/settings";
-import { PROBES, type Probe } from "../../dialects/probes";
+import type { Probe } from "../../dialects/probes";
 
 /** Low and high addresses on the bus's baud rate, the other baud rates, and the bus's baud rate again with a longer wait. */
 export type StageKind = "low" | "high" | "rates" | "slow";
@@ -19,13 +19,18 @@ const LIKELY_RATES = [9600, 19200, 115200, 38400, 57600, 4800, 2400, 1200];
 
 const range = (from: number, to: number): number[] => Array.from({ length: to - from + 1 }, (_, index) => from + index);
 
-/** Each protocol in a run of its own, since a DCON module may miss the command that follows a Modbus frame. */
+/** One way of asking after the other. What a bus with these settings can talk to comes first, as its flows slow the scan down. */
 function probesAt(settings: BusSettings, baudRate: number, addresses: readonly number[]): Probe[] {
   const { medium, checksum: own } = settings;
-  const checksums = own && baudRate === settings.baudRate ? [true, false] : [false, true];
-  return medium.protocols
-    .flatMap((protocol) => (PROBES[protocol].hasChecksum ? checksums : [own]).map((checksum) => ({ protocol, checksum })))
-    .flatMap((way) => PROBES[way.protocol].openings.map((opening) => ({ ...way, opening })))
+  const likelier = own && baudRate === settings.baudRate;
+  const ways = [
+    { protocol: "dcon", checksum: likelier },
+    { protocol: "modbus", checksum: own, opening: "usual" },
+    { protocol: "dcon", checksum: !likelier },
+    { protocol: "modbus", checksum: own, opening: "coils" },
+  ] as const;
+  return ways
+    .filter(({ protocol }) => medium.protocols.includes(protocol))
     .flatMap((way) => addresses.map((address) => ({ ...way, address, baudRate })))
     .filter((probe) => !medium.isBroadcast(probe));
 }
@@ -40,7 +45,7 @@ export function planFor(settings: BusSettings, canTune: boolean): Stage[] {
   });
   const fullMs = settings.timeoutMs;
   // A Modbus TCP gateway queues what comes while it waits for a silent unit, and many a device answers only as 0 or 255.
-  if (settings.medium.numbersReplies) return [stage("low", fullMs, [...low, LAST]), stage("high", fullMs, high.slice(0, -1))];
+  if (settings.medium.numbersReplies) return [stage("low", fullMs, [...low.slice(1), 0, LAST]), stage("high", fullMs, high.slice(0, -1))];
 
   const quickMs = Math.min(QUICK_MS, fullMs);
   const slow = (addresses: number[]): Stage[] => (fullMs > quickMs ? [stage("slow", fullMs, addresses)] : []);
