@@ -4,7 +4,7 @@ import { readAnalog } from "../../src/features/analog/read";
 import { readDigital } from "../../src/features/digital/read";
 import { replay } from "../support/replay";
 import { channel, type Driver } from "../support/rig";
-import { TcpRig } from "../support/tcp-server";
+import { mbap, TcpRig } from "../support/tcp-server";
 import { valueOf } from "../support/transcript";
 import { Handle } from "../../src/modules/handle";
 import { findModel } from "../../src/catalog/lookup";
@@ -80,6 +80,71 @@ describe("saved traffic", () => {
       replay(text, (driver) => readAll(driver).then(() => readAll(driver))),
       /where the file has ended/,
     );
+  });
+
+  it("replays damaged and cut replies of both protocols", async () => {
+    const host = await start({ 1: "7060", 2: "7018", 3: "M7244" });
+    host.line.faults.once({ kind: "truncate", keep: 20 }, "#02");
+    host.line.faults.once({ kind: "flip-bit", bit: 26 }, "03 01");
+    host.network.bus.hold();
+    const values = await host.wait(readAll(host));
+    const { text } = await host.get("traffic-file");
+    assert.match(text, /; an unfinished frame[^]*; failed its checksum/);
+    assert.deepEqual(await replay(text, readAll), values);
+  });
+
+  it("replays a late reply before what followed it, though the driver asks again sooner", async () => {
+    const host = await start({ 1: "7060" });
+    host.network.bus.hold();
+    const read = (line: Line) => valueOf(readDigital(moduleOn(line, 1, "7060")));
+    await host.wait(read(host));
+    host.line.faults.once({ kind: "delay", ms: 1500 }, "@01");
+    await assert.rejects(host.wait(read(host)), { code: "TIMEOUT" });
+    await host.clock.advance(2000);
+    host.sim(1).set({ inputs: [true, false, false, false] });
+    const readOften = async (line: Line) => {
+      const inputs = [];
+      while (inputs.length < 80) inputs.push((await read(line)).inputs);
+      return inputs;
+    };
+    const last = await host.wait(readOften(host));
+    const { text } = await host.get("traffic-file");
+    const again = async (driver: Driver) => {
+      await read(driver);
+      await assert.rejects(read(driver), { code: "TIMEOUT" });
+      return readOften(driver);
+    };
+    assert.deepEqual(await replay(text, again), last);
+  });
+
+  it("replays a reply as one in time, though Node-RED had stalled before it read it", async () => {
+    const { values, text } = await record();
+    const stalled = text.replace(/^ +([\d.]+)(?= +reply +">0005)/m, (_, ms) => String(Number(ms) + 900));
+    assert.notEqual(stalled, text);
+    assert.deepEqual(await replay(stalled, readAll), values);
+  });
+
+  it("tells at which other baud rate a scan sent a frame", async () => {
+    const host = await start({});
+    await host.scan({ from: 1, to: 1, deep: true });
+    const { text } = await host.get("traffic-file");
+    assert.match(text, /"\$012\\r" .*: read the configuration\n[^]*"\$012\\r" .*: read the configuration, at 19200 baud\n/);
+  });
+
+  it("replays a timeout, a late reply and a broken stream on Modbus TCP", async () => {
+    const host = await start({});
+    let requests = 0;
+    const rig: TcpRig = new TcpRig((_, transaction) => {
+      if (++requests === 1) return void rig.server.say(mbap(transaction, "03 01 02 0F 00"), 302);
+      return requests === 3 ? Buffer.from("HTTP/1.1 400") : `03 01 02 0${requests} 00`;
+    });
+    host.bus = { kind: "ready", network: rig.network, simulator: undefined };
+    const read = (driver: Driver) => valueOf(readDigital(driver.module(3, "M7244")));
+    const twice = async (driver: Driver) => [await read(driver), await read(driver)];
+    const values = await rig.run(twice(rig));
+    const { text } = await host.get("traffic-file");
+    assert.match(text, / silence [^]*; a late reply[^]* discarded +48 54 54 50/);
+    assert.deepEqual(await replay(text, twice), values);
   });
 
   it("replays Modbus TCP from the midst of its transaction ids", async () => {

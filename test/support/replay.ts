@@ -8,6 +8,7 @@
  */
 import assert from "node:assert/strict";
 import { DEFAULT_SETTINGS, type BusSettings } from "../../src/bus/settings";
+import type { Timer } from "../../src/clock";
 import { GATEWAY, MODBUS_TCP, SERIAL } from "../../src/protocol/medium";
 import type { ConnectionEvents, Transport } from "../../src/transport/transport";
 import { FakeClock } from "./fake-clock";
@@ -43,11 +44,14 @@ function parse(text: string) {
   return { settings: Object.fromEntries(settings) as BusSettings, frames };
 }
 
-/** Answers each request with what came after it in the file, as late as it came. */
+/** Answers each request with what came after it in the file, as late as it came, but in the file's order even if the driver asks again sooner. */
 class RecordedLine implements Transport {
   readonly name = "recording";
   readonly failsSilently: boolean;
   private difference?: string;
+  /** What the last request has yet to be followed by. */
+  private readonly due: Buffer[] = [];
+  private readonly timers: Timer[] = [];
   /** Modbus TCP: the driver's transaction ids, by the file's. */
   private readonly ids = new Map<number, number>();
 
@@ -87,10 +91,15 @@ class RecordedLine implements Transport {
       return;
     }
     if (idBytes) this.ids.set(request.bytes.readUInt16BE(), bytes.readUInt16BE());
+    for (const timer of this.timers.splice(0)) timer.cancel();
+    const deliverIn = (ms: number) => this.timers.push(this.clock.after(ms, () => events.data(this.due.shift()!)));
+    this.due.forEach(() => deliverIn(0));
     for (const arrival of this.takeArrivals()) {
       const id = arrival.bytes.length > idBytes && idBytes ? this.ids.get(arrival.bytes.readUInt16BE()) : undefined;
       if (id !== undefined) arrival.bytes.writeUInt16BE(id);
-      this.clock.after(arrival.ms - request.ms, () => events.data(arrival.bytes));
+      this.due.push(arrival.bytes);
+      // A reply was in time, however long Node-RED took to read it.
+      deliverIn(Math.min(arrival.ms - request.ms, arrival.kind === "reply" ? this.settings.timeoutMs : Infinity));
     }
   }
 }
