@@ -37,7 +37,8 @@ function probesAt(settings: BusSettings, baudRate: number, addresses: readonly n
 
 /** Everything that a module may be set to, the likeliest first. */
 export function planFor(settings: BusSettings, canTune: boolean): Stage[] {
-  const [low, high] = [range(0, LAST_LOW), range(LAST_LOW + 1, LAST)];
+  // Address 0 is the least likely, and the next module's reply could pass for a late one of its.
+  const [low, high] = [[...range(1, LAST_LOW), 0], range(LAST_LOW + 1, LAST)];
   const stage = (kind: StageKind, timeoutMs: number, addresses: number[], rates = [settings.baudRate]): Stage => ({
     kind,
     timeoutMs,
@@ -45,7 +46,7 @@ export function planFor(settings: BusSettings, canTune: boolean): Stage[] {
   });
   const fullMs = settings.timeoutMs;
   // A Modbus TCP gateway queues what comes while it waits for a silent unit, and many a device answers only as 0 or 255.
-  if (settings.medium.numbersReplies) return [stage("low", fullMs, [...low.slice(1), 0, LAST]), stage("high", fullMs, high.slice(0, -1))];
+  if (settings.medium.numbersReplies) return [stage("low", fullMs, [...low, LAST]), stage("high", fullMs, high.slice(0, -1))];
 
   const quickMs = Math.min(QUICK_MS, fullMs);
   const slow = (addresses: number[]): Stage[] => (fullMs > quickMs ? [stage("slow", fullMs, addresses)] : []);
