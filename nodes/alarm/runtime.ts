@@ -1,6 +1,5 @@
 import type { Alarm } from "../../src/dialects/readings";
-import { clearAlarm, configureAlarm, readAlarm, setAlarm } from "../../src/features/analog/alarm";
-import type { Got, Handle } from "../../src/modules/handle";
+import { clearAlarm, configureAlarm, readAlarm } from "../../src/features/analog/alarm";
 import { t, type Text } from "../../src/text";
 import { defineNode } from "../common/flow-node";
 import { overhear } from "../common/overhear";
@@ -25,8 +24,6 @@ export = defineNode("dcon-alarm", {
     const target = moduleTarget(context);
     const operation = context.settings.operation(["read", "configure", "clear"]);
     const saved = (operation.fixed ?? "configure") === "configure" ? savedAlarm(context.settings) : undefined;
-    const configure = (handle: Handle, payload: unknown): Promise<Got<Alarm>> =>
-      saved ? setAlarm(handle, saved) : configureAlarm(handle, payload);
     const follow = overhear(context, target, (item) => {
       if (item.kind === "alarm" && status.showsResult) status.value(show(item.alarm), isRaised(item.alarm));
     });
@@ -36,7 +33,7 @@ export = defineNode("dcon-alarm", {
       follow(handle.module);
       const chosen = operation.get(msg);
       const { model, value } = await (chosen === "configure"
-        ? configure(handle, msg?.payload)
+        ? configureAlarm(handle, msg?.payload, saved)
         : chosen === "clear"
           ? clearAlarm(handle)
           : readAlarm(handle));

@@ -212,7 +212,7 @@ describe("dcon-alarm", () => {
 
   const CONFIGURE = { type: "alarm", address: 1, operation: "configure" };
 
-  it("sets its own mode and limits for a message, whatever the payload, and not before", async () => {
+  it("sets its own mode and limits for a message and not before, and takes the blank ones from the payload", async () => {
     const n = { ...CONFIGURE, mode: "momentary", lowLimit: "0", highLimit: 80 };
     const flow = await start(
       { 1: "7011" },
@@ -224,9 +224,13 @@ describe("dcon-alarm", () => {
     };
     await until(() => flow.status("n")?.text === "connected");
     assert.deepEqual(await flow.sent(), []);
-    assert.deepEqual(await set("n", { mode: "latched", lowLimit: 5 }), ["momentary", 0, 80]);
+    await flow.fails("n", { payload: { mode: "off" } }, "BAD_INPUT", /msg.payload.mode is "off", .* set to momentary/);
+    await flow.fails("high", { payload: { lowLimit: 91 } }, "BAD_INPUT", /low limit \(91\) would be above/);
+    assert.deepEqual(await flow.sent(), []);
+    assert.deepEqual(await set("n", { door: "open" }), ["momentary", 0, 80]);
     assert.deepEqual(await set("high", 1735000000000), ["momentary", 0, 90]);
     assert.deepEqual(await set("blank", { lowLimit: 5 }), ["momentary", 5, 90]);
+    assert.deepEqual(await set("high", { mode: "latched", lowLimit: 7, highLimit: 90 }), ["latched", 7, 90]);
   });
 
   for (const [settings, message] of [

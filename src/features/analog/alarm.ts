@@ -7,7 +7,7 @@ import { DconError } from "../../errors";
 import type { Got, Handle } from "../../modules/handle";
 import type { ModuleTurn } from "../../modules/turn";
 import { t } from "../../text";
-import { input, parseChoice, parseQuantity, parseRecord, refuse, type Field } from "../../values";
+import { input, isRecord, parseChoice, parseQuantity, parseRecord, refuse, type Field } from "../../values";
 import { News } from "../news";
 
 type AlarmChanges = Partial<Pick<Alarm, "mode" | AlarmLimit>>;
@@ -18,6 +18,7 @@ export interface AlarmRequest extends AlarmChanges {
 }
 
 const LIMIT_KEYS = ["lowLimit", "highLimit"] as const;
+const KEYS = ["mode", ...LIMIT_KEYS] as const;
 
 async function readAndTell(turn: ModuleTurn): Promise<Alarm> {
   const alarm = await turn.use("alarms").read(turn);
@@ -36,16 +37,33 @@ export function clearAlarm(handle: Handle): Promise<Got<Alarm>> {
 const inPayload = (key: string): Field => input(`msg.payload.${key}`);
 
 function parsePayload(payload: unknown): AlarmRequest {
-  const raw = parseRecord(payload, input("msg.payload"), ["mode", ...LIMIT_KEYS]);
+  const raw = parseRecord(payload, input("msg.payload"), KEYS);
   const limit = (key: AlarmLimit): number | undefined => (key in raw ? parseQuantity(raw[key], inPayload(key)) : undefined);
   const mode = "mode" in raw ? parseChoice(raw.mode, inPayload("mode"), ALARM_MODES) : undefined;
   return { mode, lowLimit: limit("lowLimit"), highLimit: limit("highLimit"), fieldOf: inPayload };
 }
 
+/** A payload may fill in what the node's fields leave blank, but not contradict them. One that names none of them only sets it off. */
+function withPayload(saved: AlarmRequest, payload: unknown): AlarmRequest {
+  if (!isRecord(payload) || !KEYS.some((key) => key in payload)) return saved;
+  const given = parsePayload(payload);
+  for (const key of KEYS) {
+    const [own, other] = [saved[key], given[key]];
+    if (own !== undefined && other !== undefined && own !== other)
+      throw refuse(inPayload(key), other, t`left out, since the node has it set to ${own}`);
+  }
+  return {
+    mode: saved.mode ?? given.mode,
+    lowLimit: saved.lowLimit ?? given.lowLimit,
+    highLimit: saved.highLimit ?? given.highLimit,
+    fieldOf: (key) => (saved[key] === undefined && given[key] !== undefined ? given : saved).fieldOf(key),
+  };
+}
+
 /** A limit that is not asked for stays as it was `before`. */
 export function checkOrder(request: AlarmRequest, before = { lowLimit: -Infinity, highLimit: Infinity }): void {
   const { lowLimit: low = before.lowLimit, highLimit: high = before.highLimit } = request;
-  const { blame } = request.fieldOf("lowLimit");
+  const blame = LIMIT_KEYS.some((key) => request.fieldOf(key).blame === "BAD_INPUT") ? "BAD_INPUT" : "BAD_CONFIG";
   if (low > high) throw new DconError(blame, t`The low limit (${low}) would be above the high limit (${high}). Give both limits`);
 }
 
@@ -80,7 +98,8 @@ async function planLimits(
 }
 
 /** Limits go first, so that alarms never start on the old ones; but alarms that are to end do so before the limits move. */
-export async function setAlarm(handle: Handle, changes: AlarmRequest): Promise<Got<Alarm>> {
+export async function configureAlarm(handle: Handle, payload: unknown, saved?: AlarmRequest): Promise<Got<Alarm>> {
+  const changes = saved ? withPayload(saved, payload) : parsePayload(payload);
   checkOrder(changes);
   return handle.do("write", "alarms", async (alarms, turn) => {
     await turn.verify();
@@ -96,8 +115,4 @@ export async function setAlarm(handle: Handle, changes: AlarmRequest): Promise<G
     if (lost) throw notKeptError(turn, lost[0]);
     return after;
   });
-}
-
-export async function configureAlarm(handle: Handle, payload: unknown): Promise<Got<Alarm>> {
-  return setAlarm(handle, parsePayload(payload));
 }
