@@ -222,12 +222,13 @@ for (const host of HOSTS) {
           assert.ok(await dialog.form.getByText("Settings → Safe and power-on values").isVisible(), address);
         }
         await dialog.field("name").fill("guard");
-        await dialog.form.getByRole("button", { name: "go to the safe values" }).click();
-        const stored = page.locator('[data-station="dcon-1"] .dcon-stored');
-        await stored.locator("[data-kind=safe]", { hasText: "RL2" }).waitFor();
+        await dialog.form.getByRole("button", { name: "show where to set them" }).click();
+        const safe = page.locator('[data-station="dcon-1"] .dcon-stored [data-kind=safe]', { hasText: "RL2" });
+        await safe.waitFor();
         await page.locator(".dcon-settings [data-key=address]").waitFor();
-        const [fold, view] = [(await stored.boundingBox())!, (await page.locator(".dcon-body").boundingBox())!];
-        assert.ok(fold.y >= view.y - 1 && fold.y < view.y + view.height - 40, JSON.stringify({ fold, view }));
+        await page.locator(".dcon-stored > fieldset:enabled").waitFor();
+        const [row, view] = [(await safe.boundingBox())!, (await page.locator(".dcon-body").boundingBox())!];
+        assert.ok(row.y >= view.y && row.y + row.height <= view.y + view.height, JSON.stringify({ row, view }));
         assert.equal((await inspect(page, dialog.id)).saved.name, "guard");
       });
     });

@@ -17,10 +17,10 @@ function inWords(labels: string[], values: OutputValues, units: Stored["units"])
 }
 
 /** The guide to safe and power-on values, for a model that has them. It reads them when it is unfolded. */
-export function storedValues(subject: Identified): JQuery {
+export function storedValues(subject: Identified): { element: JQuery; unfold(): Promise<void> } | undefined {
   const { model, ask } = subject;
   const labels = channelLabels(model, model.analogOut ? "analogOut" : "outputs");
-  if (labels.length === 0 || !(has(model, "watchdog") || model.protocol === "modbus")) return $();
+  if (labels.length === 0 || !(has(model, "watchdog") || model.protocol === "modbus")) return undefined;
   // The others can only store what is on their outputs.
   const takesAny = model.digital?.commands === "alarm" || model.digital?.commands === "coils";
   const notice = new Notice();
@@ -57,5 +57,13 @@ export function storedValues(subject: Identified): JQuery {
         ["switch", "return", "restore"].map((step) => say(`stored.${step}`)),
       );
   const element = folded(say("stored.title"), hint(say("stored.why")), guide, content, notice.element).addClass("dcon-stored");
-  return element.on("toggle", () => void (element.prop("open") && notice.attempt(content, async () => show(await ask("stored-values")))));
+  const read = (): Promise<void> => notice.attempt(content, async () => show(await ask("stored-values")));
+  element.children("summary").on("click", () => void (element.prop("open") || read()));
+
+  function unfold(): Promise<void> {
+    element.prop("open", true);
+    return read();
+  }
+
+  return { element, unfold };
 }

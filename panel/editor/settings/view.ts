@@ -34,21 +34,20 @@ export function settingsView(subject: Subject, configured: (result: Configured) 
   }
 
   const loaded = load();
-  const stored = model ? storedValues({ ...subject, model }) : $();
+  const stored = model && storedValues({ ...subject, model });
   const element = box("dcon-settings").append(
     holder,
     notice.element,
     bus.simulated ? hint(say("settings.simulated")) : [],
     station.protocol === "dcon" ? initGuide() : [],
-    stored,
+    stored?.element ?? [],
     model ? service({ ...subject, model }) : [],
   );
 
   async function showSafeValues(): Promise<void> {
-    stored.prop("open", true);
-    // The form comes in above them.
-    await loaded;
-    stored[0]?.scrollIntoView({ block: "start" });
+    // Both change the height of the card. The buttons are at the end.
+    await Promise.all([loaded, stored?.unfold()]);
+    stored?.element[0]?.scrollIntoView({ block: "end" });
   }
 
   return { element, showSafeValues };
