@@ -154,6 +154,8 @@ for (const { host, End, actions } of SETUPS) {
       await panel.open(1);
       await lock.press("Enter");
       await hasFocus(page.locator(".dcon-no"));
+      // Node-RED 5 focuses that button too, from a timer, which a key can overtake.
+      await page.evaluate("new Promise((resolve) => setTimeout(resolve))");
       for (const [key, button] of [
         ["Tab", "yes"],
         ["Tab", "no"],
