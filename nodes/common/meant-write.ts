@@ -1,5 +1,5 @@
 // Where a node's write was meant to go. It goes by the settings, since a write can fail before it has a module, even for a wrong one.
-import { rawWriteAddress } from "../../src/dialects/dcon/raw";
+import { parseRawCommand } from "../../src/dialects/dcon/raw";
 import type { Meant } from "../../src/features/failed-writes";
 import { parseAddress } from "../../src/protocol/address";
 import type { Message, Settings } from "./settings";
@@ -27,6 +27,6 @@ export function unitWrite(settings: Settings, msg: Message): Meant | undefined {
 }
 
 export function rawWrite(_: Settings, { payload }: Message): Meant | undefined {
-  const address = orNothing(() => rawWriteAddress(payload));
-  return address === undefined ? undefined : { protocol: "dcon", address };
+  const command = orNothing(() => parseRawCommand(payload, false, () => undefined));
+  return command && "request" in command && command.mayMoveOutputs ? command.request.station : undefined;
 }

@@ -32,6 +32,6 @@ registerFlowNode({
     staleAfter: { value: USUAL_STALE_MS, check: duration(LEAST_STALE_MS), remark: doubtSources },
     minOff: { value: 0, check: duration(0) },
   },
-  sentences: { effect: (draft) => sentence(draft, notCrossed(undefined, draft) !== undefined) },
+  aside: (form) => (draft) => void form.find("[data-sentence]").text(sentence(draft, notCrossed(undefined, draft) !== undefined)),
   doing: (draft, t) => [shortly(draft) || t("node.palette")],
 });

@@ -1,6 +1,6 @@
-import { readAddress, stationKey } from "../../src/protocol/address";
+import { stationKey } from "../../src/protocol/address";
 import { RED } from "../../nodes/common/editor";
-import { modelNamed } from "../../nodes/common/editor/known";
+import { describedBy, modelNamed } from "../../nodes/common/editor/known";
 import type { BusStatus, ModuleCard } from "../contract";
 import { addToFlow, type Addition } from "./add-to-flow";
 import { answersOn, editedSettings } from "./bus-settings";
@@ -11,11 +11,7 @@ import { say, toast } from "./ui";
 
 /** The modules that a scan has found and that no node in the editor names. */
 export function unusedModules(busId: string, { modules }: BusStatus): ModuleCard[] {
-  const used = (RED.nodes.node(busId)?.users ?? []).flatMap(({ type, model, address }) => {
-    const protocol = type.startsWith("dcon-modbus") ? "modbus" : (modelNamed(model)?.protocol ?? "dcon");
-    const number = readAddress(address);
-    return number === undefined ? [] : stationKey({ protocol, address: number });
-  });
+  const used = (RED.nodes.node(busId)?.users ?? []).flatMap(describedBy).map(stationKey);
   return modules.filter((module) => module.scanned && !used.includes(stationKey(module)));
 }
 

@@ -25,8 +25,6 @@ type NewNode = Record<string, unknown> & { readonly id: string };
 /** What the published typings lack. */
 interface Canvas {
   nodes: {
-    id(): string;
-    dirty(dirty: boolean): void;
     filterNodes(filter: { z: string }): EditorNode[];
     getType(type: string): { defaults?: Record<string, { value?: unknown }> } | undefined;
   };
@@ -36,7 +34,6 @@ interface Canvas {
 
 const COLUMNS = [160, 400] as const;
 const ROW_HEIGHT = 60;
-const POLL_MS = 1000;
 
 const canvas = RED as unknown as Canvas;
 
@@ -54,7 +51,7 @@ class Sketch {
 
   reader(type: string, settings: object, title: string): void {
     const debug = this.place(1, 0, { type: "debug", name: title, active: true, tosidebar: true, complete: "payload", wires: [] });
-    this.place(0, 0, { type, ...paletteDefaults(type), interval: POLL_MS, ...settings, wires: [[debug]] });
+    this.place(0, 0, { type, ...paletteDefaults(type), ...settings, wires: [[debug]] });
     this.y += ROW_HEIGHT;
   }
 
@@ -66,7 +63,7 @@ class Sketch {
   }
 
   private place(column: 0 | 1, down: number, node: object): string {
-    const id = canvas.nodes.id();
+    const id = RED.nodes.id();
     this.nodes.push({ ...node, id, z: canvas.workspaces.active(), x: COLUMNS[column], y: this.y + down });
     return id;
   }
@@ -120,7 +117,7 @@ export async function addToFlow(bus: string, additions: readonly Addition[]): Pr
 
   // As for a touch screen: they stay where they are put, and do not hang on the pointer.
   canvas.view.importNodes(sketch.nodes, { touchImport: true, notify: false });
-  canvas.nodes.dirty(true);
+  RED.nodes.dirty(true);
   canvas.view.reveal(sketch.nodes[0]?.id ?? z, false);
   // So that the key for undo reaches it.
   canvas.view.focus();

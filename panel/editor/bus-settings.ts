@@ -1,20 +1,11 @@
 // The line settings of a bus's config node, which may be ahead of those of the running bus.
 import { RED, type EditorNode } from "../../nodes/common/editor";
 import { isEnv, toBoolean, toInteger } from "../../nodes/common/editor/draft";
+import { editNode, isOnLockedFlow } from "../../nodes/common/editor/edits";
 import type { BusStatus, ModuleCard } from "../contract";
 import { say } from "./ui";
 
 export type LineSettings = ModuleCard["elsewhere"][number];
-
-/** What the published typings lack. */
-interface Editing {
-  nodes: { dirty(dirty?: boolean): boolean };
-  history: { push(event: object): void };
-  events: { emit(name: string, node: EditorNode): void };
-  workspaces: { isLocked(id: string): boolean };
-}
-
-const editing = RED as unknown as Editing;
 
 /** A Modbus unit, whose `checksum` is `null`, suits a bus with either. */
 export const suits = (module: LineSettings, bus: LineSettings): boolean =>
@@ -55,14 +46,9 @@ export function lostBy(next: LineSettings, edited: LineSettings, running: BusSta
 export function changeBus(busId: string, edited: LineSettings, next: LineSettings): void {
   const bus = RED.nodes.node(busId);
   if (!bus) throw new Error(say("add.noBus"));
-  if (bus.z && editing.workspaces.isLocked(bus.z)) throw new Error(say("use.locked"));
+  if (isOnLockedFlow(bus)) throw new Error(say("use.locked"));
   const fields = (["baudRate", "checksum"] as const).filter((field) => next[field] !== edited[field]);
   const variable = fields.map((field) => bus[field]).find(isEnv);
   if (variable) throw new Error(say("use.variable", { variable: String(variable) }));
-  const changes = Object.fromEntries(fields.map((field) => [field, bus[field]]));
-  editing.history.push({ t: "edit", node: bus, changes, changed: bus.changed, dirty: editing.nodes.dirty() });
-  Object.assign(bus, Object.fromEntries(fields.map((field) => [field, next[field]])), { changed: true });
-  for (const node of [bus, ...(bus.users ?? [])]) RED.editor.validateNode(node);
-  editing.events.emit("nodes:change", bus);
-  editing.nodes.dirty(true);
+  editNode(bus, Object.fromEntries(fields.map((field) => [field, next[field]])));
 }

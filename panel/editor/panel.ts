@@ -62,7 +62,7 @@ export class Panel {
     this.picker.empty().append(buses.map(([id, label]) => new Option(label, id, false, id === current)));
     this.bar.toggle(buses.length > 0);
     this.why.text(say(!may("read") ? "notAllowed" : hasBus() ? "notDeployed" : "noBus"));
-    const awaitsDeploy = hasBus() && (RED.nodes as unknown as { dirty(): boolean }).dirty();
+    const awaitsDeploy = hasBus() && RED.nodes.dirty();
     this.add.toggle(may("read") && RED.user.hasPermission("flows.write") && !awaitsDeploy);
     this.empty.toggle(buses.length === 0);
     this.show();

@@ -84,7 +84,6 @@ export class Dialog {
         .toggleClass("dcon-doubt", doubt !== undefined);
     }
     for (const [note, shown] of Object.entries(this.spec.notes ?? {})) this.form.find(`[data-note="${note}"]`).toggle(shown(draft));
-    for (const [name, say] of Object.entries(this.spec.sentences ?? {})) this.form.find(`[data-sentence="${name}"]`).text(say(draft));
     // Node-RED marks the wrong fields, but only hears of edits in those that it knows.
     this.input("name").triggerHandler("keyup");
   }

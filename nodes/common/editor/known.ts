@@ -39,7 +39,8 @@ export function contradicts(known: Model | undefined, chosen: Model | undefined)
   return known !== undefined && chosen !== undefined && !known.lookalike && !mergeModels(known, chosen);
 }
 
-function describedBy(saved: Record<string, unknown>): KnownModule[] {
+/** The module that a node, or an entry of the simulator's list, names. */
+export function describedBy(saved: Record<string, unknown>): KnownModule[] {
   const address = readAddress(saved.address);
   const model = modelNamed(saved.model);
   const isUnit = String(saved.type).startsWith("dcon-modbus") || mapIdIn(saved.model) !== undefined;

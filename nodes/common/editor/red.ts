@@ -19,12 +19,17 @@ interface MenuOptions {
 interface Additions {
   nodes: {
     registerType(type: string, definition: object): void;
+    id(): string;
+    import(nodes: object[]): unknown;
+    /** Whether there is something to deploy. */
+    dirty(dirty?: boolean): boolean;
     node(id: string): EditorNode | null | undefined;
     filterLinks(filter: { target: { id: string } }): { source: EditorNode }[];
     eachConfig(visit: (node: EditorNode) => void): void;
     /** The flows as they were last loaded or deployed. */
     originalFlow(): EditorNode[] | undefined;
   };
+  history: { push(event: object): void };
   editor: { validateNode(node: EditorNode): boolean };
   popover: { menu(options: MenuOptions): { show(options: { target: JQuery }): void } };
   settings: { context?: { stores: string[] } };

@@ -53,8 +53,6 @@ export interface NodeSpec {
   readonly references?: Readonly<Record<string, string>>;
   /** When to show each `data-note` element of the form. */
   readonly notes?: Readonly<Record<string, Condition>>;
-  /** The text of each `data-sentence` element of the form. */
-  readonly sentences?: Readonly<Record<string, (draft: Draft) => string>>;
   /** The label of a node that has no name. */
   label(draft: Draft, t: Translate): string;
   /** A class for the label on the canvas. */

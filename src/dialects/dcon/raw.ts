@@ -23,20 +23,12 @@ const MOVES_OUTPUTS = /^(#..|@(?!DI$|R).)/;
 /** An R4060 may answer its remote-control settings with `#` for `!`. */
 const REMOTE_SETTING_REPLY = /^#[0-9A-F]{2}([MRT].*)?$/;
 
-const addressIn = (text: string): number => parseInt(text.slice(1, 3), 16);
-
 function parseCommandText(payload: unknown): string {
   const text = shortText(payload, PAYLOAD, LONGEST_COMMAND);
   const isCommand = typeof text === "string" && /^ *[$#@%~]([0-9A-F]{2}|\*\*)/i.test(text);
   if (!isCommand) throw refuse(PAYLOAD, text, t`one DCON command, such as "$012"`);
   if (/[^ -~]/.test(text)) throw refuse(PAYLOAD, text, t`plain ASCII without control characters; the checksum and CR are added for you`);
   return text.trim();
-}
-
-/** The module whose outputs the command may move, if any. */
-export function rawWriteAddress(payload: unknown): number | undefined {
-  const text = parseCommandText(payload);
-  return !text.startsWith("**", 1) && MOVES_OUTPUTS.test(rawCommand(text).text) ? addressIn(text) : undefined;
 }
 
 function rawCommand(text: string): Command<string> {
@@ -75,7 +67,7 @@ export type RawCommand =
 export function parseRawCommand(payload: unknown, checksum: boolean, modelAt: (address: number) => Model | undefined): RawCommand {
   const text = parseCommandText(payload);
   if (text.startsWith("**", 1)) return { broadcast: dconBroadcast(text, checksum, t`carry out ${quote(text)}`) };
-  const address = addressIn(text);
+  const address = parseInt(text.slice(1, 3), 16);
   const command = rawCommand(text);
   const movesTo = /^%..[0-9A-F]{2}/.test(text) ? parseInt(text.slice(3, 5), 16) : undefined;
   const model = movesTo === undefined ? undefined : modelAt(address);
