@@ -13,6 +13,7 @@ import type { PointReading } from "../src/features/points/read";
 import type { Point, TableName } from "../src/maps/types";
 import type { Station } from "../src/protocol/address";
 import type { Medium } from "../src/protocol/medium";
+import type { HighLatency } from "../src/transport/transport";
 
 export interface Problem {
   /** Absent for a failure that is not one of the driver's. */
@@ -79,6 +80,7 @@ export interface BusStatus extends Pick<BusStatistics, "link" | "load" | "overlo
   /** Changes whenever the bus starts anew. */
   readonly epoch: string;
   readonly linkProblem?: Problem;
+  readonly highLatency?: HighLatency;
   /** The modules that did not answer their last frame. */
   readonly unanswering: readonly Station[];
   readonly medium: Medium["name"];

@@ -60,7 +60,7 @@ function cardsOf(network: Network, survey: Survey): ModuleCard[] {
     });
 }
 
-/** From memory alone: it sends nothing and opens no port. */
+/** It sends nothing and opens no port. */
 export function busStatus(call: Call): BusStatus {
   const { network, simulator, translations } = call;
   const { link, load, settings } = network.bus;
@@ -69,6 +69,7 @@ export function busStatus(call: Call): BusStatus {
     epoch: epochOf(network),
     link: link.state.kind,
     linkProblem: link.state.kind === "down" ? problemOf(link.state.error, translations) : undefined,
+    highLatency: link.state.kind === "up" ? link.state.connection.highLatency?.() : undefined,
     load: load.share,
     overloaded: load.overloaded,
     unanswering: network.bus.health.unanswering,

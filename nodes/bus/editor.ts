@@ -82,6 +82,7 @@ register(
       stopBits: { ...choice(["1", "2"]), applies: onSerialLine },
       checksum: flag(onSerialLine),
       echo: flag(onSerialLine),
+      lowLatency: { ...flag((draft) => draft.mayBe("transport", "serial")), value: true },
       timeout: { value: 300, check: duration(1, 60_000) },
       retries: { value: 1, check: integer(0, 10) },
       gap: { value: 0, check: duration(0, 10_000), applies: onSerialLine },

@@ -9,7 +9,7 @@ import { t } from "../../src/text";
 import { SerialTransport } from "../../src/transport/serial";
 import { TcpTransport } from "../../src/transport/tcp";
 import type { Transport } from "../../src/transport/transport";
-import { parseList, parseRecord, refuse, type Field } from "../../src/values";
+import { parseBoolean, parseList, parseRecord, refuse, type Field } from "../../src/values";
 import { mapIdIn } from "../common/simulated-map";
 import { LONGEST_MS, type Settings } from "../common/settings";
 import { moduleAddress, parseModel } from "../common/target";
@@ -68,7 +68,9 @@ export function transportFor(settings: Settings, bus: BusSettings, busName: stri
   const line = { baudRate: bus.baudRate, parity: bus.parity, stopBits: bus.stopBits };
   switch (settings.choice("transport", TRANSPORTS)) {
     case "serial":
-      return new SerialTransport(settings.text("path"), line, busName);
+      return new SerialTransport(settings.text("path"), line, busName, systemClock, {
+        lower: settings.get("lowLatency", parseBoolean, true),
+      });
     case "tcp":
       return new TcpTransport(settings.text("host"), settings.integer("port", 1, 65535), busName);
     case "modbus-tcp":

@@ -5,6 +5,7 @@ import { addAll, unusedModules } from "./add-all";
 import type { BusApi } from "./api";
 import { Card } from "./card";
 import type { CardHost } from "./card-host";
+import { LineAdvice } from "./line/advice";
 import { Repeat } from "./repeat";
 import { ScanView } from "./scan";
 import { TrafficView } from "./traffic";
@@ -33,6 +34,7 @@ export class BusView implements CardHost {
   private readonly link = span("dcon-link");
   private readonly load = span("dcon-load");
   private readonly notice = new Notice();
+  private readonly advice = new LineAdvice();
   private readonly list = box("dcon-cards");
   private readonly cards = new Map<number, Card>();
   private readonly addAll = button(say("add.all"), () => this.addUnused(), "plus").addClass("dcon-add-all");
@@ -56,6 +58,7 @@ export class BusView implements CardHost {
     this.scan = new ScanView(api, writable, this.repeat.now, this.addAll.attr("title", say("add.allHint")).hide());
     this.traffic = new TrafficView(api);
     const body = box("dcon-body").append(this.notice.element, writable ? [] : hint(say("readOnly")), this.scan.element, this.list);
+    this.notice.element.after(this.advice.element);
     this.element.append(box("dcon-line").append(this.dot, this.link, this.load), body, this.traffic.element);
   }
 
@@ -90,6 +93,7 @@ export class BusView implements CardHost {
 
   private fail(error: unknown): void {
     this.notice.show(messageOf(error));
+    this.advice.show(undefined);
     this.dot.attr("data-colour", "red");
     setText(this.link, say("link.unknown"));
     setText(this.load, "");
@@ -104,6 +108,7 @@ export class BusView implements CardHost {
     if (modelsOnline(status) !== modelsOnline(this.status)) void relabel(this.api.id);
     this.status = status;
     this.addAll.toggle(unusedModules(this.api.id, status).length > 0);
+    this.advice.show(status);
     this.dot.attr("data-colour", LINK_COLOURS[status.link]);
     setText(this.link, say(`link.${status.link}`));
     setText(this.load, say("load", { percent: Math.round(status.load * 100) }));

@@ -5,11 +5,14 @@ import { DconError, textOf } from "../errors";
 import type { LineSettings } from "../protocol/line";
 import { t, type Text } from "../text";
 import { Claim } from "./claim";
+import { LatencyTimer, type LatencyOptions } from "./latency";
 import { pump, type Port } from "./serial-io";
 import type { Connection, ConnectionEvents, Transport } from "./transport";
 
 /** A driver may hold a close for half a minute, waiting to send bytes that a stuck adapter does not take. */
 const LONGEST_CLOSE_MS = 500;
+/** An adapter that does not answer the request for low latency must not hold up the bus. */
+const LONGEST_LOWERING_MS = 500;
 
 function adviceFor(message: string): Text {
   // "Access denied" is how Windows says that a port is open elsewhere.
@@ -29,6 +32,7 @@ export class SerialTransport implements Transport {
     private readonly line: LineSettings,
     busName: string,
     private readonly clock: Clock = systemClock,
+    private readonly latency: LatencyOptions = { lower: false },
   ) {
     this.claim = new Claim(
       busName,
@@ -41,7 +45,11 @@ export class SerialTransport implements Transport {
     // Before opening, since even a refused open would change a live port's settings.
     this.claim.take([`serial ${device}`], events);
     try {
-      return this.connect(await this.openPort(), events);
+      const port = await this.openPort();
+      const timer = await LatencyTimer.of(device, this.latency);
+      const lowering = timer?.lower(port);
+      if (lowering) await atMost(this.clock, LONGEST_LOWERING_MS, lowering);
+      return { ...this.connect(port, events, lowering), highLatency: () => timer?.high };
     } catch (error) {
       this.claim.rest();
       // The binding's message is "Error: <cause>, cannot open <path>", or on Windows "Opening <path>: <cause>".
@@ -58,14 +66,15 @@ export class SerialTransport implements Transport {
     return SerialPort.binding.open({ path: this.name, dataBits: 8, ...this.line });
   }
 
-  private connect(port: Port, events: ConnectionEvents): Connection {
+  private connect(port: Port, events: ConnectionEvents, lowering: Promise<void> | undefined): Connection {
     const io = pump(port, events, this.clock);
     let closed: Promise<void> | undefined;
     const close = async (): Promise<void> => {
       io.stop();
       // The port's poller must not be destroyed from inside its own callback.
       await nextTurn();
-      await atMost(this.clock, LONGEST_CLOSE_MS, port.close());
+      // A lowering that is still under way would raise RTS on whichever port got this descriptor next.
+      await atMost(this.clock, LONGEST_CLOSE_MS, lowering?.then(() => port.close()) ?? port.close());
       this.claim.rest();
     };
     return { write: io.write, setBaudRate: (baudRate) => port.update({ baudRate }), close: () => (closed ??= close()) };

@@ -11,12 +11,22 @@ export interface ConnectionEvents {
   readonly abandoned?: AbortSignal;
 }
 
+/** A USB adapter holds each reply for up to `ms`. */
+export interface HighLatency {
+  readonly ms: number;
+  /** Where it is read and set. */
+  readonly file: string;
+  /** The bus's setting: if it is on, lowering has failed. */
+  readonly lowLatency: boolean;
+}
+
 /** One opening of a port or socket. It is never reused, so nothing written to a dead one can be sent later. */
 export interface Connection {
   /** Never throws: a failure is reported through `lost`. */
   write(bytes: Buffer): void;
   /** Present where the host sets the line's speed. */
   setBaudRate?(baudRate: number): Promise<void>;
+  highLatency?(): HighLatency | undefined;
   /** Never rejects, and may follow `lost`. */
   close(): Promise<void>;
 }

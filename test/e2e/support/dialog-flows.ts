@@ -1,7 +1,16 @@
 import type { FlowNode } from "./node-red";
 
 const BUSES = {
-  serial: { path: "no-such-port", baudRate: 19200, parity: "even", stopBits: 2, checksum: true, echo: false, timeout: 200 },
+  serial: {
+    path: "no-such-port",
+    baudRate: 19200,
+    parity: "even",
+    stopBits: 2,
+    checksum: true,
+    echo: false,
+    lowLatency: false,
+    timeout: 200,
+  },
   tcp: { transport: "tcp", host: "127.0.0.1", port: 4001, retries: 2, gap: 5, maxWait: 1000, language: "zh-CN" },
   "modbus-tcp": { transport: "modbus-tcp", host: "127.0.0.1", port: 1502 },
   simulator: {
