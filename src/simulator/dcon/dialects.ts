@@ -21,6 +21,8 @@ export interface Dialect {
   readonly revealsAddress: boolean;
   /** `~AA2` gives `!AAEVV` rather than `!AAVV`. */
   readonly showsArmed: boolean;
+  /** `~AA0` sets bit 7 while the watchdog is armed. ICP DAS's later manuals say so (I-7088 A1.2, M-7084 A1.3); older firmware may not. */
+  readonly armedBit: boolean;
   /** The `BB` that `#AABBDD` may have. */
   readonly outputGroups: RegExp;
   /** `@AA` and `@AA(data)` are there even if the catalog avoids them, and the data may have a leading zero. */
@@ -45,6 +47,7 @@ const I_7000: Dialect = {
   addressInRefusal: false,
   revealsAddress: true,
   showsArmed: true,
+  armedBit: false,
   outputGroups: /0[0AB]|[1AB][0-7]/,
   lenientAt: false,
   sampleFill: 0,
@@ -57,9 +60,9 @@ const I_7000: Dialect = {
 
 const DIALECTS: Partial<Record<Vendor, Partial<Dialect>>> = {
   "link-max": { firmware: "070920", addressInCount: false, addressInLatch: true, markers: { ...I_7000.markers, open: "+8888.8" } },
-  "icp-das": { placeholderType: "00" },
+  "icp-das": { placeholderType: "00", armedBit: true },
   icdam: { firmware: "040101", showsArmed: false },
-  r4000: { firmware: "AABA5", lenientAt: true, sampleFill: 0x00f0 },
+  r4000: { firmware: "AABA5", armedBit: true, lenientAt: true, sampleFill: 0x00f0 },
   adam: {
     firmware: "A1.0",
     addressInRefusal: true,

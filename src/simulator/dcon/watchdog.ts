@@ -1,4 +1,3 @@
-import { has } from "../../catalog/lookup";
 import type { Timer } from "../../clock";
 import { hex } from "../../protocol/address";
 import { fromHex, type Command, type DconModule } from "./module";
@@ -33,7 +32,7 @@ export function watchdogCommands(module: DconModule, onTrip: () => void): Comman
       feed();
     });
   };
-  const status = (): number => (stored.tripped ? TRIPPED_BIT : 0) | (armed && has(module.model, "armed-bit") ? ARMED_BIT : 0);
+  const status = (): number => (stored.tripped ? TRIPPED_BIT : 0) | (armed && module.dialect.armedBit ? ARMED_BIT : 0);
 
   module.broadcasts.set("~", feed);
   module.hooks.powerUp.push(feed);
