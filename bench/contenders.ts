@@ -48,7 +48,7 @@ function injected(peer: Omit<Contender, "poll">): Contender {
   };
 }
 
-const hex = (address: number): string => address.toString(16).toUpperCase().padStart(2, "0");
+export const hex = (address: number): string => address.toString(16).toUpperCase().padStart(2, "0");
 
 /** The least that turns a reply into what our node sends. */
 const DECODE = `

@@ -1,6 +1,6 @@
 import type { FlowNode } from "../test/e2e/support/node-red";
 import type { Chain, Contender, NodeConfig } from "./contenders";
-import { inputsOf } from "./plant";
+import { inputsOf, type FloatPoint } from "./plant";
 import type { DriverConfig } from "./probe/driver";
 
 const TAB = "bench";
@@ -32,6 +32,16 @@ export class Flow {
   /** Reads a module again as soon as its value has come. */
   readInLoop(bus: string, address: number, contender = this.contender): string {
     return this.drive(contender.read(bus, address), { mode: "loop", expected: inputsOf(address) });
+  }
+
+  /** With this package's points node. An `interval` of 0 reads back to back. */
+  readPoints(bus: string, address: number, points: readonly FloatPoint[], interval: number): string {
+    const map = this.add({ type: "dcon-modbus-map", points: points.map(({ name, start }) => ({ name, start, dataType: "float32" })) });
+    const values = Object.fromEntries(points.map(({ name, value }) => [name, value]));
+    return this.drive(
+      { nodes: [{ type: "dcon-modbus-points", bus, map, address, interval }] },
+      { mode: interval ? "listen" : "loop", values },
+    );
   }
 
   poll(bus: string, address: number, intervalMs: number): string {

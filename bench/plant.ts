@@ -11,11 +11,27 @@ export interface FloatPoint {
   readonly value: number;
 }
 
+/** A point's value follows from its place, so that one from a neighbour's registers is seen to be wrong. */
+export const floatsAt = (starts: readonly number[]): FloatPoint[] =>
+  starts.map((start) => ({ name: `point ${start}`, start, value: start + 0.5 }));
+
+/** As on an SDM630: the first offset of each run of floats, and how many it has. */
+export const METER_RUNS = [
+  { start: 0, floats: 9 },
+  { start: 52, floats: 1 },
+  { start: 70, floats: 2 },
+];
+
+export const floatsOf = ({ start, floats }: (typeof METER_RUNS)[number]): FloatPoint[] =>
+  floatsAt(Array.from({ length: floats }, (_, index) => start + 2 * index));
+
 export interface ModuleSpec {
   readonly address: number;
   readonly model: string;
   /** With these it is a unit that has nothing else, whatever its `model`. */
   readonly points?: readonly FloatPoint[];
+  /** What is on its analog inputs. */
+  readonly analog?: readonly number[];
   /** From the start, or from when the lines are told to cut its power. */
   readonly dead?: boolean | "later";
 }
@@ -44,8 +60,11 @@ export const registerOf = (unit: number, offset: number): number => 256 * unit +
 /** From the Modbus serial line specification, and not from the driver, which is judged by it. */
 export const silenceMs = (baudRate: number): number => (baudRate > 19200 ? 1.75 : (3.5 * 11 * 1000) / baudRate);
 
+/** From a DCON request's last bit to its reply's first. */
+export const TURNAROUND_MS = 1;
+
 /** The wire's limit for one read. DCON: `@01` and `>0001`, each with its CR. Modbus: 12 coils, in 8 bytes out and 7 back. */
 export function idealExchangeMs(protocol: Protocol, baudRate: number): number {
   const characterMs = 10_000 / baudRate;
-  return protocol === "DCON" ? (4 + 6) * characterMs + 1 : (8 + 7) * characterMs + 2 * silenceMs(baudRate);
+  return protocol === "DCON" ? (4 + 6) * characterMs + TURNAROUND_MS : (8 + 7) * characterMs + 2 * silenceMs(baudRate);
 }

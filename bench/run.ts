@@ -3,6 +3,7 @@ import { parseArgs } from "node:util";
 import { conditions, table, type Row } from "./report";
 import { bare } from "./scenarios/bare";
 import { buses } from "./scenarios/buses";
+import { cabinet } from "./scenarios/cabinet";
 import type { Scenario } from "./scenarios/compare";
 import { dead } from "./scenarios/dead";
 import { largeMap, points } from "./scenarios/points";
@@ -23,6 +24,7 @@ const SCENARIOS = new Map<string, Scenario>([
   ["points", points],
   ["large-map", largeMap],
   ["shared", shared],
+  ["cabinet", cabinet],
   ["buses", buses],
   ["tcp", tcp],
   ["soak", soak],

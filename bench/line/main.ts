@@ -46,10 +46,10 @@ function simulate({ baudRate, modules, checksum = false, rough = false }: LineSp
     paced: !rough,
     lively: rough,
   });
-  modules.forEach(({ address, dead, points = [] }, index) => {
+  modules.forEach(({ address, dead, analog, points = [] }, index) => {
     const module = line.modules[index]!;
     if (module instanceof MapUnit) module.apply({ points: Object.fromEntries(points.map(({ name, value }) => [name, value])) });
-    else module.set({ inputs: inputsOf(address), online: dead !== true });
+    else module.set({ inputs: inputsOf(address), analog: analog && [...analog], online: dead !== true });
   });
   line.faults.seed(seed);
   if (!rough) return line;

@@ -1,5 +1,5 @@
 import type { LineEvent } from "../../src/simulator";
-import { silenceMs } from "../plant";
+import { silenceMs, TURNAROUND_MS } from "../plant";
 import { nowMs, spreadOf, type Spread } from "../time";
 
 /** A relay went on, by the request whose first bit was on the wire at `atMs`. */
@@ -14,6 +14,10 @@ export interface LineFigures {
   readonly requests: number;
   /** Requests that a module answered. */
   readonly exchanges: number;
+  /** How often each request came. */
+  readonly byRequest: ReadonlyMap<string, number>;
+  /** What the frames took: their bytes, a turnaround before each DCON reply, and a silence before each Modbus frame. */
+  readonly wireMs: number;
   /** From handing a reply to the host until its next request. */
   readonly gapMs: Spread;
   /** How many of those gaps were shorter than the Modbus silence. */
@@ -24,6 +28,7 @@ export interface LineFigures {
 }
 
 const MOST_KEPT = 200_000;
+const MODBUS_FRAME = /^[0-9A-F]{2} /;
 
 function keep<T>(list: T[], item: T): void {
   if (list.length < MOST_KEPT) list.push(item);
@@ -33,6 +38,8 @@ const emptyWindow = () => ({
   startMs: nowMs(),
   requests: 0,
   exchanges: 0,
+  byRequest: new Map<string, number>(),
+  wireMs: 0,
   cutShort: 0,
   gapsMs: [] as number[],
   latesMs: [] as number[],
@@ -50,7 +57,8 @@ export class Meter {
   constructor(private readonly baudRate: number) {}
 
   see(event: LineEvent): void {
-    if (event.kind === "request") this.seeRequest(event.startMs);
+    if (event.kind !== "outputs") this.window.wireMs += event.atMs - event.startMs + this.pauseBeforeMs(event.kind, event.text);
+    if (event.kind === "request") this.seeRequest(event.text, event.startMs);
     if (event.kind === "reply" && !event.lost) {
       this.window.exchanges++;
       this.replyDueMs = event.atMs;
@@ -82,7 +90,14 @@ export class Meter {
     return { ...counts, elapsedMs: this.window.startMs - startMs, gapMs: spreadOf(gapsMs), lateMs: spreadOf(latesMs) };
   }
 
-  private seeRequest(startMs: number): void {
+  private pauseBeforeMs(kind: LineEvent["kind"], text: string): number {
+    if (MODBUS_FRAME.test(text)) return silenceMs(this.baudRate);
+    return kind === "reply" ? TURNAROUND_MS : 0;
+  }
+
+  private seeRequest(text: string, startMs: number): void {
+    const { byRequest } = this.window;
+    byRequest.set(text, (byRequest.get(text) ?? 0) + 1);
     this.window.requests++;
     this.requestStartMs = startMs;
     if (this.handedOverMs === undefined) return;

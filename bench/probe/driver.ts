@@ -13,7 +13,9 @@ export interface DriverConfig {
   /** Sent in turn. */
   readonly payloads?: readonly unknown[];
   /** The named values that a correct answer has. */
-  readonly values?: Readonly<Record<string, number>>;
+  readonly values?: Readonly<Record<string, number | boolean>>;
+  /** The one value that a correct answer is. */
+  readonly value?: number | string;
   /** The inputs or registers that a correct answer has. Without them, any answer but an error is correct. */
   readonly expected?: readonly (boolean | number)[];
 }
@@ -34,7 +36,7 @@ const PAUSE_AFTER_ERROR_MS = 5;
 
 export class Driver {
   private readonly tally: Tally = { correct: 0, wrong: 0, failed: 0, askedAtMs: 0, slowestMs: 0 };
-  private readonly values: [string, number][] | undefined;
+  private readonly values: [string, number | boolean][] | undefined;
   private asked = 0;
   private timer: NodeJS.Timeout | undefined;
 
@@ -86,6 +88,7 @@ export class Driver {
   }
 
   private isCorrect(payload: unknown): boolean {
+    if (this.config.value !== undefined) return payload === this.config.value;
     if (this.values) return this.values.every(([name, value]) => (payload as Record<string, unknown>)[name] === value);
     const inputs = Array.isArray(payload) ? payload : (payload as { inputs?: unknown[] } | undefined)?.inputs;
     return this.config.expected?.every((level, channel) => inputs?.[channel] === level) ?? true;

@@ -1,36 +1,24 @@
 import { ours } from "../contenders";
-import type { FloatPoint } from "../plant";
+import { floatsAt, floatsOf, METER_RUNS, type FloatPoint } from "../plant";
 import { duration, whole, type Row } from "../report";
 import { counted, withTrial, type Options, type Setup } from "../trial";
 import type { Scenario } from "./compare";
 
-/** Offsets 0-17, 52-53 and 70-73, as on an SDM630. */
-const METER = { starts: [0, 2, 4, 6, 8, 10, 12, 14, 16, 52, 70, 72], intervalMs: 250, warmUpMs: 1000, exchanges: 3 };
+const METER = { intervalMs: 250, warmUpMs: 1000, exchanges: METER_RUNS.length };
 /** A fast line, so that a measurement holds many polls of the large map. */
 const SCALE = { small: 200, large: 2000, baudRate: 921_600, warmUpMs: 4000, deploys: 7 };
 
-/** A point's value follows from its place, so that one from a neighbour's registers is seen to be wrong. */
-const floatsAt = (starts: readonly number[]): FloatPoint[] =>
-  starts.map((start) => ({ name: `point ${start}`, start, value: start + 0.5 }));
-
 function setupFor(name: string, points: readonly FloatPoint[], baudRate: number, interval: number): Setup {
-  const values = Object.fromEntries(points.map(({ name, value }) => [name, value]));
   return {
     name,
     contender: ours("Modbus"),
     lines: [{ baudRate, modules: [{ address: 1, model: "map", points }] }],
-    build(flow, bus) {
-      const map = flow.add({ type: "dcon-modbus-map", points: points.map(({ name, start }) => ({ name, start, dataType: "float32" })) });
-      flow.drive(
-        { nodes: [{ type: "dcon-modbus-points", bus, map, address: 1, interval }] },
-        { mode: interval ? "listen" : "loop", values },
-      );
-    },
+    build: (flow, bus) => flow.readPoints(bus, 1, points, interval),
   };
 }
 
 export const points: Scenario = async (options) => {
-  const setup = setupFor("points", floatsAt(METER.starts), 9600, METER.intervalMs);
+  const setup = setupFor("points", METER_RUNS.flatMap(floatsOf), 9600, METER.intervalMs);
   const window = await withTrial(setup, options, (trial) => trial.run(METER.warmUpMs));
   const [polls, others] = [counted(window, "correct"), counted(window, "wrong") + counted(window, "failed")];
   const { requests } = window.lines[0]!;
