@@ -11,7 +11,7 @@ import { readAnalogOutputs } from "../src/features/analog/write";
 import { parseChannel, selectChannels } from "../src/features/channels";
 import { readCounters } from "../src/features/counter/counter";
 import { readDigital } from "../src/features/digital/read";
-import { readStatus } from "../src/features/watchdog/watchdog";
+import { readStatus } from "../src/features/watchdog/status";
 import type { Handle } from "../src/modules/handle";
 import { input } from "../src/values";
 import type { Live, LiveParts, OutputRanges, Quantity } from "./contract";

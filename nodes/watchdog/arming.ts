@@ -58,7 +58,7 @@ export function keep(context: Context, target: Target, settings: Omit<Arming, "t
 
   every(context, WATCH_INTERVAL_MS, async () => {
     try {
-      const status = await operateWatchdog(target(undefined), "status", arming.tripAfterMs);
+      const status = await operateWatchdog(target(undefined), "watch", arming.tripAfterMs);
       if (!context.owner.closed) watchdog.keep(arming, context.network.feeder);
       return present(status, address, false);
     } catch (error) {

@@ -38,7 +38,7 @@ export = defineNode("dcon-watchdog", {
         if (known) capability(handle.module, known, "watchdog");
         await network.feeder.feed(arming);
       }
-      return present(await operateWatchdog(handle, chosen === "feed" ? "status" : chosen, tripAfterMs), address, true);
+      return present(await operateWatchdog(handle, chosen === "feed" ? "watch" : chosen, tripAfterMs), address, true);
     };
   },
 });

@@ -15,6 +15,7 @@ import type {
   StoredKind,
   StoredValues,
   Wanted,
+  WatchdogFlags,
   WatchdogStatus,
 } from "./readings";
 import type { Setup } from "./settings";
@@ -78,7 +79,8 @@ export interface Alarms {
 }
 
 export interface HostWatchdog {
-  read(turn: DialectTurn): Promise<WatchdogStatus>;
+  read(turn: DialectTurn): Promise<{ status: WatchdogStatus; flags: WatchdogFlags }>;
+  readFlags(turn: DialectTurn): Promise<WatchdogFlags>;
   /** Writes the module's EEPROM. */
   set(turn: DialectTurn, enabled: boolean, tripAfterMs: number): Promise<unknown>;
   reset(turn: DialectTurn): Promise<unknown>;

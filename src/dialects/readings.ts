@@ -82,6 +82,12 @@ export interface WatchdogStatus {
   readonly tripAfter: number;
 }
 
+/** What one command tells of a watchdog. Many modules never set `armed`. */
+export interface WatchdogFlags {
+  readonly armed: boolean;
+  readonly tripped: boolean;
+}
+
 export const TRIP_STEP_MS = 100;
 export const LONGEST_TRIP_MS = 255 * TRIP_STEP_MS;
 

@@ -63,7 +63,7 @@ export class HealthyFlow {
       const keeper = { tripAfterMs: TRIP_MS, heartbeat: false, autoReset: false, tripped: () => undefined };
       const watchdog = rig.module(watched).module.part(Watchdog);
       watchdog.keep(keeper, rig.network.feeder);
-      const status = () => note(operateWatchdog(rig.module(watched, undefined, "poll", owner), "status", TRIP_MS));
+      const status = () => note(operateWatchdog(rig.module(watched, undefined, "poll", owner), "watch", TRIP_MS));
       return [rig.bus.poller.add(1000, status), () => watchdog.release(keeper)];
     };
     const poll = () => readDigital(rig.module(address, model, "poll", owner)).then(() => this.polls.push(rig.clock.now()));

@@ -224,7 +224,7 @@ onEveryLine("load", (start, protocol) => {
         .keep({ tripAfterMs: 900, heartbeat: false, autoReset: false, tripped: () => undefined }, rig.network.feeder);
       range(3).forEach((address) => rig.poll(address, 1));
       rig.bus.poller.add(100, () =>
-        operateWatchdog(rig.module(40, undefined, "poll"), "status", 900).then(
+        operateWatchdog(rig.module(40, undefined, "poll"), "watch", 900).then(
           () => undefined,
           () => undefined,
         ),

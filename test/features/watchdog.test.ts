@@ -20,7 +20,7 @@ function keep(rig: Driver, options: Partial<Arming> = {}, address = 1) {
   const keeper = { tripAfterMs: TRIP_MS, heartbeat: false, autoReset: false, tripped: (trip: unknown) => trips.push(trip), ...options };
   handle.module.part(Watchdog).keep(keeper, rig.network.feeder);
   const stopPolling = rig.bus.poller.add(1000, () =>
-    operateWatchdog(handle, "status", TRIP_MS).then(
+    operateWatchdog(handle, "watch", TRIP_MS).then(
       () => undefined,
       () => undefined,
     ),
@@ -47,7 +47,7 @@ async function starve(rig: Rig) {
 }
 
 // The C-7060 cannot say whether it is armed.
-for (const model of ["LM-7060", "C-7060", "R4060", "LM-7011"]) {
+for (const model of ["LM-7060", "I-7060", "C-7060", "R4060", "LM-7011"]) {
   describe(`a ${model}'s watchdog in auto mode`, () => {
     let rig: Rig;
     beforeEach(() => (rig = new Rig({ 1: model })));

@@ -4,12 +4,12 @@ import { dconBroadcast, order, query, type Command } from "../../protocol/dcon-r
 import type { Broadcast } from "../../protocol/request";
 import { t } from "../../text";
 import type { HostWatchdog } from "../dialect";
-import { TRIP_STEP_MS } from "../readings";
+import { TRIP_STEP_MS, type WatchdogFlags } from "../readings";
 
 const TRIPPED_BIT = 0x04;
 const ARMED_BIT = 0x80;
 
-export const READ_TRIP_STATUS: Command<{ tripped: boolean; armed: boolean }> = {
+export const READ_TRIP_STATUS: Command<WatchdogFlags> = {
   ...query("~0", t`read the watchdog's status`, /^([0-9A-F]{2})$/, (digits) => {
     const status = parseInt(digits, 16);
     return { tripped: (status & TRIPPED_BIT) !== 0, armed: (status & ARMED_BIT) !== 0 };
@@ -28,9 +28,11 @@ export const HOST_WATCHDOG: HostWatchdog = {
   /** The trip flag is read last: a trip disarms, and one that came between the two reads must not pass for a module that needs arming. */
   async read(turn) {
     const { enabled, tripAfter } = await turn.dcon(READ_TRIP_TIME);
-    const { tripped, armed } = await turn.dcon(READ_TRIP_STATUS);
-    return { enabled: enabled ?? (armed || (has(turn.model, "armed-bit") ? false : null)), tripped, tripAfter };
+    const flags = await turn.dcon(READ_TRIP_STATUS);
+    const { armed, tripped } = flags;
+    return { status: { enabled: enabled ?? (armed || (has(turn.model, "armed-bit") ? false : null)), tripped, tripAfter }, flags };
   },
+  readFlags: (turn) => turn.dcon(READ_TRIP_STATUS),
   set(turn, enabled, tripAfterMs) {
     const what = enabled ? t`arm the watchdog for ${tripAfterMs} ms` : t`disarm the watchdog`;
     return turn.dcon(order(`~3${Number(enabled)}${hex(Math.max(1, tripAfterMs / TRIP_STEP_MS))}`, what));

@@ -14,7 +14,7 @@ import { t } from "../../text";
 import { input, parseBoolean, parseList, parseQuantity, type Parser } from "../../values";
 import { readOutputsIn } from "../analog/write";
 import { channelsIn } from "../channels";
-import { readStatus } from "./watchdog";
+import { readStatus } from "./status";
 
 export type StoredStatus = StoredValues & (WatchdogStatus | { enabled: null; tripped: false; tripAfter: null });
 

@@ -7,8 +7,8 @@ import { Restarts } from "../../modules/restarts";
 import type { ModuleTurn } from "../../modules/turn";
 import { showStation } from "../../protocol/address";
 import { t } from "../../text";
-import { News } from "../news";
 import type { FedWatchdog, Feeder } from "./feeder";
+import { readStatus, StatusReader } from "./status";
 
 /** How the one node that keeps a module armed wants it. */
 export interface Arming extends FedWatchdog {
@@ -19,14 +19,6 @@ export interface Arming extends FedWatchdog {
 
 /** A lost reset flag may hide a restart, but on a noisy line arming for each would wear out the EEPROM. */
 const DOUBT_SPACING_MS = 3_600_000;
-
-export async function readStatus(turn: ModuleTurn): Promise<WatchdogStatus> {
-  const watchdog = turn.use("watchdog");
-  await turn.verify();
-  const status = await watchdog.read(turn);
-  turn.module.part(News).tell({ kind: "watchdog", status });
-  return status;
-}
 
 /** One module's host watchdog. */
 export class Watchdog {
@@ -63,11 +55,11 @@ export class Watchdog {
   /** It may have been disarmed behind our back. */
   doubt(): void {
     this.armedAfter = undefined;
+    this.module.part(StatusReader).forget();
   }
 
-  /** Reads the status, and puts right what it may if a node keeps the module armed. */
-  async tend(turn: ModuleTurn): Promise<WatchdogStatus> {
-    const status = await readStatus(turn);
+  /** Puts right what it may of a status that has just been read, if a node keeps the module armed. */
+  async tend(turn: ModuleTurn, status: WatchdogStatus): Promise<WatchdogStatus> {
     const { arming } = this;
     if (status.tripped) this.doubt();
     if (!arming || this.disabled) return status;
@@ -108,6 +100,7 @@ export class Watchdog {
     const unsure = armed && status.enabled === null && this.armedAfter?.notices !== restarts.notices;
     const inDoubt = unsure && turn.now - this.armedInDoubtAt >= DOUBT_SPACING_MS;
     if (armed && !inDoubt && status.tripAfter === tripAfterMs) return status;
+    this.module.part(StatusReader).forget();
     await turn.use("watchdog").set(turn, true, tripAfterMs);
     this.armedAfter = { count: restarts.count, notices: restarts.notices };
     if (inDoubt) this.armedInDoubtAt = turn.now;
@@ -119,10 +112,16 @@ export class Watchdog {
   }
 }
 
-export type WatchdogAction = "status" | "reset" | "enable" | "disable";
+/** `watch` is `status` for those who ask again and again, and may give the `tripAfter` that was read up to a minute ago. */
+export type WatchdogAction = "status" | "watch" | "reset" | "enable" | "disable";
 
 export function operateWatchdog(handle: Handle, action: WatchdogAction, tripAfterMs: number): Promise<Got<WatchdogStatus>> {
   const watchdog = handle.module.part(Watchdog);
-  if (action === "status") return handle.read({ key: "watchdog", needs: "watchdog", work: (turn) => watchdog.tend(turn) });
+  if (action === "status" || action === "watch") {
+    const reader = handle.module.part(StatusReader);
+    const work = async (turn: ModuleTurn): Promise<WatchdogStatus> =>
+      watchdog.tend(turn, await (action === "watch" ? reader.readBriefly(turn) : reader.readWhole(turn)));
+    return handle.read({ key: `watchdog ${action}`, needs: "watchdog", work });
+  }
   return handle.do("write", "watchdog", (_, turn) => (action === "enable" ? watchdog.enable(turn, tripAfterMs) : watchdog[action](turn)));
 }

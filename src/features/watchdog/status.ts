@@ -1,0 +1,55 @@
+import type { WatchdogStatus } from "../../dialects/readings";
+import type { Knowledge, Memory, Module } from "../../modules/module";
+import type { ModuleTurn } from "../../modules/turn";
+import { News } from "../news";
+
+/** Reads a watchdog's status, with one command instead of two while the module shows in its flags that it is armed. */
+export class StatusReader {
+  /** The time that it was armed for when its flags last said so. */
+  private armedFor: { readonly tripAfter: Memory<number>; readonly knowledge: Knowledge } | undefined;
+  /** Its flags have said that it was armed when it was not. */
+  private belied = false;
+
+  constructor(private readonly module: Module) {}
+
+  forget(): void {
+    this.armedFor = undefined;
+  }
+
+  async readWhole(turn: ModuleTurn): Promise<WatchdogStatus> {
+    const watchdog = turn.use("watchdog");
+    await turn.verify();
+    this.forget();
+    const { knowledge } = this.module;
+    const began = this.module.memoryOf(undefined);
+    const { status, flags } = await watchdog.read(turn);
+    this.tell(status);
+    if (!flags.armed || flags.tripped) return status;
+    this.belied ||= status.enabled === false;
+    if (!this.belied) this.armedFor = { tripAfter: { ...began, value: status.tripAfter }, knowledge };
+    return status;
+  }
+
+  async readBriefly(turn: ModuleTurn): Promise<WatchdogStatus> {
+    const watchdog = turn.use("watchdog");
+    await turn.verify();
+    const tripAfter = this.recall();
+    if (tripAfter === undefined) return this.readWhole(turn);
+    const { armed, tripped } = await watchdog.readFlags(turn);
+    // Flags that show neither may be those of another module, which has no such bit.
+    if (!tripped && !(armed && this.recall() !== undefined)) return this.readWhole(turn);
+    if (tripped) this.forget();
+    return this.tell({ enabled: armed, tripped, tripAfter });
+  }
+
+  private tell(status: WatchdogStatus): WatchdogStatus {
+    this.module.part(News).tell({ kind: "watchdog", status });
+    return status;
+  }
+
+  private recall(): number | undefined {
+    return this.armedFor?.knowledge === this.module.knowledge ? this.module.recall(this.armedFor.tripAfter) : undefined;
+  }
+}
+
+export const readStatus = (turn: ModuleTurn): Promise<WatchdogStatus> => turn.module.part(StatusReader).readWhole(turn);
