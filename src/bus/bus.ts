@@ -11,6 +11,7 @@ import { isFor, type Entry, type Job, type LineAccess, type Owner, type Turn } f
 import type { LineMemory } from "./line-memory";
 import { Link, type LinkState } from "./link";
 import { Load } from "./load";
+import { Overheads } from "./overheads";
 import { Poller } from "./poller";
 import { Prober } from "./prober";
 import { Queue } from "./queue";
@@ -56,6 +57,7 @@ export class Bus extends EventEmitter<BusEvents> {
   readonly load: Load;
   /** Another sender on this line writes outputs, so an acknowledgement that names nobody may be meant for it. */
   otherWriterHeard = false;
+  private readonly overheads = new Overheads();
   private readonly retrier: Retrier;
   private readonly queue: Queue;
   private readonly throttle: Throttle;
@@ -77,6 +79,7 @@ export class Bus extends EventEmitter<BusEvents> {
     const { lateReplies, busy, scanNoise } = memory;
     const events: FramingEvents = {
       lateReply: (request) => this.health.recordLate(request),
+      answered: ({ station }, overheadMs) => this.overheads.record(station, overheadMs),
       outOfStep: (why) => this.link.replace(outOfStepError(transport.name, why)),
     };
     this.wire = new Wire(settings, clock, scanNoise, (wire) =>
@@ -132,6 +135,11 @@ export class Bus extends EventEmitter<BusEvents> {
     return this.enqueue(job).catch((error: unknown) => {
       throw hasCode(error, "TIMEOUT", "EXPIRED") && this.health.stateOf(station) === "offline" ? offlineError(station) : error;
     });
+  }
+
+  /** How long an exchange of so many bytes with this module keeps the line, going by its last ones. */
+  exchangeMs(station: Station, bytes: number): number {
+    return this.wire.pacing.wireMs(bytes) + this.overheads.of(station) + this.settings.gapMs;
   }
 
   get isClosing(): boolean {

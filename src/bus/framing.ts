@@ -24,6 +24,8 @@ export interface WireState {
 export interface FramingEvents {
   /** A reply came after its request was given up, and can be no other's. */
   lateReply(request: Request): void;
+  /** A request got its own reply, `overheadMs` later than their bytes alone would take. */
+  answered(request: Request, overheadMs: number): void;
   /** The connection is of no more use. */
   outOfStep(why: Text): void;
 }

@@ -109,6 +109,8 @@ export class SerialFraming implements Framing {
     else this.arrivals.caughtUp();
     this.lateReplies.settle(request, !late, now);
     this.pacing.answered();
+    if (!late && !request.search)
+      this.events.answered(request, now - this.wire.sentAt - this.pacing.wireMs(request.bytes.length + frame.bytes.length));
     this.wire.traffic.add(now, "reply", frame.bytes, () => describeAnswer(request, answer), frame.protocol, request.station);
     exchange.finish(answer);
   }

@@ -49,10 +49,22 @@ export interface Counters {
   hasOverflowed?(turn: DialectTurn, channel: number): Promise<boolean>;
 }
 
+/** Serves for each of the channels that were asked for. */
+export type ValueAt = (channel: number) => AnalogValue;
+
+/** A read of only some channels. Its replies do not show how many the module has. */
+export interface AnalogShortcut {
+  /** It is the usual way to read these channels, and needs no read of all before it. */
+  readonly standsAlone?: boolean;
+  read(): Promise<ValueAt>;
+}
+
 export interface AnalogInputs {
   readLayout(turn: DialectTurn, before?: Layout): Promise<Layout>;
-  /** The function that it gives serves for each of `channels`. */
-  read(turn: DialectTurn, layout: Layout, channels: readonly number[]): Promise<(channel: number) => AnalogValue>;
+  /** The layout is borne out unless the reply lacks a channel that it has as enabled. */
+  readAll(turn: DialectTurn, layout: Layout, channels: readonly number[]): Promise<{ valueAt: ValueAt; bearsOutLayout: boolean }>;
+  /** Nothing unless it takes less of the line than `readAll`. */
+  shortcut(turn: DialectTurn, layout: Layout, channels: readonly number[]): AnalogShortcut | undefined;
 }
 
 /** One analog output, as it is set up now. */

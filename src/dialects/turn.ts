@@ -15,6 +15,8 @@ export interface DialectTurn {
   readonly checksum: boolean;
   /** Another sender on the line writes outputs, so an acknowledgement that names nobody may be meant for it. */
   readonly otherWriterHeard: boolean;
+  /** How long an exchange of so many bytes, both ways together, keeps the line. */
+  exchangeMs(bytes: number): number;
   dcon<T>(command: Command<T>): Promise<T>;
   /** A call that only `switchesOff` goes even to a unit that has failed to tell its name again. */
   modbus<T>(call: Call<T>, switchesOff?: boolean): Promise<T>;

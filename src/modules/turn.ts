@@ -66,6 +66,10 @@ export class ModuleTurn implements DialectTurn {
     return this.module.bus.clock.now();
   }
 
+  exchangeMs(bytes: number): number {
+    return this.module.bus.exchangeMs(this.station, bytes);
+  }
+
   use<K extends Capability>(key: K): NonNullable<Dialect[K]> {
     return capability(this, this.model, key);
   }

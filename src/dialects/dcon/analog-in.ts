@@ -2,7 +2,7 @@ import { VENDORS } from "../../catalog/vendors";
 import { hex } from "../../protocol/address";
 import type { Command } from "../../protocol/dcon-request";
 import { t } from "../../text";
-import type { AnalogInputs } from "../dialect";
+import type { AnalogInputs, ValueAt } from "../dialect";
 import { scalingRange, unitOf } from "../ranges";
 import type { AnalogValue, Format, Layout } from "../readings";
 import type { DialectTurn } from "../turn";
@@ -10,6 +10,10 @@ import { fromEngineering, fromHex, fromPercent, markerOf, splitFields } from "./
 import { digitsFor, readLayout } from "./analog-layout";
 
 const WIDEST_FIELD = 10;
+const USUAL_FIELD: Readonly<Record<Format, number>> = { engineering: 7, percent: 7, hex: 4 };
+/** `#AA`, `>`, and a CR after each. */
+const FRAMING_CHARS = 6;
+const CHECKSUMS_CHARS = 4;
 
 export function readFieldsCommand(format: Format, count: number, channel?: number, digits = 1): Command<string[]> {
   return {
@@ -34,15 +38,36 @@ function convert(turn: DialectTurn, layout: Layout, channel: number, field = "")
   return { channel, unit, ...fromHex(field, range, faults), ambiguousFormat: unit === "°C" && faults.some(([, under]) => under === 0) };
 }
 
+async function readEach(turn: DialectTurn, layout: Layout, channels: readonly number[]): Promise<ValueAt> {
+  const digits = digitsFor(layout.enabled.length);
+  const fields: (string | undefined)[] = [];
+  for (const channel of channels) [fields[channel]] = await turn.dcon(readFieldsCommand(layout.format, 1, channel, digits));
+  return (channel) => convert(turn, layout, channel, fields[channel]);
+}
+
+/** Whether `#AAN` for each of so many channels takes less of the line than one `#AA`. */
+function isCheaperEach(turn: DialectTurn, { format, enabled }: Layout, count: number): boolean {
+  const exchangeMs = (chars: number): number => turn.exchangeMs(FRAMING_CHARS + (turn.checksum ? CHECKSUMS_CHARS : 0) + chars);
+  return count * exchangeMs(digitsFor(enabled.length) + USUAL_FIELD[format]) < exchangeMs(enabled.length * USUAL_FIELD[format]);
+}
+
 export const ANALOG_INPUTS: AnalogInputs = {
   readLayout,
-  async read(turn, layout, [first = 0, ...others]) {
-    const { format, enabled } = layout;
-    const alone = others.length === 0 && enabled.length > 1 && enabled[first];
-    const fields = await turn.dcon(
-      alone ? readFieldsCommand(format, 1, first, digitsFor(enabled.length)) : readFieldsCommand(format, enabled.length),
-    );
-    return (channel) => convert(turn, layout, channel, fields[alone ? 0 : channel]);
+  async readAll(turn, layout) {
+    const fields = await turn.dcon(readFieldsCommand(layout.format, layout.enabled.length));
+    return {
+      valueAt: (channel) => convert(turn, layout, channel, fields[channel]),
+      bearsOutLayout: fields.every((field, channel) => !layout.enabled[channel] || markerOf(field) !== "disabled"),
+    };
+  },
+  shortcut(turn, layout, channels) {
+    // No manual says how a disabled channel answers `#AAN`, and the layout has told all there is to tell of it.
+    const asked = channels.filter((channel) => layout.enabled[channel]);
+    if (asked.length === 0 || layout.enabled.length === 1) return undefined;
+    const read = (): Promise<ValueAt> => readEach(turn, layout, asked);
+    if (channels.length === 1) return { standsAlone: true, read };
+    const isListed = turn.model.source !== "user" && turn.model.inexact === undefined;
+    return isListed && isCheaperEach(turn, layout, asked.length) ? { read } : undefined;
   },
 };
 

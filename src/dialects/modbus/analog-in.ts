@@ -9,12 +9,14 @@ import { readBits, readWords } from "../../protocol/modbus-request";
 import { NotServed } from "../../protocol/request";
 import { t } from "../../text";
 import { fromHex } from "../dcon/analog-fields";
-import type { AnalogInputs } from "../dialect";
+import type { AnalogInputs, ValueAt } from "../dialect";
 import type { Format, Layout, Measurement } from "../readings";
 import type { DialectTurn } from "../turn";
 
 const [HIGHEST, LOWEST] = FULL_SCALE_FAULTS;
 const TOP_OF_SPAN = 0xffff;
+/** A read's request, and its reply without the registers. */
+const FRAMING_BYTES = 13;
 const OVER: Measurement = { value: null, quality: "over-range" };
 const UNDER: Measurement = { value: null, quality: "under-range" };
 
@@ -56,7 +58,10 @@ async function readTypes(turn: DialectTurn, { channels, types }: AnalogInputSpec
   throw new DconError("UNSUPPORTED", text);
 }
 
-async function readLayout(turn: DialectTurn, spec: AnalogInputSpec, map: AnalogMap): Promise<Layout> {
+/** One function for all models: what it reads is remembered under it, and each node has a dialect of its own. */
+async function readLayout(turn: DialectTurn): Promise<Layout> {
+  const [spec, map] = [turn.model.analogIn, turn.model.modbus?.analog];
+  if (!spec || !map) throw new Error(`${turn.model.title} has no analog registers`);
   const types = await readTypes(turn, spec, map.types);
   const [mask = 0] = await turn.modbus(readWords(3, map.enabled, 1));
   const [engineering] = map.coding === "span" ? [] : await turn.modbus(readBits(1, map.coding.formatCoil, 1));
@@ -75,21 +80,32 @@ function readFaults(turn: DialectTurn, start: number, channels: number): Promise
 
 export function registerInputs(spec: AnalogInputSpec, map: AnalogMap): AnalogInputs {
   const tellsFaults = (range: Range | undefined): boolean => range !== undefined && (!map.faultsOnCurrentOnly || range.unit === "mA");
+
+  async function readRun(turn: DialectTurn, layout: Layout, channels: readonly number[], first: number, count: number): Promise<ValueAt> {
+    const { format, types, enabled } = layout;
+    const ranges = types.map((type) => rangeAt(turn.model, type));
+    const words = await turn.modbus(readWords(map.table, map.values + first, count));
+    const mayBeFaulty = channels.some((channel) => enabled[channel] && tellsFaults(ranges[channel]));
+    const faults = map.faults !== undefined && mayBeFaulty ? await readFaults(turn, map.faults, spec.channels) : [];
+    return (channel) => {
+      const [range, word] = [ranges[channel], words[channel - first]];
+      const about = { channel, unit: range?.unit ?? null };
+      if (!enabled[channel] || word === undefined) return { ...about, value: null, quality: "disabled" };
+      if (!range) return { ...about, value: null, quality: "unknown-type" };
+      const measured = measure(map, format, word, range);
+      return { ...about, ...(faults[channel] && tellsFaults(range) ? asFault(measured, range) : measured) };
+    };
+  }
+
   return {
-    readLayout: (turn) => readLayout(turn, spec, map),
-    async read(turn, { format, types, enabled }, channels) {
-      const ranges = types.map((type) => rangeAt(turn.model, type));
-      const words = await turn.modbus(readWords(map.table, map.values, spec.channels));
-      const mayBeFaulty = channels.some((channel) => enabled[channel] && tellsFaults(ranges[channel]));
-      const faults = map.faults !== undefined && mayBeFaulty ? await readFaults(turn, map.faults, spec.channels) : [];
-      return (channel) => {
-        const [range, word] = [ranges[channel], words[channel]];
-        const about = { channel, unit: range?.unit ?? null };
-        if (!enabled[channel] || word === undefined) return { ...about, value: null, quality: "disabled" };
-        if (!range) return { ...about, value: null, quality: "unknown-type" };
-        const measured = measure(map, format, word, range);
-        return { ...about, ...(faults[channel] && tellsFaults(range) ? asFault(measured, range) : measured) };
-      };
+    readLayout,
+    readAll: async (turn, layout, channels) => ({ valueAt: await readRun(turn, layout, channels, 0, spec.channels), bearsOutLayout: true }),
+    /** One run, from the first channel to the last: a second request costs more than any gap between them. */
+    shortcut(turn, layout, channels) {
+      const first = Math.min(...channels);
+      const count = Math.max(...channels) - first + 1;
+      const exchangeMs = (registers: number): number => turn.exchangeMs(FRAMING_BYTES + 2 * registers);
+      return exchangeMs(count) < exchangeMs(spec.channels) ? { read: () => readRun(turn, layout, channels, first, count) } : undefined;
     },
   };
 }

@@ -1,15 +1,17 @@
 import type { Model } from "../../catalog/types";
+import type { ValueAt } from "../../dialects/dialect";
 import type { AnalogValue } from "../../dialects/readings";
 import { hasCode } from "../../errors";
 import type { Got, Handle } from "../../modules/handle";
 import type { ModuleTurn } from "../../modules/turn";
 import { channelMask, channelsIn, selectChannels, type Channel } from "../channels";
+import { Shortcuts } from "./shortcuts";
 
 interface Values {
   /** How many channels the module has as it is wired. */
   readonly count: number;
   /** Absent if it has none of those that were wanted. */
-  readonly valueAt?: (channel: number) => AnalogValue;
+  readonly valueAt?: ValueAt;
 }
 
 async function readValues(turn: ModuleTurn, wants: number): Promise<Values> {
@@ -19,7 +21,7 @@ async function readValues(turn: ModuleTurn, wants: number): Promise<Values> {
   const channels = channelsIn(turn.module, turn.model, "analogIn", wants, count);
   if (channels.length === 0) return { count };
   try {
-    return { count, valueAt: await inputs.read(turn, layout, channels) };
+    return { count, valueAt: await turn.module.part(Shortcuts).read(turn, inputs, layout, channels) };
   } catch (error) {
     // The likeliest cause is that its format or its channels are no longer what we remember.
     if (hasCode(error, "BAD_REPLY", "REJECTED")) turn.module.forget();
@@ -27,7 +29,7 @@ async function readValues(turn: ModuleTurn, wants: number): Promise<Values> {
   }
 }
 
-/** Callers who wait together share one exchange: for one channel if that is all they want, else for all. */
+/** Callers who wait together share one read, of all the channels that they want between them. */
 export async function readAnalog(handle: Handle, channel: Channel): Promise<Got<AnalogValue[]>> {
   const check = (model: Model, count?: number): number[] => selectChannels(handle.module, model, "analogIn", channel, count);
   const { model, value } = await handle.read({ key: "analog", wants: channelMask(channel), check, work: readValues });
