@@ -3,6 +3,7 @@ import type { Imported, Question } from "../src/maps/import/contract";
 import type { BusStatistics } from "../src/bus/bus";
 import type { ModuleState, ModuleStatistics } from "../src/bus/health";
 import type { TrafficEntry } from "../src/bus/traffic";
+import type { UserGroup } from "../src/bus/users";
 import type { Range } from "../src/catalog/ranges";
 import type { Found } from "../src/dialects/probes";
 import type { AnalogValue, DigitalState, OutputValues, StoredValues, WatchdogStatus } from "../src/dialects/readings";
@@ -83,6 +84,8 @@ export interface BusStatus extends Pick<BusStatistics, "link" | "load" | "overlo
   readonly highLatency?: HighLatency;
   /** The modules that did not answer their last frame. */
   readonly unanswering: readonly Station[];
+  /** Empty unless the line is overloaded. */
+  readonly userGroups: readonly UserGroup[];
   readonly medium: Medium["name"];
   readonly baudRate: number;
   readonly checksum: boolean;

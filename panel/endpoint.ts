@@ -80,7 +80,7 @@ export function endpoint(RED: NodeAPI, handle: (call: Call) => unknown): Request
       const { network, simulator } = bus.line;
       const body = isRecord(request.body) ? request.body : {};
       for (const key of keysOf(body, input("body"))) checkSize(body[key], input(excerpt(key)));
-      const client = { closed: false };
+      const client: Owner = { closed: false, user: "panel" };
       response.once("close", () => response.writableEnded || network.bus.dismiss(client));
       return handle({ RED, busId: bus.id, network, simulator, params, query, body, translations, client });
     };

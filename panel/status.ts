@@ -1,3 +1,4 @@
+import { grouped } from "../src/bus/users";
 import type { Model } from "../src/catalog/types";
 import type { Module } from "../src/modules/module";
 import type { Network } from "../src/network";
@@ -73,6 +74,7 @@ export function busStatus(call: Call): BusStatus {
     load: load.share,
     overloaded: load.overloaded,
     unanswering: network.bus.health.unanswering,
+    userGroups: load.overloaded ? grouped(network.bus.usage.users) : [],
     medium: settings.medium.name,
     baudRate: settings.baudRate,
     checksum: settings.checksum,

@@ -112,7 +112,7 @@ export class Survey {
 
   private begin(network: Network, leftOut: LeftOut[], work: (owner: Owner) => Promise<void>): void {
     if (this.phase.state === "running") throw new DconError("BAD_INPUT", t`A scan is already running. Wait for it, or cancel it`);
-    const owner: Owner = { closed: false };
+    const owner: Owner = { closed: false, user: "panel-scan" };
     this.phase = { state: "running", cancel: () => network.bus.dismiss(owner) };
     this.progress = NOT_BEGUN;
     this.discovery = undefined;

@@ -58,7 +58,7 @@ export function readingUnit(operate: Operation): (call: Call) => Promise<unknown
 /** Queues like a message and expires like one. It goes on without its client, since half a change is worse than a whole one. */
 export function writing(operate: Operation): (call: Call) => Promise<unknown> {
   return (call) => {
-    const handle = moduleOf(call, { owner: { closed: false }, urgency: "message" });
+    const handle = moduleOf(call, { owner: { closed: false, user: "panel" }, urgency: "message" });
     return onTheLine(call.network, () => operate(handle, call));
   };
 }

@@ -7,6 +7,7 @@ import type { OwedSwitchOff } from "../../src/features/digital/pulses";
 import { showStation } from "../../src/protocol/address";
 import { t, type Text } from "../../src/text";
 import type { BusNode } from "../common/host";
+import { withLargestUsers } from "./largest-users";
 
 type Log = (good: boolean, text: Text) => void;
 
@@ -65,7 +66,9 @@ export function logChanges(node: BusNode, bus: Bus): void {
     if (state === "offline") log(false, offlineError(station).text);
     else if (previous === "offline") log(true, t`${showStation(station)} is back`);
   });
-  bus.on("overload", (overloaded) => log(!overloaded, overloaded ? overloadAdvice(bus) : t`The bus is no longer overloaded`));
+  bus.on("overload", (overloaded) => {
+    log(!overloaded, overloaded ? withLargestUsers(overloadAdvice(bus), bus) : t`The bus is no longer overloaded`);
+  });
 }
 
 /** The bus has stopped, and there may be no other on this line to end these pulses. */

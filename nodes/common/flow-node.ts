@@ -10,6 +10,7 @@ import { t, type Text, type TextValue, type Translations } from "../../src/text"
 import { followRestarts } from "./bus-users";
 import { findBus, onClose, settingsOf, type BusNode, type Config } from "./host";
 import { hostLanguage, localise, translationsFor } from "./language";
+import { lineUser } from "./line-user";
 import type { Message, Settings } from "./settings";
 import { Status } from "./status";
 
@@ -84,7 +85,7 @@ type Send = (messages: Message[][]) => void;
 /** The life of a flow node on one bus: one path from a message to `done`, and from an error to the status. */
 class FlowNode {
   readonly bus: BusNode | undefined;
-  private readonly owner: Owner = { closed: false };
+  private readonly owner: Owner;
   private readonly starts: (() => void)[] = [];
   private readonly stops: (() => unknown)[] = [];
   private readonly pending = new Set<Promise<void>>();
@@ -102,6 +103,7 @@ class FlowNode {
     config: Config,
     private readonly spec: NodeSpec,
   ) {
+    this.owner = { closed: false, user: lineUser(node, config) };
     this.bus = findBus(RED, config.bus);
     this.translations = this.bus?.translations ?? translationsFor(hostLanguage(RED.settings as { lang?: unknown }));
     this.status = new Status(node, this.translations);

@@ -31,7 +31,8 @@ export function every(context: Context, intervalMs: number, poll: () => Promise<
   context.status.pollsOften = intervalMs <= OFTEN_MS;
   // Not before the other nodes of this deploy exist: one may choose the model, and a Catch node may be waiting.
   context.onStart(() => {
-    const first = bus.clock.after(0, () => (context.owner.closed ? undefined : context.onStop(bus.poller.add(intervalMs, run))));
+    const start = (): void => context.onStop(bus.poller.add(intervalMs, run, bus.usage.startPolls(context.owner, intervalMs)));
+    const first = bus.clock.after(0, () => (context.owner.closed ? undefined : start()));
     context.onStop(() => first.cancel());
   });
 }

@@ -26,6 +26,7 @@ export = defineNode("dcon-scan", {
       if (running) throw new DconError("BAD_INPUT", t`A scan is already running. Wait for it, or cancel it with msg.reset`);
       const run = (running = { cancelled: false });
       const scanner: Owner = {
+        parent: owner,
         get closed() {
           return owner.closed || run.cancelled;
         },

@@ -23,6 +23,8 @@ import { SerialFraming } from "./serial-framing";
 import type { BusSettings } from "./settings";
 import { TcpFraming } from "./tcp-framing";
 import { Throttle } from "./throttle";
+import { Usage } from "./usage";
+import type { LineUser } from "./users";
 import { Wire } from "./wire";
 
 export interface BusEvents {
@@ -37,6 +39,7 @@ export interface BusStatistics {
   readonly overloaded: boolean;
   readonly waiting: number;
   readonly modules: ModuleStatistics[];
+  readonly users: LineUser[];
 }
 
 /** The port outlasts its last user by this long, so that redeploying that one node does not reopen it. */
@@ -55,6 +58,7 @@ export class Bus extends EventEmitter<BusEvents> {
   readonly prober: Prober;
   readonly poller: Poller;
   readonly load: Load;
+  readonly usage: Usage;
   /** Another sender on this line writes outputs, so an acknowledgement that names nobody may be meant for it. */
   otherWriterHeard = false;
   private readonly overheads = new Overheads();
@@ -63,7 +67,7 @@ export class Bus extends EventEmitter<BusEvents> {
   private readonly throttle: Throttle;
   private readonly scheduler: Scheduler;
   private readonly closing: Closing;
-  private readonly self: Owner = { closed: false };
+  private readonly self: Owner = { closed: false, user: "probes" };
   private users = 0;
   private linger: Timer | undefined;
 
@@ -98,16 +102,18 @@ export class Bus extends EventEmitter<BusEvents> {
     const gatewayHeardAt = (): number => framing.gatewayHeardAt;
     this.prober = new Prober(clock, this.health, busy, { probe: (module) => this.probe(module), reconnect, gatewayHeardAt });
     this.load = new Load(clock, (overloaded) => this.emit("overload", overloaded));
+    this.usage = new Usage(clock);
     this.poller = new Poller(clock, (late) => this.load.pollFinished(late));
     this.throttle = new Throttle(this.health, settings.timeoutMs);
     this.closing = new Closing(clock, this.health, busy, this.link, () => this.cancelJobs());
-    const line = { link: this.link, pacing, closing: this.closing, load: this.load, busy };
+    const line = { link: this.link, pacing, closing: this.closing, load: this.load, usage: this.usage, busy };
     this.scheduler = new Scheduler(clock, this.queue, this.health, this.throttle, line, (entry, access) => this.work(entry, access));
   }
 
   get statistics(): BusStatistics {
     const modules = this.health.all.map(({ statistics }) => ({ ...statistics }));
-    return { link: this.link.state.kind, load: this.load.share, overloaded: this.load.overloaded, waiting: this.queue.size, modules };
+    const { share: load, overloaded } = this.load;
+    return { link: this.link.state.kind, load, overloaded, waiting: this.queue.size, modules, users: this.usage.users };
   }
 
   /** Keeps the port open until the returned function is called. A bus that nobody holds opens nothing. */
@@ -175,6 +181,7 @@ export class Bus extends EventEmitter<BusEvents> {
   }
 
   private enqueue<T>(job: Job<T>): Promise<T> {
+    if (job.lane !== "poll") this.usage.noteAsked(job.owner);
     const result = this.queue.add(job);
     this.scheduler.wake();
     return result;

@@ -1,5 +1,6 @@
 import { stationKey, type Station } from "../protocol/address";
 import type { Broadcast, Request } from "../protocol/request";
+import type { Chore, NodeUser } from "./users";
 
 /** One job's use of the line. While its module answers, nothing but watchdog feeds comes between its exchanges. */
 export interface Turn {
@@ -12,6 +13,9 @@ export interface Turn {
 /** Whoever asked. Once it is `closed`, nothing more is sent on its behalf. */
 export interface Owner {
   closed: boolean;
+  /** Whom its time on the line is put down to, unless it is a part of `parent`. */
+  readonly user?: NodeUser | Chore;
+  readonly parent?: Owner;
 }
 
 /**

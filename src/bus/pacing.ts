@@ -13,6 +13,11 @@ export class Pacing {
 
   constructor(private readonly settings: BusSettings) {}
 
+  /** A broadcast, or the quiet after a timeout, keeps the line beyond the end of its job. */
+  get takenUntil(): number {
+    return Math.max(this.pausedUntil, this.quietUntil);
+  }
+
   wireMs(bytes: number, baudRate = this.settings.baudRate): number {
     return bytes * characterMs({ baudRate, parity: this.settings.parity, stopBits: this.settings.stopBits });
   }

@@ -1,8 +1,10 @@
 import type { Clock, Timer } from "../clock";
+import type { PollCost } from "./poll-cost";
 
 interface Poll {
   /** Must not reject. */
   readonly run: () => Promise<void>;
+  readonly cost: PollCost | undefined;
   pending: boolean;
   dueAt: number;
 }
@@ -26,10 +28,10 @@ export class Poller {
   ) {}
 
   /** Polls now and then every `intervalMs`, until the returned function is called. */
-  add(intervalMs: number, run: Poll["run"]): () => void {
+  add(intervalMs: number, run: Poll["run"], cost?: PollCost): () => void {
     const group = this.groups.get(intervalMs) ?? { intervalMs, startedAt: this.clock.now(), polls: new Set() };
     this.groups.set(intervalMs, group);
-    const poll: Poll = { run, pending: false, dueAt: 0 };
+    const poll: Poll = { run, cost, pending: false, dueAt: 0 };
     group.polls.add(poll);
     this.start(group, poll);
     return () => {
@@ -50,6 +52,7 @@ export class Poller {
       poll.pending = false;
       if (!group.polls.has(poll)) return;
       const now = this.clock.now();
+      poll.cost?.finish(now);
       this.finished(now - askedAt > intervalMs);
       // A poll that fails on the spot goes through the timer even when due, or it could keep the thread to itself.
       if (poll.dueAt <= now && now - askedAt >= intervalMs) this.start(group, poll);

@@ -11,6 +11,7 @@ import type { Load } from "./load";
 import type { Pacing } from "./pacing";
 import type { Heads, Queue } from "./queue";
 import type { Throttle } from "./throttle";
+import type { Usage } from "./usage";
 
 /** The state of the line that the scheduler works on. */
 export interface Line {
@@ -18,6 +19,7 @@ export interface Line {
   readonly pacing: Pacing;
   readonly closing: Closing;
   readonly load: Load;
+  readonly usage: Usage;
   readonly busy: BusyModules;
 }
 
@@ -235,7 +237,9 @@ export class Scheduler {
 
   private release(run: Run): void {
     if (this.holder !== run) return;
-    run.heldMs += this.clock.now() - this.heldSince;
+    const now = this.clock.now();
+    this.line.usage.charge(run.entry, this.heldSince, Math.max(now, this.line.pacing.takenUntil), run.heldMs === 0);
+    run.heldMs += now - this.heldSince;
     this.holder = this.cut = undefined;
   }
 

@@ -147,5 +147,5 @@ export class Handle {
 
 /** Work that must be done even though whoever caused it has stopped. */
 export function runUrgently<T>(module: Module, work: (turn: Turn) => Promise<T>, switches?: Job<T>["switches"]): Promise<T> {
-  return module.bus.run({ lane: "urgent", owner: { closed: false }, station: module.station, switches, work });
+  return module.bus.run({ lane: "urgent", owner: { closed: false, user: "switch-offs" }, station: module.station, switches, work });
 }

@@ -22,6 +22,17 @@ describe("the panel's routes for a bus", () => {
     assert.deepEqual([host.network.bus.link.state.kind, host.sent()], ["idle", []]);
   });
 
+  it("tell an adapter's high latency while its port is open", async () => {
+    const host = await start({});
+    const highLatency = { ms: 16, file: "latency_timer", lowLatency: true };
+    const open = host.line.open.bind(host.line);
+    host.line.open = async (events) => Object.assign(await open(events), { highLatency: () => highLatency });
+    assert.equal((await host.get("status")).highLatency, undefined);
+    host.network.bus.hold();
+    await host.clock.advance(10);
+    assert.deepEqual((await host.get("status")).highLatency, highLatency);
+  });
+
   it("say why a bus is not running, or is set wrongly", async () => {
     const host = await start({});
     host.bus = undefined;

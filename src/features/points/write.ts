@@ -14,7 +14,7 @@ const POINTS_A_TURN = 4;
 class ChildOwner implements Owner {
   private dismissed = false;
 
-  constructor(private readonly parent: Owner) {}
+  constructor(readonly parent: Owner) {}
 
   get closed(): boolean {
     return this.dismissed || this.parent.closed;

@@ -122,7 +122,8 @@ export class Feeder implements KeepAlive {
     this.owed = true;
     this.bus.sender.keepAlive = this;
     try {
-      await this.bus.run({ lane: "urgent", owner: { closed: false }, work: () => this.bus.sender.sendKeepAlive(0) });
+      const owner = { closed: false, user: "watchdog-feeds" } as const;
+      await this.bus.run({ lane: "urgent", owner, work: () => this.bus.sender.sendKeepAlive(0) });
     } catch (error) {
       // A sign of life that could not be passed on must not be passed on later.
       this.owed = false;
