@@ -33,6 +33,11 @@ describe("npm start on a fresh clone", function () {
     assert.match(first.log, /^inputs: \[( (true|false),?){4} \]$/m);
   });
 
+  it("installs nothing that needs a newer Node.js", () => {
+    assert.match(first.log, /Installing/);
+    assert.doesNotMatch(first.log, /EBADENGINE/);
+  });
+
   it("serves the editor on loopback, with telemetry off", async () => {
     assert.ok(first.log.includes(`Server now running at http://127.0.0.1:${port}/`));
     assert.match(await (await fetch(`http://127.0.0.1:${port}/`)).text(), /red-ui-editor/);
