@@ -3,6 +3,7 @@ import type { Text } from "../text";
 import type {
   Alarm,
   AlarmLimit,
+  AlarmLimits,
   AlarmMode,
   AnalogValue,
   CounterSpan,
@@ -78,7 +79,9 @@ export interface AnalogOutput {
 }
 
 export interface Alarms {
-  read(turn: DialectTurn): Promise<Alarm>;
+  /** Reads the limits too, unless they are given. */
+  read(turn: DialectTurn, limits?: AlarmLimits): Promise<Alarm>;
+  readonly readLimits: (turn: DialectTurn) => Promise<AlarmLimits>;
   clear(turn: DialectTurn): Promise<unknown>;
   setMode(turn: DialectTurn, mode: AlarmMode): Promise<unknown>;
   /** The input type that limits are for. Throws if none can be set now. */

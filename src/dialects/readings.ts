@@ -74,6 +74,7 @@ export interface Alarm {
 }
 
 export type AlarmLimit = "lowLimit" | "highLimit";
+export type AlarmLimits = Pick<Alarm, AlarmLimit>;
 
 export interface WatchdogStatus {
   /** `null` where the module cannot say. */

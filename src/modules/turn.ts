@@ -119,6 +119,11 @@ export class ModuleTurn implements DialectTurn {
     return value;
   }
 
+  /** The settings that `read` gives may be about to change. */
+  forget<T>(read: Reader<T>): void {
+    this.module.knowledge.settings?.byReader.delete(read);
+  }
+
   /** Whether the model and the settings that `earlier` went by are still the module's. */
   async agreesWith(earlier: ModuleTurn): Promise<boolean> {
     if (this.model !== earlier.model) return false;

@@ -55,6 +55,29 @@ describe("a 7011's alarms", () => {
     assert.equal(rig.sim(1).eepromWrites, 1);
   });
 
+  it("are polled with one command, and their limits read again after a change, a failure or a minute", async () => {
+    const poll = async () => {
+      rig.sent();
+      const { high, highLimit } = await rig.run(valueOf(readAlarm(rig.module(1, "LM-7011", "poll"))));
+      return `${rig
+        .sent()
+        .filter((text) => text.startsWith("@"))
+        .join(" ")}: ${high} ${highLimit}`;
+    };
+    await rig.run(configure({ mode: "momentary", lowLimit: 10, highLimit: 80 }));
+    assert.equal(await poll(), "@01RL @01RH @01DI: false 80");
+    rig.sim(1).set({ analog: [90] });
+    assert.equal(await poll(), "@01DI: true 80");
+    await rig.run(configure({ highLimit: 95 }));
+    assert.equal(await poll(), "@01RL @01RH @01DI: false 95");
+    rig.line.faults.once({ kind: "lose-reply" }, "@01DI");
+    assert.equal(await poll(), "@01DI @01DI @01RL @01RH: false 95");
+    await rig.clock.advance(60_000);
+    assert.equal(await poll(), "@01RL @01RH @01DI: false 95");
+    await rig.run(readAlarm(rig.module(1, "LM-7011")));
+    assert.deepEqual(rig.sent().slice(-3), ["@01DI", "@01RL", "@01RH"]);
+  });
+
   it("need engineering format", async () => {
     await rig.run(configureModule(rig.module(1), { format: "percent" }));
     await rig.fails(configure({ mode: "latched" }), "BAD_INPUT", /engineering/);

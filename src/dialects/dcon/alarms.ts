@@ -3,7 +3,7 @@ import { order, query } from "../../protocol/dcon-request";
 import { t, type Text } from "../../text";
 import type { Alarms } from "../dialect";
 import { candidateRanges } from "../ranges";
-import type { Alarm, AlarmLimit, AlarmMode } from "../readings";
+import type { Alarm, AlarmLimit, AlarmLimits, AlarmMode } from "../readings";
 import type { DialectTurn } from "../turn";
 import { formatFixed, markerOf } from "./analog-fields";
 import { readFieldsCommand } from "./analog-in";
@@ -16,13 +16,17 @@ const LIMITS: Readonly<Record<AlarmLimit, { read: string; write: string; name: T
 };
 const MODE_COMMANDS: Readonly<Record<AlarmMode, string>> = { off: "@DA", momentary: "@EAM", latched: "@EAL" };
 
-async function readAll(turn: DialectTurn): Promise<Alarm> {
+async function readLimits(turn: DialectTurn): Promise<AlarmLimits> {
   const limit = (key: AlarmLimit): Promise<number> =>
     turn.dcon(query(LIMITS[key].read, t`read ${LIMITS[key].name}`, /^([+-]\d+\.\d*)$/, (value) => Number(value) + 0));
+  return { lowLimit: await limit("lowLimit"), highLimit: await limit("highLimit") };
+}
+
+async function readAll(turn: DialectTurn, limits?: AlarmLimits): Promise<Alarm> {
   const { mode, outputs } = await turn.dcon(READ_ALARM_STATE);
   // The outputs are the alarm flags only while alarms drive them.
   const [low = false, high = false] = mode === "off" ? [] : outputs;
-  return { mode, low, high, lowLimit: await limit("lowLimit"), highLimit: await limit("highLimit") };
+  return { mode, low, high, ...(limits ?? (await readLimits(turn))) };
 }
 
 /** A limit must have the shape of the range's own values. The manual's table cannot be trusted for thermocouples, so there a reading is copied. */
@@ -35,6 +39,7 @@ async function limitFormatter(turn: DialectTurn, type: string): Promise<(value: 
 
 export const ALARMS: Alarms = {
   read: readAll,
+  readLimits,
   clear: (turn) => turn.dcon(order("@CA", t`clear the latched alarm`, { effect: "once" })),
   setMode: (turn, mode) => turn.dcon(order(MODE_COMMANDS[mode], t`set the alarm mode to ${mode}`)),
   readType: (turn) => readEngineeringType(turn, "BAD_INPUT"),

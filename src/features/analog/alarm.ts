@@ -20,18 +20,31 @@ export interface AlarmRequest extends AlarmChanges {
 const LIMIT_KEYS = ["lowLimit", "highLimit"] as const;
 const KEYS = ["mode", ...LIMIT_KEYS] as const;
 
-async function readAndTell(turn: ModuleTurn): Promise<Alarm> {
-  const alarm = await turn.use("alarms").read(turn);
+function tell(turn: ModuleTurn, alarm: Alarm): Alarm {
   turn.module.part(News).tell({ kind: "alarm", alarm });
   return alarm;
 }
 
+/** What polls remember of the limits is dropped, so that none gives older ones after this. */
+async function readAfresh(turn: ModuleTurn): Promise<Alarm> {
+  const alarms = turn.use("alarms");
+  turn.forget(alarms.readLimits);
+  return tell(turn, await alarms.read(turn));
+}
+
+async function readState(turn: ModuleTurn): Promise<Alarm> {
+  const alarms = turn.use("alarms");
+  return tell(turn, await alarms.read(turn, await turn.remembered(alarms.readLimits)));
+}
+
+/** The limits are settings, which a poll takes from memory while that can be trusted. */
 export function readAlarm(handle: Handle): Promise<Got<Alarm>> {
-  return handle.read({ key: "alarm", needs: "alarms", work: readAndTell });
+  const polled = handle.caller.urgency === "poll";
+  return handle.read({ key: polled ? "alarm state" : "alarm", needs: "alarms", work: polled ? readState : readAfresh });
 }
 
 export function clearAlarm(handle: Handle): Promise<Got<Alarm>> {
-  return handle.do("write", "alarms", (alarms, turn) => alarms.clear(turn).then(() => readAndTell(turn)));
+  return handle.do("write", "alarms", (alarms, turn) => alarms.clear(turn).then(() => readAfresh(turn)));
 }
 
 const inPayload = (key: string): Field => input(`msg.payload.${key}`);
@@ -103,14 +116,14 @@ export async function configureAlarm(handle: Handle, payload: unknown, saved?: A
   checkOrder(changes);
   return handle.do("write", "alarms", async (alarms, turn) => {
     await turn.verify();
-    const before = await alarms.read(turn);
+    const before = await readAfresh(turn);
     const mode = changes.mode ?? before.mode;
     const onlyEnding = mode === "off" && LIMIT_KEYS.every((key) => changes[key] === undefined);
     const limits = onlyEnding ? undefined : await planLimits(turn, changes, before);
     if (mode === "off" && mode !== before.mode) await alarms.setMode(turn, mode);
     await limits?.write();
     if (mode !== "off" && mode !== before.mode) await alarms.setMode(turn, mode);
-    const after = await readAndTell(turn);
+    const after = await readAfresh(turn);
     const lost = Object.entries({ ...limits?.rounded, mode }).find(([key, value]) => after[key as keyof Alarm] !== value);
     if (lost) throw notKeptError(turn, lost[0]);
     return after;
