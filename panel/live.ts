@@ -9,7 +9,7 @@ import { hasCode } from "../src/errors";
 import { readAnalog } from "../src/features/analog/read";
 import { readAnalogOutputs } from "../src/features/analog/write";
 import { parseChannel, selectChannels } from "../src/features/channels";
-import { readCounters } from "../src/features/counter/counter";
+import { glanceAtCounts, readCounters } from "../src/features/counter/counter";
 import { readDigital } from "../src/features/digital/read";
 import { readStatus } from "../src/features/watchdog/status";
 import type { Handle } from "../src/modules/handle";
@@ -19,18 +19,18 @@ import { problemOf, type Call } from "./endpoint";
 
 interface Part<T> {
   suits(model: Model): boolean;
-  read(handle: Handle, model: Model): Promise<T>;
+  read(handle: Handle, model: Model, roundBeganAt: number): Promise<T>;
 }
 
 const CHANNEL = input("channel");
 const ALL = parseChannel("all", CHANNEL);
 
-/** A turn for each, so that a flow's write waits for one counter and not for sixteen. */
+/** A turn for each exchange, so that a flow's write waits for one counter and not for sixteen. */
 async function readCounts(handle: Handle, model: Model): Promise<number[]> {
+  if (dialectOf(model).counters?.readTogether) return glanceAtCounts(handle, ALL);
   const counts: number[] = [];
   for (let channel = 0; channel < channelCount(model, "inputs"); channel++) {
-    const { value } = await readCounters(handle, parseChannel(channel, CHANNEL));
-    counts.push(...value.flatMap((reading) => ("count" in reading ? reading.count : [])));
+    counts.push(...(await glanceAtCounts(handle, parseChannel(channel, CHANNEL))));
   }
   return counts;
 }
@@ -41,10 +41,10 @@ async function readWideCounters(handle: Handle): Promise<Quantity[]> {
 }
 
 /** Apart from the read-back, which a custom model may lack and still take writes. */
-async function readOutputRanges(handle: Handle, model: Model): Promise<OutputRanges> {
+async function readOutputRanges(handle: Handle, model: Model, roundBeganAt: number): Promise<OutputRanges> {
   const channels = selectChannels(handle.module, model, "analogOut", ALL);
   const { value: ranges } = await handle.run("read", () => async (turn) => {
-    const { type } = await turn.configuration(0);
+    const { type } = await turn.configuration(turn.now - roundBeganAt);
     if (type !== CHANNEL_OUTPUTS_TYPE) return channels.map(() => candidateRanges(turn, model, type)[0]);
     return (await turn.use("analogOut")(turn, channels)).map((output) => rangesOf(model, output.type)[0] ?? null);
   });
@@ -61,8 +61,9 @@ const PARTS: { readonly [K in keyof LiveParts]: Part<LiveParts[K]> } = {
     suits: ({ analogIn }) => analogIn !== undefined,
     read: async (handle) => (await readAnalog(handle, ALL)).value,
   },
-  analogOut: { suits: ({ analogOut }) => analogOut !== undefined, read: readOutputRanges },
   analogReadBack: { suits: ({ analogOut }) => analogOut !== undefined, read: readBack },
+  // After the read-back, whose type code then serves for both.
+  analogOut: { suits: ({ analogOut }) => analogOut !== undefined, read: readOutputRanges },
   counters: { suits: (model) => dialectOf(model).counters !== undefined && !model.counters, read: readCounts },
   wideCounters: { suits: ({ counters }) => counters !== undefined, read: readWideCounters },
   // Not the node's `status` operation, which may also arm or reset.
@@ -75,10 +76,11 @@ const NAMES = Object.keys(PARTS) as (keyof LiveParts)[];
 export async function readLive(handle: Handle, { body, translations }: Call): Promise<Live> {
   const wanted = listOf(choice(NAMES))(body.parts ?? NAMES, input("parts"));
   const { model } = await handle.run("read", () => () => Promise.resolve());
+  const beganAt = handle.module.bus.clock.now();
   const parts: Record<string, unknown> = {};
   for (const name of NAMES.filter((each) => wanted.includes(each) && PARTS[each].suits(model))) {
     try {
-      parts[name] = { value: await PARTS[name].read(handle, model) };
+      parts[name] = { value: await PARTS[name].read(handle, model, beganAt) };
     } catch (error) {
       const silent = hasCode(error, "TIMEOUT") && Object.keys(parts).length === 0;
       if (silent || hasCode(error, "OFFLINE", "NOT_CONNECTED", "CLOSED")) throw error;

@@ -33,7 +33,7 @@ export = defineNode("dcon-dio-read", {
       }
       const channel = channels.get(msg);
       const select = (model: Model): number[] => selectChannels(handle.module, model, kindOf(model), channel);
-      const { model, value } = await (operation.get(msg) === "read" ? readDigital : readSample)(handle, select);
+      const { model, value } = await (operation.get(msg) === "read" ? readDigital(handle, select, source) : readSample(handle, select));
       const state = { inputs: value.inputs.map((bit) => bit !== invert), outputs: [...value.outputs] };
       const failed = failedWrites(handle.module);
       const itemsOf = (kind: "inputs" | "outputs", channels = [...state[kind].keys()]): Item[] =>

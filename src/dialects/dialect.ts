@@ -23,8 +23,8 @@ import type { Setup } from "./settings";
 import type { DialectTurn } from "./turn";
 
 export interface Digital {
-  /** `pulsed` is a mask of the inputs that have had a pulse, which this read may have cleared. */
-  read(turn: DialectTurn): Promise<DigitalState & { readonly pulsed?: number }>;
+  /** With `only`, the other kind may come back empty. `pulsed` is a mask of the inputs that have had a pulse, which this read may have cleared. */
+  read(turn: DialectTurn, only?: keyof DigitalState): Promise<DigitalState & { readonly pulsed?: number }>;
   readOutputs(turn: DialectTurn): Promise<boolean[]>;
   /** Leaves the outputs that are not named untouched. `done` is told of each channel once its write is acknowledged. */
   write(turn: DialectTurn, wanted: Wanted<boolean>, done: (channel: number) => void): Promise<void>;
@@ -43,6 +43,8 @@ export interface Latches {
 
 export interface Counters {
   read(turn: DialectTurn, channel: number): Promise<number>;
+  /** The counts of `channels`, in one exchange. Nothing where an exchange for each takes less of the line. */
+  readTogether?(turn: DialectTurn, channels: readonly number[]): Promise<number[]> | undefined;
   clear(turn: DialectTurn, channel: number): Promise<unknown>;
   /** Absent for 16-bit counters, which always count, from 0. */
   readonly readSpans?: (turn: DialectTurn) => Promise<readonly CounterSpan[] | "frequency">;

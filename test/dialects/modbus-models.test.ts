@@ -45,6 +45,14 @@ describe("an M-7000's frames", () => {
     inputs: bits("1010"),
     outputs: bits("0001"),
   });
+  const only =
+    (...sources: ("inputs" | "outputs")[]) =>
+    (handle: Handle) =>
+      Promise.all(sources.map(async (source) => (await valueOf(readDigital(handle, undefined, source)))[source]));
+  const INPUTS = exchange("01 00 20 00 04", "01 01 05");
+  plays("M-7060", "inputs alone", [INPUTS], only("inputs"), [bits("1010")]);
+  plays("M-7060", "outputs alone", [outputs("08")], only("outputs"), [bits("0001")]);
+  plays("M-7060", "one node for each kind", [INPUTS, outputs("08")], only("outputs", "inputs"), [bits("0001"), bits("1010")]);
   plays("M-7060", "one output", [exchange(ON), outputs("02")], write(1, true), "done");
   plays("M-7060", "all outputs", [exchange("0F 00 00 00 04 01 07", "0F 00 00 00 04"), outputs("07")], write("all", 7), "done");
   plays(
@@ -78,6 +86,14 @@ describe("an M-7000's frames", () => {
   const count = (handle: Handle) => valueOf(readCounters(handle, channel(2)));
   plays("M-7060", "a counter", [COUNT, restarted("00")], count, counted);
   plays("M-7060", "a counter with no restart flag", [COUNT, exchange("01 01 10 00 01", "81 02")], count, counted);
+  const counts =
+    (...channels: number[]) =>
+    (handle: Handle) =>
+      Promise.all(channels.map(async (each) => (await valueOf(readCounters(handle, channel(each))))[0].count));
+  const RUN = exchange("04 00 01 00 03", "04 06 00 00 00 08 01 00");
+  plays("M-7060", "neighbouring counters in one read", [RUN, restarted("00")], counts(3, 1), [256, 0]);
+  const apart = [exchange("04 00 00 00 01", "04 02 00 07"), exchange("04 00 0F 00 01", "04 02 00 09")];
+  plays("M-7051", "counters far apart in two", [...apart, restarted("00")], counts(0, 15), [7, 9]);
   const clearCount = (handle: Handle) => clearCounters(handle, channel(2), new Tally({}, () => undefined)).then(() => "done");
   plays("M-7060", "a counter, cleared", [COUNT, restarted("00"), exchange("05 02 02 FF 00")], clearCount, "done");
 

@@ -74,8 +74,11 @@ describe("a 7011's alarms", () => {
     assert.equal(await poll(), "@01DI @01DI @01RL @01RH: false 95");
     await rig.clock.advance(60_000);
     assert.equal(await poll(), "@01RL @01RH @01DI: false 95");
-    await rig.run(readAlarm(rig.module(1, "LM-7011")));
-    assert.deepEqual(rig.sent().slice(-3), ["@01DI", "@01RL", "@01RH"]);
+    const other = await rig.line.open({ data: () => undefined, lost: () => undefined });
+    other.write(Buffer.from("@01HI+0099.0\r"));
+    await rig.clock.advance(100);
+    assert.equal((await rig.run(valueOf(readAlarm(rig.module(1, "LM-7011"))))).highLimit, 99);
+    assert.equal(await poll(), "@01RL @01RH @01DI: false 99");
   });
 
   it("need engineering format", async () => {

@@ -153,6 +153,14 @@ describe("a shortcut that a module does not bear out", () => {
     });
   }
 
+  it("is not followed by #AA where it has worked and now meets silence", async () => {
+    const rig = scripted({ "#012": [">+0012.0", null] });
+    for (let count = 0; count < 2; count++) await poll(rig, "LM-7018", [2, 5]);
+    rig.sent();
+    assert.deepEqual(await poll(rig, "LM-7018", [2, 5]), ["TIMEOUT", "TIMEOUT"]);
+    assert.deepEqual(reads(rig), ["#012", "#012"]);
+  });
+
   it("gives no value from a module with another number of channels", async () => {
     const rig = scripted({ "#01": `${ALL}+0018.0+0019.0` });
     for (let count = 0; count < 2; count++) assert.deepEqual(await poll(rig, "LM-7018", [2, 5]), ["BAD_REPLY", "BAD_REPLY"]);

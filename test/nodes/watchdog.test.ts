@@ -16,6 +16,18 @@ describe("dcon-watchdog", () => {
     assert.deepEqual([(await flow.payload("manual", { operation: "status" })).enabled, flow.sim(1).eepromWrites], [true, 1]);
   });
 
+  it("asks a module that shows its armed bit for nothing else, in its polls and after a feed", async () => {
+    const flow = await start({ 1: "I-7060" }, { n: { ...WATCHDOG, mode: "heartbeat" } });
+    await flow.next("n");
+    await flow.sent();
+    await flow.payload("n");
+    const afterFeed = await flow.sent();
+    const { traffic } = flow.line.network.bus.wire;
+    const before = traffic.since(0).length;
+    await until(() => traffic.since(0).length > before);
+    assert.deepEqual([...new Set([...afterFeed, ...(await flow.sent())])].sort(), ["~**", "~010"]);
+  });
+
   it("does not write the module again in a redeploy, and gives null where the module cannot say", async () => {
     const n = { ...WATCHDOG, tripAfter: "25500" };
     const flow = await start({ 1: "C-7060" }, { n });

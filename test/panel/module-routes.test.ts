@@ -33,7 +33,7 @@ describe("the panel's routes for a module", () => {
     assert.deepEqual(parts.digital.value, { inputs: [true, false, false, false], outputs: [false, false, false, false] });
     assert.deepEqual([parts.counters.value, parts.watchdog.value.tripped], [[0, 3, 0, 0], false]);
     assert.deepEqual(
-      host.sent().filter((text) => !/^(@01|\$01[2M5]|#01[0-3]|~01[02])$/.test(text)),
+      host.sent().filter((text) => !/^(@01|\$01[2M]|#01[0-3]|~01[02])$/.test(text)),
       [],
     );
     await host.clock.advance(2100);

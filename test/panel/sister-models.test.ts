@@ -38,6 +38,14 @@ describe("the panel's routes for the sister models", () => {
     });
   }
 
+  it("ask a 7024 for its type once in each round", async () => {
+    const host = await start({ 1: "I-7024" });
+    await host.post(`${ONE}/live`);
+    host.sent();
+    await host.post(`${ONE}/live`, { parts: ["analogOut", "analogReadBack"] });
+    assert.deepEqual(host.sent(), ["$012", "$0180", "$0181", "$0182", "$0183"]);
+  });
+
   it("store only what is on a 7024's outputs, and move none", async () => {
     const host = await start({ 1: "I-7024" });
     const value = [0, 4.5, 0, 0];

@@ -16,7 +16,7 @@ import { watchdogPart } from "./watchdog";
 type Name = keyof LiveParts;
 
 const INTERVAL_MS = 500;
-/** The inputs' counters take two exchanges each, so they and the watchdog are read only in one round of this many. */
+/** The inputs' counters take an exchange each, so they and the watchdog are read only in one round of this many. */
 const ROUNDS = 4;
 const QUICK: readonly Name[] = ["digital", "analogIn", "analogOut", "analogReadBack", "wideCounters"];
 

@@ -12,11 +12,10 @@ import { fromHex } from "../dcon/analog-fields";
 import type { AnalogInputs, ValueAt } from "../dialect";
 import type { Format, Layout, Measurement } from "../readings";
 import type { DialectTurn } from "../turn";
+import { readMs, runOf } from "./runs";
 
 const [HIGHEST, LOWEST] = FULL_SCALE_FAULTS;
 const TOP_OF_SPAN = 0xffff;
-/** A read's request, and its reply without the registers. */
-const FRAMING_BYTES = 13;
 const OVER: Measurement = { value: null, quality: "over-range" };
 const UNDER: Measurement = { value: null, quality: "under-range" };
 
@@ -102,10 +101,8 @@ export function registerInputs(spec: AnalogInputSpec, map: AnalogMap): AnalogInp
     readAll: async (turn, layout, channels) => ({ valueAt: await readRun(turn, layout, channels, 0, spec.channels), bearsOutLayout: true }),
     /** One run, from the first channel to the last: a second request costs more than any gap between them. */
     shortcut(turn, layout, channels) {
-      const first = Math.min(...channels);
-      const count = Math.max(...channels) - first + 1;
-      const exchangeMs = (registers: number): number => turn.exchangeMs(FRAMING_BYTES + 2 * registers);
-      return exchangeMs(count) < exchangeMs(spec.channels) ? { read: () => readRun(turn, layout, channels, first, count) } : undefined;
+      const { first, count } = runOf(channels);
+      return readMs(turn, count) < readMs(turn, spec.channels) ? { read: () => readRun(turn, layout, channels, first, count) } : undefined;
     },
   };
 }

@@ -62,10 +62,10 @@ export function coilDigital(spec: DigitalSpec, map: CoilMap, trippedCoil?: numbe
     firstOutput: { coil: outputs, register: alsoRegisters ? outputs : undefined },
     reordersLists: reversed,
     readOutputs,
-    async read(turn) {
+    async read(turn, only) {
       if (pulseInputs !== undefined) return readWithPulses(turn, spec, { inputs, pulseInputs, outputs });
-      const levels = spec.inputs > 0 ? await turn.modbus(readBits(discrete ? 2 : 1, inputs, spec.inputs)) : [];
-      return { inputs: levels, outputs: await readOutputs(turn) };
+      const levels = spec.inputs > 0 && only !== "outputs" ? await turn.modbus(readBits(discrete ? 2 : 1, inputs, spec.inputs)) : [];
+      return { inputs: levels, outputs: only === "inputs" ? [] : await readOutputs(turn) };
     },
     async write(turn, wanted, done) {
       const send = async (write: Call<true>, part: Wanted<boolean>): Promise<void> => {

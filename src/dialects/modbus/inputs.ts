@@ -3,6 +3,7 @@ import { toMask } from "../../protocol/bits";
 import { readBits, readWords, writeCoil, type Call } from "../../protocol/modbus-request";
 import { t, type Text } from "../../text";
 import type { Counters, Latches } from "../dialect";
+import { readMs, runOf } from "./runs";
 
 /** Sent once: a second would also take what has come in between. */
 const clearing = (coil: number, what: Text): Call<true> => ({ ...writeCoil(coil, true), what, effect: "once" });
@@ -22,6 +23,11 @@ export function registerCounters({ counts, clear }: NonNullable<ModbusMap["count
         decode: (data) => data.readUInt16BE(0),
         describe: (count) => t`values ${count}`,
       }),
+    readTogether(turn, channels) {
+      const { first, count } = runOf(channels);
+      if (readMs(turn, count) >= channels.length * readMs(turn, 1)) return undefined;
+      return turn.modbus(readWords(4, counts + first, count)).then((words) => words.filter((_, at) => channels.includes(first + at)));
+    },
     clear: (turn, channel) => turn.modbus(clearing(clear + channel, t`clear counter ${channel}`)),
   };
 }

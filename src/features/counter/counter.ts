@@ -40,9 +40,12 @@ async function spansOf(turn: ModuleTurn): Promise<readonly CounterSpan[] | "freq
 }
 
 async function readEach(turn: ModuleTurn, wants: number): Promise<Counts> {
+  const counters = turn.use("counters");
+  const channels = channelsIn(turn.module, turn.model, counterKind(turn.model), wants);
+  const together = await counters.readTogether?.(turn, channels);
   const byChannel = new Map<number, TimedCount>();
-  for (const channel of channelsIn(turn.module, turn.model, counterKind(turn.model), wants)) {
-    byChannel.set(channel, { count: await turn.use("counters").read(turn, channel), at: turn.now });
+  for (const [index, channel] of channels.entries()) {
+    byChannel.set(channel, { count: together?.[index] ?? (await counters.read(turn, channel)), at: turn.now });
   }
   return byChannel;
 }
@@ -102,6 +105,14 @@ export async function readCounters(handle: Handle, channel: Channel, tally?: Tal
     return tally?.report(each, count, at) ?? { channel: each, count, total: count, delta: 0, rate: null };
   };
   return { model, value: checked(model).map((each) => report(each, countOf(value.counts, each))) };
+}
+
+/** For display. No total hears of these counts, so the reset flag is left for those that do. */
+export async function glanceAtCounts(handle: Handle, channel: Channel): Promise<number[]> {
+  const checked = (model: Model): number[] => check(handle.module, model, channel);
+  const work = (turn: ModuleTurn, wants: number): Promise<Counts> => turn.verify().then(() => readEach(turn, wants));
+  const { model, value } = await handle.read({ key: "counts", wants: channelMask(channel), check: checked, work });
+  return checked(model).map((each) => countOf(value, each).count);
 }
 
 /** Has `send` clear a counter that has just been read, and tells every tally. */

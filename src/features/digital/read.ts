@@ -9,17 +9,24 @@ import type { ModuleTurn } from "../../modules/turn";
 import { News } from "../news";
 import { LatchWatches } from "./latch-watch";
 
+const WANTS = { inputs: 1, outputs: 2, both: 3 };
+
 /** A read may clear a module's pulse inputs, so they are kept for the latch nodes. */
-async function readState(turn: ModuleTurn): Promise<DigitalState> {
-  const { inputs, outputs, pulsed } = await turn.use("digital").read(turn);
+async function readState(turn: ModuleTurn, wants: number): Promise<DigitalState> {
+  const only = wants === WANTS.both ? undefined : wants === WANTS.inputs ? "inputs" : "outputs";
+  const { inputs, outputs, pulsed } = await turn.use("digital").read(turn, only);
   if (pulsed !== undefined) turn.module.part(LatchWatches).cleared("high", pulsed);
   turn.module.part(News).tell({ kind: "read", outputs });
   return { inputs, outputs };
 }
 
-/** The result is shared with other callers: copy it before changing it. */
-export function readDigital(handle: Handle, check?: (model: Model) => unknown): Promise<Got<DigitalState>> {
-  return handle.read({ key: "digital", needs: "digital", check, work: readState });
+/** The result is shared with other callers: copy it before changing it. A kind that is not in `source` may be empty. */
+export function readDigital(
+  handle: Handle,
+  check?: (model: Model) => unknown,
+  source: keyof typeof WANTS = "both",
+): Promise<Got<DigitalState>> {
+  return handle.read({ key: "digital", needs: "digital", wants: WANTS[source], check, work: readState });
 }
 
 /** Makes every module on the line keep its state of this instant, to be read at leisure. */
