@@ -56,7 +56,8 @@ const buildOurs: Build = (flow, bus) => {
   return [...analog, flow.readPoints(bus, METER, METER_RUNS.flatMap(floatsOf), INTERVAL_MS)];
 };
 
-const EVERY: DriverConfig = { mode: "every", delayMs: INTERVAL_MS, intervalMs: INTERVAL_MS };
+/** The delay keeps the polls clear of a window's edges. */
+const EVERY: DriverConfig = { mode: "every", delayMs: 0.3 * INTERVAL_MS, intervalMs: INTERVAL_MS };
 const decoding = (expression: string): NodeConfig => ({ type: "function", outputs: 1, func: `msg.payload = ${expression}; return msg;` });
 
 /** The fewest frames, chosen by hand. Nothing checks a module's model, its format or its watchdog's time. */
