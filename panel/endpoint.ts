@@ -8,7 +8,7 @@ import type { SimulatedLine } from "../src/simulator";
 import { excerpt, t, type Translations } from "../src/text";
 import { checkSize, input, isRecord, keysOf } from "../src/values";
 import { findBus } from "../nodes/common/host";
-import { translationsFor } from "../nodes/common/language";
+import { translationsFor } from "../nodes/common/translations";
 import type { Answer, Problem } from "./contract";
 
 /** One request to one deployed bus. */
@@ -72,7 +72,7 @@ export async function onTheLine<T>(network: Network, work: () => Promise<T>): Pr
 export function endpoint(RED: NodeAPI, handle: (call: Call) => unknown): RequestHandler {
   return (request, response, next) => {
     const { params, query } = request;
-    const translations = translationsFor(typeof query.lang === "string" ? query.lang : "en-US");
+    const translations = translationsFor(query.lang);
     const work = (): unknown => {
       const bus = findBus(RED, params.id);
       if (!bus) throw new DconError("CLOSED", t`This bus is not running. Deploy it, or start the flows`);

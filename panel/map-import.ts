@@ -6,7 +6,7 @@ import { TABLE_NAMES } from "../src/maps/types";
 import { NUMBERINGS } from "../src/protocol/modbus-range";
 import { t, type Translations } from "../src/text";
 import { input, isBlank, parseChoice, parseRecord, refuse } from "../src/values";
-import { translationsFor } from "../nodes/common/language";
+import { translationsFor } from "../nodes/common/translations";
 import type { ImportAnswer } from "./contract";
 import { problemOf } from "./endpoint";
 
@@ -44,5 +44,5 @@ function answerTo(request: unknown, translations: Translations): ImportAnswer {
 
 /** Needs no bus, sends no frame and stores nothing. */
 export const importMap: RequestHandler = ({ body, query }, response) => {
-  response.set("Cache-Control", "no-store").json(answerTo(body, translationsFor(typeof query.lang === "string" ? query.lang : "en-US")));
+  response.set("Cache-Control", "no-store").json(answerTo(body, translationsFor(query.lang)));
 };

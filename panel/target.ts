@@ -1,7 +1,7 @@
 import type { Model } from "../src/catalog/types";
 import { DconError } from "../src/errors";
 import { Handle } from "../src/modules/handle";
-import { showStation, type Station } from "../src/protocol/address";
+import { PROTOCOLS, showStation, type Station } from "../src/protocol/address";
 import { requireProtocol } from "../src/protocol/medium";
 import { t } from "../src/text";
 import { input, parseChoice } from "../src/values";
@@ -11,7 +11,7 @@ import { onTheLine, type Call } from "./endpoint";
 export type Operation = (handle: Handle, call: Call) => Promise<unknown>;
 
 export function stationOf({ params, network }: Call): Station {
-  const protocol = parseChoice(params.protocol, input("protocol"), ["dcon", "modbus"] as const);
+  const protocol = parseChoice(params.protocol, input("protocol"), PROTOCOLS);
   const { medium } = network.bus.settings;
   requireProtocol(medium, protocol);
   return { protocol, address: moduleAddress(medium, protocol)(params.address, input("address")) };

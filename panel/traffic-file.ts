@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { TrafficEntry } from "../src/bus/traffic";
-import { hex, showStation } from "../src/protocol/address";
+import { hexBytes, showStation } from "../src/protocol/address";
 import type { TrafficFile } from "./contract";
 import type { Call } from "./endpoint";
 import { busStatus } from "./status";
@@ -17,7 +17,7 @@ const VERSION = ((): string => {
 /** Every byte can be read back: a DCON line in quotes, all else in hex. */
 function spell({ bytes, protocol }: TrafficEntry): string {
   const text = bytes.toString("latin1");
-  return protocol !== "modbus" && /^[ -~]+\r$/.test(text) ? JSON.stringify(text) : [...bytes].map((byte) => hex(byte)).join(" ");
+  return protocol !== "modbus" && /^[ -~]+\r$/.test(text) ? JSON.stringify(text) : hexBytes(bytes);
 }
 
 function lineOf(entry: TrafficEntry, startedAt: number): string {

@@ -1,5 +1,5 @@
 import type { TrafficEntry } from "../src/bus/traffic";
-import { hex } from "../src/protocol/address";
+import { hexBytes } from "../src/protocol/address";
 import { input, parseInteger } from "../src/values";
 import type { TrafficPage } from "./contract";
 import { epochOf, type Call } from "./endpoint";
@@ -7,7 +7,7 @@ import { epochOf, type Call } from "./endpoint";
 /** DCON as its text, as the manuals print it; Modbus and noise as hex bytes. */
 function show({ bytes, protocol }: TrafficEntry): string {
   const text = bytes.toString("latin1").replace(/\r$/, "");
-  return protocol !== "modbus" && /^[ -~]+$/.test(text) ? text : [...bytes].map((byte) => hex(byte)).join(" ");
+  return protocol !== "modbus" && /^[ -~]+$/.test(text) ? text : hexBytes(bytes);
 }
 
 /** Ids start again with the bus, so `since` counts only together with the present `epoch`. */

@@ -1,3 +1,5 @@
+import { LONGEST_MS } from "./limits";
+
 export interface Timer {
   cancel(): void;
 }
@@ -12,7 +14,6 @@ export interface Clock {
   exactlyAfter(delayMs: number, callback: () => void): Timer;
 }
 
-const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 /** The kernel wakes a sleeper about this much too late, so the very end is spent awake. */
 const SPIN_MS = 0.08;
 const sleeper = new Int32Array(new SharedArrayBuffer(4));
@@ -24,7 +25,7 @@ function schedule(delayMs: number, blockMs: number, callback: () => void): Timer
   let immediate: NodeJS.Immediate | undefined;
   const arm = (leftMs: number): void => {
     const wholeMs = blockMs > 0 ? Math.floor(leftMs) : Math.ceil(leftMs);
-    timeout = setTimeout(wake, Math.min(wholeMs, LONGEST_TIMEOUT_MS));
+    timeout = setTimeout(wake, Math.min(wholeMs, LONGEST_MS));
   };
   const wake = (): void => {
     let leftMs = dueAt - performance.now();

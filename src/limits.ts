@@ -10,3 +10,6 @@ export const LIMITS = {
   allEntries: 100_000,
   depth: 16,
 } as const;
+
+/** The longest delay that a timer takes. */
+export const LONGEST_MS = 2 ** 31 - 1;

@@ -15,6 +15,7 @@ import { translate } from "../common/editor/red";
 import { register } from "../common/editor/register";
 import type { Check, CheckedField, FieldSpec } from "../common/editor/spec";
 import { mapIdIn } from "../common/simulated-map";
+import { LANGUAGES } from "../common/translations";
 import { unfoldErrors } from "./editor/debug-pane";
 import { aPort, GATEWAY_PORT, hostBox, onSerialLine, portBox } from "./editor/gateway";
 import { aMap, mapOptions } from "./editor/maps";
@@ -87,7 +88,7 @@ register(
       retries: { value: 1, check: integer(0, 10) },
       gap: { value: 0, check: duration(0, 10_000), applies: onSerialLine },
       maxWait: { value: 5000, check: duration(1) },
-      language: { ...choice(["auto", "en-US", "zh-CN"]), initial: translate("node.newLanguage") },
+      language: { ...choice(LANGUAGES), initial: translate("node.newLanguage") },
     },
     notes: { gateway: (draft) => draft.is("transport", "tcp"), modbusTcp: (draft) => draft.is("transport", "modbus-tcp") },
     label: (draft, t) => {

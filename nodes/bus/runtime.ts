@@ -7,9 +7,10 @@ import { t } from "../../src/text";
 import { dismissUsers } from "../common/bus-users";
 import { Handovers } from "../common/handovers";
 import { onClose, settingsOf, type BusNode, type Config } from "../common/host";
-import { hostLanguage, LANGUAGES, translationsFor } from "../common/language";
+import { hostTranslations } from "../common/language";
 import type { Settings } from "../common/settings";
 import { addRoutes } from "../../panel/routes";
+import { LANGUAGES, translationsFor } from "../common/translations";
 import { logChanges, logOwed } from "./log";
 import { simulatedMap } from "./simulated-map";
 import { busSettings, transportFor } from "./transport";
@@ -38,7 +39,7 @@ export = function (RED: NodeAPI): void {
   RED.nodes.registerType("dcon-bus", function (this: BusNode, config: Config) {
     RED.nodes.createNode(this, config);
     const settings = settingsOf(RED, this, config);
-    this.translations = translationsFor(hostLanguage(RED.settings as { lang?: unknown }));
+    this.translations = hostTranslations(RED);
     try {
       const language = settings.choice("language", LANGUAGES);
       if (language !== "auto") this.translations = translationsFor(language);

@@ -1,6 +1,7 @@
 import { DEFAULT_SETTINGS, type BusSettings } from "../../src/bus/settings";
 import { systemClock } from "../../src/clock";
 import { DconError } from "../../src/errors";
+import { LONGEST_MS } from "../../src/limits";
 import { showStation, stationKey } from "../../src/protocol/address";
 import { PARITIES } from "../../src/protocol/line";
 import { mediumOf, MODBUS_TCP, MODBUS_TCP_PORT, SERIAL } from "../../src/protocol/medium";
@@ -11,7 +12,7 @@ import { TcpTransport } from "../../src/transport/tcp";
 import type { Transport } from "../../src/transport/transport";
 import { parseBoolean, parseList, parseRecord, refuse, type Field } from "../../src/values";
 import { mapIdIn } from "../common/simulated-map";
-import { LONGEST_MS, type Settings } from "../common/settings";
+import type { Settings } from "../common/settings";
 import { moduleAddress, parseModel } from "../common/target";
 
 const TRANSPORTS = ["serial", "tcp", "modbus-tcp", "simulator"] as const;

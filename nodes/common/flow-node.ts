@@ -9,7 +9,7 @@ import type { SimulatedLine } from "../../src/simulator";
 import { t, type Text, type TextValue, type Translations } from "../../src/text";
 import { followRestarts } from "./bus-users";
 import { findBus, onClose, settingsOf, type BusNode, type Config } from "./host";
-import { hostLanguage, localise, translationsFor } from "./language";
+import { hostTranslations, localise } from "./language";
 import { lineUser } from "./line-user";
 import type { Message, Settings } from "./settings";
 import { Status } from "./status";
@@ -105,7 +105,7 @@ class FlowNode {
   ) {
     this.owner = { closed: false, user: lineUser(node, config) };
     this.bus = findBus(RED, config.bus);
-    this.translations = this.bus?.translations ?? translationsFor(hostLanguage(RED.settings as { lang?: unknown }));
+    this.translations = this.bus?.translations ?? hostTranslations(RED);
     this.status = new Status(node, this.translations);
     const settings = (this.settings = settingsOf(RED, node, config));
     try {

@@ -1,19 +1,13 @@
-import chinese from "../../locales/zh-CN/messages.json";
+import type { NodeAPI } from "node-red";
 import { DconError, textOf, type ErrorCode } from "../../src/errors";
 import type { Translations } from "../../src/text";
+import { translationsFor } from "./translations";
 
-export const LANGUAGES = ["auto", "en-US", "zh-CN"] as const;
-
-const ENGLISH: Translations = {};
-
-export function translationsFor(language: string): Translations {
-  return /^zh/i.test(language) ? chinese : ENGLISH;
-}
-
-/** The language that Node-RED's own runtime speaks. */
-export function hostLanguage(settings: { readonly lang?: unknown }): string {
+/** Those of the language that Node-RED's own runtime speaks. */
+export function hostTranslations({ settings }: NodeAPI): Translations {
+  const { lang } = settings as { lang?: unknown };
   const { LC_ALL, LC_MESSAGES, LANG, LANGUAGE } = process.env;
-  return typeof settings.lang === "string" ? settings.lang : LC_ALL || LC_MESSAGES || LANG || LANGUAGE || "en-US";
+  return translationsFor(typeof lang === "string" ? lang : LC_ALL || LC_MESSAGES || LANG || LANGUAGE);
 }
 
 /**

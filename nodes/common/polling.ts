@@ -1,13 +1,14 @@
 import type { ModuleState } from "../../src/bus/health";
 import type { LinkState } from "../../src/bus/link";
 import { DconError, hasCode } from "../../src/errors";
+import { LONGEST_MS } from "../../src/limits";
 import type { Station } from "../../src/protocol/address";
 import { t } from "../../src/text";
 import { isRecord, refuse, type Field } from "../../src/values";
 import { Changes } from "./changes";
 import type { Context, Handler, Output, Result } from "./flow-node";
 import type { Reading } from "./reading";
-import { LONGEST_MS, needsValue, type Message, type Settings } from "./settings";
+import { needsValue, type Message, type Settings } from "./settings";
 
 const OFTEN_MS = 5000;
 
@@ -37,9 +38,9 @@ export function every(context: Context, intervalMs: number, poll: () => Promise<
   });
 }
 
-export function isPolling(settings: Settings): boolean {
-  return settings.integer("interval", 0, LONGEST_MS, 0) > 0;
-}
+const intervalOf = (settings: Settings): number => settings.integer("interval", 0, LONGEST_MS, 0);
+
+export const isPolling = (settings: Settings): boolean => intervalOf(settings) > 0;
 
 function parseLabels(value: unknown, field: Field, anyCase: boolean): Map<string, string> {
   const valid = isRecord(value) && Object.values(value).every((name) => typeof name === "string" || typeof name === "number");
@@ -68,7 +69,7 @@ export interface ReaderOptions {
 /** Gives `read` the polling fields: `interval`, `onChange`, `split` and `labels`. Returns the handler for messages. */
 export function reader(context: Context, read: (msg: Message | undefined) => Promise<Reading>, options: ReaderOptions = {}): Handler {
   const { settings } = context;
-  const intervalMs = settings.integer("interval", 0, LONGEST_MS, 0);
+  const intervalMs = intervalOf(settings);
   const split = settings.boolean("split");
   const labels = settings.structure("labels", (value, field) => parseLabels(value, field, !options.ownNames), {});
   const changes = settings.boolean("onChange") ? new Changes(options.deadband ?? 0) : undefined;

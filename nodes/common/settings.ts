@@ -1,6 +1,6 @@
 import { DconError } from "../../src/errors";
 import { LIMITS } from "../../src/limits";
-import { excerpt, t } from "../../src/text";
+import { excerpt, t, type Text } from "../../src/text";
 import {
   checkSize,
   input,
@@ -24,9 +24,6 @@ export interface Dynamic<T> {
   readonly fixed?: T;
   get(msg: Message | undefined): T;
 }
-
-/** The longest delay that Node.js timers take. */
-export const LONGEST_MS = 2 ** 31 - 1;
 
 /** Fields whose default, taken for an empty variable, would move an output or give another value that looks right. */
 const NO_EMPTY_VARIABLE = new Set([
@@ -54,6 +51,11 @@ export function needsValue(key: string): DconError {
   return new DconError("BAD_CONFIG", t`${key} comes from the message, but this node also works without one. Give it a value`);
 }
 
+export function emptyVariableText(key: string, name: string): Text {
+  const advice = key === "pulse" ? t`Set it to 0 for no pulse` : t`Give it a value`;
+  return t`${key} uses the environment variable ${excerpt(name)}, which is empty. ${advice}`;
+}
+
 /** Reads a node's saved fields. A blank one takes its default; a wrong one is `BAD_CONFIG`. */
 export class Settings {
   constructor(
@@ -74,9 +76,7 @@ export class Settings {
 
   refuseEmptyVariable(key: string): void {
     const name = this.emptyVariable(key);
-    if (name === undefined) return;
-    const advice = key === "pulse" ? t`Set it to 0 for no pulse` : t`Give it a value`;
-    throw new DconError("BAD_CONFIG", t`${key} uses the environment variable ${excerpt(name)}, which is empty. ${advice}`);
+    if (name !== undefined) throw new DconError("BAD_CONFIG", emptyVariableText(key, name));
   }
 
   /** Without a `fallback`, the field is required. */

@@ -1,8 +1,9 @@
 import { counterKind } from "../../src/catalog/labels";
+import { countsOnInputs } from "../../src/catalog/lookup";
 import { comboBox } from "../common/editor/controls/combo";
 import { channelWord, labelsOf, readChannel, withChannels, type Terminals } from "../common/editor/fields/channel";
 import { anyModel, choice, operation } from "../common/editor/fields/choice";
-import { moduleFields, withFeature } from "../common/editor/fields/module";
+import { moduleFields } from "../common/editor/fields/module";
 import { mayDo, pollingFields, splitFields } from "../common/editor/fields/polling";
 import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
 import { RED, translate } from "../common/editor/red";
@@ -10,7 +11,7 @@ import type { ModelTest } from "../common/editor/spec";
 
 const terminals: Terminals = counterKind;
 const measuresFrequency = withChannels("counters");
-const suits: ModelTest = (model) => measuresFrequency(model) || withFeature("counter", "event-counter")(model);
+const suits: ModelTest = (model) => measuresFrequency(model) || countsOnInputs(model);
 
 const stores = comboBox(() => [
   { value: "", label: translate("hint.defaultStore") },

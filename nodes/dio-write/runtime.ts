@@ -3,12 +3,12 @@ import { DconError, textOf } from "../../src/errors";
 import { parseChannel } from "../../src/features/channels";
 import { Pulses } from "../../src/features/digital/pulses";
 import { checkPulse, writeDigital } from "../../src/features/digital/write";
+import { LONGEST_MS } from "../../src/limits";
 import { t } from "../../src/text";
 import { defineNode } from "../common/flow-node";
 import { moduleWrite } from "../common/meant-write";
 import { followOutputs } from "../common/output-status";
 import { showValues } from "../common/reading";
-import { LONGEST_MS } from "../common/settings";
 import { about, checkChannel, moduleTarget } from "../common/target";
 
 export = defineNode("dcon-dio-write", {

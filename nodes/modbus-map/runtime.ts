@@ -2,11 +2,12 @@ import type { NodeAPI } from "node-red";
 import { DconError, textOf } from "../../src/errors";
 import { MAP_DEFAULTS, parseMap, rowError } from "../../src/maps/parse-map";
 import type { RegisterMap } from "../../src/maps/types";
-import { excerpt, t } from "../../src/text";
+import { t } from "../../src/text";
 import { isRecord } from "../../src/values";
 import { settingsOf, type Config } from "../common/host";
-import { hostLanguage, translationsFor } from "../common/language";
+import { hostTranslations } from "../common/language";
 import type { MapNode } from "../common/map-node";
+import { emptyVariableText } from "../common/settings";
 import { emptyVariables } from "../common/variables";
 
 const asItIs = (value: unknown): unknown => value;
@@ -17,8 +18,7 @@ function refuseEmptyVariables(RED: NodeAPI, config: Config): void {
   for (const [index, row] of (Array.isArray(config.points) ? config.points : []).entries()) {
     for (const key of isRecord(row) ? Object.keys(row) : []) {
       const name = key === "unit" ? undefined : emptyVariable("points", index, key);
-      if (name === undefined) continue;
-      throw rowError(row, index, t`${key} uses the environment variable ${excerpt(name)}, which is empty. ${t`Give it a value`}`);
+      if (name !== undefined) throw rowError(row, index, emptyVariableText(key, name));
     }
   }
 }
@@ -40,7 +40,7 @@ export = function (RED: NodeAPI): void {
     } catch (cause) {
       const error = new DconError("BAD_CONFIG", t`The map "${this.name || this.id}" has a wrong setting: ${textOf(cause)}`);
       this.state = { kind: "broken", error };
-      this.warn(error.text.render(translationsFor(hostLanguage(RED.settings as { lang?: unknown }))));
+      this.warn(error.text.render(hostTranslations(RED)));
     }
   });
 };

@@ -1,3 +1,4 @@
+import { diagnoses } from "../../src/catalog/lookup";
 import { orMsg } from "../common/editor/checks";
 import { aChannel, oneChannel, type Terminals } from "../common/editor/fields/channel";
 import { anyModel, operation } from "../common/editor/fields/choice";
@@ -28,7 +29,7 @@ registerFlowNode({
       identify: ({ modbus }) => !modbus || (modbus.name ?? modbus.analog) !== undefined,
       configure: ({ modbus }) => !modbus,
       "reset-status": withFeature("reset-status"),
-      diagnose: ({ analogIn, vendors }) => vendors.some((vendor) => analogIn?.diagnosis?.[vendor]),
+      diagnose: diagnoses,
       display: withFeature("display"),
       "calibrate-zero": calibrates,
       "calibrate-span": calibrates,

@@ -1,4 +1,4 @@
-import { readAddress } from "../../src/protocol/address";
+import { PROTOCOLS, readAddress } from "../../src/protocol/address";
 import { all, anAddress, duration, unless } from "../common/editor/checks";
 import { checkBoxes, wordsIn } from "../common/editor/controls/basic";
 import { flag } from "../common/editor/fields/choice";
@@ -8,7 +8,7 @@ import type { Check } from "../common/editor/spec";
 
 const notBeforeFrom: Check = (value, draft) => unless((readAddress(value) ?? 0) >= (readAddress(draft.get("from")) ?? 0), "beforeFrom");
 const someProtocols: Check = (value) =>
-  unless(wordsIn(value).length > 0 && wordsIn(value).every((word) => ["dcon", "modbus"].includes(word)), "protocols");
+  unless(wordsIn(value).length > 0 && wordsIn(value).every((word) => PROTOCOLS.some((protocol) => protocol === word)), "protocols");
 const carried: Check = (value, draft) => unless(!draft.lacksDcon || !wordsIn(value).includes("dcon"), "noDcon");
 
 registerFlowNode({

@@ -1,12 +1,10 @@
 import { DconError } from "../../src/errors";
 import type { ScanOptions } from "../../src/features/scan";
-import { parseAddress, type Protocol } from "../../src/protocol/address";
+import { parseAddress, PROTOCOLS, type Protocol } from "../../src/protocol/address";
 import { requireProtocol, type Medium } from "../../src/protocol/medium";
 import { t } from "../../src/text";
 import { parseChoice, parseList, refuse, type Field } from "../../src/values";
 import type { Settings } from "../common/settings";
-
-const PROTOCOLS: readonly Protocol[] = ["dcon", "modbus"];
 
 function parseProtocols(value: unknown, field: Field): Protocol[] {
   const listed = typeof value === "string" ? value.split(/[^a-z]+/i).filter(Boolean) : value;

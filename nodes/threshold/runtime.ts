@@ -4,7 +4,7 @@ import { Threshold, type Decision } from "../../src/features/threshold";
 import type { Translations } from "../../src/text";
 import { input, parseNumber } from "../../src/values";
 import { findBus, settingsOf, type BusNode, type Config } from "../common/host";
-import { hostLanguage, localise, translationsFor } from "../common/language";
+import { hostTranslations, localise } from "../common/language";
 import type { Message } from "../common/settings";
 import { Advice } from "./advice";
 import { Route } from "./route";
@@ -15,7 +15,7 @@ import { ThresholdStatus } from "./status";
 function languageOf(RED: NodeAPI): Translations {
   let bus: BusNode | undefined;
   RED.nodes.eachNode(({ id, type }) => void (type === "dcon-bus" && (bus ??= findBus(RED, id))));
-  return bus?.translations ?? translationsFor(hostLanguage(RED.settings as { lang?: unknown }));
+  return bus?.translations ?? hostTranslations(RED);
 }
 
 function numberIn({ payload }: Message): number | undefined {

@@ -1,8 +1,9 @@
 import { DconError, type Blame } from "../../src/errors";
 import { DIRECTIONS, inOrder, LEAST_STALE_MS, USUAL_STALE_MS, type Limits, type Timing } from "../../src/features/threshold";
+import { LONGEST_MS } from "../../src/limits";
 import { t } from "../../src/text";
 import { parseNumber } from "../../src/values";
-import { LONGEST_MS, type Message, type Settings } from "../common/settings";
+import type { Message, Settings } from "../common/settings";
 
 export interface Setup {
   readonly topic: string;

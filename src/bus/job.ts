@@ -18,6 +18,21 @@ export interface Owner {
   readonly parent?: Owner;
 }
 
+/** Closes with its parent, or by itself. */
+export class ChildOwner implements Owner {
+  private dismissed = false;
+
+  constructor(readonly parent: Owner) {}
+
+  get closed(): boolean {
+    return this.dismissed || this.parent.closed;
+  }
+
+  set closed(closed: boolean) {
+    this.dismissed = closed;
+  }
+}
+
 /**
  * - `urgent`: watchdog feeds and pulse switch-offs. First, and never refused or expired.
  * - `write`: next, in order.

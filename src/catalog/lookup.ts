@@ -67,6 +67,11 @@ export function has(model: Model, feature: Feature): boolean {
   return model.features.includes(feature) || model.vendors.some((vendor) => model.vendorFeatures?.[vendor]?.includes(feature));
 }
 
+export const diagnoses = ({ vendors, analogIn }: Model): boolean => vendors.some((vendor) => analogIn?.diagnosis?.[vendor]);
+
+/** It has 16-bit counters on its digital inputs. */
+export const countsOnInputs = (model: Model): boolean => has(model, "counter") || has(model, "event-counter");
+
 const stemOf = (model: Model): string => (model.source === "user" ? model.name : model.name.replace(/(?<=\d)DF?$/, ""));
 
 /** One model that honours both names, such as `LM-7011D` for `7011D` and `LM-7011`; nothing if they conflict. */

@@ -10,7 +10,7 @@ export const COUNTER_TYPE = "50";
 export const FREQUENCY_TYPE = "51";
 /** An output module with a type for each channel. */
 export const CHANNEL_OUTPUTS_TYPE = "3F";
-export const TYPES = { output: codesOf(OUTPUTS) };
+export const OUTPUT_TYPES = codesOf(OUTPUTS);
 
 const tableOf = (row: Pick<ModelRow, "ranges">, vendor: Vendor): RangeTable => row.ranges ?? VENDORS[vendor].ranges ?? {};
 const lookUp = (table: RangeTable, type: string): Range | undefined => (Object.hasOwn(table, type) ? table[type] : undefined);

@@ -2,7 +2,7 @@ import type { Owner, Turn } from "../bus/job";
 import { findModel } from "../catalog/lookup";
 import type { Identity } from "../dialects/dcon/identity";
 import { PROBES, unanswered, type Ask, type Found, type Probe } from "../dialects/probes";
-import { hasCode } from "../errors";
+import { hasCode, unreachable } from "../errors";
 import type { Modules } from "../modules/modules";
 import { isAnswer, type Request } from "../protocol/request";
 
@@ -78,7 +78,7 @@ export class Searcher {
       return once().catch((error: unknown) => {
         missed = first && hasCode(error, "TIMEOUT");
         const silence = !first && hasCode(error, "TIMEOUT");
-        if (hurried && !first && hasCode(error, "TIMEOUT", "CHECKSUM", "BAD_REPLY")) throw new OutOfTime();
+        if (hurried && !first && unreachable(error)) throw new OutOfTime();
         if (silence || hasCode(error, "CHECKSUM", "BAD_REPLY")) return once();
         throw error;
       }) as Promise<never>;

@@ -92,7 +92,7 @@ export class Handle {
 
   async read<T>(read: SharedRead<T>): Promise<Got<T>> {
     const chosen = this.chosenModel;
-    const known = chosen ?? this.module.identity?.model;
+    const known = this.knownModel;
     const check = (model: Model): unknown => (read.needs && capability(this.module, model, read.needs), read.check?.(model));
     if (known) check(known);
     const { station, bus } = this.module;

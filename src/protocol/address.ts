@@ -1,7 +1,8 @@
 import { t, type Text } from "../text";
 import { asText, refuse, shortText, type Field } from "../values";
 
-export type Protocol = "dcon" | "modbus";
+export const PROTOCOLS = ["dcon", "modbus"] as const;
+export type Protocol = (typeof PROTOCOLS)[number];
 
 /** Where a module listens. Modbus units and DCON addresses are separate spaces on the same line. */
 export interface Station {
@@ -16,6 +17,8 @@ export function stationKey({ protocol, address }: Station): number {
 export function hex(value: number, digits = 2): string {
   return value.toString(16).toUpperCase().padStart(digits, "0");
 }
+
+export const hexBytes = (bytes: Uint8Array): string => [...bytes].map((byte) => hex(byte)).join(" ");
 
 /** Both forms, because flows count in decimal and the manuals print hex: `16 (10h)`. */
 export function showAddress(address: number): string {

@@ -1,6 +1,6 @@
 import { DconError } from "../errors";
 import { t } from "../text";
-import type { Protocol, Station } from "./address";
+import { PROTOCOLS, type Protocol, type Station } from "./address";
 
 /** How frames travel on a bus. All that code above the bus may need to know of it is here. */
 export interface Medium {
@@ -15,7 +15,7 @@ export interface Medium {
 
 export const SERIAL: Medium = {
   name: "serial",
-  protocols: ["dcon", "modbus"],
+  protocols: PROTOCOLS,
   numbersReplies: false,
   isBroadcast: ({ protocol, address }) => protocol === "modbus" && address === 0,
 };

@@ -1,11 +1,9 @@
+import { LONGEST_MS } from "../../../src/limits";
 import { readAddress } from "../../../src/protocol/address";
 import { isBlank } from "../../../src/values";
 import { isEnv, toInteger, toNumber, type Draft } from "./draft";
 import { translate } from "./red";
 import type { Check, FieldSpec } from "./spec";
-
-/** The longest that a timer can wait. */
-const LONGEST_MS = 2 ** 31 - 1;
 
 export function unless(fine: boolean, reason: string, values?: Record<string, string | number>): string | undefined {
   return fine ? undefined : translate(`reason.${reason}`, values);

@@ -1,4 +1,3 @@
-import chinese from "../../../locales/zh-CN/messages.json";
 import { textOf } from "../../../src/errors";
 import { repeatedName } from "../../../src/maps/parse-map";
 import { parsePoint, type RowContext } from "../../../src/maps/parse-point";
@@ -8,10 +7,11 @@ import type { Text } from "../../../src/text";
 import { unless } from "../../common/editor/checks";
 import { isEnv, toInteger, type Draft } from "../../common/editor/draft";
 import type { Check } from "../../common/editor/spec";
+import { translationsFor } from "../../common/translations";
 import { nameOf, numberingIn, rowsIn, say } from "./saved-map";
 
 /** The runtime's sentence, in the editor's language. */
-export const inEditorLanguage = (text: Text): string => text.render(say("language") === "zh-CN" ? chinese : {});
+export const inEditorLanguage = (text: Text): string => text.render(translationsFor(say("language")));
 
 /** Every keystroke has all rows checked. An edit replaces its row, so the others' verdicts hold. */
 const verdicts = new WeakMap<Row, { readonly settings: string; readonly problem: Text | undefined }>();

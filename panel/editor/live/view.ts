@@ -1,5 +1,5 @@
 import { channelCount } from "../../../src/catalog/labels";
-import { has } from "../../../src/catalog/lookup";
+import { countsOnInputs, has } from "../../../src/catalog/lookup";
 import type { Live, LiveParts } from "../../contract";
 import { whatToCheck } from "../advice";
 import { Repeat } from "../repeat";
@@ -26,7 +26,7 @@ function partsFor(context: PartContext): [Name, Part<unknown>][] {
     analogIn: model.analogIn && analogInPart(context),
     ...(model.analogOut && analogOutParts(context)),
     digital: model.digital && digitalPart(context),
-    counters: (has(model, "counter") || has(model, "event-counter")) && countersPart(context),
+    counters: countsOnInputs(model) && countersPart(context),
     wideCounters: model.counters && wideCountersPart(context),
     watchdog: has(model, "watchdog") && watchdogPart(context),
   };

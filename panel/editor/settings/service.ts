@@ -1,6 +1,6 @@
 import { translate } from "../../../nodes/common/editor";
 import { channelLabel, channelLabels } from "../../../src/catalog/labels";
-import { has } from "../../../src/catalog/lookup";
+import { diagnoses, has } from "../../../src/catalog/lookup";
 import type { Diagnosis } from "../../../src/dialects/readings";
 import { nameOf, type Identified } from "../subject";
 import { box, button, confirm, folded, hint, Notice, row, say, select, textInput } from "../ui";
@@ -33,8 +33,7 @@ function diagnosis({ model, ask }: Identified, content: JQuery, notice: Notice):
       const channels = faults.flatMap((faulty, channel) => (faulty ? [channelLabel(model, "analogIn", channel)] : [])).join(", ");
       notice.show(ok ? say("service.normal") : `${say("service.fault")} ${channels}`, ok ? "success" : "warning");
     });
-  const tells = model.vendors.some((vendor) => model.analogIn?.diagnosis?.[vendor]);
-  return tells ? [box("dcon-buttons").append(button(say("service.diagnose"), diagnose).addClass("dcon-diagnose"))] : [];
+  return diagnoses(model) ? [box("dcon-buttons").append(button(say("service.diagnose"), diagnose).addClass("dcon-diagnose"))] : [];
 }
 
 function display({ model, ask }: Identified, run: Run): JQuery[] {

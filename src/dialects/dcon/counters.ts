@@ -1,5 +1,5 @@
 import { channelCount, counterKind } from "../../catalog/labels";
-import { has } from "../../catalog/lookup";
+import { countsOnInputs, has } from "../../catalog/lookup";
 import { FREQUENCY_TYPE } from "../../catalog/ranges";
 import type { Model } from "../../catalog/types";
 import { hex } from "../../protocol/address";
@@ -70,5 +70,5 @@ const WIDE_COUNTERS: Counters = {
 
 export function countersOf(model: Model): Counters | undefined {
   if (model.counters) return WIDE_COUNTERS;
-  return has(model, "counter") || has(model, "event-counter") ? INPUT_COUNTERS : undefined;
+  return countsOnInputs(model) ? INPUT_COUNTERS : undefined;
 }

@@ -1,7 +1,7 @@
 import type { Turn } from "../../bus/job";
 import type { BusSettings } from "../../bus/settings";
 import { findModel, has } from "../../catalog/lookup";
-import { CHANNEL_OUTPUTS_TYPE, COUNTER_TYPE, DIGITAL_TYPE, FREQUENCY_TYPE, TYPES } from "../../catalog/ranges";
+import { CHANNEL_OUTPUTS_TYPE, COUNTER_TYPE, DIGITAL_TYPE, FREQUENCY_TYPE, OUTPUT_TYPES } from "../../catalog/ranges";
 import type { Model } from "../../catalog/types";
 import { DconError, tolerate, unreachable } from "../../errors";
 import { hex, showStation, type Station } from "../../protocol/address";
@@ -66,7 +66,7 @@ export function identityOf(name: string | undefined): Identity {
 
 /** The same letters mean different things to different kinds of module, so the kind must be right before anything is changed. */
 export function fitsType(model: Model, type: string): boolean {
-  const isOutput = TYPES.output.includes(type);
+  const isOutput = OUTPUT_TYPES.includes(type);
   const isOutputByChannel = type === CHANNEL_OUTPUTS_TYPE;
   const isCounter = type === COUNTER_TYPE || type === FREQUENCY_TYPE;
   if (model.analogOut?.channelTypes) return isOutputByChannel;

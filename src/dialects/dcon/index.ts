@@ -1,4 +1,4 @@
-import { has } from "../../catalog/lookup";
+import { diagnoses, has } from "../../catalog/lookup";
 import type { Feature, Model } from "../../catalog/types";
 import type { Dialect, ValueStore } from "../dialect";
 import { ALARMS } from "./alarms";
@@ -36,7 +36,7 @@ export function dconDialect(model: Model): Dialect {
     watchdog: given("watchdog", HOST_WATCHDOG),
     storedValues: given("watchdog", storeOf(model)),
     setup: dconSetup(model),
-    diagnose: model.vendors.some((vendor) => analogIn?.diagnosis?.[vendor]) ? diagnoseInputs : undefined,
+    diagnose: diagnoses(model) ? diagnoseInputs : undefined,
     display: given("display", showValue),
     calibration: given("channel-calibration", CHANNEL_CALIBRATION) ?? given("calibration", LOCKED_CALIBRATION),
   };

@@ -34,15 +34,15 @@ function byName(module: Module, model: Model, entries: [string, Switching | null
 function parseShape(payload: unknown, { index }: Channel): (module: Module, model: Model, count: number) => Wanted {
   if (index !== "all") {
     const value = parseSwitching(payload, PAYLOAD);
-    return (_device, _model, count) => Array.from({ length: count }, (_, channel) => (channel === index ? value : null));
+    return (_module, _model, count) => Array.from({ length: count }, (_, channel) => (channel === index ? value : null));
   }
   if (typeof payload === "number") {
     parseInteger(payload, PAYLOAD, 0, 2 ** MOST_CHANNELS - 1);
-    return (_device, _model, count) => toBits(parseInteger(payload, PAYLOAD, 0, 2 ** count - 1), count);
+    return (_module, _model, count) => toBits(parseInteger(payload, PAYLOAD, 0, 2 ** count - 1), count);
   }
   if (Array.isArray(payload) && payload.length > 0) {
     const values = parseList(payload, PAYLOAD, parseOrNull);
-    return (_device, _model, count) => parseList(values, PAYLOAD, parseOrNull, count);
+    return (_module, _model, count) => parseList(values, PAYLOAD, parseOrNull, count);
   }
   const names = isRecord(payload) ? keysOf(payload, PAYLOAD) : [];
   if (isRecord(payload) && names.length > 0) {

@@ -1,6 +1,6 @@
 import { closedError } from "../../bus/failures";
 import type { Turn } from "../../bus/job";
-import { hasCode, UNANSWERED, type DconError } from "../../errors";
+import { hasCode, unreachable, type DconError } from "../../errors";
 import { decodePoint } from "../../maps/decode";
 import type { Read } from "../../maps/read-plan";
 import { halves, isSingle, spanKey } from "../../maps/split-read";
@@ -147,7 +147,7 @@ export class Round {
       if (!this.unit.readsOnce) await this.hearFromUnit(result);
       else if (this.unit.silences.review() > 1) throw result;
     } catch (error) {
-      if (!this.answered || !hasCode(error, ...UNANSWERED)) throw error;
+      if (!this.answered || !unreachable(error)) throw error;
     }
   }
 

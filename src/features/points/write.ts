@@ -1,4 +1,4 @@
-import type { Job, Owner, Turn } from "../../bus/job";
+import { ChildOwner, type Job, type Turn } from "../../bus/job";
 import { COILS, registers } from "../../dialects/modbus/cells";
 import { DconError } from "../../errors";
 import type { RegisterMap } from "../../maps/types";
@@ -9,21 +9,6 @@ import { writeCells } from "../modbus";
 
 /** Few enough that a switch-off waits little, and enough that the largest write leaves room in the bus's queue. */
 const POINTS_A_TURN = 4;
-
-/** Closes with its parent, or by itself. */
-class ChildOwner implements Owner {
-  private dismissed = false;
-
-  constructor(readonly parent: Owner) {}
-
-  get closed(): boolean {
-    return this.dismissed || this.parent.closed;
-  }
-
-  set closed(closed: boolean) {
-    this.dismissed = closed;
-  }
-}
 
 function send(handle: Handle, turn: Turn, { point, cells }: Write, asList: boolean): Promise<unknown> {
   const { start } = point;

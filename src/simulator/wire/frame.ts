@@ -1,4 +1,4 @@
-import { hex } from "../../protocol/address";
+import { hexBytes } from "../../protocol/address";
 
 /** A whole frame, with its checksum and CR or its CRC in `bytes`. A DCON frame's `text` lacks only the CR. */
 export type Frame =
@@ -10,5 +10,5 @@ export function dconFrame(text: string): Frame {
 
 /** As the manuals print it: `$012`, or `01 01 00 64 00 08 7C 13`. */
 export function showFrame(frame: Frame): string {
-  return frame.protocol === "dcon" ? frame.text : [...frame.bytes].map((byte) => hex(byte)).join(" ");
+  return frame.protocol === "dcon" ? frame.text : hexBytes(frame.bytes);
 }
