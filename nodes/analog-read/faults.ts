@@ -1,3 +1,4 @@
+import { usualLabel } from "../../src/catalog/labels";
 import type { AnalogValue } from "../../src/dialects/readings";
 import { DconError } from "../../src/errors";
 import { showStation, type Station } from "../../src/protocol/address";
@@ -11,7 +12,7 @@ export const FAULTS: Partial<Record<AnalogValue["quality"], Text>> = {
   "unknown-type": t`unknown type`,
 };
 
-export const labelOf = ({ channel }: AnalogValue): string => `AI${channel}`;
+export const labelOf = ({ channel }: AnalogValue): string => usualLabel("analogIn", channel);
 const describe = (each: AnalogValue): string => `${labelOf(each)} (${each.quality})`;
 
 function noValue(station: Station, missing: readonly AnalogValue[]): DconError {

@@ -10,6 +10,7 @@ import { isPolling, reader } from "../common/polling";
 import { channelReading, plainReading, type Reading } from "../common/reading";
 import type { Message } from "../common/settings";
 import { about, moduleTarget } from "../common/target";
+import { warnOnce } from "../common/warn-once";
 import { FAULTS, NoValues } from "./faults";
 import { summarise } from "./summary";
 
@@ -32,7 +33,7 @@ export = defineNode("dcon-analog-read", {
     const scales = settings.structure("scale", parseScales, []);
     const deadband = settings.get("deadband", (value, field) => parseNumber(value, field, 0), 0);
     const noValues = settings.choice("onFault", ["null", "error"]) === "error" ? new NoValues(settings.boolean("split")) : undefined;
-    const advised = new Set<Text>();
+    const advise = warnOnce(context.warn);
 
     async function read(msg: Message | undefined): Promise<Reading> {
       const handle = target(msg);
@@ -46,10 +47,7 @@ export = defineNode("dcon-analog-read", {
         if (!msg) noValues?.forget();
         throw error;
       });
-      for (const advice of measured.map((each) => adviceFor(model, each))) {
-        if (advice && !advised.has(advice)) context.warn(advice);
-        if (advice) advised.add(advice);
-      }
+      for (const advice of measured.flatMap((each) => adviceFor(model, each) ?? [])) advise(advice);
       const values = measured.map((each) => applyScales(scales, each));
       const items = values.map(({ channel, value, unit, quality }) => ({ channel, value, details: { unit, quality } }));
       const reading = channelReading(handle, model, "analogIn", channel, items);

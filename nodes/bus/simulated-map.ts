@@ -4,16 +4,17 @@ import type { MapSource } from "../../src/simulator";
 import { t } from "../../src/text";
 import type { BusNode } from "../common/host";
 import { mapNode } from "../common/map-node";
+import { warnOnce } from "../common/warn-once";
+
+const NO_MAP = t`A simulated unit has no map, or its map is disabled, so it does not answer. Open the bus and choose one`;
 
 /** Node-RED sees no link from a bus to a map in its list: it may start the map later, or restart it alone. So it is looked up each time. */
 export function simulatedMap(RED: NodeAPI, bus: BusNode, id: string): MapSource {
-  let warned = false;
+  const warn = warnOnce((text) => bus.warn(text.render(bus.translations)));
   return () => {
     const state = mapNode(RED, id)?.state;
     if (state) return state.kind === "ready" ? state.map : state.error;
-    const text = t`A simulated unit has no map, or its map is disabled, so it does not answer. Open the bus and choose one`;
-    if (!warned) bus.warn(text.render(bus.translations));
-    warned = true;
-    return new DconError("BAD_CONFIG", text);
+    warn(NO_MAP);
+    return new DconError("BAD_CONFIG", NO_MAP);
   };
 }

@@ -1,13 +1,10 @@
-import { all, notBroadcast } from "../common/editor/checks";
 import { anyModel, flag, operation } from "../common/editor/fields/choice";
-import { addressField } from "../common/editor/fields/module";
+import { unitAddress } from "../common/editor/fields/modbus";
 import { mayDo, pollingFields } from "../common/editor/fields/polling";
 import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
 import { RED } from "../common/editor/red";
 import { MAP_TYPE } from "../modbus-map/editor/saved-map";
 import { knownNames, namesBox, namesIn } from "./editor/names";
-
-const address = addressField("modbus", (model) => model.protocol === "modbus");
 
 registerFlowNode({
   type: "dcon-modbus-points",
@@ -15,10 +12,7 @@ registerFlowNode({
   writes: mayDo("write"),
   references: { map: MAP_TYPE },
   fields: {
-    address: {
-      ...address,
-      check: all(address.check, (value, draft) => (draft.is("operation", "read") ? notBroadcast(value, draft) : undefined)),
-    },
+    address: unitAddress(),
     operation: operation({ read: anyModel, write: anyModel }),
     names: { value: [], control: namesBox, check: knownNames },
     ...pollingFields(["read"]),

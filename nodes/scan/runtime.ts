@@ -1,4 +1,4 @@
-import type { Owner } from "../../src/bus/job";
+import { ChildOwner, type Owner } from "../../src/bus/job";
 import { DconError, hasCode } from "../../src/errors";
 import { scan, type ScanProgress } from "../../src/features/scan";
 import { t } from "../../src/text";
@@ -16,21 +16,15 @@ function resultOf({ found, garbled }: ScanProgress, cancelled: boolean): Result 
 export = defineNode("dcon-scan", {
   setup({ settings, network, owner, status }) {
     const options = scanOptions(settings, network.bus.settings.medium);
-    let running: { cancelled: boolean } | undefined;
+    let running: Owner | undefined;
 
     return async (msg) => {
       if (msg.reset !== undefined && msg.reset !== false) {
-        if (running) running.cancelled = true;
+        if (running) running.closed = true;
         return { outputs: [], summary: t`cancelled` };
       }
       if (running) throw new DconError("BAD_INPUT", t`A scan is already running. Wait for it, or cancel it with msg.reset`);
-      const run = (running = { cancelled: false });
-      const scanner: Owner = {
-        parent: owner,
-        get closed() {
-          return owner.closed || run.cancelled;
-        },
-      };
+      const scanner = (running = new ChildOwner(owner));
       let latest: ScanProgress = { done: 0, total: 0, found: [], garbled: [] };
       const show = (progress: ScanProgress): void => {
         latest = progress;
@@ -39,7 +33,7 @@ export = defineNode("dcon-scan", {
       try {
         return resultOf(await scan(network, scanner, options, show), false);
       } catch (error) {
-        if (run.cancelled && hasCode(error, "CLOSED")) return resultOf(latest, true);
+        if (scanner.dismissed && hasCode(error, "CLOSED")) return resultOf(latest, true);
         throw error;
       } finally {
         running = undefined;

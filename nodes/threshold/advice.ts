@@ -1,16 +1,19 @@
 import { t, type Text } from "../../src/text";
 import { isRecord } from "../../src/values";
 import type { Message } from "../common/settings";
+import { warnOnce } from "../common/warn-once";
 
 const VALUES = t`The payload holds several values, so the output stays off. In the node that reads, choose one channel, or split one point`;
 const SENSORS = t`Readings come from several sensors, and each of them switches the output. Use one threshold node for each sensor`;
 
 /** Tells of each mistake in the wiring once. */
 export class Advice {
-  private readonly told = new Set<Text>();
+  private readonly tell: (text: Text) => void;
   private sensor: string | undefined;
 
-  constructor(private readonly warn: (text: Text) => void) {}
+  constructor(warn: (text: Text) => void) {
+    this.tell = warnOnce(warn);
+  }
 
   /** For a message that is no Catch node's, before it is answered. */
   check({ payload, dcon }: Message): void {
@@ -18,10 +21,5 @@ export class Advice {
     if (!isRecord(dcon)) return;
     const sensor = [dcon.address, dcon.channel ?? dcon.start].map((part) => (typeof part === "number" ? part : "")).join();
     if (sensor !== (this.sensor ??= sensor)) this.tell(SENSORS);
-  }
-
-  private tell(text: Text): void {
-    if (!this.told.has(text)) this.warn(text);
-    this.told.add(text);
   }
 }

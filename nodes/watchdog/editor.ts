@@ -1,3 +1,4 @@
+import { LONGEST_TRIP_MS, TRIP_STEP_MS } from "../../src/dialects/readings";
 import { all, duration, unless } from "../common/editor/checks";
 import { withChannels } from "../common/editor/fields/channel";
 import { anyModel, choice, flag, operation } from "../common/editor/fields/choice";
@@ -24,7 +25,7 @@ registerFlowNode({
     address: { ...address, check: all(address.check, fixedIfArming) },
     model,
     mode: choice({ auto: guarded, heartbeat: guarded, manual: anyModel }),
-    tripAfter: { value: 5000, check: duration(100, 25_500), applies: mayArm },
+    tripAfter: { value: 5000, check: duration(TRIP_STEP_MS, LONGEST_TRIP_MS), applies: mayArm },
     autoReset: flag(arms),
     operation: operation({
       "": guarded,

@@ -1,5 +1,5 @@
 import type { Station } from "../../src/protocol/address";
-import { adminRequest, RED } from "../../nodes/common/editor";
+import { adminRequest, busPath, RED } from "../../nodes/common/editor";
 import type { Answer } from "../contract";
 import { say } from "./ui";
 
@@ -29,7 +29,7 @@ export class BusApi {
   }
 
   private async request<T>(method: "GET" | "POST" | "DELETE", path: string, query: Record<string, string>, body?: object): Promise<T> {
-    const url = `dcon/buses/${encodeURIComponent(this.id)}/${path}?${new URLSearchParams({ ...query, lang: say("language") })}`;
+    const url = `${busPath(this.id, path)}?${new URLSearchParams({ ...query, lang: say("language") })}`;
     const answer = await adminRequest<Answer<T>>(method, url, body).catch(({ status }: { status: number }) => {
       throw Object.assign(new Error(say(status === 401 ? "notAllowed" : "noServer")), { unanswered: true });
     });

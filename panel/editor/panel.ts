@@ -1,5 +1,5 @@
 import type { Station } from "../../src/protocol/address";
-import { isDeployed, RED, translate, type EditorNode } from "../../nodes/common/editor";
+import { configNodes, isDeployed, labelOfNode, RED, translate, type EditorNode } from "../../nodes/common/editor";
 import { onShowSafeValues } from "../../nodes/common/editor/show-safe-values";
 import { BusApi, may } from "./api";
 import { BusView } from "./bus-view";
@@ -7,18 +7,10 @@ import { box, button, hint, say, select } from "./ui";
 
 function deployedBuses(): [id: string, label: string][] {
   const saved = (RED.nodes.originalFlow() ?? []).filter(({ id, type }) => type === "dcon-bus" && isDeployed(id));
-  return saved.map((bus) => [bus.id, labelOf(RED.nodes.node(bus.id)) ?? String(bus.name || bus.id)]);
+  return saved.map((bus) => [bus.id, labelOfNode(bus.id) ?? String(bus.name || bus.id)]);
 }
 
-function labelOf(bus: EditorNode | null | undefined): string | undefined {
-  return bus ? String((bus._def as { label(): unknown }).label.call(bus)) : undefined;
-}
-
-function hasBus(): boolean {
-  let found = false;
-  RED.nodes.eachConfig(({ type }) => (found ||= type === "dcon-bus"));
-  return found;
-}
+const hasBus = (): boolean => configNodes("dcon-bus").length > 0;
 
 /** Opens the dialog for a new one, as the configuration nodes' sidebar does for one that is there. */
 function addBus(): void {

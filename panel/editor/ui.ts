@@ -43,6 +43,11 @@ export function list(tag: "ol" | "ul", items: string[]): JQuery {
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
+export const codeOf = (error: unknown): string | undefined => (error as { code?: string } | undefined)?.code;
+
+/** The module did not answer at all. */
+export const isSilence = (error: unknown): boolean => ["TIMEOUT", "OFFLINE"].includes(codeOf(error) ?? "");
+
 /** A line for the outcome of something, which takes no room while it is empty. */
 export class Notice {
   readonly element = box("dcon-notice").attr("role", "status");
@@ -62,7 +67,7 @@ export class Notice {
     controls.prop("disabled", true);
     await work().catch((error: unknown) => {
       this.show(messageOf(error));
-      this.element.attr("data-code", (error as { code?: string } | undefined)?.code ?? null);
+      this.element.attr("data-code", codeOf(error) ?? null);
     });
     controls.prop("disabled", false);
     // A control loses the focus while it is disabled. If the work has replaced it, its card takes the focus.

@@ -20,7 +20,8 @@ export interface Owner {
 
 /** Closes with its parent, or by itself. */
 export class ChildOwner implements Owner {
-  private dismissed = false;
+  /** It was closed by itself. */
+  dismissed = false;
 
   constructor(readonly parent: Owner) {}
 

@@ -31,10 +31,15 @@ export function labelsAssumed(model: Model, kind: ChannelKind): boolean {
   return isDigital(kind) && channelCount(model, kind) > 0 && documentedFirst(model, kind) === undefined;
 }
 
+const countedFrom = (first: string, channel: number): string => first.replace(/\d+$/, (number) => String(Number(number) + channel));
+
+/** The label on every model, for the kinds that are not digital. */
+export const usualLabel = (kind: ChannelKind, channel: number): string => countedFrom(USUAL_FIRST[kind], channel);
+
 /** What is printed beside the terminal. Channels count from 0 whatever the label says. */
 export function channelLabel(model: Model, kind: ChannelKind, channel: number): string {
   const own = isDigital(kind) ? (documentedFirst(model, kind) ?? model.digital?.assumedLabels?.[kind]) : undefined;
-  return (own ?? USUAL_FIRST[kind]).replace(/\d+$/, (first) => String(Number(first) + channel));
+  return own === undefined ? usualLabel(kind, channel) : countedFrom(own, channel);
 }
 
 export function channelLabels(model: Model, kind: ChannelKind): string[] {

@@ -19,12 +19,7 @@ export interface Sample extends DigitalState {
 /** A value for each output; `null` leaves it alone. */
 export type Wanted<T = Switching> = (T | null)[];
 
-export const isWhole = (wanted: Wanted<boolean>): wanted is boolean[] => !wanted.includes(null);
-
-/** Offs before ons: of two outputs that must never be on together, neither is then on too early. */
-export function offsFirst(wanted: Wanted<boolean>): [channel: number, on: boolean][] {
-  return [false, true].flatMap((on) => wanted.flatMap((value, channel): [number, boolean][] => (value === on ? [[channel, on]] : [])));
-}
+export const describeResetFlag = (restarted: boolean): Text => (restarted ? t`restarted since last asked` : t`no restart since last asked`);
 
 export const LEVELS = ["high", "low"] as const;
 export type Level = (typeof LEVELS)[number];

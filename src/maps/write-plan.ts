@@ -2,6 +2,7 @@ import { DconError } from "../errors";
 import { excerpt, quote, t } from "../text";
 import { isRecord, keysOf, refuse, type Field } from "../values";
 import { encodePoint, type Encoded } from "./encode";
+import { endOf } from "./read-plan";
 import type { Point } from "./types";
 
 export interface Write extends Encoded {
@@ -12,7 +13,7 @@ function refuseOverlap(points: readonly Point[], field: Field): void {
   const sorted = points.toSorted((a, b) => a.table.localeCompare(b.table) || a.start - b.start);
   for (const [index, point] of sorted.entries()) {
     const before = sorted[index - 1];
-    if (before?.table === point.table && before.start + before.count > point.start) {
+    if (before?.table === point.table && endOf(before) > point.start) {
       throw new DconError(field.blame, t`The points ${quote(before.name)} and ${quote(point.name)} overlap. Write one of them`);
     }
   }

@@ -1,19 +1,16 @@
 import { unless } from "../../common/editor/checks";
 import type { Option } from "../../common/editor/controls/select";
-import { RED, translate } from "../../common/editor/red";
+import { configNodes, RED, translate } from "../../common/editor/red";
 import type { Check } from "../../common/editor/spec";
 import { mapAsModel, mapIdIn } from "../../common/simulated-map";
 import { MAP_TYPE, rowsIn, say } from "../../modbus-map/editor/saved-map";
 
 /** The maps that a simulated unit can be served from. */
 export function mapOptions(): Option[] {
-  const options: Option[] = [];
-  RED.nodes.eachConfig(({ id, type, name, points }) => {
-    if (type !== MAP_TYPE) return;
+  return configNodes(MAP_TYPE).map(({ id, name, points }) => {
     const label = String(name || say("label", { points: rowsIn(points)?.length ?? "?" }));
-    options.push({ value: mapAsModel(id), label, group: translate("choice.maps") });
+    return { value: mapAsModel(id), label, group: translate("choice.maps") };
   });
-  return options;
 }
 
 export const aMap: Check = (model) => unless(RED.nodes.node(mapIdIn(model) ?? "")?.type === MAP_TYPE, "noMap");

@@ -17,6 +17,8 @@ export function adminRequest<T>(method: "GET" | "POST" | "PUT" | "DELETE", path:
   });
 }
 
+export const busPath = (busId: string, rest: string): string => `dcon/buses/${encodeURIComponent(busId)}/${rest}`;
+
 /** Whether the runtime has this bus under this id: not if it is new, disabled, on a disabled flow or inside a subflow. */
 export function isDeployed(busId: string): boolean {
   const deployed = RED.nodes.originalFlow() ?? [];

@@ -3,7 +3,7 @@ import type { Model } from "../../../src/catalog/types";
 import { readAddress, stationKey, type Protocol, type Station } from "../../../src/protocol/address";
 import { isRecord } from "../../../src/values";
 import { mapIdIn } from "../simulated-map";
-import { adminRequest, isDeployed } from "./admin";
+import { adminRequest, busPath, isDeployed } from "./admin";
 import { RED } from "./red";
 
 export interface KnownModule extends Station {
@@ -51,8 +51,7 @@ export function describedBy(saved: Record<string, unknown>): KnownModule[] {
 /** Asks the running bus what it has found. The list is only an aid, so a failure leaves it as it was. */
 export async function learnModules(busId: string): Promise<void> {
   if (!isDeployed(busId)) return;
-  const path = `dcon/buses/${encodeURIComponent(busId)}/modules`;
-  const modules = await adminRequest<ReportedModule[]>("GET", path).catch(() => undefined);
+  const modules = await adminRequest<ReportedModule[]>("GET", busPath(busId, "modules")).catch(() => undefined);
   if (modules)
     reported.set(
       busId,

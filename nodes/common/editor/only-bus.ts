@@ -1,4 +1,4 @@
-import { RED, type EditorNode } from "./red";
+import { configNodes, RED, type EditorNode } from "./red";
 
 /**
  * Gives a node from the palette the bus, if its flow can use just one. Node-RED also calls this for a pasted or imported node,
@@ -6,9 +6,6 @@ import { RED, type EditorNode } from "./red";
  */
 export function takeOnlyBus(node: EditorNode): void {
   if (node.bus !== "" || RED.nodes.node(node.id)) return;
-  const buses: string[] = [];
-  RED.nodes.eachConfig(({ id, type, z, d }) => {
-    if (type === "dcon-bus" && !d && (!z || z === node.z)) buses.push(id);
-  });
-  if (buses.length === 1) node.bus = buses[0];
+  const [only, another] = configNodes("dcon-bus").filter(({ z, d }) => !d && (!z || z === node.z));
+  if (only && !another) node.bus = only.id;
 }

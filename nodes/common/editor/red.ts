@@ -37,6 +37,21 @@ interface Additions {
 
 export const RED = (window as unknown as { RED: Additions & EditorRED }).RED;
 
+/** The config nodes of one type that the editor holds, deployed or not. */
+export function configNodes(type: string): EditorNode[] {
+  const nodes: EditorNode[] = [];
+  RED.nodes.eachConfig((node) => void (node.type === type && nodes.push(node)));
+  return nodes;
+}
+
+/** As on the canvas, or in a list of config nodes. Nothing for a node that the editor does not have. */
+export function labelOfNode(id: string): string | undefined {
+  const node = RED.nodes.node(id);
+  const { label } = (node?._def ?? {}) as { label?: unknown };
+  const text: unknown = typeof label === "function" ? label.call(node) : label;
+  return text ? String(text) : undefined;
+}
+
 export type Translate = (key: string, values?: Record<string, string | number>) => string;
 
 export function translatorFor(type: string): Translate {

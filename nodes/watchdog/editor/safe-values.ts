@@ -1,7 +1,7 @@
 import type { Answer, Stored } from "../../../panel/contract";
 import { channelLabel } from "../../../src/catalog/labels";
 import { readAddress, type Station } from "../../../src/protocol/address";
-import { adminRequest, isDeployed } from "../../common/editor/admin";
+import { adminRequest, busPath, isDeployed } from "../../common/editor/admin";
 import { isEnv, type Draft } from "../../common/editor/draft";
 import { learnModules } from "../../common/editor/known";
 import { RED, translate, translatorFor } from "../../common/editor/red";
@@ -30,7 +30,7 @@ function questionOf(draft: Draft): Question | string {
 }
 
 async function ask({ bus, station, model }: Question): Promise<Stored | string> {
-  const path = `dcon/buses/${encodeURIComponent(bus)}/modules/${station.protocol}/${station.address}/stored-values`;
+  const path = busPath(bus, `modules/${station.protocol}/${station.address}/stored-values`);
   const answer = await adminRequest<Answer<Stored>>("POST", `${path}?lang=${translate("panel.language")}`, { model }).catch(
     () => undefined,
   );

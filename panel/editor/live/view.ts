@@ -4,7 +4,7 @@ import type { Live, LiveParts } from "../../contract";
 import { whatToCheck } from "../advice";
 import { Repeat } from "../repeat";
 import { nameOf, type Identified, type Subject } from "../subject";
-import { box, button, confirm, folded, messageOf, Notice, say } from "../ui";
+import { box, button, codeOf, confirm, folded, isSilence, messageOf, Notice, say } from "../ui";
 import { analogInPart } from "./analog";
 import { analogOutParts } from "./analog-out";
 import { countersPart, wideCountersPart } from "./counters";
@@ -128,11 +128,10 @@ export class LiveView {
   }
 
   private fail(error: unknown): void {
-    const { code } = error as { code?: string };
     this.round = 0;
     for (const [, part] of this.parts) part.show(undefined);
-    if (code === "UNKNOWN_MODEL") this.problem.show(say("card.chooseModel"), "warning");
+    if (codeOf(error) === "UNKNOWN_MODEL") this.problem.show(say("card.chooseModel"), "warning");
     else this.problem.show(messageOf(error));
-    this.advice.toggle(code === "TIMEOUT" || code === "OFFLINE");
+    this.advice.toggle(isSilence(error));
   }
 }

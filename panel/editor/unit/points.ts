@@ -2,7 +2,7 @@ import type { ListedPoint, LivePoint } from "../../contract";
 import { whatToCheck } from "../advice";
 import { Repeat } from "../repeat";
 import type { Subject } from "../subject";
-import { box, button, folded, hint, messageOf, Notice, say, setText, span, textInput } from "../ui";
+import { box, button, folded, hint, isSilence, messageOf, Notice, say, setText, span, textInput } from "../ui";
 import { showPlace } from "./choice";
 
 const INTERVAL_MS = 1000;
@@ -113,9 +113,8 @@ export class PointsView {
   }
 
   private fail(error: unknown): void {
-    const { code } = error as { code?: string };
     for (const cell of this.cells.values()) showPoint(cell, undefined);
     this.problem.show(messageOf(error));
-    this.advice.toggle(code === "TIMEOUT" || code === "OFFLINE");
+    this.advice.toggle(isSilence(error));
   }
 }

@@ -4,7 +4,7 @@ import { translate } from "../../../nodes/common/editor";
 import type { Registers } from "../../contract";
 import { whatToCheck } from "../advice";
 import type { Subject } from "../subject";
-import { box, button, folded, hint, list, Notice, row, say, select, setText, span, textInput } from "../ui";
+import { box, button, codeOf, folded, hint, isSilence, list, Notice, row, say, select, setText, span, textInput } from "../ui";
 import type { Choice } from "./choice";
 import type { Query } from "./notes";
 import { pointForm, type MapOwner } from "./point-form";
@@ -58,15 +58,15 @@ export class RegisterViewer {
     try {
       this.registers = await this.subject.ask<Registers>("registers", this.query);
     } catch (error) {
-      this.advise((error as { code?: string }).code);
+      this.advise(error);
       throw error;
     }
     this.show();
   }
 
-  private advise(code: string | undefined): void {
-    const isSilent = code === "TIMEOUT" || code === "OFFLINE";
-    if (!isSilent && code !== "MODBUS_EXCEPTION") return;
+  private advise(error: unknown): void {
+    const isSilent = isSilence(error);
+    if (!isSilent && codeOf(error) !== "MODBUS_EXCEPTION") return;
     const steps = WHAT_TO_TRY.map((step) => say(`viewer.try.${step}`));
     this.advice.append(span("", say(isSilent ? "viewer.try.silent" : "viewer.try.title")), list("ul", steps));
     if (isSilent) this.advice.append(folded(say("advice.title"), whatToCheck(this.subject.bus)));

@@ -7,13 +7,11 @@ import { showBits, toMask } from "../../protocol/bits";
 import { order, outputWrite, trippedError, type Command } from "../../protocol/dcon-request";
 import { t } from "../../text";
 import type { Digital } from "../dialect";
-import { isWhole, offsFirst, type DigitalState, type Wanted } from "../readings";
+import { isTaken, isWhole, notTakenError, offsFirst, onlyChannel } from "../outputs";
+import type { DigitalState, Wanted } from "../readings";
 import type { DialectTurn } from "../turn";
 import { READ_ALARM_STATE, readStateCommand } from "./digital-state";
 import { READ_TRIP_STATUS } from "./watchdog";
-
-const matches = (wanted: Wanted<boolean>, outputs: boolean[]): boolean =>
-  wanted.every((on, channel) => on === null || on === outputs[channel]);
 
 function writeOne(model: Model, channel: number, on: boolean): Command<true> {
   const label = channelLabel(model, "outputs", channel);
@@ -31,12 +29,10 @@ function writeAll(spec: DigitalSpec, outputs: boolean[]): Command<true> | undefi
 /** For a write whose reply proves nothing. A `refusal` is believed only if the outputs bear it out and no trip explains it. */
 async function confirm(turn: DialectTurn, wanted: Wanted<boolean>, read: Command<DigitalState>, refusal?: DconError): Promise<void> {
   const { outputs } = await turn.dcon(read);
-  if (matches(wanted, outputs)) return;
+  if (isTaken(wanted, outputs)) return;
   const status = has(turn.model, "watchdog") ? await turn.dcon(READ_TRIP_STATUS) : undefined;
   if (status?.tripped) throw trippedError(turn.station.address);
-  const advice = t`Check whether something else controls them`;
-  if (refusal) throw refusal;
-  throw new DconError("BAD_REPLY", t`${turn.subject} did not take the write: its outputs read ${showBits(outputs)}. ${advice}`);
+  throw refusal ?? notTakenError(turn, outputs);
 }
 
 function readBack(spec: DigitalSpec, wanted: Wanted<boolean>): Command<boolean> {
@@ -46,7 +42,7 @@ function readBack(spec: DigitalSpec, wanted: Wanted<boolean>): Command<boolean> 
     describe: (taken) => (taken ? t`the outputs are as written` : t`the outputs are not as written`),
     parse(reply, address) {
       const state = parse(reply, address);
-      return state === undefined || state instanceof DconError ? state : matches(wanted, state.outputs);
+      return state === undefined || state instanceof DconError ? state : isTaken(wanted, state.outputs);
     },
   };
 }
@@ -62,12 +58,7 @@ async function writeOutputs(spec: DigitalSpec, turn: DialectTurn, wanted: Wanted
   };
   const all = isWhole(wanted) && writeAll(spec, wanted);
   if (all) return send(all, wanted);
-  for (const [channel, on] of offsFirst(wanted)) {
-    await send(
-      writeOne(turn.model, channel, on),
-      wanted.map((_, each) => (each === channel ? on : null)),
-    );
-  }
+  for (const [channel, on] of offsFirst(wanted)) await send(writeOne(turn.model, channel, on), onlyChannel(wanted, channel));
 }
 
 /** The 7011 sets both outputs at once, and how it answers when tripped is not documented, so only reading back tells. */

@@ -8,6 +8,7 @@ import { hex, showStation, type Station } from "../../protocol/address";
 import { afterAddress, parseConfiguration, type Configuration } from "../../protocol/dcon";
 import { dconRequest, READ_CONFIGURATION, type Command } from "../../protocol/dcon-request";
 import { quote, t } from "../../text";
+import { describeResetFlag } from "../readings";
 
 /** What a module says it is. A module without a name, or with one that is not in the catalog, has no model. */
 export interface Identity {
@@ -42,7 +43,7 @@ export const READ_RESET_FLAG: Command<boolean> = {
     const [, from, flag] = /^[!>] ?([0-9A-F]{2}) ?([01])$/.exec(reply) ?? [];
     return from === hex(address) ? flag === "1" : undefined;
   },
-  describe: (restarted) => (restarted ? t`restarted since last asked` : t`no restart since last asked`),
+  describe: describeResetFlag,
 };
 
 const READ_DIGITAL_CONFIGURATION: Command<Configuration> = {

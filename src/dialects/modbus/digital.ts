@@ -1,10 +1,11 @@
 import type { CoilMap, DigitalSpec } from "../../catalog/types";
 import { DconError, hasCode, tolerate, UNANSWERED } from "../../errors";
-import { showBits, toMask } from "../../protocol/bits";
+import { toMask } from "../../protocol/bits";
 import { readBits, writeCoil, writeCoils, type Call } from "../../protocol/modbus-request";
 import { t } from "../../text";
 import type { Digital } from "../dialect";
-import { isWhole, offsFirst, type Wanted } from "../readings";
+import { isTaken, isWhole, notTakenError, offsFirst, onlyChannel } from "../outputs";
+import type { Wanted } from "../readings";
 import type { DialectTurn } from "../turn";
 
 /** Reading may clear the pulse inputs, so one request takes them along with the levels and the outputs around them. */
@@ -46,10 +47,7 @@ async function writeChecked(
   const outputs = await turn.modbus(read).catch((error: unknown) => {
     throw hasCode(error, "MODBUS_EXCEPTION") ? new DconError("BAD_REPLY", error.text) : error;
   });
-  if (wanted.every((on, channel) => on === null || on === outputs[channel])) return;
-  const advice = t`Check whether something else controls them`;
-  const text = t`${turn.subject} did not take the write: its outputs read ${showBits(outputs)}. ${advice}`;
-  throw await explained(turn, trippedCoil, new DconError("BAD_REPLY", text));
+  if (!isTaken(wanted, outputs)) throw await explained(turn, trippedCoil, notTakenError(turn, outputs));
 }
 
 /** Each kind of channel is always read whole: some boards answer nothing else, and reversed bytes make sense only so. */
@@ -74,10 +72,7 @@ export function coilDigital(spec: DigitalSpec, map: CoilMap, trippedCoil?: numbe
         for (const [channel] of offsFirst(part)) done(channel);
       };
       if (isWhole(wanted) && !singleWrites) return send(writeCoils(outputs, wanted), wanted);
-      for (const [channel, on] of offsFirst(wanted)) {
-        const alone = wanted.map((_, each) => (each === channel ? on : null));
-        await send(writeCoil(outputs + channel, on), alone);
-      }
+      for (const [channel, on] of offsFirst(wanted)) await send(writeCoil(outputs + channel, on), onlyChannel(wanted, channel));
     },
   };
 }

@@ -3,6 +3,7 @@ import { toMask } from "../../protocol/bits";
 import { readBits, readWords, writeCoil, type Call } from "../../protocol/modbus-request";
 import { t, type Text } from "../../text";
 import type { Counters, Latches } from "../dialect";
+import { describeResetFlag } from "../readings";
 import { readMs, runOf } from "./runs";
 
 /** Sent once: a second would also take what has come in between. */
@@ -39,6 +40,6 @@ export function readRestartCoil(coil: number): Call<boolean> {
     what: t`read the reset flag`,
     effect: "once",
     decode: (data) => (data.readUInt8(0) & 1) === 1,
-    describe: (restarted) => (restarted ? t`restarted since last asked` : t`no restart since last asked`),
+    describe: describeResetFlag,
   };
 }

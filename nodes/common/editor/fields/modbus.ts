@@ -4,7 +4,7 @@ import { comboBox, fromMessage } from "../controls/combo";
 import { parsed, toInteger, type Draft } from "../draft";
 import { operationUnless } from "../flow-node";
 import { translate, type Translate } from "../red";
-import type { Check, Fields } from "../spec";
+import type { Check, CheckedField, Fields } from "../spec";
 import { anyModel, choice, operation } from "./choice";
 import { addressField } from "./module";
 import { mayDo, pollingFields, splitFields } from "./polling";
@@ -54,11 +54,16 @@ function startNumbers(cells: Cells, draft: Draft): string[] | undefined {
   return start && Array.from({ length }, (_, index) => showStart(start.offset + index * cells.width(draft), ...start.way));
 }
 
-export function modbusFields(cells: Cells): Fields {
+/** A unit's address, which for a read cannot be the broadcast address. */
+export function unitAddress(): CheckedField {
   const address = addressField("modbus", (model) => model.protocol === "modbus");
   const notBroadcastRead: Check = (value, draft) => (draft.is("operation", ...READS) ? notBroadcast(value, draft) : undefined);
+  return { ...address, check: all(address.check, notBroadcastRead) };
+}
+
+export function modbusFields(cells: Cells): Fields {
   return {
-    address: { ...address, check: all(address.check, notBroadcastRead) },
+    address: unitAddress(),
     operation: operation({ read: anyModel, "read-inputs": anyModel, write: anyModel }),
     numbering: choice(NUMBERINGS, "choice.numbering"),
     start: { value: "", initial: "0", control: comboBox(() => [fromMessage("start")]), check: orMsg(aStart(cells)) },
