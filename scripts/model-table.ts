@@ -33,6 +33,9 @@ function channelsOf(model: Model): string {
   }).join(", ");
 }
 
+/** A lookalike stands for its aliases alone: its name has a row of its own. */
+const shownNames = (row: ModelRow): readonly string[] => (row.lookalike && row.aliases) || namesOf(row);
+
 /** One line for each group of vendors whose labels are the same. */
 function linesOf(row: ModelRow): string[] {
   const channelsFrom = (vendor: Vendor): string =>
@@ -45,7 +48,7 @@ function linesOf(row: ModelRow): string[] {
   if (row.analogIn?.formats?.length === 1) features.push("engineering format only");
   return [...new Set(row.vendors.map(channelsFrom))].map((channels) => {
     const prefixes = row.vendors.filter((vendor) => channelsFrom(vendor) === channels).flatMap(prefixOf);
-    const names = [namesOf(row).join(", "), ...(row.modbus ? [] : [prefixes.join(" ")])];
+    const names = [shownNames(row).join(", "), ...(row.modbus ? [] : [prefixes.join(" ")])];
     return `| ${[...names, channels, features.join(", "), row.source].join(" | ")} |`;
   });
 }
@@ -61,10 +64,7 @@ function withRows(page: string, heading: string, rows: readonly string[]): strin
 }
 
 export function withCurrentTable(page: string): string {
-  // A row that only adds an alias is shown with the row that it repeats.
-  const rows = MODELS.filter((row) => MODELS.findLast((other) => other.name === row.name) === row)
-    .sort(byFamily)
-    .flatMap(linesOf);
+  const rows = [...MODELS].sort(byFamily).flatMap(linesOf);
   return withRows(withRows(page, "Model", rows), "Modbus model", [...MODBUS_MODES].sort(byFamily).flatMap(linesOf));
 }
 
