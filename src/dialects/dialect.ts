@@ -96,7 +96,8 @@ export interface Alarms {
 }
 
 export interface HostWatchdog {
-  read(turn: DialectTurn): Promise<{ status: WatchdogStatus; flags: WatchdogFlags }>;
+  /** Reads the flags too, unless it is given those of a trip that have just been read. */
+  read(turn: DialectTurn, ofTrip?: WatchdogFlags): Promise<{ status: WatchdogStatus; flags: WatchdogFlags }>;
   readFlags(turn: DialectTurn): Promise<WatchdogFlags>;
   /** Writes the module's EEPROM. */
   set(turn: DialectTurn, enabled: boolean, tripAfterMs: number): Promise<unknown>;

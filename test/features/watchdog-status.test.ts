@@ -23,12 +23,21 @@ describe("the frames of a watched watchdog", () => {
   example("one, once the armed bit has been seen", [...SHOWN, "~010 → !0180", "~010 → !0180"], lastOf(3), ARMED);
   example("one also where ~AA2 has no digit for it", [DIGITAL, ...whole("14", "80"), "~010 → !0180"], lastOf(2), ARMED);
   example("two where it has not", [DIGITAL, ...whole("114", "00"), ...whole("114", "00")], lastOf(2), ARMED);
-  example("a trip waits for no second one", [...SHOWN, "~010 → !0104"], lastOf(2), { ...ARMED, enabled: false, tripped: true });
-  example("a trip that leaves the bit set is a trip", [...SHOWN, "~010 → !0184"], lastOf(2), { ...ARMED, tripped: true });
-  example("two after a trip", [...SHOWN, "~010 → !0184", ...whole("114", "84"), ...whole("114", "84")], lastOf(4), {
-    ...ARMED,
-    tripped: true,
-  });
+  // A node sends each status that differs from the last, so a trip must read the same at first as it does later.
+  for (const [time, flags, enabled] of [
+    ["014", "04", false],
+    ["014", "84", false],
+    ["114", "84", true],
+    ["14", "04", null],
+  ] as const) {
+    const tripped = { ...ARMED, enabled, tripped: true };
+    example(
+      `two for a trip that reads ${time} and ${flags}, and for each poll after it`,
+      [...SHOWN, ...whole(time, flags).reverse(), ...whole(time, flags)],
+      async (rig) => (await ask(rig), [await ask(rig), await ask(rig)]),
+      [tripped, tripped],
+    );
+  }
   example(
     "an armed module without the bit, put in its place, is not taken for a disarmed one",
     [...SHOWN, "~010 → !0100", ...whole("132", "00"), ...whole("132", "00")],
@@ -44,6 +53,24 @@ describe("the frames of a watched watchdog", () => {
   example("two for the status operation", [...SHOWN, ...whole("132", "80")], (rig) => ask(rig).then(() => ask(rig, "status")), {
     ...ARMED,
     tripAfter: 5000,
+  });
+
+  it("a module that we armed, and that only its bit showed to be so, is armed again once when that goes", async () => {
+    const rig = new Scripted({
+      $012: "!01400600",
+      $015: "!010",
+      "~012": "!0114",
+      "~010": ["!0100", "!0180", "!0180", "!0100"],
+      "~013114": "!01",
+    });
+    const arming = { tripAfterMs: TRIP_MS, heartbeat: true, autoReset: false, tripped: () => undefined };
+    rig.module(1).module.part(Watchdog).keep(arming, rig.network.feeder);
+    const armings = [];
+    for (let polls = 0; polls < 5; polls++) {
+      await rig.run(ask(rig));
+      armings.push(rig.sent().filter((text) => text === "~013114").length);
+    }
+    assert.deepEqual(armings, [1, 0, 1, 0, 0]);
   });
 
   it("the time is read in the same poll if the flags took a second try", async () => {

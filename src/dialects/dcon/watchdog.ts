@@ -26,9 +26,9 @@ export const feedBroadcast = (checksum: boolean): Broadcast => dconBroadcast("~*
 
 export const HOST_WATCHDOG: HostWatchdog = {
   /** The trip flag is read last: a trip disarms, and one that came between the two reads must not pass for a module that needs arming. */
-  async read(turn) {
+  async read(turn, ofTrip) {
     const { enabled, tripAfter } = await turn.dcon(READ_TRIP_TIME);
-    const flags = await turn.dcon(READ_TRIP_STATUS);
+    const flags = ofTrip ?? (await turn.dcon(READ_TRIP_STATUS));
     const { armed, tripped } = flags;
     return { status: { enabled: enabled ?? (armed || (has(turn.model, "armed-bit") ? false : null)), tripped, tripAfter }, flags };
   },

@@ -1,4 +1,4 @@
-import type { WatchdogStatus } from "../../dialects/readings";
+import type { WatchdogFlags, WatchdogStatus } from "../../dialects/readings";
 import type { Knowledge, Memory, Module } from "../../modules/module";
 import type { ModuleTurn } from "../../modules/turn";
 import { News } from "../news";
@@ -16,13 +16,13 @@ export class StatusReader {
     this.armedFor = undefined;
   }
 
-  async readWhole(turn: ModuleTurn): Promise<WatchdogStatus> {
+  async readWhole(turn: ModuleTurn, ofTrip?: WatchdogFlags): Promise<WatchdogStatus> {
     const watchdog = turn.use("watchdog");
     await turn.verify();
     this.forget();
     const { knowledge } = this.module;
     const began = this.module.memoryOf(undefined);
-    const { status, flags } = await watchdog.read(turn);
+    const { status, flags } = await watchdog.read(turn, ofTrip);
     this.tell(status);
     if (!flags.armed || flags.tripped) return status;
     this.belied ||= status.enabled === false;
@@ -35,11 +35,10 @@ export class StatusReader {
     await turn.verify();
     const tripAfter = this.recall();
     if (tripAfter === undefined) return this.readWhole(turn);
-    const { armed, tripped } = await watchdog.readFlags(turn);
+    const flags = await watchdog.readFlags(turn);
+    if (flags.tripped) return this.readWhole(turn, flags);
     // Flags that show neither may be those of another module, which has no such bit.
-    if (!tripped && !(armed && this.recall() !== undefined)) return this.readWhole(turn);
-    if (tripped) this.forget();
-    return this.tell({ enabled: armed, tripped, tripAfter });
+    return flags.armed && this.recall() !== undefined ? this.tell({ enabled: true, tripped: false, tripAfter }) : this.readWhole(turn);
   }
 
   private tell(status: WatchdogStatus): WatchdogStatus {

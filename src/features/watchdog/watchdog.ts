@@ -96,6 +96,8 @@ export class Watchdog {
   private async arm(turn: ModuleTurn, status: WatchdogStatus, tripAfterMs: number): Promise<WatchdogStatus> {
     const restarts = this.module.part(Restarts);
     if (status.enabled === null) await restarts.check(turn);
+    // One that says so now and cannot later has been disarmed, or swapped.
+    else this.armedAfter = undefined;
     const armed = status.enabled ?? this.armedAfter?.count === restarts.count;
     const unsure = armed && status.enabled === null && this.armedAfter?.notices !== restarts.notices;
     const inDoubt = unsure && turn.now - this.armedInDoubtAt >= DOUBT_SPACING_MS;
