@@ -17,6 +17,7 @@ import { SimulatedLine } from "../../src/simulator";
 import { FakeClock } from "../support/fake-clock";
 import { channel } from "../support/rig";
 import { bytesOf, rtu, textOf } from "../support/scripted-line";
+import { TcpRig } from "../support/tcp-server";
 import { bits, Failure, play, valueOf, type Transcript } from "../support/transcript";
 
 /** With unit 1 and the CRC added. */
@@ -94,6 +95,11 @@ describe("an M-7000's frames", () => {
   plays("M-7060", "neighbouring counters in one read", [RUN, restarted("00")], counts(3, 1), [256, 0]);
   const apart = [exchange("04 00 00 00 01", "04 02 00 07"), exchange("04 00 0F 00 01", "04 02 00 09")];
   plays("M-7051", "counters far apart in two", [...apart, restarted("00")], counts(0, 15), [7, 9]);
+  it("M-7060: neighbouring counters in one read on Modbus TCP too, where bytes take no time", async () => {
+    const rig = new TcpRig((message) => (message === "01 04 00 01 00 03" ? "01 04 06 00 00 00 08 01 00" : "01 01 01 00"));
+    assert.deepEqual(await rig.run(counts(3, 1)(rig.module(1, "M-7060"))), [256, 0]);
+    assert.deepEqual(rig.sent(), ["01 04 00 01 00 03", "01 01 01 10 00 01"]);
+  });
   const clearCount = (handle: Handle) => clearCounters(handle, channel(2), new Tally({}, () => undefined)).then(() => "done");
   plays("M-7060", "a counter, cleared", [COUNT, restarted("00"), exchange("05 02 02 FF 00")], clearCount, "done");
 

@@ -26,7 +26,8 @@ export function registerCounters({ counts, clear }: NonNullable<ModbusMap["count
       }),
     readTogether(turn, channels) {
       const { first, count } = runOf(channels);
-      if (readMs(turn, count) >= channels.length * readMs(turn, 1)) return undefined;
+      // On Modbus TCP bytes take no time, so a tie goes to the one request.
+      if (channels.length === 1 || readMs(turn, count) > channels.length * readMs(turn, 1)) return undefined;
       return turn.modbus(readWords(4, counts + first, count)).then((words) => words.filter((_, at) => channels.includes(first + at)));
     },
     clear: (turn, channel) => turn.modbus(clearing(clear + channel, t`clear counter ${channel}`)),
