@@ -33,12 +33,15 @@ export = defineNode("dcon-dio-read", {
       }
       const channel = channels.get(msg);
       const select = (model: Model): number[] => selectChannels(handle.module, model, kindOf(model), channel);
-      const { model, value } = await (operation.get(msg) === "read" ? readDigital(handle, select, source) : readSample(handle, select));
+      const isWhole = source === "both" && channel.index === "all";
+      const { chosenModel } = handle;
+      // A model that was detected may be another by the time of the read.
+      const wanted = !isWhole && chosenModel ? kindOf(chosenModel) : source;
+      const { model, value } = await (operation.get(msg) === "read" ? readDigital(handle, select, wanted) : readSample(handle, select));
       const state = { inputs: value.inputs.map((bit) => bit !== invert), outputs: [...value.outputs] };
       const failed = failedWrites(handle.module);
       const itemsOf = (kind: "inputs" | "outputs", channels = [...state[kind].keys()]): Item[] =>
         channels.map((each) => ({ channel: each, value: state[kind][each], failedWrites: kind === "outputs" ? failed : undefined }));
-      const isWhole = source === "both" && channel.index === "all";
       const outputs = isWhole ? itemsOf("outputs") : kindOf(model) === "outputs" ? itemsOf("outputs", select(model)) : [];
       if (shownOf) shownOf(handle.module).values = Object.fromEntries(outputs.map((item) => [item.channel, item.value === true]));
       const reading: Reading = isWhole

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { useFlows } from "../support/nodes";
+import { rtu } from "../support/scripted-line";
 
 describe("the typed nodes on Modbus models", () => {
   const start = useFlows();
@@ -17,6 +18,16 @@ describe("the typed nodes on Modbus models", () => {
     flow.sim(255).set({ inputs: [...Array(31).fill(false), true] });
     const { payload, dcon } = await flow.ask("read");
     assert.deepEqual([payload, dcon.model, dcon.channel], [true, board.model, 31]);
+  });
+
+  it("read only the kind that one channel is of, with the source left at both", async () => {
+    const read = (address: number, model: string, channel: number | "all") => ({ type: "dio-read", address, model, channel });
+    const nodes = { input: read(1, "M-7060", 1), all: read(1, "M-7060", "all"), relay: read(2, "M-7067", 1) };
+    const flow = await start({ 1: "M-7060", 2: "M-7067" }, nodes);
+    flow.sim(1).set({ inputs: [false, true, false, false] });
+    assert.deepEqual([await flow.payload("input"), await flow.sent()], [true, [rtu("01 01 00 20 00 04")]]);
+    assert.deepEqual([await flow.payload("relay"), await flow.sent()], [false, [rtu("02 01 00 00 00 07")]]);
+    assert.deepEqual(await flow.payload("all"), { inputs: [false, true, false, false], outputs: [false, false, false, false] });
   });
 
   it("tell of a trip, and owe a tripped module no switch-off", async () => {
