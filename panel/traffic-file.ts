@@ -29,7 +29,7 @@ function lineOf(entry: TrafficEntry, startedAt: number): string {
 /** In English, for whoever is asked to help. It names no port, host or node, so that it can be posted. */
 export function trafficFile(call: Call): TrafficFile {
   const { settings, wire } = call.network.bus;
-  const { link, simulated, modules } = busStatus(call);
+  const { link, simulated, modules, highLatency } = busStatus(call);
   const saved = new Date().toISOString();
   const facts = {
     format: FORMAT,
@@ -41,6 +41,7 @@ export function trafficFile(call: Call): TrafficFile {
     medium: settings.medium.name,
     simulated,
     link,
+    ...(highLatency && { adapterLatencyMs: highLatency.ms, lowLatency: highLatency.lowLatency }),
   };
   const entries = wire.traffic.since(0);
   const lines = [

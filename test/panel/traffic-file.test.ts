@@ -54,6 +54,19 @@ describe("saved traffic", () => {
     assert.match(text, /^ +[\d.]+ +sent +03 01 00 64 00 0C .. .. +; Modbus unit 3/m);
   });
 
+  it("tells of an adapter that holds replies back, but not of its name", async () => {
+    const host = await start({});
+    const open = host.line.open.bind(host.line);
+    const highLatency = () => ({ ms: 16, file: "ttyUSB0/latency_timer", lowLatency: false });
+    host.line.open = async (events) => Object.assign(await open(events), { highLatency });
+    assert.doesNotMatch((await host.get("traffic-file")).text, /latency/i);
+    host.network.bus.hold();
+    await host.clock.advance(10);
+    const { text } = await host.get("traffic-file");
+    assert.match(text, /^adapterLatencyMs: 16\nlowLatency: false$/m);
+    assert.doesNotMatch(text, /ttyUSB0/);
+  });
+
   it("gives the same values when it is replayed, noise and a lost reply included", async () => {
     const { values, text } = await record();
     assert.deepEqual(
