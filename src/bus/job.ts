@@ -93,6 +93,8 @@ export interface LineAccess {
   check(): void;
   /** A request of its own, and not just a fence, has gone out. */
   noteSent(): void;
+  /** A watchdog feed has had the line since `from`. */
+  noteFed(from: number): void;
   /** Before a frame, `risky` if it may well go unanswered. Gives a promise if other work has to go first. */
   giveWay(risky: boolean): Promise<void> | undefined;
   /** Leaves the line to others for so long. `forSilent` if it is a silent module's late reply that is waited for. */

@@ -263,6 +263,10 @@ export class Scheduler {
       check,
       whileBusy,
       noteSent: () => void (run.begun = true),
+      noteFed: (from) => {
+        this.line.usage.charge(run.entry, this.heldSince, from, false);
+        this.line.usage.chargeFeed(from, Math.max(this.clock.now(), this.line.pacing.takenUntil));
+      },
       giveWay: (risky) => ((risky || run.missed) && !run.cleared && this.heldUpUntil !== undefined ? pause(-Infinity, true) : undefined),
       pause: (delayMs, forSilent) => {
         const now = this.clock.now();

@@ -56,7 +56,7 @@ export class Sender {
     const busyEnd = access.whileBusy(request.station);
     if (busyEnd) await busyEnd;
     access.check();
-    if (this.keepAlive) await this.sendKeepAlive(pacing.worstCaseMs(pacing.waitMs(request), pacing.timeoutMs(request)));
+    if (this.keepAlive) await this.sendKeepAlive(pacing.worstCaseMs(pacing.waitMs(request), pacing.timeoutMs(request)), access);
     const silent = !request.search && this.health.isLikelySilent(request.station);
     const briefMs = this.briefMs(request, silent, access.isClosing());
     const whole = briefMs !== undefined && !access.isClosing() && this.takeWholeWait(request);
@@ -90,9 +90,12 @@ export class Sender {
     return outcome;
   }
 
-  async sendKeepAlive(busyMs: number): Promise<void> {
+  /** `within` is the job whose turn it interrupts. */
+  async sendKeepAlive(busyMs: number, within?: LineAccess): Promise<void> {
     const broadcast = this.keepAlive?.take(busyMs);
-    if (broadcast) await this.wire.broadcast(broadcast);
+    if (!broadcast) return;
+    await this.wire.broadcast(broadcast);
+    within?.noteFed(this.wire.sentAt);
   }
 
   /** How long the reply is sure to be waited for, if not for the whole timeout and the quiet after it. */

@@ -21,6 +21,11 @@ interface Account {
   begun: number;
 }
 
+const FEEDS: Owner = { closed: false, user: "watchdog-feeds" };
+
+/** A read that names no channels counts as one. */
+const wantsOf = (jobs: readonly Job[]): number => jobs.reduce((all, { share }) => all | (share?.wants || 1), 0);
+const countBits = (mask: number): number => (mask === 0 ? 0 : 1 + countBits(mask & (mask - 1)));
 const rootOf = (owner: Owner): Owner => (owner.parent ? rootOf(owner.parent) : owner);
 
 /** Who keeps the line for how long, and for how long they would if it had room for all. */
@@ -65,22 +70,43 @@ export class Usage {
   }
 
   /**
-   * `entry` has had the line since `from`, maybe not for the first time, and nobody else can have it before `until`. Of those who
-   * share it, the ones that poll most often pay, in equal parts: the others would save nothing by asking less.
+   * `entry` has had the line since `from`, maybe not for the first time, and nobody else can have it before `until`. Each channel
+   * of a shared read is paid for by those who want it most often, in equal parts: the others would save nothing by asking less.
    */
   charge({ waiters, job: { station } }: Entry, from: number, until: number, isFirst: boolean): void {
+    const ms = this.take(from, until);
+    const only = waiters.length === 1 ? waiters[0] : undefined;
+    if (only) return this.book(only.job, ms, isFirst, undefined);
+    const byInterval = new Map<number, Job[]>();
+    for (const { job } of waiters) {
+      const interval = (job.lane === "poll" && this.accountOf(job.owner)?.polls?.intervalMs) || Infinity;
+      const jobs = byInterval.get(interval) ?? [];
+      jobs.push(job);
+      byInterval.set(interval, jobs);
+    }
+    const msEach = ms / countBits(wantsOf(waiters.map(({ job }) => job)));
+    let paid = 0;
+    for (const [, jobs] of [...byInterval].sort(([a], [b]) => a - b)) {
+      const owed = wantsOf(jobs) & ~paid;
+      paid |= owed;
+      const sharedStation = owed !== 0 && jobs.length > 1 ? station : undefined;
+      for (const job of jobs) this.book(job, (msEach * countBits(owed)) / jobs.length, isFirst, sharedStation);
+    }
+  }
+
+  /** A feed has gone between the frames of another's turn, which has been charged up to `from`. */
+  chargeFeed(from: number, until: number): void {
+    const ms = this.take(from, until);
+    const account = this.accountOf(FEEDS);
+    if (account) account.otherMs += ms;
+  }
+
+  /** The part of this time that nobody has been charged for. */
+  private take(from: number, until: number): number {
     if (from - this.agedAt >= AGEING_MS) this.age(from);
     const ms = Math.max(until - Math.max(from, this.chargedUntil), 0);
     this.chargedUntil = Math.max(until, this.chargedUntil);
-    const only = waiters.length === 1 ? waiters[0] : undefined;
-    if (only) return this.book(only.job, ms, isFirst, undefined);
-    const intervals = waiters.map(({ job }) => (job.lane === "poll" && this.accountOf(job.owner)?.polls?.intervalMs) || Infinity);
-    const shortest = Math.min(...intervals);
-    const payers = intervals.filter((interval) => interval === shortest).length;
-    waiters.forEach(({ job }, index) => {
-      const pays = intervals[index] === shortest;
-      this.book(job, pays ? ms / payers : 0, isFirst, pays && payers > 1 ? station : undefined);
-    });
+    return ms;
   }
 
   private book({ lane, owner }: Job, ms: number, isFirst: boolean, sharedStation: Station | undefined): void {
