@@ -52,7 +52,9 @@ function logLink(bus: Bus, log: Log): void {
   });
 }
 
-function overloadAdvice({ health: { unanswering } }: Bus): Text {
+function overloadAdvice({ health: { unanswering }, load }: Bus): Text {
+  if (load.cause === "messages")
+    return t`The bus is overloaded: messages come faster than the line carries them, and some fail unsent. Send fewer, or raise the baud rate`;
   if (unanswering.length === 0)
     return t`The bus is overloaded: polls ask for more than the line carries, and are slowed down. Raise their intervals or the baud rate`;
   const modules = unanswering.map(showStation).reduce((list, each) => t`${list}, ${each}`);

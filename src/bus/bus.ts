@@ -94,14 +94,18 @@ export class Bus extends EventEmitter<BusEvents> {
     const { framing, pacing } = this.wire;
     this.link = new Link(transport, clock, { data: (chunk) => framing.receive(chunk), changed: (state) => this.linkChanged(state) });
     this.health = new Health((module, previous) => this.moduleChanged(module, previous), inherited);
-    this.queue = new Queue(clock, settings.maxWaitMs, this.health, busy);
+    this.queue = new Queue(clock, settings.maxWaitMs, this.health, busy, () => this.load.crowdedOut());
     this.sender = new Sender(settings, clock, this.wire, this.health, busy);
     this.resync = new Resync(settings, clock, lateReplies, busy, this.health, this.sender, transport.failsSilently);
     this.retrier = new Retrier(settings, clock, pacing, lateReplies, this.health, this.sender, this.resync);
     const reconnect = transport.failsSilently ? () => this.reconnect() : undefined;
     const gatewayHeardAt = (): number => framing.gatewayHeardAt;
     this.prober = new Prober(clock, this.health, busy, { probe: (module) => this.probe(module), reconnect, gatewayHeardAt });
-    this.load = new Load(clock, (overloaded) => this.emit("overload", overloaded));
+    this.load = new Load(
+      clock,
+      (overloaded) => this.emit("overload", overloaded),
+      () => this.poller.isPolling,
+    );
     this.usage = new Usage(clock);
     this.poller = new Poller(clock, (late) => this.load.pollFinished(late));
     this.throttle = new Throttle(this.health, settings.timeoutMs);
@@ -163,6 +167,7 @@ export class Bus extends EventEmitter<BusEvents> {
     if (this.isClosing) return;
     this.linger?.cancel();
     this.prober.suspend();
+    this.load.stop();
     this.endWaitSoon();
     this.closing.enter("stopping");
   }

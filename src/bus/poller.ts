@@ -27,6 +27,11 @@ export class Poller {
     private readonly finished: (late: boolean) => void,
   ) {}
 
+  /** Whether a poll is under way. */
+  get isPolling(): boolean {
+    return [...this.groups.values()].some(({ polls }) => [...polls].some(({ pending }) => pending));
+  }
+
   /** Polls now and then every `intervalMs`, until the returned function is called. */
   add(intervalMs: number, run: Poll["run"], cost?: PollCost): () => void {
     const group = this.groups.get(intervalMs) ?? { intervalMs, startedAt: this.clock.now(), polls: new Set() };

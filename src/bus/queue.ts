@@ -37,6 +37,8 @@ export class Queue {
     private readonly maxWaitMs: number,
     private readonly health: Pick<Health, "isSilent" | "silentStations">,
     private readonly busy: BusyModules,
+    /** Told when requests fail for want of room on the line, and not because their module is silent or busy. */
+    private readonly crowdedOut: () => void,
   ) {}
 
   get isEmpty(): boolean {
@@ -44,7 +46,10 @@ export class Queue {
   }
 
   add<T>(job: Job<T>): Promise<T> {
-    if (isLimited(job.lane) && this.size >= MOST_WAITING && !this.makeRoom()) return Promise.reject(queueFullError(MOST_WAITING));
+    if (isLimited(job.lane) && this.size >= MOST_WAITING && !this.makeRoom()) {
+      this.crowdedOut();
+      return Promise.reject(queueFullError(MOST_WAITING));
+    }
     return new Promise((resolve, reject) => {
       const expires = job.lane === "write" || job.lane === "read";
       const expiresAt = expires ? this.clock.now() + this.maxWaitMs : Infinity;
@@ -204,13 +209,18 @@ export class Queue {
 
   private expire(): void {
     const now = this.clock.now();
+    let crowded = false;
     const errorFor = ({ station }: Job): DconError => {
-      if (!station || !this.isStalled(station)) return expiredError(this.maxWaitMs);
+      if (!station || !this.isStalled(station)) {
+        crowded = true;
+        return expiredError(this.maxWaitMs);
+      }
       if (this.isBusy(station)) return busyError(station, t`it waited over ${this.maxWaitMs} ms`);
       return unsentError(station, t`it waited over ${this.maxWaitMs} ms for the small share of the line that silent modules get`);
     };
     this.drop(({ expiresAt }) => expiresAt <= now, errorFor);
     const entries = Object.values(this.lanes).flat();
     this.expireAt(entries.reduce((next, { waiters }) => Math.min(next, ...waiters.map(({ expiresAt }) => expiresAt)), Infinity));
+    if (crowded) this.crowdedOut();
   }
 }

@@ -1,9 +1,14 @@
 import assert from "node:assert/strict";
+import { logChanges } from "../../nodes/bus/log";
+import type { BusNode } from "../../nodes/common/host";
 import type { Owner } from "../../src/bus/job";
+import type { BusSettings } from "../../src/bus/settings";
 import { grouped } from "../../src/bus/users";
 import { feedBroadcast } from "../../src/dialects/dcon/watchdog";
 import { readAnalog } from "../../src/features/analog/read";
+import { readCounters } from "../../src/features/counter/counter";
 import { readDigital } from "../../src/features/digital/read";
+import { writeDigital } from "../../src/features/digital/write";
 import type { Handle } from "../../src/modules/handle";
 import { channel, Rig } from "../support/rig";
 
@@ -14,8 +19,8 @@ const digital = (handle: Handle) => readDigital(handle);
 const analog = (handle: Handle) => readAnalog(handle, channel("all"));
 
 class Plant extends Rig {
-  constructor() {
-    super({ 1: "LM-7060", 2: "LM-7018", 3: "LM-7060" });
+  constructor(settings: Partial<BusSettings> = {}) {
+    super({ 1: "LM-7060", 2: "LM-7018", 3: "LM-7060" }, settings);
   }
 
   /** Gives the way to delete the node. */
@@ -84,6 +89,16 @@ describe("who uses the line", () => {
     assert.ok(logger.wanted < analogMs / 1000 / 2, String(logger.wanted));
   });
 
+  it("puts the channels that only a slower node wants down to that node", async () => {
+    const counters = (which: number | "all") => (handle: Handle) => readCounters(handle, channel(which));
+    plant.poll("one", 1, 30, counters(0));
+    plant.poll("all", 1, 40, counters("all"));
+    await plant.clock.advance(30_000);
+    const { overloaded, users } = plant.bus.statistics;
+    assert.deepEqual([overloaded, users[0].id, users[0].sharesReadsOf], [true, "all", null]);
+    near(users[0].share + users[1].share, 1, 0.02);
+  });
+
   it("puts a timeout and its quiet down to the node that met it, and probes to the bus", async () => {
     plant.poll("door", 1, 100);
     await plant.run(digital(plant.module(3)));
@@ -135,6 +150,16 @@ describe("who uses the line", () => {
     near(plant.user("watchdog-feeds").share, (plant.bus.wire.pacing.wireMs(4) + feedBroadcast(false).quietMs) / 500, 0.1);
   });
 
+  it("does so too for a feed that goes between the frames of a node's turn", async () => {
+    plant.network.feeder.join({ tripAfterMs: 1500, heartbeat: false });
+    plant.poll("meter", 1, 5, (handle) => readCounters(handle, channel("all")));
+    await plant.clock.advance(30_000);
+    const feeds = plant.user("watchdog-feeds");
+    near(feeds.share, (plant.bus.wire.pacing.wireMs(4) + feedBroadcast(false).quietMs) / 500, 0.1);
+    near(feeds.wanted, feeds.share, 0.15);
+    near(feeds.share + plant.user("meter").share, 1, 0.02);
+  });
+
   it("remembers what a seldom poll takes", async () => {
     plant.poll("daily", 2, 86_400_000, analog);
     await plant.clock.advance(80_000_000);
@@ -151,5 +176,74 @@ describe("who uses the line", () => {
     assert.deepEqual(ids(), ["button"]);
     await plant.clock.advance(60_000);
     assert.deepEqual(ids(), []);
+  });
+});
+
+describe("an overload", () => {
+  function watch(settings?: Partial<BusSettings>) {
+    const plant = new Plant(settings);
+    const said: boolean[] = [];
+    plant.bus.on("overload", (overloaded) => said.push(overloaded));
+    const owner = ownerOf("inject");
+    const write = (address = 1) =>
+      void writeDigital(plant.module(address, undefined, "message", owner), channel(0), "toggle").catch(nothing);
+    const writeEvery = async (intervalMs: number, forMs: number, address?: number) => {
+      for (let ms = 0; ms < forMs; ms += intervalMs) await (write(address), plant.clock.advance(intervalMs));
+    };
+    return { plant, said, write, writeEvery };
+  }
+
+  for (const [fate, maxWaitMs] of [
+    ["expire", 5000],
+    ["find the queue full", 3_600_000],
+  ] as const) {
+    it(`is told once while messages ${fate}, names their node, and ends after them`, async () => {
+      const { plant, said, writeEvery } = watch({ maxWaitMs });
+      const warnings: string[] = [];
+      logChanges({ warn: (text: string) => warnings.push(text), log: nothing, translations: {} } as unknown as BusNode, plant.bus);
+      await writeEvery(5, 20_000);
+      assert.deepEqual([said, plant.bus.statistics.users[0].id], [[true], "inject"]);
+      assert.match(warnings.join("\n"), /^The bus is overloaded: messages .* most of the line: dcon-test inject \d{3} %$/);
+      await plant.clock.advance(30_000);
+      assert.deepEqual(said, [true, false]);
+    });
+  }
+
+  it("is not told for a burst that is served in time, or for writes that pile up for a silent module", async () => {
+    const { plant, said, write, writeEvery } = watch({ maxWaitMs: 10_000 });
+    for (let count = 0; count < 300; count++) write();
+    await plant.clock.advance(5500);
+    assert.ok(plant.bus.statistics.load > 0.9);
+    await plant.clock.advance(10_000);
+    await writeEvery(100, 100, 3);
+    plant.sim(3).set({ online: false });
+    await writeEvery(20, 40_000, 3);
+    assert.deepEqual(said, []);
+  });
+
+  it("ends when the last node that polls is deleted", async () => {
+    const { plant, said } = watch();
+    const remove = plant.poll("door", 1, 5);
+    await plant.clock.advance(10_000);
+    remove();
+    await plant.clock.advance(10_000);
+    assert.deepEqual(said, [true, false]);
+  });
+
+  it("lasts through a poll that alone takes many seconds", async () => {
+    const { plant, said } = watch();
+    plant.poll("logger", 2, 7000, async (handle) => {
+      for (let count = 0; count < 120; count++) await analog(handle);
+    });
+    await plant.clock.advance(60_000);
+    assert.deepEqual(said, [true]);
+  });
+
+  it("is not told to be over by a bus that has closed", async () => {
+    const { plant, said, writeEvery } = watch();
+    await writeEvery(5, 10_000);
+    await plant.run(plant.network.close());
+    await plant.clock.advance(30_000);
+    assert.deepEqual(said, [true]);
   });
 });
