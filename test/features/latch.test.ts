@@ -43,6 +43,38 @@ describe("latches", () => {
     assert.deepEqual([await first.take(), await second.take(), await second.take(), await first.take()], ["1", "1", "0", "0"]);
   });
 
+  describe("polled with read-and-clear by a node for each channel", () => {
+    function pollers(...channels: number[]) {
+      const nodes = channels.map((each) => ({ each, handle: rig.module(1, undefined, "poll"), watch: new LatchWatch("high") }));
+      for (const { handle, watch } of nodes) handle.module.part(LatchWatches).watches.add(watch);
+      const take = ({ each, handle, watch }: (typeof nodes)[number]) =>
+        valueOf(clearLatches(handle, watch, channel(each), false)).then(
+          ([{ latched }]) => Number(latched),
+          () => "!",
+        );
+      return async () => {
+        const digits = (await rig.run(Promise.all(nodes.map(take)))).join("");
+        return [digits, ...rig.sent().filter((text) => /^\$01[LC]/.test(text))].join(" ");
+      };
+    }
+
+    it("take one read between them, and one clear if a channel of theirs was latched", async () => {
+      const poll = pollers(0, 1, 2);
+      assert.equal(await poll(), "000 $01L1");
+      rig.sim(1).set({ pulses: [0, 0, 0, 1] });
+      assert.equal(await poll(), "000 $01L1");
+      rig.sim(1).set({ pulses: [0, 1, 1] });
+      assert.deepEqual([await poll(), await poll()], ["011 $01L1 $01C", "000 $01L1"]);
+    });
+
+    it("tell each event once, though the clear's acknowledgement is lost", async () => {
+      const poll = pollers(0, 1, 2);
+      rig.sim(1).set({ pulses: [1, 0, 1] });
+      rig.line.faults.once({ kind: "lose-reply" }, "$01C");
+      assert.deepEqual([await poll(), await poll(), await poll()], ["!!! $01L1 $01C", "101 $01L1", "000 $01L1"]);
+    });
+  });
+
   it("keep what one node clears for the other level's node", async () => {
     rig.sim(1).set({ inputs: [false, false, true] });
     await latch(rig).clear();

@@ -4,6 +4,7 @@ import { capability } from "../../dialects/capabilities";
 import type { Level } from "../../dialects/readings";
 import type { Got, Handle } from "../../modules/handle";
 import type { Module } from "../../modules/module";
+import type { ModuleTurn } from "../../modules/turn";
 import { t } from "../../text";
 import { channelMask, selectChannels, type Channel } from "../channels";
 import { LatchWatches, type LatchWatch } from "./latch-watch";
@@ -45,24 +46,40 @@ export async function readLatches(handle: Handle, watch: LatchWatch, channel: Ch
   return { model, value: report(handle, watch, checked(model), value) };
 }
 
-/** Gives what was latched. Unless `always`, it clears only if one of the asked channels was. */
-export function clearLatches(handle: Handle, watch: LatchWatch, channel: Channel, always: boolean): Promise<Got<Latched[]>> {
+/** Clears the latches if `isDue` for those of this level that are held, and gives those that still are. */
+async function takeLatched(turn: ModuleTurn, level: Level, isDue: (held: number) => boolean, taker?: LatchWatch): Promise<number> {
+  const latches = turn.use("latches");
+  const watches = turn.module.part(LatchWatches);
+  const other: Level = level === "high" ? "low" : "high";
+  await turn.verify();
+  const held = await latches.read(turn, level);
+  if (!isDue(held)) return held;
+  if (watches.isWatched(other)) watches.cleared(other, await latches.read(turn, other));
+  // Handed out before the clear: if only its acknowledgement is lost, the events must not be lost with it.
+  if (taker) taker.seen = 0;
+  watches.cleared(level, held);
+  await latches.clear(turn);
+  return 0;
+}
+
+/** Gives what was latched. Unless `always`, it clears only if one of the asked channels was. Polls that wait together share the work. */
+export async function clearLatches(handle: Handle, watch: LatchWatch, channel: Channel, always: boolean): Promise<Got<Latched[]>> {
   const { module } = handle;
-  const watches = module.part(LatchWatches);
-  const other: Level = watch.level === "high" ? "low" : "high";
+  const { level } = watch;
+  const checked = (model: Model): number[] => {
+    const channels = check(module, model, level, channel);
+    capability(module, model, "latches", t`command to clear its pulse inputs`);
+    return channels;
+  };
+  const wants = channelMask(channel);
+  if (handle.caller.urgency === "poll" && !always) {
+    const work = (turn: ModuleTurn, all: number): Promise<number> => takeLatched(turn, level, (held) => (held & all) !== 0);
+    const { model, value } = await handle.read({ key: `take latch ${level}`, wants, check: checked, work });
+    return { model, value: report(handle, watch, checked(model), value) };
+  }
   return handle.run("write", (model) => {
-    const channels = check(module, model, watch.level, channel);
-    const latches = capability(module, model, "latches", t`command to clear its pulse inputs`);
-    return async (turn) => {
-      await turn.verify();
-      const held = await latches.read(turn, watch.level);
-      if (!always && (held & channelMask(channel)) === 0) return report(handle, watch, channels, held);
-      if (watches.isWatched(other)) watches.cleared(other, await latches.read(turn, other));
-      // Handed out before the clear: if only its acknowledgement is lost, the events must not be lost with it.
-      watch.seen = 0;
-      watches.cleared(watch.level, held);
-      await latches.clear(turn);
-      return report(handle, watch, channels, 0);
-    };
+    const channels = checked(model);
+    const isDue = (held: number): boolean => always || (held & wants) !== 0;
+    return async (turn) => report(handle, watch, channels, await takeLatched(turn, level, isDue, watch));
   });
 }
