@@ -33,9 +33,9 @@ describe("npm start on a fresh clone", function () {
     assert.match(first.log, /^inputs: \[( (true|false),?){4} \]$/m);
   });
 
-  it("installs nothing that needs a newer Node.js", () => {
+  it("installs with no warning of a newer Node.js or of install scripts", () => {
     assert.match(first.log, /Installing/);
-    assert.doesNotMatch(first.log, /EBADENGINE/);
+    assert.doesNotMatch(first.log, /EBADENGINE|install-scripts/);
   });
 
   it("serves the editor on loopback, with telemetry off", async () => {
