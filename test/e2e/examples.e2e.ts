@@ -184,6 +184,15 @@ describe("the examples", () => {
     assert.ok(!types.includes("function") && !types.includes("ui-template"));
   });
 
+  it("leave a polled value to its read node's status, since a debug node's would outlast a fault", () => {
+    const polls = ALL.filter(({ type, interval }) => /^dcon-(analog-read|dio-read|modbus-points)$/.test(type) && interval);
+    const fed = polls.flatMap(({ wires }) => (wires as string[][]).flat());
+    assert.deepEqual(
+      ALL.filter(({ id, tostatus }) => tostatus && fed.includes(id)).map(({ id }) => id),
+      [],
+    );
+  });
+
   it("each have a comment that explains them, and share no id", () => {
     const names = [...NAMES, "dashboard"];
     const ids = names.flatMap((name) => readExample(name)).map(({ id }) => id);

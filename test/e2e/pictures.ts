@@ -38,7 +38,7 @@ describe("the manual's pictures", () => {
     await red.deploy(readExample("demo"));
     const { page } = await openEditor(browser, red.url);
     await showsStatus(page, /RL1 on/);
-    await showsStatus(page, /^true$/);
+    await showsStatus(page, /^on$/);
     const boxes = await page
       .locator(".red-ui-flow-node-group")
       .evaluateAll((all) => all.map((each) => each.getBoundingClientRect().toJSON()));
