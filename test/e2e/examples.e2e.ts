@@ -185,7 +185,7 @@ describe("the examples", () => {
   });
 
   it("leave a polled value to its read node's status, since a debug node's would outlast a fault", () => {
-    const polls = ALL.filter(({ type, interval }) => /^dcon-(analog-read|dio-read|modbus-points)$/.test(type) && interval);
+    const polls = ALL.filter(({ type, interval }) => /^dcon-(analog-read|dio-read|modbus-\w+)$/.test(type) && interval);
     const fed = polls.flatMap(({ wires }) => (wires as string[][]).flat());
     assert.deepEqual(
       ALL.filter(({ id, tostatus }) => tostatus && fed.includes(id)).map(({ id }) => id),
