@@ -14,15 +14,16 @@ interface Users {
   readonly rejoin: () => void;
 }
 
-const byRuntime = new WeakMap<NodeAPI, Users>();
+/** Each node type has a `RED` of its own, but those of one runtime share their events. */
+const byRuntime = new WeakMap<NodeAPI["events"], Users>();
 
 /**
  * Until the returned function is called. Node-RED restarts a node with its bus only if the flow file links the two, which
  * it does not where a subflow's property or a variable names the bus.
  */
 export function followRestarts(RED: NodeAPI, user: BusUser): () => void {
-  const users: Users = byRuntime.get(RED) ?? { all: new Set(), rejoin: () => users.all.forEach((each) => each.rejoin()) };
-  byRuntime.set(RED, users);
+  const users: Users = byRuntime.get(RED.events) ?? { all: new Set(), rejoin: () => users.all.forEach((each) => each.rejoin()) };
+  byRuntime.set(RED.events, users);
   if (users.all.size === 0) RED.events.on("flows:started", users.rejoin);
   users.all.add(user);
   return () => {
@@ -32,5 +33,5 @@ export function followRestarts(RED: NodeAPI, user: BusUser): () => void {
 
 /** Has the nodes that Node-RED leaves running stop as if it had closed them. */
 export async function dismissUsers(RED: NodeAPI, bus: BusNode): Promise<void> {
-  await Promise.all([...(byRuntime.get(RED)?.all ?? [])].map((user) => user.leave(bus)));
+  await Promise.all([...(byRuntime.get(RED.events)?.all ?? [])].map((user) => user.leave(bus)));
 }

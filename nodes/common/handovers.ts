@@ -1,6 +1,6 @@
 import type { NodeAPI } from "node-red";
 
-/** What nodes leave, in memory, to their successors in a redeploy. Each Node-RED runtime has its own. */
+/** What nodes leave, in memory, to their successors in a redeploy. Each node type in each Node-RED runtime has its own. */
 export class Handovers<T> {
   private readonly byRuntime = new WeakMap<NodeAPI, Map<string, T>>();
 

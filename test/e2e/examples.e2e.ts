@@ -155,6 +155,11 @@ describe("the examples", () => {
     });
   }
 
+  it("run all at once with no warning from Node.js", async () => {
+    await red.deploy(ALL);
+    assert.doesNotMatch(red.log, /\(node:\d+\) (?!\[DEP)/);
+  });
+
   it("the demo switches its heater off when the wire breaks, and when the module is silent", async () => {
     example = "demo";
     await red.deploy([

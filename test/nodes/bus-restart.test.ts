@@ -42,6 +42,20 @@ describe("a subflow that takes its bus from a property", () => {
     assert.deepEqual(flow.caught, []);
   });
 
+  it("is stopped before its old bus closes", async () => {
+    const { flow, bus } = await deploy();
+    const { network } = flow.line;
+    const close = network.close.bind(network);
+    let usersAtClose: unknown;
+    network.close = () => {
+      usersAtClose = network.bus.statistics.users.filter(({ id }) => id !== null);
+      return close();
+    };
+    bus.retries = 2;
+    await flow.redeploy({});
+    assert.deepEqual(usersAtClose, []);
+  });
+
   it("says so when its bus has a wrong setting, and goes on once that is mended", async () => {
     const { flow, bus, seen } = await deploy();
     bus.retries = "many";

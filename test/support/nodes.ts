@@ -13,7 +13,9 @@ const events: EventEmitter = load("node-red").events;
 const NODES = join(__dirname, "../../nodes");
 const RUNTIMES = readdirSync(NODES, { recursive: true, encoding: "utf8" })
   .filter((path) => /^[^/\\]+[/\\]runtime\.ts$/.test(path))
-  .map((path) => load(join(NODES, path)));
+  .map((path) => load(join(NODES, path)))
+  // Node-RED gives each node type a `RED` of its own, and the helper gives all the same.
+  .map((register) => (RED: object) => register({ ...RED }));
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- messages are whatever the nodes make them
 export type Message = Record<string, any>;
