@@ -34,6 +34,9 @@ export function t(parts: TemplateStringsArray, ...values: TextValue[]): Text {
   return new Text(parts, values);
 }
 
+/** Of one item or more. */
+export const listed = (items: readonly Text[]): Text => items.reduce((list, each) => t`${list}, ${each}`);
+
 const LONGEST_QUOTE = 60;
 
 /** The start of a text that goes into a sentence as it is. */

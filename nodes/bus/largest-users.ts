@@ -1,6 +1,6 @@
 import type { Bus } from "../../src/bus/bus";
 import { grouped, type UserGroup } from "../../src/bus/users";
-import { quote, t, type Text } from "../../src/text";
+import { listed, quote, t, type Text } from "../../src/text";
 
 const MOST_NAMED = 3;
 
@@ -14,5 +14,5 @@ function show({ users: [{ id, name, type }, ...others], wanted }: UserGroup): Te
 export function withLargestUsers(advice: Text, { usage }: Bus): Text {
   const largest = grouped(usage.users.filter(({ id, wanted }) => id !== null && wanted > 0)).slice(0, MOST_NAMED);
   if (largest.length === 0) return advice;
-  return t`${advice}. These ask for most of the line: ${largest.map(show).reduce((list, each) => t`${list}, ${each}`)}`;
+  return t`${advice}. These ask for most of the line: ${listed(largest.map(show))}`;
 }

@@ -5,7 +5,7 @@ import { channelLabel } from "../../src/catalog/labels";
 import type { Timer } from "../../src/clock";
 import type { OwedSwitchOff } from "../../src/features/digital/pulses";
 import { showStation } from "../../src/protocol/address";
-import { t, type Text } from "../../src/text";
+import { listed, t, type Text } from "../../src/text";
 import type { BusNode } from "../common/host";
 import { withLargestUsers } from "./largest-users";
 
@@ -57,7 +57,7 @@ function overloadAdvice({ health: { unanswering }, load }: Bus): Text {
     return t`The bus is overloaded: messages come faster than the line carries them, and some fail unsent. Send fewer, or raise the baud rate`;
   if (unanswering.length === 0)
     return t`The bus is overloaded: polls ask for more than the line carries, and are slowed down. Raise their intervals or the baud rate`;
-  const modules = unanswering.map(showStation).reduce((list, each) => t`${list}, ${each}`);
+  const modules = listed(unanswering.map(showStation));
   return t`Polls are slowed down, and these do not answer: ${modules}. Check their power and wiring first, and then the intervals`;
 }
 

@@ -21,7 +21,7 @@ const show = (): void => {
 (RED.actions as unknown as Actions).remove(ACTION);
 (RED.actions as unknown as Actions).add(ACTION, show, { label: say("action") });
 const content = panel.element[0] as HTMLElement;
-RED.sidebar.addTab({ id: ID, label: "dcon", name: say("title"), iconClass: "fa fa-microchip", action: ACTION, content });
+RED.sidebar.addTab({ id: ID, label: say("title"), name: say("title"), iconClass: "fa fa-microchip", action: ACTION, content });
 
 RED.events.on("flows:loaded", () => {
   for (const { id, type } of RED.nodes.originalFlow() ?? []) if (type === "dcon-bus") void relabel(id);

@@ -114,10 +114,15 @@ export class Bus extends EventEmitter<BusEvents> {
     this.scheduler = new Scheduler(clock, this.queue, this.health, this.throttle, line, (entry, access) => this.work(entry, access));
   }
 
+  /** How many requests wait for the line, polls and urgent ones aside. */
+  get waiting(): number {
+    return this.queue.size;
+  }
+
   get statistics(): BusStatistics {
     const modules = this.health.all.map(({ statistics }) => ({ ...statistics }));
     const { share: load, overloaded } = this.load;
-    return { link: this.link.state.kind, load, overloaded, waiting: this.queue.size, modules, users: this.usage.users };
+    return { link: this.link.state.kind, load, overloaded, waiting: this.waiting, modules, users: this.usage.users };
   }
 
   /** Keeps the port open until the returned function is called. A bus that nobody holds opens nothing. */

@@ -153,6 +153,6 @@ export function checkInitAddress(station: Station, changes: Changes): void {
   if (station.protocol !== "dcon" || station.address !== INIT_ADDRESS || changes.address !== undefined) return;
   throw new DconError(
     "BAD_INPUT",
-    t`At address 0 (INIT mode) msg.payload must give the address that the module is to keep, or it would store 0`,
+    t`At address 0 (INIT mode) the changes must give the address that the module is to keep, or it would store 0`,
   );
 }
