@@ -31,9 +31,9 @@ export function knownModules(network: Network): KnownModule[] {
 }
 
 function cardsOf(network: Network, survey: Survey): ModuleCard[] {
-  const { settings, statistics } = network.bus;
+  const { settings, health } = network.bus;
   const current = network.modules.all.filter((module) => {
-    if (chosenFor(module) || mapIdsOn(module).length > 0 || network.bus.health.stateOf(module.station) !== "unknown") return true;
+    if (chosenFor(module) || mapIdsOn(module).length > 0 || health.stateOf(module.station) !== "unknown") return true;
     return module.sighting !== undefined && !survey.isVacant(module.station);
   });
   const stations = new Map([...current.map(({ station }) => station), ...survey.found].map((station) => [stationKey(station), station]));
@@ -54,7 +54,7 @@ function cardsOf(network: Network, survey: Survey): ModuleCard[] {
         firmware: found?.firmware ?? null,
         scanned: found !== undefined,
         foundHere: finds.length > elsewhere.length,
-        statistics: statistics.modules.find((each) => stationKey(each) === key) ?? null,
+        statistics: health.find(station)?.statistics ?? null,
         elsewhere: elsewhere.map(({ baudRate, checksum }) => ({ baudRate, checksum })),
         maps: mapIdsOn(network.modules.find(station)),
       };

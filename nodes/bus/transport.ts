@@ -10,7 +10,7 @@ import { t } from "../../src/text";
 import { SerialTransport } from "../../src/transport/serial";
 import { TcpTransport } from "../../src/transport/tcp";
 import type { Transport } from "../../src/transport/transport";
-import { parseBoolean, parseList, parseRecord, refuse, type Field } from "../../src/values";
+import { parseList, parseRecord, refuse, type Field } from "../../src/values";
 import { mapIdIn } from "../common/simulated-map";
 import type { Settings } from "../common/settings";
 import { moduleAddress, parseModel } from "../common/target";
@@ -69,9 +69,7 @@ export function transportFor(settings: Settings, bus: BusSettings, busName: stri
   const line = { baudRate: bus.baudRate, parity: bus.parity, stopBits: bus.stopBits };
   switch (settings.choice("transport", TRANSPORTS)) {
     case "serial":
-      return new SerialTransport(settings.text("path"), line, busName, systemClock, {
-        lower: settings.get("lowLatency", parseBoolean, true),
-      });
+      return new SerialTransport(settings.text("path"), line, busName, systemClock, { lower: settings.boolean("lowLatency", true) });
     case "tcp":
       return new TcpTransport(settings.text("host"), settings.integer("port", 1, 65535), busName);
     case "modbus-tcp":

@@ -91,8 +91,8 @@ export class Settings {
     return this.get(key, (value, field) => parseText(value, field).trim(), fallback);
   }
 
-  boolean(key: string): boolean {
-    return this.get(key, parseBoolean, false);
+  boolean(key: string, fallback = false): boolean {
+    return this.get(key, parseBoolean, fallback);
   }
 
   integer(key: string, min: number, max: number, fallback?: number): number {

@@ -14,6 +14,8 @@ interface Placed extends Saved {
   readonly _flow?: { readonly flow?: Partial<Record<"nodes" | "configs", Record<string, Saved>>> };
 }
 
+export const pathOf = ({ _path, id }: Placed): string[] => _path?.split("/") ?? [id];
+
 const ONE_VARIABLE = /^\$[{(](\S+)[})]$/;
 const PARENT = "$parent.";
 
@@ -74,7 +76,7 @@ export function emptyVariables(RED: NodeAPI, config: Placed): (...keys: Keys) =>
     const value = valueAt(config, keys);
     if (value === undefined || !(isBlank(value) || value === 0)) return undefined;
     saved ??= savedFlows(RED);
-    const path = config._path?.split("/") ?? [config.id];
+    const path = pathOf(config);
     // The nodes of a subflow that was installed as a package are in no flow file.
     const own = saved.get(config._alias ?? config.id) ?? config._flow?.flow?.nodes?.[config.id] ?? config._flow?.flow?.configs?.[config.id];
     const name = variableIn(valueAt(own, keys));

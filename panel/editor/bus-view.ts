@@ -57,8 +57,13 @@ export class BusView implements CardHost {
     );
     this.scan = new ScanView(api, writable, this.repeat.now, this.addAll.attr("title", say("add.allHint")).hide());
     this.traffic = new TrafficView(api);
-    const body = box("dcon-body").append(this.notice.element, writable ? [] : hint(say("readOnly")), this.scan.element, this.list);
-    this.notice.element.after(this.advice.element);
+    const body = box("dcon-body").append(
+      this.notice.element,
+      this.advice.element,
+      writable ? [] : hint(say("readOnly")),
+      this.scan.element,
+      this.list,
+    );
     this.element.append(box("dcon-line").append(this.dot, this.link, this.load), body, this.traffic.element);
   }
 

@@ -21,7 +21,7 @@ interface Account {
   begun: number;
 }
 
-const FEEDS: Owner = { closed: false, user: "watchdog-feeds" };
+export const FEEDS: Owner = { closed: false, user: "watchdog-feeds" };
 
 /** A read that names no channels counts as one. */
 const wantsOf = (jobs: readonly Job[]): number => jobs.reduce((all, { share }) => all | (share?.wants || 1), 0);

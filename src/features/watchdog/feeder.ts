@@ -1,5 +1,6 @@
 import { LAST_WAIT_MS, type Bus } from "../../bus/bus";
 import type { KeepAlive } from "../../bus/sender";
+import { FEEDS } from "../../bus/usage";
 import { atMost, type Timer } from "../../clock";
 import { feedBroadcast } from "../../dialects/dcon/watchdog";
 import { TRIP_STEP_MS } from "../../dialects/readings";
@@ -122,8 +123,7 @@ export class Feeder implements KeepAlive {
     this.owed = true;
     this.bus.sender.keepAlive = this;
     try {
-      const owner = { closed: false, user: "watchdog-feeds" } as const;
-      await this.bus.run({ lane: "urgent", owner, work: () => this.bus.sender.sendKeepAlive(0) });
+      await this.bus.run({ lane: "urgent", owner: FEEDS, work: () => this.bus.sender.sendKeepAlive(0) });
     } catch (error) {
       // A sign of life that could not be passed on must not be passed on later.
       this.owed = false;
