@@ -1,9 +1,6 @@
 // What the routes answer and the panel reads. Types only, so that the browser's bundle takes nothing from the server.
 import type { Imported, Question } from "../src/maps/import/contract";
-import type { BusStatistics } from "../src/bus/bus";
-import type { ModuleState, ModuleStatistics } from "../src/bus/health";
-import type { TrafficEntry } from "../src/bus/traffic";
-import type { UserGroup } from "../src/bus/users";
+import type { BusStatistics, ModuleState, ModuleStatistics, TrafficEntry, UserGroup } from "../src/bus";
 import type { Range } from "../src/catalog/ranges";
 import type { Found } from "../src/dialects/probes";
 import type { DigitalState, OutputValues, StoredValues, WatchdogStatus } from "../src/dialects/readings";

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { Request, RequestHandler } from "express";
 import type { NodeAPI } from "node-red";
-import type { Owner } from "../src/bus/job";
+import type { Owner } from "../src/bus";
 import { DconError } from "../src/errors";
 import type { Network } from "../src/network";
 import type { SimulatedLine } from "../src/simulator";

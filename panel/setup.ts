@@ -52,7 +52,8 @@ export async function configure(handle: Handle, call: Call): Promise<Configured>
   survey.update(from, { ...station, name, firmware, model, baudRate, checksum: isModbus ? null : checksum });
   // After a rename, the name that the bus remembers would stay on the card until the next detection.
   const module = network.modules.find(station);
-  if (module?.sighting && module.sighting.name !== identity.name) module.sighting = { ...module.sighting, name: identity.name };
+  if (module?.lastIdentity && module.lastIdentity.name !== identity.name)
+    module.lastIdentity = { ...module.lastIdentity, name: identity.name };
   return { description, station, restartRequired };
 }
 

@@ -1,4 +1,4 @@
-import { grouped } from "../src/bus/users";
+import { grouped } from "../src/bus";
 import type { Model } from "../src/catalog/types";
 import type { Module } from "../src/modules/module";
 import type { Network } from "../src/network";
@@ -21,8 +21,8 @@ function chosenFor(module: Module | undefined): Model | undefined {
 function describe(network: Network, { protocol, address }: Station): KnownModule {
   const station = { protocol, address };
   const module = network.modules.find(station);
-  const model = chosenFor(module) ?? module?.sighting?.model;
-  return { ...station, model: model?.title ?? null, name: module?.sighting?.name ?? null, state: network.bus.health.stateOf(station) };
+  const model = chosenFor(module) ?? module?.lastIdentity?.model;
+  return { ...station, model: model?.title ?? null, name: module?.lastIdentity?.name ?? null, state: network.bus.station(station).state };
 }
 
 /** The modules that a node has named or that have answered. */
@@ -32,10 +32,11 @@ export function knownModules(network: Network): KnownModule[] {
 }
 
 function cardsOf(network: Network, survey: Survey): ModuleCard[] {
-  const { settings, health } = network.bus;
+  const { bus } = network;
+  const { settings } = bus;
   const current = network.modules.all.filter((module) => {
-    if (chosenFor(module) || mapIdsOn(module).length > 0 || health.stateOf(module.station) !== "unknown") return true;
-    return module.sighting !== undefined && !survey.isVacant(module.station);
+    if (chosenFor(module) || mapIdsOn(module).length > 0 || bus.station(module.station).state !== "unknown") return true;
+    return module.lastIdentity !== undefined && !survey.isVacant(module.station);
   });
   const stations = new Map([...current.map(({ station }) => station), ...survey.found].map((station) => [stationKey(station), station]));
 
@@ -47,7 +48,7 @@ function cardsOf(network: Network, survey: Survey): ModuleCard[] {
       const elsewhere = finds.filter(({ baudRate, checksum }) => baudRate !== settings.baudRate || checksum === !settings.checksum);
       const found = finds.find((each) => !elsewhere.includes(each)) ?? finds[0];
       // What the module has said of itself since the bus started is newer than any scan.
-      const identity = network.modules.find(station)?.sighting ? undefined : found;
+      const identity = network.modules.find(station)?.lastIdentity ? undefined : found;
       return {
         ...known,
         model: known.model ?? identity?.model ?? null,
@@ -55,7 +56,7 @@ function cardsOf(network: Network, survey: Survey): ModuleCard[] {
         firmware: found?.firmware ?? null,
         scanned: found !== undefined,
         foundHere: finds.length > elsewhere.length,
-        statistics: health.find(station)?.statistics ?? null,
+        statistics: bus.health.find(station)?.statistics ?? null,
         elsewhere: elsewhere.map(({ baudRate, checksum }) => ({ baudRate, checksum })),
         maps: mapIdsOn(network.modules.find(station)),
       };
@@ -69,13 +70,13 @@ export function busStatus(call: Call): BusStatus {
   const survey = surveyOf(call);
   return {
     epoch: epochOf(network),
-    link: link.state.kind,
-    linkProblem: link.state.kind === "down" ? problemOf(link.state.error, translations) : undefined,
-    highLatency: link.state.kind === "up" ? link.state.connection.highLatency?.() : undefined,
+    link: link.kind,
+    linkProblem: link.kind === "down" ? problemOf(link.error, translations) : undefined,
+    highLatency: link.kind === "up" ? link.connection.highLatency?.() : undefined,
     load: load.share,
     overloaded: load.overloaded,
-    unanswering: network.bus.health.unanswering,
-    userGroups: load.overloaded ? grouped(network.bus.usage.users) : [],
+    unanswering: network.bus.unanswering,
+    userGroups: load.overloaded ? grouped(network.bus.statistics.users) : [],
     medium: settings.medium.name,
     baudRate: settings.baudRate,
     checksum: settings.checksum,

@@ -1,5 +1,4 @@
-import type { Owner } from "../src/bus/job";
-import type { BusSettings } from "../src/bus/settings";
+import type { BusSettings, Owner } from "../src/bus";
 import type { Found } from "../src/dialects/probes";
 import { DconError, hasCode } from "../src/errors";
 import { Discovery } from "../src/features/discovery/discovery";
@@ -143,7 +142,7 @@ export function surveyOf({ busId, network, simulator }: Call): Survey {
   const before = kept.get(busId);
   if (before?.epoch === epoch) return before.survey;
   const simulated = simulator?.modules.map(({ address, model }) => `${address} ${model.title}`);
-  const line = JSON.stringify([network.bus.transport.name, simulated]);
+  const line = JSON.stringify([network.bus.lineName, simulated]);
   const survey = before?.line === line ? before.survey : new Survey();
   // A new simulator has its modules back at the addresses in its list.
   if (simulator) survey.found = survey.found.filter((found) => simulator.find(found));

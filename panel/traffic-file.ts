@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import type { TrafficEntry } from "../src/bus/traffic";
+import type { TrafficEntry } from "../src/bus";
 import { hexBytes, showStation } from "../src/protocol/address";
 import type { TrafficFile } from "./contract";
 import type { Call } from "./endpoint";
@@ -29,7 +29,7 @@ function lineOf(entry: TrafficEntry, startedAt: number): string {
 
 /** In English, for whoever is asked to help. It names no port, host or node, so that it can be posted. */
 export async function trafficFile(call: Call): Promise<TrafficFile> {
-  const { settings, wire } = call.network.bus;
+  const { settings, traffic } = call.network.bus;
   const { link, simulated, modules, highLatency } = busStatus(call);
   const saved = new Date().toISOString();
   const facts = {
@@ -44,7 +44,7 @@ export async function trafficFile(call: Call): Promise<TrafficFile> {
     link,
     ...(highLatency && { adapterLatencyMs: highLatency.ms, lowLatency: highLatency.lowLatency }),
   };
-  const entries = wire.traffic.since(0);
+  const entries = traffic.since(0);
   const lines = [
     "; RS-485 traffic, saved by node-red-contrib-dcon",
     ...Object.entries(facts).map(([key, value]) => `${key}: ${value}`),

@@ -1,4 +1,4 @@
-import type { TrafficEntry } from "../src/bus/traffic";
+import type { TrafficEntry } from "../src/bus";
 import { hexBytes } from "../src/protocol/address";
 import { input, parseInteger } from "../src/values";
 import type { TrafficPage } from "./contract";
@@ -13,11 +13,11 @@ function show({ bytes, protocol }: TrafficEntry): string {
 
 /** Ids start again with the bus, so `since` counts only together with the present `epoch`. */
 export async function trafficPage({ network, query, translations }: Call): Promise<TrafficPage> {
-  const { wire, clock } = network.bus;
+  const { traffic, clock } = network.bus;
   const epoch = epochOf(network);
   const since = parseInteger(query.since ?? 0, input("since"), 0, Number.MAX_SAFE_INTEGER);
   const offsetMs = Date.now() - clock.now();
-  const frames = await mapInSlices(wire.traffic.since(query.epoch === epoch ? since : 0), (entry) => {
+  const frames = await mapInSlices(traffic.since(query.epoch === epoch ? since : 0), (entry) => {
     const { id, kind, station, at } = entry;
     return { id, kind, station, time: Math.round(at + offsetMs), text: show(entry), meaning: entry.meaning().render(translations) };
   });

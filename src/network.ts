@@ -1,7 +1,4 @@
-import { Bus } from "./bus/bus";
-import type { HealthSnapshot } from "./bus/health";
-import { LineMemory } from "./bus/line-memory";
-import type { BusSettings } from "./bus/settings";
+import { Bus, LineMemory, type BusSettings, type HealthSnapshot } from "./bus";
 import type { Clock } from "./clock";
 import type { Transport } from "./transport/transport";
 import { Modules } from "./modules/modules";

@@ -1,5 +1,4 @@
-import type { Bus } from "../../src/bus/bus";
-import { grouped, type UserGroup } from "../../src/bus/users";
+import { grouped, type Bus, type UserGroup } from "../../src/bus";
 import { listed, quote, t, type Text } from "../../src/text";
 
 const MOST_NAMED = 3;
@@ -11,8 +10,8 @@ function show({ users: [{ id, name, type }, ...others], wanted }: UserGroup): Te
 }
 
 /** Adds to `advice` the nodes that ask for most of the line. */
-export function withLargestUsers(advice: Text, { usage }: Bus): Text {
-  const largest = grouped(usage.users.filter(({ id, wanted }) => id !== null && wanted > 0)).slice(0, MOST_NAMED);
+export function withLargestUsers(advice: Text, { statistics }: Bus): Text {
+  const largest = grouped(statistics.users.filter(({ id, wanted }) => id !== null && wanted > 0)).slice(0, MOST_NAMED);
   if (largest.length === 0) return advice;
   return t`${advice}. These ask for most of the line: ${listed(largest.map(show))}`;
 }

@@ -1,6 +1,4 @@
-import type { Bus } from "../../src/bus/bus";
-import { overrunHint } from "../../src/bus/failures";
-import { SHORTEST_USEFUL_MS, type LinkState } from "../../src/bus/link";
+import { overrunHint, SHORTEST_USEFUL_MS, type Bus, type LinkState } from "../../src/bus";
 import type { Timer } from "../../src/clock";
 import { outputLabel, type OwedSwitchOff } from "../../src/features/digital/pulses";
 import { showStation, stationKey } from "../../src/protocol/address";
@@ -15,8 +13,8 @@ const STEADY_MS = 2000;
 
 /** One line going down and one coming back, however many requests or connections fail in between. */
 function logLink(bus: Bus, log: Log): void {
-  const { name } = bus.transport;
-  let previous: LinkState = bus.link.state;
+  const name = bus.lineName;
+  let previous: LinkState = bus.link;
   let upAt = -Infinity;
   let down = false;
   let flapping = false;
@@ -33,7 +31,7 @@ function logLink(bus: Bus, log: Log): void {
     if (state.kind === "down") {
       if (!down) log(false, ((previous.kind === "connecting" && previous.after) || state.error).text);
       down = true;
-      flapping ||= bus.clock.now() - upAt < SHORTEST_USEFUL_MS && bus.health.all.every(({ heardAt }) => heardAt < upAt);
+      flapping ||= bus.clock.now() - upAt < SHORTEST_USEFUL_MS && bus.heardAt < upAt;
     }
     if (state.kind === "up") {
       upAt = bus.clock.now();
@@ -60,7 +58,7 @@ function logOverruns(bus: Bus, log: Log): void {
   });
 }
 
-function overloadAdvice({ health: { unanswering }, load }: Bus): Text {
+function overloadAdvice({ unanswering, load }: Bus): Text {
   if (load.cause === "messages")
     return t`The bus is overloaded: messages come faster than the line carries them, and some fail unsent. Send fewer, or raise the baud rate`;
   if (unanswering.length === 0)

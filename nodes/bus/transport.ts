@@ -1,4 +1,4 @@
-import { DEFAULT_SETTINGS, type BusSettings } from "../../src/bus/settings";
+import { DEFAULT_SETTINGS, type BusSettings } from "../../src/bus";
 import { systemClock } from "../../src/clock";
 import { DconError } from "../../src/errors";
 import { LONGEST_MS } from "../../src/limits";

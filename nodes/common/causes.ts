@@ -1,4 +1,4 @@
-import type { Bus } from "../../src/bus/bus";
+import type { Bus } from "../../src/bus";
 import { UNANSWERED, type ErrorCode } from "../../src/errors";
 import type { Station } from "../../src/protocol/address";
 
@@ -6,6 +6,6 @@ import type { Station } from "../../src/protocol/address";
 export function hasPassed(code: ErrorCode | undefined, at: number, bus: Bus, station: Station | undefined): boolean {
   if (code === "QUEUE_FULL" || code === "EXPIRED") return bus.waiting === 0;
   if (!UNANSWERED.some((each) => each === code)) return false;
-  const health = station && bus.health.find(station);
-  return health !== undefined && health.misses === 0 && health.heardAt > at;
+  const health = station && bus.station(station);
+  return health !== undefined && health.isAnswering && health.heardAt > at;
 }

@@ -1,9 +1,8 @@
 import type { Node, NodeAPI } from "node-red";
-import { closedError } from "../../src/bus/failures";
-import type { Owner } from "../../src/bus/job";
+import { closedError, type Owner } from "../../src/bus";
 import { atMost } from "../../src/clock";
 import { DconError, textOf } from "../../src/errors";
-import { noteFailedWrite, type Meant } from "../../src/features/failed-writes";
+import { noteFailedWrite, type WriteTarget } from "../../src/features/failed-writes";
 import type { Caller } from "../../src/modules/handle";
 import type { Network } from "../../src/network";
 import type { SimulatedLine } from "../../src/simulator";
@@ -76,7 +75,7 @@ export interface NodeSpec {
   /** Whether the node, so set, works with no message. A wrong setting then goes to Catch at once, as no message will carry it there. */
   selfStarting?(settings: Settings): boolean;
   /** Whose outputs the message was meant to set, if any. If it fails, the nodes that read them send their next reading. */
-  writes?(settings: Settings, msg: Message): Meant | undefined;
+  writes?(settings: Settings, msg: Message): WriteTarget | undefined;
 }
 
 /** If the very setting that decides it is wrong, the node was probably meant to be. */

@@ -1,5 +1,5 @@
 import { failedWrites } from "../../src/features/failed-writes";
-import { parseCount, requireReadable, type Cells } from "../../src/features/modbus";
+import { parseCount, requireReadable, type CellAccess } from "../../src/features/modbus";
 import { MOST_REGISTERS_WRITTEN, NUMBERINGS, parseStart, showStart } from "../../src/protocol/modbus-range";
 import { t } from "../../src/text";
 import { input, isBlank, parseText, type Field } from "../../src/values";
@@ -18,7 +18,7 @@ const later = (value: unknown, field: Field): [unknown, Field] => [value, field]
  * All that the coil node and the register node have in common, which is all but their `cells`.
  * With `textCells` the node has one string, and `count` is its length in registers.
  */
-export function modbusNode(context: Context, cells: Cells<unknown>, textCells?: (length: number) => Cells<unknown>): Handler {
+export function modbusNode(context: Context, cells: CellAccess<unknown>, textCells?: (length: number) => CellAccess<unknown>): Handler {
   const { settings } = context;
   const target = unitTarget(context);
   const operation = settings.operation(OPERATIONS);

@@ -1,4 +1,4 @@
-import type { NewsItem } from "../../src/features/news";
+import type { ModuleEvent } from "../../src/features/module-events";
 import type { Module } from "../../src/modules/module";
 import type { Context } from "./flow-node";
 import { overhear } from "./overhear";
@@ -10,7 +10,7 @@ type Values = Readonly<Record<number, boolean | number | null>>;
 /** Gives, for a module, the place where the node notes the values that it shows. */
 type Shown = (module: Module) => { values?: Values };
 
-function belies(item: NewsItem, values: Values = {}): boolean {
+function belies(item: ModuleEvent, values: Values = {}): boolean {
   const differs = (value: boolean | number, channel: number): boolean => (values[channel] ?? value) !== value;
   if (item.kind === "written") return differs(item.value, item.channel);
   if (item.kind === "read") return item.outputs.some(differs);

@@ -1,4 +1,4 @@
-import { News, type NewsItem } from "../../src/features/news";
+import { ModuleEvents, type ModuleEvent } from "../../src/features/module-events";
 import type { Module } from "../../src/modules/module";
 import type { Context } from "./flow-node";
 import { perModule, type Target } from "./target";
@@ -10,11 +10,11 @@ import { perModule, type Target } from "./target";
 export function overhear<Notes extends object>(
   { status, onStop }: Context,
   target: Target,
-  hear: (item: NewsItem, notes: Partial<Notes>) => void,
+  hear: (item: ModuleEvent, notes: Partial<Notes>) => void,
 ): (module: Module) => Partial<Notes> {
   return perModule(target, (module) => {
     const notes: Partial<Notes> = {};
-    onStop(module.part(News).follow((item) => (status.concerns(module.station) ? hear(item, notes) : undefined)));
+    onStop(module.part(ModuleEvents).follow((item) => (status.concerns(module.station) ? hear(item, notes) : undefined)));
     return notes;
   });
 }

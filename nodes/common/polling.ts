@@ -1,5 +1,4 @@
-import type { ModuleState } from "../../src/bus/health";
-import type { LinkState } from "../../src/bus/link";
+import type { LinkState, ModuleState } from "../../src/bus";
 import { DconError, hasCode } from "../../src/errors";
 import { LONGEST_MS } from "../../src/limits";
 import type { Station } from "../../src/protocol/address";
@@ -32,7 +31,7 @@ export function every(context: Context, intervalMs: number, poll: () => Promise<
   context.status.pollsOften = intervalMs <= OFTEN_MS;
   // Not before the other nodes of this deploy exist: one may choose the model, and a Catch node may be waiting.
   context.onStart(() => {
-    const start = (): void => context.onStop(bus.poller.add(intervalMs, run, bus.usage.startPolls(context.owner, intervalMs)));
+    const start = (): void => context.onStop(bus.poll(intervalMs, run, context.owner));
     const first = bus.clock.after(0, () => (context.owner.closed ? undefined : start()));
     context.onStop(() => first.cancel());
   });

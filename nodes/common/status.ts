@@ -1,5 +1,5 @@
 import type { Node, NodeStatus } from "node-red";
-import type { Bus } from "../../src/bus/bus";
+import type { Bus } from "../../src/bus";
 import type { Timer } from "../../src/clock";
 import { DconError, type ErrorCode } from "../../src/errors";
 import { showAddress, stationKey, type Station } from "../../src/protocol/address";
@@ -147,7 +147,7 @@ export class Status {
     this.review = bus?.clock.after(REVIEW_MS, () => {
       const { latest, station } = this;
       // The bus gives up an address that only messages name, and then knows nothing of it.
-      if (wasOffline) this.latest = station && bus.health.stateOf(station) === "unknown" ? { kind: "failed" } : latest;
+      if (wasOffline) this.latest = station && bus.station(station).state === "unknown" ? { kind: "failed" } : latest;
       else if (latest.kind === "error" && latest.isMended?.()) this.latest = { kind: "none" };
       else if (latest.kind === "error" && hasPassed(latest.code, latest.at, bus, station ?? this.addressee))
         this.latest = { kind: "failed" };
@@ -173,8 +173,8 @@ export class Status {
 
   private show(): void {
     const { bus, station } = this;
-    const link = bus?.link.state;
-    const module = bus && station ? bus.health.stateOf(station) : "unknown";
+    const link = bus?.link;
+    const module = bus && station ? bus.station(station).state : "unknown";
     // Such an error is told by the states themselves, and is over when they are.
     if (this.latest.kind === "error" && ["NOT_CONNECTED", "OFFLINE"].includes(this.latest.code ?? "")) this.latest = { kind: "none" };
     if (link?.kind === "down" || module === "offline") this.latest = { kind: "none" };

@@ -49,7 +49,7 @@ function targetOf(context: Context, protocol: Protocol, model: Model | undefined
   needsProtocol(context, protocol);
   const address = settings.dynamic("address", parse);
   const fixed = address.fixed === undefined ? undefined : network.modules.at({ protocol, address: address.fixed });
-  if (fixed) context.onStop(network.bus.prober.watch(fixed.station));
+  if (fixed) context.onStop(network.bus.watch(fixed.station));
   else addressees.followAddresses();
   status.station = fixed?.station;
   const target = (msg: Message | undefined): Handle => {

@@ -1,4 +1,4 @@
-import { closedError } from "../../src/bus/failures";
+import { closedError } from "../../src/bus";
 import { atMost } from "../../src/clock";
 import { DconError, textOf } from "../../src/errors";
 import { Tallies } from "../../src/features/counter/tallies";
@@ -22,7 +22,7 @@ const MARK_MS = 1000;
 
 /** What tells one line from another. Simulators all have one name. */
 function lineOf({ network, simulator, settings }: Context): string {
-  const name = network.bus.transport.name.toLowerCase();
+  const name = network.bus.lineName.toLowerCase();
   return simulator ? `${name} ${settings.text("bus")}` : name;
 }
 

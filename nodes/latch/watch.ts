@@ -12,7 +12,7 @@ const handovers = new Handovers<{ readonly unseen: number; readonly at: number }
 
 /** The node's view of one module's latches. What was cleared but not yet sent on outlasts a redeploy. */
 export function openWatch({ RED, node, network: { bus }, onStop }: Context, module: Module, level: Level): LatchWatch {
-  const key = `${node.id} ${bus.transport.name} ${stationKey(module.station)} ${level}`;
+  const key = `${node.id} ${bus.lineName} ${stationKey(module.station)} ${level}`;
   const left = handovers.take(RED, key);
   const watch = new LatchWatch(level);
   if (left && bus.clock.now() - left.at < KEPT_MS) watch.unseen = left.unseen;

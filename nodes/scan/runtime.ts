@@ -1,4 +1,4 @@
-import { ChildOwner, type Owner } from "../../src/bus/job";
+import { ChildOwner, type Owner } from "../../src/bus";
 import { DconError, hasCode } from "../../src/errors";
 import { scan, type ScanProgress } from "../../src/features/scan";
 import { t } from "../../src/text";

@@ -4,29 +4,29 @@ import { hasCode, type DconError } from "../errors";
 import type { Station } from "../protocol/address";
 import type { Request } from "../protocol/request";
 import type { Transport } from "../transport/transport";
-import { Closing } from "./closing";
-import { closedError, offlineError, outOfStepError } from "./failures";
-import type { FramingEvents } from "./framing";
-import { Health, type HealthSnapshot, type ModuleHealth, type ModuleState, type ModuleStatistics } from "./health";
+import { Closing } from "./scheduling/closing";
+import { closedError, offlineError, outOfStepError } from "./errors";
+import type { FramingEvents } from "./line/framing";
+import { Health, type HealthSnapshot, type ModuleHealth, type ModuleState, type ModuleStatistics } from "./stations/health";
 import { isFor, type Entry, type Job, type LineAccess, type Owner, type Turn } from "./job";
 import type { LineMemory } from "./line-memory";
-import { Link, type LinkState } from "./link";
-import { Load } from "./load";
-import { Overheads } from "./overheads";
-import { Poller } from "./poller";
-import { Prober } from "./prober";
-import { Queue } from "./queue";
-import { Resync } from "./resync";
-import { Retrier } from "./retrier";
-import { Scheduler } from "./scheduler";
-import { Sender } from "./sender";
-import { SerialFraming } from "./serial-framing";
+import { Link, type LinkState } from "./line/link";
+import { Load } from "./metrics/load";
+import { Overheads } from "./stations/overheads";
+import { Poller } from "./scheduling/poller";
+import { Prober } from "./stations/prober";
+import { Queue } from "./scheduling/queue";
+import { Resync } from "./recovery/resync";
+import { Retrier } from "./recovery/retrier";
+import { Scheduler } from "./scheduling/scheduler";
+import { Sender } from "./recovery/sender";
+import { SerialFraming } from "./line/serial-framing";
 import type { BusSettings } from "./settings";
-import { TcpFraming } from "./tcp-framing";
-import { Throttle } from "./throttle";
-import { Usage } from "./usage";
-import type { LineUser } from "./users";
-import { Wire } from "./wire";
+import { TcpFraming } from "./line/tcp-framing";
+import { Throttle } from "./scheduling/throttle";
+import { Usage } from "./metrics/usage";
+import type { LineUser } from "./metrics/users";
+import { Wire } from "./line/wire";
 
 export interface BusEvents {
   link: [state: LinkState];
@@ -54,7 +54,7 @@ export const LAST_WAIT_MS = 400;
 /** One line, one frame at a time. It knows no command. */
 export class Bus extends EventEmitter<BusEvents> {
   readonly wire: Wire;
-  readonly link: Link;
+  private readonly connector: Link;
   readonly health: Health;
   readonly sender: Sender;
   readonly resync: Resync;
@@ -87,7 +87,7 @@ export class Bus extends EventEmitter<BusEvents> {
     const events: FramingEvents = {
       lateReply: (request) => this.lateReply(request),
       answered: ({ station }, overheadMs) => this.overheads.record(station, overheadMs),
-      outOfStep: (why) => this.link.replace(outOfStepError(transport.name, why)),
+      outOfStep: (why) => this.connector.replace(outOfStepError(transport.name, why)),
     };
     this.wire = new Wire(settings, clock, dconLineEnd, (wire) =>
       settings.medium.numbersReplies
@@ -95,7 +95,7 @@ export class Bus extends EventEmitter<BusEvents> {
         : new SerialFraming(settings, clock, wire, events, lateReplies),
     );
     const { framing, pacing } = this.wire;
-    this.link = new Link(transport, clock, { data: (chunk) => this.wire.receive(chunk), changed: (state) => this.linkChanged(state) });
+    this.connector = new Link(transport, clock, { data: (chunk) => this.wire.receive(chunk), changed: (state) => this.linkChanged(state) });
     this.health = new Health(settings.timeoutMs, (module, previous) => this.moduleChanged(module, previous), inherited);
     this.queue = new Queue(clock, settings.maxWaitMs, this.health, busy, () => this.load.crowdedOut());
     this.sender = new Sender(settings, clock, this.wire, this.health, busy);
@@ -112,9 +112,58 @@ export class Bus extends EventEmitter<BusEvents> {
     this.usage = new Usage(clock);
     this.poller = new Poller(clock, (late) => this.load.pollFinished(late));
     this.throttle = new Throttle(this.health, settings.timeoutMs);
-    this.closing = new Closing(clock, this.health, busy, this.link, () => this.cancelJobs());
-    const line = { link: this.link, pacing, closing: this.closing, load: this.load, usage: this.usage, busy };
+    this.closing = new Closing(clock, this.health, busy, this.connector, () => this.cancelJobs());
+    const line = { link: this.connector, pacing, closing: this.closing, load: this.load, usage: this.usage, busy };
     this.scheduler = new Scheduler(clock, this.queue, this.health, this.throttle, line, (entry, access) => this.work(entry, access));
+  }
+
+  get link(): LinkState {
+    return this.connector.state;
+  }
+
+  get lineName(): string {
+    return this.transport.name;
+  }
+
+  get traffic(): Wire["traffic"] {
+    return this.wire.traffic;
+  }
+
+  get timing(): Wire["pacing"] {
+    return this.wire.pacing;
+  }
+
+  /** The modules that did not answer their last frame. */
+  get unanswering(): Station[] {
+    return this.health.unanswering;
+  }
+
+  /** When any module last answered. */
+  get heardAt(): number {
+    return Math.max(...this.health.all.map(({ heardAt }) => heardAt));
+  }
+
+  station(station: Station): { state: ModuleState; isSilent: boolean; isAnswering: boolean; heardAt: number } {
+    const { health } = this;
+    const isAnswering = health.responsivenessOf(station) === "answering";
+    return {
+      state: health.stateOf(station),
+      isSilent: health.isSilent(station),
+      isAnswering,
+      heardAt: health.find(station)?.heardAt ?? -Infinity,
+    };
+  }
+
+  watch(station: Station): () => void {
+    return this.prober.watch(station);
+  }
+
+  forget(station: Station): void {
+    this.health.forget(station);
+  }
+
+  poll(intervalMs: number, run: () => Promise<void>, owner?: Owner): () => void {
+    return this.poller.add(intervalMs, run, owner && this.usage.startPolls(owner, intervalMs));
   }
 
   /** How many requests wait for the line, polls and urgent ones aside. */
@@ -125,23 +174,23 @@ export class Bus extends EventEmitter<BusEvents> {
   get statistics(): BusStatistics {
     const modules = this.health.all.map(({ statistics }) => ({ ...statistics }));
     const { share: load, overloaded } = this.load;
-    return { link: this.link.state.kind, load, overloaded, waiting: this.waiting, modules, users: this.usage.users };
+    return { link: this.connector.state.kind, load, overloaded, waiting: this.waiting, modules, users: this.usage.users };
   }
 
   /** Keeps the port open until the returned function is called. A bus that nobody holds opens nothing. */
   hold(): () => void {
     this.users++;
     this.linger?.cancel();
-    if (!this.isClosing) this.link.start();
+    if (!this.isClosing) this.connector.start();
     let held = true;
     return () => {
-      if (held && --this.users === 0 && !this.isClosing) this.linger = this.clock.after(LINGER_MS, () => void this.link.stop());
+      if (held && --this.users === 0 && !this.isClosing) this.linger = this.clock.after(LINGER_MS, () => void this.connector.stop());
       held = false;
     };
   }
 
   run<T>(job: Job<T>): Promise<T> {
-    const { state } = this.link;
+    const { state } = this.connector;
     if (this.closing.cancels(job) || state.kind === "idle") return Promise.reject(closedError());
     if (state.kind === "down") return Promise.reject(state.error);
     this.throttle.noteDemand(job, this.clock.now());
@@ -195,7 +244,7 @@ export class Bus extends EventEmitter<BusEvents> {
     this.closing.enter("closed");
     await this.settled();
     await this.wire.drain().catch(() => undefined);
-    await this.link.stop();
+    await this.connector.stop();
   }
 
   private enqueue<T>(job: Job<T>): Promise<T> {
@@ -261,7 +310,7 @@ export class Bus extends EventEmitter<BusEvents> {
 
   /** As a job, so that it cuts no exchange short. */
   private reconnect(): void {
-    const work = (): Promise<void> => Promise.resolve(this.link.reconnect());
+    const work = (): Promise<void> => Promise.resolve(this.connector.reconnect());
     this.run({ lane: "urgent", owner: this.self, work }).catch(() => undefined);
   }
 

@@ -1,6 +1,6 @@
 import { stationKey, type Station } from "../protocol/address";
 import type { Broadcast, Request } from "../protocol/request";
-import type { Chore, NodeUser } from "./users";
+import type { Chore, NodeUser } from "./metrics/users";
 
 /** One job's use of the line. While its module answers, nothing but watchdog feeds comes between its exchanges. */
 export interface Turn {

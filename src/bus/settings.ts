@@ -10,6 +10,10 @@ export interface BusSettings extends LineSettings {
   readonly gapMs: number;
   readonly maxWaitMs: number;
   readonly echo: boolean;
+  /** How long nothing is sent after each connect. */
+  readonly connectDelayMs: number;
+  /** On Modbus TCP: a reply's transaction id, length field and unit are not checked. */
+  readonly lenient: boolean;
 }
 
 export const DEFAULT_SETTINGS: BusSettings = {
@@ -23,4 +27,6 @@ export const DEFAULT_SETTINGS: BusSettings = {
   gapMs: 0,
   maxWaitMs: 5000,
   echo: false,
+  connectDelayMs: 0,
+  lenient: false,
 };

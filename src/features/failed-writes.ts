@@ -1,14 +1,14 @@
-import type { Bus } from "../bus/bus";
+import type { Bus } from "../bus";
 import type { Station } from "../protocol/address";
 
 /** Where a write was meant to go. What a wrong setting or message leaves unknown may have been any. */
-export type Meant = Partial<Station>;
+export type WriteTarget = Partial<Station>;
 
 const byBus = new WeakMap<Bus, Map<string, number>>();
 
-const keyOf = ({ protocol, address }: Meant): string => `${protocol} ${address}`;
+const keyOf = ({ protocol, address }: WriteTarget): string => `${protocol} ${address}`;
 
-export function noteFailedWrite(bus: Bus, { protocol, address }: Meant): void {
+export function noteFailedWrite(bus: Bus, { protocol, address }: WriteTarget): void {
   const isBroadcast = protocol !== undefined && address !== undefined && bus.settings.medium.isBroadcast({ protocol, address });
   const key = keyOf(isBroadcast ? { protocol } : { protocol, address });
   const counts = byBus.get(bus) ?? new Map<string, number>();

@@ -1,4 +1,4 @@
-import type { Turn } from "../bus/job";
+import type { Turn } from "../bus";
 import { dialectOf, suitedTo } from "../dialects/capabilities";
 import { askUnit, COILS, registers, tellUnit, type Cell, type CellFormat } from "../dialects/modbus/cells";
 import { upsetsCounters, type CoilAccess } from "../dialects/modbus/side-effects";
@@ -13,10 +13,10 @@ import { t } from "../text";
 import { input, parseInteger, parseList, type Field, type Parser, type Switching } from "../values";
 import { placeOf, Pulses } from "./digital/pulses";
 import { Rests } from "./digital/rests";
-import { News } from "./news";
+import { ModuleEvents } from "./module-events";
 import { ServedReads } from "./served-reads";
 
-export interface Cells<T> extends Pick<CellFormat<T>, "tables" | "width" | "mostRead"> {
+export interface CellAccess<T> extends Pick<CellFormat<T>, "tables" | "width" | "mostRead"> {
   read(handle: Handle, table: Table, start: number, count: number): Promise<T[]>;
   write(handle: Handle, start: number, payload: unknown): Promise<unknown>;
 }
@@ -29,7 +29,7 @@ export function requireReadable({ module }: Handle, blame: Blame): void {
   if (isBroadcast(module)) throw new DconError(blame, t`Unit 0 is the broadcast address, which can only be written`);
 }
 
-export function parseCount(value: unknown, field: Field, cells: Cells<unknown>, start: number): number {
+export function parseCount(value: unknown, field: Field, cells: CellAccess<unknown>, start: number): number {
   return parseInteger(value, field, 1, mostValues(start, cells.width, cells.mostRead));
 }
 
@@ -79,7 +79,7 @@ function tellTouched(module: Module, { kind }: CellFormat<unknown>, start: numbe
   const first = model && dialectOf(model).digital?.firstOutput?.[kind];
   if (first === undefined) return;
   const channels = cells.map((_, index) => start + index - first);
-  module.part(News).tell({ kind: "touched", channels });
+  module.part(ModuleEvents).tell({ kind: "touched", channels });
   for (const [index, channel] of channels.entries()) {
     if (cells[index]) module.part(Rests).noteOn(placeOf(model, channel));
     else module.part(Rests).noteOff(placeOf(model, channel), module.bus.clock.now());
@@ -138,7 +138,7 @@ async function write(handle: Handle, format: CellFormat<unknown>, start: number,
   );
 }
 
-function cellsOf<T>(format: CellFormat<T>): Cells<T> {
+function cellsOf<T>(format: CellFormat<T>): CellAccess<T> {
   return {
     ...format,
     read: (handle, ...range) => read(handle, format, ...range),
@@ -147,4 +147,4 @@ function cellsOf<T>(format: CellFormat<T>): Cells<T> {
 }
 
 export const COIL_CELLS = cellsOf(COILS);
-export const registerCells = (format: RegisterFormat): Cells<RegisterValue> => cellsOf(registers(format));
+export const registerCells = (format: RegisterFormat): CellAccess<RegisterValue> => cellsOf(registers(format));

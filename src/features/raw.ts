@@ -1,4 +1,4 @@
-import type { Owner, Turn } from "../bus/job";
+import type { Owner, Turn } from "../bus";
 import { parseRawCommand, type RawCommand } from "../dialects/dcon/raw";
 import type { Module } from "../modules/module";
 import type { Modules } from "../modules/modules";
@@ -8,7 +8,7 @@ import type { Station } from "../protocol/address";
 import { readThenClear } from "./counter/counter";
 import { Tallies } from "./counter/tallies";
 import { Pulses } from "./digital/pulses";
-import { News } from "./news";
+import { ModuleEvents } from "./module-events";
 import { Watchdog } from "./watchdog/watchdog";
 
 /** Both are `null` for a broadcast. */
@@ -55,8 +55,8 @@ export async function sendRaw(
     const module = modules.at(station);
     if (command.request.busyAfter) module.part(Pulses).requireNone();
     const reply = await keepingTotals(module, turn, command).finally(forget);
-    if (command.upsetsWatchdog) module.part(News).tell({ kind: "watchdog" });
-    if (command.mayMoveOutputs) module.part(News).tell({ kind: "touched" });
+    if (command.upsetsWatchdog) module.part(ModuleEvents).tell({ kind: "watchdog" });
+    if (command.mayMoveOutputs) module.part(ModuleEvents).tell({ kind: "touched" });
     return reply;
   };
   return { address: station.address, reply: await bus.run({ lane: "write", owner, station, work }) };

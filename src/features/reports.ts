@@ -1,5 +1,4 @@
-import type { Owner } from "../bus/job";
-import type { UnsolicitedListener } from "../bus/framing";
+import type { Owner, UnsolicitedListener } from "../bus";
 import { has } from "../catalog/lookup";
 import type { Model } from "../catalog/types";
 import { mayBeStatus, overhear, readReport, type Overheard } from "../dialects/dcon/reports";

@@ -1,4 +1,4 @@
-import type { Owner } from "../bus/job";
+import type { Owner } from "../bus";
 import { PROBES, type Found, type Probe } from "../dialects/probes";
 import type { Modules } from "../modules/modules";
 import type { Protocol, Station } from "../protocol/address";

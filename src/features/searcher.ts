@@ -1,4 +1,4 @@
-import type { Owner, Turn } from "../bus/job";
+import type { Owner, Turn } from "../bus";
 import { findModel } from "../catalog/lookup";
 import type { Identity } from "../dialects/dcon/identity";
 import { PROBES, unanswered, type Ask, type Found, type Probe } from "../dialects/probes";
@@ -24,7 +24,7 @@ export type Sight = { readonly kind: "found" | "unnamed"; readonly found: Found 
 class OutOfTime extends Error {}
 
 /** By its name, not the model's title: a bare 4060 is shown as an R4060, but may lack an R4060's commands. */
-function sightingOf({ protocol, name, model }: Found): Identity {
+function identityFrom({ protocol, name, model }: Found): Identity {
   const named = name !== null && model !== null ? [name, model].map(findModel) : [];
   // An ADAM has one name in both protocols.
   return { name: name ?? undefined, model: named.find((each) => each?.protocol === protocol) };
@@ -47,7 +47,7 @@ export class Searcher {
 
   /** Waits for the port to open. */
   async canTune(): Promise<boolean> {
-    const link = await this.inBackground(() => Promise.resolve(this.modules.bus.link.state));
+    const link = await this.inBackground(() => Promise.resolve(this.modules.bus.link));
     return link.kind === "up" && link.connection.setBaudRate !== undefined;
   }
 
@@ -59,7 +59,7 @@ export class Searcher {
   async look(probe: Probe, patience: Patience): Promise<Sight> {
     try {
       const found = await PROBES[probe.protocol].probe(probe, this.askFor(probe, patience));
-      if (found && this.hasOwnSettings(probe)) this.modules.at(found).sighting = sightingOf(found);
+      if (found && this.hasOwnSettings(probe)) this.modules.at(found).lastIdentity = identityFrom(found);
       return found ? { kind: "found", found } : { kind: "nothing" };
     } catch (error) {
       if (error instanceof OutOfTime) return { kind: "unnamed", found: unnamed(probe) };

@@ -1,6 +1,6 @@
 import { decodeValue, isInteger, LARGEST_EXACT, type RegisterValue } from "../protocol/register-data";
 import { decimal, exceeds, plus, times, toNumber, toText } from "./decimal";
-import type { Cells, NumberPoint, Point, PointValue } from "./types";
+import type { RawValues, NumberPoint, Point, PointValue } from "./types";
 
 /** raw × scale + offset. An integer type gives text where the raw value or the result is beyond ±2^53. */
 export function scaled({ scale, offset, format }: Pick<NumberPoint, "scale" | "offset" | "format">, raw: RegisterValue): RegisterValue {
@@ -13,7 +13,7 @@ export function scaled({ scale, offset, format }: Pick<NumberPoint, "scale" | "o
 const isMeasurement = (value: RegisterValue): boolean => typeof value === "string" || Number.isFinite(value);
 
 /** The point's value among the `cells` of a read that began at the offset `from`. `null` has the quality `no-value`. */
-export function decodePoint(point: Point, cells: Cells, from = point.start): PointValue | null {
+export function decodePoint(point: Point, cells: RawValues, from = point.start): PointValue | null {
   const index = point.start - from;
   if (index < 0 || index + point.count > cells.length) throw new RangeError(`The read does not hold the point ${point.name}`);
   if (point.kind === "boolean") return Boolean(cells[index]);

@@ -11,8 +11,19 @@ import {
   type WordOrder,
 } from "../protocol/register-data";
 import { t, type Text } from "../text";
-import { isBlank, parseBoolean, parseChoice, parseInteger, parseNumber, parseRecord, parseText, refuse, setting } from "../values";
-import type { Field, Parser } from "../values";
+import {
+  isBlank,
+  parseBoolean,
+  parseChoice,
+  parseInteger,
+  parseNumber,
+  parseRecord,
+  parseText,
+  refuse,
+  setting,
+  type Field,
+  type Parser,
+} from "../values";
 import { holdsBits, ROW_KEYS, TABLE_NAMES, TABLES, takesWrites, type Point, type Row, type RowKey, type TableName } from "./types";
 
 /** The map's settings that bear on each row. */

@@ -65,7 +65,7 @@ export type Point =
 export type PointValue = RegisterValue | boolean;
 
 /** What a read gives: registers, or bits. */
-export type Cells = readonly number[] | readonly boolean[];
+export type RawValues = readonly number[] | readonly boolean[];
 
 export interface ReadLimits {
   /** The longest run of unlisted registers or bits that a read may bridge. */

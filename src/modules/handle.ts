@@ -1,5 +1,4 @@
-import { closedError } from "../bus/failures";
-import type { Job, Lane, Owner, Turn } from "../bus/job";
+import { closedError, type Job, type Lane, type Owner, type Turn } from "../bus";
 import type { Model } from "../catalog/types";
 import { capability, dialectOf, type Capability } from "../dialects/capabilities";
 import { misfitError } from "../dialects/dcon/identity";
@@ -143,7 +142,7 @@ export class Handle {
 
   ownerOf({ onlyOffs }: WriteTraits): Owner {
     const { owner, ownerOfOffs = owner } = this.caller;
-    return onlyOffs && !this.module.bus.health.isSilent(this.module.station) ? ownerOfOffs : owner;
+    return onlyOffs && !this.module.bus.station(this.module.station).isSilent ? ownerOfOffs : owner;
   }
 
   turn<T>(kind: "read" | "write", work: (turn: Turn) => Promise<T>, traits: WriteTraits = {}): Promise<T> {

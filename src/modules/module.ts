@@ -1,6 +1,5 @@
 import { EventEmitter } from "node:events";
-import type { Bus } from "../bus/bus";
-import type { Turn } from "../bus/job";
+import type { Bus, Turn } from "../bus";
 import { mergeModels } from "../catalog/lookup";
 import type { Model } from "../catalog/types";
 import { askIdentity, type Identity } from "../dialects/dcon/identity";
@@ -29,7 +28,7 @@ export interface Knowledge {
 /** A module can be swapped or set up anew with no request failing, and percent and engineering values look alike. */
 export const MEMORY_MS = 60_000;
 
-interface ModuleEvents {
+interface Events {
   /** It was out of reach, and may have been swapped or set up anew. */
   lostSight: [];
   /** It answers again. */
@@ -37,11 +36,11 @@ interface ModuleEvents {
 }
 
 /** Whoever is at one station: all that its nodes share. */
-export class Module extends EventEmitter<ModuleEvents> {
+export class Module extends EventEmitter<Events> {
   /** Replaced whole by `forget`, so it also serves as a token of how fresh anything derived from it is. */
   knowledge: Knowledge = {};
   /** The latest identity, however old. For display only. */
-  sighting: Identity | undefined;
+  lastIdentity: Identity | undefined;
   /** The latest model that agreed with the module's type code, or with its name register. */
   verified: Model | undefined;
   /** How often it has said that it had restarted. */
@@ -74,7 +73,7 @@ export class Module extends EventEmitter<ModuleEvents> {
 
   /** The best that is known without asking, for where a guess can do no harm. */
   get likelyModel(): Model | undefined {
-    return this.claims.values().next().value ?? this.verified ?? this.sighting?.model;
+    return this.claims.values().next().value ?? this.verified ?? this.lastIdentity?.model;
   }
 
   memoryOf<T>(value: T): Memory<T> {
@@ -103,7 +102,7 @@ export class Module extends EventEmitter<ModuleEvents> {
     this.noteConfiguration(configuration);
     this.knowledge.identity = this.memoryOf(identity);
     this.verified = identity.model ?? this.verified;
-    return (this.sighting = identity);
+    return (this.lastIdentity = identity);
   }
 
   forget(): void {

@@ -1,4 +1,4 @@
-import type { Bus } from "../bus/bus";
+import type { Bus } from "../bus";
 import { stationKey, type Station } from "../protocol/address";
 import { Module } from "./module";
 

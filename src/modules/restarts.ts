@@ -1,4 +1,4 @@
-import type { Owner } from "../bus/job";
+import type { Owner } from "../bus";
 import { dialectOf } from "../dialects/capabilities";
 import { hasCode, UNANSWERED } from "../errors";
 import { isNotNow, isRefusal } from "../protocol/request";

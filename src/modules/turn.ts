@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Turn } from "../bus/job";
+import type { Turn } from "../bus";
 import type { Model } from "../catalog/types";
 import { capability, dialectOf, suitedTo, type Capability } from "../dialects/capabilities";
 import { doubleCheck, fitsType, unknownModelError } from "../dialects/dcon/identity";
@@ -39,8 +39,8 @@ export class ModuleTurn implements DialectTurn {
       if (!identity.model) throw unknownModelError(module.station, identity);
       return new ModuleTurn(module, line, identity.model, insistent);
     } catch (error) {
-      if (!insistent || !unreachable(error) || !module.sighting?.model) throw error;
-      const turn = new ModuleTurn(module, line, module.sighting.model);
+      if (!insistent || !unreachable(error) || !module.lastIdentity?.model) throw error;
+      const turn = new ModuleTurn(module, line, module.lastIdentity.model);
       turn.trusted = true;
       return turn;
     }

@@ -14,7 +14,7 @@ import { writeDigital } from "../../src/features/digital/write";
 import { configureModule } from "../../src/features/setup/configure";
 import { Handle } from "../../src/modules/handle";
 import { SimulatedLine } from "../../src/simulator";
-import { DEFAULT_SETTINGS } from "../../src/bus/settings";
+import { DEFAULT_SETTINGS } from "../../src/bus";
 import { FakeClock } from "../support/fake-clock";
 import { channel, Driver, Rig } from "../support/rig";
 import { valueOf } from "../support/transcript";

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import type { Browser, Locator, Page } from "playwright-core";
 import { findModel } from "../../src/catalog/lookup";
 import { systemClock } from "../../src/clock";
-import { DEFAULT_SETTINGS } from "../../src/bus/settings";
+import { DEFAULT_SETTINGS } from "../../src/bus";
 import { SimulatedLine } from "../../src/simulator";
 import { SerialEnd, TcpEnd, type FarEnd } from "../support/far-ends";
 import { launchBrowser, openEditor } from "./support/browser";

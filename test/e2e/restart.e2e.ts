@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { mkdirSync } from "node:fs";
-import { DEFAULT_SETTINGS } from "../../src/bus/settings";
+import { DEFAULT_SETTINGS } from "../../src/bus";
 import { findModel } from "../../src/catalog/lookup";
 import { systemClock } from "../../src/clock";
 import { SimulatedLine } from "../../src/simulator";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { admit } from "../../src/bus/backlog";
+import { admit } from "../../src/bus/scheduling/backlog";
 
 const switches = fc.option(
   fc.uniqueArray(fc.tuple(fc.nat(3), fc.boolean()), { minLength: 1, selector: ([output]) => output }).map((pairs) => new Map(pairs)),

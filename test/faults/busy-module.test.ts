@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
-import type { Job, Turn } from "../../src/bus/job";
-import type { BusSettings } from "../../src/bus/settings";
+import type { BusSettings, Job, Turn } from "../../src/bus";
 import { dconBroadcast, dconRequest, order, outputWrite, query, READ_CONFIGURATION, type Command } from "../../src/protocol/dcon-request";
 import { t } from "../../src/text";
 import { Scripted, type Script } from "../support/scripted-line";
@@ -53,7 +52,7 @@ class Cabinet extends Scripted {
 
   poll(address: number) {
     const poll = () => this.ask("poll", address, READ).catch(() => undefined);
-    this.bus.poller.add(100, async () => void (await poll()));
+    this.bus.poll(100, async () => void (await poll()));
   }
 
   move(command = move()) {
@@ -116,15 +115,15 @@ describe("a module that is busy after a request", () => {
     await cabinet.clock.advance(1050);
     await cabinet.fails(cabinet.ask("write", 1, move()), "TIMEOUT");
     await cabinet.clock.advance(8000);
-    cabinet.assertLeftAlone(cabinet.bus.wire.pacing.waitMs(dconRequest(1, false, move())));
+    cabinet.assertLeftAlone(cabinet.bus.timing.waitMs(dconRequest(1, false, move())));
     assert.ok(cabinet.timesTo(3)[0] < 1000, "others wait for its late reply, and no longer");
-    assert.equal(cabinet.bus.health.stateOf({ protocol: "dcon", address: 1 }), "online");
+    assert.equal(cabinet.bus.station({ protocol: "dcon", address: 1 }).state, "online");
   });
 
   it("gets no retry before the end", async () => {
     const cabinet = new Cabinet({ [MOVE]: [null, "!02"] });
     await cabinet.move(move({ effect: "set" }));
-    cabinet.assertLeftAlone(cabinet.bus.wire.pacing.waitMs(dconRequest(1, false, move())));
+    cabinet.assertLeftAlone(cabinet.bus.timing.waitMs(dconRequest(1, false, move())));
   });
 
   it("is not busy if it refuses", async () => {
@@ -205,7 +204,7 @@ describe("a module that is busy after a request", () => {
     await cabinet.clock.advance(10);
     assert.ok((await cabinet.redeploy()) < 1000);
     await cabinet.run(cabinet.ask("poll", 2, READ));
-    cabinet.assertLeftAlone(cabinet.bus.wire.pacing.waitMs(dconRequest(1, false, move())));
+    cabinet.assertLeftAlone(cabinet.bus.timing.waitMs(dconRequest(1, false, move())));
   });
 
   it("gets an owed switch-off in a close, after the period", async () => {

@@ -64,7 +64,7 @@ export class HealthyFlow {
       const watchdog = rig.module(watched).module.part(Watchdog);
       watchdog.keep(keeper, rig.network.feeder);
       const status = () => note(operateWatchdog(rig.module(watched, undefined, "poll", owner), "watch", TRIP_MS));
-      return [rig.bus.poller.add(1000, status), () => watchdog.release(keeper)];
+      return [rig.bus.poll(1000, status), () => watchdog.release(keeper)];
     };
     const poll = () => readDigital(rig.module(address, model, "poll", owner)).then(() => this.polls.push(rig.clock.now()));
     const write = () => {
@@ -72,7 +72,7 @@ export class HealthyFlow {
       void note(writeDigital(rig.module(address, model, "message", owner), channel(0), (this.on = !this.on)));
     };
     this.stops = [
-      rig.bus.poller.add(POLL_MS, () => note(poll())),
+      rig.bus.poll(POLL_MS, () => note(poll())),
       ...(this.watched === null ? [] : watch(this.watched)),
       // Not quite a second, so that it meets the other work at every phase.
       repeat(rig, 1013, write),

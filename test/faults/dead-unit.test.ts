@@ -33,7 +33,7 @@ for (const [line, rigOf] of Object.entries(LINES)) {
 
       it("leaves a healthy one its polls and writes, while it is polled and written", async () => {
         const since = rig.clock.now() + 5000;
-        rig.bus.poller.add(500, async () => void (await endOf(readDigital(rig.module(1, model, "poll")))));
+        rig.bus.poll(500, async () => void (await endOf(readDigital(rig.module(1, model, "poll")))));
         const stop = repeat(rig, 250, (count) => endOf(writeDigital(rig.module(1, model), channel(0), count % 2)));
         await rig.clock.advance(30_000);
         stop();

@@ -52,7 +52,7 @@ describe("a peer that streams bytes at full speed", () => {
     const chunk = random(16_384);
     for (let ms = 1; ms <= 100; ms++) rig.line.say(chunk, ms);
     await rig.fails(WORDS.read(rig.unit(1), 3, 0, 1), "TIMEOUT", /only noise/);
-    assert.ok(rig.bus.wire.traffic.since(0).at(-1)!.id < 110);
+    assert.ok(rig.bus.traffic.since(0).at(-1)!.id < 110);
     await rig.clock.advance(60_000);
     assert.deepEqual(await rig.run(WORDS.read(rig.unit(1), 3, 0, 1)), [28000]);
   });

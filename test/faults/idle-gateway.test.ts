@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { logChanges } from "../../nodes/bus/log";
 import type { BusNode } from "../../nodes/common/host";
-import { DEFAULT_SETTINGS } from "../../src/bus/settings";
+import { DEFAULT_SETTINGS } from "../../src/bus";
 import { findModel } from "../../src/catalog/lookup";
 import { systemClock } from "../../src/clock";
 import { writeDigital } from "../../src/features/digital/write";

@@ -44,7 +44,7 @@ onEveryLine("link", (start, protocol, link) => {
     assert.deepEqual(await rig.run(Promise.all([blocker, write])), [undefined, "NOT_CONNECTED"]);
     await rig.far.plugIn();
     await rig.clock.advance(10_000);
-    assert.equal(rig.bus.link.state.kind, "up");
+    assert.equal(rig.bus.link.kind, "up");
     assert.deepEqual(
       rig.sent().filter((text) => protocol.write.test(text)),
       [],

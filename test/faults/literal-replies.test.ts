@@ -66,7 +66,7 @@ describe("replies, as literal bytes", () => {
     const rig = new Scripted({ "@01": [null, ">0F00"], $012: "!01400600" });
     await rig.run(readDigital(rig.module(1, "7060")));
     assert.deepEqual(rig.sent(), ["@01", "$012", "@01"]);
-    const [first, fence] = rig.bus.wire.traffic.since(0).filter((entry) => entry.kind === "sent");
+    const [first, fence] = rig.bus.traffic.since(0).filter((entry) => entry.kind === "sent");
     assert.ok(fence.at - first.at >= 450);
   });
 

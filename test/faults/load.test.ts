@@ -60,7 +60,7 @@ onEveryLine("load", (start, protocol) => {
     const said: boolean[] = [];
     rig.bus.on("overload", (overloaded) => said.push(overloaded));
     const counts = range(8).map(() => 0);
-    const stops = range(8).map((address) => rig.bus.poller.add(10, () => rig.read(address, "poll").then(() => void counts[address - 1]++)));
+    const stops = range(8).map((address) => rig.bus.poll(10, () => rig.read(address, "poll").then(() => void counts[address - 1]++)));
     await rig.clock.advance(8000);
     assert.ok(Math.max(...counts) - Math.min(...counts) <= 1, String(counts));
     assert.ok(rig.bus.statistics.load > 0.95);
@@ -223,7 +223,7 @@ onEveryLine("load", (start, protocol) => {
         .module.part(Watchdog)
         .keep({ tripAfterMs: 900, heartbeat: false, autoReset: false, tripped: () => undefined }, rig.network.feeder);
       range(3).forEach((address) => rig.poll(address, 1));
-      rig.bus.poller.add(100, () =>
+      rig.bus.poll(100, () =>
         operateWatchdog(rig.module(40, undefined, "poll"), "watch", 900).then(
           () => undefined,
           () => undefined,

@@ -17,8 +17,8 @@ interface Result {
 function poll(rig: Scripted, start: number, intervalMs: number) {
   const results: Result[] = [];
   const owner = { closed: false };
-  rig.bus.prober.watch(rig.unit(1).module.station);
-  rig.bus.poller.add(intervalMs, () =>
+  rig.bus.watch(rig.unit(1).module.station);
+  rig.bus.poll(intervalMs, () =>
     WORDS.read(rig.unit(1, "poll", owner), 3, start, 1).then(
       ([value]) => void results.push({ at: rig.clock.now(), value }),
       (error) => void results.push({ at: rig.clock.now(), error }),

@@ -1,4 +1,4 @@
-import type { BusSettings } from "../../src/bus/settings";
+import type { BusSettings } from "../../src/bus";
 import { readDigital } from "../../src/features/digital/read";
 import { writeDigital } from "../../src/features/digital/write";
 import type { Caller } from "../../src/modules/handle";
@@ -29,8 +29,8 @@ function actions(rig: Rig, { model }: Protocol) {
     /** Collects what a polling node would get: a value or an error code. */
     poll(address: number, intervalMs: number) {
       const results: (number | string)[] = [];
-      rig.bus.prober.watch(rig.module(address, model).module.station);
-      rig.bus.poller.add(intervalMs, () =>
+      rig.bus.watch(rig.module(address, model).module.station);
+      rig.bus.poll(intervalMs, () =>
         read(address, "poll")
           .catch((error) => error.code)
           .then((result) => void results.push(result)),

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import type { BusSettings } from "../../src/bus/settings";
+import type { BusSettings } from "../../src/bus";
 import { readDigital } from "../../src/features/digital/read";
 import { GATEWAY } from "../../src/protocol/medium";
 import { modbusRequest, readWords } from "../../src/protocol/modbus-request";
@@ -87,7 +87,7 @@ function mixed(settings: Partial<BusSettings> = {}) {
   const readModule = async () => (await readDigital(rig.module(1, "LM-7060", "poll"))).value.inputs;
   const poll = (intervalMs: number, read: () => Promise<unknown>) => {
     const results: unknown[] = [];
-    rig.bus.poller.add(intervalMs, async () => void results.push(await read().catch((error) => String(error.code))));
+    rig.bus.poll(intervalMs, async () => void results.push(await read().catch((error) => String(error.code))));
     return results;
   };
   const feedEvery = (tripAfterMs: number) => rig.network.feeder.join({ tripAfterMs, heartbeat: false });

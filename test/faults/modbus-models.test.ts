@@ -103,7 +103,7 @@ describe("a board that answers only a read of all 8 coils, and writes", () => {
         await rig.run(writeDigital(rig.module(255, "modbus:8DO"), channel(0), true, pulsing ? { ...PULSE, report } : undefined));
         Object.assign(rig.line.script, { [READ]: null, [ON]: null, [OFF]: null });
         await poll(60);
-        assert.equal(rig.bus.health.stateOf({ protocol: "modbus", address: 255 }), "offline");
+        assert.equal(rig.bus.station({ protocol: "modbus", address: 255 }).state, "offline");
         Object.assign(rig.line.script, ANSWERS);
         assert.deepEqual((await poll(20)).slice(-5), Array(5).fill(bits("10000010")));
         assert.deepEqual(reports, pulsing ? [false, true] : []);
@@ -273,7 +273,7 @@ describe("a scan", () => {
       MODELS,
     );
     assert.deepEqual(
-      found.map((each) => rig.network.modules.at(each).sighting?.model?.title ?? null),
+      found.map((each) => rig.network.modules.at(each).lastIdentity?.model?.title ?? null),
       MODELS,
     );
     assert.deepEqual([found[0].name, found[0].firmware], ["4055", "A104"]);

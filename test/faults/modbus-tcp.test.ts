@@ -11,7 +11,7 @@ import { mbap, TcpRig, TcpServer, type Serve } from "../support/tcp-server";
 
 const WORDS = registerCells({ dataType: "uint16", order: "ABCD" });
 const read = (rig: TcpRig | Scripted, unit: number, start = 0) => WORDS.read(rig.unit(unit), 3, start, 1);
-const stateOf = (rig: TcpRig, address: number) => rig.bus.health.stateOf({ protocol: "modbus", address });
+const stateOf = (rig: TcpRig, address: number) => rig.bus.station({ protocol: "modbus", address }).state;
 
 /** Holding registers read as the low byte of the request's start, and writes are acknowledged. */
 const healthy: Serve = (message) => {
@@ -31,7 +31,7 @@ describe("a Modbus TCP bus", () => {
     for (let count = 1; count < 0x12; count++) await rig.run(read(rig, 1));
     assert.deepEqual(await rig.run(WORDS.read(rig.unit(0), 4, 0x135, 1)), [0]);
     assert.equal(rig.server.requests.at(-1)!.frame, request);
-    const traffic = rig.bus.wire.traffic.since(0).map(({ kind, bytes }) => `${kind} ${textOf(bytes)}`);
+    const traffic = rig.bus.traffic.since(0).map(({ kind, bytes }) => `${kind} ${textOf(bytes)}`);
     assert.deepEqual(traffic.slice(-2), [`sent ${request}`, `reply ${reply}`]);
   });
 
@@ -72,7 +72,7 @@ describe("a Modbus TCP bus", () => {
       rig.server.serve = (_, id) => Buffer.concat([mbap(id - 1, "01 03 02 00 01"), mbap(id, "01 03 02 00 02")]);
       assert.deepEqual(await rig.run(read(rig, 1, 2)), [2]);
       assert.deepEqual(rig.sent(), ["01 03 00 01 00 01", "01 03 00 02 00 01"]);
-      const discarded = rig.bus.wire.traffic.since(0).find(({ kind }) => kind === "discarded")!;
+      const discarded = rig.bus.traffic.since(0).find(({ kind }) => kind === "discarded")!;
       assert.match(discarded.meaning().render(), /late reply to: read 1 holding register\(s\) from 1/);
     });
 
@@ -142,7 +142,7 @@ describe("a Modbus TCP bus", () => {
   describe("behind a gateway", () => {
     it("takes exception 11 for silence: retries, offline, back-off and return, on one connection", async () => {
       const rig = new TcpRig(exception("0B"));
-      rig.bus.prober.watch({ protocol: "modbus", address: 1 });
+      rig.bus.watch({ protocol: "modbus", address: 1 });
       const error = await rig.fails(read(rig, 1), "TIMEOUT", /did not answer .* exception 11/);
       assert.doesNotMatch(error.message, /carried out/);
       assert.deepEqual([rig.sent().length, rig.clock.now()], [2, 10]);
@@ -162,7 +162,7 @@ describe("a Modbus TCP bus", () => {
 
     it("keeps the connection when exception 11 comes only after the timeout", async () => {
       const rig = new TcpRig((message, id) => void rig.server.say(mbap(id, exception("0B")(message, id) as string), 700));
-      rig.bus.prober.watch({ protocol: "modbus", address: 1 });
+      rig.bus.watch({ protocol: "modbus", address: 1 });
       for (let count = 0; count < 2; count++) await rig.fails(read(rig, 1), "TIMEOUT");
       await rig.clock.advance(60_000);
       assert.deepEqual([stateOf(rig, 1), rig.server.connections], ["offline", 1]);

@@ -183,7 +183,7 @@ onEveryLine("replies", (start, protocol) => {
     const rig = await start();
     rig.line.faults.once({ kind: "junk", before: "\x80" });
     await rig.run(rig.read(1));
-    const traffic = rig.bus.wire.traffic.since(0);
+    const traffic = rig.bus.traffic.since(0);
     assert.deepEqual(
       traffic.map((entry) => entry.kind),
       ["sent", "discarded", "reply"],

@@ -12,7 +12,7 @@ function watch(rig: Driver, model: string) {
   const errors: { code: string; message: string }[] = [];
   const warnings: string[] = [];
   logChanges({ log: () => undefined, warn: (text: string) => warnings.push(text) } as unknown as BusNode, rig.bus);
-  rig.bus.poller.add(1000, async () => void (await readDigital(rig.module(1, model, "poll")).catch((error) => errors.push(error))));
+  rig.bus.poll(1000, async () => void (await readDigital(rig.module(1, model, "poll")).catch((error) => errors.push(error))));
   return { rig, errors, warnings };
 }
 
@@ -70,14 +70,14 @@ describe("a module that is not slow", () => {
     it(`is not said to be when it returns and misses only a probe's shortened wait (${model})`, async () => {
       const rig = new Rig({ 1: model, 2: "M7244" });
       const { errors, warnings } = watch(rig, model);
-      rig.bus.poller.add(50, () => readDigital(rig.module(2, "M7244", "poll")).catch(() => undefined));
+      rig.bus.poll(50, () => readDigital(rig.module(2, "M7244", "poll")).catch(() => undefined));
       await rig.clock.advance(2000);
       rig.sim(1).set({ online: false });
       await rig.clock.advance(10_000);
       rig.line.faults.often(1, { kind: "delay", ms: 200 }, /^(\D01|01 )/);
       rig.sim(1).set({ online: true });
       await rig.clock.advance(20_000);
-      assert.equal(rig.bus.health.stateOf(rig.module(1, model).module.station), "online");
+      assert.equal(rig.bus.station(rig.module(1, model).module.station).state, "online");
       assert.doesNotMatch([...errors.map(({ message }) => message), ...warnings].join(), LATE);
     });
   }

@@ -1,9 +1,7 @@
 import assert from "node:assert/strict";
 import { logChanges } from "../../nodes/bus/log";
 import type { BusNode } from "../../nodes/common/host";
-import type { Owner } from "../../src/bus/job";
-import type { BusSettings } from "../../src/bus/settings";
-import { grouped } from "../../src/bus/users";
+import { grouped, type BusSettings, type Owner } from "../../src/bus";
 import { feedBroadcast } from "../../src/dialects/dcon/watchdog";
 import { readAnalog } from "../../src/features/analog/read";
 import { readCounters } from "../../src/features/counter/counter";
@@ -27,7 +25,7 @@ class Plant extends Rig {
   poll(id: string, address: number, intervalMs: number, read: (handle: Handle) => Promise<unknown> = digital) {
     const owner = ownerOf(id);
     const run = () => read(this.module(address, undefined, "poll", owner)).then(nothing, nothing);
-    const stop = this.bus.poller.add(intervalMs, run, this.bus.usage.startPolls(owner, intervalMs));
+    const stop = this.bus.poll(intervalMs, run, owner);
     return () => (this.bus.dismiss(owner), stop());
   }
 
@@ -147,7 +145,7 @@ describe("who uses the line", () => {
     plant.network.feeder.join({ tripAfterMs: 1500, heartbeat: false });
     plant.poll("door", 1, 5);
     await plant.clock.advance(30_000);
-    near(plant.user("watchdog-feeds").share, (plant.bus.wire.pacing.wireMs(4) + feedBroadcast(false).quietMs) / 500, 0.1);
+    near(plant.user("watchdog-feeds").share, (plant.bus.timing.wireMs(4) + feedBroadcast(false).quietMs) / 500, 0.1);
   });
 
   it("does so too for a feed that goes between the frames of a node's turn", async () => {
@@ -155,7 +153,7 @@ describe("who uses the line", () => {
     plant.poll("meter", 1, 5, (handle) => readCounters(handle, channel("all")));
     await plant.clock.advance(30_000);
     const feeds = plant.user("watchdog-feeds");
-    near(feeds.share, (plant.bus.wire.pacing.wireMs(4) + feedBroadcast(false).quietMs) / 500, 0.1);
+    near(feeds.share, (plant.bus.timing.wireMs(4) + feedBroadcast(false).quietMs) / 500, 0.1);
     near(feeds.wanted, feeds.share, 0.15);
     near(feeds.share + plant.user("meter").share, 1, 0.02);
   });

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import type { BusSettings } from "../../src/bus/settings";
+import type { BusSettings } from "../../src/bus";
 import { readAnalog } from "../../src/features/analog/read";
 import { configureModule } from "../../src/features/setup/configure";
 import { channel, Rig, type Driver } from "../support/rig";

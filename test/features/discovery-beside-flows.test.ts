@@ -9,7 +9,7 @@ import { bytesOf } from "../support/scripted-line";
 
 function poll(rig: Driver, intervalMs: number, read: () => Promise<unknown>) {
   const results: unknown[] = [];
-  rig.bus.poller.add(intervalMs, async () => void results.push(await read().catch((error) => String(error.code))));
+  rig.bus.poll(intervalMs, async () => void results.push(await read().catch((error) => String(error.code))));
   return results;
 }
 

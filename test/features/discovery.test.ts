@@ -179,7 +179,7 @@ describe("the panel's scan", function () {
         () => "ok",
         (error) => error.code,
       );
-    rig.bus.poller.add(500, async () => void results.push(await poll()));
+    rig.bus.poll(500, async () => void results.push(await poll()));
     const { finish, discovery } = discover(rig);
     await finish();
     assert.ok(rig.written.some(({ text }) => text === "~013107"));
@@ -200,7 +200,7 @@ describe("the panel's scan", function () {
 
   it("leaves a unit alone on such a bus before its node has read it, and says so", async () => {
     const rig = new Rig({ 1: "M7244", 2: "M7244" }, { retries: 0 });
-    rig.bus.prober.watch({ protocol: "modbus", address: 1 });
+    rig.bus.watch({ protocol: "modbus", address: 1 });
     const { modules, discovery } = discover(rig);
     await rig.clock.advance(5000);
     assert.deepEqual([modules(), rig.sent().filter((text) => text.startsWith("01 "))], [["2 M7244 9600"], []]);

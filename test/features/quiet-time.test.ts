@@ -11,8 +11,7 @@ describe("after %", () => {
   async function around(model: string, change: (rig: Rig) => Promise<unknown>) {
     const rig = new Rig({ 1: model, 2: "7060" });
     const failures: string[] = [];
-    const poll = (read: () => Promise<unknown>) =>
-      rig.bus.poller.add(500, () => read().then(undefined, (error) => failures.push(error.code)));
+    const poll = (read: () => Promise<unknown>) => rig.bus.poll(500, () => read().then(undefined, (error) => failures.push(error.code)));
     poll(() => readAnalog(rig.module(1, undefined, "poll"), channel(0)));
     poll(() => readDigital(rig.module(2, undefined, "poll")));
     await rig.clock.advance(1000);

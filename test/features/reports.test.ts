@@ -62,7 +62,7 @@ describe("what modules send unasked", () => {
       const polled = new Set<string>();
       const poll = (address: number) => valueOf(readDigital(rig.module(address, undefined, "poll")));
       rig.sim(2).set({ inputs: bits("1111") });
-      rig.bus.poller.add(50, () =>
+      rig.bus.poll(50, () =>
         Promise.all([poll(1), poll(2)]).then(
           ([, other]) => void polled.add(JSON.stringify(other)),
           (error) => void polled.add(error.code),

@@ -87,7 +87,7 @@ async function watched(model: string, heartbeat = false) {
   const arming = { tripAfterMs: TRIP_MS, heartbeat, autoReset: false, tripped: () => undefined };
   handle.module.part(Watchdog).keep(arming, rig.network.feeder);
   const seen: (WatchdogStatus & { at: number })[] = [];
-  rig.bus.poller.add(1000, () =>
+  rig.bus.poll(1000, () =>
     valueOf(operateWatchdog(handle, "watch", TRIP_MS)).then(
       (status) => void seen.push({ ...status, at: rig.clock.now() }),
       () => undefined,

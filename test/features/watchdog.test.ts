@@ -19,7 +19,7 @@ function keep(rig: Driver, options: Partial<Arming> = {}, address = 1) {
   const trips: unknown[] = [];
   const keeper = { tripAfterMs: TRIP_MS, heartbeat: false, autoReset: false, tripped: (trip: unknown) => trips.push(trip), ...options };
   handle.module.part(Watchdog).keep(keeper, rig.network.feeder);
-  const stopPolling = rig.bus.poller.add(1000, () =>
+  const stopPolling = rig.bus.poll(1000, () =>
     operateWatchdog(handle, "watch", TRIP_MS).then(
       () => undefined,
       () => undefined,

@@ -47,7 +47,7 @@ describe("the nodes on a Modbus TCP bus", () => {
 
   it("take port 502 if none is given", async () => {
     const flow = await start({}, {}, { bus: { ...bus, port: "" } });
-    assert.equal(flow.line.network.bus.transport.name, "127.0.0.1:502");
+    assert.equal(flow.line.network.bus.lineName, "127.0.0.1:502");
   });
 
   it("refuse DCON at deploy, and open no connection for it", async () => {

@@ -22,7 +22,7 @@ describe("dcon-watchdog", () => {
     await flow.sent();
     await flow.payload("n");
     const afterFeed = await flow.sent();
-    const { traffic } = flow.line.network.bus.wire;
+    const { traffic } = flow.line.network.bus;
     const before = traffic.since(0).length;
     await until(() => traffic.since(0).length > before);
     assert.deepEqual([...new Set([...afterFeed, ...(await flow.sent())])].sort(), ["~**", "~010"]);
@@ -80,7 +80,7 @@ describe("dcon-watchdog", () => {
   it("does not let a heartbeat on a module that has no watchdog starve the others", async () => {
     const flow = await start({ 1: "LM-7060", 2: "ADAM-4050" }, { n: WATCHDOG, adam: { ...WATCHDOG, address: 2, mode: "heartbeat" } });
     await until(() => flow.caught.some(({ error }) => error.code === "UNSUPPORTED"));
-    await until(() => flow.line.network.bus.wire.traffic.since(0).some(({ bytes }) => String(bytes) === "~**\r"));
+    await until(() => flow.line.network.bus.traffic.since(0).some(({ bytes }) => String(bytes) === "~**\r"));
     assert.equal((await flow.payload("n")).enabled, true);
   });
 

@@ -19,7 +19,7 @@ describe("the panel's routes for a bus", () => {
     const known = { protocol: "dcon", address: 1, model: "LM-7060", name: null, state: "unknown" };
     assert.deepEqual(await host.fetch("GET", "modules"), [known]);
     await host.clock.advance(1000);
-    assert.deepEqual([host.network.bus.link.state.kind, host.sent()], ["idle", []]);
+    assert.deepEqual([host.network.bus.link.kind, host.sent()], ["idle", []]);
   });
 
   it("tell an adapter's high latency while its port is open", async () => {

@@ -14,7 +14,7 @@ describe("admin routes with much to do", () => {
       const framesByTurn = new Map<number, number>();
       for (let frame = 0; frame < 500; frame++) {
         const meaning = () => (framesByTurn.set(turn, (framesByTurn.get(turn) ?? 0) + 1), t`frame ${frame}`);
-        host.network.bus.wire.traffic.add(frame, "sent", Buffer.from([frame]), meaning);
+        host.network.bus.traffic.add(frame, "sent", Buffer.from([frame]), meaning);
       }
       const answer = JSON.stringify(await host.get(path).finally(() => clearImmediate(next)));
       assert.deepEqual(

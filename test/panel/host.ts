@@ -7,7 +7,7 @@ import type { NodeAPI } from "node-red";
 import type { BusNode } from "../../nodes/common/host";
 import type { MapNode } from "../../nodes/common/map-node";
 import { addRoutes } from "../../panel/routes";
-import { DEFAULT_SETTINGS } from "../../src/bus/settings";
+import { DEFAULT_SETTINGS } from "../../src/bus";
 import { findModel } from "../../src/catalog/lookup";
 import type { RegisterMap } from "../../src/maps/types";
 import { Network } from "../../src/network";

@@ -37,7 +37,7 @@ describe("the panel's routes for a module", () => {
       [],
     );
     await host.clock.advance(2100);
-    assert.equal(host.network.bus.link.state.kind, "idle");
+    assert.equal(host.network.bus.link.kind, "idle");
   });
 
   it("leave arming the watchdog to its node", async () => {

@@ -1,4 +1,4 @@
-import { DEFAULT_SETTINGS } from "../../src/bus/settings";
+import { DEFAULT_SETTINGS } from "../../src/bus";
 import type { Found } from "../../src/dialects/probes";
 import { Discovery } from "../../src/features/discovery/discovery";
 import { configureModule } from "../../src/features/setup/configure";

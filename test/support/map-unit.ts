@@ -1,4 +1,4 @@
-import type { BusSettings } from "../../src/bus/settings";
+import type { BusSettings } from "../../src/bus";
 import { readPoints } from "../../src/features/points/read";
 import { parseMap, type MapFields } from "../../src/maps/parse-map";
 import type { RegisterMap } from "../../src/maps/types";

@@ -69,7 +69,7 @@ export class Flow {
   /** The requests since the last call. */
   async sent() {
     await this.line.network.bus.settled();
-    const entries = this.line.network.bus.wire.traffic.since(this.trafficId);
+    const entries = this.line.network.bus.traffic.since(this.trafficId);
     this.trafficId = entries.at(-1)?.id ?? this.trafficId;
     return entries.filter((entry) => entry.kind === "sent").map((entry) => textOf(entry.bytes));
   }

@@ -7,7 +7,7 @@
  * interest, and name the model if its detection is not among them.
  */
 import assert from "node:assert/strict";
-import { DEFAULT_SETTINGS, type BusSettings } from "../../src/bus/settings";
+import { DEFAULT_SETTINGS, type BusSettings } from "../../src/bus";
 import type { Timer } from "../../src/clock";
 import { GATEWAY, MODBUS_TCP, SERIAL } from "../../src/protocol/medium";
 import type { ConnectionEvents, Transport } from "../../src/transport/transport";

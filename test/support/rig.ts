@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { DEFAULT_SETTINGS, type BusSettings } from "../../src/bus/settings";
+import { DEFAULT_SETTINGS, type BusSettings } from "../../src/bus";
 import { findModel } from "../../src/catalog/lookup";
 import { parseChannel } from "../../src/features/channels";
 import { Handle, type Caller } from "../../src/modules/handle";

@@ -1,5 +1,5 @@
 import { crc16modbus } from "crc";
-import type { BusSettings } from "../../src/bus/settings";
+import type { BusSettings } from "../../src/bus";
 import type { ConnectionEvents, Transport } from "../../src/transport/transport";
 import { FakeClock } from "./fake-clock";
 import { Driver } from "./rig";

@@ -1,4 +1,4 @@
-import type { BusSettings } from "../../src/bus/settings";
+import type { BusSettings } from "../../src/bus";
 import { MODBUS_TCP } from "../../src/protocol/medium";
 import type { ConnectionEvents, Transport } from "../../src/transport/transport";
 import { FakeClock } from "./fake-clock";

@@ -1,5 +1,4 @@
-import type { BusSettings } from "../../src/bus/settings";
-import { DEFAULT_SETTINGS } from "../../src/bus/settings";
+import { DEFAULT_SETTINGS, type BusSettings } from "../../src/bus";
 import { SerialTransport } from "../../src/transport/serial";
 import { TcpTransport } from "../../src/transport/tcp";
 import type { ConnectionEvents, Transport } from "../../src/transport/transport";

@@ -108,7 +108,7 @@ describe("a USB adapter's latency", () => {
   it("is lowered again when the adapter comes back under another name", async () => {
     symlinkSync("ttyUSB0", at("dev/adapter"));
     const { bus } = new Driver(clock, transport("dev/adapter"));
-    await until(() => bus.link.state.kind === "up");
+    await until(() => bus.link.kind === "up");
     unplug();
     await until(() => closes === 1);
     rmSync(at("dev/adapter"));
@@ -116,9 +116,9 @@ describe("a USB adapter's latency", () => {
     symlinkSync("ttyUSB1", at("dev/adapter"));
     setTimer(16, "ttyUSB1");
     await clock.advance(1000);
-    await until(() => bus.link.state.kind === "up");
+    await until(() => bus.link.kind === "up");
     assert.equal(calls.length, 2);
-    await bus.link.stop();
+    await bus.close();
   });
 
   it("is lowered for a bus that was saved without the field, and not for one that has it off", async () => {

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { DEFAULT_SETTINGS } from "../../src/bus/settings";
+import { DEFAULT_SETTINGS } from "../../src/bus";
 import { findModel } from "../../src/catalog/lookup";
 import { systemClock } from "../../src/clock";
 import { SimulatedLine } from "../../src/simulator";
@@ -74,9 +74,8 @@ for (const [kind, End] of Object.entries(FAR_ENDS)) {
 
     it("stays with the first between two connections, and is free once that stops", async () => {
       const first = new Driver(new FakeClock(), transport("cabinet"));
-      const { link } = first.bus;
-      await until(() => link.state.kind === "up");
-      const { state } = link;
+      await until(() => first.bus.link.kind === "up");
+      const state = first.bus.link;
       assert.ok(state.kind === "up");
       await state.connection.close();
       await assert.rejects(
@@ -85,7 +84,7 @@ for (const [kind, End] of Object.entries(FAR_ENDS)) {
           .then((wrong) => wrong.close()),
         { code: "BAD_CONFIG", message: /"cabinet"/ },
       );
-      await link.stop();
+      await first.bus.close();
       await (await transport("pump").open(DEAF)).close();
     });
   });

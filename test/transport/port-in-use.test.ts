@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { SerialPort } from "serialport";
-import { Link } from "../../src/bus/link";
+import { Link } from "../../src/bus/line/link";
 import { SerialTransport } from "../../src/transport/serial";
 import type { Transport } from "../../src/transport/transport";
 import { FakeClock } from "../support/fake-clock";

@@ -62,7 +62,7 @@ describe("a serial port on Windows", () => {
     const clock = new ScopelessClock();
     SerialPort.binding.open = async () => windowsPort(clock);
     const driver = new Driver(clock, new SerialTransport("COM3", LINE, "a", clock));
-    await until(() => driver.bus.link.state.kind === "up");
+    await until(() => driver.bus.link.kind === "up");
     try {
       await driver.run(readDigital(driver.module(1, "7060")));
       const startedAt = clock.now();

@@ -1,5 +1,5 @@
 import { labelOfNode, RED } from "../../../nodes/common/editor";
-import type { LineUser } from "../../../src/bus/users";
+import type { LineUser } from "../../../src/bus";
 import { say } from "../ui";
 
 /** The subflow instances around it, and then the node. */

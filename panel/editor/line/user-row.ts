@@ -1,5 +1,5 @@
 import { RED } from "../../../nodes/common/editor";
-import type { LineUser, UserGroup } from "../../../src/bus/users";
+import type { LineUser, UserGroup } from "../../../src/bus";
 import { box, say, setText, span } from "../ui";
 import { labelOf, placeOf } from "./user-node";
 

@@ -1,4 +1,4 @@
-import type { UserGroup } from "../../../src/bus/users";
+import type { UserGroup } from "../../../src/bus";
 import { box, say, setText, span } from "../ui";
 import { percent, UserRow } from "./user-row";
 

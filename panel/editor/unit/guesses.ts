@@ -1,6 +1,13 @@
 // What registers may mean. Pure functions.
-import { decodeValue, isInteger, WORD_ORDERS, wordsPerValue } from "../../../src/protocol/register-data";
-import type { DataType, RegisterFormat, RegisterValue } from "../../../src/protocol/register-data";
+import {
+  decodeValue,
+  isInteger,
+  WORD_ORDERS,
+  wordsPerValue,
+  type DataType,
+  type RegisterFormat,
+  type RegisterValue,
+} from "../../../src/protocol/register-data";
 
 /** One way to read the registers from some offset on. */
 export interface Guess {

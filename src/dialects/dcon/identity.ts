@@ -1,5 +1,4 @@
-import type { Turn } from "../../bus/job";
-import type { BusSettings } from "../../bus/settings";
+import type { BusSettings, Turn } from "../../bus";
 import { findModel, has } from "../../catalog/lookup";
 import { CHANNEL_OUTPUTS_TYPE, COUNTER_TYPE, DIGITAL_TYPE, FREQUENCY_TYPE, OUTPUT_TYPES } from "../../catalog/ranges";
 import type { Model } from "../../catalog/types";

@@ -1,5 +1,4 @@
-import type { Turn } from "../../bus/job";
-import type { BusSettings } from "../../bus/settings";
+import type { BusSettings, Turn } from "../../bus";
 import { MOST_BITS_READ, MOST_REGISTERS_READ, MOST_REGISTERS_WRITTEN, type Table } from "../../protocol/modbus-range";
 import {
   modbusBroadcast,

@@ -4,7 +4,7 @@ import { readBits, writeCoils } from "../../protocol/modbus-request";
 import type { Dialect, ValueStore } from "../dialect";
 import { readColdJunction, registerInputs } from "./analog-in";
 import { coilDigital } from "./digital";
-import { fencingOf } from "./fences";
+import { resyncReadsOf } from "./resync-reads";
 import { nameCheck, readOnlySetup } from "./identity";
 import { coilLatches, readRestartCoil, registerCounters } from "./inputs";
 import { M7244_SETUP } from "./m7244";
@@ -34,6 +34,6 @@ export function modbusDialect(model: Model): Dialect {
     storedValues: digital?.coils?.powerOn === undefined ? undefined : powerOnCoils(digital.coils.powerOn, digital.outputs),
     setup: has(model, "lw-registers") ? M7244_SETUP : readOnlySetup(map, inputs),
     checkName: name && nameCheck(name),
-    fencing: model.modbus && fencingOf(map),
+    fencing: model.modbus && resyncReadsOf(map),
   };
 }

@@ -8,7 +8,7 @@ import type { Got, Handle } from "../../modules/handle";
 import type { ModuleTurn } from "../../modules/turn";
 import { t } from "../../text";
 import { input, isRecord, parseChoice, parseQuantity, parseRecord, refuse, type Field } from "../../values";
-import { News } from "../news";
+import { ModuleEvents } from "../module-events";
 
 type AlarmChanges = Partial<Pick<Alarm, "mode" | AlarmLimit>>;
 
@@ -21,7 +21,7 @@ const LIMIT_KEYS = ["lowLimit", "highLimit"] as const;
 const KEYS = ["mode", ...LIMIT_KEYS] as const;
 
 function tell(turn: ModuleTurn, alarm: Alarm): Alarm {
-  turn.module.part(News).tell({ kind: "alarm", alarm });
+  turn.module.part(ModuleEvents).tell({ kind: "alarm", alarm });
   return alarm;
 }
 

@@ -7,7 +7,7 @@ import type { ModuleTurn } from "../../modules/turn";
 import { t } from "../../text";
 import { input, parseQuantity, refuse } from "../../values";
 import { selectChannels, type Channel } from "../channels";
-import { News } from "../news";
+import { ModuleEvents } from "../module-events";
 
 const PAYLOAD = input("msg.payload");
 
@@ -39,7 +39,7 @@ export async function writeAnalog(handle: Handle, channel: Channel, payload: unk
       if (!output) throw new Error(`Output ${index} was not found`);
       checkWithin(handle, model, [output.type], value, output.signed ? -Infinity : 0);
       const [{ unit }] = candidateRanges(turn, model, output.type);
-      const news = module.part(News);
+      const news = module.part(ModuleEvents);
       await news.ofWrite(output.write(value, t`set ${channelLabel(model, "analogOut", index)} to ${value} ${unit}`));
       news.tell({ kind: "written", by: handle.caller.owner, channel: index, value });
       return { value, unit };

@@ -1,6 +1,4 @@
-import { LAST_WAIT_MS } from "../../bus/bus";
-import { unsentError } from "../../bus/failures";
-import type { Owner, Turn } from "../../bus/job";
+import { LAST_WAIT_MS, unsentError, type Owner, type Turn } from "../../bus";
 import { channelCount, channelLabel } from "../../catalog/labels";
 import type { Model } from "../../catalog/types";
 import { atMost, type Timer } from "../../clock";
@@ -14,7 +12,7 @@ import { isNotNow, isRefusal } from "../../protocol/request";
 import { t, type TextValue } from "../../text";
 import type { Switching } from "../../values";
 import { noteFailedWrite } from "../failed-writes";
-import { News } from "../news";
+import { ModuleEvents } from "../module-events";
 import { Rests } from "./rests";
 
 export interface OwedSwitchOff {
@@ -163,7 +161,7 @@ export class Pulses {
     const { bus } = this.module;
     const attempt = this.switchOff();
     if (!owner) await attempt;
-    else if (bus.health.stateOf(this.module.station) !== "offline") await atMost(bus.clock, LAST_WAIT_MS, attempt);
+    else if (bus.station(this.module.station).state !== "offline") await atMost(bus.clock, LAST_WAIT_MS, attempt);
   }
 
   /** Stops trying. What is owed stays in `switchOffs`. */
@@ -208,7 +206,7 @@ export class Pulses {
   /** In a close there is no later try. The bus ends this, by its deadline or by finding the module offline. */
   private isLastChance(failure: unknown): boolean {
     const { bus } = this.module;
-    return bus.isClosing && this.due.length > 0 && unreachable(failure) && !bus.health.isSilent(this.module.station);
+    return bus.isClosing && this.due.length > 0 && unreachable(failure) && !bus.station(this.module.station).isSilent;
   }
 
   /** Throws, with the rest untried, as soon as the module fails to answer. */
@@ -227,7 +225,7 @@ export class Pulses {
         if (channel >= outputs) throw new DconError("BAD_CONFIG", t`${turn.subject} has no output ${channel}`);
         await turn.use("digital").write(turn, wanted, () => this.drop(place));
         this.module.part(Rests).noteSwitchOff(place, turn.now);
-        this.module.part(News).tell({ kind: "written", by: pulse.owner, channel, value: false });
+        this.module.part(ModuleEvents).tell({ kind: "written", by: pulse.owner, channel, value: false });
         pulse.report?.();
       } catch (error) {
         // Another kind of module is there, so the output does not exist, and nothing can be owed to it.

@@ -1,12 +1,11 @@
-import type { Bus } from "../../bus/bus";
-import type { Turn } from "../../bus/job";
+import type { Bus, Turn } from "../../bus";
 import type { Model } from "../../catalog/types";
 import { capability } from "../../dialects/capabilities";
 import { sampleBroadcast } from "../../dialects/dcon/digital-state";
 import type { DigitalState, Sample } from "../../dialects/readings";
 import { laneFor, type Caller, type Got, type Handle } from "../../modules/handle";
 import type { ModuleTurn } from "../../modules/turn";
-import { News } from "../news";
+import { ModuleEvents } from "../module-events";
 import { LatchWatches } from "./latch-watch";
 
 const WANTS = { inputs: 1, outputs: 2, both: 3 };
@@ -16,7 +15,7 @@ async function readState(turn: ModuleTurn, wants: number): Promise<DigitalState>
   const only = wants === WANTS.both ? undefined : wants === WANTS.inputs ? "inputs" : "outputs";
   const { inputs, outputs, pulsed } = await turn.use("digital").read(turn, only);
   if (pulsed !== undefined) turn.module.part(LatchWatches).cleared("high", pulsed);
-  turn.module.part(News).tell({ kind: "read", outputs });
+  turn.module.part(ModuleEvents).tell({ kind: "read", outputs });
   return { inputs, outputs };
 }
 

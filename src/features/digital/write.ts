@@ -1,4 +1,4 @@
-import type { Switches } from "../../bus/job";
+import type { Switches } from "../../bus";
 import { channelLabel } from "../../catalog/labels";
 import type { Model } from "../../catalog/types";
 import { capability } from "../../dialects/capabilities";
@@ -10,7 +10,7 @@ import { isRefusal } from "../../protocol/request";
 import { t } from "../../text";
 import type { Switching } from "../../values";
 import type { Channel } from "../channels";
-import { News } from "../news";
+import { ModuleEvents } from "../module-events";
 import { placeOf, Pulses, type PulseRequest } from "./pulses";
 import { Rests } from "./rests";
 import { parseWanted, switchesOnlyOff } from "./wanted";
@@ -27,7 +27,7 @@ const byPlace = (model: Model, asked: Wanted): [place: number, value: Switching]
 /** Numbered as the coil node numbers them. Nothing for a toggle, or for a write that will fail on the model. */
 function switchesOf(handle: Handle, wantedOf: (model: Model) => Wanted): Switches | undefined {
   try {
-    const model = handle.knownModel ?? handle.module.sighting?.model;
+    const model = handle.knownModel ?? handle.module.lastIdentity?.model;
     const asked = model && wantedOf(model);
     if (!asked || asked.includes("toggle")) return undefined;
     return new Map(byPlace(model, asked).map(([place, value]) => [place, value === true]));
@@ -76,7 +76,7 @@ export async function writeDigital(
   const wantedOf = parseWanted(module, payload, channel);
   const pulses = module.part(Pulses);
   const rests = module.part(Rests);
-  const news = module.part(News);
+  const news = module.part(ModuleEvents);
   let resting: readonly number[] = [];
 
   const plan: Plan<Wanted<boolean>> = (model) => {

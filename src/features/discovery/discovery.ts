@@ -1,5 +1,4 @@
-import type { Bus } from "../../bus/bus";
-import type { Owner } from "../../bus/job";
+import type { Bus, Owner } from "../../bus";
 import type { Found, Probe } from "../../dialects/probes";
 import type { Modules } from "../../modules/modules";
 import { stationKey, type Station } from "../../protocol/address";
@@ -62,7 +61,7 @@ export class Discovery {
   async run(): Promise<void> {
     const plan = planFor(this.bus.settings, await this.searcher.canTune());
     const stages = plan.filter((stage) => !this.sparesWatchdog(stage));
-    const forecast = (this.forecast = new Forecast(this.bus.wire.pacing, stages));
+    const forecast = (this.forecast = new Forecast(this.bus.timing, stages));
     this.total = stages.reduce((sum, { probes }) => sum + probes.length, 0);
     for (const stage of stages) await this.runStage(stage, forecast);
   }

@@ -1,4 +1,4 @@
-import type { Pacing } from "../../bus/pacing";
+import type { Pacing } from "../../bus";
 import type { Probe } from "../../dialects/probes";
 import type { Stage, StageKind } from "./plan";
 

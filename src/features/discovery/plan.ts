@@ -1,4 +1,4 @@
-import type { BusSettings } from "../../bus/settings";
+import type { BusSettings } from "../../bus";
 import type { Probe } from "../../dialects/probes";
 
 /** Low and high addresses on the bus's baud rate, the other baud rates, and the bus's baud rate again with a longer wait. */

@@ -1,8 +1,8 @@
-import type { Turn } from "../../bus/job";
+import type { Turn } from "../../bus";
 import { readSpan, type Manner } from "../../dialects/modbus/points";
 import type { Read } from "../../maps/read-plan";
 import { contains, singleReads } from "../../maps/split-read";
-import type { Cells, Point, RegisterMap } from "../../maps/types";
+import type { RawValues, Point, RegisterMap } from "../../maps/types";
 import type { Knowledge, Module } from "../../modules/module";
 import { NotServed, Silence } from "../../protocol/request";
 import { noteAccess } from "../modbus";
@@ -65,7 +65,7 @@ export class MappedUnit {
   }
 
   /** Sends one read, and learns from what comes of it. */
-  async exchange(turn: Turn, read: Read, purpose: Purpose): Promise<Cells> {
+  async exchange(turn: Turn, read: Read, purpose: Purpose): Promise<RawValues> {
     const { station, bus } = this.module;
     this.catchUp();
     if (read.table === "coil") noteAccess(this.module, { kind: "read", start: read.start, count: read.count });

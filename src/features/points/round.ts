@@ -1,10 +1,9 @@
-import { closedError } from "../../bus/failures";
-import type { Turn } from "../../bus/job";
+import { closedError, type Turn } from "../../bus";
 import { hasCode, unreachable, type DconError } from "../../errors";
 import { decodePoint } from "../../maps/decode";
 import type { Read } from "../../maps/read-plan";
 import { halves, isSingle, spanKey } from "../../maps/split-read";
-import type { Cells, Point, PointValue } from "../../maps/types";
+import type { RawValues, Point, PointValue } from "../../maps/types";
 import type { Caller } from "../../modules/handle";
 import { NotServed, Silence } from "../../protocol/request";
 import { runRead } from "../modbus";
@@ -164,7 +163,7 @@ export class Round {
       if (!(result instanceof Silence)) return read;
       // It has answered a fence, or someone else, since the silence before this one.
       if (!readsOnce && silences.review() <= 1) return undefined;
-      if (readsOnce || checks === MOST_CHECKS_IN_A_ROW || module.bus.health.stateOf(module.station) === "offline") throw cause ?? result;
+      if (readsOnce || checks === MOST_CHECKS_IN_A_ROW || module.bus.station(module.station).state === "offline") throw cause ?? result;
     }
   }
 
@@ -184,13 +183,13 @@ export class Round {
   }
 
   /** Each asker queues the same job, which the bus does once. So one that stops or expires leaves at once, and alone. */
-  private async exchange(read: Read, purpose: Purpose): Promise<Cells> {
+  private async exchange(read: Read, purpose: Purpose): Promise<RawValues> {
     const key = `points ${this.unit.id} ${spanKey(read)} ${purpose}`;
-    const work = (turn: Turn): Promise<Cells> => this.unit.exchange(turn, read, purpose);
+    const work = (turn: Turn): Promise<RawValues> => this.unit.exchange(turn, read, purpose);
     const askers = this.askers.filter((reader) => this.waiting.has(reader));
     for (const reader of this.waiting.keys()) if (reader.caller.owner.closed && !askers.includes(reader)) this.fail(reader, closedError());
     let left = askers.length;
-    const ask = (reader: Reader): Promise<Cells> =>
+    const ask = (reader: Reader): Promise<RawValues> =>
       runRead(this.unit.module, reader.caller, key, work).catch((error: unknown) => {
         if (!(error instanceof Silence || error instanceof NotServed) && --left > 0) this.fail(reader, error);
         throw error;

@@ -39,7 +39,7 @@ export class Silences {
     const { bus, station } = this.module;
     this.inARow = this.review() + 1;
     this.lastAt = bus.clock.now();
-    if (!read || bus.health.stateOf(station) === "offline") return;
+    if (!read || bus.station(station).state === "offline") return;
     this.unjudged.set(spanKey(read), { read, times: (this.unjudged.get(spanKey(read))?.times ?? 0) + 1 });
   }
 

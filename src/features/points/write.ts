@@ -1,4 +1,4 @@
-import { ChildOwner, type Job, type Turn } from "../../bus/job";
+import { ChildOwner, type Job, type Turn } from "../../bus";
 import { COILS, registers } from "../../dialects/modbus/cells";
 import { DconError } from "../../errors";
 import type { RegisterMap } from "../../maps/types";

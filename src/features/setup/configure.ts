@@ -48,10 +48,10 @@ function parseFor(module: Module, model: Model, raw: Raw): Changes {
   const { parsers } = capability(module, model, "setup");
   // A model that cannot be renamed may still be sent the name that `identify` gave.
   const isOwnName = (name: unknown): boolean =>
-    name === module.sighting?.name || findModel(parseText(name, input("msg.payload.name")))?.name === model.name;
+    name === module.lastIdentity?.name || findModel(parseText(name, input("msg.payload.name")))?.name === model.name;
   const lacking = Object.keys(raw).find((key) => !(key in parsers) && !(key === "name" && isOwnName(raw.name)));
   if (lacking === undefined) return parseWith(raw, parsers);
-  if (!isIdentified(model)) throw unknownModelError(module.station, { name: module.sighting?.name, model: undefined });
+  if (!isIdentified(model)) throw unknownModelError(module.station, { name: module.lastIdentity?.name, model: undefined });
   if (Object.keys(parsers).length === 0) {
     const own = t`${subjectOf(module, model)} has no setting that this package can change`;
     throw new DconError("UNSUPPORTED", t`${own}. Set it with the vendor's utility`);

@@ -1,4 +1,4 @@
-import type { Turn } from "../../bus/job";
+import type { Turn } from "../../bus";
 import type { LineChange, Located, Search } from "../../dialects/settings";
 import { DconError, hasCode, tolerate, UNANSWERED } from "../../errors";
 import type { Handle } from "../../modules/handle";
@@ -45,6 +45,6 @@ export async function changeLine(
   const search: Search = (request) =>
     handle.turn("read", (turn) => turn.ask({ ...request, search: {} })).catch(tolerate(...UNANSWERED, "EXPIRED"));
   const located = await locate(search, module.bus.clock);
-  if (located.address !== module.station.address) module.bus.health.forget(module.station);
+  if (located.address !== module.station.address) module.bus.forget(module.station);
   return located;
 }

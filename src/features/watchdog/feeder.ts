@@ -1,6 +1,4 @@
-import { LAST_WAIT_MS, type Bus } from "../../bus/bus";
-import type { KeepAlive } from "../../bus/sender";
-import { FEEDS } from "../../bus/usage";
+import { FEEDS, LAST_WAIT_MS, type Bus, type KeepAlive } from "../../bus";
 import { atMost, type Timer } from "../../clock";
 import { feedBroadcast } from "../../dialects/dcon/watchdog";
 import { TRIP_STEP_MS } from "../../dialects/readings";
@@ -121,7 +119,7 @@ export class Feeder implements KeepAlive {
   }
 
   private allowanceMs(tripAfterMs: number): number {
-    return tripAfterMs * SAFE_SHARE - this.bus.wire.pacing.wireMs(this.broadcast.bytes.length);
+    return tripAfterMs * SAFE_SHARE - this.bus.timing.wireMs(this.broadcast.bytes.length);
   }
 
   private async send(): Promise<void> {

@@ -1,7 +1,7 @@
 import type { WatchdogFlags, WatchdogStatus } from "../../dialects/readings";
 import type { Knowledge, Memory, Module } from "../../modules/module";
 import type { ModuleTurn } from "../../modules/turn";
-import { News } from "../news";
+import { ModuleEvents } from "../module-events";
 
 /** Reads a watchdog's status, with one command instead of two while the module shows in its flags that it is armed. */
 export class StatusReader {
@@ -42,7 +42,7 @@ export class StatusReader {
   }
 
   private tell(status: WatchdogStatus): WatchdogStatus {
-    this.module.part(News).tell({ kind: "watchdog", status });
+    this.module.part(ModuleEvents).tell({ kind: "watchdog", status });
     return status;
   }
 

@@ -3,7 +3,7 @@ import { rangesOf } from "../../catalog/ranges";
 import type { AnalogInputSpec, AnalogMap, Range } from "../../catalog/types";
 import type { Device } from "../device/device";
 import { driftingValue, restingValue, ROOM_CELSIUS } from "../device/drift";
-import { cellsFrom, isBit, type Cell, type Cells } from "./functions";
+import { cellsFrom, isBit, type Cell, type DataModel } from "./functions";
 
 /** K thermocouple, or else ±10 V. */
 const FACTORY_TYPES = [0x0f, 0x08];
@@ -51,7 +51,7 @@ export class AnalogRegisters {
     });
   }
 
-  get cells(): Cells {
+  get cells(): DataModel {
     const { spec, map, device } = this;
     const values = cellsFrom(map.values, spec.channels, (channel) => ({ read: () => this.code(channel) }));
     const format: Cell = { read: () => this.engineering, write: (bit) => (this.engineering = bit), accepts: isBit, stored: true };

@@ -5,7 +5,7 @@ import { Device, withBit, type Site } from "../device/device";
 import type { Frame } from "../wire/frame";
 import { AnalogRegisters } from "./analog-registers";
 import { withCrc } from "./crc";
-import { cellsFrom, isBit, isWrite, serve, type Cell, type Cells, type Memory } from "./functions";
+import { cellsFrom, isBit, isWrite, serve, type Cell, type DataModel, type Memory } from "./functions";
 import { lwRegisters } from "./lw-registers";
 import { mappedCells } from "./mapped-cells";
 
@@ -40,7 +40,7 @@ export class CoilModule extends Device {
       mappedCells(this, modbus),
       ...(analogIn && modbus.analog ? [new AnalogRegisters(this, analogIn, modbus.analog).cells] : []),
     ];
-    const mapped = (table: keyof Cells): [number, Cell][] => parts.flatMap((part) => part[table]);
+    const mapped = (table: keyof DataModel): [number, Cell][] => parts.flatMap((part) => part[table]);
     this.memory = {
       reversed: map.reversed,
       coils: new Map([...coils, ...mapped("coils")]),

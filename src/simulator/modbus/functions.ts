@@ -11,7 +11,7 @@ export interface Cell {
 export type Table = ReadonlyMap<number, Cell>;
 
 /** What one part of a module adds to each table. */
-export type Cells = Readonly<Record<"coils" | "discrete" | "registers" | "inputRegisters", readonly [number, Cell][]>>;
+export type DataModel = Readonly<Record<"coils" | "discrete" | "registers" | "inputRegisters", readonly [number, Cell][]>>;
 
 export interface Memory {
   readonly coils: Table;

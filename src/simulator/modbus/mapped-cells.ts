@@ -1,6 +1,6 @@
 import type { ModbusMap } from "../../catalog/types";
 import type { Device } from "../device/device";
-import { cellsFrom, type Cell, type Cells } from "./functions";
+import { cellsFrom, type Cell, type DataModel } from "./functions";
 
 /** Made up, in the form that real modules give. */
 const FIRMWARE = [0xa104, 0];
@@ -25,7 +25,7 @@ function restartCell({ hooks }: Device): Cell {
 }
 
 /** What a `ModbusMap` has besides analog inputs. Every other offset is refused. */
-export function mappedCells(device: Device, { name, version, latches, counters, restarted, tripped }: ModbusMap): Cells {
+export function mappedCells(device: Device, { name, version, latches, counters, restarted, tripped }: ModbusMap): DataModel {
   const { digitalIn, stored } = device;
   const latched = (level: "high" | "low"): [number, Cell][] =>
     cellsFrom(latches?.[level], digitalIn.count, (channel) => ({ read: () => (digitalIn.latched[level] >> channel) & 1 }));

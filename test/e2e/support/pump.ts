@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import type { Page } from "playwright-core";
-import { DEFAULT_SETTINGS } from "../../../src/bus/settings";
+import { DEFAULT_SETTINGS } from "../../../src/bus";
 import { findModel } from "../../../src/catalog/lookup";
 import { systemClock } from "../../../src/clock";
 import { SimulatedLine } from "../../../src/simulator";
