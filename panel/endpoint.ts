@@ -7,7 +7,7 @@ import type { Network } from "../src/network";
 import type { SimulatedLine } from "../src/simulator";
 import { excerpt, t, type Translations } from "../src/text";
 import { checkSize, input, isRecord, keysOf } from "../src/values";
-import { findBus } from "../nodes/common/host";
+import { findBus } from "../nodes/common/runtime/host";
 import { translationsFor } from "../nodes/common/translations";
 import type { Answer } from "./contract";
 import { problemOf } from "./problem";

@@ -3,7 +3,7 @@ import { DconError } from "../src/errors";
 import type { RegisterMap } from "../src/maps/types";
 import type { Module } from "../src/modules/module";
 import { t } from "../src/text";
-import { mapNode, MapsInUse, type MapNode } from "../nodes/common/map-node";
+import { mapNode, MapsInUse, type MapNode } from "../nodes/common/runtime/map-node";
 import type { DeployedMap, ListedPoint } from "./contract";
 import type { Call } from "./endpoint";
 

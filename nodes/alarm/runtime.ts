@@ -1,12 +1,12 @@
 import type { Alarm } from "../../src/dialects/readings";
 import { clearAlarm, configureAlarm, readAlarm } from "../../src/features/analog/alarm";
 import { t, type Text } from "../../src/text";
-import { defineNode } from "../common/flow-node";
-import { overhear } from "../common/overhear";
-import { isPolling, reader } from "../common/polling";
-import { plainReading, type Reading } from "../common/reading";
-import type { Message } from "../common/settings";
-import { about, moduleTarget } from "../common/target";
+import { defineNode } from "../common/runtime/flow-node";
+import { overhear } from "../common/runtime/overhear";
+import { isPolling, reader } from "../common/runtime/polling";
+import { plainReading, type Reading } from "../common/runtime/reading";
+import type { Message } from "../common/runtime/settings";
+import { about, moduleTarget } from "../common/runtime/target";
 import { savedAlarm } from "./settings";
 
 const isRaised = ({ low, high }: Alarm): boolean => low || high;

@@ -1,7 +1,7 @@
 import { ALARM_MODES } from "../../src/dialects/readings";
 import { checkOrder, type AlarmRequest } from "../../src/features/analog/alarm";
 import { parseChoice, parseQuantity, setting, type Parser } from "../../src/values";
-import type { Settings } from "../common/settings";
+import type { Settings } from "../common/runtime/settings";
 
 /** The mode and the limits that the node is set to. Nothing if all are blank: each message then brings its own. */
 export function savedAlarm(settings: Settings): AlarmRequest | undefined {

@@ -5,7 +5,7 @@ import { DconError } from "../../src/errors";
 import type { ScaledValue } from "../../src/features/analog/scale";
 import { showStation, type Station } from "../../src/protocol/address";
 import { t, type Text } from "../../src/text";
-import type { Fault } from "../common/flow-node";
+import type { Fault } from "../common/runtime/flow-node";
 
 /** Every quality is listed, so that a new one cannot pass for good unnoticed. Those without a text are no faults. */
 export const FAULTS: Readonly<Record<ScaledValue["quality"], Text | undefined>> = {

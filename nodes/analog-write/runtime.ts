@@ -1,11 +1,11 @@
 import { channelLabel } from "../../src/catalog/labels";
 import { checkOneChannel, readAnalogOutputs, writeAnalog } from "../../src/features/analog/write";
 import { parseChannel } from "../../src/features/channels";
-import { defineNode } from "../common/flow-node";
-import { moduleWriteUnless } from "../common/meant-write";
-import { followOutputs } from "../common/output-status";
-import { channelReading } from "../common/reading";
-import { about, checkChannel, moduleTarget } from "../common/target";
+import { defineNode } from "../common/runtime/flow-node";
+import { moduleWriteUnless } from "../common/runtime/write-target";
+import { followOutputs } from "../common/runtime/output-status";
+import { channelReading } from "../common/runtime/reading";
+import { about, checkChannel, moduleTarget } from "../common/runtime/target";
 
 export = defineNode("dcon-analog-write", {
   writes: moduleWriteUnless(["read"]),

@@ -3,7 +3,7 @@ import type { Timer } from "../../src/clock";
 import { outputLabel, type OwedSwitchOff } from "../../src/features/digital/pulses";
 import { showStation, stationKey } from "../../src/protocol/address";
 import { listed, t, type Text } from "../../src/text";
-import type { BusNode } from "../common/host";
+import type { BusNode } from "../common/runtime/host";
 import { withLargestUsers } from "./largest-users";
 
 type Log = (good: boolean, text: Text) => void;

@@ -2,9 +2,9 @@ import type { NodeAPI } from "node-red";
 import { DconError } from "../../src/errors";
 import type { MapSource } from "../../src/simulator";
 import { t } from "../../src/text";
-import type { BusNode } from "../common/host";
-import { mapNode } from "../common/map-node";
-import { warnOnce } from "../common/warn-once";
+import type { BusNode } from "../common/runtime/host";
+import { mapNode } from "../common/runtime/map-node";
+import { warnOnce } from "../common/runtime/warn-once";
 
 const NO_MAP = t`A simulated unit has no map, or its map is disabled, so it does not answer. Open the bus and choose one`;
 

@@ -12,8 +12,8 @@ import { TcpTransport } from "../../src/transport/tcp";
 import type { Transport } from "../../src/transport/transport";
 import { parseList, parseRecord, refuse, type Field } from "../../src/values";
 import { mapIdIn } from "../common/simulated-map";
-import type { Settings } from "../common/settings";
-import { moduleAddress, parseModel } from "../common/target";
+import type { Settings } from "../common/runtime/settings";
+import { moduleAddress, parseModel } from "../common/runtime/target";
 
 const TRANSPORTS = ["serial", "tcp", "modbus-tcp", "simulator"] as const;
 

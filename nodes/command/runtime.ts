@@ -1,8 +1,8 @@
 import { sendRaw } from "../../src/features/raw";
 import { t } from "../../src/text";
-import { defineNode } from "../common/flow-node";
-import { rawWrite } from "../common/meant-write";
-import { needsProtocol } from "../common/target";
+import { defineNode } from "../common/runtime/flow-node";
+import { rawWrite } from "../common/runtime/write-target";
+import { needsProtocol } from "../common/runtime/target";
 
 export = defineNode("dcon-command", {
   writes: rawWrite,

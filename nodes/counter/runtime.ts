@@ -3,11 +3,11 @@ import { parseChannel } from "../../src/features/channels";
 import { clearCounters, notCountingError, readCounters } from "../../src/features/counter/counter";
 import { setTotals } from "../../src/features/counter/set-total";
 import { t } from "../../src/text";
-import { defineNode } from "../common/flow-node";
-import { isPolling, reader } from "../common/polling";
-import { channelReading, type Item, type Reading } from "../common/reading";
-import type { Message } from "../common/settings";
-import { moduleTarget } from "../common/target";
+import { defineNode } from "../common/runtime/flow-node";
+import { isPolling, reader } from "../common/runtime/polling";
+import { channelReading, type Item, type Reading } from "../common/runtime/reading";
+import type { Message } from "../common/runtime/settings";
+import { moduleTarget } from "../common/runtime/target";
 import { Totals } from "./totals";
 
 export = defineNode("dcon-counter", {

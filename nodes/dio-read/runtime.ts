@@ -4,12 +4,12 @@ import { parseChannel, selectChannels } from "../../src/features/channels";
 import { readDigital, readSample, sampleAll } from "../../src/features/digital/read";
 import { failedWrites } from "../../src/features/failed-writes";
 import { t } from "../../src/text";
-import { defineNode } from "../common/flow-node";
-import { followReadOutputs } from "../common/output-status";
-import { isPolling, reader } from "../common/polling";
-import { acknowledgement, channelReading, labelled, type Item, type Reading } from "../common/reading";
-import type { Message } from "../common/settings";
-import { about, moduleTarget, needsProtocol } from "../common/target";
+import { defineNode } from "../common/runtime/flow-node";
+import { followReadOutputs } from "../common/runtime/output-status";
+import { isPolling, reader } from "../common/runtime/polling";
+import { acknowledgement, channelReading, labelled, type Item, type Reading } from "../common/runtime/reading";
+import type { Message } from "../common/runtime/settings";
+import { about, moduleTarget, needsProtocol } from "../common/runtime/target";
 
 export = defineNode("dcon-dio-read", {
   selfStarting: isPolling,

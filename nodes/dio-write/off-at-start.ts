@@ -2,9 +2,9 @@ import { DconError } from "../../src/errors";
 import { selectChannels, type Channel } from "../../src/features/channels";
 import { Pulses } from "../../src/features/digital/pulses";
 import { t } from "../../src/text";
-import type { Context } from "../common/flow-node";
-import type { Dynamic } from "../common/settings";
-import type { Target } from "../common/target";
+import type { Context } from "../common/runtime/flow-node";
+import type { Dynamic } from "../common/runtime/settings";
+import type { Target } from "../common/runtime/target";
 import { switchOffReport } from "./switch-off-report";
 
 /** A pulse that was running when Node-RED was killed has had no switch-off, and nothing remembers it. So each start owes one. */

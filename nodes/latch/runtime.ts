@@ -1,11 +1,11 @@
 import { LEVELS } from "../../src/dialects/readings";
 import { parseChannel } from "../../src/features/channels";
 import { clearLatches, readLatches } from "../../src/features/digital/latch";
-import { defineNode } from "../common/flow-node";
-import { isPolling, reader } from "../common/polling";
-import { channelReading, type Reading } from "../common/reading";
-import type { Message } from "../common/settings";
-import { moduleTarget, perModule } from "../common/target";
+import { defineNode } from "../common/runtime/flow-node";
+import { isPolling, reader } from "../common/runtime/polling";
+import { channelReading, type Reading } from "../common/runtime/reading";
+import type { Message } from "../common/runtime/settings";
+import { moduleTarget, perModule } from "../common/runtime/target";
 import { openWatch } from "./watch";
 
 export = defineNode("dcon-latch", {

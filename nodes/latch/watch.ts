@@ -2,8 +2,8 @@ import type { Level } from "../../src/dialects/readings";
 import { LatchWatch, LatchWatches } from "../../src/features/digital/latch-watch";
 import type { Module } from "../../src/modules/module";
 import { stationKey } from "../../src/protocol/address";
-import type { Context } from "../common/flow-node";
-import { Handovers } from "../common/handovers";
+import type { Context } from "../common/runtime/flow-node";
+import { Handovers } from "../common/runtime/handovers";
 
 /** Long enough for any deploy. A node that is enabled again much later must not tell of an old event. */
 const KEPT_MS = 60_000;

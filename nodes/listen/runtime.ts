@@ -5,9 +5,9 @@ import { describeState } from "../../src/dialects/readings";
 import { decodeReport } from "../../src/features/reports";
 import { showAddress } from "../../src/protocol/address";
 import { t, type TextValue } from "../../src/text";
-import { defineNode } from "../common/flow-node";
-import { needsValue } from "../common/settings";
-import { moduleTarget, needsProtocol } from "../common/target";
+import { defineNode } from "../common/runtime/flow-node";
+import { needsValue } from "../common/runtime/settings";
+import { moduleTarget, needsProtocol } from "../common/runtime/target";
 
 function show(payload: ReportPayload): TextValue {
   if ("raw" in payload) return t`heard ${payload.raw}`;

@@ -3,10 +3,10 @@ import { DconError, textOf } from "../../src/errors";
 import { MAP_DEFAULTS, parseMap, rowError } from "../../src/maps/parse-map";
 import type { RegisterMap } from "../../src/maps/types";
 import { t } from "../../src/text";
-import { settingsOf, type Config } from "../common/host";
-import { hostTranslations } from "../common/language";
-import type { MapNode } from "../common/map-node";
-import { emptyVariableText } from "../common/settings";
+import { settingsOf, type Config } from "../common/runtime/host";
+import { hostTranslations } from "../common/runtime/language";
+import type { MapNode } from "../common/runtime/map-node";
+import { emptyVariableText } from "../common/runtime/settings";
 
 const asItIs = (value: unknown): unknown => value;
 

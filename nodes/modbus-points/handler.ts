@@ -8,12 +8,12 @@ import { takesWrites, type Point, type RegisterMap } from "../../src/maps/types"
 import { planWrites } from "../../src/maps/write-plan";
 import { t } from "../../src/text";
 import { input, setting } from "../../src/values";
-import type { Context, Handler, Output } from "../common/flow-node";
-import { findMap, MapsInUse } from "../common/map-node";
-import { reader } from "../common/polling";
-import { acknowledgement, showValues, type Reading } from "../common/reading";
-import type { Message } from "../common/settings";
-import { about, perModule, unitTarget } from "../common/target";
+import type { Context, Handler, Output } from "../common/runtime/flow-node";
+import { findMap, MapsInUse } from "../common/runtime/map-node";
+import { reader } from "../common/runtime/polling";
+import { acknowledgement, showValues, type Reading } from "../common/runtime/reading";
+import type { Message } from "../common/runtime/settings";
+import { about, perModule, unitTarget } from "../common/runtime/target";
 
 const OPERATIONS = ["read", "write"] as const;
 

@@ -1,6 +1,6 @@
-import { defineNode } from "../common/flow-node";
-import { unitWrite } from "../common/meant-write";
-import { isPolling } from "../common/polling";
+import { defineNode } from "../common/runtime/flow-node";
+import { unitWrite } from "../common/runtime/write-target";
+import { isPolling } from "../common/runtime/polling";
 import { pointsHandler } from "./handler";
 
 export = defineNode("dcon-modbus-points", { selfStarting: isPolling, writes: unitWrite, setup: pointsHandler });

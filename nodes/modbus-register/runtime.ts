@@ -1,9 +1,9 @@
 import { registerCells } from "../../src/features/modbus";
 import { DATA_TYPES, WORD_ORDERS } from "../../src/protocol/register-data";
-import { defineNode } from "../common/flow-node";
-import { unitWrite } from "../common/meant-write";
-import { modbusNode } from "../common/modbus-node";
-import { isPolling } from "../common/polling";
+import { defineNode } from "../common/runtime/flow-node";
+import { unitWrite } from "../common/runtime/write-target";
+import { modbusNode } from "../common/runtime/modbus-node";
+import { isPolling } from "../common/runtime/polling";
 
 export = defineNode("dcon-modbus-register", {
   selfStarting: isPolling,

@@ -6,9 +6,9 @@ import { calibrate, diagnose, display, readResetStatus } from "../../src/feature
 import type { Got, Handle } from "../../src/modules/handle";
 import { showAddress } from "../../src/protocol/address";
 import { t, type TextValue } from "../../src/text";
-import { defineNode, type Result } from "../common/flow-node";
-import { moduleWriteUnless } from "../common/meant-write";
-import { about, moduleTarget } from "../common/target";
+import { defineNode, type Result } from "../common/runtime/flow-node";
+import { moduleWriteUnless } from "../common/runtime/write-target";
+import { about, moduleTarget } from "../common/runtime/target";
 
 const OPERATIONS = [
   "identify",

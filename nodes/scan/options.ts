@@ -4,7 +4,7 @@ import { parseAddress, PROTOCOLS, type Protocol } from "../../src/protocol/addre
 import { requireProtocol, type Medium } from "../../src/protocol/medium";
 import { t } from "../../src/text";
 import { parseChoice, parseList, refuse, type Field } from "../../src/values";
-import type { Settings } from "../common/settings";
+import type { Settings } from "../common/runtime/settings";
 
 function parseProtocols(value: unknown, field: Field): Protocol[] {
   const listed = typeof value === "string" ? value.split(/[^a-z]+/i).filter(Boolean) : value;

@@ -2,7 +2,7 @@ import { ChildOwner, type Owner } from "../../src/bus";
 import { DconError, hasCode } from "../../src/errors";
 import { scan, type ScanProgress } from "../../src/features/scan";
 import { t } from "../../src/text";
-import { defineNode, type Result } from "../common/flow-node";
+import { defineNode, type Result } from "../common/runtime/flow-node";
 import { scanOptions } from "./options";
 
 function resultOf({ found, garbled }: ScanProgress, cancelled: boolean): Result {

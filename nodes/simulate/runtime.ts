@@ -2,8 +2,8 @@ import { DconError } from "../../src/errors";
 import { parseAddress, showStation } from "../../src/protocol/address";
 import { MapUnit, parseWorld } from "../../src/simulator";
 import { t } from "../../src/text";
-import { defineNode } from "../common/flow-node";
-import { parseModel } from "../common/target";
+import { defineNode } from "../common/runtime/flow-node";
+import { parseModel } from "../common/runtime/target";
 
 export = defineNode("dcon-simulate", {
   setup({ settings, simulator }) {

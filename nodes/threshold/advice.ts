@@ -1,7 +1,7 @@
 import { t, type Text } from "../../src/text";
 import { isRecord } from "../../src/values";
-import type { Message } from "../common/settings";
-import { warnOnce } from "../common/warn-once";
+import type { Message } from "../common/runtime/settings";
+import { warnOnce } from "../common/runtime/warn-once";
 
 const VALUES = t`The payload holds several values, so the output stays off. In the node that reads, choose one channel, or split one point`;
 const SENSORS = t`Readings come from several sensors, and each of them switches the output. Use one threshold node for each sensor`;

@@ -1,5 +1,5 @@
 import type { Node, NodeAPI } from "node-red";
-import { Handovers } from "../common/handovers";
+import { Handovers } from "../common/runtime/handovers";
 import { Route, type RouteState } from "./route";
 
 const KEY = "route";

@@ -1,5 +1,5 @@
 import { asText, isRecord } from "../../src/values";
-import type { Message } from "../common/settings";
+import type { Message } from "../common/runtime/settings";
 
 /** What a dio-write node may take its output from. */
 const PLACE = ["address", "channel"];

@@ -3,7 +3,7 @@ import { DIRECTIONS, inOrder, LEAST_STALE_MS, USUAL_STALE_MS, type Limits, type 
 import { LONGEST_MS } from "../../src/limits";
 import { t } from "../../src/text";
 import { parseNumber } from "../../src/values";
-import type { Message, Settings } from "../common/settings";
+import type { Message, Settings } from "../common/runtime/settings";
 
 export interface Setup {
   readonly topic: string;

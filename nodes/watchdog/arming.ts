@@ -6,11 +6,11 @@ import { operateWatchdog, Watchdog, type Arming } from "../../src/features/watch
 import type { Got } from "../../src/modules/handle";
 import type { Module } from "../../src/modules/module";
 import { t, type Text } from "../../src/text";
-import type { Context, Result } from "../common/flow-node";
-import { overhear } from "../common/overhear";
-import { every } from "../common/polling";
-import { needsValue } from "../common/settings";
-import type { Target } from "../common/target";
+import type { Context, Result } from "../common/runtime/flow-node";
+import { overhear } from "../common/runtime/overhear";
+import { every } from "../common/runtime/polling";
+import { needsValue } from "../common/runtime/settings";
+import type { Target } from "../common/runtime/target";
 import type { ShownStatus } from "./running-out";
 
 export type Present = (status: Got<WatchdogStatus | StoredStatus>, address: number, always: boolean) => Result;

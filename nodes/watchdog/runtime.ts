@@ -3,8 +3,8 @@ import { LONGEST_TRIP_MS, TRIP_STEP_MS, type WatchdogStatus } from "../../src/di
 import { readStoredValues, storeValues, type StoredStatus } from "../../src/features/watchdog/stored-values";
 import { operateWatchdog } from "../../src/features/watchdog/watchdog";
 import type { Got, Handle } from "../../src/modules/handle";
-import { defineNode } from "../common/flow-node";
-import { moduleTarget } from "../common/target";
+import { defineNode } from "../common/runtime/flow-node";
+import { moduleTarget } from "../common/runtime/target";
 import { followOthers, keep, presenter } from "./arming";
 import { warnOfRunningOut } from "./running-out";
 

@@ -1,8 +1,8 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { Context } from "../../nodes/common/flow-node";
-import type { Target } from "../../nodes/common/target";
+import type { Context } from "../../nodes/common/runtime/flow-node";
+import type { Target } from "../../nodes/common/runtime/target";
 import { Totals } from "../../nodes/counter/totals";
 import type { DconError } from "../../src/errors";
 import { clearCounters, readCounters } from "../../src/features/counter/counter";

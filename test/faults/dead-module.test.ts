@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { logChanges } from "../../nodes/bus/log";
-import type { BusNode } from "../../nodes/common/host";
+import type { BusNode } from "../../nodes/common/runtime/host";
 import { writeAnalog } from "../../src/features/analog/write";
 import { readDigital } from "../../src/features/digital/read";
 import { writeDigital } from "../../src/features/digital/write";

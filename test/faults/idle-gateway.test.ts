@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { logChanges } from "../../nodes/bus/log";
-import type { BusNode } from "../../nodes/common/host";
+import type { BusNode } from "../../nodes/common/runtime/host";
 import { DEFAULT_SETTINGS } from "../../src/bus";
 import { findModel } from "../../src/catalog/lookup";
 import { systemClock } from "../../src/clock";

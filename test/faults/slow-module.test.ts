@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { logChanges } from "../../nodes/bus/log";
-import type { BusNode } from "../../nodes/common/host";
+import type { BusNode } from "../../nodes/common/runtime/host";
 import { readDigital } from "../../src/features/digital/read";
 import { Rig, type Driver } from "../support/rig";
 import { mbap, TcpRig } from "../support/tcp-server";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { logChanges } from "../../nodes/bus/log";
-import type { BusNode } from "../../nodes/common/host";
+import type { BusNode } from "../../nodes/common/runtime/host";
 import { grouped, type BusSettings, type Owner } from "../../src/bus";
 import { feedBroadcast } from "../../src/dialects/dcon/watchdog";
 import { readAnalog } from "../../src/features/analog/read";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { EventEmitter } from "node:events";
 import type { NodeAPI } from "node-red";
-import { emptyVariables } from "../../nodes/common/variables";
+import { emptyVariables } from "../../nodes/common/runtime/variables";
 import { until, useFlows, type Flow } from "../support/nodes";
 
 const WRITE = { type: "dio-write", address: 1, channel: 0, pulse: "${X}" };

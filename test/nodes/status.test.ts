@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import type { Node } from "node-red";
-import { Status } from "../../nodes/common/status";
+import { Status } from "../../nodes/common/runtime/status";
 import { DconError } from "../../src/errors";
 import { readDigital } from "../../src/features/digital/read";
 import { t } from "../../src/text";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { MapsInUse } from "../../nodes/common/map-node";
+import { MapsInUse } from "../../nodes/common/runtime/map-node";
 import { DconError } from "../../src/errors";
 import { parseMap } from "../../src/maps/parse-map";
 import { t } from "../../src/text";

@@ -3,7 +3,7 @@ import { once, type EventEmitter } from "node:events";
 import { readdirSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
-import type { BusNode } from "../../nodes/common/host";
+import type { BusNode } from "../../nodes/common/runtime/host";
 import { textOf } from "./scripted-line";
 
 const load = createRequire(__filename);

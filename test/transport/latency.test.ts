@@ -3,7 +3,7 @@ import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { SerialPort } from "serialport";
-import { Settings } from "../../nodes/common/settings";
+import { Settings } from "../../nodes/common/runtime/settings";
 import { busSettings, transportFor } from "../../nodes/bus/transport";
 import { LatencyTimer, type LatencyOptions } from "../../src/transport/latency";
 import { SerialTransport } from "../../src/transport/serial";

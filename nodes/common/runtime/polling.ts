@@ -1,9 +1,9 @@
-import type { LinkState, ModuleState } from "../../src/bus";
-import { DconError, hasCode } from "../../src/errors";
-import { LONGEST_MS } from "../../src/limits";
-import type { Station } from "../../src/protocol/address";
-import { t } from "../../src/text";
-import { isRecord, refuse, type Field } from "../../src/values";
+import type { LinkState, ModuleState } from "../../../src/bus";
+import { DconError, hasCode } from "../../../src/errors";
+import { LONGEST_MS } from "../../../src/limits";
+import type { Station } from "../../../src/protocol/address";
+import { t } from "../../../src/text";
+import { isRecord, refuse, type Field } from "../../../src/values";
 import { Changes } from "./changes";
 import type { Context, Handler, Output, Result } from "./flow-node";
 import type { Reading } from "./reading";

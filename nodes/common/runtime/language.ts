@@ -1,7 +1,7 @@
 import type { NodeAPI } from "node-red";
-import { DconError, textOf, type ErrorCode } from "../../src/errors";
-import type { Translations } from "../../src/text";
-import { translationsFor } from "./translations";
+import { DconError, textOf, type ErrorCode } from "../../../src/errors";
+import type { Translations } from "../../../src/text";
+import { translationsFor } from "../translations";
 
 /** Those of the language that Node-RED's own runtime speaks. */
 export function hostTranslations({ settings }: NodeAPI): Translations {

@@ -1,4 +1,4 @@
-import type { Text } from "../../src/text";
+import type { Text } from "../../../src/text";
 
 /** Passes each sentence on the first time. It goes by identity, so the sentences must be constants. */
 export function warnOnce(warn: (text: Text) => void): (text: Text) => void {

@@ -1,5 +1,5 @@
 import type { Node } from "node-red";
-import type { NodeUser } from "../../src/bus";
+import type { NodeUser } from "../../../src/bus";
 import type { Config } from "./host";
 import { pathOf } from "./variables";
 

@@ -1,4 +1,4 @@
-import { stationKey, type Station } from "../../src/protocol/address";
+import { stationKey, type Station } from "../../../src/protocol/address";
 import type { Item } from "./reading";
 
 /**

@@ -1,7 +1,7 @@
 import type { Node, NodeAPI } from "node-red";
-import { DconError } from "../../src/errors";
-import type { RegisterMap } from "../../src/maps/types";
-import { t } from "../../src/text";
+import { DconError } from "../../../src/errors";
+import type { RegisterMap } from "../../../src/maps/types";
+import { t } from "../../../src/text";
 
 /** What a `dcon-modbus-map` offers its users. */
 export interface MapNode extends Node {

@@ -1,4 +1,4 @@
-import { t, type Text } from "../../src/text";
+import { t, type Text } from "../../../src/text";
 
 const MOST_TOLD = 10;
 

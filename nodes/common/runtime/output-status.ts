@@ -1,5 +1,5 @@
-import type { ModuleEvent } from "../../src/features/module-events";
-import type { Module } from "../../src/modules/module";
+import type { ModuleEvent } from "../../../src/features/module-events";
+import type { Module } from "../../../src/modules/module";
 import type { Context } from "./flow-node";
 import { overhear } from "./overhear";
 import type { Target } from "./target";

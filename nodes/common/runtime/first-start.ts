@@ -1,5 +1,5 @@
 import type { NodeAPI } from "node-red";
-import { isRecord } from "../../src/values";
+import { isRecord } from "../../../src/values";
 
 /** Tells whether the node with this path of ids is being made because Node-RED starts, and not by a deploy. */
 export type IsFirstStart = (path: readonly string[]) => boolean;

@@ -1,6 +1,6 @@
-import type { Bus } from "../../src/bus";
-import { UNANSWERED, type ErrorCode } from "../../src/errors";
-import type { Station } from "../../src/protocol/address";
+import type { Bus } from "../../../src/bus";
+import { UNANSWERED, type ErrorCode } from "../../../src/errors";
+import type { Station } from "../../../src/protocol/address";
 
 /** Whether the line is past the cause of a failure that has this code and came at that time. */
 export function hasPassed(code: ErrorCode | undefined, at: number, bus: Bus, station: Station | undefined): boolean {

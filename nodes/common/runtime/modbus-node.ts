@@ -1,8 +1,8 @@
-import { failedWrites } from "../../src/features/failed-writes";
-import { parseCount, requireReadable, type CellAccess } from "../../src/features/modbus";
-import { MOST_REGISTERS_WRITTEN, NUMBERINGS, parseStart, showStart } from "../../src/protocol/modbus-range";
-import { t } from "../../src/text";
-import { input, isBlank, parseText, type Field } from "../../src/values";
+import { failedWrites } from "../../../src/features/failed-writes";
+import { parseCount, requireReadable, type CellAccess } from "../../../src/features/modbus";
+import { MOST_REGISTERS_WRITTEN, NUMBERINGS, parseStart, showStart } from "../../../src/protocol/modbus-range";
+import { t } from "../../../src/text";
+import { input, isBlank, parseText, type Field } from "../../../src/values";
 import type { Context, Handler } from "./flow-node";
 import { reader } from "./polling";
 import { acknowledgement, showValues, type Reading } from "./reading";

@@ -1,9 +1,9 @@
-import { channelLabel, type ChannelKind } from "../../src/catalog/labels";
-import type { Model } from "../../src/catalog/types";
-import type { Channel } from "../../src/features/channels";
-import type { Handle } from "../../src/modules/handle";
-import { showBits } from "../../src/protocol/bits";
-import { t, type TextValue } from "../../src/text";
+import { channelLabel, type ChannelKind } from "../../../src/catalog/labels";
+import type { Model } from "../../../src/catalog/types";
+import type { Channel } from "../../../src/features/channels";
+import type { Handle } from "../../../src/modules/handle";
+import { showBits } from "../../../src/protocol/bits";
+import { t, type TextValue } from "../../../src/text";
 import type { Fault, Output } from "./flow-node";
 import { about } from "./target";
 

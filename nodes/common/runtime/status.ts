@@ -1,9 +1,9 @@
 import type { Node, NodeStatus } from "node-red";
-import type { Bus } from "../../src/bus";
-import type { Timer } from "../../src/clock";
-import { DconError, type ErrorCode } from "../../src/errors";
-import { showAddress, stationKey, type Station } from "../../src/protocol/address";
-import { t, type Text, type TextValue, type Translations } from "../../src/text";
+import type { Bus } from "../../../src/bus";
+import type { Timer } from "../../../src/clock";
+import { DconError, type ErrorCode } from "../../../src/errors";
+import { showAddress, stationKey, type Station } from "../../../src/protocol/address";
+import { t, type Text, type TextValue, type Translations } from "../../../src/text";
 import { hasPassed } from "./causes";
 
 type Latest =

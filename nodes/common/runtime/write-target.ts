@@ -1,7 +1,7 @@
 // Where a node's write was meant to go. It goes by the settings, since a write can fail before it has a module, even for a wrong one.
-import { parseRawCommand } from "../../src/dialects/dcon/raw";
-import type { WriteTarget } from "../../src/features/failed-writes";
-import { parseAddress } from "../../src/protocol/address";
+import { parseRawCommand } from "../../../src/dialects/dcon/raw";
+import type { WriteTarget } from "../../../src/features/failed-writes";
+import { parseAddress } from "../../../src/protocol/address";
 import type { Message, Settings } from "./settings";
 import { parseModel } from "./target";
 

@@ -1,14 +1,14 @@
-import type { ChannelKind } from "../../src/catalog/labels";
-import { findModel } from "../../src/catalog/lookup";
-import type { Model } from "../../src/catalog/types";
-import { DconError } from "../../src/errors";
-import { selectChannels, type Channel } from "../../src/features/channels";
-import type { Module } from "../../src/modules/module";
-import { Handle } from "../../src/modules/handle";
-import { parseAddress, type Protocol } from "../../src/protocol/address";
-import { requireProtocol, type Medium } from "../../src/protocol/medium";
-import { quote, t } from "../../src/text";
-import { parseInteger, parseText, type Field, type Parser } from "../../src/values";
+import type { ChannelKind } from "../../../src/catalog/labels";
+import { findModel } from "../../../src/catalog/lookup";
+import type { Model } from "../../../src/catalog/types";
+import { DconError } from "../../../src/errors";
+import { selectChannels, type Channel } from "../../../src/features/channels";
+import type { Module } from "../../../src/modules/module";
+import { Handle } from "../../../src/modules/handle";
+import { parseAddress, type Protocol } from "../../../src/protocol/address";
+import { requireProtocol, type Medium } from "../../../src/protocol/medium";
+import { quote, t } from "../../../src/text";
+import { parseInteger, parseText, type Field, type Parser } from "../../../src/values";
 import type { Context, Output } from "./flow-node";
 import type { Dynamic, Message } from "./settings";
 

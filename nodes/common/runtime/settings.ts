@@ -1,6 +1,6 @@
-import { DconError } from "../../src/errors";
-import { LIMITS } from "../../src/limits";
-import { excerpt, t, type Text } from "../../src/text";
+import { DconError } from "../../../src/errors";
+import { LIMITS } from "../../../src/limits";
+import { excerpt, t, type Text } from "../../../src/text";
 import {
   checkSize,
   input,
@@ -14,7 +14,7 @@ import {
   setting,
   shortText,
   type Parser,
-} from "../../src/values";
+} from "../../../src/values";
 
 export type Message = Record<string, unknown>;
 

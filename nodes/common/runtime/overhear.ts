@@ -1,5 +1,5 @@
-import { ModuleEvents, type ModuleEvent } from "../../src/features/module-events";
-import type { Module } from "../../src/modules/module";
+import { ModuleEvents, type ModuleEvent } from "../../../src/features/module-events";
+import type { Module } from "../../../src/modules/module";
 import type { Context } from "./flow-node";
 import { perModule, type Target } from "./target";
 

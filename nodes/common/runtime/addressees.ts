@@ -1,4 +1,4 @@
-import type { Station } from "../../src/protocol/address";
+import type { Station } from "../../../src/protocol/address";
 import type { Message } from "./settings";
 import type { Status } from "./status";
 

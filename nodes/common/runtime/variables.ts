@@ -1,5 +1,5 @@
 import type { NodeAPI } from "node-red";
-import { isBlank, isRecord } from "../../src/values";
+import { isBlank, isRecord } from "../../../src/values";
 
 /** An entry of the flow file, before Node-RED has filled in any variable. */
 type Saved = Readonly<Record<string, unknown>>;

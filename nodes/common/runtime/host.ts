@@ -1,7 +1,7 @@
 import type { Node, NodeAPI, NodeDef } from "node-red";
-import type { Network } from "../../src/network";
-import type { SimulatedLine } from "../../src/simulator";
-import type { Translations } from "../../src/text";
+import type { Network } from "../../../src/network";
+import type { SimulatedLine } from "../../../src/simulator";
+import type { Translations } from "../../../src/text";
 import { Settings } from "./settings";
 import { emptyVariables } from "./variables";
 
