@@ -85,6 +85,9 @@ export interface WatchdogFlags {
 }
 
 export const TRIP_STEP_MS = 100;
+
+/** The length of the frames that feed all watchdogs on a line. */
+export const feedBytes = (checksum: boolean): number => (checksum ? 6 : 4);
 export const LONGEST_TRIP_MS = 255 * TRIP_STEP_MS;
 
 export type OutputValues = (boolean | number)[];
