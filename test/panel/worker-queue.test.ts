@@ -62,7 +62,9 @@ describe("the importer's worker threads", () => {
       const { WorkerQueue } = require(${JSON.stringify(require.resolve("../../panel/worker-queue"))});
       process.on("worker", () => console.log("started"));
       new WorkerQueue(${JSON.stringify(SCRIPT)}, { jobs: 1, heapMb: 32, seconds: 600 }).run("spin", new AbortController().signal);`;
-    const { stdout } = await promisify(execFile)(process.execPath, ["-r", "tsx/cjs", "-e", program], { timeout: 14_000 });
+    // esbuild would start a thread of its own for any file that tsx has not compiled before.
+    const env = { ...process.env, ESBUILD_WORKER_THREADS: "0" };
+    const { stdout } = await promisify(execFile)(process.execPath, ["-r", "tsx/cjs", "-e", program], { env, timeout: 50_000 });
     assert.equal(stdout.trim(), "started");
   });
 });

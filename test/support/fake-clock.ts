@@ -7,7 +7,7 @@ export class FakeClock implements Clock {
   /** While this is true, time stands still: real I/O is under way, and takes no fake time however long it lasts. */
   busy = () => false;
   private time = 0;
-  private timers: { at: number; callback: () => void }[] = [];
+  private readonly timers: { at: number; callback: () => void }[] = [];
 
   now() {
     return this.time;
@@ -16,7 +16,12 @@ export class FakeClock implements Clock {
   after(delayMs: number, callback: () => void) {
     const timer = { at: this.time + Math.max(0, delayMs), callback };
     this.timers.splice(this.timers.findLastIndex((other) => other.at <= timer.at) + 1, 0, timer);
-    return { cancel: () => void (this.timers = this.timers.filter((other) => other !== timer)) };
+    return {
+      cancel: () => {
+        const index = this.timers.indexOf(timer);
+        if (index >= 0) this.timers.splice(index, 1);
+      },
+    };
   }
 
   exactlyAfter(delayMs: number, callback: () => void) {
