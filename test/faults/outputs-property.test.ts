@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { range } from "../support/map-unit";
-import { DEPLOYS, useSites, type Site } from "../support/site";
+import { DEPLOYS, useNodeRedSites, type NodeRedSite } from "../support/node-red-site";
 
 const [RELAYS, VALVES, SENSOR, DRIVE, LAMPS] = [1, 2, 3, 4, 5];
 const COILS = ["forward", "reverse", "fan"];
@@ -75,7 +75,7 @@ class Trial {
   switchOns = 0;
   private readonly revivedAt = new Map<number, number>();
 
-  constructor(private readonly site: Site) {
+  constructor(private readonly site: NodeRedSite) {
     const { heater, compressor, valve, lamp, forward, reverse, fan } = this.outputs;
     const relays: Record<number, Output[]> = { [RELAYS]: [heater, compressor], [VALVES]: [valve], [LAMPS]: [lamp] };
     site.line.observe((event) => {
@@ -167,7 +167,7 @@ const step = fc.oneof(
 describe("a threshold, pulses, long writes, deploys and dead modules together", function () {
   const runs = Number(process.env.SCHEDULES ?? 10);
   this.timeout(runs * 4000);
-  const start = useSites();
+  const start = useNodeRedSites();
 
   it("deliver every off that was asked for, and no on that was not", async () => {
     let switchOns = 0;

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
-import { DEPLOYS, useSites } from "../support/site";
+import { DEPLOYS, useNodeRedSites } from "../support/node-red-site";
 
 setFlagsFromString("--expose-gc");
 const collectGarbage: () => void = runInNewContext("gc");
@@ -18,7 +18,7 @@ const NODES = {
 };
 
 describe("eleven deploys of a bus", () => {
-  const start = useSites();
+  const start = useNodeRedSites();
 
   for (const [kind, dead] of [...DEPLOYS.map((each) => [each, false] as const), ["full", true] as const]) {
     it(`keep no earlier bus alive: ${kind}${dead ? ", with every module dead and a switch-off owed" : ""}`, async () => {

@@ -1,14 +1,14 @@
 import assert from "node:assert/strict";
 import { range } from "../support/map-unit";
-import { useSites, type Site } from "../support/site";
+import { useNodeRedSites, type NodeRedSite } from "../support/node-red-site";
 
 const READ = { type: "dio-read", address: "msg", model: "LM-7060" };
 
 describe("a node that takes its address from the message", () => {
-  const start = useSites();
+  const start = useNodeRedSites();
 
   /** Sends all the messages at once, and gives the addresses that the node sends on. */
-  async function round(site: Site, addresses: number[], waitMs = 2500) {
+  async function round(site: NodeRedSite, addresses: number[], waitMs = 2500) {
     for (const address of addresses) site.send("n", { address, payload: true });
     await site.wait(waitMs);
     return site.flow
@@ -72,7 +72,7 @@ describe("a node that takes its address from the message", () => {
 });
 
 describe("a Modbus exception", () => {
-  const start = useSites();
+  const start = useNodeRedSites();
   const UNIT = { points: [{ name: "there", start: 0, writable: true }] };
   const LACKING = { points: [{ name: "missing", start: 9, writable: true }] };
   const POINTS = { type: "modbus-points", address: 4, map: "map5" };

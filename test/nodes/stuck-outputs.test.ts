@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { range } from "../support/map-unit";
 import type { Nodes } from "../support/nodes";
-import { DEPLOYS, useSites, type Site } from "../support/site";
+import { DEPLOYS, useNodeRedSites, type NodeRedSite } from "../support/node-red-site";
 
 const RELAY = { type: "dio-write", address: 1, model: "LM-7060", channel: 0 };
 const COILS = ["forward", "reverse", "fan"].map((name, start) => ({ name, table: "coil", start, writable: true }));
@@ -10,15 +10,15 @@ const DRIVE = { points: [...COILS, ...REGISTERS] };
 const POINTS = { type: "modbus-points", address: 4, map: "map4", operation: "write" };
 
 const many = (count: number) => Object.fromEntries(range(count).map((index) => [`p${index}`, 1]));
-const isOn = (site: Site, channel = 0) => site.device(1).outputs[channel];
-const texts = (site: Site) => site.requests.splice(0).map(({ text }) => text.slice(0, 17));
+const isOn = (site: NodeRedSite, channel = 0) => site.device(1).outputs[channel];
+const texts = (site: NodeRedSite) => site.requests.splice(0).map(({ text }) => text.slice(0, 17));
 const pointsBefore = (requests: string[], request: string) => {
   assert.ok(requests.includes(request), `${request} was not sent`);
   return requests.slice(0, requests.indexOf(request)).filter((text) => /^04 0[56]/.test(text)).length;
 };
 
 describe("a long write of points", () => {
-  const startSite = useSites();
+  const startSite = useNodeRedSites();
 
   async function start(more: Nodes = {}, drive: object = DRIVE) {
     const site = await startSite({ 1: "LM-7060", 4: { ...drive } }, { relay: RELAY, points: POINTS, ...more });
@@ -160,7 +160,7 @@ describe("a long write of points", () => {
 });
 
 describe("a map's offsFirst", () => {
-  const start = useSites();
+  const start = useNodeRedSites();
   const [FORWARD_ON, REVERSE_OFF, FAN_OFF, SPEED] = ["04 05 00 00 FF 00", "04 05 00 01 00 00", "04 05 00 02 00 00", "04 06 00 00 00 07"];
 
   async function write(offsFirst: boolean | undefined, points: object[], refuses?: string) {
@@ -190,7 +190,7 @@ describe("a map's offsFirst", () => {
 });
 
 describe("offAtStart", () => {
-  const start = useSites();
+  const start = useNodeRedSites();
   const VALVE = { ...RELAY, pulse: 60_000, offAtStart: true };
 
   async function killedInMidPulse(model: string, valve: object, dead = false) {

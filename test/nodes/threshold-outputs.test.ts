@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
-import { DEPLOYS, useSites, type Site } from "../support/site";
+import { DEPLOYS, useNodeRedSites, type NodeRedSite } from "../support/node-red-site";
 
 const HEAT = { type: "threshold", onAt: 20, offAt: 25, wiredTo: ["write"] };
 const WRITE = { type: "dio-write", address: 1, model: "LM-7060", channel: 0 };
 
 describe("a threshold whose readings name the output", () => {
-  const start = useSites();
+  const start = useNodeRedSites();
   const NODES = { threshold: HEAT, write: { ...WRITE, address: "msg", channel: "msg" } };
 
   for (const kind of DEPLOYS) {
@@ -38,7 +38,7 @@ describe("a threshold whose readings name the output", () => {
 });
 
 describe("a threshold with several outputs", () => {
-  const start = useSites();
+  const start = useNodeRedSites();
   const NODES = { threshold: HEAT, write: { ...WRITE, address: "msg", channel: "msg" } };
 
   it("repeats the off for each, so that modules which were dead get it too", async () => {
@@ -68,7 +68,7 @@ describe("a threshold with several outputs", () => {
 });
 
 describe("a threshold's minOff", () => {
-  const startSite = useSites();
+  const startSite = useNodeRedSites();
 
   /** Sends a reading that calls for the output four times a second. Gives the times for which the relay has rested. */
   async function start(write: object = { pulse: 3000 }, more = {}) {
@@ -86,7 +86,7 @@ describe("a threshold's minOff", () => {
     return { site, rests };
   }
 
-  async function demand(site: Site, ms: number) {
+  async function demand(site: NodeRedSite, ms: number) {
     for (let left = ms; left > 0; left -= 250) {
       site.send("threshold", { payload: 10 });
       await site.wait(250);
@@ -155,7 +155,7 @@ describe("a threshold's minOff", () => {
 });
 
 describe("a heartbeat with autoReset", () => {
-  const start = useSites();
+  const start = useNodeRedSites();
   const DOG = { type: "watchdog", address: 1, model: "LM-7060", mode: "heartbeat", autoReset: true, tripAfter: 3000 };
 
   it("wired beside the write node, ends the trip of a restart, and the heater works again", async () => {
@@ -176,9 +176,9 @@ describe("a heartbeat with autoReset", () => {
 });
 
 describe("a manual watchdog node", () => {
-  const start = useSites();
+  const start = useNodeRedSites();
   const MANUAL = { type: "watchdog", address: 1, mode: "manual", operation: "msg", tripAfter: 2000 };
-  const shown = (site: Site) => `${site.flow.status("dog").fill} ${site.flow.status("dog").text}`;
+  const shown = (site: NodeRedSite) => `${site.flow.status("dog").fill} ${site.flow.status("dog").text}`;
 
   for (const [model, armed] of [
     ["LM-7060", "green armed, 2000 ms"],

@@ -19,7 +19,7 @@ export type Devices = Record<number, string | Record<string, unknown>>;
  * Our nodes in Node-RED's runtime with default settings, under a fake clock. The devices are outside Node-RED, as behind a gateway,
  * so they keep their outputs through every deploy and a kill. No socket is opened.
  */
-export class Site {
+export class NodeRedSite {
   readonly clock = new FakeClock();
   readonly line: SimulatedLine;
   /** Every request that the line has carried: DCON as text, Modbus as hex bytes. */
@@ -128,8 +128,8 @@ export class Site {
 }
 
 /** Call inside `describe`. The function it gives starts a site, which is stopped after the test. */
-export function useSites() {
-  let running: Site | undefined;
+export function useNodeRedSites() {
+  let running: NodeRedSite | undefined;
   const stop = async () => {
     const site = running;
     running = undefined;
@@ -138,7 +138,7 @@ export function useSites() {
   afterEach(stop);
   return async (devices: Devices, nodes: Nodes) => {
     await stop();
-    running = new Site(devices, nodes);
+    running = new NodeRedSite(devices, nodes);
     await running.start();
     return running;
   };

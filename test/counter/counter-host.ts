@@ -49,10 +49,10 @@ class FlushedStore {
 }
 
 /** Counter nodes on input 0 of module 1, in a Node-RED that can be deployed, stopped and killed, under a fake clock. */
-export class Site {
+export class CounterHost {
   readonly rig: Rig;
   readonly store = new FlushedStore();
-  readonly userDir = mkdtempSync(join(tmpdir(), "dcon-site-"));
+  readonly userDir = mkdtempSync(join(tmpdir(), "dcon-host-"));
   /** Node-RED's settings, from its next start on. */
   settings: Record<string, unknown> = { userDir: this.userDir, contextStorage: { default: { module: "localfilesystem" } } };
   readonly caught: DconError[] = [];
@@ -149,18 +149,18 @@ export class Site {
   }
 }
 
-/** Call inside `describe`. The function it gives makes a site whose node `meter` has read and flushed a total of `count`. */
-export function useSites() {
-  const made: Site[] = [];
+/** Call inside `describe`. The function it gives makes a host whose node `meter` has read and flushed a total of `count`. */
+export function useCounterHosts() {
+  const made: CounterHost[] = [];
   afterEach(() => made.splice(0).forEach(({ userDir }) => rmSync(userDir, { recursive: true, force: true })));
   return async (model: string, count: number, others?: Record<number, string>) => {
-    const site = new Site(model, others);
-    made.push(site);
-    site.startNode();
-    site.pulse(count);
-    await site.read();
-    await site.rig.clock.advance(0);
-    site.store.flush();
-    return site;
+    const host = new CounterHost(model, others);
+    made.push(host);
+    host.startNode();
+    host.pulse(count);
+    await host.read();
+    await host.rig.clock.advance(0);
+    host.store.flush();
+    return host;
   };
 }
