@@ -8,15 +8,18 @@ import { Rig } from "../support/rig";
 import { rtu, Scripted, textOf } from "../support/scripted-line";
 import { TcpRig } from "../support/tcp-server";
 
+const DATA_BITS = [0, 1, 2, 3, 4, 5, 6, 7];
+
 /** What a UART at `heardAt` makes of 8N1 bytes sent at `sentAt`, taking a byte even if its stop bit is wrong. */
 function misheard(bytes: Buffer, sentAt: number, heardAt: number) {
-  const bits = [...bytes].flatMap((byte) => [0, ...Array.from({ length: 8 }, (_, bit) => (byte >> bit) & 1), 1]);
+  const bits: number[] = [];
+  for (const byte of bytes) bits.push(0, ...DATA_BITS.map((bit) => (byte >> bit) & 1), 1);
   const width = sentAt / heardAt;
   const heard: number[] = [];
   for (let edge = 0; edge < bits.length; edge++) {
     const sample = (bit: number) => bits[Math.floor(edge + (bit + 0.5) * width)] ?? 1;
     if (bits[edge] === 1 || bits[edge - 1] === 0 || sample(0) === 1) continue;
-    heard.push(Array.from({ length: 8 }, (_, bit) => sample(bit + 1) << bit).reduce((a, b) => a | b));
+    heard.push(DATA_BITS.reduce((byte, bit) => byte | (sample(bit + 1) << bit), 0));
     edge = Math.floor(edge + 9.5 * width);
   }
   return Buffer.from(heard);

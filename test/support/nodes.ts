@@ -142,6 +142,8 @@ export class Flow {
       });
     };
     await helper.load([...RUNTIMES, sinks], this.describe(nodes));
+    // The helper's spy on the log takes a stack trace for each hop of each message, and no test reads it.
+    helper.log().restore();
     // Inputs would otherwise toggle by themselves.
     const { line } = this.node("bus") as BusNode;
     for (const module of (line.kind === "ready" && line.simulator?.modules) || []) module.set({ inputs: module.inputs.map(() => false) });

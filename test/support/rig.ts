@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { DEFAULT_SETTINGS, type BusSettings } from "../../src/bus";
 import { findModel } from "../../src/catalog/lookup";
+import type { Model } from "../../src/catalog/types";
 import { parseChannel } from "../../src/features/channels";
 import { Handle, type Caller } from "../../src/modules/handle";
 import { Network } from "../../src/network";
@@ -10,6 +11,14 @@ import { input } from "../../src/values";
 import { FakeClock } from "./fake-clock";
 
 export const channel = (value: number | "all") => parseChannel(value, input("msg.channel"));
+
+const models = new Map<string, Model>();
+
+/** Looks each name up once, as a node does: tests make a handle for every request. */
+function modelNamed(name: string) {
+  if (!models.has(name)) models.set(name, findModel(name)!);
+  return models.get(name)!;
+}
 
 /** The driver on any transport, under a fake clock. */
 export class Driver {
@@ -43,7 +52,7 @@ export class Driver {
 
   /** A caller's handle on a module; without a model it is detected. */
   module(address: number, model?: string, urgency: Caller["urgency"] = "message", owner = { closed: false }) {
-    const chosen = model === undefined ? undefined : findModel(model)!;
+    const chosen = model === undefined ? undefined : modelNamed(model);
     return new Handle(
       this.network.modules,
       this.network.modules.at({ protocol: chosen?.protocol ?? "dcon", address }),
