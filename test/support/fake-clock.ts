@@ -1,4 +1,8 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Clock } from "../../src/clock";
+
+/** Real I/O mostly ends within this many turns. If not, it may be waiting for the very core that those turns take. */
+const EAGER_TURNS = 50;
 
 const nextTurn = () => new Promise((resolve) => setImmediate(resolve));
 
@@ -55,7 +59,12 @@ export class FakeClock implements Clock {
 
   private async settle() {
     await nextTurn();
-    for (const giveUpAt = Date.now() + 10_000; this.busy(); await nextTurn()) {
+    for (let turn = 0; turn < EAGER_TURNS && this.busy(); turn++) await nextTurn();
+    if (this.busy()) await this.outwaitIo();
+  }
+
+  private async outwaitIo() {
+    for (const giveUpAt = Date.now() + 10_000; this.busy(); await sleep(1).then(nextTurn)) {
       if (Date.now() > giveUpAt) throw new Error("real I/O never finished");
     }
   }
