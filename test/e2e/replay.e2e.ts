@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { loadFixtures } from "./support/fixtures";
-import { replay } from "./support/player";
-import { Stage } from "./support/stage";
+import { loadFixtures } from "../released/support/fixtures";
+import { replay } from "../released/support/player";
+import { Stage } from "../released/support/stage";
 
 for (const fixtures of loadFixtures()) {
   describe(`what ${fixtures.release.version} offered, in a real Node-RED`, function () {
