@@ -1,15 +1,14 @@
-import { ALARM_MODES } from "../../src/dialects/readings";
-import { all, orBlank, unless } from "../common/editor/checks";
+import { unless } from "../common/editor/checks";
 import { toNumber } from "../common/editor/draft";
-import { anyModel, choice, operation } from "../common/editor/fields/choice";
+import { choice } from "../common/editor/fields/choice";
 import { moduleFields, withFeature } from "../common/editor/fields/module";
 import { mayDo, pollingFields } from "../common/editor/fields/polling";
 import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
 import type { Check, Condition } from "../common/editor/spec";
+import { HIGH_LIMIT, LOW_LIMIT, MODE, OPERATION } from "./fields";
 
 const configures = mayDo("configure");
 const fromPayload: Condition = (draft) => ["mode", "lowLimit", "highLimit"].every((field) => draft.is(field, ""));
-const aLimit = orBlank((value) => unless(toNumber(value) !== undefined, "limit"));
 const notBelowLow: Check = (value, draft) =>
   unless((toNumber(value) ?? Infinity) >= (toNumber(draft.get("lowLimit")) ?? -Infinity), "belowLow");
 
@@ -19,10 +18,10 @@ registerFlowNode({
   writes: mayDo("configure", "clear"),
   fields: {
     ...moduleFields(withFeature("alarm")),
-    operation: operation({ read: anyModel, configure: anyModel, clear: anyModel }),
-    mode: { ...choice(["", ...ALARM_MODES]), applies: configures },
-    lowLimit: { value: "", check: aLimit, applies: configures },
-    highLimit: { value: "", check: all(aLimit, notBelowLow), applies: configures },
+    operation: choice(OPERATION),
+    mode: { ...choice(MODE), applies: configures, ifHidden: "ignored" },
+    lowLimit: { rule: LOW_LIMIT, applies: configures, ifHidden: "ignored" },
+    highLimit: { rule: HIGH_LIMIT, check: notBelowLow, applies: configures, ifHidden: "ignored" },
     ...pollingFields(["read"]),
   },
   notes: {

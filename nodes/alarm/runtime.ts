@@ -7,6 +7,7 @@ import { isPolling, reader } from "../common/runtime/polling";
 import { plainReading, type Reading } from "../common/runtime/reading";
 import type { Message } from "../common/runtime/settings";
 import { about, moduleTarget } from "../common/runtime/target";
+import { OPERATION } from "./fields";
 import { savedAlarm } from "./settings";
 
 const isRaised = ({ low, high }: Alarm): boolean => low || high;
@@ -22,7 +23,7 @@ export = defineNode("dcon-alarm", {
   setup(context) {
     const { status } = context;
     const target = moduleTarget(context);
-    const operation = context.settings.operation(["read", "configure", "clear"]);
+    const operation = context.settings.dynamic(OPERATION);
     const saved = (operation.fixed ?? "configure") === "configure" ? savedAlarm(context.settings) : undefined;
     const follow = overhear(context, target, (item) => {
       if (item.kind === "alarm" && status.showsResult) status.value(show(item.alarm), isRaised(item.alarm));

@@ -1,13 +1,13 @@
-import { unless } from "../common/editor/checks";
-import { toNumber, type Draft } from "../common/editor/draft";
+import type { Draft } from "../common/editor/draft";
 import { channelWord, labelsOf, readChannel, withChannels, type Terminals } from "../common/editor/fields/channel";
-import { anyModel, choice, operation } from "../common/editor/fields/choice";
+import { choice } from "../common/editor/fields/choice";
 import { moduleFields, withFeature } from "../common/editor/fields/module";
 import { mayDo, pollingFields, splitFields } from "../common/editor/fields/polling";
 import { registerFlowNode } from "../common/editor/flow-node";
 import { translatorFor } from "../common/editor/red";
 import { inputRange } from "./editor/input-range";
 import { scaleField } from "./editor/scale-box";
+import { DEADBAND, ON_FAULT, OPERATION } from "./fields";
 
 const terminals: Terminals = "analogIn";
 
@@ -21,16 +21,12 @@ registerFlowNode({
   family: "analog",
   fields: {
     ...moduleFields(withChannels("analogIn")),
-    operation: operation({ read: anyModel, "read-cjc": withFeature("cold-junction") }),
+    operation: choice(OPERATION, { only: { "read-cjc": withFeature("cold-junction") } }),
     channel: readChannel(terminals, mayDo("read")),
-    onFault: { ...choice(["null", "error"]), initial: "error", applies: mayDo("read"), hint: onFaultHint },
+    onFault: { ...choice(ON_FAULT), initial: "error", applies: mayDo("read"), hint: onFaultHint },
     scale: { ...scaleField, applies: mayDo("read") },
     ...pollingFields(["read", "read-cjc"]),
-    deadband: {
-      value: 0,
-      check: (value) => unless(toNumber(value, 0) !== undefined, "notNegative"),
-      applies: (draft) => draft.mayBeOn("onChange"),
-    },
+    deadband: { rule: DEADBAND, applies: (draft) => draft.mayBeOn("onChange") },
     ...splitFields(["read"], (draft) => labelsOf(terminals, draft)),
   },
   aside: inputRange,

@@ -1,10 +1,10 @@
 import { DconError } from "../../src/errors";
 import { readAnalog, readColdJunction } from "../../src/features/analog/read";
 import { applyScale, scaleFor } from "../../src/features/analog/scale";
-import { parseScales, type Scale } from "../../src/features/analog/scale-rows";
-import { parseChannel } from "../../src/features/channels";
+import type { Scale } from "../../src/features/analog/scale-rows";
 import { t } from "../../src/text";
-import { parseNumber } from "../../src/values";
+import { READ_CHANNEL } from "../common/fields/module";
+import { SPLIT } from "../common/fields/polling";
 import { defineNode } from "../common/runtime/flow-node";
 import { isPolling, reader } from "../common/runtime/polling";
 import { channelReading, plainReading, type Reading } from "../common/runtime/reading";
@@ -13,13 +13,14 @@ import { about, moduleTarget } from "../common/runtime/target";
 import { warnOnce } from "../common/runtime/warn-once";
 import { adviceFor, BROKEN_LOOP, NO_ROW } from "./advice";
 import { FAULTS, NoValues } from "./faults";
+import { DEADBAND, ON_FAULT, OPERATION, SCALE } from "./fields";
 import { summarise } from "./summary";
 
 function scalesOf(settings: Settings): Scale[] {
   // Taken for blank, an empty variable would lift the row's guard.
   const empty = settings.emptyCell("scale");
   if (empty) throw new DconError("BAD_CONFIG", emptyVariableText(`scale[${empty.index}].${empty.column}`, empty.variable));
-  return settings.structure("scale", parseScales, []);
+  return settings.get(SCALE);
 }
 
 export = defineNode("dcon-analog-read", {
@@ -27,11 +28,11 @@ export = defineNode("dcon-analog-read", {
   setup(context) {
     const { settings } = context;
     const target = moduleTarget(context);
-    const operation = settings.operation(["read", "read-cjc"]);
-    const channels = settings.dynamic("channel", parseChannel, "all");
+    const operation = settings.dynamic(OPERATION);
+    const channels = settings.dynamic(READ_CHANNEL);
     const scales = scalesOf(settings);
-    const deadband = settings.get("deadband", (value, field) => parseNumber(value, field, 0), 0);
-    const noValues = settings.choice("onFault", ["null", "error"]) === "error" ? new NoValues(settings.boolean("split")) : undefined;
+    const deadband = settings.get(DEADBAND);
+    const noValues = settings.get(ON_FAULT) === "error" ? new NoValues(settings.get(SPLIT)) : undefined;
     const advise = warnOnce(context.warn);
     const only = channels.fixed?.index;
     const lacksRow = typeof only === "number" && scales.length > 0 && !scaleFor(scales, only);

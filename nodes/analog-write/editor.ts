@@ -1,8 +1,9 @@
 import { allOption, channelWord, oneChannel, withChannels, type Terminals } from "../common/editor/fields/channel";
-import { anyModel, operation } from "../common/editor/fields/choice";
+import { choice } from "../common/editor/fields/choice";
 import { moduleFields } from "../common/editor/fields/module";
 import { mayDo } from "../common/editor/fields/polling";
 import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
+import { OPERATION } from "./fields";
 
 const terminals: Terminals = "analogOut";
 
@@ -12,7 +13,7 @@ registerFlowNode({
   writes: mayDo("write"),
   fields: {
     ...moduleFields(withChannels("analogOut")),
-    operation: operation({ write: anyModel, read: anyModel }),
+    operation: choice(OPERATION),
     channel: oneChannel(terminals, [allOption()], mayDo("read")),
   },
   notes: { payload: mayDo("write"), read: mayDo("read") },

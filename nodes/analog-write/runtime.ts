@@ -1,18 +1,19 @@
 import { channelLabel } from "../../src/catalog/labels";
 import { checkOneChannel, readAnalogOutputs, writeAnalog } from "../../src/features/analog/write";
-import { parseChannel } from "../../src/features/channels";
+import { WRITE_CHANNEL } from "../common/fields/module";
 import { defineNode } from "../common/runtime/flow-node";
-import { moduleWriteUnless } from "../common/runtime/write-target";
 import { followOutputs } from "../common/runtime/output-status";
 import { channelReading } from "../common/runtime/reading";
 import { about, checkChannel, moduleTarget } from "../common/runtime/target";
+import { moduleWrite, unlessReading } from "../common/runtime/write-target";
+import { OPERATION } from "./fields";
 
 export = defineNode("dcon-analog-write", {
-  writes: moduleWriteUnless(["read"]),
+  writes: unlessReading(OPERATION, ["read"], moduleWrite),
   setup(context) {
     const target = moduleTarget(context);
-    const operation = context.settings.operation(["write", "read"]);
-    const channels = context.settings.dynamic("channel", parseChannel);
+    const operation = context.settings.dynamic(OPERATION);
+    const channels = context.settings.dynamic(WRITE_CHANNEL);
     if (channels.fixed && operation.fixed === "write") checkOneChannel(channels.fixed);
     checkChannel(context, target, channels, "analogOut");
     const shownOf = followOutputs(context, target);

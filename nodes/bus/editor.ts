@@ -1,70 +1,63 @@
-import { readAddress, stationKey } from "../../src/protocol/address";
-import { BAUD_RATES, PARITIES } from "../../src/protocol/line";
+import { BAUD_RATES } from "../../src/protocol/line";
 import { MODBUS_TCP_PORT } from "../../src/protocol/medium";
-import { isBlank, isRecord } from "../../src/values";
 import { adminRequest } from "../common/editor/admin";
-import { anAddress, duration, firstReason, integer, unless } from "../common/editor/checks";
 import { comboBox, type Suggestion } from "../common/editor/controls/combo";
-import { listBox, textCell, type Item } from "../common/editor/controls/list";
-import { modelWidget } from "../common/editor/controls/model";
-import type { Draft } from "../common/editor/draft";
-import { anyModel, choice, flag } from "../common/editor/fields/choice";
-import { aModel, withBothForms } from "../common/editor/fields/module";
-import { modelNamed } from "../common/editor/known";
-import { translate } from "../common/editor/red";
+import { isEnv, ruleIn, toInteger, type DraftRule } from "../common/editor/draft";
+import { choice, flag } from "../common/editor/fields/choice";
+import { RED, translate } from "../common/editor/red";
 import { register } from "../common/editor/register";
-import type { Check, CheckedField, FieldSpec } from "../common/editor/spec";
-import { mapIdIn } from "../common/simulated-map";
-import { LANGUAGES } from "../common/translations";
+import type { Condition, FieldSpec } from "../common/editor/spec";
+import { freeText, optional } from "../common/fields/rule";
 import { unfoldErrors } from "./editor/debug-pane";
-import { aPort, GATEWAY_PORT, hostBox, onSerialLine, portBox } from "./editor/gateway";
-import { aMap, mapOptions } from "./editor/maps";
+import { hostBox, onSerialLine, portBox, USUAL_GATEWAY_PORT } from "./editor/gateway";
+import { modulesField } from "./editor/modules";
+import {
+  BAUD_RATE,
+  CHECKSUM,
+  CONNECT_DELAY,
+  ECHO,
+  GAP,
+  GATEWAY_PORT,
+  HOST,
+  LANGUAGE,
+  LENIENT,
+  LOW_LATENCY,
+  MAX_WAIT,
+  MODBUS_PORT,
+  PARITY,
+  PATH,
+  RETRIES,
+  STOP_BITS,
+  TIMEOUT,
+  TRANSPORT,
+} from "./fields";
 
-/** While an environment variable picks the transport, the fields of all are shown and none is demanded. */
-function forTransport(transports: string[], spec: CheckedField): FieldSpec {
-  return {
-    ...spec,
-    applies: (draft) => draft.mayBe("transport", ...transports),
-    check: (value, draft) => (isBlank(value) && !draft.is("transport", ...transports) ? undefined : spec.check(value, draft)),
-  };
-}
+/** A field that the bus reads only under this condition, and keeps otherwise. */
+const onlyIf = (applies: Condition, spec: FieldSpec): FieldSpec => ({ ...spec, applies, ifHidden: "ignored" });
+
+const mayUse =
+  (...transports: string[]): Condition =>
+  (draft) =>
+    draft.mayBe("transport", ...transports);
+
+/** While an environment variable picks the transport, the fields of all are shown and none is required. */
+const requiredOnceChosen =
+  (rule: DraftRule): DraftRule =>
+  (draft) =>
+    isEnv(draft.get("transport")) ? optional(ruleIn(draft, rule)) : ruleIn(draft, rule);
+
+const portRule: DraftRule = (draft) => (onSerialLine(draft) ? GATEWAY_PORT : MODBUS_PORT);
+
+/** A simulator has no use for a connect delay. It obeys one all the same, so one that is set stays in sight. */
+const showsConnectDelay: Condition = (draft) =>
+  !draft.is("transport", "simulator") ||
+  !draft.is("connectDelay", "0") ||
+  toInteger(RED.nodes.node(draft.nodeId)?.connectDelay, 1) !== undefined;
 
 async function serialPorts(): Promise<Suggestion[]> {
   const ports = await adminRequest<{ path: string; label: string }[]>("GET", "dcon/ports").catch(() => []);
   return ports.map(({ path, label }) => ({ value: path, label: label.includes(path) ? label : `${path} ${label}` }));
 }
-
-function nextModule(modules: Item[]): Item {
-  let address = 1;
-  while (modules.some((module) => readAddress(module.address) === address)) address++;
-  return { address: String(address), model: "LM-7060" };
-}
-
-const simulatedModules: Check = (value, draft) => {
-  if (!Array.isArray(value) || !value.every(isRecord)) return unless(false, "list");
-  const reasons = value.flatMap(({ address, model }) => [
-    firstReason(address, draft, anAddress),
-    firstReason(model, draft, mapIdIn(model) === undefined ? aModel(anyModel) : aMap),
-  ]);
-  const stations = value.flatMap((module) => {
-    const [address, protocol] = [
-      readAddress(module.address),
-      mapIdIn(module.model) === undefined ? modelNamed(module.model)?.protocol : "modbus",
-    ];
-    return address === undefined || !protocol ? [] : stationKey({ protocol, address });
-  });
-  return reasons.find(Boolean) ?? unless(new Set(stations).size === stations.length, "sameAddress");
-};
-
-const noModules = (draft: Draft): string | undefined => (String(draft.get("modules")) === "" ? translate("hint.noModules") : undefined);
-
-const modulesBox = listBox(
-  [
-    { key: "address", build: (cell, saved) => withBothForms(textCell(cell, saved), cell) },
-    { key: "model", build: (cell, saved) => modelWidget($("<select>").appendTo(cell), saved, anyModel, mapOptions) },
-  ],
-  nextModule,
-);
 
 const baudRates = comboBox(() => BAUD_RATES.map(String).map((rate) => ({ value: rate, label: rate })));
 
@@ -72,23 +65,25 @@ register(
   {
     type: "dcon-bus",
     fields: {
-      name: { value: "" },
-      transport: choice(["serial", "tcp", "modbus-tcp", "simulator"]),
-      path: forTransport(["serial"], { value: "", control: comboBox(serialPorts), check: (value) => unless(!isBlank(value), "path") }),
-      host: forTransport(["tcp", "modbus-tcp"], { value: "", control: hostBox, check: (value) => unless(!isBlank(value), "host") }),
-      port: forTransport(["tcp", "modbus-tcp"], { value: "", initial: GATEWAY_PORT, control: portBox, check: aPort }),
-      modules: forTransport(["simulator"], { value: [], control: modulesBox, check: simulatedModules, remark: noModules }),
-      baudRate: { value: 9600, control: baudRates, check: integer(50, 4_000_000), applies: onSerialLine },
-      parity: { ...choice(PARITIES), applies: onSerialLine },
-      stopBits: { ...choice(["1", "2"]), applies: onSerialLine },
-      checksum: flag(onSerialLine),
-      echo: flag(onSerialLine),
-      lowLatency: { ...flag((draft) => draft.mayBe("transport", "serial")), value: true },
-      timeout: { value: 300, check: duration(1, 60_000) },
-      retries: { value: 1, check: integer(0, 10) },
-      gap: { value: 0, check: duration(0, 10_000), applies: onSerialLine },
-      maxWait: { value: 5000, check: duration(1) },
-      language: { ...choice(LANGUAGES), initial: translate("node.newLanguage") },
+      name: { rule: freeText("name") },
+      transport: choice(TRANSPORT),
+      path: onlyIf(mayUse("serial"), { rule: requiredOnceChosen(PATH), control: comboBox(serialPorts) }),
+      host: onlyIf(mayUse("tcp", "modbus-tcp"), { rule: requiredOnceChosen(HOST), control: hostBox }),
+      port: onlyIf(mayUse("tcp", "modbus-tcp"), { rule: requiredOnceChosen(portRule), initial: USUAL_GATEWAY_PORT, control: portBox }),
+      modules: onlyIf(mayUse("simulator"), modulesField),
+      baudRate: onlyIf(onSerialLine, { rule: BAUD_RATE, control: baudRates }),
+      parity: onlyIf(onSerialLine, choice(PARITY)),
+      stopBits: onlyIf(onSerialLine, choice(STOP_BITS)),
+      checksum: onlyIf(onSerialLine, flag(CHECKSUM)),
+      echo: onlyIf(onSerialLine, flag(ECHO)),
+      lowLatency: onlyIf(mayUse("serial"), flag(LOW_LATENCY)),
+      timeout: { rule: TIMEOUT },
+      retries: { rule: RETRIES },
+      gap: onlyIf(onSerialLine, { rule: GAP }),
+      maxWait: { rule: MAX_WAIT },
+      connectDelay: { rule: CONNECT_DELAY, applies: showsConnectDelay },
+      lenient: onlyIf(mayUse("modbus-tcp"), flag(LENIENT)),
+      language: { ...choice(LANGUAGE), initial: translate("node.newLanguage") },
     },
     notes: { gateway: (draft) => draft.is("transport", "tcp"), modbusTcp: (draft) => draft.is("transport", "modbus-tcp") },
     label: (draft, t) => {

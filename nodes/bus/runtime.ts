@@ -10,10 +10,12 @@ import { onClose, settingsOf, type BusNode, type Config } from "../common/runtim
 import { hostTranslations } from "../common/runtime/language";
 import type { Settings } from "../common/runtime/settings";
 import { addRoutes } from "../../panel/routes";
-import { LANGUAGES, translationsFor } from "../common/translations";
+import { translationsFor } from "../common/translations";
+import { LANGUAGE } from "./fields";
 import { logChanges, logOwed } from "./log";
+import { busSettings } from "./settings";
 import { simulatedMap } from "./simulated-map";
-import { busSettings, transportFor } from "./transport";
+import { transportFor } from "./transport";
 
 /** What each bus leaves to its successor in a redeploy, if that is on the same line. */
 const handovers = new Handovers<{ readonly line: string; readonly handover: Handover }>();
@@ -46,7 +48,7 @@ export = function (RED: NodeAPI): void {
     const settings = settingsOf(RED, this, config);
     this.translations = hostTranslations(RED);
     try {
-      const language = settings.choice("language", LANGUAGES);
+      const language = settings.get(LANGUAGE);
       if (language !== "auto") this.translations = translationsFor(language);
       this.line = open(RED, this, settings);
     } catch (cause) {

@@ -1,13 +1,17 @@
 import { counterKind } from "../../src/catalog/labels";
 import { countsOnInputs } from "../../src/catalog/lookup";
+import { unless } from "../common/editor/checks";
 import { comboBox } from "../common/editor/controls/combo";
+import { isEnv, type Draft } from "../common/editor/draft";
 import { channelWord, labelsOf, readChannel, withChannels, type Terminals } from "../common/editor/fields/channel";
-import { anyModel, choice, operation } from "../common/editor/fields/choice";
+import { choice } from "../common/editor/fields/choice";
 import { moduleFields } from "../common/editor/fields/module";
 import { mayDo, pollingFields, splitFields } from "../common/editor/fields/polling";
 import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
 import { RED, translate } from "../common/editor/red";
 import type { ModelTest } from "../common/editor/spec";
+import { freeText } from "../common/fields/rule";
+import { OPERATION, VALUE } from "./fields";
 
 const terminals: Terminals = counterKind;
 const measuresFrequency = withChannels("counters");
@@ -18,16 +22,22 @@ const stores = comboBox(() => [
   ...(RED.settings.context?.stores ?? []).map((store) => ({ value: store, label: store })),
 ]);
 
+/** The deploy refuses a store that Node-RED does not have. It is only a remark, as the flow may be for another Node-RED. */
+function unknownStore(draft: Draft): string | undefined {
+  const known = ["", "default", ...(RED.settings.context?.stores ?? [])];
+  return unless(isEnv(draft.get("store")) || known.includes(draft.text("store")), "store");
+}
+
 registerFlowNode({
   type: "dcon-counter",
   family: "digital",
   writes: mayDo("clear"),
   fields: {
     ...moduleFields(suits),
-    operation: operation({ read: anyModel, clear: anyModel, "set-total": anyModel }),
+    operation: choice(OPERATION),
     channel: readChannel(terminals),
-    value: choice(["count", "total", "delta", "rate"]),
-    store: { value: "", control: stores },
+    value: choice(VALUE),
+    store: { rule: freeText("store"), control: stores, remark: unknownStore },
     ...pollingFields(["read"]),
     ...splitFields(["read"], (draft) => labelsOf(terminals, draft)),
   },

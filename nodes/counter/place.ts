@@ -21,7 +21,7 @@ const DEEPEST_KEPT = 2;
 
 /** Node-RED would quietly fall back to its default store, which may forget the totals. */
 function chosenStore({ settings, RED }: Context): string | undefined {
-  const store = settings.text("store", "");
+  const store = settings.text("store");
   if (store === "" || store in (RED.settings.contextStorage ?? { memory: true })) return store || undefined;
   throw new DconError("BAD_CONFIG", t`There is no context store named ${quote(store)}. Add it to contextStorage in Node-RED's settings`);
 }

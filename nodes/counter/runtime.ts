@@ -1,13 +1,14 @@
 import { counterKind } from "../../src/catalog/labels";
-import { parseChannel } from "../../src/features/channels";
 import { clearCounters, notCountingError, readCounters } from "../../src/features/counter/counter";
 import { setTotals } from "../../src/features/counter/set-total";
 import { t } from "../../src/text";
+import { READ_CHANNEL } from "../common/fields/module";
 import { defineNode } from "../common/runtime/flow-node";
 import { isPolling, reader } from "../common/runtime/polling";
 import { channelReading, type Item, type Reading } from "../common/runtime/reading";
 import type { Message } from "../common/runtime/settings";
 import { moduleTarget } from "../common/runtime/target";
+import { OPERATION, VALUE } from "./fields";
 import { Totals } from "./totals";
 
 export = defineNode("dcon-counter", {
@@ -15,11 +16,11 @@ export = defineNode("dcon-counter", {
   setup(context) {
     const { settings } = context;
     const target = moduleTarget(context);
-    const operation = settings.operation(["read", "clear", "set-total"]);
-    const picked = settings.choice("value", ["count", "total", "delta", "rate"]);
+    const operation = settings.dynamic(OPERATION);
+    const picked = settings.get(VALUE);
     // An empty variable would stand for all channels, and clear them or set their totals.
     if (operation.fixed !== "read") settings.refuseEmptyVariable("channel");
-    const channels = settings.dynamic("channel", parseChannel, "all");
+    const channels = settings.dynamic(READ_CHANNEL);
     const polls = operation.fixed === undefined || operation.fixed === "read";
     const totals = new Totals(context, target, polls && isPolling(settings));
     // A node that only sets totals has no use for one of its own, so it sets those of the nodes that read.

@@ -1,12 +1,13 @@
 import type { ChannelKind } from "../../src/catalog/labels";
 import { assumedLabelsNote } from "../common/editor/assumed-labels";
-import { orBlank } from "../common/editor/checks";
 import type { Draft } from "../common/editor/draft";
 import { channelWord, labelsOf, readChannel, withChannels, type Terminals } from "../common/editor/fields/channel";
-import { anyModel, choice, flag, operation } from "../common/editor/fields/choice";
-import { moduleFields, withFeature } from "../common/editor/fields/module";
+import { choice, flag } from "../common/editor/fields/choice";
+import { addressRuleIn, moduleFields, withFeature } from "../common/editor/fields/module";
 import { mayDo, pollingFields, splitFields } from "../common/editor/fields/polling";
 import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
+import { optional } from "../common/fields/rule";
+import { INVERT, OPERATION, SOURCE } from "./fields";
 
 const READS = ["read", "read-sample"];
 const reading = mayDo(...READS);
@@ -22,12 +23,12 @@ registerFlowNode({
   family: "digital",
   fields: {
     // Sampling is a broadcast, and needs no address.
-    address: { ...address, check: (value, draft) => (reading(draft) ? address.check : orBlank(address.check))(value, draft) },
+    address: { ...address, rule: (draft) => (draft.mayBe("operation", "sample") ? optional(addressRuleIn(draft)) : addressRuleIn(draft)) },
     model,
-    operation: operation({ read: anyModel, sample: withFeature("sample"), "read-sample": withFeature("sample") }),
-    source: { ...choice({ both: anyModel, inputs: withChannels("inputs"), outputs: withChannels("outputs") }), applies: reading },
+    operation: choice(OPERATION, { only: { sample: withFeature("sample"), "read-sample": withFeature("sample") } }),
+    source: { ...choice(SOURCE, { only: { inputs: withChannels("inputs"), outputs: withChannels("outputs") } }), applies: reading },
     channel: { ...readChannel(terminals, reading), hint: (draft) => assumedLabelsNote(draft.model, ...sources(draft)) },
-    invert: flag((draft) => reading(draft) && !draft.is("source", "outputs") && draft.model?.digital?.inputs !== 0),
+    invert: flag(INVERT, (draft) => reading(draft) && !draft.is("source", "outputs") && draft.model?.digital?.inputs !== 0),
     ...pollingFields(READS),
     ...splitFields(READS, splitLabels),
   },

@@ -1,24 +1,26 @@
 import type { Model } from "../../src/catalog/types";
 import { describeState } from "../../src/dialects/readings";
-import { parseChannel, selectChannels } from "../../src/features/channels";
+import { selectChannels } from "../../src/features/channels";
 import { readDigital, readSample, sampleAll } from "../../src/features/digital/read";
 import { failedWrites } from "../../src/features/failed-writes";
 import { t } from "../../src/text";
+import { READ_CHANNEL } from "../common/fields/module";
 import { defineNode } from "../common/runtime/flow-node";
 import { followReadOutputs } from "../common/runtime/output-status";
 import { isPolling, reader } from "../common/runtime/polling";
 import { acknowledgement, channelReading, labelled, type Item, type Reading } from "../common/runtime/reading";
 import type { Message } from "../common/runtime/settings";
 import { about, moduleTarget, needsProtocol } from "../common/runtime/target";
+import { INVERT, OPERATION, SOURCE } from "./fields";
 
 export = defineNode("dcon-dio-read", {
   selfStarting: isPolling,
   setup(context) {
     const { settings } = context;
-    const operation = settings.operation(["read", "sample", "read-sample"]);
-    const source = settings.choice("source", ["both", "inputs", "outputs"]);
-    const channels = settings.dynamic("channel", parseChannel, "all");
-    const invert = settings.boolean("invert");
+    const operation = settings.dynamic(OPERATION);
+    const source = settings.get(SOURCE);
+    const channels = settings.dynamic(READ_CHANNEL);
+    const invert = settings.get(INVERT);
     if (operation.fixed === "sample") needsProtocol(context, "dcon");
     // Sampling is a broadcast, and needs no address.
     const target = operation.fixed === "sample" && settings.isBlank("address") ? undefined : moduleTarget(context);

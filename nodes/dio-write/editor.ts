@@ -1,11 +1,11 @@
-import { duration } from "../common/editor/checks";
+import { unless } from "../common/editor/checks";
 import { checkBox } from "../common/editor/controls/basic";
-import { toInteger, type Draft } from "../common/editor/draft";
+import { toBoolean, toInteger, type Draft } from "../common/editor/draft";
 import { channelWord, oneOrAllChannels, withChannels, type Terminals } from "../common/editor/fields/channel";
-import { flag } from "../common/editor/fields/choice";
 import { moduleFields } from "../common/editor/fields/module";
 import { registerFlowNode } from "../common/editor/flow-node";
 import type { Control } from "../common/editor/spec";
+import { OFF_AT_START, PULSE } from "./fields";
 
 const terminals: Terminals = "outputs";
 
@@ -34,8 +34,17 @@ registerFlowNode({
   fields: {
     ...moduleFields(withChannels("outputs")),
     channel: oneOrAllChannels(terminals),
-    pulse: { value: 0, check: duration(0), applies: (draft) => !draft.is("channel", "all") },
-    offAtStart: { ...flag(hasOneOutput), control: tickedByPulse },
+    pulse: {
+      rule: PULSE,
+      applies: (draft) => !draft.is("channel", "all"),
+      ifHidden: (value) => unless(!toInteger(value), "pulseForAll"),
+    },
+    offAtStart: {
+      rule: OFF_AT_START,
+      control: tickedByPulse,
+      applies: hasOneOutput,
+      ifHidden: (value) => unless(!toBoolean(value), "offAtStart"),
+    },
   },
   notes: { one: (draft) => !draft.is("channel", "all"), all: (draft) => draft.is("channel", "all") },
   doing: (draft, t) => [

@@ -1,11 +1,10 @@
 import type { NodeAPI } from "node-red";
 import { channelLabel } from "../../src/catalog/labels";
-import { parseChannel } from "../../src/features/channels";
 import { Pulses } from "../../src/features/digital/pulses";
 import { checkPulse, writeDigital } from "../../src/features/digital/write";
-import { LONGEST_MS } from "../../src/limits";
 import { t } from "../../src/text";
 import { isRecord } from "../../src/values";
+import { WRITE_CHANNEL } from "../common/fields/module";
 import { watchFirstStart, type IsFirstStart } from "../common/runtime/first-start";
 import { defineNode, type NodeSpec } from "../common/runtime/flow-node";
 import { moduleWrite } from "../common/runtime/write-target";
@@ -13,6 +12,7 @@ import { followOutputs } from "../common/runtime/output-status";
 import { showValues } from "../common/runtime/reading";
 import type { Message } from "../common/runtime/settings";
 import { about, checkChannel, moduleTarget } from "../common/runtime/target";
+import { OFF_AT_START, PULSE } from "./fields";
 import { offAtStart } from "./off-at-start";
 import { switchOffReport } from "./switch-off-report";
 
@@ -22,16 +22,16 @@ function minOffIn({ dcon }: Message): number {
 }
 
 const spec = (isFirstStart: IsFirstStart): NodeSpec => ({
-  selfStarting: (settings) => settings.boolean("offAtStart"),
+  selfStarting: (settings) => settings.get(OFF_AT_START),
   writes: moduleWrite,
   setup(context) {
     const { settings, network, owner, addressees } = context;
     const target = moduleTarget(context);
-    const channels = settings.dynamic("channel", parseChannel);
-    const lengthMs = settings.integer("pulse", 0, LONGEST_MS, 0);
+    const channels = settings.dynamic(WRITE_CHANNEL);
+    const lengthMs = settings.get(PULSE);
     if (channels.fixed) checkPulse(channels.fixed, lengthMs);
     checkChannel(context, target, channels, "outputs");
-    if (settings.boolean("offAtStart")) offAtStart(context, target, channels, isFirstStart(context.path));
+    if (settings.get(OFF_AT_START)) offAtStart(context, target, channels, isFirstStart(context.path));
     const shownOf = followOutputs(context, target);
     context.onStop(() => Promise.all(network.modules.all.map((module) => module.part(Pulses).finish(owner))));
     const report = switchOffReport(

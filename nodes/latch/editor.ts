@@ -1,8 +1,9 @@
 import { channelWord, labelsOf, readChannel, type Terminals } from "../common/editor/fields/channel";
-import { anyModel, choice, operation } from "../common/editor/fields/choice";
+import { choice } from "../common/editor/fields/choice";
 import { moduleFields, withFeature } from "../common/editor/fields/module";
 import { mayDo, pollingFields, splitFields } from "../common/editor/fields/polling";
 import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
+import { LEVEL, OPERATION } from "./fields";
 
 const READS = ["read", "read-and-clear"];
 const terminals: Terminals = "inputs";
@@ -14,8 +15,8 @@ registerFlowNode({
   writes: mayDo("clear"),
   fields: {
     ...moduleFields(withFeature("latch", "pulse-inputs")),
-    operation: operation({ read: anyModel, "read-and-clear": latches, clear: latches }),
-    level: choice({ high: anyModel, low: latches }),
+    operation: choice(OPERATION, { only: { "read-and-clear": latches, clear: latches } }),
+    level: choice(LEVEL, { only: { low: latches } }),
     channel: readChannel(terminals),
     ...pollingFields(READS),
     ...splitFields(READS, (draft) => labelsOf(terminals, draft)),

@@ -1,11 +1,11 @@
-import { LEVELS } from "../../src/dialects/readings";
-import { parseChannel } from "../../src/features/channels";
 import { clearLatches, readLatches } from "../../src/features/digital/latch";
+import { READ_CHANNEL } from "../common/fields/module";
 import { defineNode } from "../common/runtime/flow-node";
 import { isPolling, reader } from "../common/runtime/polling";
 import { channelReading, type Reading } from "../common/runtime/reading";
 import type { Message } from "../common/runtime/settings";
 import { moduleTarget, perModule } from "../common/runtime/target";
+import { LEVEL, OPERATION } from "./fields";
 import { openWatch } from "./watch";
 
 export = defineNode("dcon-latch", {
@@ -13,9 +13,9 @@ export = defineNode("dcon-latch", {
   setup(context) {
     const { settings } = context;
     const target = moduleTarget(context);
-    const operation = settings.operation(["read", "clear", "read-and-clear"]);
-    const level = settings.choice("level", LEVELS);
-    const channels = settings.dynamic("channel", parseChannel, "all");
+    const operation = settings.dynamic(OPERATION);
+    const level = settings.get(LEVEL);
+    const channels = settings.dynamic(READ_CHANNEL);
     const watchOf = perModule(target, (module) => openWatch(context, module, level));
 
     async function read(msg: Message | undefined): Promise<Reading> {

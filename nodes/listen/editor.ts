@@ -1,7 +1,8 @@
-import { anAddress, orBlank } from "../common/editor/checks";
 import { addressField, modelField } from "../common/editor/fields/module";
 import { registerFlowNode } from "../common/editor/flow-node";
 import type { ModelTest } from "../common/editor/spec";
+import { ADDRESS } from "../common/fields/module";
+import { optional } from "../common/fields/rule";
 
 /** A remote-control frame names only its target, which may be any module with outputs. */
 const suits: ModelTest = ({ protocol, digital }) => protocol === "dcon" && digital !== undefined;
@@ -11,8 +12,8 @@ registerFlowNode({
   family: "digital",
   inputs: 0,
   fields: {
-    address: { ...addressField("dcon", suits, false), check: orBlank(anAddress) },
-    model: { ...modelField(suits), applies: (draft) => !draft.is("address", "") },
+    address: addressField("dcon", suits, optional({ ...ADDRESS, takesMsg: false })),
+    model: { ...modelField(suits), applies: (draft) => !draft.is("address", ""), ifHidden: "ignored" },
   },
   notes: { noDcon: (draft) => draft.lacksDcon },
   doing: (_, t) => [t("node.palette")],

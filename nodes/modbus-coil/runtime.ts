@@ -1,11 +1,12 @@
 import { COIL_CELLS } from "../../src/features/modbus";
+import { OPERATION, READS } from "../common/fields/modbus";
 import { defineNode } from "../common/runtime/flow-node";
-import { unitWrite } from "../common/runtime/write-target";
 import { modbusNode } from "../common/runtime/modbus-node";
 import { isPolling } from "../common/runtime/polling";
+import { unitWrite, unlessReading } from "../common/runtime/write-target";
 
 export = defineNode("dcon-modbus-coil", {
   selfStarting: isPolling,
-  writes: unitWrite,
+  writes: unlessReading(OPERATION, READS, unitWrite),
   setup: (context) => modbusNode(context, COIL_CELLS),
 });

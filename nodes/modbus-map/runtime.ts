@@ -1,20 +1,21 @@
 import type { NodeAPI } from "node-red";
 import { DconError, textOf } from "../../src/errors";
-import { MAP_DEFAULTS, parseMap, rowError } from "../../src/maps/parse-map";
+import { parseMap, rowError } from "../../src/maps/parse-map";
 import type { RegisterMap } from "../../src/maps/types";
 import { t } from "../../src/text";
+import { NUMBERING, ORDER } from "../common/fields/modbus";
+import type { Rule } from "../common/fields/rule";
 import { settingsOf, type Config } from "../common/runtime/host";
 import { hostTranslations } from "../common/runtime/language";
 import type { MapNode } from "../common/runtime/map-node";
 import { emptyVariableText } from "../common/runtime/settings";
-
-const asItIs = (value: unknown): unknown => value;
+import { MAX_COUNT, MAX_GAP, OFFS_FIRST, POINTS, WRITE_MULTIPLE } from "./fields";
 
 function readMap(RED: NodeAPI, node: MapNode, config: Config): RegisterMap {
   const settings = settingsOf(RED, node, config);
-  const { points, ...others } = MAP_DEFAULTS;
-  const fields = Object.entries(others).map(([key, fallback]) => [key, settings.get(key, asItIs, fallback)]);
-  const rows = settings.structure("points", asItIs, points);
+  const rules = [NUMBERING, ORDER, MAX_GAP, MAX_COUNT, WRITE_MULTIPLE, OFFS_FIRST];
+  const fields = rules.map((rule: Rule) => [rule.key, settings.get(rule)]);
+  const rows = settings.get(POINTS);
   // A blank cell takes its default, and a default scale or table would give another value that looks right.
   const empty = settings.emptyCell("points");
   if (empty) throw rowError((rows as unknown[])[empty.index], empty.index, emptyVariableText(empty.column, empty.variable));

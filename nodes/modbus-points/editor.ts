@@ -1,10 +1,12 @@
-import { anyModel, flag, operation } from "../common/editor/fields/choice";
+import { choice, flag } from "../common/editor/fields/choice";
 import { unitAddress } from "../common/editor/fields/modbus";
 import { mayDo, pollingFields } from "../common/editor/fields/polling";
 import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
 import { RED } from "../common/editor/red";
+import { SPLIT } from "../common/fields/polling";
 import { MAP_TYPE } from "../modbus-map/editor/saved-map";
 import { knownNames, namesBox, namesIn } from "./editor/names";
+import { NAMES, OPERATION } from "./fields";
 
 registerFlowNode({
   type: "dcon-modbus-points",
@@ -13,10 +15,10 @@ registerFlowNode({
   references: { map: MAP_TYPE },
   fields: {
     address: unitAddress(),
-    operation: operation({ read: anyModel, write: anyModel }),
-    names: { value: [], control: namesBox, check: knownNames },
+    operation: choice(OPERATION),
+    names: { rule: NAMES, control: namesBox, check: knownNames },
     ...pollingFields(["read"]),
-    split: flag(mayDo("read")),
+    split: flag(SPLIT, mayDo("read")),
   },
   notes: { write: (draft) => draft.is("operation", "write") },
   doing(draft, t) {

@@ -14,8 +14,7 @@ import { reader } from "../common/runtime/polling";
 import { acknowledgement, showValues, type Reading } from "../common/runtime/reading";
 import type { Message } from "../common/runtime/settings";
 import { about, perModule, unitTarget } from "../common/runtime/target";
-
-const OPERATIONS = ["read", "write"] as const;
+import { NAMES, OPERATION } from "./fields";
 
 /** `Object.fromEntries` makes `__proto__` a key like any other. */
 function byName<T extends { readonly point: Point }>(items: readonly T[], pick: (item: T) => unknown): Record<string, unknown> {
@@ -41,10 +40,8 @@ function readingOf(dcon: Output["dcon"], readings: readonly PointReading[], fail
 
 /** Node-RED does not restart a node with its map where a subflow's property or a variable names that, so it is looked up each time. */
 function selection({ RED, settings }: Context): () => { map: RegisterMap; points: readonly Point[] } {
-  const id = settings.text("map", "");
-  // An empty variable would stand for all points.
-  settings.refuseEmptyVariable("names");
-  const names = settings.structure("names", (value) => value, []);
+  const id = settings.text("map");
+  const names = settings.get(NAMES);
   const select = (map: RegisterMap): { map: RegisterMap; points: readonly Point[] } => {
     if (map.points.length === 0) throw new DconError("BAD_CONFIG", t`The map has no points. Open it and add some`);
     return { map, points: selectPoints(map, names, setting("names")) };
@@ -59,7 +56,7 @@ function selection({ RED, settings }: Context): () => { map: RegisterMap; points
 /** The settings and messages of `dcon-modbus-points`. */
 export function pointsHandler(context: Context): Handler {
   const target = unitTarget(context);
-  const operation = context.settings.operation(OPERATIONS);
+  const operation = context.settings.dynamic(OPERATION);
   const selected = selection(context);
   const noteUse = perModule(target, (module) => context.onStop(module.part(MapsInUse).add(context.settings.text("map"))));
 

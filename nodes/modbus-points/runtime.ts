@@ -1,6 +1,11 @@
 import { defineNode } from "../common/runtime/flow-node";
-import { unitWrite } from "../common/runtime/write-target";
 import { isPolling } from "../common/runtime/polling";
+import { unitWrite, unlessReading } from "../common/runtime/write-target";
+import { OPERATION } from "./fields";
 import { pointsHandler } from "./handler";
 
-export = defineNode("dcon-modbus-points", { selfStarting: isPolling, writes: unitWrite, setup: pointsHandler });
+export = defineNode("dcon-modbus-points", {
+  selfStarting: isPolling,
+  writes: unlessReading(OPERATION, ["read"], unitWrite),
+  setup: pointsHandler,
+});

@@ -1,25 +1,15 @@
 import type { Description } from "../../src/dialects/settings";
-import { parseChannel } from "../../src/features/channels";
 import { configureModule } from "../../src/features/setup/configure";
 import { identifyModule } from "../../src/features/setup/identify";
 import { calibrate, diagnose, display, readResetStatus } from "../../src/features/setup/service";
 import type { Got, Handle } from "../../src/modules/handle";
 import { showAddress } from "../../src/protocol/address";
 import { t, type TextValue } from "../../src/text";
+import { READ_CHANNEL } from "../common/fields/module";
 import { defineNode, type Result } from "../common/runtime/flow-node";
-import { moduleWriteUnless } from "../common/runtime/write-target";
 import { about, moduleTarget } from "../common/runtime/target";
-
-const OPERATIONS = [
-  "identify",
-  "configure",
-  "reset-status",
-  "diagnose",
-  "display",
-  "calibrate-zero",
-  "calibrate-span",
-  "statistics",
-] as const;
+import { moduleWrite, unlessReading } from "../common/runtime/write-target";
+import { OPERATION } from "./fields";
 
 function described(handle: Handle, description: Description, restartRequired: boolean): Result {
   const { address } = handle.module.station;
@@ -41,12 +31,12 @@ function done(handle: Handle, { model }: Got<unknown>): Result {
 }
 
 export = defineNode("dcon-module", {
-  writes: moduleWriteUnless(["identify", "reset-status", "diagnose", "statistics"], "identify"),
+  writes: unlessReading(OPERATION, ["identify", "reset-status", "diagnose", "statistics"], moduleWrite),
   setup(context) {
     const { settings, network } = context;
-    const operation = settings.operation(OPERATIONS);
+    const operation = settings.dynamic(OPERATION);
     const target = operation.fixed === "statistics" ? undefined : moduleTarget(context);
-    const channel = settings.dynamic("channel", parseChannel, "all");
+    const channel = settings.dynamic(READ_CHANNEL);
 
     return async (msg) => {
       const chosen = operation.get(msg);

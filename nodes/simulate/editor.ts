@@ -1,5 +1,11 @@
 import { anyModel } from "../common/editor/fields/choice";
-import { moduleFields } from "../common/editor/fields/module";
+import { addressField, modelField } from "../common/editor/fields/module";
 import { registerFlowNode } from "../common/editor/flow-node";
+import { ADDRESS } from "../common/fields/module";
 
-registerFlowNode({ type: "dcon-simulate", family: "tool", fields: moduleFields(anyModel), doing: (_, t) => [t("node.palette")] });
+registerFlowNode({
+  type: "dcon-simulate",
+  family: "tool",
+  fields: { address: addressField("dcon", anyModel, ADDRESS), model: modelField(anyModel) },
+  doing: (_, t) => [t("node.palette")],
+});

@@ -1,15 +1,15 @@
 import { DconError } from "../../src/errors";
-import { parseAddress, showStation } from "../../src/protocol/address";
+import { showStation } from "../../src/protocol/address";
 import { MapUnit, parseWorld } from "../../src/simulator";
 import { t } from "../../src/text";
+import { ADDRESS, MODEL } from "../common/fields/module";
 import { defineNode } from "../common/runtime/flow-node";
-import { parseModel } from "../common/runtime/target";
 
 export = defineNode("dcon-simulate", {
   setup({ settings, simulator }) {
     if (!simulator) throw new DconError("BAD_CONFIG", t`This node works only on a bus whose transport is the simulator`);
-    const addresses = settings.dynamic("address", parseAddress);
-    const protocol = settings.get("model", parseModel, "auto")?.protocol;
+    const addresses = settings.dynamic(ADDRESS);
+    const protocol = settings.get(MODEL)?.protocol;
 
     return async (msg) => {
       const address = addresses.get(msg);

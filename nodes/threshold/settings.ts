@@ -1,9 +1,8 @@
 import { DconError, type Blame } from "../../src/errors";
-import { DIRECTIONS, inOrder, LEAST_STALE_MS, USUAL_STALE_MS, type Limits, type Timing } from "../../src/features/threshold";
-import { LONGEST_MS } from "../../src/limits";
+import { inOrder, USUAL_STALE_MS, type Limits, type Timing } from "../../src/features/threshold";
 import { t } from "../../src/text";
-import { parseNumber } from "../../src/values";
 import type { Message, Settings } from "../common/runtime/settings";
+import { MIN_OFF, OFF_AT, ON_AT, ON_WHEN, STALE_AFTER } from "./fields";
 
 export interface Setup {
   readonly topic: string;
@@ -26,9 +25,9 @@ function ordered(limits: Limits, blame: Blame): Limits {
 }
 
 function limitsFrom(settings: Settings): Setup["limitsOf"] {
-  const onWhen = settings.choice("onWhen", DIRECTIONS);
-  const onAt = settings.dynamic("onAt", parseNumber);
-  const offAt = settings.dynamic("offAt", parseNumber);
+  const onWhen = settings.get(ON_WHEN);
+  const onAt = settings.dynamic(ON_AT);
+  const offAt = settings.dynamic(OFF_AT);
   if (onAt.fixed !== undefined && offAt.fixed !== undefined) ordered({ onWhen, onAt: onAt.fixed, offAt: offAt.fixed }, "BAD_CONFIG");
   return (msg) => ordered({ onWhen, onAt: onAt.get(msg), offAt: offAt.get(msg) }, "BAD_INPUT");
 }
@@ -45,10 +44,10 @@ export function readSetup(settings: Settings): Setup {
     }
   }
   const limitsOf = attempt(() => limitsFrom(settings), undefined);
-  const topic = attempt(() => settings.text("topic", ""), "");
+  const topic = attempt(() => settings.text("topic"), "");
   const timing = {
-    staleAfterMs: attempt(() => settings.integer("staleAfter", LEAST_STALE_MS, LONGEST_MS, USUAL_STALE_MS), USUAL_STALE_MS),
-    minOffMs: attempt(() => settings.integer("minOff", 0, LONGEST_MS, 0), 0),
+    staleAfterMs: attempt(() => settings.get(STALE_AFTER), USUAL_STALE_MS),
+    minOffMs: attempt(() => settings.get(MIN_OFF), 0),
   };
   if (limitsOf && errors.length === 0) return { topic, timing, limitsOf };
   const [error] = errors;

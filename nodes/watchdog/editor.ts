@@ -1,13 +1,14 @@
-import { LONGEST_TRIP_MS, TRIP_STEP_MS } from "../../src/dialects/readings";
-import { all, duration, unless } from "../common/editor/checks";
+import { unless } from "../common/editor/checks";
 import { withChannels } from "../common/editor/fields/channel";
-import { anyModel, choice, flag, operation } from "../common/editor/fields/choice";
+import { choice, flag } from "../common/editor/fields/choice";
 import { moduleFields, withFeature } from "../common/editor/fields/module";
 import { mayDo } from "../common/editor/fields/polling";
 import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
 import type { Check, Condition, ModelTest } from "../common/editor/spec";
+import { optional } from "../common/fields/rule";
 import { doubtFeedAfterWrite } from "./editor/feed-source";
 import { safeValues } from "./editor/safe-values";
+import { AUTO_RESET, MODE, operationRule, TRIP_AFTER } from "./fields";
 
 const guarded = withFeature("watchdog");
 const storesValues: ModelTest = (model) => withChannels("outputs")(model) || model.analogOut?.stores !== undefined;
@@ -23,21 +24,24 @@ registerFlowNode({
   family: "safety",
   writes: mayDo("reset", "enable", "disable", "store-safe", "store-power-on"),
   fields: {
-    address: { ...address, check: all(address.check, fixedIfArming) },
+    address: { ...address, check: fixedIfArming },
     model,
-    mode: choice({ auto: guarded, heartbeat: guarded, manual: anyModel }),
-    tripAfter: { value: 5000, check: duration(TRIP_STEP_MS, LONGEST_TRIP_MS), applies: mayArm },
-    autoReset: { ...flag(arms), remark: doubtFeedAfterWrite },
-    operation: operation({
-      "": guarded,
-      status: guarded,
-      feed: guarded,
-      reset: guarded,
-      enable: guarded,
-      disable: guarded,
-      "read-values": storesValues,
-      "store-safe": (model) => guarded(model) && storesValues(model),
-      "store-power-on": storesValues,
+    mode: choice(MODE, { only: { auto: guarded, heartbeat: guarded } }),
+    tripAfter: { rule: TRIP_AFTER, applies: mayArm },
+    autoReset: { ...flag(AUTO_RESET, arms), remark: doubtFeedAfterWrite },
+    // The default depends on the mode, so the list has a blank entry for it.
+    operation: choice(optional(operationRule()), {
+      only: {
+        "": guarded,
+        status: guarded,
+        feed: guarded,
+        reset: guarded,
+        enable: guarded,
+        disable: guarded,
+        "read-values": storesValues,
+        "store-safe": (model) => guarded(model) && storesValues(model),
+        "store-power-on": storesValues,
+      },
     }),
   },
   aside: safeValues,

@@ -1,37 +1,30 @@
 import { capability } from "../../src/dialects/capabilities";
-import { LONGEST_TRIP_MS, TRIP_STEP_MS, type WatchdogStatus } from "../../src/dialects/readings";
+import type { WatchdogStatus } from "../../src/dialects/readings";
 import { readStoredValues, storeValues, type StoredStatus } from "../../src/features/watchdog/stored-values";
 import { operateWatchdog } from "../../src/features/watchdog/watchdog";
 import type { Got, Handle } from "../../src/modules/handle";
 import { defineNode } from "../common/runtime/flow-node";
 import { moduleTarget } from "../common/runtime/target";
 import { followOthers, keep, presenter } from "./arming";
+import { AUTO_RESET, MODE, operationRule, TRIP_AFTER, type Operation } from "./fields";
 import { warnOfRunningOut } from "./running-out";
 
-const MODES = ["auto", "heartbeat", "manual"] as const;
-const OPERATIONS = ["status", "feed", "reset", "enable", "disable", "read-values", "store-safe", "store-power-on"] as const;
-
 export = defineNode("dcon-watchdog", {
-  selfStarting: (settings) => settings.choice("mode", MODES) !== "manual",
+  selfStarting: (settings) => settings.get(MODE) !== "manual",
   setup(context) {
     const { settings, network } = context;
     const target = moduleTarget(context);
-    const mode = settings.choice("mode", MODES);
-    const operation = settings.operation(OPERATIONS, mode === "heartbeat" ? "feed" : "status");
-    // The module counts in tenths of a second. Rounding up means that it never trips sooner than was asked.
-    const tripAfterMs = Math.ceil(settings.integer("tripAfter", TRIP_STEP_MS, LONGEST_TRIP_MS, 5000) / TRIP_STEP_MS) * TRIP_STEP_MS;
-    const autoReset = settings.boolean("autoReset");
+    const mode = settings.get(MODE);
+    const operation = settings.dynamic(operationRule(mode));
+    const tripAfterMs = settings.get(TRIP_AFTER);
+    const autoReset = settings.get(AUTO_RESET);
     const present = presenter();
     const arming =
       mode === "manual" ? undefined : keep(context, target, { tripAfterMs, autoReset, heartbeat: mode === "heartbeat" }, present);
     const shown = arming ? undefined : warnOfRunningOut(context);
     const follow = shown && followOthers(context, target, shown);
 
-    async function operate(
-      handle: Handle,
-      chosen: (typeof OPERATIONS)[number],
-      payload: unknown,
-    ): Promise<Got<WatchdogStatus | StoredStatus>> {
+    async function operate(handle: Handle, chosen: Operation, payload: unknown): Promise<Got<WatchdogStatus | StoredStatus>> {
       if (chosen === "read-values") return readStoredValues(handle);
       if (chosen === "store-safe" || chosen === "store-power-on")
         return storeValues(handle, chosen === "store-safe" ? "safe" : "powerOn", payload);

@@ -1,13 +1,15 @@
 // The list of scaling rows: its controls, its checks, and the offer of a guard for rows that were saved without one.
 import { INPUT_UNITS, isCurrentLoop, LOOP_GUARD, parseScale, type Scale } from "../../../src/features/analog/scale-rows";
-import { isBlank, isRecord } from "../../../src/values";
-import { anyNumber, firstReason, orBlank, unless } from "../../common/editor/checks";
+import { isBlank, isRecord, parseNumber } from "../../../src/values";
+import { firstReason, obeys, unless } from "../../common/editor/checks";
 import { listBox, type Item } from "../../common/editor/controls/list";
 import { selectWidget, type Option } from "../../common/editor/controls/select";
 import { isEnv, parsed, toInteger, toNumber, toWord, type Draft } from "../../common/editor/draft";
 import { aChannel, allOption, channelOptions } from "../../common/editor/fields/channel";
 import { translatorFor } from "../../common/editor/red";
 import type { Check, Control, FieldSpec } from "../../common/editor/spec";
+import { oneOf, optional, rule } from "../../common/fields/rule";
+import { SCALE } from "../fields";
 
 const t = translatorFor("dcon-analog-read");
 
@@ -85,24 +87,25 @@ const scaleBox: Control = (element, saved, context) => {
   };
 };
 
-const aUnit: Check = (value) =>
-  unless(
-    INPUT_UNITS.some((unit) => toWord(unit) === toWord(value)),
-    "choice",
-    { choices: INPUT_UNITS.join(", ") },
-  );
+const aLimit = obeys(rule("limit", parseNumber, "number"));
+const aLimitOrBlank = obeys(optional(rule("limit", parseNumber, "number")));
+const aUnitOrBlank = obeys(optional(oneOf("inUnit", INPUT_UNITS)));
 
+/** Says what is wrong with a row more exactly than the field's rule, which has the last word. */
 const aScale: Check = (value, draft) => {
   if (!Array.isArray(value) || !value.every(isRecord)) return unless(false, "list");
   const reasons = value.flatMap((row) => [
     toWord(row.channel) === "all" ? undefined : firstReason(row.channel, draft, aChannel("analogIn")),
-    ...LIMITS.map((key) => firstReason(row[key], draft, anyNumber)),
-    ...VALID_LIMITS.map((key) => firstReason(row[key], draft, orBlank(anyNumber))),
-    firstReason(row.inUnit, draft, orBlank(aUnit)),
+    ...LIMITS.map((key) => firstReason(row[key], draft, aLimit)),
+    ...VALID_LIMITS.map((key) => firstReason(row[key], draft, aLimitOrBlank)),
+    firstReason(row.inUnit, draft, aUnitOrBlank),
     unless((toNumber(row.inMin) ?? NaN) !== toNumber(row.inMax), "emptySpan"),
     unless((toNumber(row.validMin) ?? -Infinity) < (toNumber(row.validMax) ?? Infinity), "validOrder"),
   ]);
-  return reasons.find(Boolean) ?? unless(new Set(value.map((row) => String(row.channel))).size === value.length, "sameChannel");
+  return (
+    reasons.find(Boolean) ??
+    unless(new Set(value.map((row) => toInteger(row.channel) ?? toWord(row.channel))).size === value.length, "sameChannel")
+  );
 };
 
 /** As when a new row's 4 to 20 has been changed to 0 to 10, and its guard has not. */
@@ -121,4 +124,4 @@ function doubtAbout(draft: Draft): string | undefined {
   return unguarded.some((row) => isBlank(row.inUnit)) ? t("node.scale.noUnitGuard") : undefined;
 }
 
-export const scaleField: FieldSpec = { value: [], control: scaleBox, check: aScale, remark: doubtAbout };
+export const scaleField: FieldSpec = { rule: SCALE, control: scaleBox, check: aScale, remark: doubtAbout };

@@ -1,15 +1,13 @@
 // The host and port fields of a bus.
 import { MODBUS_TCP_PORT } from "../../../src/protocol/medium";
-import { isBlank } from "../../../src/values";
-import { integer } from "../../common/editor/checks";
 import { textBox } from "../../common/editor/controls/basic";
 import type { Draft } from "../../common/editor/draft";
-import type { Check, Condition, Control } from "../../common/editor/spec";
+import type { Condition, Control } from "../../common/editor/spec";
 
-export const GATEWAY_PORT = 4001;
+export const USUAL_GATEWAY_PORT = 4001;
 
 export const onSerialLine: Condition = (draft) => !draft.is("transport", "modbus-tcp");
-const usualPort = (draft: Draft): string => String(onSerialLine(draft) ? GATEWAY_PORT : MODBUS_TCP_PORT);
+const usualPort = (draft: Draft): string => String(onSerialLine(draft) ? USUAL_GATEWAY_PORT : MODBUS_TCP_PORT);
 
 /** A port that is the usual one for the transport follows when the user chooses another. */
 export const portBox: Control = (element, saved, context) => {
@@ -24,8 +22,6 @@ export const portBox: Control = (element, saved, context) => {
     update: (draft) => element.attr("placeholder", onSerialLine(draft) ? "" : usualPort(draft)),
   };
 };
-
-export const aPort: Check = (value, draft) => (isBlank(value) && !onSerialLine(draft) ? undefined : integer(1, 65535)(value, draft));
 
 /** An address as a gateway's own page gives it, `192.168.1.20:4001`, fills both fields. */
 export const hostBox: Control = (element, saved, context) => {

@@ -1,7 +1,5 @@
-import { LONGEST_MS } from "../../../src/limits";
-import { readAddress } from "../../../src/protocol/address";
-import { isBlank } from "../../../src/values";
-import { isEnv, toInteger, toNumber, type Draft } from "./draft";
+import { isMsg, type Rule } from "../fields/rule";
+import { isEnv, readByRule, ruleIn, type Draft } from "./draft";
 import { translate } from "./red";
 import type { Check, FieldSpec } from "./spec";
 
@@ -14,31 +12,33 @@ export function firstReason(value: unknown, draft: Draft, ...checks: Check[]): s
   return isEnv(value) ? undefined : checks.map((check) => check(value, draft)).find(Boolean);
 }
 
-export function reasonAgainst(field: string, { check, applies }: FieldSpec, draft: Draft): string | undefined {
-  return check && applies?.(draft) !== false ? firstReason(draft.get(field), draft, check) : undefined;
-}
-
 export function all(...checks: Check[]): Check {
   return (value, draft) => firstReason(value, draft, ...checks);
 }
 
-export function orMsg(check: Check): Check {
-  return (value, draft) => (String(value).trim() === "msg" ? undefined : check(value, draft));
+function holdsVariable(value: unknown): boolean {
+  return typeof value === "object" && value !== null ? Object.values(value).some(holdsVariable) : isEnv(value);
 }
 
-export function orBlank(check: Check): Check {
-  return (value, draft) => (isBlank(value) ? undefined : check(value, draft));
+/** Refuses what the deploy refuses by this rule. A list with a variable in it passes. */
+export function obeys(rule: Rule): Check {
+  return (value) => {
+    if (rule.takesMsg && isMsg(value)) return undefined;
+    try {
+      return void readByRule(rule, value);
+    } catch {
+      return holdsVariable(value) ? undefined : unless(false, ...rule.reason(value));
+    }
+  };
 }
 
-export function integer(min: number, max: number): Check {
-  return (value) => unless(toInteger(value, min, max) !== undefined, "integer", { min, max });
+export function unlessMsg(check: Check): Check {
+  return (value, draft) => (isMsg(value) ? undefined : check(value, draft));
 }
 
-export function duration(minMs: number, maxMs = LONGEST_MS): Check {
-  return integer(minMs, maxMs);
+export function reasonAgainst(field: string, { rule, check, applies, ifHidden }: FieldSpec, draft: Draft): string | undefined {
+  const further = applies?.(draft) === false ? ifHidden : check;
+  if (further === "ignored") return undefined;
+  const byRule = obeys(ruleIn(draft, rule));
+  return firstReason(draft.get(field), draft, ...(further ? [further, byRule] : [byRule]));
 }
-
-export const anyNumber: Check = (value) => unless(toNumber(value) !== undefined, "number");
-export const notBroadcast: Check = (value, { medium }) =>
-  unless(!medium?.isBroadcast({ protocol: "modbus", address: readAddress(value) ?? NaN }), "broadcast");
-export const anAddress: Check = (value) => unless(readAddress(value) !== undefined, "address");

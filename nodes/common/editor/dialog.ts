@@ -1,6 +1,6 @@
 import { reasonAgainst } from "./checks";
 import { textBox } from "./controls/basic";
-import { Draft, isEnv, toWord } from "./draft";
+import { defaultOf, Draft, isEnv, toWord } from "./draft";
 import { learnModules } from "./known";
 import { RED, translate, translatorFor, type EditorNode } from "./red";
 import type { FieldSpec, NodeSpec, Widget } from "./spec";
@@ -59,7 +59,7 @@ export class Dialog {
 
   /** The bus is exempt: it keeps its serial port while it is switched to the simulator. */
   private isStray({ field, spec }: Row, draft: Draft): boolean {
-    return !this.isConfig && spec.applies?.(draft) === false && spelling(draft.get(field)) !== spelling(spec.value);
+    return !this.isConfig && spec.applies?.(draft) === false && spelling(draft.get(field)) !== spelling(defaultOf(spec.rule));
   }
 
   draft(): Draft {
@@ -103,7 +103,7 @@ export class Dialog {
     for (const { field, widget } of edited) this.node[field] = widget.read();
     // A setting that an edit has hidden must not go on acting out of sight.
     const hidden = edited.length > 0 ? this.rows.filter((row) => this.isStray(row, draft) && !this.leftovers.includes(row)) : [];
-    for (const { field, spec } of hidden) this.node[field] = structuredClone(spec.value);
+    for (const { field, spec } of hidden) this.node[field] = structuredClone(defaultOf(spec.rule));
     // Next, Node-RED copies every input that it finds by id into the node, turning a missing field into an empty one.
     for (const { element } of this.rows) element.removeAttr("id");
     for (const field of this.references) {

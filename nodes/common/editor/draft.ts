@@ -1,13 +1,22 @@
 import type { Model } from "../../../src/catalog/types";
 import { readAddress, type Protocol } from "../../../src/protocol/address";
 import { mediumOf, type Medium } from "../../../src/protocol/medium";
-import { isBlank, parseBoolean, parseInteger, parseNumber, setting, type Field } from "../../../src/values";
+import { isBlank, parseBoolean, parseInteger, parseNumber, refuse, setting, shortText, type Field } from "../../../src/values";
+import type { Rule } from "../fields/rule";
 import { knownModules, modelNamed, type KnownModule } from "./known";
 import { RED } from "./red";
 
-/** Whether an environment variable gives the value, or a part of it. */
+/** A field's rule, or a function that picks it by the other fields. */
+export type DraftRule = Rule | ((draft: Draft) => Rule);
+
+export const ruleIn = (draft: Draft, rule: DraftRule): Rule => (typeof rule === "function" ? rule(draft) : rule);
+
+/** What the dialog shows for a blank field. One whose rule depends on the other fields stays blank. */
+export const defaultOf = (rule: DraftRule): unknown => (typeof rule === "function" ? "" : (rule.fallback ?? ""));
+
+/** Whether an environment variable gives the value, or a part of it. Node-RED also takes `$(NAME)` for a whole field. */
 export function isEnv(value: unknown): value is string {
-  return typeof value === "string" && /\$\{[^}\s]+\}/.test(value);
+  return typeof value === "string" && /\$\{[^}\s]+\}|^\$\(\S+\)$/.test(value);
 }
 
 export const toWord = (value: unknown): string => String(value).trim().toLowerCase();
@@ -21,6 +30,13 @@ export function parsed<T>(parse: (field: Field) => T): T | undefined {
   }
 }
 
+/** What the deploy makes of a value that is neither a variable nor `msg`. Throws if it refuses. */
+export function readByRule<T>({ key, parse, fallback, longest }: Rule<T>, value: unknown): T {
+  const field = setting(key);
+  if (isBlank(value) && fallback === undefined) throw refuse(field, value, "");
+  return parse(isBlank(value) ? fallback : shortText(value, field, longest), field);
+}
+
 export const toBoolean = (value: unknown): boolean | undefined => parsed((field) => parseBoolean(value, field));
 export const toNumber = (value: unknown, min?: number): number | undefined => parsed((field) => parseNumber(value, field, min));
 export const toInteger = (value: unknown, min = 0, max = Infinity): number | undefined =>
@@ -30,14 +46,16 @@ export const toInteger = (value: unknown, min = 0, max = Infinity): number | und
 export class Draft {
   constructor(
     readonly nodeId: string,
-    private readonly fields: Readonly<Record<string, { readonly value: unknown }>>,
+    private readonly fields: Readonly<Record<string, { readonly rule: DraftRule }>>,
     private readonly values: Readonly<Record<string, unknown>>,
     /** It knows of modules only what the flows say, and nothing that the running bus has found. */
     private readonly flowOnly = false,
   ) {}
 
   get(field: string): unknown {
-    const [value, fallback] = [this.values[field], this.fields[field]?.value];
+    const value = this.values[field];
+    const rule = this.fields[field]?.rule;
+    const fallback = rule && defaultOf(rule);
     if (isBlank(value)) return fallback;
     // The runtime takes a list or an object as JSON too.
     return typeof fallback === "object" && typeof value === "string" ? (parsed(() => JSON.parse(value)) ?? value) : value;

@@ -1,4 +1,5 @@
 import { readAddress } from "../../../src/protocol/address";
+import { freeText } from "../fields/rule";
 import { colourClass, COLOURS, type Colour } from "./colours";
 import { Draft } from "./draft";
 import { translate, translatorFor, type Translate } from "./red";
@@ -36,7 +37,7 @@ export function registerFlowNode(spec: FlowNodeSpec): void {
   register(
     {
       ...spec,
-      fields: { name: { value: "" }, ...spec.fields, topic: { value: "" } },
+      fields: { name: { rule: freeText("name") }, ...spec.fields, topic: { rule: freeText("topic") } },
       label,
       labelClass: (draft) => colourClass(colourOf(draft)),
     },

@@ -1,6 +1,6 @@
 import { reasonAgainst } from "./checks";
 import { Dialog } from "./dialog";
-import { Draft } from "./draft";
+import { defaultOf, Draft } from "./draft";
 import { takeOnlyBus } from "./only-bus";
 import { addKeywords } from "./palette";
 import { RED, translate, translatorFor, type EditorNode } from "./red";
@@ -18,7 +18,7 @@ export function register(spec: NodeSpec, definition: Record<string, unknown>, mo
       const reason = reasonAgainst(field, fieldSpec, draftOf(this));
       return reason === undefined || translate("reason.ofField", { label, reason });
     }
-    return [field, { value: fieldSpec.initial ?? fieldSpec.value, label: translate(`label.${field}`), validate }];
+    return [field, { value: fieldSpec.initial ?? defaultOf(fieldSpec.rule), label: translate(`label.${field}`), validate }];
   });
 
   function abandon(): void {

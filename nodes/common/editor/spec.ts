@@ -1,5 +1,5 @@
 import type { Model } from "../../../src/catalog/types";
-import type { Draft } from "./draft";
+import type { Draft, DraftRule } from "./draft";
 import type { Translate } from "./red";
 
 export type Condition = (draft: Draft) => boolean;
@@ -25,22 +25,23 @@ export interface ControlContext {
 export type Control = (element: JQuery, saved: unknown, context: ControlContext) => Widget;
 
 export interface FieldSpec {
-  /** What a missing or blank field means. */
-  readonly value: unknown;
-  /** What a new node starts with, where that differs. */
+  /** The rule by which the deploy reads the field. It gives the default, and the dialog refuses whatever it refuses. */
+  readonly rule: DraftRule;
+  /** What a new node starts with, if that is not the default. */
   readonly initial?: unknown;
   /** A plain text box if absent. */
   readonly control?: Control;
+  /** What the rule cannot know: whether the value suits the other fields and the model. Its reason comes before the rule's. */
   readonly check?: Check;
   /** A doubt that leaves the node valid, as it rests on what is known of the bus, which may be stale. */
   readonly remark?: (draft: Draft) => string | undefined;
   /** Shown under the field while there is no reason or doubt. */
   readonly hint?: (draft: Draft) => string;
-  /** A field that does not apply is hidden and not checked. */
+  /** A field that does not apply is hidden. Its rule still holds, since the deploy still reads it, but `check` is left out. */
   readonly applies?: Condition;
+  /** `ignored` if the deploy does not read the hidden field at all, or a check if it refuses more than the rule does then. */
+  readonly ifHidden?: "ignored" | Check;
 }
-
-export type CheckedField = FieldSpec & { readonly check: Check };
 
 export type Fields = Readonly<Record<string, FieldSpec>>;
 

@@ -177,7 +177,7 @@ class FlowNode {
     if (!line) throw new DconError("BAD_CONFIG", t`The node has no bus, or its bus is disabled. Open the node and choose one`);
     if (line.kind === "broken") throw line.error;
     const { network, simulator } = line;
-    this.topic = settings.text("topic", "");
+    this.topic = settings.text("topic");
     const handler = spec.setup({
       ...{ RED, node, settings, network, simulator, owner, status, addressees },
       path: pathOf(this.config),

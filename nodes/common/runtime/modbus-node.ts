@@ -1,18 +1,14 @@
 import { failedWrites } from "../../../src/features/failed-writes";
 import { parseCount, requireReadable, type CellAccess } from "../../../src/features/modbus";
-import { MOST_REGISTERS_WRITTEN, NUMBERINGS, parseStart, showStart } from "../../../src/protocol/modbus-range";
+import { MOST_REGISTERS_WRITTEN, parseStart, showStart } from "../../../src/protocol/modbus-range";
 import { t } from "../../../src/text";
-import { input, isBlank, parseText, type Field } from "../../../src/values";
+import { input, isBlank, parseText } from "../../../src/values";
+import { countRule, NUMBERING, OPERATION, startRule } from "../fields/modbus";
 import type { Context, Handler } from "./flow-node";
 import { reader } from "./polling";
 import { acknowledgement, showValues, type Reading } from "./reading";
 import type { Message } from "./settings";
 import { about, unitTarget } from "./target";
-
-const OPERATIONS = ["read", "read-inputs", "write"] as const;
-
-/** The meaning of `start` and `count` depends on the operation, so they are kept as given until that is known. */
-const later = (value: unknown, field: Field): [unknown, Field] => [value, field];
 
 /**
  * All that the coil node and the register node have in common, which is all but their `cells`.
@@ -21,10 +17,10 @@ const later = (value: unknown, field: Field): [unknown, Field] => [value, field]
 export function modbusNode(context: Context, cells: CellAccess<unknown>, textCells?: (length: number) => CellAccess<unknown>): Handler {
   const { settings } = context;
   const target = unitTarget(context);
-  const operation = settings.operation(OPERATIONS);
-  const numbering = settings.choice("numbering", NUMBERINGS);
-  const startField = settings.dynamic("start", later, numbering === "offset" && operation.fixed?.startsWith("read") ? 0 : undefined);
-  const countField = settings.dynamic("count", later, textCells ? undefined : "");
+  const operation = settings.dynamic(OPERATION);
+  const numbering = settings.get(NUMBERING);
+  const startField = settings.dynamic(startRule(numbering, operation.fixed));
+  const countField = settings.dynamic(countRule(textCells !== undefined));
 
   const plan = (msg: Message | undefined): (() => Promise<Reading>) => {
     const handle = target(msg);

@@ -1,9 +1,7 @@
 import type { LinkState, ModuleState } from "../../../src/bus";
 import { DconError, hasCode } from "../../../src/errors";
-import { LONGEST_MS } from "../../../src/limits";
 import type { Station } from "../../../src/protocol/address";
-import { t } from "../../../src/text";
-import { isRecord, refuse, type Field } from "../../../src/values";
+import { FIXED_FOR_POLLS, INTERVAL, LABELS, ON_CHANGE, SPLIT } from "../fields/polling";
 import { Changes } from "./changes";
 import type { Context, Handler, Output, Result } from "./flow-node";
 import type { Reading } from "./reading";
@@ -37,15 +35,7 @@ export function every(context: Context, intervalMs: number, poll: () => Promise<
   });
 }
 
-const intervalOf = (settings: Settings): number => settings.integer("interval", 0, LONGEST_MS, 0);
-
-export const isPolling = (settings: Settings): boolean => intervalOf(settings) > 0;
-
-function parseLabels(value: unknown, field: Field, anyCase: boolean): Map<string, string> {
-  const valid = isRecord(value) && Object.values(value).every((name) => typeof name === "string" || typeof name === "number");
-  if (!valid) throw refuse(field, value, t`an object of names, such as {"IN1": "door"}`);
-  return new Map(Object.entries(value).map(([label, name]) => [(anyCase ? label.toUpperCase() : label).trim(), String(name).trim()]));
-}
+export const isPolling = (settings: Settings): boolean => settings.get(INTERVAL) > 0;
 
 /** An outage can come and go between two of a node's reads, and fail none of them. */
 function forgetInOutages({ network: { bus }, onStop }: Context, changes: Changes): void {
@@ -66,10 +56,10 @@ export interface ReaderOptions {
 /** Gives `read` the polling fields: `interval`, `onChange`, `split` and `labels`. Returns the handler for messages. */
 export function reader(context: Context, read: (msg: Message | undefined) => Promise<Reading>, options: ReaderOptions = {}): Handler {
   const { settings, addressees } = context;
-  const intervalMs = intervalOf(settings);
-  const split = settings.boolean("split");
-  const labels = settings.structure("labels", (value, field) => parseLabels(value, field, !options.ownNames), {});
-  const changes = settings.boolean("onChange") ? new Changes(options.deadband ?? 0) : undefined;
+  const intervalMs = settings.get(INTERVAL);
+  const split = settings.get(SPLIT);
+  const labels = new Map(settings.get(LABELS).map(([label, name]) => [options.ownNames ? label : label.toUpperCase(), name]));
+  const changes = settings.get(ON_CHANGE) ? new Changes(options.deadband ?? 0) : undefined;
   if (changes) forgetInOutages(context, changes);
 
   const outputsOf = ({ whole, items, table }: Reading, station: Station | undefined): Output[] => {
@@ -105,8 +95,7 @@ export function reader(context: Context, read: (msg: Message | undefined) => Pro
   };
 
   if (intervalMs === 0 || options.polls === false) return handle;
-  // A poll may fall back on the default operation and on all channels, but not on any default place to read from.
-  for (const key of ["address", "start"]) if (settings.isFromMessage(key)) throw needsValue(key);
+  for (const key of FIXED_FOR_POLLS) if (settings.isFromMessage(key)) throw needsValue(key);
   every(context, intervalMs, () => handle(undefined));
   return handle;
 }

@@ -1,20 +1,8 @@
 import { DconError } from "../../../src/errors";
 import { LIMITS } from "../../../src/limits";
 import { excerpt, t, type Text } from "../../../src/text";
-import {
-  checkSize,
-  input,
-  isBlank,
-  isRecord,
-  parseBoolean,
-  parseChoice,
-  parseInteger,
-  parseText,
-  refuse,
-  setting,
-  shortText,
-  type Parser,
-} from "../../../src/values";
+import { checkSize, input, isBlank, isRecord, parseText, setting, shortText } from "../../../src/values";
+import { freeText, isMsg, type Rule } from "../fields/rule";
 
 export type Message = Record<string, unknown>;
 
@@ -25,19 +13,6 @@ export interface Dynamic<T> {
   get(msg: Message | undefined): T;
 }
 
-/**
- * The fields for which an empty variable stands for the default. Every other field refuses one, since its default could move an
- * output, lift a guard, or give another value that looks right.
- */
-const EMPTY_MEANS_DEFAULT = new Set(
-  [
-    "topic model channel count interval onChange deadband split labels store tripAfter autoReset", // flow nodes
-    "from to protocols deep", // the scan
-    "transport port baudRate parity stopBits checksum echo lowLatency timeout retries gap maxWait language modules", // the bus
-    "map points maxGap maxCount writeMultiple", // maps
-  ].flatMap((keys) => keys.split(" ")),
-);
-
 export function needsValue(key: string): DconError {
   return new DconError("BAD_CONFIG", t`${key} comes from the message, but this node also works without one. Give it a value`);
 }
@@ -47,7 +22,7 @@ export function emptyVariableText(key: string, name: string): Text {
   return t`${key} uses the environment variable ${excerpt(name)}, which is empty. ${advice}`;
 }
 
-/** Reads a node's saved fields. A blank one takes its default; a wrong one is `BAD_CONFIG`. */
+/** Reads a node's saved fields, each by its rule. A blank one takes its default; a wrong one is `BAD_CONFIG`. */
 export class Settings {
   constructor(
     private readonly config: Readonly<Record<string, unknown>>,
@@ -61,8 +36,7 @@ export class Settings {
   }
 
   isFromMessage(key: string): boolean {
-    const raw = this.raw(key);
-    return typeof raw === "string" && raw.trim().toLowerCase() === "msg";
+    return isMsg(this.raw(key));
   }
 
   refuseEmptyVariable(key: string): void {
@@ -82,52 +56,23 @@ export class Settings {
     return undefined;
   }
 
-  /** Without a `fallback`, the field is required. */
-  get<T>(key: string, parse: Parser<T>, fallback?: unknown, longest?: number): T {
+  get<T>({ key, parse, fallback, harmless, longest }: Rule<T>): T {
     const raw = this.raw(key, longest);
-    if (fallback === undefined || !EMPTY_MEANS_DEFAULT.has(key)) this.refuseEmptyVariable(key);
+    if (!harmless) this.refuseEmptyVariable(key);
     if (isBlank(raw) && fallback === undefined) throw new DconError("BAD_CONFIG", t`${key} is not set. Open the node and fill it in`);
     return parse(isBlank(raw) ? fallback : raw, setting(key));
   }
 
-  text(key: string, fallback?: string): string {
-    return this.get(key, (value, field) => parseText(value, field).trim(), fallback);
+  /** A field that takes any text, or none. */
+  text(key: string): string {
+    return this.get(freeText(key));
   }
 
-  boolean(key: string, fallback = false): boolean {
-    return this.get(key, parseBoolean, fallback);
-  }
-
-  integer(key: string, min: number, max: number, fallback?: number): number {
-    return this.get(key, (value, field) => parseInteger(value, field, min, max), fallback);
-  }
-
-  choice<T extends string | number>(key: string, choices: readonly T[], fallback = choices[0]): T {
-    return this.get(key, (value, field) => parseChoice(value, field, choices), fallback);
-  }
-
-  /** An array or an object, which an environment variable can only give as JSON. */
-  structure<T>(key: string, parse: Parser<T>, fallback: unknown): T {
-    return this.get(
-      key,
-      (value, field) => {
-        try {
-          const structure: unknown = typeof value === "string" ? JSON.parse(value) : value;
-          checkSize(structure, field);
-          return parse(structure, field);
-        } catch (error) {
-          throw error instanceof SyntaxError ? refuse(field, value, t`valid JSON`) : error;
-        }
-      },
-      fallback,
-      LIMITS.jsonCharacters,
-    );
-  }
-
-  /** Takes the message's property of the same name, but only if the field says so. */
-  dynamic<T>(key: string, parse: Parser<T>, fallback?: unknown): Dynamic<T> {
-    if (!this.isFromMessage(key)) {
-      const fixed = this.get(key, parse, fallback);
+  /** Takes the message's property of the same name, but only if the rule allows `msg` and the field is set to it. */
+  dynamic<T>(rule: Rule<T>): Dynamic<T> {
+    const { key, parse, fallback, takesMsg } = rule;
+    if (!takesMsg || !this.isFromMessage(key)) {
+      const fixed = this.get(rule);
       return { fixed, get: () => fixed };
     }
     return {
@@ -137,10 +82,6 @@ export class Settings {
         return parse(fallback, setting(key));
       },
     };
-  }
-
-  operation<T extends string>(operations: readonly T[], fallback = operations[0]): Dynamic<T> {
-    return this.dynamic("operation", (value, field) => parseChoice(value, field, operations), fallback);
   }
 
   private raw(key: string, longest: number = LIMITS.characters): unknown {

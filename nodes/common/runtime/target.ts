@@ -1,16 +1,16 @@
 import type { ChannelKind } from "../../../src/catalog/labels";
-import { findModel } from "../../../src/catalog/lookup";
 import type { Model } from "../../../src/catalog/types";
-import { DconError } from "../../../src/errors";
 import { selectChannels, type Channel } from "../../../src/features/channels";
 import type { Module } from "../../../src/modules/module";
 import { Handle } from "../../../src/modules/handle";
-import { parseAddress, type Protocol } from "../../../src/protocol/address";
-import { requireProtocol, type Medium } from "../../../src/protocol/medium";
-import { quote, t } from "../../../src/text";
-import { parseInteger, parseText, type Field, type Parser } from "../../../src/values";
+import type { Protocol } from "../../../src/protocol/address";
+import { requireProtocol } from "../../../src/protocol/medium";
+import { ADDRESS, MODEL, moduleAddressRule } from "../fields/module";
+import type { Rule } from "../fields/rule";
 import type { Context, Output } from "./flow-node";
 import type { Dynamic, Message } from "./settings";
+
+export { moduleAddress, parseModel } from "../fields/module";
 
 /** The module that a node works on. Without a message it is a poll's. */
 export interface Target {
@@ -21,33 +21,15 @@ export interface Target {
   readonly protocol: Protocol;
 }
 
-export function parseModel(value: unknown, field: Field): Model | undefined {
-  const name = parseText(value, field);
-  if (name.trim().toLowerCase() === "auto") return undefined;
-  const model = findModel(name);
-  if (!model)
-    throw new DconError(
-      field.blame,
-      t`${field.name} is ${quote(value)}, which is not a known model. Choose one from the list, or a custom model`,
-    );
-  return model;
-}
-
-/** For the address of one module, which a broadcast address is not. */
-export function moduleAddress(medium: Medium, protocol: Protocol): Parser<number> {
-  const first = medium.isBroadcast({ protocol, address: 0 }) ? 1 : 0;
-  return (value, field) => parseInteger(parseAddress(value, field), field, first, 255);
-}
-
 /** For a node's setup, so that it is refused at deploy. */
 export function needsProtocol({ network }: Pick<Context, "network">, protocol: Protocol): void {
   requireProtocol(network.bus.settings.medium, protocol);
 }
 
-function targetOf(context: Context, protocol: Protocol, model: Model | undefined, parse: Parser<number>): Target {
+function targetOf(context: Context, protocol: Protocol, model: Model | undefined, addressRule: Rule<number>): Target {
   const { network, settings, status, addressees } = context;
   needsProtocol(context, protocol);
-  const address = settings.dynamic("address", parse);
+  const address = settings.dynamic(addressRule);
   const fixed = address.fixed === undefined ? undefined : network.modules.at({ protocol, address: address.fixed });
   if (fixed) context.onStop(network.bus.watch(fixed.station));
   else addressees.followAddresses();
@@ -62,9 +44,9 @@ function targetOf(context: Context, protocol: Protocol, model: Model | undefined
 
 /** Reads `address` and `model`. With a fixed address, the model then holds for every node there. */
 export function moduleTarget(context: Context): Target {
-  const model = context.settings.get("model", parseModel, "auto");
+  const model = context.settings.get(MODEL);
   const protocol = model?.protocol ?? "dcon";
-  const target = targetOf(context, protocol, model, moduleAddress(context.network.bus.settings.medium, protocol));
+  const target = targetOf(context, protocol, model, moduleAddressRule(context.network.bus.settings.medium, protocol));
   const { fixed } = target;
   if (fixed && model) context.onStop(fixed.claim(model));
   if (fixed) whenDeployed(context, () => fixed.chosen());
@@ -72,7 +54,7 @@ export function moduleTarget(context: Context): Target {
 }
 
 export function unitTarget(context: Context): Target {
-  return targetOf(context, "modbus", undefined, parseAddress);
+  return targetOf(context, "modbus", undefined, ADDRESS);
 }
 
 /** Shows in the status what a first message would fail on, once all nodes have had their say on the model. */

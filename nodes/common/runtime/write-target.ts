@@ -1,9 +1,10 @@
-// Where a node's write was meant to go. It goes by the settings, since a write can fail before it has a module, even for a wrong one.
+// Finds the module that a message asks a node to write to. It goes by the settings, since a write can fail before the node has
+// found its module, even because a setting is wrong.
 import { parseRawCommand } from "../../../src/dialects/dcon/raw";
 import type { WriteTarget } from "../../../src/features/failed-writes";
-import { parseAddress } from "../../../src/protocol/address";
+import { ADDRESS, MODEL } from "../fields/module";
+import type { Rule } from "../fields/rule";
 import type { Message, Settings } from "./settings";
-import { parseModel } from "./target";
 
 function orNothing<T>(read: () => T): T | undefined {
   try {
@@ -13,25 +14,24 @@ function orNothing<T>(read: () => T): T | undefined {
   }
 }
 
-const addressIn = (settings: Settings, msg: Message): number | undefined =>
-  orNothing(() => settings.dynamic("address", parseAddress).get(msg));
+type FindTarget = (settings: Settings, msg: Message) => WriteTarget | undefined;
+
+const addressIn = (settings: Settings, msg: Message): number | undefined => orNothing(() => settings.dynamic(ADDRESS).get(msg));
 
 export function moduleWrite(settings: Settings, msg: Message): WriteTarget {
-  return { protocol: orNothing(() => settings.get("model", parseModel, "auto")?.protocol ?? "dcon"), address: addressIn(settings, msg) };
+  return { protocol: orNothing(() => settings.get(MODEL)?.protocol ?? "dcon"), address: addressIn(settings, msg) };
 }
 
-/** For a node that writes unless its operation is one of `reads`. `usual` is its default operation, if that is among them. */
-export function moduleWriteUnless(
-  reads: readonly string[],
-  usual = "write",
-): (settings: Settings, msg: Message) => WriteTarget | undefined {
-  return (settings, msg) => (orNothing(() => settings.operation(reads, usual).get(msg)) ? undefined : moduleWrite(settings, msg));
+export function unitWrite(settings: Settings, msg: Message): WriteTarget {
+  return { protocol: "modbus", address: addressIn(settings, msg) };
 }
 
-/** Nothing if the message or the settings ask for a read. */
-export function unitWrite(settings: Settings, msg: Message): WriteTarget | undefined {
-  const read = orNothing(() => settings.operation(["read", "read-inputs"]).get(msg));
-  return read ? undefined : { protocol: "modbus", address: addressIn(settings, msg) };
+/** For a node that writes unless its operation is one of `reads`. A wrong operation counts as a write. */
+export function unlessReading<T>(operation: Rule<T>, reads: readonly T[], findTarget: FindTarget): FindTarget {
+  return (settings, msg) => {
+    const chosen = orNothing(() => settings.dynamic(operation).get(msg));
+    return chosen !== undefined && reads.includes(chosen) ? undefined : findTarget(settings, msg);
+  };
 }
 
 export function rawWrite(_: Settings, { payload }: Message): WriteTarget | undefined {

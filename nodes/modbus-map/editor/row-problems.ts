@@ -5,9 +5,10 @@ import { MOST_POINTS, type Row } from "../../../src/maps/types";
 import { MOST_REGISTERS_READ, NUMBERINGS } from "../../../src/protocol/modbus-range";
 import type { Text } from "../../../src/text";
 import { unless } from "../../common/editor/checks";
-import { isEnv, toInteger, type Draft } from "../../common/editor/draft";
+import { isEnv, parsed, readByRule, type Draft } from "../../common/editor/draft";
 import type { Check } from "../../common/editor/spec";
 import { translationsFor } from "../../common/translations";
+import { MAX_COUNT } from "../fields";
 import { nameOf, numberingIn, rowsIn, say } from "./saved-map";
 
 /** The runtime's sentence, in the editor's language. */
@@ -27,7 +28,7 @@ function problemWith(row: Row, context: RowContext): Text | undefined {
 /** For each row, what the runtime would refuse. A variable has no value until the flow runs, so a row with one passes. */
 export function rowProblems(rows: readonly Row[], draft: Draft): (Text | undefined)[] {
   const known = numberingIn(draft.get("numbering"));
-  const maxCount = toInteger(draft.get("maxCount"), 1, MOST_REGISTERS_READ) ?? MOST_REGISTERS_READ;
+  const maxCount = parsed(() => readByRule(MAX_COUNT, draft.get("maxCount"))) ?? MOST_REGISTERS_READ;
   const settings = `${known} ${maxCount}`;
   const judge = (row: Row): Text | undefined => {
     if (Object.entries(row).some(([key, value]) => key !== "name" && key !== "unit" && isEnv(value))) return undefined;

@@ -1,9 +1,9 @@
-import { MAP_DEFAULTS } from "../../../src/maps/parse-map";
 import { TABLES, type Row, type TableName } from "../../../src/maps/types";
-import { NUMBERINGS, showStart, type Numbering } from "../../../src/protocol/modbus-range";
+import { showStart, type Numbering } from "../../../src/protocol/modbus-range";
 import { isBlank, isRecord } from "../../../src/values";
-import { parsed, toWord } from "../../common/editor/draft";
+import { parsed, readByRule } from "../../common/editor/draft";
 import { translatorFor, type Translate } from "../../common/editor/red";
+import { NUMBERING } from "../../common/fields/modbus";
 
 export const MAP_TYPE = "dcon-modbus-map";
 
@@ -18,7 +18,7 @@ export function rowsIn(points: unknown): readonly Row[] | undefined {
 
 /** Nothing if a variable gives it. */
 export function numberingIn(value: unknown): Numbering | undefined {
-  return NUMBERINGS.find((numbering) => numbering === toWord(isBlank(value) ? MAP_DEFAULTS.numbering : value));
+  return parsed(() => readByRule(NUMBERING, value));
 }
 
 export const nameOf = (row: Row): string => String(row.name ?? "").trim();

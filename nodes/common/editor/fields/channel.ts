@@ -1,13 +1,14 @@
 import { channelCount, channelLabels, type ChannelKind } from "../../../../src/catalog/labels";
 import { mostChannels } from "../../../../src/catalog/most-channels";
 import type { Model } from "../../../../src/catalog/types";
+import { READ_CHANNEL, WRITE_CHANNEL } from "../../fields/module";
 import { assumedLabelsNote } from "../assumed-labels";
-import { orMsg, unless } from "../checks";
+import { unless, unlessMsg } from "../checks";
 import { fromMessage } from "../controls/combo";
 import { selectWidget, type Option } from "../controls/select";
 import { isEnv, toInteger, toWord, type Draft } from "../draft";
 import { translate } from "../red";
-import type { Check, CheckedField, Condition, FieldSpec, ModelTest } from "../spec";
+import type { Check, Condition, FieldSpec, ModelTest } from "../spec";
 
 /** Which of a model's channels the node works on. */
 export type Terminals = ChannelKind | ((model: Model, draft: Draft) => ChannelKind);
@@ -49,15 +50,15 @@ export function aChannel(terminals: Terminals): Check {
 }
 
 /** One channel, which must be given; a new node starts at 0. `others` are further choices, for as long as `allowed`. */
-export function oneChannel(terminals: Terminals, others: Option[] = [], allowed: Condition = () => true): CheckedField {
+export function oneChannel(terminals: Terminals, others: Option[] = [], allowed: Condition = () => true): FieldSpec {
   const first = (draft?: Draft): Option[] => (!draft || allowed(draft) ? others : []);
   const isFirst = (value: unknown, draft: Draft): boolean => first(draft).some((option) => option.value === toWord(value));
   return {
-    value: "",
+    rule: WRITE_CHANNEL,
     initial: "0",
     control: (element, saved) =>
       selectWidget(element, saved, (draft) => [...first(draft), ...channelOptions(terminals, draft), fromMessage("channel")]),
-    check: (value, draft) => (isFirst(value, draft) ? undefined : orMsg(aChannel(terminals))(value, draft)),
+    check: (value, draft) => (isFirst(value, draft) ? undefined : unlessMsg(aChannel(terminals))(value, draft)),
     remark(draft) {
       const count = labelsOf(terminals, draft)?.length || Infinity;
       return unless((toInteger(draft.get("channel")) ?? 0) < count, "channel", { max: count - 1 });
@@ -76,7 +77,7 @@ export function oneOrAllChannels(terminals: Terminals): FieldSpec {
 }
 
 export function readChannel(terminals: Terminals, applies?: Condition): FieldSpec {
-  return { ...oneOrAllChannels(terminals), value: "all", initial: undefined, applies };
+  return { ...oneOrAllChannels(terminals), rule: READ_CHANNEL, initial: undefined, applies };
 }
 
 /** The channel as a node's label shows it: `RL2`, or `ch 1` while the model is unknown; nothing for all. */

@@ -1,39 +1,43 @@
+import type { Model } from "../../../../src/catalog/types";
+import type { ChoiceRule, Rule } from "../../fields/rule";
 import { unless } from "../checks";
 import { checkBox } from "../controls/basic";
 import { fromMessage } from "../controls/combo";
 import { selectWidget } from "../controls/select";
-import { toBoolean, toWord } from "../draft";
+import { toWord } from "../draft";
 import type { Condition, FieldSpec, ModelTest } from "../spec";
 
 export const anyModel: ModelTest = () => true;
 
-/** Each value with the models that have it, or a plain list if all do. The first is the default. */
-export type Choices = Readonly<Record<string, ModelTest>> | readonly string[];
+export interface ChoiceOptions<T extends string | number> {
+  /** For each choice that not all models have, the test of those that do. */
+  readonly only?: Partial<Record<T | "", ModelTest>>;
+  /** The labels are the strings `<strings>.<choice>`, by default the node's own under the field's name. */
+  readonly strings?: string;
+}
 
-/** A drop-down list. Its labels are the strings `<strings>.<value>`, by default the node's own under the field's name. */
-export function choice(choices: Choices, strings?: string): FieldSpec {
-  const entries: [string, ModelTest][] = Array.isArray(choices) ? choices.map((value) => [value, anyModel]) : Object.entries(choices);
+/** A drop-down list of the rule's choices. It offers a blank entry if that is the default, and `msg` if the rule takes it. */
+export function choice<T extends string | number>(rule: ChoiceRule<T | undefined>, options: ChoiceOptions<NoInfer<T>> = {}): FieldSpec {
+  const { only, strings = `node.${rule.key}` } = options;
+  const choices: readonly (T | "")[] = rule.fallback === "" ? ["", ...rule.choices] : rule.choices;
+  const isOn = (model: Model | undefined, value: T | ""): boolean => !model || (only?.[value] ?? anyModel)(model);
   return {
-    value: entries[0]?.[0],
-    control: (element, saved, { field, t }) =>
+    rule,
+    control: (element, saved, { t }) =>
       selectWidget(element, saved, (draft) => {
         const model = draft?.model;
-        const label = (value: string): string => t(`${strings ?? `node.${field}`}.${value || "blank"}`);
-        const offered = entries.filter(([, fits]) => !model || fits(model));
-        return offered.map(([value]) => (value === "msg" ? fromMessage(field) : { value, label: label(value) }));
+        const offered = choices.filter((value) => isOn(model, value));
+        const options = offered.map((value) => ({ value: String(value), label: t(`${strings}.${value || "blank"}`) }));
+        return rule.takesMsg ? [...options, fromMessage(rule.key)] : options;
       }),
     check: (value, { chosenModel }) => {
-      const fits = entries.find(([candidate]) => toWord(candidate) === toWord(value))?.[1];
-      if (!fits) return unless(false, "choice", { choices: entries.flatMap(([candidate]) => candidate || []).join(", ") });
-      return chosenModel && unless(fits(chosenModel), "notOnModel", { model: chosenModel.title });
+      const chosen = choices.find((candidate) => toWord(candidate) === toWord(value));
+      if (chosen === undefined || !chosenModel) return undefined;
+      return unless(isOn(chosenModel, chosen), "notOnModel", { model: chosenModel.title });
     },
   };
 }
 
-export function operation(choices: Readonly<Record<string, ModelTest>>): FieldSpec {
-  return choice({ ...choices, msg: anyModel });
-}
-
-export function flag(applies?: Condition): FieldSpec {
-  return { value: false, control: checkBox, check: (value) => unless(toBoolean(value) !== undefined, "boolean"), applies };
+export function flag(rule: Rule<boolean>, applies?: Condition): FieldSpec {
+  return { rule, control: checkBox, applies };
 }

@@ -1,80 +1,109 @@
-import { mostValues, NUMBERINGS, parseStart, showStart, type Numbering, type Table } from "../../../../src/protocol/modbus-range";
-import { all, integer, notBroadcast, orBlank, orMsg, unless } from "../checks";
+import {
+  MOST_REGISTERS_WRITTEN,
+  mostValues,
+  NUMBERINGS,
+  parseStart,
+  showStart,
+  type Numbering,
+  type Table,
+} from "../../../../src/protocol/modbus-range";
+import { isBlank } from "../../../../src/values";
+import { countRule, NUMBERING, OPERATION, READS, startRule } from "../../fields/modbus";
+import { ADDRESS, moduleAddressRule } from "../../fields/module";
+import { integer, type Rule } from "../../fields/rule";
+import { obeys, unlessMsg, unless } from "../checks";
 import { comboBox, fromMessage } from "../controls/combo";
 import { parsed, toInteger, type Draft } from "../draft";
 import { operationUnless } from "../flow-node";
 import { translate, type Translate } from "../red";
-import type { Check, CheckedField, Fields } from "../spec";
-import { anyModel, choice, operation } from "./choice";
+import type { Check, Fields, FieldSpec } from "../spec";
+import { choice } from "./choice";
 import { addressField } from "./module";
 import { mayDo, pollingFields, splitFields } from "./polling";
 
-const READS = ["read", "read-inputs"];
-
-export interface Cells {
+/** How a node's values lie in coils or registers. */
+export interface Layout {
   /** The tables by their function code. A write goes to the table of `read`. */
   readonly tables: { readonly read: Table; readonly "read-inputs": Table };
   /** How many coils or registers one value takes. */
   width(draft: Draft): number;
   readonly mostRead: number;
+  /** Whether the node has one string. Its count is then its length, which a write needs too. */
+  isString?(draft: Draft): boolean;
 }
 
-/** The ways in which the start may be meant, which are several if a message or a variable decides. */
-function readings({ tables }: Cells, draft: Draft): [Numbering, Table][] {
+/** The numberings and tables that the start may refer to. There are several if a message or a variable decides. */
+function startWays({ tables }: Layout, draft: Draft): [Numbering, Table][] {
   const possible = [mayDo("read", "write")(draft) && tables.read, mayDo("read-inputs")(draft) && tables["read-inputs"]];
   const numberings = NUMBERINGS.filter((numbering) => draft.mayBe("numbering", numbering));
   return numberings.flatMap((numbering) => possible.flatMap((table): [Numbering, Table][] => (table ? [[numbering, table]] : [])));
 }
 
-/** Only a read by offset may leave the start out: a write must say where it goes. */
-function startOf(cells: Cells, draft: Draft): { offset: number; way: [Numbering, Table] } | undefined {
-  const given = draft.is("start", "") && draft.mayBe("operation", ...READS) ? 0 : draft.get("start");
-  return readings(cells, draft).flatMap((way) => {
+/** Where a variable decides, it is the rule that demands least. */
+function startRuleIn(draft: Draft): Rule {
+  const read = READS.find((each) => draft.mayBe("operation", each));
+  return startRule(draft.mayBe("numbering", "offset") ? "offset" : "reference", read);
+}
+
+function startOf(layout: Layout, draft: Draft): { offset: number; way: [Numbering, Table] } | undefined {
+  const given = draft.is("start", "") ? startRuleIn(draft).fallback : draft.get("start");
+  return startWays(layout, draft).flatMap((way) => {
     const offset = parsed((field) => parseStart(given, field, ...way));
     return offset === undefined ? [] : { offset, way };
   })[0];
 }
 
-function aStart(cells: Cells): Check {
+function aStart(layout: Layout): Check {
   return (_, draft) => {
-    const [way] = readings(cells, draft);
-    if (!way || startOf(cells, draft)) return undefined;
+    const [way] = startWays(layout, draft);
+    if (!way || startOf(layout, draft)) return undefined;
     if (way[0] === "offset") return unless(false, "integer", { min: 0, max: 65535 });
     return unless(false, "reference", { digit: showStart(0, ...way).charAt(0) });
   };
 }
 
-function mostCount(cells: Cells, draft: Draft): number {
-  return mostValues(startOf(cells, draft)?.offset ?? 0, cells.width(draft), cells.mostRead);
+function aCount(layout: Layout): Check {
+  return (value, draft) => {
+    const isString = layout.isString?.(draft) === true;
+    const limit = isString && draft.is("operation", "write") ? MOST_REGISTERS_WRITTEN : layout.mostRead;
+    const most = mostValues(startOf(layout, draft)?.offset ?? 0, layout.width(draft), limit);
+    return isBlank(value) && !isString ? undefined : obeys(integer("count", 1, most))(value, draft);
+  };
 }
 
-function startNumbers(cells: Cells, draft: Draft): string[] | undefined {
-  const start = startOf(cells, draft);
-  const length = toInteger(draft.get("count"), 1, cells.mostRead) ?? 1;
-  return start && Array.from({ length }, (_, index) => showStart(start.offset + index * cells.width(draft), ...start.way));
+function startNumbers(layout: Layout, draft: Draft): string[] | undefined {
+  const start = startOf(layout, draft);
+  const length = toInteger(draft.get("count"), 1, layout.mostRead) ?? 1;
+  return start && Array.from({ length }, (_, index) => showStart(start.offset + index * layout.width(draft), ...start.way));
 }
 
-/** A unit's address, which for a read cannot be the broadcast address. */
-export function unitAddress(): CheckedField {
-  const address = addressField("modbus", (model) => model.protocol === "modbus");
-  const notBroadcastRead: Check = (value, draft) => (draft.is("operation", ...READS) ? notBroadcast(value, draft) : undefined);
-  return { ...address, check: all(address.check, notBroadcastRead) };
+/** A unit's address. A write may go to the broadcast address, and a read may not. */
+export function unitAddress(): FieldSpec {
+  return addressField(
+    "modbus",
+    (model) => model.protocol === "modbus",
+    (draft) => {
+      const { medium } = draft;
+      return medium && draft.is("operation", ...READS) ? moduleAddressRule(medium, "modbus") : ADDRESS;
+    },
+  );
 }
 
-export function modbusFields(cells: Cells): Fields {
+export function modbusFields(layout: Layout): Fields {
   return {
     address: unitAddress(),
-    operation: operation({ read: anyModel, "read-inputs": anyModel, write: anyModel }),
-    numbering: choice(NUMBERINGS, "choice.numbering"),
-    start: { value: "", initial: "0", control: comboBox(() => [fromMessage("start")]), check: orMsg(aStart(cells)) },
+    operation: choice(OPERATION),
+    numbering: choice(NUMBERING, { strings: "choice.numbering" }),
+    start: { rule: startRuleIn, initial: "0", control: comboBox(() => [fromMessage("start")]), check: unlessMsg(aStart(layout)) },
     count: {
-      value: "",
+      rule: (draft) => countRule(layout.isString?.(draft) === true),
       control: comboBox(() => [{ value: "", label: translate("hint.oneValue") }, fromMessage("count")]),
-      check: orBlank(orMsg((value, draft) => integer(1, mostCount(cells, draft))(value, draft))),
-      applies: mayDo(...READS),
+      check: unlessMsg(aCount(layout)),
+      applies: (draft) => mayDo(...READS)(draft) || (layout.isString !== undefined && draft.mayBe("dataType", "string")),
+      ifHidden: "ignored",
     },
     ...pollingFields(READS),
-    ...splitFields(READS, (draft) => startNumbers(cells, draft)),
+    ...splitFields(READS, (draft) => startNumbers(layout, draft)),
   };
 }
 

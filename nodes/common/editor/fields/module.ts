@@ -1,14 +1,16 @@
 import { has, prefixed } from "../../../../src/catalog/lookup";
 import type { Feature, Model } from "../../../../src/catalog/types";
 import { readAddress, showAddress, type Protocol } from "../../../../src/protocol/address";
-import { all, anAddress, notBroadcast, orMsg, unless } from "../checks";
+import { ADDRESS, MODEL, moduleAddressRule } from "../../fields/module";
+import type { Rule } from "../../fields/rule";
+import { all, unless } from "../checks";
 import { textBox } from "../controls/basic";
 import { comboBox, fromMessage, type Suggestion } from "../controls/combo";
 import { modelWidget } from "../controls/model";
-import type { Draft } from "../draft";
+import { ruleIn, type Draft, type DraftRule } from "../draft";
 import { contradicts, modelCalled, modelNamed, reasonForName, type KnownModule } from "../known";
 import { translate } from "../red";
-import type { Check, CheckedField, Control, FieldSpec, ModelTest, Widget } from "../spec";
+import type { Check, Control, FieldSpec, ModelTest, Widget } from "../spec";
 
 export function withFeature(...features: Feature[]): ModelTest {
   return (model) => features.some((feature) => has(model, feature));
@@ -55,20 +57,22 @@ function suggestion({ protocol, address, model, name }: KnownModule, draft: Draf
   };
 }
 
-/** A model that speaks Modbus cannot sit at the broadcast address. */
-const aUnit: Check = (value, draft) => (draft.chosenModel?.protocol === "modbus" ? notBroadcast(value, draft) : undefined);
+/** While a variable decides the bus's medium, any address may be right. */
+export function addressRuleIn({ medium, chosenModel }: Draft): Rule {
+  return medium ? moduleAddressRule(medium, chosenModel?.protocol ?? "dcon") : ADDRESS;
+}
 
 /** `auto` means DCON too. */
 const carried: Check = (_, draft) => unless(!draft.lacksDcon || draft.chosenModel?.protocol === "modbus", "modbusModel");
 
 /** An address that offers the bus's modules of one protocol, and any other whose model suits the node. */
-export function addressField(protocol: Protocol, suits: ModelTest, takesMessages = true): CheckedField {
+export function addressField(protocol: Protocol, suits: ModelTest, rule: DraftRule): FieldSpec {
   const fits = (module: KnownModule): boolean => (module.model ? suits(module.model) : module.protocol === protocol);
   const suggest = (draft: Draft): Suggestion[] => [
     ...draft.modules.filter(fits).map((module) => suggestion(module, draft)),
-    ...(takesMessages ? [fromMessage("address")] : []),
+    ...(ruleIn(draft, rule).takesMsg ? [fromMessage("address")] : []),
   ];
-  return { value: "", control: addressBox(comboBox(suggest)), check: all(takesMessages ? orMsg(anAddress) : anAddress, aUnit) };
+  return { rule, control: addressBox(comboBox(suggest)) };
 }
 
 export function aModel(suits: ModelTest): Check {
@@ -97,13 +101,13 @@ export function modelField(suits: ModelTest): FieldSpec {
     return known ? translate("choice.autoKnown", { model: known.title }) : translate("choice.auto");
   };
   return {
-    value: "auto",
+    rule: MODEL,
     control: (element, saved) => modelWidget(element, saved, suits, (draft) => [{ value: "auto", label: autoLabel(draft) }]),
     check: all((value, draft) => (draft.is("model", "auto") ? undefined : aModel(suits)(value, draft)), carried),
     remark: (draft) => doubtModel(suits, draft),
   };
 }
 
-export function moduleFields(suits: ModelTest): { address: CheckedField; model: FieldSpec } {
-  return { address: addressField("dcon", suits), model: modelField(suits) };
+export function moduleFields(suits: ModelTest): { address: FieldSpec; model: FieldSpec } {
+  return { address: addressField("dcon", suits, addressRuleIn), model: modelField(suits) };
 }

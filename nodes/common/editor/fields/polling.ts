@@ -1,15 +1,13 @@
 import { isRecord } from "../../../../src/values";
-import { all, duration, unless } from "../checks";
+import { FIXED_FOR_POLLS, INTERVAL, LABELS, ON_CHANGE, SPLIT } from "../../fields/polling";
+import { unless } from "../checks";
 import { listBox, type Item } from "../controls/list";
-import { toNumber, type Draft } from "../draft";
+import { toInteger, type Draft } from "../draft";
 import type { Check, Condition, Control, Fields } from "../spec";
 import { flag } from "./choice";
 
-/** Set to `msg`, the other fields give a poll their default. */
-const NO_DEFAULT = ["address", "start"];
-
-const hasNoMessageToRead: Check = (value, draft) =>
-  unless(toNumber(value) === 0 || !NO_DEFAULT.some((field) => draft.is(field, "msg")), "pollWithMsg");
+const needsNoMessage: Check = (value, draft) =>
+  unless(!toInteger(value) || !FIXED_FOR_POLLS.some((field) => draft.is(field, "msg")), "pollWithMsg");
 
 /** Whether the operation is one of these, or comes with the message. */
 export function mayDo(...operations: string[]): Condition {
@@ -17,10 +15,10 @@ export function mayDo(...operations: string[]): Condition {
 }
 
 /** `interval` and `onChange`, for the operations that read. */
-export function pollingFields(reads: string[]): Fields {
+export function pollingFields(reads: readonly string[]): Fields {
   return {
-    interval: { value: 0, initial: 1000, check: all(duration(0), hasNoMessageToRead), applies: mayDo(...reads) },
-    onChange: flag(mayDo(...reads)),
+    interval: { rule: INTERVAL, initial: 1000, check: needsNoMessage, applies: mayDo(...reads) },
+    onChange: flag(ON_CHANGE, mayDo(...reads)),
   };
 }
 
@@ -37,17 +35,14 @@ function labelsBox(labelsOf: (draft: Draft) => string[] | undefined): Control {
   };
 }
 
-const isName = (name: unknown): boolean => typeof name === "string" || typeof name === "number";
-
 /** `split` and `labels`, for the operations that give channels. */
-export function splitFields(reads: string[], labelsOf: (draft: Draft) => string[] | undefined): Fields {
+export function splitFields(reads: readonly string[], labelsOf: (draft: Draft) => string[] | undefined): Fields {
   const splittable = mayDo(...reads);
   return {
-    split: flag(splittable),
+    split: flag(SPLIT, splittable),
     labels: {
-      value: {},
+      rule: LABELS,
       control: labelsBox(labelsOf),
-      check: (value) => unless(isRecord(value) && Object.values(value).every(isName), "labels"),
       applies: (draft) => splittable(draft) && draft.mayBeOn("split"),
     },
   };

@@ -1,0 +1,3 @@
+import { operations } from "../common/fields/rule";
+
+export const OPERATION = operations(["write", "read"]);

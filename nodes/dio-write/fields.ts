@@ -1,0 +1,5 @@
+import { LONGEST_MS } from "../../src/limits";
+import { boolean, defaultsTo, integer } from "../common/fields/rule";
+
+export const PULSE = integer("pulse", 0, LONGEST_MS, defaultsTo(0));
+export const OFF_AT_START = boolean("offAtStart", defaultsTo(false));

@@ -1,0 +1,10 @@
+import { MAP_DEFAULTS, WIDEST_GAP } from "../../src/maps/parse-map";
+import { MOST_REGISTERS_READ } from "../../src/protocol/modbus-range";
+import { boolean, defaultsTo, harmlessDefault, integer, structure } from "../common/fields/rule";
+
+/** What a row may hold depends on the map's other fields, so the deploy and the dialog both give the rows to `parsePoint` later. */
+export const POINTS = structure("points", (rows) => rows, "list", harmlessDefault(MAP_DEFAULTS.points));
+export const MAX_GAP = integer("maxGap", 0, WIDEST_GAP, harmlessDefault(MAP_DEFAULTS.maxGap));
+export const MAX_COUNT = integer("maxCount", 1, MOST_REGISTERS_READ, harmlessDefault(MAP_DEFAULTS.maxCount));
+export const WRITE_MULTIPLE = boolean("writeMultiple", harmlessDefault(MAP_DEFAULTS.writeMultiple));
+export const OFFS_FIRST = boolean("offsFirst", defaultsTo(MAP_DEFAULTS.offsFirst));
