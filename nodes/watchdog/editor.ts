@@ -8,6 +8,7 @@ import type { Check, Condition, ModelTest } from "../common/editor/spec";
 import { optional } from "../common/fields/rule";
 import { doubtFeedAfterWrite } from "./editor/feed-source";
 import { safeValues } from "./editor/safe-values";
+import { outlastsAnExchange } from "./editor/trip-time";
 import { AUTO_RESET, MODE, operationRule, TRIP_AFTER } from "./fields";
 
 const guarded = withFeature("watchdog");
@@ -27,7 +28,7 @@ registerFlowNode({
     address: { ...address, check: fixedIfArming },
     model,
     mode: choice(MODE, { only: { auto: guarded, heartbeat: guarded } }),
-    tripAfter: { rule: TRIP_AFTER, applies: mayArm },
+    tripAfter: { rule: TRIP_AFTER, check: outlastsAnExchange, applies: mayArm },
     autoReset: { ...flag(AUTO_RESET, arms), remark: doubtFeedAfterWrite },
     // The default depends on the mode, so the list has a blank entry for it.
     operation: choice(optional(operationRule()), {

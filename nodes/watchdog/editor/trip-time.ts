@@ -1,0 +1,20 @@
+import { leastTripAfterMs } from "../../../src/features/watchdog/least-trip-time";
+import { busSettings } from "../../bus/settings";
+import { unless } from "../../common/editor/checks";
+import { parsed, readByRule } from "../../common/editor/draft";
+import { RED } from "../../common/editor/red";
+import type { Check } from "../../common/editor/spec";
+import { TRIP_AFTER } from "../fields";
+
+/**
+ * A node that arms at the deploy is refused if one unanswered request could keep the line until the watchdog trips. The check
+ * is left to the deploy while a variable gives the mode or one of the bus's times.
+ */
+export const outlastsAnExchange: Check = (value, draft) => {
+  const bus = RED.nodes.node(draft.text("bus"));
+  const settings = bus && parsed(() => busSettings({ get: (rule) => readByRule(rule, bus[rule.key]) }));
+  const tripAfterMs = parsed(() => readByRule(TRIP_AFTER, value));
+  if (!settings || tripAfterMs === undefined || !draft.is("mode", "auto", "heartbeat")) return undefined;
+  const least = leastTripAfterMs(settings);
+  return unless(tripAfterMs >= least, "leastTrip", { least });
+};
