@@ -1,8 +1,8 @@
 import type { Alarm } from "../../src/dialects/readings";
 import { clearAlarm, configureAlarm, readAlarm } from "../../src/features/analog/alarm";
 import { t, type Text } from "../../src/text";
-import { defineNode } from "../common/runtime/flow-node";
-import { overhear } from "../common/runtime/overhear";
+import { defineNode } from "../common/runtime/define-node";
+import { followModuleEvents } from "../common/runtime/follow-module";
 import { isPolling, reader } from "../common/runtime/polling";
 import { plainReading, type Reading } from "../common/runtime/reading";
 import type { Message } from "../common/runtime/settings";
@@ -25,7 +25,7 @@ export = defineNode("dcon-alarm", {
     const target = moduleTarget(context);
     const operation = context.settings.dynamic(OPERATION);
     const saved = (operation.fixed ?? "configure") === "configure" ? savedAlarm(context.settings) : undefined;
-    const follow = overhear(context, target, (item) => {
+    const follow = followModuleEvents(context, target, (item) => {
       if (item.kind === "alarm" && status.showsResult) status.value(show(item.alarm), isRaised(item.alarm));
     });
 

@@ -5,7 +5,7 @@ import { DconError } from "../../src/errors";
 import type { ScaledValue } from "../../src/features/analog/scale";
 import { showStation, type Station } from "../../src/protocol/address";
 import { t, type Text } from "../../src/text";
-import type { Fault } from "../common/runtime/flow-node";
+import type { Fault } from "../common/runtime/result";
 
 /** Every quality is listed, so that a new one cannot pass for good unnoticed. Those without a text are no faults. */
 export const FAULTS: Readonly<Record<ScaledValue["quality"], Text | undefined>> = {
@@ -57,20 +57,20 @@ export class NoValues {
 
   constructor(private readonly split: boolean) {}
 
-  /** A message ends once, so its one error names them all. */
+  /** A message can end in only one error, so that error names every channel without a value. */
   ofMessage(source: Source, values: readonly ScaledValue[]): Fault[] {
     for (const { channel, value } of values) if (value !== null) this.told.delete(channel);
     const missing = this.missingIn(values);
     return missing.length > 0 ? [{ error: noValue(source, missing) }] : [];
   }
 
-  /** Each fault once, for as long as it lasts. */
+  /** A poll raises a fault when it begins, and not again while it lasts. */
   ofPoll(source: Source, values: readonly ScaledValue[]): Fault[] {
     const missing = this.missingIn(values);
-    const news = missing.filter(({ channel, quality }) => this.told.get(channel) !== quality);
+    const unreported = missing.filter(({ channel, quality }) => this.told.get(channel) !== quality);
     this.told = new Map(missing.map(({ channel, quality }) => [channel, quality]));
-    if (this.split) return news.map((each) => ({ error: noValue(source, [each]), label: labelOf(each) }));
-    return news.length > 0 ? [{ error: noValue(source, missing) }] : [];
+    if (this.split) return unreported.map((each) => ({ error: noValue(source, [each]), label: labelOf(each) }));
+    return unreported.length > 0 ? [{ error: noValue(source, missing) }] : [];
   }
 
   /** After another error, the flow must hear that the fault is still there. */

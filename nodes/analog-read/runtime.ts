@@ -5,7 +5,7 @@ import type { Scale } from "../../src/features/analog/scale-rows";
 import { t } from "../../src/text";
 import { READ_CHANNEL } from "../common/fields/module";
 import { SPLIT } from "../common/fields/polling";
-import { defineNode } from "../common/runtime/flow-node";
+import { defineNode } from "../common/runtime/define-node";
 import { isPolling, reader } from "../common/runtime/polling";
 import { channelReading, plainReading, type Reading } from "../common/runtime/reading";
 import { emptyVariableText, type Message, type Settings } from "../common/runtime/settings";

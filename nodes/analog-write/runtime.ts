@@ -1,7 +1,7 @@
 import { channelLabel } from "../../src/catalog/labels";
 import { checkOneChannel, readAnalogOutputs, writeAnalog } from "../../src/features/analog/write";
 import { WRITE_CHANNEL } from "../common/fields/module";
-import { defineNode } from "../common/runtime/flow-node";
+import { defineNode } from "../common/runtime/define-node";
 import { followOutputs } from "../common/runtime/output-status";
 import { channelReading } from "../common/runtime/reading";
 import { about, checkChannel, moduleTarget } from "../common/runtime/target";

@@ -20,7 +20,7 @@ import { transportFor } from "./transport";
 /** What each bus leaves to its successor in a redeploy, if that is on the same line. */
 const handovers = new Handovers<{ readonly line: string; readonly handover: Handover }>();
 
-/** Apart from `open`, whose closures live as long as the new bus, and would keep the old one alive through what it has left. */
+/** Takes what the previous bus left. This is not done in `open`, whose closures would keep the old bus in memory with the new. */
 function inherit(RED: NodeAPI, node: BusNode, line: string): Handover | undefined {
   const left = handovers.take(RED, node.id);
   return left?.line === line ? left.handover : undefined;
@@ -33,7 +33,7 @@ function open(RED: NodeAPI, node: BusNode, settings: Settings): BusNode["line"] 
   const network = new Network(transport, chosen, systemClock, inherit(RED, node, transport.name));
   logChanges(node, network.bus);
   onClose(node, async () => {
-    // First, so that the next bus has it however long the rest takes.
+    // The handover is left first, so that the next bus has it however long this one takes to close.
     if (!simulator) handovers.leave(RED, node.id, { line: transport.name, handover: network.handover });
     await dismissUsers(RED, node);
     const { switchOffs } = await network.close();

@@ -1,6 +1,6 @@
 import { sendRaw } from "../../src/features/raw";
 import { t } from "../../src/text";
-import { defineNode } from "../common/runtime/flow-node";
+import { defineNode } from "../common/runtime/define-node";
 import { rawWrite } from "../common/runtime/write-target";
 import { needsProtocol } from "../common/runtime/target";
 

@@ -3,7 +3,7 @@ import type { NodeContextData } from "node-red";
 import { DconError } from "../../src/errors";
 import { quote, t } from "../../src/text";
 import { isRecord } from "../../src/values";
-import type { Context } from "../common/runtime/flow-node";
+import type { Context } from "../common/runtime/context";
 import { markFile, type MarkFile } from "./mark-file";
 import type { Slot } from "./store";
 

@@ -3,7 +3,7 @@ import { clearCounters, notCountingError, readCounters } from "../../src/feature
 import { setTotals } from "../../src/features/counter/set-total";
 import { t } from "../../src/text";
 import { READ_CHANNEL } from "../common/fields/module";
-import { defineNode } from "../common/runtime/flow-node";
+import { defineNode } from "../common/runtime/define-node";
 import { isPolling, reader } from "../common/runtime/polling";
 import { channelReading, type Item, type Reading } from "../common/runtime/reading";
 import type { Message } from "../common/runtime/settings";

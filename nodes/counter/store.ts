@@ -141,14 +141,14 @@ export class Store {
 
   private tryAgain(fault: DconError, again: () => void): void {
     if (this.closed) return;
-    const isNews = !this.fault;
+    const startsOutage = !this.fault;
     this.fault = fault;
     this.retry = this.options.clock.after(this.pauseMs, () => {
       this.retry = undefined;
       again();
     });
     this.pauseMs = Math.min(this.pauseMs * 2, LONGEST_PAUSE_MS);
-    if (isNews) this.options.failed(fault);
+    if (startsOutage) this.options.failed(fault);
   }
 
   private recover(): void {

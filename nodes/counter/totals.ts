@@ -5,7 +5,7 @@ import { Tallies } from "../../src/features/counter/tallies";
 import { Tally } from "../../src/features/counter/tally";
 import type { Module } from "../../src/modules/module";
 import { t } from "../../src/text";
-import type { Context } from "../common/runtime/flow-node";
+import type { Context } from "../common/runtime/context";
 import { Handovers } from "../common/runtime/handovers";
 import { perModule, type Target } from "../common/runtime/target";
 import { placeOf } from "./place";
@@ -80,7 +80,7 @@ export class Totals {
     moveTo(lineOf(context), stored);
     this.store.save(stored);
     this.tallies = perModule(target, (module) => this.follow(module, stored));
-    // Each must hear of a restart from the start, even if another node is the first to notice it.
+    // Each tally must learn of every restart of its module, even one that another node is the first to notice.
     const addresses = target.fixed ? [] : Object.keys(stored.modules).map(Number);
     for (const address of addresses) this.tallies(context.network.modules.at({ protocol: target.protocol, address }));
   }

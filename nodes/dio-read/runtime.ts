@@ -5,7 +5,7 @@ import { readDigital, readSample, sampleAll } from "../../src/features/digital/r
 import { failedWrites } from "../../src/features/failed-writes";
 import { t } from "../../src/text";
 import { READ_CHANNEL } from "../common/fields/module";
-import { defineNode } from "../common/runtime/flow-node";
+import { defineNode } from "../common/runtime/define-node";
 import { followReadOutputs } from "../common/runtime/output-status";
 import { isPolling, reader } from "../common/runtime/polling";
 import { acknowledgement, channelReading, labelled, type Item, type Reading } from "../common/runtime/reading";

@@ -2,7 +2,7 @@ import { DconError } from "../../src/errors";
 import { selectChannels, type Channel } from "../../src/features/channels";
 import { Pulses } from "../../src/features/digital/pulses";
 import { t } from "../../src/text";
-import type { Context } from "../common/runtime/flow-node";
+import type { Context } from "../common/runtime/context";
 import type { Dynamic } from "../common/runtime/settings";
 import type { Target } from "../common/runtime/target";
 import { switchOffReport } from "./switch-off-report";

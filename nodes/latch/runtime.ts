@@ -1,6 +1,6 @@
 import { clearLatches, readLatches } from "../../src/features/digital/latch";
 import { READ_CHANNEL } from "../common/fields/module";
-import { defineNode } from "../common/runtime/flow-node";
+import { defineNode } from "../common/runtime/define-node";
 import { isPolling, reader } from "../common/runtime/polling";
 import { channelReading, type Reading } from "../common/runtime/reading";
 import type { Message } from "../common/runtime/settings";

@@ -2,7 +2,7 @@ import type { Level } from "../../src/dialects/readings";
 import { LatchWatch, LatchWatches } from "../../src/features/digital/latch-watch";
 import type { Module } from "../../src/modules/module";
 import { stationKey } from "../../src/protocol/address";
-import type { Context } from "../common/runtime/flow-node";
+import type { Context } from "../common/runtime/context";
 import { Handovers } from "../common/runtime/handovers";
 
 /** Long enough for any deploy. A node that is enabled again much later must not tell of an old event. */

@@ -5,7 +5,7 @@ import { describeState } from "../../src/dialects/readings";
 import { decodeReport } from "../../src/features/reports";
 import { showAddress } from "../../src/protocol/address";
 import { t, type TextValue } from "../../src/text";
-import { defineNode } from "../common/runtime/flow-node";
+import { defineNode } from "../common/runtime/define-node";
 import { needsValue } from "../common/runtime/settings";
 import { moduleTarget, needsProtocol } from "../common/runtime/target";
 

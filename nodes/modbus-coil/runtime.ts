@@ -1,6 +1,6 @@
 import { COIL_CELLS } from "../../src/features/modbus";
 import { OPERATION, READS } from "../common/fields/modbus";
-import { defineNode } from "../common/runtime/flow-node";
+import { defineNode } from "../common/runtime/define-node";
 import { modbusNode } from "../common/runtime/modbus-node";
 import { isPolling } from "../common/runtime/polling";
 import { unitWrite, unlessReading } from "../common/runtime/write-target";

@@ -8,10 +8,11 @@ import { takesWrites, type Point, type RegisterMap } from "../../src/maps/types"
 import { planWrites } from "../../src/maps/write-plan";
 import { t } from "../../src/text";
 import { input, setting } from "../../src/values";
-import type { Context, Handler, Output } from "../common/runtime/flow-node";
+import type { Context, Handler } from "../common/runtime/context";
 import { findMap, MapsInUse } from "../common/runtime/map-node";
 import { reader } from "../common/runtime/polling";
 import { acknowledgement, showValues, type Reading } from "../common/runtime/reading";
+import type { Output } from "../common/runtime/result";
 import type { Message } from "../common/runtime/settings";
 import { about, perModule, unitTarget } from "../common/runtime/target";
 import { NAMES, OPERATION } from "./fields";

@@ -1,4 +1,4 @@
-import { defineNode } from "../common/runtime/flow-node";
+import { defineNode } from "../common/runtime/define-node";
 import { isPolling } from "../common/runtime/polling";
 import { unitWrite, unlessReading } from "../common/runtime/write-target";
 import { OPERATION } from "./fields";

@@ -1,6 +1,6 @@
 import { registerCells } from "../../src/features/modbus";
 import { OPERATION, ORDER, READS } from "../common/fields/modbus";
-import { defineNode } from "../common/runtime/flow-node";
+import { defineNode } from "../common/runtime/define-node";
 import { modbusNode } from "../common/runtime/modbus-node";
 import { isPolling } from "../common/runtime/polling";
 import { unitWrite, unlessReading } from "../common/runtime/write-target";
@@ -12,7 +12,7 @@ export = defineNode("dcon-modbus-register", {
   setup(context) {
     const { settings } = context;
     const format = { dataType: settings.get(DATA_TYPE), order: settings.get(ORDER) };
-    const textCells = format.dataType === "string" ? (length: number) => registerCells({ ...format, length }) : undefined;
-    return modbusNode(context, registerCells(format), textCells);
+    const stringAccess = format.dataType === "string" ? (length: number) => registerCells({ ...format, length }) : undefined;
+    return modbusNode(context, registerCells(format), stringAccess);
   },
 });

@@ -2,7 +2,8 @@ import { ChildOwner, type Owner } from "../../src/bus";
 import { DconError, hasCode } from "../../src/errors";
 import { scan, type ScanProgress } from "../../src/features/scan";
 import { t } from "../../src/text";
-import { defineNode, type Result } from "../common/runtime/flow-node";
+import { defineNode } from "../common/runtime/define-node";
+import type { Result } from "../common/runtime/result";
 import { scanOptions } from "./options";
 
 function resultOf({ found, garbled }: ScanProgress, cancelled: boolean): Result {

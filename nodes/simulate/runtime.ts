@@ -3,7 +3,7 @@ import { showStation } from "../../src/protocol/address";
 import { MapUnit, parseWorld } from "../../src/simulator";
 import { t } from "../../src/text";
 import { ADDRESS, MODEL } from "../common/fields/module";
-import { defineNode } from "../common/runtime/flow-node";
+import { defineNode } from "../common/runtime/define-node";
 
 export = defineNode("dcon-simulate", {
   setup({ settings, simulator }) {

@@ -6,7 +6,7 @@ import { choice } from "../common/editor/fields/choice";
 import { registerFlowNode } from "../common/editor/flow-node";
 import type { Check, FieldSpec } from "../common/editor/spec";
 import type { Rule } from "../common/fields/rule";
-import { doubtSources } from "./editor/sources";
+import { remarkOnSources } from "./editor/sources";
 import { sentence, shortly } from "./editor/words";
 import { MIN_OFF, OFF_AT, ON_AT, ON_WHEN, STALE_AFTER } from "./fields";
 
@@ -27,7 +27,7 @@ registerFlowNode({
     onWhen: choice(ON_WHEN),
     onAt: limit(ON_AT),
     offAt: { ...limit(OFF_AT), check: notCrossed },
-    staleAfter: { rule: STALE_AFTER, remark: doubtSources },
+    staleAfter: { rule: STALE_AFTER, remark: remarkOnSources },
     minOff: { rule: MIN_OFF },
   },
   aside: (form) => (draft) => void form.find("[data-sentence]").text(sentence(draft, notCrossed(undefined, draft) !== undefined)),

@@ -6,9 +6,10 @@ import { operateWatchdog, Watchdog, type Arming } from "../../src/features/watch
 import type { Got } from "../../src/modules/handle";
 import type { Module } from "../../src/modules/module";
 import { t, type Text } from "../../src/text";
-import type { Context, Result } from "../common/runtime/flow-node";
-import { overhear } from "../common/runtime/overhear";
+import type { Context } from "../common/runtime/context";
+import { followModuleEvents } from "../common/runtime/follow-module";
 import { every } from "../common/runtime/polling";
+import type { Result } from "../common/runtime/result";
 import { needsValue } from "../common/runtime/settings";
 import type { Target } from "../common/runtime/target";
 import type { ShownStatus } from "./running-out";
@@ -42,7 +43,7 @@ export function presenter(): Present & { forget(): void } {
  */
 export function followOthers(context: Context, target: Target, shown: ShownStatus): (module: Module) => unknown {
   const { status } = context;
-  return overhear(context, target, (item) => {
+  return followModuleEvents(context, target, (item) => {
     if (item.kind !== "watchdog" || !status.showsResult) return;
     if (!item.status) return status.withdrawResult();
     status.value(summarise(item.status), item.status.tripped);

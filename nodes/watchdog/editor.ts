@@ -6,7 +6,7 @@ import { mayDo } from "../common/editor/fields/polling";
 import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
 import type { Check, Condition, ModelTest } from "../common/editor/spec";
 import { optional } from "../common/fields/rule";
-import { doubtFeedAfterWrite } from "./editor/feed-source";
+import { remarkOnFeedSource } from "./editor/feed-source";
 import { safeValues } from "./editor/safe-values";
 import { outlastsAnExchange } from "./editor/trip-time";
 import { AUTO_RESET, MODE, operationRule, TRIP_AFTER } from "./fields";
@@ -29,7 +29,7 @@ registerFlowNode({
     model,
     mode: choice(MODE, { only: { auto: guarded, heartbeat: guarded } }),
     tripAfter: { rule: TRIP_AFTER, check: outlastsAnExchange, applies: mayArm },
-    autoReset: { ...flag(AUTO_RESET, arms), remark: doubtFeedAfterWrite },
+    autoReset: { ...flag(AUTO_RESET, arms), remark: remarkOnFeedSource },
     // The default depends on the mode, so the list has a blank entry for it.
     operation: choice(optional(operationRule()), {
       only: {

@@ -1,7 +1,7 @@
 import type { Timer } from "../../src/clock";
 import type { WatchdogStatus } from "../../src/dialects/readings";
 import { t } from "../../src/text";
-import type { Context } from "../common/runtime/flow-node";
+import type { Context } from "../common/runtime/context";
 
 export type ShownStatus = (status: Partial<Record<keyof WatchdogStatus, boolean | number | null>>) => void;
 

@@ -3,7 +3,7 @@ import type { WatchdogStatus } from "../../src/dialects/readings";
 import { readStoredValues, storeValues, type StoredStatus } from "../../src/features/watchdog/stored-values";
 import { operateWatchdog } from "../../src/features/watchdog/watchdog";
 import type { Got, Handle } from "../../src/modules/handle";
-import { defineNode } from "../common/runtime/flow-node";
+import { defineNode } from "../common/runtime/define-node";
 import { moduleTarget } from "../common/runtime/target";
 import { followOthers, keep, presenter } from "./arming";
 import { AUTO_RESET, MODE, operationRule, TRIP_AFTER, type Operation } from "./fields";

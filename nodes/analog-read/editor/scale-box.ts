@@ -113,7 +113,7 @@ function cutsOwnSpan({ inMin, inMax, validMin = -Infinity, validMax = Infinity }
   return validMin > Math.min(inMin, inMax) || validMax < Math.max(inMin, inMax);
 }
 
-function doubtAbout(draft: Draft): string | undefined {
+function remarkOn(draft: Draft): string | undefined {
   const rows = rowsOf(draft.get("scale"));
   const channel = toInteger(draft.get("channel"));
   const mayHold = (row: Item): boolean => isEnv(row.channel) || toWord(row.channel) === "all" || toInteger(row.channel) === channel;
@@ -124,4 +124,4 @@ function doubtAbout(draft: Draft): string | undefined {
   return unguarded.some((row) => isBlank(row.inUnit)) ? t("node.scale.noUnitGuard") : undefined;
 }
 
-export const scaleField: FieldSpec = { rule: SCALE, control: scaleBox, check: aScale, remark: doubtAbout };
+export const scaleField: FieldSpec = { rule: SCALE, control: scaleBox, check: aScale, remark: remarkOn };

@@ -16,7 +16,7 @@ interface Row {
 }
 
 const isEdited = ({ widget, untouched }: Row): boolean => JSON.stringify(widget.read()) !== untouched;
-/** The same for `0` and `"0"`. */
+/** A value as text to compare, in which `0` and `"0"` are the same. */
 const spelling = (value: unknown): string => toWord(typeof value === "object" ? JSON.stringify(value) : value);
 
 /** An open edit dialog. It saves only what the user edited, so whatever a widget cannot show survives as it was written. */
@@ -25,7 +25,7 @@ export class Dialog {
   private readonly references: string[];
   private readonly form: JQuery;
   private readonly rows: Row[];
-  /** Set although they do not apply. They stay in sight, since the runtime may object to them. */
+  /** The fields that were saved with a value although they do not apply. They stay in sight, since the deploy may refuse them. */
   private readonly leftovers: Row[];
   private closed = false;
   private readonly updateAside: ((draft: Draft) => void) | undefined;
@@ -57,7 +57,7 @@ export class Dialog {
     return { field, spec, element, widget, remark, untouched: JSON.stringify(widget.read()) };
   }
 
-  /** The bus is exempt: it keeps its serial port while it is switched to the simulator. */
+  /** Whether a field is set although it does not apply. A bus is exempt: it keeps its serial port while it is a simulator. */
   private isStray({ field, spec }: Row, draft: Draft): boolean {
     return !this.isConfig && spec.applies?.(draft) === false && spelling(draft.get(field)) !== spelling(defaultOf(spec.rule));
   }
@@ -80,11 +80,11 @@ export class Dialog {
       const value = draft.get(field);
       const reason = reasonAgainst(field, spec, draft);
       const unseen = isEnv(value) && widget.read() !== value ? `${translate("hint.environment")} ${value}` : "";
-      const doubt = reason === undefined ? spec.remark?.(draft) : undefined;
+      const warning = reason === undefined ? spec.remark?.(draft) : undefined;
       remark
-        .text(reason ?? doubt ?? (unseen || (spec.hint?.(draft) ?? "")))
+        .text(reason ?? warning ?? (unseen || (spec.hint?.(draft) ?? "")))
         .toggleClass("dcon-reason", reason !== undefined)
-        .toggleClass("dcon-doubt", doubt !== undefined);
+        .toggleClass("dcon-doubt", warning !== undefined);
     }
     for (const [note, shown] of Object.entries(this.spec.notes ?? {})) this.form.find(`[data-note="${note}"]`).toggle(shown(draft));
     // Node-RED marks the wrong fields, but only hears of edits in those that it knows.

@@ -48,7 +48,7 @@ export class Draft {
     readonly nodeId: string,
     private readonly fields: Readonly<Record<string, { readonly rule: DraftRule }>>,
     private readonly values: Readonly<Record<string, unknown>>,
-    /** It knows of modules only what the flows say, and nothing that the running bus has found. */
+    /** If set, `modules` has only what the flows say, and nothing that the running bus has found. */
     private readonly flowOnly = false,
   ) {}
 
@@ -82,7 +82,7 @@ export class Draft {
     return knownModules(String(this.values.bus), this.nodeId, this.flowOnly);
   }
 
-  /** That of the node's bus. Nothing while an environment variable decides it. */
+  /** The medium of the node's bus. Nothing while an environment variable decides it. */
   get medium(): Medium | undefined {
     const { bus } = this.values;
     const transport = RED.nodes.node(String(bus))?.transport;

@@ -33,9 +33,9 @@ export interface FieldSpec {
   readonly control?: Control;
   /** What the rule cannot know: whether the value suits the other fields and the model. Its reason comes before the rule's. */
   readonly check?: Check;
-  /** A doubt that leaves the node valid, as it rests on what is known of the bus, which may be stale. */
+  /** A warning that leaves the node valid, as it rests on what is known of the bus, which may be stale. */
   readonly remark?: (draft: Draft) => string | undefined;
-  /** Shown under the field while there is no reason or doubt. */
+  /** Shown under the field while there is no reason or remark. */
   readonly hint?: (draft: Draft) => string;
   /** A field that does not apply is hidden. Its rule still holds, since the deploy still reads it, but `check` is left out. */
   readonly applies?: Condition;

@@ -8,17 +8,20 @@ import type { Status } from "./status";
  */
 export class Addressees {
   private readonly byMessage = new WeakMap<Message, Station>();
-  private chosenByMessage: "station" | "addressee" | undefined;
+  /** The node's `address` is `msg`. */
+  private addressIsMsg = false;
+  /** A message has chosen a module, by its address or, for a raw command, by its payload. */
+  private messagesChoose = false;
 
   constructor(private readonly status: Status) {}
 
   /** The node's address is the message's, so the status names that module and shows its state. */
   followAddresses(): void {
-    this.chosenByMessage = "station";
+    this.addressIsMsg = this.messagesChoose = true;
   }
 
   note(msg: Message, station: Station): void {
-    this.chosenByMessage ??= "addressee";
+    this.messagesChoose = true;
     this.byMessage.set(msg, station);
   }
 
@@ -28,11 +31,12 @@ export class Addressees {
   }
 
   of(msg: Message | undefined): Station | undefined {
-    return this.chosenByMessage ? msg && this.byMessage.get(msg) : this.status.station;
+    return this.messagesChoose ? msg && this.byMessage.get(msg) : this.status.station;
   }
 
-  /** Before the status is given a result or a failure from that module. */
+  /** Call it before the status is given a result or a failure from that module. */
   turnStatusTo(station: Station | undefined): void {
-    if (this.chosenByMessage) this.status[this.chosenByMessage] = station;
+    if (this.addressIsMsg) this.status.station = station;
+    else if (this.messagesChoose) this.status.addressee = station;
   }
 }

@@ -1,7 +1,7 @@
 import type { NodeAPI } from "node-red";
 import type { BusNode } from "./host";
 
-/** A flow node, as its bus's restart concerns it. */
+/** What a flow node does when a bus stops or starts. */
 export interface BusUser {
   /** Stops its work, if that is on `bus`. */
   leave(bus: BusNode): Promise<void>;
@@ -18,8 +18,8 @@ interface Users {
 const byRuntime = new WeakMap<NodeAPI["events"], Users>();
 
 /**
- * Until the returned function is called. Node-RED restarts a node with its bus only if the flow file links the two, which
- * it does not where a subflow's property or a variable names the bus.
+ * Tells `user` of each restart of a bus, until the returned function is called. Node-RED restarts a node with its bus only if the
+ * flow file links the two, which it does not where a subflow's property or a variable names the bus.
  */
 export function followRestarts(RED: NodeAPI, user: BusUser): () => void {
   const users: Users = byRuntime.get(RED.events) ?? { all: new Set(), rejoin: () => users.all.forEach((each) => each.rejoin()) };

@@ -47,7 +47,7 @@ export class Changes {
   }
 }
 
-/** As text, since the flow may change an object that it has been sent. */
+/** An object is remembered as JSON, since the flow may change the one that it has been sent. */
 function comparable(value: unknown): unknown {
   return typeof value === "object" && value !== null ? JSON.stringify(value) : value;
 }

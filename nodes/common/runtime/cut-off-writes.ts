@@ -12,7 +12,7 @@ export class CutOffWrites {
     else this.byMessage.set(why.render(), { why, count: 1 });
   }
 
-  /** The write that was under way fails last, and is the one that may be half done, so the last are told. */
+  /** The write that was under way fails last, and is the one that may be half done, so the log names the last ones. */
   get lines(): Text[] {
     const all = [...this.byMessage.values()];
     const untold = all.slice(0, -MOST_TOLD).reduce((sum, { count }) => sum + count, 0);

@@ -3,7 +3,7 @@ import { DconError, textOf, type ErrorCode } from "../../../src/errors";
 import type { Translations } from "../../../src/text";
 import { translationsFor } from "../translations";
 
-/** Those of the language that Node-RED's own runtime speaks. */
+/** The translations for the language that Node-RED's own runtime speaks. */
 export function hostTranslations({ settings }: NodeAPI): Translations {
   const { lang } = settings as { lang?: unknown };
   const { LC_ALL, LC_MESSAGES, LANG, LANGUAGE } = process.env;

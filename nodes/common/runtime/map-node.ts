@@ -13,7 +13,7 @@ export function mapNode(RED: NodeAPI, id: unknown): MapNode | undefined {
   return node?.type === "dcon-modbus-map" ? node : undefined;
 }
 
-/** The same object for all users, until the map is deployed again. A map that is missing or wrong is `BAD_CONFIG`. */
+/** Gives all nodes the same object, until the map is deployed again. A map that is missing or wrong is `BAD_CONFIG`. */
 export function findMap(RED: NodeAPI, id: unknown): RegisterMap {
   const state = mapNode(RED, id)?.state;
   if (!state) throw new DconError("BAD_CONFIG", t`The node has no map, or its map is disabled. Open the node and choose one`);
@@ -21,7 +21,7 @@ export function findMap(RED: NodeAPI, id: unknown): RegisterMap {
   return state.map;
 }
 
-/** A module's part: the maps that running points nodes use on it. A node whose address is `msg` counts from its first message. */
+/** The maps that running points nodes use on one module. A node whose address is `msg` counts from its first message. */
 export class MapsInUse {
   private readonly uses = new Set<{ readonly id: string }>();
 
@@ -29,7 +29,7 @@ export class MapsInUse {
     return [...new Set([...this.uses].map(({ id }) => id))];
   }
 
-  /** Until the returned function is called. */
+  /** Counts the map as in use until the returned function is called. */
   add(id: string): () => void {
     const use = { id };
     this.uses.add(use);

@@ -3,8 +3,9 @@ import { DconError, hasCode } from "../../../src/errors";
 import type { Station } from "../../../src/protocol/address";
 import { FIXED_FOR_POLLS, INTERVAL, LABELS, ON_CHANGE, SPLIT } from "../fields/polling";
 import { Changes } from "./changes";
-import type { Context, Handler, Output, Result } from "./flow-node";
+import type { Context, Handler } from "./context";
 import type { Reading } from "./reading";
+import type { Output, Result } from "./result";
 import { needsValue, type Message, type Settings } from "./settings";
 
 const OFTEN_MS = 5000;
@@ -19,8 +20,8 @@ export function every(context: Context, intervalMs: number, poll: () => Promise<
     } catch (error) {
       if (hasCode(error, "CLOSED")) return;
       const code = error instanceof DconError ? error.code : undefined;
-      const news = !outage || (code !== outage.code && hasCode(error, "BAD_CONFIG", "UNKNOWN_MODEL", "UNSUPPORTED"));
-      if (!news) return context.status.error(error);
+      const isNewError = !outage || (code !== outage.code && hasCode(error, "BAD_CONFIG", "UNKNOWN_MODEL", "UNSUPPORTED"));
+      if (!isNewError) return context.status.error(error);
       outage = { code };
       context.fail(error);
     }

@@ -4,7 +4,7 @@ import type { Channel } from "../../../src/features/channels";
 import type { Handle } from "../../../src/modules/handle";
 import { showBits } from "../../../src/protocol/bits";
 import { t, type TextValue } from "../../../src/text";
-import type { Fault, Output } from "./flow-node";
+import type { Fault, Output } from "./result";
 import { about } from "./target";
 
 /** One channel of a reading. */

@@ -55,9 +55,9 @@ export class Status {
   station: Station | undefined;
   /** For a node that has no module: the one that its latest finished request went to. */
   addressee: Station | undefined;
-  /** Its own next poll will soon tell whether an error is over. */
+  /** The node's own next poll will soon tell whether an error is over. */
   pollsOften = false;
-  /** Each throws while the node is at odds with others, which a deploy can mend without restarting this one. */
+  /** Each throws while the node conflicts with others, as over a module's model. A deploy can mend that without restarting this node. */
   readonly checks: (() => unknown)[] = [];
   private bus: Bus | undefined;
   private latest: Latest = { kind: "none" };
@@ -79,7 +79,7 @@ export class Status {
     return this.station !== undefined && stationKey(station) === stationKey(this.station);
   }
 
-  /** Until the returned function is called. */
+  /** Shows the states of the bus's link and of the node's module, until the returned function is called. */
   follow(bus: Bus): () => void {
     const show = (): void => this.show();
     const onModule = (station: Station): void => {
@@ -128,8 +128,8 @@ export class Status {
   }
 
   private fail(code: ErrorCode | undefined): void {
-    const atOdds = (code === "BAD_CONFIG" || code === "UNSUPPORTED") && !this.agrees();
-    this.update({ kind: "error", code, at: this.bus?.clock.now() ?? 0, isMended: atOdds ? () => this.agrees() : undefined });
+    const conflicts = (code === "BAD_CONFIG" || code === "UNSUPPORTED") && !this.agrees();
+    this.update({ kind: "error", code, at: this.bus?.clock.now() ?? 0, isMended: conflicts ? () => this.agrees() : undefined });
   }
 
   private agrees(): boolean {
@@ -141,7 +141,7 @@ export class Status {
     }
   }
 
-  /** For what ends with no event to tell of it. */
+  /** Looks at a red status again in a while, since some causes end with no event, such as a queue that empties. */
   private reviewLater(wasOffline: boolean): void {
     const { bus } = this;
     this.review = bus?.clock.after(REVIEW_MS, () => {
@@ -175,7 +175,7 @@ export class Status {
     const { bus, station } = this;
     const link = bus?.link;
     const module = bus && station ? bus.station(station).state : "unknown";
-    // Such an error is told by the states themselves, and is over when they are.
+    // The link's and the module's states show these errors, so the node need not keep them once those have recovered.
     if (this.latest.kind === "error" && ["NOT_CONNECTED", "OFFLINE"].includes(this.latest.code ?? "")) this.latest = { kind: "none" };
     if (link?.kind === "down" || module === "offline") this.latest = { kind: "none" };
     const own = this.latest.kind === "error" ? this.latest.code : undefined;

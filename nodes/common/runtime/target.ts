@@ -7,7 +7,8 @@ import type { Protocol } from "../../../src/protocol/address";
 import { requireProtocol } from "../../../src/protocol/medium";
 import { ADDRESS, MODEL, moduleAddressRule } from "../fields/module";
 import type { Rule } from "../fields/rule";
-import type { Context, Output } from "./flow-node";
+import type { Context } from "./context";
+import type { Output } from "./result";
 import type { Dynamic, Message } from "./settings";
 
 export { moduleAddress, parseModel } from "../fields/module";
@@ -21,7 +22,7 @@ export interface Target {
   readonly protocol: Protocol;
 }
 
-/** For a node's setup, so that it is refused at deploy. */
+/** Throws if the bus does not carry the protocol. Call it in a node's setup, so that the node is refused at deploy. */
 export function needsProtocol({ network }: Pick<Context, "network">, protocol: Protocol): void {
   requireProtocol(network.bus.settings.medium, protocol);
 }
@@ -57,7 +58,7 @@ export function unitTarget(context: Context): Target {
   return targetOf(context, "modbus", undefined, ADDRESS);
 }
 
-/** Shows in the status what a first message would fail on, once all nodes have had their say on the model. */
+/** Shows in the status what a first message would fail on, once every node of the deploy has named its model. */
 function whenDeployed({ network, owner, status, onStart }: Context, check: () => unknown): void {
   status.checks.push(check);
   onStart(() =>

@@ -14,20 +14,20 @@ function wrongShape({ type, operation, channel, names, split }: EditorNode): str
   return !readsAll ? undefined : toBoolean(split) ? "several" : "array";
 }
 
-function doubtAbout(source: EditorNode, staleAfterMs: number): string | undefined {
+function remarkOn(source: EditorNode, staleAfterMs: number): string | undefined {
   const shape = wrongShape(source);
-  if (shape) return t(`node.doubt.${shape}`);
-  if (toBoolean(source.onChange)) return t("node.doubt.onChange");
+  if (shape) return t(`node.remark.${shape}`);
+  if (toBoolean(source.onChange)) return t("node.remark.onChange");
   const interval = toNumber(source.interval) ?? 0;
-  return interval >= staleAfterMs ? t("node.doubt.interval", { interval }) : undefined;
+  return interval >= staleAfterMs ? t("node.remark.interval", { interval }) : undefined;
 }
 
 /** Why the read nodes that are wired straight to this one will not keep it supplied with one sensor's readings. */
-export function doubtSources(draft: Draft): string | undefined {
+export function remarkOnSources(draft: Draft): string | undefined {
   const [source, ...others] = RED.nodes
     .filterLinks({ target: { id: draft.nodeId } })
     .map((link) => link.source)
     .filter(({ type, d: disabled }) => type.startsWith("dcon-") && !disabled);
-  if (others.length > 0) return t("node.doubt.several");
-  return source && doubtAbout(source, toNumber(draft.get("staleAfter")) ?? Infinity);
+  if (others.length > 0) return t("node.remark.several");
+  return source && remarkOn(source, toNumber(draft.get("staleAfter")) ?? Infinity);
 }

@@ -3,7 +3,7 @@ import type { Draft } from "../../common/editor/draft";
 import { RED, translatorFor, type EditorNode } from "../../common/editor/red";
 
 /** A tripped module refuses writes, and a write that fails sends no message on. So feeds that follow its writes never end a trip. */
-export function doubtFeedAfterWrite(draft: Draft): string | undefined {
+export function remarkOnFeedSource(draft: Draft): string | undefined {
   if (!draft.is("mode", "heartbeat") || !draft.mayBeOn("autoReset")) return undefined;
   const writesThisModule = ({ type, bus, address }: EditorNode): boolean =>
     ["dcon-dio-write", "dcon-analog-write"].includes(type) &&

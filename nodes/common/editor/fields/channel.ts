@@ -16,7 +16,7 @@ export type Terminals = ChannelKind | ((model: Model, draft: Draft) => ChannelKi
 const kindOf = (terminals: Terminals, model: Model, draft: Draft): ChannelKind =>
   typeof terminals === "string" ? terminals : terminals(model, draft);
 
-/** On any model that it may be. `auto` is never a board, but a variable may name one. */
+/** The most channels that any model may have. `auto` is never a board, but a variable may name one. */
 function mostPossible(terminals: Terminals, draft?: Draft): number {
   const kinds: ChannelKind[] = typeof terminals === "string" ? [terminals] : ["inputs", "outputs", "counters"];
   return Math.max(...kinds.map((kind) => mostChannels(kind, isEnv(draft?.get("model")))));

@@ -37,7 +37,7 @@ function listedName({ modbus, title, name, vendors: [vendor] }: Model): string {
   return modbus || !vendor ? title : prefixed(vendor, name);
 }
 
-/** A board is in no list. */
+/** Selects a model in the open dialog. A described board is not in the list, so it is added. */
 function chooseModel(name: string): void {
   const select = $("#node-input-model");
   if (select.val(name).val() !== name) select.append(new Option(name, name)).val(name);
@@ -62,7 +62,7 @@ export function addressRuleIn({ medium, chosenModel }: Draft): Rule {
   return medium ? moduleAddressRule(medium, chosenModel?.protocol ?? "dcon") : ADDRESS;
 }
 
-/** `auto` means DCON too. */
+/** A bus without DCON needs a Modbus model, since `auto` detects only DCON modules. */
 const carried: Check = (_, draft) => unless(!draft.lacksDcon || draft.chosenModel?.protocol === "modbus", "modbusModel");
 
 /** An address that offers the bus's modules of one protocol, and any other whose model suits the node. */
@@ -83,7 +83,7 @@ export function aModel(suits: ModelTest): Check {
   };
 }
 
-function doubtModel(suits: ModelTest, draft: Draft): string | undefined {
+function remarkOnModel(suits: ModelTest, draft: Draft): string | undefined {
   const { chosenModel } = draft;
   const module = draft.moduleAt(chosenModel?.protocol ?? "dcon");
   // Its own name says more than its model, which may be this very node's deployed choice.
@@ -104,7 +104,7 @@ export function modelField(suits: ModelTest): FieldSpec {
     rule: MODEL,
     control: (element, saved) => modelWidget(element, saved, suits, (draft) => [{ value: "auto", label: autoLabel(draft) }]),
     check: all((value, draft) => (draft.is("model", "auto") ? undefined : aModel(suits)(value, draft)), carried),
-    remark: (draft) => doubtModel(suits, draft),
+    remark: (draft) => remarkOnModel(suits, draft),
   };
 }
 
