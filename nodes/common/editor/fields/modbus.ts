@@ -46,7 +46,7 @@ function startRuleIn(draft: Draft): Rule {
 }
 
 function startOf(layout: Layout, draft: Draft): { offset: number; way: [Numbering, Table] } | undefined {
-  const given = draft.is("start", "") ? startRuleIn(draft).fallback : draft.get("start");
+  const given = isBlank(draft.get("start")) ? startRuleIn(draft).fallback : draft.get("start");
   return startWays(layout, draft).flatMap((way) => {
     const offset = parsed((field) => parseStart(given, field, ...way));
     return offset === undefined ? [] : { offset, way };
@@ -67,6 +67,7 @@ function aCount(layout: Layout): Check {
     const isString = layout.isString?.(draft) === true;
     const limit = isString && draft.is("operation", "write") ? MOST_REGISTERS_WRITTEN : layout.mostRead;
     const most = mostValues(startOf(layout, draft)?.offset ?? 0, layout.width(draft), limit);
+    if (most < 1) return unless(false, "pastTheEnd");
     return isBlank(value) && !isString ? undefined : obeys(integer("count", 1, most))(value, draft);
   };
 }
@@ -100,7 +101,6 @@ export function modbusFields(layout: Layout): Fields {
       control: comboBox(() => [{ value: "", label: translate("hint.oneValue") }, fromMessage("count")]),
       check: unlessMsg(aCount(layout)),
       applies: (draft) => mayDo(...READS)(draft) || (layout.isString !== undefined && draft.mayBe("dataType", "string")),
-      ifHidden: "ignored",
     },
     ...pollingFields(READS),
     ...splitFields(READS, (draft) => startNumbers(layout, draft)),
