@@ -225,6 +225,22 @@ describe("the edit dialogs, in a real editor", () => {
       assert.deepEqual([transport, port], ["modbus-tcp", "8899"]);
     });
 
+    it("lenient is for Modbus TCP only, and a simulator shows a connect delay only if one is set", async () => {
+      const dialog = await edit("bus", { transport: "modbus-tcp", host: "127.0.0.1" });
+      const shownFor = async (transport: string) => {
+        await dialog.field("transport").selectOption(transport);
+        return dialog.visible("connectDelay", "lenient");
+      };
+      assert.deepEqual(await shownFor("simulator"), []);
+      assert.deepEqual(await shownFor("tcp"), ["connectDelay"]);
+      await dialog.field("connectDelay").fill("1500");
+      assert.deepEqual(await shownFor("simulator"), ["connectDelay"]);
+      assert.deepEqual(await shownFor("modbus-tcp"), ["connectDelay", "lenient"]);
+      await dialog.field("lenient").check();
+      const { connectDelay, lenient } = await saved(dialog);
+      assert.deepEqual([connectDelay, lenient], ["1500", true]);
+    });
+
     it("on a Modbus TCP bus, unit 0 is valid and DCON is not", async () => {
       const bus = await add("bus", { transport: "modbus-tcp", host: "127.0.0.1" });
       const problems = async (type: string, settings: object) =>
@@ -378,6 +394,9 @@ describe("the edit dialogs, in a real editor", () => {
       ["dio-read", { address: "msg", interval: 100 }, /^Poll every: A poll has no message/],
       ["latch", { address: 53, model: "M7244", level: "low" }, /^Level: The M7244 does not have this/],
       ["watchdog", { address: 54, tripAfter: 50 }, /^Trip after: .* 100 to 25500/],
+      ["watchdog", { address: 54, tripAfter: 200 }, /^Trip after: .* 600 or more/],
+      ["dio-write", { address: 57, channel: "all", pulse: 500 }, /^Pulse: A pulse needs one channel/],
+      ["bus", { transport: "simulator", modules: [{ address: 0, model: "M7244" }] }, /Unit 0 is for broadcasts/],
       ["modbus-coil", { address: 0 }, /^Address: Unit 0 is for broadcasts/],
       ["modbus-coil", { address: 55, operation: "write" }, /^Start: .* 0 to 65535/],
       ["watchdog", { address: "msg" }, /^Address: Give a fixed address/],

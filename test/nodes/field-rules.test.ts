@@ -225,10 +225,11 @@ describe("a node's dialog and its deploy", function () {
       { baudRate: 1200, parity: "even", checksum: true },
       { baudRate: 115_200, timeout: 20, gap: 200 },
     ]) {
-      for (let tripAfter = 100; tripAfter <= 2500; tripAfter += 50) {
-        const found = await difference(flowWith("watchdog", { address: 1, tripAfter }, bus));
-        assert.equal(found, undefined, `${tripAfter} on ${JSON.stringify(bus)}: ${found}`);
-      }
+      const flow = (tripAfter: number) => flowWith("watchdog", { address: 1, tripAfter }, bus);
+      let least = 100;
+      while (least < 25_500 && editor.reasons(flow(least)).length > 0) least++;
+      const refused = [await runtime.refuses(flow(least - 1)), await runtime.refuses(flow(least))];
+      assert.deepEqual(refused, [true, false], `${least} on ${JSON.stringify(bus)}`);
     }
   });
 
