@@ -10,15 +10,17 @@ import { onClose, settingsOf, type BusNode, type Config } from "../common/runtim
 import { hostTranslations } from "../common/runtime/language";
 import type { Settings } from "../common/runtime/settings";
 import { addRoutes } from "../../panel/routes";
-import { LANGUAGES, translationsFor } from "../common/translations";
+import { translationsFor } from "../common/translations";
+import { LANGUAGE } from "./fields";
 import { logChanges, logOwed } from "./log";
+import { busSettings } from "./settings";
 import { simulatedMap } from "./simulated-map";
-import { busSettings, transportFor } from "./transport";
+import { transportFor } from "./transport";
 
 /** What each bus leaves to its successor in a redeploy, if that is on the same line. */
 const handovers = new Handovers<{ readonly line: string; readonly handover: Handover }>();
 
-/** Apart from `open`, whose closures live as long as the new bus, and would keep the old one alive through what it has left. */
+/** Takes what the previous bus left. This is not done in `open`, whose closures would keep the old bus in memory with the new. */
 function inherit(RED: NodeAPI, node: BusNode, line: string): Handover | undefined {
   const left = handovers.take(RED, node.id);
   return left?.line === line ? left.handover : undefined;
@@ -31,7 +33,7 @@ function open(RED: NodeAPI, node: BusNode, settings: Settings): BusNode["line"] 
   const network = new Network(transport, chosen, systemClock, inherit(RED, node, transport.name));
   logChanges(node, network.bus);
   onClose(node, async () => {
-    // First, so that the next bus has it however long the rest takes.
+    // The handover is left first, so that the next bus has it however long this one takes to close.
     if (!simulator) handovers.leave(RED, node.id, { line: transport.name, handover: network.handover });
     await dismissUsers(RED, node);
     const { switchOffs } = await network.close();
@@ -46,7 +48,7 @@ export = function (RED: NodeAPI): void {
     const settings = settingsOf(RED, this, config);
     this.translations = hostTranslations(RED);
     try {
-      const language = settings.choice("language", LANGUAGES);
+      const language = settings.get(LANGUAGE);
       if (language !== "auto") this.translations = translationsFor(language);
       this.line = open(RED, this, settings);
     } catch (cause) {

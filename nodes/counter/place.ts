@@ -3,7 +3,7 @@ import type { NodeContextData } from "node-red";
 import { DconError } from "../../src/errors";
 import { quote, t } from "../../src/text";
 import { isRecord } from "../../src/values";
-import type { Context } from "../common/runtime/flow-node";
+import type { Context } from "../common/runtime/context";
 import { markFile, type MarkFile } from "./mark-file";
 import type { Slot } from "./store";
 
@@ -21,7 +21,7 @@ const DEEPEST_KEPT = 2;
 
 /** Node-RED would quietly fall back to its default store, which may forget the totals. */
 function chosenStore({ settings, RED }: Context): string | undefined {
-  const store = settings.text("store", "");
+  const store = settings.text("store");
   if (store === "" || store in (RED.settings.contextStorage ?? { memory: true })) return store || undefined;
   throw new DconError("BAD_CONFIG", t`There is no context store named ${quote(store)}. Add it to contextStorage in Node-RED's settings`);
 }
