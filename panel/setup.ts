@@ -52,8 +52,8 @@ export async function configure(handle: Handle, call: Call): Promise<Configured>
   survey.update(from, { ...station, name, firmware, model, baudRate, checksum: isModbus ? null : checksum });
   // After a rename, the name that the bus remembers would stay on the card until the next detection.
   const module = network.modules.find(station);
-  if (module?.lastIdentity && module.lastIdentity.name !== identity.name)
-    module.lastIdentity = { ...module.lastIdentity, name: identity.name };
+  if (module?.identity.lastSeen && module.identity.lastSeen.name !== identity.name)
+    module.identity.lastSeen = { ...module.identity.lastSeen, name: identity.name };
   return { description, station, restartRequired };
 }
 

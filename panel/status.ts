@@ -1,4 +1,4 @@
-import { grouped } from "../src/bus";
+import { grouped, isAtMostOnce, type StationView } from "../src/bus";
 import type { Model } from "../src/catalog/types";
 import type { Module } from "../src/modules/module";
 import type { Network } from "../src/network";
@@ -21,8 +21,13 @@ function chosenFor(module: Module | undefined): Model | undefined {
 function describe(network: Network, { protocol, address }: Station): KnownModule {
   const station = { protocol, address };
   const module = network.modules.find(station);
-  const model = chosenFor(module) ?? module?.lastIdentity?.model;
-  return { ...station, model: model?.title ?? null, name: module?.lastIdentity?.name ?? null, state: network.bus.station(station).state };
+  const model = chosenFor(module) ?? module?.identity.lastSeen?.model;
+  return {
+    ...station,
+    model: model?.title ?? null,
+    name: module?.identity.lastSeen?.name ?? null,
+    state: network.bus.station(station).state,
+  };
 }
 
 /** The modules that a node has named or that have answered. */
@@ -31,12 +36,14 @@ export function knownModules(network: Network): KnownModule[] {
   return modules.filter(({ model, name, state }) => model !== null || name !== null || state === "online");
 }
 
+const statisticsOf = ({ statistics }: StationView): ModuleCard["statistics"] => (statistics.exchanges > 0 ? statistics : null);
+
 function cardsOf(network: Network, survey: Survey): ModuleCard[] {
   const { bus } = network;
   const { settings } = bus;
   const current = network.modules.all.filter((module) => {
     if (chosenFor(module) || mapIdsOn(module).length > 0 || bus.station(module.station).state !== "unknown") return true;
-    return module.lastIdentity !== undefined && !survey.isVacant(module.station);
+    return module.identity.lastSeen !== undefined && !survey.isVacant(module.station);
   });
   const stations = new Map([...current.map(({ station }) => station), ...survey.found].map((station) => [stationKey(station), station]));
 
@@ -48,7 +55,7 @@ function cardsOf(network: Network, survey: Survey): ModuleCard[] {
       const elsewhere = finds.filter(({ baudRate, checksum }) => baudRate !== settings.baudRate || checksum === !settings.checksum);
       const found = finds.find((each) => !elsewhere.includes(each)) ?? finds[0];
       // What the module has said of itself since the bus started is newer than any scan.
-      const identity = network.modules.find(station)?.lastIdentity ? undefined : found;
+      const identity = network.modules.find(station)?.identity.lastSeen ? undefined : found;
       return {
         ...known,
         model: known.model ?? identity?.model ?? null,
@@ -56,7 +63,7 @@ function cardsOf(network: Network, survey: Survey): ModuleCard[] {
         firmware: found?.firmware ?? null,
         scanned: found !== undefined,
         foundHere: finds.length > elsewhere.length,
-        statistics: bus.health.find(station)?.statistics ?? null,
+        statistics: statisticsOf(bus.station(station)),
         elsewhere: elsewhere.map(({ baudRate, checksum }) => ({ baudRate, checksum })),
         maps: mapIdsOn(network.modules.find(station)),
       };
@@ -84,6 +91,6 @@ export function busStatus(call: Call): BusStatus {
     scan: survey.status(translations),
     modules: cardsOf(network, survey),
     maps: deployedMaps(call),
-    readsOnce: settings.retries === 0,
+    readsOnce: isAtMostOnce(settings),
   };
 }

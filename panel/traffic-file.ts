@@ -32,13 +32,14 @@ export async function trafficFile(call: Call): Promise<TrafficFile> {
   const { settings, traffic } = call.network.bus;
   const { link, simulated, modules, highLatency } = busStatus(call);
   const saved = new Date().toISOString();
+  const ofTheLine = Object.fromEntries(Object.entries(settings).filter(([key]) => key !== "stations"));
   const facts = {
     format: FORMAT,
     saved,
     "node-red-contrib-dcon": VERSION,
     "node-red": call.RED.version(),
     node: `${process.versions.node} ${process.platform} ${process.arch}`,
-    ...settings,
+    ...ofTheLine,
     medium: settings.medium.name,
     simulated,
     link,

@@ -1,4 +1,4 @@
-import { DEFAULT_SETTINGS } from "../../src/bus/settings";
+import { DEFAULT_SETTINGS } from "../../src/protocol/bus-settings";
 import { LONGEST_MS } from "../../src/limits";
 import { PARITIES } from "../../src/protocol/line";
 import { MODBUS_TCP_PORT } from "../../src/protocol/medium";

@@ -1,4 +1,4 @@
-import { overrunHint, SHORTEST_USEFUL_MS, type Bus, type LinkState } from "../../src/bus";
+import { slownessHint, SHORTEST_USEFUL_MS, type Bus, type LinkState } from "../../src/bus";
 import type { Timer } from "../../src/clock";
 import { outputLabel, type OwedSwitchOff } from "../../src/features/digital/pulses";
 import { showStation, stationKey } from "../../src/protocol/address";
@@ -50,10 +50,10 @@ function logLink(bus: Bus, log: Log): void {
 }
 
 /** Once for each module. Its first errors cannot name this cause, as they come before the reply does. */
-function logOverruns(bus: Bus, log: Log): void {
+function logSlowModules(bus: Bus, log: Log): void {
   const told = new Set<number>();
-  bus.on("overrun", (station) => {
-    if (!told.has(stationKey(station))) log(false, t`${showStation(station)} is slow. ${overrunHint(bus.settings)}`);
+  bus.on("slow", (station) => {
+    if (!told.has(stationKey(station))) log(false, t`${showStation(station)} is slow. ${slownessHint(bus.station(station).profile)}`);
     told.add(stationKey(station));
   });
 }
@@ -70,7 +70,7 @@ function overloadAdvice({ unanswering, load }: Bus): Text {
 export function logChanges(node: BusNode, bus: Bus): void {
   const log: Log = (good, text) => (good ? node.log(text.render(node.translations)) : node.warn(text.render(node.translations)));
   logLink(bus, log);
-  logOverruns(bus, log);
+  logSlowModules(bus, log);
   bus.on("module", (station, state, previous) => {
     if (state === "offline") log(false, bus.offlineError(station).text);
     else if (previous === "offline") log(true, t`${showStation(station)} is back`);

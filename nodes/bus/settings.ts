@@ -1,4 +1,4 @@
-import { DEFAULT_SETTINGS, type BusSettings } from "../../src/bus/settings";
+import { DEFAULT_SETTINGS, type BusSettings } from "../../src/protocol/bus-settings";
 import { mediumOf, MODBUS_TCP } from "../../src/protocol/medium";
 import type { Rule } from "../common/fields/rule";
 import { BAUD_RATE, CHECKSUM, CONNECT_DELAY, ECHO, GAP, LENIENT, MAX_WAIT, PARITY, RETRIES, STOP_BITS, TIMEOUT, TRANSPORT } from "./fields";

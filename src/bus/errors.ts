@@ -1,73 +1,99 @@
+// The errors of the bus. Each names the likeliest cause and what to check.
 import { DconError } from "../errors";
 import { showStation, type Station } from "../protocol/address";
-import { Silence, UnsureRefusal, type Request } from "../protocol/request";
+import { HungUp, Silence, UnsureRefusal } from "../protocol/answers";
+import type { Medium } from "../protocol/medium";
+import type { Request } from "../protocol/request";
 import { t, type Text } from "../text";
-import type { Failure } from "./line/exchange";
-import type { BusSettings } from "./settings";
+import { moreTelling, type Failure } from "./line/outcome";
+import type { StationSettings } from "../protocol/bus-settings";
+
+/** What decides the advice about one station. */
+export interface Circumstances {
+  readonly medium: Medium;
+  readonly profile: StationSettings;
+  /** It has lately answered after the timeout. Its wiring and its baud rate are right, then. */
+  readonly isSlow: boolean;
+}
 
 type Asked = Pick<Request, "station" | "what" | "effect">;
 
+const LENIENT_HINT = t`If the server does that with every reply, turn on lenient on the bus`;
+const HANG_UP_HINT = t`Check the unit number: some servers close the connection when asked for a unit that they lack`;
+
+export function slownessHint({ timeoutMs }: Pick<StationSettings, "timeoutMs">): Text {
+  return t`A reply from it came late, after the timeout of ${timeoutMs} ms. Raise the bus's timeout`;
+}
+
 /** A module that dislikes the address, the baud rate, the checksum or the syntax says nothing, so the hint names them all. */
-function lineHint({ protocol }: Station, settings: BusSettings): Text {
-  const { baudRate } = settings;
-  const checksum = settings.checksum ? t`on` : t`off`;
+function lineHint({ protocol }: Station, profile: StationSettings): Text {
+  const { baudRate } = profile;
+  const checksum = profile.checksum ? t`on` : t`off`;
   return protocol === "dcon"
     ? t`Check its power, the A/B wiring, the address, the baud rate (${baudRate}), the checksum setting (${checksum}) and that the model has this command`
     : t`Check its power, the A/B wiring, the unit number, the baud rate (${baudRate}) and the parity`;
 }
 
-/** For a module that has been heard to answer after the timeout. Its wiring and its baud rate are right, then. */
-export function overrunHint({ timeoutMs }: BusSettings): Text {
-  return t`A reply from it came late, after the timeout of ${timeoutMs} ms. Raise the bus's timeout`;
-}
-
-/** Either kind of gateway ignores the other kind's frames. */
-function silenceHint(station: Station, settings: BusSettings): Text {
-  switch (settings.medium.name) {
+/** A transparent gateway ignores Modbus TCP frames and the other way round, so each hint names the other kind. */
+function silenceHint(station: Station, { medium, profile, isSlow }: Circumstances): Text {
+  if (isSlow) return slownessHint(profile);
+  switch (medium.name) {
     case "serial":
-      return lineHint(station, settings);
+      return lineHint(station, profile);
     case "gateway":
-      return t`${lineHint(station, settings)}. If the gateway is set to Modbus TCP, choose that on the bus, or make the gateway transparent`;
+      return t`${lineHint(station, profile)}. If the gateway is set to Modbus TCP, choose that on the bus, or make the gateway transparent`;
     case "modbus-tcp":
       return t`Check the unit number (some devices answer only as 0 or 255) and the bus's timeout. If the gateway is transparent, choose RTU or DCON over TCP on the bus instead of Modbus TCP`;
   }
 }
 
-function gatewaySilenceError({ station, what, effect }: Asked): DconError {
+function gatewaySilenceText({ station, what, effect }: Asked): Text {
   const cause = t`${showStation(station)} did not answer the request to ${what}, as the gateway reports with exception 11`;
   const text = t`${cause}. Check its power, the A/B wiring, the unit number and the gateway's serial settings`;
-  return new DconError("TIMEOUT", effect === "read" ? text : t`${text}. It may have been carried out all the same: read it back`);
+  return effect === "read" ? text : t`${text}. It may have been carried out all the same: read it back`;
 }
 
-function misshapenError({ station, what }: Asked, detail: Text | undefined): DconError {
+function silenceText(request: Asked, { detail, atGateway }: Failure & { kind: "silence" }, circumstances: Circumstances): Text {
+  const { station, what } = request;
+  const module = showStation(station);
+  if (atGateway) return gatewaySilenceText(request);
+  if (!detail || circumstances.isSlow) return t`${module} did not answer the request to ${what}. ${silenceHint(station, circumstances)}`;
+  const text = t`${module} did not answer the request to ${what}; ${detail}. Check its address, and that the line has no other master`;
+  return circumstances.medium.numbersReplies ? t`${text}. ${LENIENT_HINT}` : text;
+}
+
+function misshapenText({ station, what }: Asked, detail: Text | undefined): Text {
   const wrong = t`${showStation(station)} answered the request to ${what} in the wrong shape`;
   const hint =
     station.protocol === "modbus" && detail
       ? t`Check start, count and data type against its manual: some units give a value only whole`
       : t`Check the model, the checksum setting and that no two modules share an address`;
-  return new DconError("BAD_REPLY", detail ? t`${wrong}: ${detail}. ${hint}` : t`${wrong}. ${hint}`);
+  return detail ? t`${wrong}: ${detail}. ${hint}` : t`${wrong}. ${hint}`;
 }
 
-/** `overruns`: the module has lately answered after the timeout. */
-export function failureError(request: Asked, failure: Failure, settings: BusSettings, overruns: boolean): DconError {
+function errorFor(request: Asked, failure: Failure, circumstances: Circumstances): DconError {
   const { station, what } = request;
-  const { kind, detail } = failure;
   const module = showStation(station);
-  const hint = overruns ? overrunHint(settings) : silenceHint(station, settings);
-  switch (kind) {
+  switch (failure.kind) {
     case "silence":
-      if (failure.atGateway) return gatewaySilenceError(request);
-      if (!detail || overruns) return new DconError("TIMEOUT", t`${module} did not answer the request to ${what}. ${hint}`);
+      return new DconError("TIMEOUT", silenceText(request, failure, circumstances));
+    case "noise":
       return new DconError(
         "TIMEOUT",
-        t`${module} did not answer the request to ${what}; ${detail}. Check its address, and that the line has no other master`,
+        t`${module} did not answer the request to ${what}; only noise came back. ${silenceHint(station, circumstances)}`,
       );
-    case "noise":
-      return new DconError("TIMEOUT", t`${module} did not answer the request to ${what}; only noise came back. ${hint}`);
+    case "disconnected": {
+      const { error } = failure;
+      return error instanceof HungUp && circumstances.medium.numbersReplies
+        ? new HungUp(error.code, t`${error.text}. ${HANG_UP_HINT}`)
+        : error;
+    }
     case "ambiguous":
       return new DconError("TIMEOUT", t`${module} answers too late to tell its replies apart. Raise the bus's timeout`);
     case "misshapen":
-      return misshapenError(request, detail);
+      return new DconError("BAD_REPLY", misshapenText(request, failure.detail));
+    case "wrong-header":
+      return new DconError("BAD_REPLY", t`${module} answered the request to ${what} with ${failure.detail ?? ""}. ${LENIENT_HINT}`);
     case "bad-checksum":
       return new DconError(
         "CHECKSUM",
@@ -76,20 +102,26 @@ export function failureError(request: Asked, failure: Failure, settings: BusSett
   }
 }
 
-/** For a request that was never sent, as its `fence` failed. `lookalike` is another whose late reply was in the way. */
+/** For a request that was sent and met `failure`. What its resync reads met may tell more of the cause, but not of this request. */
+export function failureError(request: Asked, failure: Failure, resyncFailure: Failure, circumstances: Circumstances): DconError {
+  const ofResync = resyncFailure.kind === "disconnected" ? resyncFailure : { kind: resyncFailure.kind };
+  const error = errorFor(request, moreTelling(failure, ofResync), circumstances);
+  return failure.kind === "silence" && error.code === "TIMEOUT" ? new Silence(error.code, error.text) : error;
+}
+
+/** For a request that was never sent, as the resync before it met `failure`. `lookalike` is another whose late reply was in the way. */
 export function heldBackError(
   { station }: Request,
-  fence: Failure,
+  failure: Failure,
   lookalike: Request | undefined,
-  settings: BusSettings,
-  overruns: boolean,
+  circumstances: Circumstances,
 ): DconError {
-  if (station.protocol === "modbus" && lookalike && fence.kind === "silence" && !fence.detail && !overruns) {
+  if (station.protocol === "modbus" && lookalike && failure.kind === "silence" && !failure.detail && !circumstances.isSlow) {
     const cause = t`${showStation(station)} did not answer an earlier request to ${lookalike.what}`;
-    const hint = t`Check start and count on the node that sends that one. ${silenceHint(station, settings)}`;
+    const hint = t`Check start and count on the node that sends that one. ${silenceHint(station, circumstances)}`;
     return new DconError("TIMEOUT", t`${cause}. This one was not sent, as a late reply could pass for its own. ${hint}`);
   }
-  const { code, text } = failureError({ station, what: t`show that it is there`, effect: "read" }, fence, settings, overruns);
+  const { code, text } = errorFor({ station, what: t`show that it is there`, effect: "read" }, failure, circumstances);
   return new DconError(code, t`${text}. Nothing else was sent`);
 }
 
@@ -99,20 +131,29 @@ export function discardedError({ station, what }: Request): DconError {
   return new DconError("TIMEOUT", t`${cause}, so its reply to this one was discarded: it could be the late one. Check start and count`);
 }
 
-export function refusalError({ effect }: Request, refusal: DconError, timesSent: number): DconError {
-  const mayBeDone = effect !== "read" && timesSent > 1 && !(refusal instanceof UnsureRefusal);
+export function refusalError({ effect }: Request, refusal: DconError, unansweredTries: number): DconError {
+  const mayBeDone = effect !== "read" && unansweredTries > 0 && !(refusal instanceof UnsureRefusal);
   return mayBeDone ? new UnsureRefusal(refusal, t`an earlier try went unanswered`) : refusal;
 }
 
-export function ignoredError({ station, what }: Request, count: number, leftMs: number): DconError {
+export function ignoredError({ station, what }: Request, leftMs: number): DconError {
   const module = showStation(station);
   const hint = station.protocol === "dcon" ? t`Check that the model has this command` : t`Check start, count and numbering`;
-  const text = t`${module} did not answer the last ${count} requests to ${what}, though it answers others. It is asked again in ${Math.ceil(leftMs / 1000)} s. ${hint}`;
-  return new Silence("TIMEOUT", text);
+  const text = t`${module} did not answer the last requests to ${what}, though it answers others. It is asked again in ${Math.ceil(leftMs / 1000)} s. ${hint}`;
+  return new DconError("TIMEOUT", text);
 }
 
-export function offlineError(station: Station, settings: BusSettings, overruns: boolean): DconError {
-  const hint = overruns ? overrunHint(settings) : t`Check its power and wiring`;
+function offlineHint({ medium, profile, isSlow }: Circumstances, lastFailure: Failure | undefined): Text {
+  if (isSlow) return slownessHint(profile);
+  if (!medium.numbersReplies) return t`Check its power and wiring`;
+  if (lastFailure?.kind === "disconnected" && lastFailure.error instanceof HungUp) return HANG_UP_HINT;
+  if (lastFailure?.kind === "silence" && lastFailure.atGateway) return t`Check its power and wiring`;
+  // While a gateway waits for one dead unit, it answers for no other.
+  return t`Check that the bus's timeout of ${profile.timeoutMs} ms is longer than the gateway's own, and then the unit's power and wiring`;
+}
+
+export function offlineError(station: Station, circumstances: Circumstances, lastFailure: Failure | undefined): DconError {
+  const hint = offlineHint(circumstances, lastFailure);
   return new DconError("OFFLINE", t`${showStation(station)} is offline and is being retried in the background. ${hint}`);
 }
 
@@ -122,8 +163,8 @@ export function unsentError(station: Station, why: Text): DconError {
   return new DconError("EXPIRED", text);
 }
 
-/** For a request to a busy module that was never sent. */
-export function busyError(station: Station, why: Text): DconError {
+/** For a request to a restarting module that was never sent. */
+export function restartingError(station: Station, why: Text): DconError {
   const text = t`${showStation(station)} needs a pause after its last command, and this was not sent to it: ${why}. Send it again in a few seconds`;
   return new DconError("EXPIRED", text);
 }
@@ -139,7 +180,8 @@ export function queueFullError(count: number): DconError {
 
 export function outOfStepError(link: string, what: Text): DconError {
   const cause = t`${link} sent ${what}, which is not Modbus TCP, so the connection is replaced`;
-  return new DconError("NOT_CONNECTED", t`${cause}. Check the port. For a transparent gateway, choose RTU or DCON over TCP on the bus`);
+  const hint = t`Check the port. For a transparent gateway, choose RTU or DCON over TCP on the bus. For a server whose length field is wrong, turn on lenient`;
+  return new DconError("NOT_CONNECTED", t`${cause}. ${hint}`);
 }
 
 export function closedError(): DconError {

@@ -1,14 +1,15 @@
-// The face of the bus. Code outside this folder imports nothing else of it.
+// The face of the bus. Code outside this folder imports nothing else of it, which lint enforces.
 export { Bus, LAST_WAIT_MS, type BusStatistics } from "./bus";
-export { closedError, overrunHint, unsentError } from "./errors";
-export { ChildOwner, type Job, type Lane, type Owner, type Switches, type Turn } from "./job";
+export { closedError, slownessHint, unsentError } from "./errors";
+export type { BusHandover } from "./handover";
+export { ChildOwner, FEEDS, type Job, type Lane, type NodeUser, type Owner, type Switches, type Turn, type WriteTraits } from "./job";
 export type { UnsolicitedListener } from "./line/framing";
 export { SHORTEST_USEFUL_MS, type LinkState } from "./line/link";
-export type { Pacing } from "./line/pacing";
+export type { Timing } from "./line/pacing";
 export type { TrafficEntry } from "./line/traffic";
-export { LineMemory } from "./line-memory";
-export { FEEDS } from "./metrics/usage";
-export { grouped, type LineUser, type NodeUser, type UserGroup } from "./metrics/users";
+export { grouped, type LineUser, type UserGroup } from "./metrics/users";
 export type { KeepAlive } from "./recovery/sender";
-export { DEFAULT_SETTINGS, type BusSettings } from "./settings";
-export type { HealthSnapshot, ModuleState, ModuleStatistics } from "./stations/health";
+export { DEFAULT_SETTINGS, type BusSettings } from "../protocol/bus-settings";
+export { isAtMostOnce, type Profile } from "./stations/profile";
+export type { ModuleState, ModuleStatistics, StationView } from "./stations/station";
+export { SILENCES_TO_IGNORED, type UnservedCause, type UnservedReads } from "./stations/unserved-reads";

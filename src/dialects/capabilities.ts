@@ -9,7 +9,7 @@ import type { Dialect } from "./dialect";
 import { modbusDialect } from "./modbus";
 import { subjectOf, type AtStation } from "./turn";
 
-export type Capability = Exclude<keyof Dialect, "checkName" | "fencing">;
+export type Capability = Exclude<keyof Dialect, "checkName" | "resync">;
 
 const NAMES: Readonly<Record<Capability, Text>> = {
   digital: t`digital inputs or outputs`,
@@ -38,10 +38,10 @@ export function dialectOf(model: Model): Dialect {
   return dialect;
 }
 
-/** The call with the fences that suit its unit, if that is of a known model. */
+/** The call with the resync reads that suit its unit, if that is of a known model. */
 export function suitedTo<T>(model: Model | undefined, call: Call<T>): Call<T> {
-  const fencing = model && dialectOf(model).fencing;
-  return fencing ? { ...call, fencing } : call;
+  const resync = model && dialectOf(model).resync;
+  return resync ? { ...call, resync } : call;
 }
 
 export function unsupported(at: AtStation, model: Model, lacks: Text): DconError {

@@ -1,4 +1,4 @@
-import type { Call, Fencing } from "../protocol/modbus-request";
+import type { Call, ResyncReads } from "../protocol/modbus-request";
 import type { Text } from "../text";
 import type {
   Alarm,
@@ -64,8 +64,8 @@ export interface AnalogShortcut {
 
 export interface AnalogInputs {
   readLayout(turn: DialectTurn, before?: Layout): Promise<Layout>;
-  /** The layout is borne out unless the reply lacks a channel that it has as enabled. */
-  readAll(turn: DialectTurn, layout: Layout, channels: readonly number[]): Promise<{ valueAt: ValueAt; bearsOutLayout: boolean }>;
+  /** The reply confirms the layout unless it lacks a channel that it has as enabled. */
+  readAll(turn: DialectTurn, layout: Layout, channels: readonly number[]): Promise<{ valueAt: ValueAt; confirmsLayout: boolean }>;
   /** Nothing unless it takes less of the line than `readAll`. */
   shortcut(turn: DialectTurn, layout: Layout, channels: readonly number[]): AnalogShortcut | undefined;
 }
@@ -142,5 +142,5 @@ export interface Dialect {
   readonly display?: (turn: DialectTurn, value: number) => Promise<true>;
   readonly calibration?: Calibration;
   readonly checkName?: NameCheck;
-  readonly fencing?: Fencing;
+  readonly resync?: ResyncReads;
 }

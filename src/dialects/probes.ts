@@ -5,7 +5,8 @@ import type { Station } from "../protocol/address";
 import { baudRateOf, CHECKSUM_BIT } from "../protocol/dcon";
 import { dconRequest, READ_CONFIGURATION, READ_FIRMWARE } from "../protocol/dcon-request";
 import { modbusRequest, readBits, readWords } from "../protocol/modbus-request";
-import { NoRoute, type Request } from "../protocol/request";
+import { NoRoute } from "../protocol/answers";
+import type { Request } from "../protocol/request";
 import { checkedAgainst, doubleCheck, identityOf, READ_NAME, type AskDcon } from "./dcon/identity";
 import { modelCalled, readNameplate } from "./modbus/identity";
 import { READ_M7244_IDENTITY } from "./modbus/m7244";
@@ -84,8 +85,9 @@ async function probeModbus({ protocol, address, baudRate, opening }: Probe, ask:
   let register = opening === "coils" ? undefined : await askRegister();
   if (!register) {
     if (opening === "usual") return undefined;
-    // A late reply shows the board as well as a fresh one, so this needs no fence, which the board would ignore.
-    await knock({ ...modbusRequest(address, readBits(1, 0, 8)), constant: true }, ask);
+    // A late reply shows the board as well as a fresh one, so this needs no resync read, which the board would ignore.
+    const coils = modbusRequest(address, readBits(1, 0, 8));
+    await knock({ ...coils, reply: { ...coils.reply, constant: true } }, ask);
     // It may be another kind of unit, whose first reply was lost.
     register = await askRegister();
   }

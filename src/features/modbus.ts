@@ -1,7 +1,7 @@
 import type { Turn } from "../bus";
 import { dialectOf, suitedTo } from "../dialects/capabilities";
-import { askUnit, COILS, registers, tellUnit, type Cell, type CellFormat } from "../dialects/modbus/cells";
-import { upsetsCounters, type CoilAccess } from "../dialects/modbus/side-effects";
+import { COILS, registers, tellAllUnits, unitRequest, type Cell, type CellFormat, type UnitCall } from "../dialects/modbus/cells";
+import { mayHideClear, type CoilAccess } from "../dialects/modbus/side-effects";
 import { DconError, type Blame } from "../errors";
 import { TABLE_READ_BY } from "../maps/types";
 import { laneFor, type Caller, type Handle } from "../modules/handle";
@@ -36,7 +36,7 @@ export function parseCount(value: unknown, field: Field, cells: CellAccess<unkno
 /** Totals must not take what a flow has done to a module's own coils for pulses. */
 export function noteAccess(module: Module, access: CoilAccess): void {
   const model = module.likelyModel;
-  if (model && upsetsCounters(model, access)) module.part(Restarts).doubt();
+  if (model && mayHideClear(model, access)) module.part(Restarts).markUnsure();
 }
 
 /** A job of one read, which all who ask with the same `key` share. It may go to an offline unit as a trial. */
@@ -45,14 +45,18 @@ export function runRead<T>({ station, bus }: Module, caller: Caller, key: string
   return bus.run({ lane: laneFor(caller, "read"), owner: caller.owner, station, whenOffline: "trial", oneRead: true, share, work });
 }
 
+function askUnit<T>(turn: Turn, module: Module, call: UnitCall<T>): Promise<T> {
+  return turn.ask(unitRequest(module.station.address, module.profile, suitedTo(module.likelyModel, call)));
+}
+
 function read<T>({ module, caller }: Handle, format: CellFormat<T>, table: Table, start: number, count: number): Promise<T[]> {
-  const { station, bus } = module;
+  const { station } = module;
   const key = `unit ${station.address} ${table} ${start} ${count * format.width}`;
   return format.read(
     (call) =>
       runRead(module, caller, key, async (turn) => {
         if (table === 1) noteAccess(module, { kind: "read", start, count });
-        const reply = await askUnit(turn, station.address, bus.settings, suitedTo(module.likelyModel, call));
+        const reply = await askUnit(turn, module, call);
         module.part(ServedReads).note({ table: TABLE_READ_BY[table], start, count: count * format.width });
         return reply;
       }),
@@ -101,11 +105,10 @@ export async function writeCells(
   format: CellFormat<unknown>,
   { start, asked, asList }: { readonly start: number; readonly asked: readonly Cell[]; readonly asList: boolean },
 ): Promise<unknown> {
-  const { protocol, address: unit } = module.station;
-  const { settings } = module.bus;
+  const { protocol } = module.station;
   await module.part(Pulses).goBefore(turn, asOutputs(module, format, start, asked));
   const before = asked.includes("toggle")
-    ? await COILS.read((call) => askUnit(turn, unit, settings, suitedTo(module.likelyModel, call)), 1, start, asked.length)
+    ? await COILS.read((call) => askUnit(turn, module, call), 1, start, asked.length)
     : [];
   const cells = asked.map((cell, index) => (cell === "toggle" ? !before[index] : cell));
   const toAll = isBroadcast(module);
@@ -113,9 +116,10 @@ export async function writeCells(
   for (const each of reached) {
     if (format.kind === "coil") noteAccess(each, { kind: "write", start, count: cells.length });
     // It may set a type or the format, and a register's value shows neither.
-    each.knowledge.settings = undefined;
+    each.settings.expireAll();
   }
-  const sent = await tellUnit(turn, unit, settings, suitedTo(module.likelyModel, format.writeCall(start, cells, asList)));
+  const call = format.writeCall(start, cells, asList);
+  const sent = await (toAll ? tellAllUnits(turn, call) : askUnit(turn, module, call));
   for (const each of reached) {
     tellTouched(each, format, start, cells);
     // Nothing shows that a broadcast arrived, so one that says off leaves the switch-off owed.

@@ -20,11 +20,11 @@ export interface RawResult {
 /** Counter totals must hear of a clear, and of a read of the reset flag. */
 function keepingTotals(module: Module, turn: Turn, command: Exclude<RawCommand, { broadcast: unknown }>): Promise<string> {
   const send = (): Promise<string> => turn.ask(command.request);
-  if (command.flagIn) return module.part(Restarts).overhear(send(), command.flagIn);
-  const model = module.verified;
+  if (command.flagIn) return module.part(Restarts).followRawRead(send(), command.flagIn);
+  const model = module.identity.lastConfirmed;
   const channel = model && module.part(Tallies).all.size > 0 ? command.counterCleared(model) : undefined;
   if (model && channel !== undefined) return readThenClear(new ModuleTurn(module, turn, model), channel, send);
-  if (command.mayClearCounter) module.part(Restarts).doubt();
+  if (command.mayClearCounter) module.part(Restarts).markUnsure();
   return send();
 }
 
@@ -36,7 +36,9 @@ export async function sendRaw(
   addressed?: (station: Station) => void,
 ): Promise<RawResult> {
   const { bus } = modules;
-  const command = parseRawCommand(payload, bus.settings.checksum, (address) => modules.find({ protocol: "dcon", address })?.likelyModel);
+  const checksumAt = (address?: number): boolean =>
+    (address === undefined ? bus.settings : bus.station({ protocol: "dcon", address }).profile).checksum;
+  const command = parseRawCommand(payload, checksumAt, (address) => modules.find({ protocol: "dcon", address })?.likelyModel);
   if ("broadcast" in command) {
     await bus.run({ lane: "write", owner, work: (turn) => turn.broadcast(command.broadcast) });
     return { address: null, reply: null };
@@ -46,8 +48,8 @@ export async function sendRaw(
   const forget = (): void => {
     for (const address of new Set([station.address, command.movesTo ?? station.address])) {
       const module = modules.at({ ...station, address });
-      module.forget();
-      if (command.upsetsWatchdog) module.part(Watchdog).doubt();
+      module.identity.invalidate("changed");
+      if (command.mayDisarmWatchdog) module.part(Watchdog).markUnsure();
       if (address !== station.address) module.part(Tallies).replaced();
     }
   };
@@ -55,7 +57,7 @@ export async function sendRaw(
     const module = modules.at(station);
     if (command.request.busyAfter) module.part(Pulses).requireNone();
     const reply = await keepingTotals(module, turn, command).finally(forget);
-    if (command.upsetsWatchdog) module.part(ModuleEvents).tell({ kind: "watchdog" });
+    if (command.mayDisarmWatchdog) module.part(ModuleEvents).tell({ kind: "watchdog" });
     if (command.mayMoveOutputs) module.part(ModuleEvents).tell({ kind: "touched" });
     return reply;
   };

@@ -18,7 +18,7 @@ export class Reports implements UnsolicitedListener {
   recognises(line: string): boolean {
     const heard = mayBeStatus(line) ? overhear(line, this.modules.bus.settings.checksum) : undefined;
     if (heard?.kind !== "status" || heard.address === undefined) return false;
-    const model = this.modules.find({ protocol: "dcon", address: heard.address })?.verified;
+    const model = this.modules.find({ protocol: "dcon", address: heard.address })?.identity.lastConfirmed;
     // A sender that is still being identified goes on repeating, and its repeats must not pass for its answers.
     return model ? has(model, "remote") : this.isRepeat(heard);
   }
@@ -27,7 +27,7 @@ export class Reports implements UnsolicitedListener {
     const { bus } = this.modules;
     const heard = overhear(line, bus.settings.checksum);
     if (!heard) return;
-    bus.otherWriterHeard ||= heard.kind === "write";
+    this.modules.otherWriterHeard ||= heard.kind === "write";
     const repeat = this.isRepeat(heard);
     this.latest.set(heard.source, { body: heard.body, at: bus.clock.now() });
     if (!repeat) for (const listener of this.listeners) listener(heard);

@@ -2,9 +2,10 @@ import type { Owner, Turn } from "../bus";
 import { findModel } from "../catalog/lookup";
 import type { Identity } from "../dialects/dcon/identity";
 import { PROBES, unanswered, type Ask, type Found, type Probe } from "../dialects/probes";
-import { hasCode, unreachable } from "../errors";
+import { DconError, hasCode, unreachable } from "../errors";
 import type { Modules } from "../modules/modules";
-import { isAnswer, type Request } from "../protocol/request";
+import { HungUp, isAnswer } from "../protocol/answers";
+import type { Reply, Request } from "../protocol/request";
 
 export interface Patience {
   /** For the question that shows whether anybody is there. */
@@ -59,7 +60,7 @@ export class Searcher {
   async look(probe: Probe, patience: Patience): Promise<Sight> {
     try {
       const found = await PROBES[probe.protocol].probe(probe, this.askFor(probe, patience));
-      if (found && this.hasOwnSettings(probe)) this.modules.at(found).lastIdentity = identityFrom(found);
+      if (found && this.hasOwnSettings(probe)) this.modules.at(found).identity.lastSeen = identityFrom(found);
       return found ? { kind: "found", found } : { kind: "nothing" };
     } catch (error) {
       if (error instanceof OutOfTime) return { kind: "unnamed", found: unnamed(probe) };
@@ -71,10 +72,10 @@ export class Searcher {
   private askFor(probe: Probe, { timeoutMs, hurried, heardLate }: Patience): Ask {
     const fullMs = Math.max(timeoutMs, this.modules.bus.settings.timeoutMs);
     return (request, first = false) => {
-      const search = { baudRate: probe.baudRate, timeoutMs: first || hurried ? timeoutMs : fullMs };
+      const purpose = { kind: "search", baudRate: probe.baudRate, timeoutMs: first || hurried ? timeoutMs : fullMs } as const;
       let missed = false;
       const apart = this.apart(request, probe, () => (missed ? heardLate?.() : undefined));
-      const once = (): ReturnType<Ask> => this.send({ ...apart, search }, probe);
+      const once = (): ReturnType<Ask> => this.send({ ...apart, purpose }, probe);
       return once().catch((error: unknown) => {
         missed = first && hasCode(error, "TIMEOUT");
         const silence = !first && hasCode(error, "TIMEOUT");
@@ -90,6 +91,9 @@ export class Searcher {
       this.currentRate = probe.baudRate;
       try {
         return await turn.ask(request);
+      } catch (error) {
+        // Some servers hang up when asked for a unit that they lack. That means no more than a silence.
+        throw error instanceof HungUp ? new DconError("TIMEOUT", error.text) : error;
       } finally {
         this.currentRate = this.modules.bus.settings.baudRate;
       }
@@ -101,16 +105,15 @@ export class Searcher {
    * for the next probe's, and a module's true replies would be spent on them one by one.
    */
   private apart<T>(request: Request<T>, probe: Probe, fits: () => void): Request<T> {
-    return {
-      ...request,
-      signature: this.hasOwnSettings(probe) ? request.signature : `${request.signature} ${probe.baudRate} ${probe.checksum}`,
-      judge: (frame) => {
-        if (this.currentRate !== probe.baudRate) return { kind: "foreign" };
-        const verdict = request.judge(frame);
-        if (isAnswer(verdict)) fits();
-        return verdict;
-      },
+    const { reply } = request;
+    const signature = this.hasOwnSettings(probe) ? reply.signature : `${reply.signature} ${probe.baudRate} ${probe.checksum}`;
+    const judge: Reply<T>["judge"] = (frame) => {
+      if (this.currentRate !== probe.baudRate) return { kind: "foreign" };
+      const verdict = reply.judge(frame);
+      if (isAnswer(verdict)) fits();
+      return verdict;
     };
+    return { ...request, reply: { ...reply, signature, judge } };
   }
 
   private inBackground<T>(work: (turn: Turn) => Promise<T>): Promise<T> {

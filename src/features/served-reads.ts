@@ -1,15 +1,26 @@
+import { contains, spanKey } from "../maps/split-read";
 import type { Span } from "../maps/types";
 
-/** Whether their replies have the same form. */
-export const alike = (a: Span, b: Span | undefined): boolean => a.table === b?.table && a.count === b.count;
+/** More than the reads of a large map. */
+const MOST_KEPT = 512;
 
-/** Reads that have given values, and so can show whether a unit is still there. As a module's part, those of any node. */
+/** The reads with which a Modbus unit has given values to any node. They show what it has, and can show whether it is still there. */
 export class ServedReads {
-  /** The latest, and the latest with a reply of another form. */
-  spans: readonly Span[] = [];
+  private readonly byKey = new Map<string, Span>();
+
+  get newestFirst(): Span[] {
+    return [...this.byKey.values()].reverse();
+  }
 
   note({ table, start, count }: Span): void {
     const span = { table, start, count };
-    this.spans = [span, ...this.spans.filter((other) => !alike(other, span)).slice(0, 1)];
+    const key = spanKey(span);
+    this.byKey.delete(key);
+    this.byKey.set(key, span);
+    if (this.byKey.size > MOST_KEPT) this.byKey.delete(this.byKey.keys().next().value ?? key);
+  }
+
+  hasServed(span: Span): boolean {
+    return this.newestFirst.some((served) => contains(served, span));
   }
 }

@@ -1,4 +1,4 @@
-import { closedError, type Job, type Lane, type Owner, type Turn } from "../bus";
+import { closedError, type Job, type Lane, type Owner, type Turn, type WriteTraits } from "../bus";
 import type { Model } from "../catalog/types";
 import { capability, dialectOf, type Capability } from "../dialects/capabilities";
 import { misfitError } from "../dialects/dcon/identity";
@@ -20,9 +20,6 @@ export function laneFor({ urgency }: Caller, kind: "read" | "write"): Lane {
   return urgency === "message" ? kind : urgency;
 }
 
-/** What the bus may know of a write, to put it in order with others. */
-export type WriteTraits = Pick<Job, "switches" | "onlyOffs" | "continues">;
-
 /** A result, and the model that it came from. */
 export interface Got<T> {
   readonly model: Model;
@@ -42,24 +39,31 @@ export interface SharedRead<T> {
 /** First checks a request against the model, sending nothing; the function it returns then does the work. */
 export type Plan<T> = (model: Model) => (turn: ModuleTurn) => Promise<T>;
 
-/** A model that is only a guess from the start of a name is blamed for a reply that has never fitted it. */
+/** The reads that have worked on a module whose model is only a guess from the start of its name. */
+class WorkingGuesses {
+  readonly reads = new Set<string>();
+}
+
+/** If the model is only a guess, and this read has never worked with it, a reply of the wrong shape is blamed on the guess. */
 async function readAs<T>(turn: ModuleTurn, read: SharedRead<T>, wants: number): Promise<Got<T>> {
   const { module, model } = turn;
   const guess = model.inexact && `${model.inexact} ${read.key}`;
   try {
     const value = await read.work(turn, wants);
-    if (guess) module.guessesBorneOut.add(guess);
+    if (guess) module.part(WorkingGuesses).reads.add(guess);
     return { model, value };
   } catch (error) {
-    throw guess && !module.guessesBorneOut.has(guess) && hasCode(error, "BAD_REPLY") ? misfitError(module.station, model, error) : error;
+    throw guess && !module.part(WorkingGuesses).reads.has(guess) && hasCode(error, "BAD_REPLY")
+      ? misfitError(module.station, model, error)
+      : error;
   }
 }
 
 async function readInTurn<T>(module: Module, line: Turn, chosen: Model | undefined, read: SharedRead<T>, wants: number): Promise<Got<T>> {
-  const { upsets } = module;
+  const { generation } = module.identity;
   const turn = await ModuleTurn.open(module, line, chosen, false);
   const first = await readAs(turn, read, wants);
-  if (upsets === module.upsets) return first;
+  if (generation === module.identity.generation) return first;
   // A try failed meanwhile, so the answer may be another module's, and mean something else.
   const again = await ModuleTurn.open(module, line, chosen, false);
   return (await again.agreesWith(turn)) ? first : readAs(again, read, wants);
@@ -86,10 +90,10 @@ export class Handle {
 
   /** The model, if that takes no question to the module. */
   get knownModel(): Model | undefined {
-    return this.chosenModel ?? this.module.identity?.model;
+    return this.chosenModel ?? this.module.identity.current?.model;
   }
 
-  /** Before an event is marked as told: a caller that has stopped sends nothing on, and must leave it to its successor. */
+  /** Throws if the caller has stopped. Call it before marking an event as reported, so that the event is left for the node's successor. */
   requireCaller(): void {
     if (this.caller.owner.closed) throw closedError();
   }
@@ -104,8 +108,8 @@ export class Handle {
       lane: laneFor(this.caller, "read"),
       owner: this.caller.owner,
       station,
-      // No probe may ever find a unit that ignores fences, so its own reads have to.
-      whenOffline: chosen && dialectOf(chosen).fencing?.kind === "unknown" ? "trial" : "fail",
+      // A unit that may ignore probes can be found again only by its own reads.
+      whenOffline: chosen && dialectOf(chosen).resync?.isModelKnown === false ? "trial" : "fail",
       share: { key: `${station.protocol} ${station.address} ${chosen?.title} ${read.key}`, wants: read.wants ?? 0 },
       work: (line, wants) => readInTurn(this.module, line, chosen, read, wants),
     });
@@ -140,11 +144,13 @@ export class Handle {
     });
   }
 
+  /** Who owns a write of this kind, and so whose stop cancels it. */
   ownerOf({ onlyOffs }: WriteTraits): Owner {
     const { owner, ownerOfOffs = owner } = this.caller;
-    return onlyOffs && !this.module.bus.station(this.module.station).isSilent ? ownerOfOffs : owner;
+    return onlyOffs && !this.module.health.isSilent ? ownerOfOffs : owner;
   }
 
+  /** A turn on the line with no check of the model. */
   turn<T>(kind: "read" | "write", work: (turn: Turn) => Promise<T>, traits: WriteTraits = {}): Promise<T> {
     const { urgency } = this.caller;
     const { station, bus } = this.module;

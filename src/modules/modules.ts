@@ -4,18 +4,21 @@ import { Module } from "./module";
 
 /** The modules on one bus, each made at first use and told of what the bus notices. */
 export class Modules {
-  private readonly byStation = new Map<number, Module>();
   /** Nothing is known of what the modules did before this time. */
   readonly startedAt: number;
+  /** Another sender on this line writes outputs, so an acknowledgement that names nobody may be meant for it. */
+  otherWriterHeard = false;
+  private readonly byStation = new Map<number, Module>();
 
   constructor(readonly bus: Bus) {
     this.startedAt = bus.clock.now();
+    bus.on("failure", (station) => this.find(station)?.identity.invalidate("failed-exchange"));
     bus.on("module", (station, state, previous) => {
-      if (state === "offline") this.find(station)?.loseSight();
+      if (state === "offline") this.find(station)?.identity.invalidate("out-of-reach");
       else if (previous === "offline") this.find(station)?.emit("back");
     });
     bus.on("link", ({ kind }) => {
-      if (kind === "down" || kind === "idle") for (const module of this.all) module.loseSight();
+      if (kind === "down" || kind === "idle") for (const module of this.all) module.identity.invalidate("out-of-reach");
     });
   }
 
@@ -28,8 +31,12 @@ export class Modules {
   }
 
   at(station: Station): Module {
-    const module = this.find(station) ?? new Module(this.bus, { protocol: station.protocol, address: station.address });
-    this.byStation.set(stationKey(station), module);
+    return this.find(station) ?? this.add(station);
+  }
+
+  private add({ protocol, address }: Station): Module {
+    const module = new Module(this.bus, { protocol, address }, this);
+    this.byStation.set(stationKey(module.station), module);
     return module;
   }
 }

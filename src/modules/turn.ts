@@ -12,15 +12,16 @@ import type { Configuration } from "../protocol/dcon";
 import { dconRequest, READ_CONFIGURATION, type Command } from "../protocol/dcon-request";
 import { modbusRequest, type Call } from "../protocol/modbus-request";
 import { t, type Text } from "../text";
-import { MEMORY_MS, type Memory, type Module } from "./module";
+import { TRUSTED_MS } from "./identity";
+import type { Module } from "./module";
 
 /** `before` is what it last gave for this model at this station, which may have had another module since. */
 type Reader<T> = (turn: DialectTurn, before?: T) => Promise<T>;
 
-/** One module of a known model, for one turn on the line. */
+/** One module of a known model, for one turn on the line. It sees to it that the module is of that model before anything is changed. */
 export class ModuleTurn implements DialectTurn {
-  private trusted = false;
-  /** Why the module is only taken to be what it last was. */
+  private isVerified = false;
+  /** Set if the module did not answer when asked for its model, and is only taken to be what it last was. */
   private unconfirmed: unknown;
   private readonly reliedOn: [read: Reader<unknown>, value: unknown][] = [];
 
@@ -28,20 +29,22 @@ export class ModuleTurn implements DialectTurn {
     readonly module: Module,
     readonly line: Turn,
     readonly model: Model,
-    /** Goes by what the module last was if it does not answer now: it may still hear, and an output may need switching off. */
-    private readonly insistent = false,
+    /** It only switches outputs. So it goes by what the module last was if that does not answer: it may still hear an off. */
+    private readonly switchesOutputs = false,
   ) {}
 
-  static async open(module: Module, line: Turn, chosen: Model | undefined, insistent: boolean): Promise<ModuleTurn> {
-    if (chosen) return new ModuleTurn(module, line, chosen, insistent);
+  /** Without a `chosen` model, the module is asked what it is. */
+  static async open(module: Module, line: Turn, chosen: Model | undefined, switchesOutputs: boolean): Promise<ModuleTurn> {
+    if (chosen) return new ModuleTurn(module, line, chosen, switchesOutputs);
     try {
       const identity = await module.identify(line);
       if (!identity.model) throw unknownModelError(module.station, identity);
-      return new ModuleTurn(module, line, identity.model, insistent);
+      return new ModuleTurn(module, line, identity.model, switchesOutputs);
     } catch (error) {
-      if (!insistent || !unreachable(error) || !module.lastIdentity?.model) throw error;
-      const turn = new ModuleTurn(module, line, module.lastIdentity.model);
-      turn.trusted = true;
+      const lastModel = module.identity.lastSeen?.model;
+      if (!switchesOutputs || !unreachable(error) || !lastModel) throw error;
+      const turn = new ModuleTurn(module, line, lastModel);
+      turn.isVerified = true;
       return turn;
     }
   }
@@ -55,11 +58,11 @@ export class ModuleTurn implements DialectTurn {
   }
 
   get checksum(): boolean {
-    return this.module.bus.settings.checksum;
+    return this.module.profile.checksum;
   }
 
   get otherWriterHeard(): boolean {
-    return this.module.bus.otherWriterHeard;
+    return this.module.line.otherWriterHeard;
   }
 
   get now(): number {
@@ -85,43 +88,33 @@ export class ModuleTurn implements DialectTurn {
     return dialectOf(this.model).checkName ? this.askNamedUnit(call, switchesOff) : this.askUnit(call);
   }
 
+  /** Throws `BAD_CONFIG` if the module is not of the model, where it can tell. */
   async verify(): Promise<void> {
-    if (this.trusted || (this.model.protocol === "modbus" && !dialectOf(this.model).checkName)) return;
-    const { station, bus, verified } = this.module;
-    // In a close, a module that has missed a frame gets few more, and they are spent on its switch-offs.
-    const noTimeToAsk = bus.isClosing && bus.health.responsivenessOf(station) !== "answering";
-    if (this.insistent && noTimeToAsk && verified?.name === this.model.name) return;
+    if (this.isVerified || (this.model.protocol === "modbus" && !dialectOf(this.model).checkName)) return;
+    const { bus, health } = this.module;
+    // While the bus closes, a module that has missed a frame gets few more, and they are spent on its switch-offs.
+    if (bus.isClosing && !health.isAnswering && this.mayGoUnconfirmed) return;
     try {
       await (this.model.protocol === "dcon" ? this.configuration() : this.checkName());
     } catch (error) {
-      if (!this.insistent || !unreachable(error) || this.module.verified?.name !== this.model.name) throw error;
+      if (!unreachable(error) || !this.mayGoUnconfirmed) throw error;
       this.unconfirmed = error;
     }
-    this.trusted = true;
+    this.isVerified = true;
   }
 
   /** Settings that `read` gives, from memory while that can be trusted. */
   async remembered<T>(read: Reader<T>): Promise<T> {
     const { module, model } = this;
-    if (model.protocol === "dcon") await this.configuration(MEMORY_MS);
-    const { knowledge } = module;
-    const { byReader } = knowledge.settings?.model === model.name ? knowledge.settings : { byReader: new Map<unknown, Memory<unknown>>() };
-    let value = module.recall(byReader.get(read)) as T | undefined;
-    if (value === undefined) {
-      const began = module.memoryOf(undefined);
-      const last = module.lastRead.get(read);
-      const name = model.inexact ?? model.name;
-      value = await read(this, last?.model === name ? (last.value as T) : undefined);
-      module.lastRead.set(read, { model: name, value });
-      knowledge.settings = { model: model.name, byReader: byReader.set(read, { ...began, value }) };
-    }
+    if (model.protocol === "dcon") await this.configuration(TRUSTED_MS);
+    const value = await module.settings.get<T>(read, model, (before) => read(this, before));
     this.reliedOn.push([read as Reader<unknown>, value]);
     return value;
   }
 
   /** The settings that `read` gives may be about to change. */
   forget<T>(read: Reader<T>): void {
-    this.module.knowledge.settings?.byReader.delete(read);
+    this.module.settings.expire(read);
   }
 
   /** Whether the model and the settings that `earlier` went by are still the module's. */
@@ -133,25 +126,29 @@ export class ModuleTurn implements DialectTurn {
   }
 
   async configuration(maxAgeMs = Infinity): Promise<Configuration> {
-    const { module, model } = this;
+    const { model } = this;
+    const { identity } = this.module;
     const value =
-      module.recall(module.knowledge.configuration, maxAgeMs) ??
-      module.noteConfiguration(await doubleCheck((command) => this.dcon(command), await this.dcon(READ_CONFIGURATION), model));
+      identity.configuration(maxAgeMs) ??
+      identity.noteConfiguration(await doubleCheck((command) => this.dcon(command), await this.dcon(READ_CONFIGURATION), model));
     if (!fitsType(model, value.type)) {
-      module.forget();
-      module.verified = undefined;
+      identity.noteWrongModel();
       const text = t`${this.subject} gives the type code ${value.type}, which is another kind of module. Check the address and the model`;
       throw new DconError("BAD_CONFIG", text);
     }
-    module.verified = model;
+    identity.confirm(model);
     return value;
+  }
+
+  private get mayGoUnconfirmed(): boolean {
+    return this.switchesOutputs && this.module.identity.lastConfirmed?.name === this.model.name;
   }
 
   private askUnit<T>(call: Call<T>): Promise<T> {
     const { address } = this.station;
     const suited = suitedTo(this.model, call);
-    const isUnknown = suited.fencing?.kind === "unknown";
-    return this.line.ask(isUnknown ? unitRequest(address, this.module.bus.settings, suited) : modbusRequest(address, suited));
+    const isUnknown = suited.resync?.isModelKnown === false;
+    return this.line.ask(isUnknown ? unitRequest(address, this.module.profile, suited) : modbusRequest(address, suited));
   }
 
   private async askNamedUnit<T>(call: Call<T>, switchesOff: boolean): Promise<T> {
@@ -159,25 +156,22 @@ export class ModuleTurn implements DialectTurn {
     if (!this.unconfirmed) return this.askUnit(call);
     if (!switchesOff) throw this.unconfirmed;
     const value = await this.askUnit(call);
-    // Someone answers again. If it is another module, the output that was meant is still on.
+    // A unit has answered again. If it is another module, the output that was to go off is still on, and the caller must know.
     await this.checkName().then(() => (this.unconfirmed = undefined), tolerate(...UNANSWERED));
     return value;
   }
 
   private async checkName(): Promise<void> {
-    const { module, model } = this;
+    const { model } = this;
+    const { identity } = this.module;
     const { checkName } = dialectOf(model);
-    if (!checkName || module.recall(module.knowledge.named) === model.name) return;
+    if (!checkName || identity.isConfirmedAs(model)) return;
     try {
       await checkName((call) => this.askUnit(call), this.subject);
     } catch (error) {
-      if (hasCode(error, "BAD_CONFIG")) {
-        module.forget();
-        module.verified = undefined;
-      }
+      if (hasCode(error, "BAD_CONFIG")) identity.noteWrongModel();
       throw error;
     }
-    module.knowledge.named = module.memoryOf(model.name);
-    module.verified = model;
+    identity.confirm(model);
   }
 }

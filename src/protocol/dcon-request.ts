@@ -2,7 +2,8 @@ import { DconError } from "../errors";
 import { quote, t, type Text } from "../text";
 import { hex, showAddress, showStation, type Station } from "./address";
 import { afterAddress, checkedBody, encodeLine, isCommand, parseConfiguration, replyAddress, type Configuration } from "./dcon";
-import type { Broadcast, BusyAfter, Effect, Frame, Request, Verdict } from "./request";
+import type { Frame, Verdict } from "./answers";
+import { ORDINARY, SEARCH, type Broadcast, type BusyAfter, type Effect, type Reply, type Request } from "./request";
 
 /** One DCON command, for any address. */
 export interface Command<T> {
@@ -20,7 +21,7 @@ export interface Command<T> {
   readonly identifies?: "configuration" | "text";
   /** The module may not have this command, so silence is no fault, and is not retried. */
   readonly optional?: boolean;
-  readonly bareReply?: Request<T>["bareReply"];
+  readonly bareReply?: Reply<T>["bare"];
   readonly readBacks?: () => Command<boolean>[];
   readonly busyAfter?: BusyAfter;
 }
@@ -59,29 +60,36 @@ function judgeBody<T>(body: string, station: Station, command: Command<T>): Verd
   return { kind: "refusal", error: new DconError("REJECTED", t`${showStation(station)} refused to ${command.what}. ${why}`) };
 }
 
+function judgeLine<T>(frame: Frame, station: Station, checksum: boolean, command: Command<T>): Verdict<T> {
+  if (frame.protocol !== "dcon") return { kind: "foreign" };
+  const body = checkedBody(frame.text, checksum);
+  if (body !== undefined) return judgeBody(body, station, command);
+  return { kind: judgeBody(frame.text.slice(0, -2), station, command).kind === "value" ? "damaged" : "bad-checksum" };
+}
+
 export function dconRequest<T>(address: number, checksum: boolean, command: Command<T>): Request<T> {
   const station: Station = { protocol: "dcon", address };
-  const { readBacks } = command;
+  const { readBacks, identifies } = command;
   return {
     station,
     bytes: encodeLine(command.text.charAt(0) + hex(address) + command.text.slice(1), checksum),
     what: command.what,
     effect: command.effect ?? "read",
-    replyBytes: (command.replyChars ?? USUAL_REPLY_CHARS) + (checksum ? 3 : 1),
-    describe: command.describe,
-    signature: command.identifies && `${address} ${command.identifies}`,
-    constant: command.identifies !== undefined,
-    bareReply: command.bareReply,
-    search: command.optional ? {} : undefined,
-    busyAfter: command.busyAfter,
-    readBacks: readBacks && (() => readBacks().map((read) => dconRequest(address, checksum, read))),
-    fences: () => [dconRequest(address, checksum, READ_CONFIGURATION), dconRequest(address, checksum, READ_FIRMWARE)],
-    judge(frame: Frame): Verdict<T> {
-      if (frame.protocol !== "dcon") return { kind: "foreign" };
-      const body = checkedBody(frame.text, checksum);
-      if (body !== undefined) return judgeBody(body, station, command);
-      return { kind: judgeBody(frame.text.slice(0, -2), station, command).kind === "value" ? "damaged" : "bad-checksum" };
+    purpose: command.optional ? SEARCH : ORDINARY,
+    reply: {
+      judge: (frame) => judgeLine(frame, station, checksum, command),
+      describe: command.describe,
+      longestBytes: (command.replyChars ?? USUAL_REPLY_CHARS) + (checksum ? 3 : 1),
+      signature: identifies && `${address} ${identifies}`,
+      constant: identifies !== undefined,
+      bare: command.bareReply,
     },
+    recovery: {
+      resyncReads: () => [dconRequest(address, checksum, READ_CONFIGURATION), dconRequest(address, checksum, READ_FIRMWARE)],
+      isModelKnown: true,
+      readBacks: readBacks && (() => readBacks().map((read) => dconRequest(address, checksum, read))),
+    },
+    busyAfter: command.busyAfter,
   };
 }
 

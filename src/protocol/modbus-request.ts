@@ -2,8 +2,19 @@ import { DconError } from "../errors";
 import { t, type Text } from "../text";
 import { showAddress, showStation, type Station } from "./address";
 import { showBits } from "./bits";
-import { encodeFrame, EXCEPTION_BIT, packBits, unpackBits, unpackWords, wordBytes } from "./modbus";
-import { NoRoute, NotNow, NotServed, UnsureRefusal, type Broadcast, type Effect, type Frame, type Request, type Verdict } from "./request";
+import {
+  encodeFrame,
+  EXCEPTION_BIT,
+  EXCEPTION_BYTES,
+  messageLength,
+  packBits,
+  TARGET_SILENT,
+  unpackBits,
+  unpackWords,
+  wordBytes,
+} from "./modbus";
+import { NoRoute, NotNow, NotServed, UnitBusy, UnsureRefusal, type Frame, type Verdict } from "./answers";
+import { ORDINARY, type Broadcast, type Effect, type Request } from "./request";
 
 /** One Modbus function call, for any unit. */
 export interface Call<T> {
@@ -17,31 +28,27 @@ export interface Call<T> {
   describe?(value: T): Text;
   /** A read that the unit is sure to accept if it accepts this one, with a reply of another length. */
   shorter?(): Call<unknown>;
-  /** In place of the usual fences. */
-  readonly fencing?: Fencing;
+  /** In place of the resync reads that are tried on any unit. */
+  readonly resync?: ResyncReads;
 }
 
 /** The reads with which the bus is to resync with a unit of some model, and to probe it. */
-export interface Fencing {
-  /** `unknown`: the model does not tell what is at their addresses. */
-  readonly kind: "known" | "unknown";
-  readonly fences: readonly Call<unknown>[];
+export interface ResyncReads {
+  readonly reads: readonly Call<unknown>[];
+  /** False if the model does not tell what is at their addresses, so that the unit may ignore them. */
+  readonly isModelKnown: boolean;
 }
 
-/** What is known of a unit. An `unknown` one may ignore fences; with `clears`, reading may also change its registers. */
-export type UnitKind = "known" | "unknown" | "clears";
+/** A unit of `unknown` model may ignore resync reads. So may an `at-most-once` one, whose registers may also clear on reading. */
+export type UnitKind = "known" | "unknown" | "at-most-once";
 
 const BROADCAST_QUIET_MS = 100;
-/** Unit, function and the exception's number. */
-const EXCEPTION_BYTES = 3;
+const DEVICE_BUSY = 6;
 const PATH_UNAVAILABLE = 10;
 const LAST_ADDRESS = 0xffff;
-/** Unit, function and start. */
-const WRITE_SUBJECT_BYTES = 4;
 /** These are raised before a unit acts. Any other may come in the midst of the work, or after it. */
-const REFUSED_UNTRIED = [1, 2, 3, 6, 7];
+const REFUSED_UNTRIED = [1, 2, 3, 7];
 const NOT_SERVED = [1, 2, 3];
-const NOT_NOW = [6, 11];
 
 const EXCEPTIONS: Readonly<Record<number, Text>> = {
   1: t`illegal function: the unit does not have this operation`,
@@ -109,7 +116,8 @@ function exceptionError(station: Station, { what, effect }: Call<unknown>, numbe
   const text = t`${showStation(station)} refused to ${what} with exception ${number} (${meaning})`;
   if (number === PATH_UNAVAILABLE) return new NoRoute("MODBUS_EXCEPTION", text, number);
   if (effect === "read" && NOT_SERVED.includes(number)) return new NotServed("MODBUS_EXCEPTION", text, number);
-  const error = new (NOT_NOW.includes(number) ? NotNow : DconError)("MODBUS_EXCEPTION", text, number);
+  if (number === DEVICE_BUSY) return new UnitBusy("MODBUS_EXCEPTION", text, number);
+  const error = new (number === TARGET_SILENT ? NotNow : DconError)("MODBUS_EXCEPTION", text, number);
   return effect === "read" || REFUSED_UNTRIED.includes(number) ? error : new UnsureRefusal(error, t`this exception can follow the work`);
 }
 
@@ -117,7 +125,7 @@ function exceptionError(station: Station, { what, effect }: Call<unknown>, numbe
 function difference({ pdu: [code], dataBytes }: Call<unknown>, bytes: Buffer): Text {
   const isRead = dataBytes > 0;
   // Over TCP a frame may have any length, whatever its function.
-  const ownLength = bytes.readUInt8(1) & EXCEPTION_BIT ? EXCEPTION_BYTES : isRead ? 3 + (bytes[2] ?? 0) : 6;
+  const ownLength = messageLength(bytes) ?? EXCEPTION_BYTES;
   const ownFunction = (bytes.readUInt8(1) & ~EXCEPTION_BIT) === code;
   if (ownFunction && bytes.length !== ownLength) return t`its reply has ${bytes.length} bytes, where its own head calls for ${ownLength}`;
   if (!ownFunction) return t`its reply is to function ${bytes.readUInt8(1) & ~EXCEPTION_BIT}, not ${code}`;
@@ -126,16 +134,31 @@ function difference({ pdu: [code], dataBytes }: Call<unknown>, bytes: Buffer): T
 }
 
 /** An exception names its function, so these serve whether or not the unit has the address. */
-function fencesFor(call: Call<unknown>, kind: UnitKind): Call<unknown>[] {
-  const { fencing } = call;
-  if (fencing && (fencing.kind === "known" || kind !== "clears")) return fencing.fences.map((fence) => ({ ...fence, fencing }));
-  if (kind !== "clears") return [...(call.shorter ? [call.shorter()] : []), readWords(3, 0, 1), readWords(3, 0, 2), readBits(1, 0, 1)];
+function resyncCalls(call: Call<unknown>, kind: UnitKind): Call<unknown>[] {
+  const { resync } = call;
+  if (resync && (resync.isModelKnown || kind !== "at-most-once")) return resync.reads.map((read) => ({ ...read, resync }));
+  if (kind !== "at-most-once")
+    return [...(call.shorter ? [call.shorter()] : []), readWords(3, 0, 1), readWords(3, 0, 2), readBits(1, 0, 1)];
+  // Reading may clear this unit's registers, so it is asked only for the last two addresses, which hardly any unit has.
   const table = call.pdu[0] === 4 ? 4 : 3;
   const words = [readWords(table, LAST_ADDRESS, 1), readWords(table, LAST_ADDRESS - 1, 2)];
   const bits = [readBits(1, LAST_ADDRESS, 1), readBits(2, LAST_ADDRESS, 1)];
-  // A flow that works at the very end of its table is kept clear of by asking in the other kind.
+  // If the flow itself works at the very end of the registers, only bits are asked for, and the other way round.
   if (call.pdu[1] === LAST_ADDRESS >> 8) return [1, 2, 5, 15].includes(call.pdu[0]) ? words : bits;
   return [...words, ...bits];
+}
+
+function judgeFrame<T>(frame: Frame, station: Station, head: Buffer, call: Call<T>): Verdict<T> {
+  if (frame.protocol !== "modbus") return { kind: "foreign" };
+  const { message: bytes, intact } = frame;
+  if (bytes[0] !== station.address)
+    return { kind: "foreign", detail: intact ? t`unit ${showAddress(bytes.readUInt8(0))} answered instead` : undefined };
+  const fits = bytes.length === head.length + call.dataBytes && head.every((byte, index) => bytes[index] === byte);
+  if (!intact) return { kind: fits ? "damaged" : "bad-checksum" };
+  if (fits) return { kind: "value", value: call.decode(bytes.subarray(head.length)) };
+  const refuses = bytes[1] === (call.pdu[0] | EXCEPTION_BIT) && bytes.length === EXCEPTION_BYTES;
+  if (!refuses) return { kind: "misshapen", detail: difference(call, bytes) };
+  return { kind: "refusal", error: exceptionError(station, call, bytes.readUInt8(2)) };
 }
 
 export function modbusRequest<T>(unit: number, call: Call<T>, kind: UnitKind = "known"): Request<T> {
@@ -148,28 +171,20 @@ export function modbusRequest<T>(unit: number, call: Call<T>, kind: UnitKind = "
     bytes: encodeFrame(unit, call.pdu),
     what: call.what,
     effect: call.effect,
-    replyBytes: head.length + call.dataBytes + 2,
-    describe: call.describe,
-    signature,
-    head,
-    mirrored: code === 5 || code === 6,
-    mayIgnoreFences: kind !== "known",
-    subjectBytes: call.effect === "read" ? undefined : WRITE_SUBJECT_BYTES,
-    fences: () =>
-      fencesFor(call, kind)
-        .map((fence) => modbusRequest(unit, fence, kind))
-        .filter((fence) => fence.signature !== signature),
-    judge(frame: Frame): Verdict<T> {
-      if (frame.protocol !== "modbus") return { kind: "foreign" };
-      const { message: bytes, intact } = frame;
-      if (bytes[0] !== unit)
-        return { kind: "foreign", detail: intact ? t`unit ${showAddress(bytes.readUInt8(0))} answered instead` : undefined };
-      const fits = bytes.length === head.length + call.dataBytes && head.every((byte, index) => bytes[index] === byte);
-      if (!intact) return { kind: fits ? "damaged" : "bad-checksum" };
-      if (fits) return { kind: "value", value: call.decode(bytes.subarray(head.length)) };
-      const refuses = bytes[1] === (code | EXCEPTION_BIT) && bytes.length === EXCEPTION_BYTES;
-      if (!refuses) return { kind: "misshapen", detail: difference(call, bytes) };
-      return { kind: "refusal", error: exceptionError(station, call, bytes.readUInt8(2)) };
+    purpose: ORDINARY,
+    reply: {
+      judge: (frame) => judgeFrame(frame, station, head, call),
+      describe: call.describe,
+      longestBytes: head.length + call.dataBytes + 2,
+      signature,
+      head,
+    },
+    recovery: {
+      resyncReads: () =>
+        resyncCalls(call, kind)
+          .map((read) => modbusRequest(unit, read, kind))
+          .filter(({ reply }) => reply.signature !== signature),
+      isModelKnown: kind === "known",
     },
   };
 }

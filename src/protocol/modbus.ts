@@ -1,5 +1,10 @@
 export const EXCEPTION_BIT = 0x80;
+/** Unit, function and the exception's number. */
+export const EXCEPTION_BYTES = 3;
+/** The exception with which a gateway says that its unit did not answer. */
+export const TARGET_SILENT = 11;
 export const LONGEST_RTU_FRAME = 256;
+const CRC_BYTES = 2;
 
 const CRC_TABLE = Uint16Array.from({ length: 256 }, (_, byte) => {
   let crc = byte;
@@ -31,6 +36,12 @@ export function replyLength(bytes: Uint8Array, start: number): number | undefine
   if (code >= 1 && code <= 4) return 5 + byteCount;
   if (code === 5 || code === 6 || code === 15 || code === 16) return 8;
   return code > EXCEPTION_BIT && code <= EXCEPTION_BIT + 16 ? 5 : undefined;
+}
+
+/** The same for a reply without its CRC: the unit and the PDU. */
+export function messageLength(bytes: Uint8Array, start = 0): number | undefined {
+  const length = replyLength(bytes, start);
+  return length === undefined ? undefined : length - CRC_BYTES;
 }
 
 export function wordBytes(...words: number[]): number[] {

@@ -1,5 +1,5 @@
 import { crc16, LONGEST_RTU_FRAME, replyLength, withoutCrc } from "./modbus";
-import type { Frame } from "./request";
+import type { Frame } from "./answers";
 
 /** What the splitter must know to cut a stream that has no markers. */
 export interface Expected {

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import type { BusSettings, Job, Turn } from "../../src/bus";
 import { dconBroadcast, dconRequest, order, outputWrite, query, READ_CONFIGURATION, type Command } from "../../src/protocol/dcon-request";
+import { SEARCH } from "../../src/protocol/request";
 import { t } from "../../src/text";
 import { Scripted, type Script } from "../support/scripted-line";
 
@@ -47,7 +48,7 @@ class Cabinet extends Scripted {
   }
 
   search(address: number, from?: number) {
-    return this.job("background", from, (turn) => turn.ask({ ...dconRequest(address, false, READ_CONFIGURATION), search: {} }));
+    return this.job("background", from, (turn) => turn.ask({ ...dconRequest(address, false, READ_CONFIGURATION), purpose: SEARCH }));
   }
 
   poll(address: number) {

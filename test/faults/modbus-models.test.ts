@@ -273,7 +273,7 @@ describe("a scan", () => {
       MODELS,
     );
     assert.deepEqual(
-      found.map((each) => rig.network.modules.at(each).lastIdentity?.model?.title ?? null),
+      found.map((each) => rig.network.modules.at(each).identity.lastSeen?.model?.title ?? null),
       MODELS,
     );
     assert.deepEqual([found[0].name, found[0].firmware], ["4055", "A104"]);

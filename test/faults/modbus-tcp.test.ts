@@ -5,6 +5,7 @@ import { sendRaw } from "../../src/features/raw";
 import { scan } from "../../src/features/scan";
 import { Network } from "../../src/network";
 import { GATEWAY } from "../../src/protocol/medium";
+import { modbusRequest, readWords } from "../../src/protocol/modbus-request";
 import { channel } from "../support/rig";
 import { bytesOf, Scripted, ScriptedLine, textOf } from "../support/scripted-line";
 import { mbap, TcpRig, TcpServer, type Serve } from "../support/tcp-server";
@@ -86,8 +87,8 @@ describe("a Modbus TCP bus", () => {
       await rig.fails(read(rig, 1), "TIMEOUT");
       const ids: number[] = [];
       const connection = { write: (bytes: Buffer) => void ids.push(bytes.readUInt16BE(0)), close: async () => undefined };
-      const { request } = rig.bus.health.all[0];
-      for (let count = 0; count < 0x10000; count++) rig.bus.wire.framing.send(request, connection);
+      const request = modbusRequest(1, readWords(3, 0, 1));
+      for (let count = 0; count < 0x10000; count++) rig.bus["wire"].framing.send(request, connection);
       assert.deepEqual(ids.slice(-3), [0xffff, 0, 2]);
     });
 

@@ -108,7 +108,7 @@ onEveryLine("replies", (start, protocol) => {
       assert.deepEqual(await rig.run(Promise.all([rig.read(1), rig.read(2)])), [1, 2]);
       await rig.run(rig.write(1, 0, true));
       assert.equal(rig.sim(1).outputs[0], true);
-      assert.equal(rig.bus.otherWriterHeard, false);
+      assert.equal(rig.network.modules.otherWriterHeard, false);
     });
   }
 

@@ -104,7 +104,7 @@ describe("reading points", () => {
       const rig = new PointsRig(range(4), () => 6);
       await rig.fails(rig.ask(), "MODBUS_EXCEPTION", /exception 6/);
       rig.quirk = ALL;
-      assert.deepEqual([await rig.read(), rig.asked(), rig.warnings], [valuesOf(range(4)), ["3 0+4", "3 0+4"], []]);
+      assert.deepEqual([await rig.read(), rig.asked(), rig.warnings], [valuesOf(range(4)), ["3 0+4", "3 0+4", "3 0+4"], []]);
     });
   });
 

@@ -88,7 +88,7 @@ describe("a scan", () => {
   it("does not take a bare 4060 for one that has the R4060's own commands", async () => {
     const rig = new Rig({ 1: "ADAM-4060" });
     await found(rig, { from: 1, to: 1 });
-    assert.equal(rig.module(1).module.lastIdentity?.model?.digital?.commands, "plain");
+    assert.equal(rig.module(1).module.identity.lastSeen?.model?.digital?.commands, "plain");
   });
 
   it("finds a module in INIT mode at 0", async () => {

@@ -149,10 +149,10 @@ describe("the panel's routes for a module", () => {
     const host = await start({ 1: "7060", 2: "M7244" });
     host.network.bus.hold();
     await host.post(`${ONE}/live`);
-    const { knowledge } = device(host);
+    const { generation } = device(host).identity;
     const { keys, baudRates } = await host.post(`${ONE}/settings`);
     assert.deepEqual([keys, baudRates[0]], [["address", "baudRate", "checksum", "counterEdge", "name"], 1200]);
-    assert.equal(device(host).knowledge, knowledge);
+    assert.equal(device(host).identity.generation, generation);
     assert.ok((await host.post("modules/modbus/2/settings", { model: "M7244" })).baudRates.includes(14400));
   });
 

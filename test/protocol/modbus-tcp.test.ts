@@ -40,7 +40,7 @@ describe("Modbus TCP frames", () => {
     const piece = nextTcpPiece(bytesOf("00 12 00 00 00 05 00 04 02 00 00"));
     assert.ok(piece?.kind === "frame");
     assert.equal(piece.transaction, 0x12);
-    assert.deepEqual(modbusRequest(0, readWords(4, 0x135, 1)).judge(piece.frame), { kind: "value", value: [0] });
+    assert.deepEqual(modbusRequest(0, readWords(4, 0x135, 1)).reply.judge(piece.frame), { kind: "value", value: [0] });
   });
 
   it("have protocol id 0 and a length from 2 to 254", () => {
@@ -61,7 +61,7 @@ describe("Modbus TCP frames", () => {
       for (const message of messages) {
         const piece = nextTcpPiece(mbap(1, message));
         assert.ok(piece?.kind === "frame");
-        assert.equal(modbusRequest(1, call).judge(piece.frame).kind, "misshapen", message);
+        assert.equal(modbusRequest(1, call).reply.judge(piece.frame).kind, "misshapen", message);
       }
     }
   });

@@ -28,7 +28,7 @@ function theirs(address: number, body: { createPayload(): Buffer }) {
 }
 
 const judge = <T>(address: number, call: Call<T>, bytes: Buffer) =>
-  modbusRequest(address, call).judge({ protocol: "modbus", bytes, message: bytes.subarray(0, -2), intact: true });
+  modbusRequest(address, call).reply.judge({ protocol: "modbus", bytes, message: bytes.subarray(0, -2), intact: true });
 
 describe("Modbus RTU, against jsmodbus and crc", () => {
   it("computes the same CRC", () => {

@@ -1,47 +1,23 @@
 import type { Clock, Timer } from "../../clock";
 import type { DconError } from "../../errors";
+import type { Mismatch } from "../../protocol/answers";
 import { beginsReply, isDamagedReply } from "../../protocol/reply-shape";
-import type { Answer, Mismatch, Request } from "../../protocol/request";
-import type { Text } from "../../text";
+import type { Request } from "../../protocol/request";
+import { moreTelling, SILENCE, type Failure, type Outcome, type UnconfirmedReply } from "./outcome";
 
-/** Why a request has no answer, from the least telling cause to the most. `ambiguous`: one came, but may be an older request's. */
-const FAILURES = ["silence", "noise", "ambiguous", "misshapen", "bad-checksum"] as const;
-
-export interface Failure {
-  readonly kind: (typeof FAILURES)[number];
-  /** What came instead of the answer. */
-  readonly detail?: Text;
-  /** A gateway has reported the silence, with exception 11. */
-  readonly atGateway?: boolean;
-}
-
+/** What a framing knows of the bytes that are coming in. */
 export interface Arrivals {
   readonly lastByteAt: number;
   /** What has arrived of a frame that is not yet whole, where that keeps the line. */
   readonly unfinished: Buffer;
 }
 
-/** The last frame that came fits the request, but also one that is still owed. */
-export interface Tentative<T> {
-  readonly answer: Answer<T>;
-  /** All that it fits are earlier sendings of this very request. */
-  readonly repeated: boolean;
-  readonly at: number;
-}
-
-export type Outcome<T> = Answer<T> | (Failure & { readonly tentative?: Tentative<T> });
-
-export function worse(a: Failure, b: Failure): Failure {
-  const order = FAILURES.indexOf(b.kind) - FAILURES.indexOf(a.kind);
-  return order > 0 || (order === 0 && (b.detail ?? b.atGateway) && !a.detail) ? b : a;
-}
-
-/** Ways for an exchange to end before its timeout. `LateReplies` still guards against its reply. */
+/** Ways for a wait to end before its timeout. The reply is then treated as pending, as after any timeout. */
 export interface EarlyEnd {
-  /** After `ms` beyond the wire time, `over` is handed the means to end the wait. No quiet follows it. */
+  /** A reply is unlikely. After `ms` beyond the wire time, `over` is handed the means to end the wait. No quiet follows it. */
   readonly brief?: { readonly ms: number; over(cut: () => void): void };
-  /** How long to wait for another reply after a tentative one. Default: until the timeout. */
-  readonly afterTentativeMs?: (tentative: Tentative<unknown>) => number;
+  /** How long to wait for another reply after an unconfirmed one. Default: until the timeout. */
+  readonly afterUnconfirmedMs?: (reply: UnconfirmedReply<unknown>) => number | undefined;
 }
 
 /** Longer than the gaps that USB adapters and gateways put inside a frame. */
@@ -49,17 +25,15 @@ export const FRAGMENT_GAP_MS = 40;
 
 /** The wait for one reply. Whatever else arrives meanwhile is set aside, and kept only as the likely cause of a failure. */
 export class Exchange<T> {
-  /** Its reply has come, though with a wrong checksum. */
-  replyWasDamaged = false;
-  /** A gateway has given up on it, so no reply will follow. */
-  failedAtGateway = false;
-  /** Its wait has been shortened because its job is over. */
-  abandoned = false;
-  private failure: Failure = { kind: "silence" };
-  private tentative: Tentative<T> | undefined;
+  /** Its reply has come, but with a wrong checksum, or a gateway has given up on it. Either way no reply will follow. */
+  expectsNoReply = false;
+  /** The wait was shortened on purpose, so no quiet follows it. */
+  private shortened: boolean;
+  private failure: Failure = SILENCE;
+  private unconfirmed: UnconfirmedReply<T> | undefined;
   private timer: Timer;
   private endsAt: number;
-  private readonly latestAt: number;
+  private readonly timesOutAt: number;
   private readonly briefTimer: Timer | undefined;
   private arrivedBytes = 0;
   private over = false;
@@ -73,9 +47,14 @@ export class Exchange<T> {
     private readonly end: (result: Outcome<T> | DconError) => void,
   ) {
     const { brief } = earlyEnd;
-    this.latestAt = this.endsAt = clock.now() + wireMs + timeoutMs;
+    this.shortened = brief !== undefined;
+    this.timesOutAt = this.endsAt = clock.now() + wireMs + timeoutMs;
     this.timer = this.expireIn(wireMs + timeoutMs);
     this.briefTimer = brief && clock.after(wireMs + brief.ms, () => brief.over(() => this.endWithin(0)));
+  }
+
+  get wasShortened(): boolean {
+    return this.shortened;
   }
 
   finish(result: Outcome<T> | DconError): void {
@@ -85,42 +64,41 @@ export class Exchange<T> {
     this.end(result);
   }
 
-  failAtGateway(): void {
-    this.failedAtGateway = true;
-    this.finish({ kind: "silence", atGateway: true });
-  }
-
+  /** Its job is over, so the reply gets no more than `delayMs` to come. */
   abandonWithin(delayMs: number): void {
-    this.abandoned = true;
+    this.shortened = true;
     this.endWithin(delayMs);
   }
 
-  /** A frame that is not the answer. */
+  /** A frame has come that is not the answer. */
   setAside({ kind, detail }: Mismatch): void {
-    if (kind === "foreign") {
-      this.failure = worse(this.failure, { kind: "silence", detail });
-      return;
-    }
-    this.tentative = undefined;
-    this.failure = worse(this.failure, { kind: kind === "damaged" ? "bad-checksum" : kind, detail });
-    // Almost surely our reply, so there is little point in sitting out the timeout.
+    if (kind === "foreign") return this.noteFailure({ kind: "silence", detail });
+    this.unconfirmed = undefined;
+    this.noteFailure({ kind: kind === "damaged" ? "bad-checksum" : kind, detail });
+    // That was almost surely our reply, so there is little point in waiting for the timeout.
     if (kind === "damaged") this.endWithin(FRAGMENT_GAP_MS);
   }
 
-  /** A frame that fits, but may be a late reply. */
-  consider(tentative: Tentative<T>): void {
-    const { afterTentativeMs } = this.earlyEnd;
-    this.tentative = tentative;
-    this.failure = worse(this.failure, { kind: "ambiguous" });
-    // A stream of such frames must not keep the line for good.
-    if (afterTentativeMs && this.clock.now() <= this.latestAt) this.endIn(afterTentativeMs(tentative));
+  /** A frame has come that fits, but may be a late reply. */
+  consider(reply: UnconfirmedReply<T>): void {
+    this.unconfirmed = reply;
+    this.noteFailure({ kind: "ambiguous" });
+    const waitMs = this.earlyEnd.afterUnconfirmedMs?.(reply);
+    if (waitMs === undefined) return;
+    this.shortened = true;
+    // Past the timeout the wait is not renewed, or a stream of such frames could keep the line for good.
+    if (this.clock.now() <= this.timesOutAt) this.endIn(waitMs);
   }
 
-  /** Bytes that make no frame. */
+  /** Bytes have come that make no frame. */
   noise(bytes: Buffer): void {
     const kind = isDamagedReply(bytes, this.request) ? "bad-checksum" : beginsReply(bytes, this.request) ? "misshapen" : "noise";
-    this.tentative = undefined;
-    this.failure = worse(this.failure, { kind });
+    this.unconfirmed = undefined;
+    this.noteFailure({ kind });
+  }
+
+  noteFailure(failure: Failure): void {
+    this.failure = moreTelling(this.failure, failure);
   }
 
   private endWithin(delayMs: number): void {
@@ -133,20 +111,21 @@ export class Exchange<T> {
     this.timer = this.expireIn(delayMs);
   }
 
-  /** The second step lets I/O run first: after a stall of our own process, the reply may be waiting to be read. */
+  /** The second timer lets I/O run first: after a stall of our own process, the reply may be waiting to be read. */
   private expireIn(delayMs: number): Timer {
     return this.clock.after(delayMs, () => (this.timer = this.clock.after(0, () => this.expire())));
   }
 
+  /** A reply that is still trickling in is waited for, for as long as it grows. */
   private expire(): void {
     const { unfinished, lastByteAt } = this.arrivals;
-    const growing = unfinished.length > this.arrivedBytes && unfinished.length < this.request.replyBytes;
+    const growing = unfinished.length > this.arrivedBytes && unfinished.length < this.request.reply.longestBytes;
     if (growing && beginsReply(unfinished, this.request) && this.clock.now() - lastByteAt < FRAGMENT_GAP_MS) {
       this.arrivedBytes = unfinished.length;
       this.timer = this.expireIn(FRAGMENT_GAP_MS);
       return;
     }
     if (unfinished.length > 0) this.noise(unfinished);
-    this.finish({ ...this.failure, tentative: this.tentative });
+    this.finish({ ...this.failure, unconfirmed: this.unconfirmed });
   }
 }

@@ -1,9 +1,24 @@
-import type { Protocol } from "../../protocol/address";
-import { characterMs, rtuSilenceMs } from "../../protocol/line";
+// A frame that starts too early collides with the one before, or with a slow module's reply. At 9600 baud:
+//
+//     0 ms   02 03 ...   a Modbus request
+//    20 ms   02 03 ...   its reply ends
+//    24 ms   @01         the next request, after the 3.5 characters of silence that Modbus needs; it gets no reply
+//   336 ms               its timeout ends, and the line stays quiet for half a timeout more
+//   486 ms   $012        the next request
+import type { Protocol, Station } from "../../protocol/address";
+import { rtuSilenceMs } from "../../protocol/line";
 import type { Request } from "../../protocol/request";
-import type { BusSettings } from "../settings";
+import { longestExchangeMs, quietMs, wireMs, type TimingSettings } from "../../protocol/timing";
 
-/** The line's arithmetic: how long things take, and when the next frame may start. */
+export interface StationTiming {
+  readonly timeoutMs: number;
+  readonly baudRate: number;
+}
+
+/** How long things take on this line. */
+export type Timing = Pick<Pacing, "wireMs" | "waitMs" | "longestMs">;
+
+/** How long each request takes, and when the next frame may start. On Modbus TCP a frame takes no time, and may go at any moment. */
 export class Pacing {
   /** The end of the quiet after the latest timeout. */
   quietUntil = -Infinity;
@@ -11,24 +26,31 @@ export class Pacing {
   private pausedUntil = -Infinity;
   private lastProtocol: Protocol = "dcon";
 
-  constructor(private readonly settings: BusSettings) {}
+  constructor(
+    private readonly settings: TimingSettings,
+    readonly timingOf: (station: Station) => StationTiming,
+  ) {}
 
   /** A broadcast, or the quiet after a timeout, keeps the line beyond the end of its job. */
   get takenUntil(): number {
     return Math.max(this.pausedUntil, this.quietUntil);
   }
 
-  wireMs(bytes: number, baudRate = this.settings.baudRate): number {
-    return bytes * characterMs({ baudRate, parity: this.settings.parity, stopBits: this.settings.stopBits });
+  wireMs(bytes: number, baudRate?: number): number {
+    return wireMs(this.settings, bytes, baudRate);
   }
 
-  timeoutMs(request: Request): number {
-    return request.search?.timeoutMs ?? this.settings.timeoutMs;
+  timeoutMs({ purpose, station }: Request): number {
+    return (purpose.kind === "search" ? purpose.timeoutMs : undefined) ?? this.timingOf(station).timeoutMs;
   }
 
-  /** The wire time of a request and its reply. */
+  baudRate({ purpose, station }: Request): number {
+    return (purpose.kind === "search" ? purpose.baudRate : undefined) ?? this.timingOf(station).baudRate;
+  }
+
+  /** The wire time of a request and its longest reply. */
   exchangeMs(request: Request): number {
-    return this.wireMs(request.bytes.length + request.replyBytes, request.search?.baudRate);
+    return this.wireMs(request.bytes.length + request.reply.longestBytes, this.baudRate(request));
   }
 
   /** From the write until the last byte of the slowest reply that still counts. */
@@ -36,12 +58,14 @@ export class Pacing {
     return this.exchangeMs(request) + this.timeoutMs(request);
   }
 
-  /** The longest that an exchange keeps the line, with the quiet after a timeout. */
-  worstCaseMs(waitMs: number, timeoutMs: number): number {
-    return waitMs + timeoutMs / 2 + this.settings.gapMs + rtuSilenceMs(this.settings.baudRate);
+  /** The longest that the request keeps the line, which it does if it gets no reply. */
+  longestMs(request: Request): number {
+    const bytes = request.bytes.length + request.reply.longestBytes;
+    return longestExchangeMs(this.settings, bytes, this.timeoutMs(request), this.baudRate(request));
   }
 
-  sent(protocol: Protocol, until: number, pauseMs = 0): void {
+  /** A frame has been written that will have left by `until`. Nothing may follow it for `pauseMs`. */
+  sent(protocol: Protocol, until: number, pauseMs: number): void {
     this.lastProtocol = protocol;
     this.sentUntil = until;
     this.pausedUntil = until + pauseMs;
@@ -52,34 +76,15 @@ export class Pacing {
     this.sentUntil = this.pausedUntil = -Infinity;
   }
 
-  /** A slow module may yet answer: keep out of its way for half a timeout. */
   timedOut(request: Request, now: number): void {
-    this.quietUntil = now + this.timeoutMs(request) / 2;
+    this.quietUntil = now + quietMs(this.settings, this.timeoutMs(request));
   }
 
-  /** A search does not wait for late replies: it only reads, and its replies identify themselves. */
-  readyAt(protocol: Protocol, lastByteAt: number, search: Request["search"]): number {
-    const rtu = protocol === "modbus" || this.lastProtocol === "modbus";
-    const silenceMs = this.settings.gapMs + (rtu ? rtuSilenceMs(search?.baudRate ?? this.settings.baudRate) : 0);
-    return Math.max(Math.max(lastByteAt, this.sentUntil) + silenceMs, this.pausedUntil, search ? -Infinity : this.quietUntil);
-  }
-}
-
-/** For a link that is no serial line: a frame takes no time, and may go at any moment. */
-export class NoPacing extends Pacing {
-  override wireMs(): number {
-    return 0;
-  }
-
-  override worstCaseMs(waitMs: number): number {
-    return waitMs;
-  }
-
-  override timedOut(): void {
-    // A late reply collides with nothing.
-  }
-
-  override readyAt(): number {
-    return -Infinity;
+  /** When a frame may start. Without `keepsQuiet` it does not wait for the quiet after a timeout to end. */
+  readyAt(protocol: Protocol, baudRate: number, lastByteAt: number, keepsQuiet: boolean): number {
+    if (this.settings.medium.numbersReplies) return -Infinity;
+    const nextToModbus = protocol === "modbus" || this.lastProtocol === "modbus";
+    const silenceMs = this.settings.gapMs + (nextToModbus ? rtuSilenceMs(baudRate) : 0);
+    return Math.max(Math.max(lastByteAt, this.sentUntil) + silenceMs, this.pausedUntil, keepsQuiet ? this.quietUntil : -Infinity);
   }
 }

@@ -1,5 +1,6 @@
 import type { Clock } from "../../clock";
-import type { Frame, Request } from "../../protocol/request";
+import type { Frame } from "../../protocol/answers";
+import type { Request } from "../../protocol/request";
 import { isPadding, nextPiece, type Expected } from "../../protocol/splitter";
 import { t, type Text } from "../../text";
 import type { Traffic } from "./traffic";
@@ -22,7 +23,7 @@ interface Echo {
 const EMPTY: Buffer = Buffer.alloc(0);
 const TEXT_ONLY: Expected = { heads: [], echoes: [] };
 const MOST_ECHOES = 32;
-/** Twice what a full line carries at 115200 baud, and how far the bytes since the last reply may run ahead of that. */
+/** Bytes are a flood once they are `leadBytes` ahead of `bytesPerMs`, which is twice what a full line carries at 115200 baud. */
 const FLOOD = { bytesPerMs: 24, leadBytes: 8192 };
 
 /** Turns incoming bytes into frames, and drops echoes and noise. */
@@ -49,11 +50,11 @@ export class Receiver {
   }
 
   /** Called as a frame goes out: whatever came before it is not its reply. */
-  sending(bytes: Buffer, binary: boolean, provesEcho: boolean, mirrored = false): void {
+  sending(bytes: Buffer, binary: boolean, provesEcho: boolean, answeredByEcho = false): void {
     this.flush();
     this.modbusSent ||= binary;
     // An echo of such a frame cannot be told from its reply, so it is skipped only where one is sure to come.
-    if (mirrored && !this.echoSet && !this.echoHeard) return;
+    if (answeredByEcho && !this.echoSet && !this.echoHeard) return;
     if (this.echoes.push({ bytes, binary, provesEcho }) > MOST_ECHOES) this.echoes.shift();
   }
 
@@ -89,7 +90,7 @@ export class Receiver {
   }
 
   private expected(): Expected {
-    const heads = this.events.awaited().flatMap((request) => request.head ?? []);
+    const heads = this.events.awaited().flatMap((request) => request.reply.head ?? []);
     return { heads, echoes: this.echoes.flatMap((echo) => (echo.binary ? echo.bytes : [])) };
   }
 
@@ -113,7 +114,6 @@ export class Receiver {
   }
 
   private discard(bytes: Buffer, why: Text): void {
-    // A copy, so that the monitor does not keep a large chunk alive for a few bytes of it.
-    this.traffic.add(this.lastByteAt, "discarded", Buffer.from(bytes.subarray(0, 256)), () => why);
+    this.traffic.addDiscarded(this.lastByteAt, bytes, why);
   }
 }

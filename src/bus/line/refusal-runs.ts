@@ -1,38 +1,42 @@
+// A Modbus exception names only its unit and function. So after one lost reply, every exception could be the one before's, and
+// no resync would end that. But each request has one reply at most, so they can be counted:
+//
+//   read 300     its reply is lost, and stays pending
+//   read 0       a resync read
+//   exception    may be the late reply to the first read
+//   read 300     the retry
+//   exception    two exceptions, and only one request other than a read of 300: so that read has been refused
 import { stationKey, type Station } from "../../protocol/address";
 import type { Request } from "../../protocol/request";
 
 interface Run {
-  readonly code: number | undefined;
+  readonly functionCode: number | undefined;
   refusals: number;
-  /** Every sending that one of them could answer. */
-  readonly suspects: Request[];
+  /** Every request that one of the refusals could answer. */
+  readonly candidates: Request[];
 }
 
-const functionOf = ({ head }: Request): number | undefined => head?.[1];
+const functionOf = ({ reply }: Request): number | undefined => reply.head?.[1];
 
-/**
- * A Modbus exception names only its unit and function. So after a lost reply, a refused read and its refused fences each
- * pass for the one before, and no fence ends that. But every sending has one reply at most: once a unit has given more
- * refusals than other requests can account for, the read itself has been refused.
- */
+/** For each unit, the exceptions in a row that could each be a late reply. */
 export class RefusalRuns {
   private readonly byStation = new Map<number, Run>();
 
-  /** Counts a refusal that fits `current` and the `owed` requests, and tells whether `current` is now known to be refused. */
-  count(current: Request, owed: readonly Request[]): boolean {
-    const code = functionOf(current);
-    if (code === undefined || current.effect !== "read") return false;
+  /** Counts a refusal that fits `current` and the `pending` requests, and tells whether `current` is now known to be refused. */
+  count(current: Request, pending: readonly Request[]): boolean {
+    const functionCode = functionOf(current);
+    if (functionCode === undefined || current.effect !== "read") return false;
     const key = stationKey(current.station);
     const known = this.byStation.get(key);
-    const run = known?.code === code ? known : { code, refusals: 0, suspects: [...owed] };
+    const run = known?.functionCode === functionCode ? known : { functionCode, refusals: 0, candidates: [...pending] };
     this.byStation.set(key, run);
-    return ++run.refusals > run.suspects.filter(({ bytes }) => !bytes.equals(current.bytes)).length;
+    return ++run.refusals > run.candidates.filter(({ bytes }) => !bytes.equals(current.bytes)).length;
   }
 
-  /** The request is owed, although a frame fitted it. */
-  suspect(request: Request): void {
+  /** The request's reply stays pending, although a frame fitted it. */
+  addCandidate(request: Request): void {
     const run = this.byStation.get(stationKey(request.station));
-    if (run?.code === functionOf(request)) run?.suspects.push(request);
+    if (run?.functionCode === functionOf(request)) run?.candidates.push(request);
   }
 
   end(station: Station): void {

@@ -1,126 +1,105 @@
-import type { Clock } from "../../clock";
-import { DconError } from "../../errors";
-import { MODBUS_TCP, requireProtocol } from "../../protocol/medium";
-import { withoutCrc } from "../../protocol/modbus";
-import { encodeTcpFrame, nextTcpPiece, reportsSilence, TRANSACTION_IDS } from "../../protocol/modbus-tcp";
-import { describeAnswer, isAnswer, type Broadcast, type ModbusFrame, type Request } from "../../protocol/request";
+// Modbus TCP numbers its requests, so a late reply passes for no other and no resync is needed:
+//
+//   id 7   read register 0    the wait ends with no reply
+//   id 8   read register 1
+//   id 7   the value 20       a late reply, which is discarded
+//   id 8   the value 75       the answer
+import { isAnswer, type ModbusFrame } from "../../protocol/answers";
+import { lengthField, nextPieceByContent, nextTcpPiece, reportsSilence, TRANSACTION_IDS } from "../../protocol/modbus-tcp";
+import type { Request } from "../../protocol/request";
 import { t, type Text } from "../../text";
 import type { Connection } from "../../transport/transport";
 import type { Exchange } from "./exchange";
-import type { Framing, FramingEvents, WireState } from "./framing";
-import { NoPacing } from "./pacing";
-import type { BusSettings } from "../settings";
+import type { Framing } from "./framing";
+import { TcpStream } from "./tcp-stream";
 
-const EMPTY: Buffer = Buffer.alloc(0);
-const MOST_OWED = 1024;
+const MOST_PENDING = 1024;
 /** A server speaks only when asked. So many frames that nobody asked for, between two requests, are a flood. */
 const MOST_STRAYS = 256;
-const MOST_SHOWN_BYTES = 260;
 
-/** Modbus TCP: frames are cut by their length field, and a reply is known by its transaction id. */
-export class TcpFraming implements Framing {
-  readonly pacing: NoPacing;
-  /** A frame that is still arriving is in nobody's way. */
-  readonly arrivals = { lastByteAt: -Infinity, unfinished: EMPTY };
-  gatewayHeardAt = -Infinity;
-  private buffer = EMPTY;
+/** Frames are cut by their length field, and a reply is known by its transaction id. */
+export class TcpFraming extends TcpStream implements Framing {
   private transaction = 0;
   /** The requests that were given up on this connection, by transaction id, oldest first. */
-  private readonly owed = new Map<number, Request>();
+  private readonly pending = new Map<number, { readonly request: Request; readonly timedOutAt: number }>();
   private strays = 0;
 
-  constructor(
-    settings: BusSettings,
-    private readonly clock: Clock,
-    private readonly wire: WireState,
-    private readonly events: FramingEvents,
-  ) {
-    this.pacing = new NoPacing(settings);
-  }
-
   send(request: Request, connection: Connection): Buffer {
-    requireProtocol(MODBUS_TCP, request.station.protocol);
     // Ids come round within seconds on a fast link, and a late reply must not meet its id again.
     do this.transaction = (this.transaction + 1) % TRANSACTION_IDS;
-    while (this.owed.has(this.transaction));
+    while (this.pending.has(this.transaction));
     this.strays = 0;
-    const bytes = encodeTcpFrame(this.transaction, withoutCrc(request.bytes));
-    connection.write(bytes);
-    return bytes;
-  }
-
-  broadcast({ protocol }: Broadcast): never {
-    requireProtocol(MODBUS_TCP, protocol);
-    throw new DconError("UNSUPPORTED", t`Modbus TCP has no broadcast`);
+    return this.write(request, this.transaction, connection);
   }
 
   receive(chunk: Buffer): void {
-    this.arrivals.lastByteAt = this.clock.now();
-    this.buffer = this.buffer.length === 0 ? chunk : Buffer.concat([this.buffer, chunk]);
-    for (let piece = nextTcpPiece(this.buffer); piece; piece = nextTcpPiece(this.buffer)) {
-      if (piece.kind !== "frame")
-        return this.abandon(piece.kind === "wrong-protocol" ? t`a protocol id of ${piece.value}` : t`a length of ${piece.value}`);
-      const { length } = piece.frame.bytes;
-      this.buffer = length === this.buffer.length ? EMPTY : this.buffer.subarray(length);
+    this.collect(chunk);
+    while (this.buffer.length > 0) {
+      const piece = nextTcpPiece(this.buffer);
+      if (piece && piece.kind !== "frame") return this.loseStep(piece);
+      if (this.dropWrongLength() || !piece) return;
+      this.consume(piece.frame);
       this.route(piece.transaction, piece.frame);
-      if (this.strays > MOST_STRAYS) return this.abandon(t`a flood of frames`);
+      if (this.strays > MOST_STRAYS) return this.loseStep(t`a flood of frames`);
     }
   }
 
-  giveUp<T>({ request, failedAtGateway }: Exchange<T>): void {
-    if (failedAtGateway) return;
-    this.owed.set(this.transaction, request);
-    for (const oldest of this.owed.keys()) {
-      if (this.owed.size <= MOST_OWED) break;
-      this.owed.delete(oldest);
-    }
+  giveUp({ request }: Exchange<unknown>): void {
+    this.pending.set(this.transaction, { request, timedOutAt: this.wire.sentAt + this.wire.pacing.waitMs(request) });
+    const [oldest] = this.pending.keys();
+    if (oldest !== undefined && this.pending.size > MOST_PENDING) this.pending.delete(oldest);
   }
 
-  reset(): void {
-    this.dropRest(t`an unfinished frame`);
-    this.owed.clear();
+  override reset(): void {
+    super.reset();
+    this.pending.clear();
     this.strays = 0;
   }
 
   private route(transaction: number, frame: ModbusFrame): void {
-    const exchange = transaction === this.transaction ? this.wire.current : undefined;
-    const request = exchange?.request ?? this.owed.get(transaction);
-    if (!request) return this.takeStray(frame, t`its transaction id is that of no open request`);
-    this.gatewayHeardAt = this.arrivals.lastByteAt;
-    const verdict = request.judge(frame);
-    if (!isAnswer(verdict)) {
-      exchange?.setAside(verdict);
-      return this.takeStray(frame, t`not the reply that was expected`);
+    const exchange = this.wire.current;
+    if (!exchange || transaction !== this.transaction) return this.takeOther(transaction, frame);
+    const verdict = exchange.request.reply.judge(frame);
+    if (isAnswer(verdict)) return this.takeAnswer(exchange, frame, verdict);
+    exchange.setAside(verdict);
+    this.takeStray(frame, t`not the reply that was expected`);
+  }
+
+  /** A frame whose id is not that of the current request. */
+  private takeOther(transaction: number, frame: ModbusFrame): void {
+    const { current, events } = this.wire;
+    const pending = this.pending.get(transaction);
+    if (!pending) {
+      const detail = t`the transaction id ${transaction}, where ${this.transaction} was sent`;
+      if (this.fitsCurrent(frame)) current?.noteFailure({ kind: "wrong-header", detail });
+      return this.takeStray(frame, t`its transaction id is that of no open request`);
     }
-    if (!exchange) {
-      this.owed.delete(transaction);
-      if (!reportsSilence(frame)) this.events.lateReply(request);
-      return this.discard(frame.bytes, t`a late reply to: ${request.what}`);
-    }
-    const silent = reportsSilence(frame);
-    const meaning = (): Text => (silent ? t`exception 11: the gateway got no answer from the unit` : describeAnswer(request, verdict));
-    this.wire.traffic.add(this.arrivals.lastByteAt, "reply", frame.bytes, meaning, "modbus", request.station);
-    if (silent) exchange.failAtGateway();
-    else exchange.finish(verdict);
+    const { request, timedOutAt } = pending;
+    if (!isAnswer(request.reply.judge(frame))) return this.takeStray(frame, t`not the reply that was expected`);
+    this.pending.delete(transaction);
+    if (!current) events.inStep();
+    if (!reportsSilence(frame)) events.lateReply(request, this.arrivals.lastByteAt > timedOutAt);
+    this.discard(frame.bytes, t`a late reply to: ${request.what}`);
+  }
+
+  /** Drops what has arrived if it is just the current request's reply, but with a length field that would cut it elsewhere. */
+  private dropWrongLength(): boolean {
+    const piece = nextPieceByContent(this.buffer);
+    if (piece?.kind !== "frame" || piece.frame.bytes.length !== this.buffer.length) return false;
+    const [said, length] = [lengthField(this.buffer), piece.frame.message.length];
+    if (said === length || !this.fitsCurrent(piece.frame)) return false;
+    this.wire.current?.noteFailure({ kind: "wrong-header", detail: t`a length of ${said}, where ${length} bytes follow` });
+    this.dropRest(t`its length field is wrong`);
+    return true;
+  }
+
+  private fitsCurrent(frame: ModbusFrame): boolean {
+    const verdict = this.wire.current?.request.reply.judge(frame);
+    return verdict !== undefined && isAnswer(verdict);
   }
 
   private takeStray({ bytes }: ModbusFrame, why: Text): void {
     this.strays++;
     this.discard(bytes, why);
-  }
-
-  private abandon(what: Text): void {
-    this.dropRest(t`not Modbus TCP: ${what}`);
-    this.events.outOfStep(what);
-  }
-
-  private dropRest(why: Text): void {
-    if (this.buffer.length > 0) this.discard(this.buffer, why);
-    this.buffer = EMPTY;
-  }
-
-  private discard(bytes: Buffer, why: Text): void {
-    // A copy, so that the monitor does not keep a large chunk alive for a few bytes of it.
-    this.wire.traffic.add(this.arrivals.lastByteAt, "discarded", Buffer.from(bytes.subarray(0, MOST_SHOWN_BYTES)), () => why, "modbus");
   }
 }

@@ -15,6 +15,8 @@ export interface TrafficEntry {
 }
 
 const KEPT = 500;
+/** The longest Modbus TCP frame. */
+const MOST_SHOWN_BYTES = 260;
 
 /** The latest frames in both directions, in a bounded ring. */
 export class Traffic {
@@ -23,6 +25,11 @@ export class Traffic {
 
   add(at: number, kind: TrafficEntry["kind"], bytes: Buffer, meaning: () => Text, protocol?: Protocol, station?: Station): void {
     this.ring[this.count % KEPT] = { id: ++this.count, at, kind, bytes, meaning, protocol, station };
+  }
+
+  /** Keeps a copy of their start, so that a few bytes do not keep a large chunk alive. */
+  addDiscarded(at: number, bytes: Buffer, why: Text, protocol?: Protocol): void {
+    this.add(at, "discarded", Buffer.from(bytes.subarray(0, MOST_SHOWN_BYTES)), () => why, protocol);
   }
 
   since(id: number): TrafficEntry[] {

@@ -1,88 +1,105 @@
 import type { Clock, Timer } from "../../clock";
 import { DconError, textOf } from "../../errors";
-import type { Protocol } from "../../protocol/address";
-import { isAnswer, type Broadcast, type Request } from "../../protocol/request";
+import type { Protocol, Station } from "../../protocol/address";
+import { HungUp, isAnswer } from "../../protocol/answers";
+import type { Broadcast, Request } from "../../protocol/request";
 import { t, type Text } from "../../text";
-import type { Connection } from "../../transport/transport";
-import type { DconLineEnd } from "./dcon-line-end";
-import { Exchange, FRAGMENT_GAP_MS, type Outcome, type EarlyEnd } from "./exchange";
-import type { Framing, UnsolicitedListener, WireState } from "./framing";
-import type { Pacing } from "./pacing";
-import type { BusSettings } from "../settings";
+import type { Connection, Transport } from "../../transport/transport";
+import { closedError, outOfStepError } from "../errors";
+import type { BusSettings } from "../../protocol/bus-settings";
+import { Exchange, FRAGMENT_GAP_MS, type EarlyEnd } from "./exchange";
+import type { Framing, FramingHost, LineEvents, UnsolicitedListener } from "./framing";
+import { framingFor } from "./framings";
+import type { LineMemory } from "./line-memory";
+import { Link, type LinkState } from "./link";
+import type { Failure, Outcome } from "./outcome";
+import { Pacing, type StationTiming } from "./pacing";
 import { Traffic } from "./traffic";
 
+export interface WireEvents extends LineEvents {
+  linkChanged(state: LinkState): void;
+}
+
+/** A shorter pause is timed to a fraction of a millisecond. Whole ones would stretch a Modbus silence by a quarter or more. */
 const FINE_PAUSE_MS = 5;
-/** How long to wait for a busy line to fall silent before talking over it. */
+/** How long to wait for a noisy line to fall silent before talking over it. */
 const LONGEST_DEFERRAL_MS = 100;
 const NO_BYTES = Buffer.alloc(0);
 
 /** The executor of a promise. */
 type Act<T> = (resolve: (value: T | Promise<T>) => void, reject: (error: unknown) => void) => void;
 
-/** Puts one frame on the line at the right moment, and waits for what its framing takes for the reply. */
-export class Wire implements WireState {
+/** Why nothing can be sent in this state. */
+function errorOf(state: LinkState): DconError {
+  if (state.kind === "down") return state.error;
+  if (state.kind !== "connecting") return closedError();
+  const { after, replaced } = state;
+  if (!after) return new DconError("NOT_CONNECTED", t`The bus is not open`);
+  return replaced ? after : new HungUp(after.code, after.text);
+}
+
+/** Puts one frame on the line at the right moment, and waits for what the framing takes for its reply. */
+export class Wire implements FramingHost {
   readonly traffic = new Traffic();
+  readonly link: Link;
   readonly pacing: Pacing;
   readonly framing: Framing;
   current: Exchange<unknown> | undefined;
   unsolicited: UnsolicitedListener | undefined;
   sentAt = -Infinity;
-  private connection: Connection | DconError = new DconError("NOT_CONNECTED", t`The bus is not open`);
+  /** What the port is set to now. */
   private baudRate: number;
   private pause: { readonly timer: Timer; readonly fail: (error: DconError) => void } | undefined;
 
   constructor(
-    private readonly settings: BusSettings,
-    private readonly clock: Clock,
-    private readonly dconLineEnd: DconLineEnd,
-    framingFor: (wire: WireState) => Framing,
+    private readonly transport: Transport,
+    readonly settings: BusSettings,
+    readonly clock: Clock,
+    readonly memory: LineMemory,
+    timingOf: (station: Station) => StationTiming,
+    readonly events: WireEvents,
   ) {
     this.baudRate = settings.baudRate;
+    this.pacing = new Pacing(settings, timingOf);
     this.framing = framingFor(this);
-    this.pacing = this.framing.pacing;
+    this.link = new Link(transport, clock, {
+      data: (chunk) => this.receive(chunk),
+      changed: (state) => this.linkChanged(state),
+      isAsking: () => this.current !== undefined,
+      settleMs: () => this.settleMs,
+    });
   }
 
-  attach(connection: Connection): void {
-    this.connection = connection;
-    this.baudRate = this.settings.baudRate;
+  get isConnected(): boolean {
+    return this.link.state.kind === "up";
   }
 
-  detach(error: DconError): void {
-    this.connection = error;
-    this.pause?.timer.cancel();
-    this.pause?.fail(error);
-    this.current?.finish(error);
-    this.framing.reset();
-    if (error.code !== "CLOSED") this.dconLineEnd.connectionLost();
-  }
-
-  receive(chunk: Buffer): void {
-    this.dconLineEnd.received(chunk);
-    this.framing.receive(chunk);
+  /** How long the next connection is left unused. */
+  get settleMs(): number {
+    return Math.max(this.settings.connectDelayMs, this.memory.drainMs);
   }
 
   /** `check` runs at the last moment before the write, and throws if the frame is no longer wanted. */
   exchange<T>(request: Request<T>, check: () => void, earlyEnd: EarlyEnd): Promise<Outcome<T>> {
-    const { station, search } = request;
-    const baudRate = search?.baudRate ?? this.settings.baudRate;
+    const { pacing } = this;
+    const { protocol } = request.station;
+    const baudRate = pacing.baudRate(request);
     if (baudRate !== this.baudRate) return this.tune(baudRate).then(() => this.exchange(request, check, earlyEnd));
-    return this.whenReady<Outcome<T>>(station.protocol, search, (resolve, reject) => {
-      const connection = this.live();
+    // A search only reads, and its replies identify themselves, so it need not keep out of a late reply's way.
+    return this.whenReady<Outcome<T>>(protocol, request.purpose.kind !== "search", (resolve, reject) => {
+      const connection = this.connection();
       check();
-      this.wrote(station.protocol, request, this.framing.send(request, connection), 0);
-      const times = { wireMs: this.pacing.exchangeMs(request), timeoutMs: this.pacing.timeoutMs(request) };
+      this.wrote(protocol, request, this.framing.send(request, connection), 0);
+      const times = { wireMs: pacing.exchangeMs(request), timeoutMs: pacing.timeoutMs(request) };
       const exchange = new Exchange(request, times, earlyEnd, this.clock, this.framing.arrivals, (result) => {
         this.current = undefined;
-        if (result instanceof DconError) {
-          this.giveUp(exchange, false, earlyEnd);
-          return reject(result);
-        }
-        if (!isAnswer(result)) this.giveUp(exchange, result.kind === "ambiguous", earlyEnd);
-        resolve(result);
+        if (result instanceof DconError || !isAnswer(result)) this.giveUp(exchange as Exchange<unknown>, result);
+        if (result instanceof DconError) reject(result);
+        else resolve(result);
       });
       this.current = exchange as Exchange<unknown>;
       // The write itself may have found the link dead.
-      if (this.connection instanceof DconError) exchange.finish(this.connection);
+      if (!this.isConnected) this.interrupt();
     });
   }
 
@@ -93,22 +110,22 @@ export class Wire implements WireState {
 
   async broadcast(broadcast: Broadcast): Promise<void> {
     await this.tune(this.settings.baudRate);
-    await this.whenReady<undefined>(broadcast.protocol, undefined, (resolve) => {
+    await this.whenReady<undefined>(broadcast.protocol, true, (resolve) => {
       this.put(broadcast);
       resolve(undefined);
     });
-    this.live();
+    this.connection();
   }
 
-  /** Settles once the last frame has left, as a port that closes earlier may cut it short. */
+  /** Settles once the last frame has left, as a port that is closed or set to another rate earlier may cut it short. */
   drain(): Promise<undefined> {
-    return this.whenSilent<undefined>("dcon", {}, (resolve) => resolve(undefined));
+    return this.whenSilent<undefined>("dcon", false, (resolve) => resolve(undefined));
   }
 
   async tune(baudRate: number): Promise<void> {
     if (baudRate === this.baudRate) return;
     await this.drain();
-    await this.live()
+    await this.connection()
       .setBaudRate?.(baudRate)
       .catch((error: unknown) => {
         throw new DconError("NOT_CONNECTED", t`The port cannot be set to ${baudRate} baud: ${textOf(error)}`);
@@ -116,29 +133,74 @@ export class Wire implements WireState {
     this.baudRate = baudRate;
   }
 
-  private live(): Connection {
-    if (this.connection instanceof DconError) throw this.connection;
-    return this.connection;
+  lostStep(what: Text): void {
+    this.link.replace(outOfStepError(this.transport.name, what));
+  }
+
+  flush(): void {
+    if (this.isConnected) this.link.reconnect();
+  }
+
+  /** Throws unless the link is up. */
+  private connection(): Connection {
+    const { state } = this.link;
+    if (state.kind !== "up") throw errorOf(state);
+    return state.connection;
+  }
+
+  private receive(chunk: Buffer): void {
+    this.memory.dconLineEnd.received(chunk);
+    this.framing.receive(chunk);
+  }
+
+  private linkChanged(state: LinkState): void {
+    if (state.kind === "up") this.baudRate = this.settings.baudRate;
+    else {
+      this.interrupt();
+      this.framing.reset();
+      const hasFailed = state.kind === "down" || (state.kind === "connecting" && state.after !== undefined);
+      if (hasFailed) this.memory.dconLineEnd.connectionLost();
+    }
+    this.events.linkChanged(state);
+  }
+
+  /** The connection has gone. If a new one is being made at once, the frame on its way has only had a failed try. */
+  private interrupt(): void {
+    const { state } = this.link;
+    const error = errorOf(state);
+    this.pause?.timer.cancel();
+    this.pause?.fail(error);
+    this.current?.finish(state.kind === "connecting" ? { kind: "disconnected", error } : error);
+  }
+
+  private giveUp(exchange: Exchange<unknown>, cause: Failure | DconError): void {
+    const { request, wasShortened, expectsNoReply } = exchange;
+    const now = this.clock.now();
+    const maybeAnswered = !(cause instanceof DconError) && cause.kind === "ambiguous";
+    if (!wasShortened) this.pacing.timedOut(request, now);
+    if (maybeAnswered && wasShortened) this.pacing.answered();
+    else
+      this.traffic.add(now, "silence", NO_BYTES, () => t`no usable reply to: ${request.what}`, request.station.protocol, request.station);
+    if (!expectsNoReply) this.framing.giveUp(exchange, maybeAnswered);
   }
 
   private put(broadcast: Broadcast): void {
-    this.wrote(broadcast.protocol, broadcast, this.framing.broadcast(broadcast, this.live()), broadcast.quietMs);
+    this.wrote(broadcast.protocol, broadcast, this.framing.broadcast(broadcast, this.connection()), broadcast.quietMs);
   }
 
   private wrote(protocol: Protocol, frame: Request | Broadcast, bytes: Buffer, pauseMs: number): void {
     const { baudRate, settings } = this;
-    const request = "station" in frame ? frame : undefined;
     this.sentAt = this.clock.now();
     this.pacing.sent(protocol, this.sentAt + this.pacing.wireMs(bytes.length, baudRate), pauseMs);
-    this.dconLineEnd.sent(protocol, baudRate, bytes);
+    this.memory.dconLineEnd.sent(protocol, baudRate, bytes);
     const meaning = (): Text => (baudRate === settings.baudRate ? frame.what : t`${frame.what}, at ${baudRate} baud`);
-    this.traffic.add(this.sentAt, "sent", bytes, meaning, protocol, request?.station);
+    this.traffic.add(this.sentAt, "sent", bytes, meaning, protocol, "station" in frame ? frame.station : undefined);
   }
 
   /** As `whenSilent`, with a carriage return first if DCON modules need one. That is decided last, as a late reply may come meanwhile. */
-  private whenReady<T>(protocol: Protocol, search: Request["search"], act: Act<T>): Promise<T> {
-    return this.whenSilent<T>(protocol, search, (resolve, reject) => {
-      const lineEnd = protocol === "dcon" ? this.dconLineEnd.neededAt(this.baudRate) : undefined;
+  private whenReady<T>(protocol: Protocol, keepsQuiet: boolean, act: Act<T>): Promise<T> {
+    return this.whenSilent<T>(protocol, keepsQuiet, (resolve, reject) => {
+      const lineEnd = protocol === "dcon" ? this.memory.dconLineEnd.neededAt(this.baudRate) : undefined;
       if (!lineEnd) return act(resolve, reject);
       this.put(lineEnd);
       // It belongs to the frame, so the bus's gap does not come between them. A second gap could make a watchdog's feed late.
@@ -147,10 +209,11 @@ export class Wire implements WireState {
     });
   }
 
-  private whenSilent<T>(protocol: Protocol, search: Request["search"], act: Act<T>): Promise<T> {
+  private whenSilent<T>(protocol: Protocol, keepsQuiet: boolean, act: Act<T>): Promise<T> {
     const readyAt = (): number => {
       const { lastByteAt, unfinished } = this.framing.arrivals;
-      return Math.max(this.pacing.readyAt(protocol, lastByteAt, search), unfinished.length > 0 ? lastByteAt + FRAGMENT_GAP_MS : -Infinity);
+      const pacedAt = this.pacing.readyAt(protocol, this.baudRate, lastByteAt, keepsQuiet);
+      return unfinished.length > 0 ? Math.max(pacedAt, lastByteAt + FRAGMENT_GAP_MS) : pacedAt;
     };
     const latestAt = Math.max(readyAt(), this.clock.now()) + LONGEST_DEFERRAL_MS;
     return this.at(() => Math.min(readyAt(), latestAt), act);
@@ -167,19 +230,9 @@ export class Wire implements WireState {
         } catch (error) {
           return fail(error);
         }
-        // Whole milliseconds would stretch a Modbus silence by a quarter or more; to a longer pause they add little.
         this.pause = { timer: leftMs < FINE_PAUSE_MS ? this.clock.exactlyAfter(leftMs, wait) : this.clock.after(leftMs, wait), fail };
       };
       wait();
     });
-  }
-
-  private giveUp<T>(exchange: Exchange<T>, maybeAnswered: boolean, { brief, afterTentativeMs }: EarlyEnd): void {
-    const { request, abandoned } = exchange;
-    const now = this.clock.now();
-    this.framing.giveUp(exchange, maybeAnswered);
-    if (maybeAnswered && afterTentativeMs !== undefined) return this.pacing.answered();
-    if (!brief && !abandoned) this.pacing.timedOut(request, now);
-    this.traffic.add(now, "silence", NO_BYTES, () => t`no usable reply to: ${request.what}`, request.station.protocol, request.station);
   }
 }

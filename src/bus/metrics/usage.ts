@@ -1,8 +1,13 @@
+// On an overloaded line, the user needs to know which node to slow down. Its share of the line does not tell, as all get less
+// than they ask for. So each user's account has both figures:
+//
+//   a poll that takes 40 ms, every 50 ms     wants 0.8, and gets 0.5
+//   a poll that takes 40 ms, every 80 ms     wants 0.5, and gets 0.5
 import type { Clock } from "../../clock";
 import type { Station } from "../../protocol/address";
-import type { Entry, Job, Owner } from "../job";
+import { FEEDS, type InternalUser, type Job, type NodeUser, type Owner } from "../job";
 import { PollCost } from "./poll-cost";
-import type { Chore, LineUser, NodeUser } from "./users";
+import type { LineUser } from "./users";
 
 /** Time counts for less by a factor of e with each such span that passes. */
 const MEMORY_MS = 5000;
@@ -12,7 +17,7 @@ const AGEING_MS = 500;
 const NEGLIGIBLE = 0.001;
 
 interface Account {
-  readonly user: NodeUser | Chore;
+  readonly user: NodeUser | InternalUser;
   polls: PollCost | undefined;
   pollMs: number;
   /** The time for all but polls, and how many jobs of that kind were asked for and begun. */
@@ -21,7 +26,11 @@ interface Account {
   begun: number;
 }
 
-export const FEEDS: Owner = { closed: false, user: "watchdog-feeds" };
+/** A job, and all who share it. */
+interface Shared {
+  readonly job: Job;
+  readonly waiters: readonly { readonly job: Job }[];
+}
 
 /** A read that names no channels counts as one. */
 const wantsOf = (jobs: readonly Job[]): number => jobs.reduce((all, { share }) => all | (share?.wants || 1), 0);
@@ -30,7 +39,7 @@ const rootOf = (owner: Owner): Owner => (owner.parent ? rootOf(owner.parent) : o
 
 /** Who keeps the line for how long, and for how long they would if it had room for all. */
 export class Usage {
-  private readonly accounts = new Map<Owner | Chore, Account>();
+  private readonly accounts = new Map<Owner | InternalUser, Account>();
   private agedAt: number;
   /** The time up to `agedAt`, aged as the accounts are. */
   private spanMs = 0;
@@ -70,10 +79,10 @@ export class Usage {
   }
 
   /**
-   * `entry` has had the line since `from`, maybe not for the first time, and nobody else can have it before `until`. Each channel
+   * A job has had the line since `from`, maybe not for the first time, and nobody else can have it before `until`. Each channel
    * of a shared read is paid for by those who want it most often, in equal parts: the others would save nothing by asking less.
    */
-  charge({ waiters, job: { station } }: Entry, from: number, until: number, isFirst: boolean): void {
+  charge({ waiters, job: { station } }: Shared, from: number, until: number, isFirst: boolean): void {
     const ms = this.take(from, until);
     const only = waiters.length === 1 ? waiters[0] : undefined;
     if (only) return this.book(only.job, ms, isFirst, undefined);

@@ -1,17 +1,7 @@
 import { stationKey, type Station } from "../../protocol/address";
+import type { NodeUser } from "../job";
 
-/** Work on the line that is no node's. */
-export type Chore = "probes" | "watchdog-feeds" | "switch-offs" | "panel" | "panel-scan";
-
-export interface NodeUser {
-  readonly id: string;
-  readonly name: string | null;
-  readonly type: string;
-  /** The ids of its tab, of each subflow instance around it, and its own, as they are saved. */
-  readonly path: readonly string[];
-}
-
-/** A node, or with no `id` a chore. */
+/** A node, or with no `id` work that is no node's, such as the probes. */
 export interface LineUser extends Omit<NodeUser, "id"> {
   readonly id: string | null;
   readonly interval: number | null;

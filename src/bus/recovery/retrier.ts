@@ -1,183 +1,181 @@
+// A frame that gets no usable reply is sent again, if that is safe, until the tries in its station's profile are used up:
+//
+//   #011001   switch an output on; no reply, so one try is gone
+//   ...       work for other modules goes first
+//   $012      !01400600   the resync read. Had it failed, that would have been the second try
+//   #011001   >           done
+//
+// A reply that fits but may be a late one costs no try. A write whose acknowledgement is unconfirmed in this way is read back.
 import type { Clock } from "../../clock";
-import { hasCode, tolerate, UNANSWERED, type DconError } from "../../errors";
-import { isAnswer, Silence, type Answer, type Request } from "../../protocol/request";
-import { worse, type EarlyEnd, type Failure, type Tentative } from "../line/exchange";
-import { discardedError, failureError, heldBackError, ignoredError, refusalError } from "../errors";
-import type { Health } from "../stations/health";
-import type { LineAccess } from "../job";
-import type { LateReplies } from "../line/late-replies";
-import type { Pacing } from "../line/pacing";
+import { tolerate, UNANSWERED, type DconError } from "../../errors";
+import { isAnswer, UnitBusy, type Answer } from "../../protocol/answers";
+import type { Request } from "../../protocol/request";
+import { discardedError, failureError, heldBackError, ignoredError, refusalError, type Circumstances } from "../errors";
+import { moreTelling, SILENCE, type Failure, type UnconfirmedReply } from "../line/outcome";
+import type { PendingReplies } from "../line/pending-replies";
+import type { StationRecord } from "../stations/station";
+import type { Stations } from "../stations/stations";
+import type { LineAccess } from "./line-access";
 import type { Clearance, Resync } from "./resync";
 import { LEAST_BRIEF_MS, type Sender } from "./sender";
-import type { BusSettings } from "../settings";
 
 /** How far one request has got. */
 interface Progress {
-  tries: number;
-  /** Tries that are given back because a reply did come, but may have been a late one. */
+  triesLeft: number;
+  /** How many more unconfirmed replies cost no try. */
   freeRetries: number;
-  /** How often the request itself has been written. */
-  sent: number;
-  /** It goes without waiting for other modules' late replies, until a reply to it could not be told from one. */
-  atOnce: boolean;
-  /** The worst that its own frames met, and that its fences met. */
+  /** How often the request itself has been written and got no answer. */
+  unanswered: number;
+  /** It waits until other modules' late replies can no longer come. */
+  waitsForOthers: boolean;
+  /** The most telling failure that its own frames met, and that its resync reads met. */
   failure: Failure;
-  fenceFailure: Failure;
-  /** Another request whose reply was owed when this one went without a fence. */
+  resyncFailure: Failure;
+  /** Another request whose reply was pending when this one went without a resync. */
   lookalike?: Request;
 }
 
-const FREE_RETRIES = 2;
-/** Without fences it takes one reply for each that is owed, and one more, to be sure of the last. */
-const UNFENCED_FREE_RETRIES = 8;
-/** An ignored read pauses for twice as long each time, up to this many times what it costs the line. */
-const LONGEST_PAUSE = 16;
-const SILENCE: Failure = { kind: "silence" };
+/** Without a resync it takes one reply for each that is pending, and one more, to be sure of the last. */
+const FREE_RETRIES = 8;
 
-function countTry(progress: Progress, { kind }: Failure): undefined {
-  if (kind !== "ambiguous" || progress.freeRetries-- <= 0) progress.tries--;
+function countTry(progress: Progress, { kind }: Failure): void {
+  if (kind !== "ambiguous" || progress.freeRetries-- <= 0) progress.triesLeft--;
 }
 
 /** Gets a request answered, repeating what is safe to repeat. */
 export class Retrier {
   constructor(
-    private readonly settings: BusSettings,
     private readonly clock: Clock,
-    private readonly pacing: Pacing,
-    private readonly lateReplies: LateReplies,
-    private readonly health: Health,
+    private readonly pending: PendingReplies,
+    private readonly stations: Stations,
     private readonly sender: Sender,
     private readonly resync: Resync,
+    private readonly circumstances: (record: StationRecord) => Circumstances,
   ) {}
 
-  /** A change does not wait for other modules' late replies: it is the acknowledgement that may then be in doubt, not the output. */
-  async ask<T>(request: Request<T>, access: LineAccess, atOnce = request.effect === "set"): Promise<T> {
+  /** A change does not wait for other modules' late replies: they can make its acknowledgement unsure, but not the output wrong. */
+  async ask<T>(request: Request<T>, access: LineAccess, waitsForOthers = request.effect !== "set"): Promise<T> {
+    const record = this.stations.at(request.station);
     this.sender.keepAlive?.admit(request);
-    this.refuseIgnoredRead(request);
-    const progress = this.begin(request, access, atOnce);
+    this.holdBackIgnoredRead(request, record);
+    const progress = this.begin(request, record, access, waitsForOthers);
     do {
-      const sentBefore = progress.sent;
-      let answer: Answer<T> | undefined;
-      try {
-        answer = await this.tryOnce(request, access, progress);
-      } catch (error) {
-        const reconnecting = hasCode(error, "NOT_CONNECTED") && access.isReconnecting();
-        if (!reconnecting || !this.retriesAfterReconnect(request, progress, progress.sent > sentBefore)) throw error;
-        await access.pause(0, false);
-      }
+      const answer = await this.tryOnce(request, record, access, progress);
       if (answer?.kind === "value") return answer.value;
-      if (answer) throw refusalError(request, answer.error, progress.sent);
-    } while (this.mayGoOn(request, progress));
-    if (!request.search) this.health.review(request.station);
-    const error = this.unansweredError(request, progress);
-    throw progress.sent > 0 && progress.failure.kind === "silence" && error.code === "TIMEOUT"
-      ? new Silence(error.code, error.text)
-      : error;
+      if (!answer) continue;
+      // The sender has paused a unit that says it is busy, so the next try waits for that.
+      const isRepeated = answer.error instanceof UnitBusy && request.effect !== "once" && --progress.triesLeft > 0;
+      if (!isRepeated) throw refusalError(request, answer.error, progress.unanswered);
+    } while (this.mayRetry(request, record, progress));
+    if (request.purpose.kind !== "search") this.stations.review(record);
+    throw this.unansweredError(request, record, progress);
   }
 
-  /** One read that shows whether the module behind `request` is there. */
+  /** One read that shows whether the station behind `request` is there. */
   async probe(request: Request, access: LineAccess): Promise<void> {
-    await access.giveWay(this.sender.isRisky(request));
-    await this.resync.fence(request, access);
-    this.health.review(request.station);
+    await this.resync.probe(request, access);
+    this.stations.review(this.stations.at(request.station));
   }
 
-  private begin(request: Request, access: LineAccess, atOnce: boolean): Progress {
-    const { retries } = this.settings;
-    const once = request.search !== undefined || request.oneTry === true || this.expectsSilence(request, access);
-    // With no retries, a unit of no known model gets each request once: reading may clear a register, and writing may start something.
-    const unknownUnit = retries === 0 ? 0 : this.health.mayIgnoreFences(request) ? UNFENCED_FREE_RETRIES : FREE_RETRIES;
-    const freeRetries = request.mayIgnoreFences ? unknownUnit : FREE_RETRIES;
-    return { tries: once ? 1 : 1 + retries, freeRetries, sent: 0, atOnce, failure: SILENCE, fenceFailure: SILENCE };
+  private begin({ purpose, recovery }: Request, record: StationRecord, access: LineAccess, waitsForOthers: boolean): Progress {
+    const { retries, atMostOnce } = record.profile;
+    const once = purpose.kind === "search" || purpose.kind === "probe" || this.expectsSilence(record, access);
+    // What a request does to a module of known model is known, so even an at-most-once one may be asked again.
+    const freeRetries = atMostOnce && !recovery.isModelKnown ? 0 : FREE_RETRIES;
+    return { triesLeft: once ? 1 : 1 + retries, freeRetries, unanswered: 0, waitsForOthers, failure: SILENCE, resyncFailure: SILENCE };
   }
 
-  /** A close has no time to find out. */
-  private expectsSilence({ station }: Request, access: LineAccess): boolean {
-    return this.health.isLikelySilent(station) || (access.isClosing() && this.health.responsivenessOf(station) !== "answering");
+  /** A silent module gets one try only. While the bus closes, so does one that has missed a frame or was never heard. */
+  private expectsSilence(record: StationRecord, access: LineAccess): boolean {
+    return record.isSilent || (access.isClosing() && !record.isAnswering);
   }
 
-  private mayGoOn(request: Request, { tries, sent }: Progress): boolean {
-    return tries > 0 && (sent === 0 || (request.effect !== "once" && !this.health.ignores(request)));
+  private mayRetry(request: Request, record: StationRecord, { triesLeft, unanswered, failure }: Progress): boolean {
+    if (triesLeft <= 0) return false;
+    if (unanswered === 0) return true;
+    const isLeftToCaller = request.purpose.kind === "optional" && failure.kind === "silence";
+    return request.effect !== "once" && !isLeftToCaller && !record.ignores(request);
   }
 
-  /** A frame that was on its way when the connection went counts as a try. */
-  private retriesAfterReconnect(request: Request, progress: Progress, wasSent: boolean): boolean {
-    if (wasSent) progress.tries--;
-    return (wasSent || progress.freeRetries-- >= 0) && this.mayGoOn(request, progress);
-  }
-
-  private unansweredError(request: Request, { lookalike, failure, fenceFailure, sent }: Progress): DconError {
-    const overruns = this.health.overrunsTimeout(request.station, this.clock.now());
-    if (lookalike && failure.kind === "ambiguous" && !overruns) return discardedError(lookalike);
-    if (sent > 0) return failureError(request, worse(failure, { kind: fenceFailure.kind }), this.settings, overruns);
-    return heldBackError(request, fenceFailure, this.lateReplies.otherLookalike(request)?.request, this.settings, overruns);
-  }
-
-  /** Gives way, resyncs if need be, and sends. With no answer, `progress` has what went wrong. */
-  private async tryOnce<T>(request: Request<T>, access: LineAccess, progress: Progress): Promise<Answer<T> | undefined> {
-    const { atOnce } = progress;
-    // Before the resync, whose findings would not outlast the wait for a busy module.
-    const othersFirst = access.whileBusy(request.station) ?? access.giveWay(this.sender.isRisky(request));
+  /** Resyncs if need be, and sends. If that gives no answer, `progress` has what went wrong. */
+  private async tryOnce<T>(
+    request: Request<T>,
+    record: StationRecord,
+    access: LineAccess,
+    progress: Progress,
+  ): Promise<Answer<T> | undefined> {
+    // Others go first now, as their frames could undo a resync.
+    const othersFirst = this.sender.giveWay(request, access);
     if (othersFirst) await othersFirst;
-    const skipsResync = atOnce && request.effect === "set" && this.expectsSilence(request, access);
-    const clearance = skipsResync || this.resync.isClear(request) ? "clear" : await this.resync.clear(request, access, atOnce);
-    if (clearance !== "clear") {
-      if (!this.sendsUnfenced(request, clearance, progress)) {
-        const failure = clearance === "unfenced" ? SILENCE : clearance;
-        progress.fenceFailure = worse(progress.fenceFailure, failure);
-        return countTry(progress, failure);
-      }
-      if (clearance === "unfenced") progress.lookalike ??= this.lateReplies.otherLookalike(request)?.request;
-      await access.giveWay(true);
+    // A module that cannot be heard may still hear, so a change does not wait for a resync that is bound to fail.
+    const skipsResync = !progress.waitsForOthers && request.effect === "set" && this.expectsSilence(record, access);
+    if (!skipsResync && !this.resync.isClear(request)) {
+      const clearance = await this.resync.clear(request, access, progress.waitsForOthers);
+      if (!this.mayGo(request, record, clearance, progress)) return undefined;
+      if (clearance !== "clear") await access.giveWay(request.station, true);
     }
-    const onWrite = (): void => {
-      progress.sent++;
-      access.noteSent();
-    };
-    const afterTentativeMs = this.afterTentativeMs(request, atOnce);
-    const outcome = await this.sender.send(request, access, { afterTentativeMs, onWrite });
+    const onWrite = (): void => access.noteSent();
+    const afterUnconfirmedMs = (reply: UnconfirmedReply<unknown>): number | undefined => this.waitAfter(reply, request, record, progress);
+    const outcome = await this.sender.send(request, access, { afterUnconfirmedMs, onWrite });
     if (isAnswer(outcome)) return outcome;
-    if (outcome.tentative && (await this.confirms(request, outcome.tentative, access))) return outcome.tentative.answer;
-    progress.failure = worse(progress.failure, outcome);
-    progress.atOnce &&= outcome.kind !== "ambiguous";
-    return countTry(progress, outcome);
+    progress.unanswered++;
+    if (outcome.unconfirmed && (await this.confirm(request, outcome.unconfirmed, access))) return outcome.unconfirmed.answer;
+    progress.failure = moreTelling(progress.failure, outcome);
+    progress.waitsForOthers ||= outcome.kind === "ambiguous";
+    countTry(progress, outcome);
+    return undefined;
   }
 
-  /** Whether to send a request although no fence has cleared its way. `LateReplies` still guards its reply. */
-  private sendsUnfenced(request: Request, clearance: Exclude<Clearance, "clear">, { sent, tries }: Progress): boolean {
-    if (clearance === "unfenced") return request.effect !== "read" || this.settings.retries > 0 || !this.resync.holdsBack(request);
+  /** Whether the request is sent after this `clearance`. If not, that counts as a try. Either way no late reply is taken for its own. */
+  private mayGo(request: Request, record: StationRecord, clearance: Clearance, progress: Progress): boolean {
+    if (clearance === "clear") return true;
+    const { effect } = request;
+    if (clearance === "cannot-resync") {
+      // A read that clears a register must not be spent on a reply that would be discarded.
+      const isHeldBack = effect === "read" && record.profile.atMostOnce && this.resync.wouldBeWasted(request);
+      if (isHeldBack) progress.triesLeft--;
+      else progress.lookalike ??= this.pending.otherLookalike(request)?.request;
+      return !isHeldBack;
+    }
     // A module that cannot be heard may still hear, so a change goes out at least once.
-    return sent === 0 && (request.effect === "set" || (request.effect === "once" && tries === 1));
+    if (progress.unanswered === 0 && (effect === "set" || (effect === "once" && progress.triesLeft === 1))) return true;
+    progress.resyncFailure = moreTelling(progress.resyncFailure, clearance);
+    countTry(progress, clearance);
+    return false;
   }
 
-  /** Where a reply that may be a late one is to be expected, the rest of the timeout is not sat out. */
-  private afterTentativeMs(request: Request, atOnce: boolean): EarlyEnd["afterTentativeMs"] {
-    if (!this.health.mayIgnoreFences(request)) return atOnce && request.bareReply ? () => 0 : undefined;
-    // One that is about to be believed waits until the unit's own would surely have followed.
-    return ({ repeated }) => this.sender.usualMs(request) ?? (repeated ? this.settings.timeoutMs : LEAST_BRIEF_MS);
+  /** Where an unconfirmed reply is to be expected, the rest of the timeout is not waited out. */
+  private waitAfter(reply: UnconfirmedReply<unknown>, request: Request, record: StationRecord, progress: Progress): number | undefined {
+    // A bare acknowledgement is read back at once.
+    if (this.resync.isPossible(request)) return !progress.waitsForOthers && request.reply.bare ? 0 : undefined;
+    // One that `confirm` is about to believe waits until the unit's own reply would surely have followed it.
+    return this.sender.usualMs(record) ?? (reply.fitsOnlyRetries ? record.profile.timeoutMs : LEAST_BRIEF_MS);
   }
 
   /** Whether a reply that may be a late one is right all the same. */
-  private async confirms<T>(request: Request<T>, { answer, repeated }: Tentative<T>, access: LineAccess): Promise<boolean> {
+  private async confirm<T>(request: Request<T>, { answer, fitsOnlyRetries }: UnconfirmedReply<T>, access: LineAccess): Promise<boolean> {
     // A late reply to the very same request is of the right registers, and nothing newer has followed it.
-    if (repeated && this.health.mayIgnoreFences(request)) return true;
-    const [usual, other] = (answer.kind === "value" && request.readBacks?.()) || [];
-    // The module's next write, which may be a pulse's switch-off, waits for this.
-    const readBack = usual && this.lateReplies.slowModuleBefore(usual, this.clock.now()) ? other : usual;
+    if (fitsOnlyRetries && !this.resync.isPossible(request)) return true;
+    const [usual, other] = (answer.kind === "value" && request.recovery.readBacks?.()) || [];
+    // The module's next write may be a pulse's switch-off, so the read-back takes a form that need not wait for a slow module.
+    const readBack = usual && this.pending.slowLookalike(usual, this.clock.now()) ? other : usual;
     if (!readBack) return false;
-    return (await this.ask(readBack, access, true).catch(tolerate(...UNANSWERED, "REJECTED"))) ?? false;
+    return (await this.ask(readBack, access, false).catch(tolerate(...UNANSWERED, "REJECTED"))) ?? false;
   }
 
-  /** A read that its module leaves unanswered, while it answers others, costs those others a timeout each time. */
-  private refuseIgnoredRead(request: Request): void {
-    const ignored = request.effect === "read" && !request.search ? this.health.ignores(request) : undefined;
+  /** A read that its station ignores would cost all others a timeout each time. Callers of `optional` reads see to this themselves. */
+  private holdBackIgnoredRead(request: Request, record: StationRecord): void {
+    const ignored = request.effect === "read" && request.purpose.kind === "ordinary" ? record.ignores(request) : undefined;
     if (!ignored) return;
-    const { pacing } = this;
-    const costMs = pacing.worstCaseMs(pacing.waitMs(request), pacing.timeoutMs(request));
-    // Without fences, its like are in doubt for as long as it is remembered; with no retries, they are not even sent.
-    const doubtMs = this.health.mayIgnoreFences(request) ? this.resync.unfencedMemoryMs * (this.settings.retries > 0 ? 2 : 10) : 0;
-    const pauseMs = Math.max(doubtMs, costMs * Math.min(2 ** ignored.singledOut, LONGEST_PAUSE));
-    const leftMs = ignored.lastAt + pauseMs - this.clock.now();
-    if (leftMs > 0) throw ignoredError(request, ignored.count, leftMs);
+    const leastPauseMs = this.resync.isPossible(request) ? 0 : this.resync.leastPauseMs(record);
+    const leftMs = Math.max(ignored.dueAt, ignored.triedAt + leastPauseMs) - this.clock.now();
+    if (leftMs > 0) throw ignoredError(request, leftMs);
+  }
+
+  private unansweredError(request: Request, record: StationRecord, { lookalike, failure, resyncFailure, unanswered }: Progress): DconError {
+    const circumstances = this.circumstances(record);
+    if (lookalike && failure.kind === "ambiguous" && !circumstances.isSlow) return discardedError(lookalike);
+    if (unanswered > 0) return failureError(request, failure, resyncFailure, circumstances);
+    return heldBackError(request, resyncFailure, this.pending.otherLookalike(request)?.request, circumstances);
   }
 }

@@ -1,3 +1,8 @@
+// A silent module gets a turn only every second or two, so writes to it pile up. Most of them are outdated by then, and the
+// few turns should go to the offs:
+//
+//   asked for   0 off, 1 on, 2 on, 0 on, 2 off
+//   sent        2 off, 1 on, 0 on                the newest for each output, offs first
 import type { Switches } from "../job";
 
 /** A waiting write. Without `switches` it is a toggle, a register write or the like, and nothing moves across it. */
@@ -17,7 +22,10 @@ export function areApart(a: Switches | undefined, b: Switches | undefined): bool
 /** Offs alone, then offs with ons, then ons alone. */
 const rankOf = ({ switches }: Write): number => Number(hasOn(switches)) + Number(!hasOff(switches));
 
-/** The place of an older write to the same outputs, if `switches` turns no more of them on. Or the same few would always be first. */
+/**
+ * A write that repeats an older one takes its place in the order, unless it turns more outputs on. If it went to the end, a flow
+ * that repeats its writes would only ever get the same few through.
+ */
 function placeToInherit(waiting: readonly Write[], switches: Switches): number | undefined {
   const index = waiting.findLastIndex((other) => !areApart(other.switches, switches) || (hasOn(switches) && hasOff(other.switches)));
   const older = waiting[index]?.switches;
@@ -25,7 +33,7 @@ function placeToInherit(waiting: readonly Write[], switches: Switches): number |
   return older?.size === switches.size && [...switches].every(fits) ? index : undefined;
 }
 
-/** Whether `later` writes set all of its outputs anew, with nothing before that which relies on one of its offs. */
+/** Whether `later` writes set all of these outputs anew, and no on between may rely on one of these offs. */
 function isReplaced(switches: Switches, later: readonly Write[]): boolean {
   const left = new Map(switches);
   let onBefore = false;

@@ -1,41 +1,52 @@
+// A closing bus must still end its pulses, but a dead module must not hold up a deploy. So a close has phases:
+//
+//      0 ms   stopping   everything but switch-offs and feeds fails. #021000 is answered; #011000, to a dead module, is not
+//    700 ms   ending     modules that do not answer are given up, and their switch-offs pass to the next bus
+//     10 s    closed     nothing more is sent
 import type { Clock, Timer } from "../../clock";
 import type { Station } from "../../protocol/address";
-import type { BusyModules } from "../stations/busy";
-import type { Health, ModuleHealth } from "../stations/health";
 import type { Job } from "../job";
-import type { Link } from "../line/link";
+import type { Wire } from "../line/wire";
+import type { BusyModules } from "../stations/busy";
+import type { StationRecord } from "../stations/station";
+import type { Stations } from "../stations/stations";
 
-/** From the start of a close: how long modules that do not answer, or a link that is not up, are still tried; and any at all. */
-const LIMIT_MS = { silent: 700, any: 10_000 };
-/** A module that was not offline is given up only after so many frames without a reply. */
+const STOPPING_MS = 700;
+const LONGEST_CLOSE_MS = 10_000;
+/** A module that was not silent before the close is given up only after so many frames without a reply. */
 const SILENCES_TO_GIVE_UP = 2;
+
+type Phase = "open" | "stopping" | "ending" | "closed";
 
 /** The rules of a close: which jobs may still run, and for how long. */
 export class Closing {
-  /** `stopping`: only urgent jobs run. `ending`: and only for modules that answer. */
-  phase: "open" | "stopping" | "ending" | "closed" = "open";
-  private timeoutsAtStart = new Map<ModuleHealth, number>();
+  phase: Phase = "open";
+  private timeoutsAtStart = new Map<StationRecord, number>();
   private endsAt = Infinity;
   private deadline: Timer | undefined;
 
   constructor(
     private readonly clock: Clock,
-    private readonly health: Health,
+    private readonly stations: Stations,
     private readonly busy: BusyModules,
-    private readonly link: Link,
+    private readonly wire: Wire,
     private readonly phaseChanged: () => void,
   ) {}
 
-  enter(phase: "stopping" | "ending" | "closed"): void {
+  get hasBegun(): boolean {
+    return this.phase !== "open";
+  }
+
+  enter(phase: Exclude<Phase, "open">): void {
     this.deadline?.cancel();
     this.phase = phase;
     if (phase === "stopping") {
-      this.timeoutsAtStart = new Map(this.health.all.map((module) => [module, module.statistics.timeouts]));
-      this.endsAt = this.clock.now() + LIMIT_MS.any;
+      this.timeoutsAtStart = new Map(this.stations.asked.map((record) => [record, record.counts.timeouts]));
+      this.endsAt = this.clock.now() + LONGEST_CLOSE_MS;
     }
     this.phaseChanged();
-    if (phase === "stopping") this.deadline = this.clock.after(LIMIT_MS.silent, () => this.enter("ending"));
-    if (phase === "ending") this.deadline = this.clock.after(LIMIT_MS.any - LIMIT_MS.silent, () => this.enter("closed"));
+    if (phase === "stopping") this.deadline = this.clock.after(STOPPING_MS, () => this.enter("ending"));
+    if (phase === "ending") this.deadline = this.clock.after(LONGEST_CLOSE_MS - STOPPING_MS, () => this.enter("closed"));
   }
 
   /** Whether nothing more may be sent for the job, because its owner or the bus has stopped. */
@@ -50,13 +61,15 @@ export class Closing {
     return this.phase === "closed" || (this.phase === "ending" && lane === "urgent");
   }
 
+  /** A wait with a known end is waited out if it can be, since there may be no next bus to switch the outputs off. */
   private isOutOfReach(station: Station | undefined): boolean {
-    if (this.link.state.kind !== "up") return true;
-    // A busy module is waited for if that can succeed: there may be no successor to switch its outputs off.
-    if (station && this.busy.until(station) >= this.endsAt) return true;
-    const module = station && this.health.find(station);
-    if (!module || module.misses === 0) return false;
-    const silences = module.statistics.timeouts - (this.timeoutsAtStart.get(module) ?? 0);
-    return this.health.isSilent(station) || silences >= SILENCES_TO_GIVE_UP;
+    const { link, settleMs } = this.wire;
+    const isSettling = link.state.kind === "connecting" && settleMs > 0;
+    if (link.state.kind !== "up" && !isSettling) return true;
+    if (!station) return false;
+    if (this.busy.until(station) >= this.endsAt) return true;
+    const record = this.stations.at(station);
+    const silences = record.counts.timeouts - (this.timeoutsAtStart.get(record) ?? 0);
+    return record.isSilent || (record.standing === "missing" && silences >= SILENCES_TO_GIVE_UP);
   }
 }

@@ -1,3 +1,8 @@
+// A poll that was queued on every tick would pile up on a slow line, and give ever older values. So each has one pending at most:
+//
+//     0 ms   polls A and B are due together, and share an exchange if they want the same
+//   100 ms   their tick comes while A is still pending, so only B is asked again
+//   130 ms   A ends, late, and is asked again at once
 import type { Clock, Timer } from "../../clock";
 import type { PollCost } from "../metrics/poll-cost";
 
@@ -17,7 +22,7 @@ interface Group {
   timer?: Timer;
 }
 
-/** Runs polls on time. One that is still pending is not asked again, so a slow line builds no backlog. */
+/** Runs polls on time. */
 export class Poller {
   private readonly groups = new Map<number, Group>();
 
@@ -50,7 +55,7 @@ export class Poller {
   private start(group: Group, poll: Poll): void {
     const { intervalMs, startedAt } = group;
     poll.pending = true;
-    // The nudge keeps rounding from choosing the tick that has just fired.
+    // Without the small addition, a rounding error could choose the tick that has just fired.
     poll.dueAt = startedAt + (Math.floor((this.clock.now() - startedAt) / intervalMs + 1e-6) + 1) * intervalMs;
     const askedAt = this.clock.now();
     void poll.run().then(() => {

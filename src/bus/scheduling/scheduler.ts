@@ -1,79 +1,75 @@
 import type { Clock, Timer } from "../../clock";
 import type { DconError } from "../../errors";
 import type { Station } from "../../protocol/address";
-import type { BusyModules } from "../stations/busy";
-import type { Closing } from "./closing";
 import { closedError } from "../errors";
-import type { Health, Responsiveness } from "../stations/health";
-import { isFor, type Entry, type Job, type LineAccess } from "../job";
-import type { Link } from "../line/link";
+import type { Job } from "../job";
+import type { Wire } from "../line/wire";
 import type { Load } from "../metrics/load";
-import type { Pacing } from "../line/pacing";
-import type { Heads, Queue } from "./queue";
-import type { Throttle } from "./throttle";
 import type { Usage } from "../metrics/usage";
+import type { LineAccess } from "../recovery/line-access";
+import type { BusyModules } from "../stations/busy";
+import type { Stations } from "../stations/stations";
+import { Chooser } from "./chooser";
+import type { Closing } from "./closing";
+import type { Entry, Waiter } from "./entry";
+import { Expiry } from "./expiry";
+import { Queue } from "./queue";
+import type { Choice, Run } from "./run";
+import { SilentShare } from "./silent-share";
 
-/** The state of the line that the scheduler works on. */
-export interface Line {
-  readonly link: Link;
-  readonly pacing: Pacing;
+/** The parts of the bus that the scheduler works with. */
+export interface SchedulerParts {
+  readonly clock: Clock;
+  readonly wire: Wire;
+  readonly stations: Stations;
+  readonly busy: BusyModules;
   readonly closing: Closing;
   readonly load: Load;
   readonly usage: Usage;
-  readonly busy: BusyModules;
+  /** Does the job with the `wants` of all who share it. */
+  work(job: Job, wants: number, access: LineAccess): Promise<unknown>;
 }
 
-/** A job that has started. */
-interface Run {
-  readonly entry: Entry;
-  /** It may send a risky frame without giving way first. */
-  cleared: boolean;
-  /** One of its frames went unanswered, so any that follows is risky. */
-  missed: boolean;
-  /** It has sent a request of its own. */
-  begun: boolean;
-  heldMs: number;
-  /** Once set, it sends nothing more. */
-  error?: DconError;
-  /** Present while it has given up the line. */
-  paused?: { readonly until: number; readonly risky: boolean; resume(): void; fail(error: DconError): void };
-  done?: Promise<void>;
-}
-
-/** A job to start, or with `run` one to resume. With `clears`, nothing has to go before its next risky frame. */
-type Choice = { readonly entry: Entry; readonly clears: boolean; readonly run?: Run; readonly throttled?: true };
-
-const anyEntry = (): boolean => true;
-const readsOnly = ({ lane }: Job): boolean => lane !== "write" && lane !== "urgent";
-
-/**
- * Decides who has the line. A job keeps it while its module answers. After an unanswered frame, all work for answering
- * modules that it held up goes before the next frame that may meet the same fate, and silent modules get only a small share.
- */
+/** Hands the line to one job at a time. A job keeps it until it is over or gives way; the chooser says who is next. */
 export class Scheduler {
-  private readonly runs = new Set<Run>();
+  private readonly queue = new Queue();
+  private readonly expiry: Expiry;
+  private readonly silentShare: SilentShare;
+  private readonly chooser: Chooser;
   private holder: Run | undefined;
   private heldSince = 0;
   /** Ends the holder's wait for a reply that is not likely to come. */
   private cut: (() => void) | undefined;
-  /** Work that was waiting at this time has waited behind an unanswered frame. Absent once all of that is done. */
-  private heldUpUntil: number | undefined;
   private timer: Timer | undefined;
   private waking = false;
 
-  constructor(
-    private readonly clock: Clock,
-    private readonly queue: Queue,
-    private readonly health: Health,
-    private readonly throttle: Throttle,
-    private readonly line: Line,
-    /** Does the job, and never rejects. */
-    private readonly work: (entry: Entry, access: LineAccess) => Promise<void>,
-  ) {}
+  constructor(private readonly parts: SchedulerParts) {
+    const { clock, wire, stations, busy, closing, load } = parts;
+    this.expiry = new Expiry(clock, wire.settings.maxWaitMs, this.queue, stations, busy, () => load.crowdedOut());
+    this.silentShare = new SilentShare(stations, wire.settings.timeoutMs);
+    this.chooser = new Chooser(this.queue, stations, busy, this.silentShare, wire.pacing, closing, load);
+  }
 
   /** The job that has the line. */
   get current(): Entry | undefined {
     return this.holder?.entry;
+  }
+
+  /** How many requests wait for the line, polls and urgent ones aside. */
+  get waiting(): number {
+    return this.queue.size;
+  }
+
+  /** Someone wants the line for this job, whether or not it is then queued. */
+  noteDemand(job: Job): void {
+    this.silentShare.noteDemand(job, this.parts.clock.now());
+  }
+
+  add<T>(job: Job<T>): Promise<T> {
+    if (job.lane !== "poll") this.parts.usage.noteAsked(job.owner);
+    const result = this.expiry.add(job);
+    this.wake();
+    return result;
   }
 
   /** Looks for work a step later, so that jobs asked for in the same tick can be shared and ranked first. */
@@ -88,12 +84,22 @@ export class Scheduler {
 
   /** Settles once the jobs that have started, on `station` or on any, are over. */
   async settled(station?: Station): Promise<void> {
-    await Promise.all((station ? this.runsOn(station) : [...this.runs]).flatMap(({ done }) => done ?? []));
+    await Promise.all((station ? this.chooser.runsOn(station) : [...this.chooser.runs]).flatMap(({ done }) => done ?? []));
+  }
+
+  /** Fails each caller that has yet to get the line, and for which `errorFor` has an error. */
+  rejectWaiting(errorFor: (waiter: Waiter) => DconError | undefined): void {
+    this.expiry.reject(errorFor);
+  }
+
+  /** Keeps only the newest of the writes that wait for each output of a module that has gone silent. */
+  thinOut(station: Station): void {
+    this.expiry.thinOut(station);
   }
 
   /** Ends each started job for which `errorFor` has an error: at once if it is paused, or else before its next frame. */
   abort(errorFor: (entry: Entry) => DconError | undefined): void {
-    for (const run of this.runs) {
+    for (const run of this.chooser.runs) {
       run.error ??= errorFor(run.entry);
       if (!run.error) continue;
       run.paused?.fail(run.error);
@@ -105,191 +111,134 @@ export class Scheduler {
 
   /** Why nothing more may be sent for `entry`, if so. */
   cancellation({ waiters }: Entry): DconError | undefined {
-    return waiters.every(({ job }) => this.line.closing.cancels(job)) ? closedError() : undefined;
-  }
-
-  private get isClosing(): boolean {
-    return this.line.closing.phase !== "open";
+    return waiters.every(({ job }) => this.parts.closing.cancels(job)) ? closedError() : undefined;
   }
 
   private dispatch(): void {
+    const { clock, wire, load } = this.parts;
     this.timer?.cancel();
     this.timer = undefined;
     if (this.holder && !this.cut) return;
-    const now = this.clock.now();
-    const choice = this.line.link.state.kind === "up" ? this.choose(now) : undefined;
-    // What waits for the holder's own module can start only when the holder is done.
-    if (this.holder && (choice || (!this.queue.isEmpty && this.isThrottleOpen(now)))) return this.cut?.();
-    if (!choice) {
-      this.line.load.setBusy(false);
-      return this.sleep(now);
-    }
-    this.line.load.setBusy(true);
+    this.expiry.catchUp();
+    const now = clock.now();
+    const choice = wire.isConnected ? this.chooser.choose(now) : undefined;
+    // Work for the holder's own module is never chosen while the holder runs, but it wants the line too.
+    if (this.holder && (choice || (!this.queue.isEmpty && this.chooser.isSilentShareOpen(now)))) return this.cut?.();
+    load.setLane(choice?.entry.job.lane);
+    if (!choice) return this.sleep(now);
     this.heldSince = now;
-    const { run } = choice;
-    if (!run) return this.start(choice);
+    if (choice.run) this.resume(choice.run, choice.mayRisk);
+    else this.start(choice);
+  }
+
+  private sleep(now: number): void {
+    if (!this.parts.wire.isConnected || (this.chooser.runs.size === 0 && this.queue.isEmpty)) return;
+    const nextAt = Math.min(...this.chooser.wakeTimes(now));
+    if (nextAt < Infinity) this.timer = this.parts.clock.after(nextAt - now, () => this.dispatch());
+  }
+
+  private resume(run: Run, mayRisk: boolean): void {
     this.holder = run;
-    run.cleared = choice.clears;
+    run.mayRisk = mayRisk;
     run.paused?.resume();
     run.paused = undefined;
   }
 
-  private choose(now: number): Choice | undefined {
-    const inQuiet = now < this.line.pacing.quietUntil;
-    const untroubled = this.heldUpUntil === undefined && this.runs.size === 0 && this.health.silentStations.size === 0;
-    const anyBusy = this.line.busy.nextEnd(now) !== undefined;
-    if (untroubled && !inQuiet && !anyBusy) return this.chooseInTurn(anyEntry);
-    const resumable = this.runs.size === 0 ? [] : [...this.runs].filter(({ paused }) => paused && paused.until <= now);
-    const safe = this.chooseSafe(resumable);
-    if (safe) return safe;
-    if (this.runs.size === 0 && now > (this.heldUpUntil ?? Infinity)) this.heldUpUntil = undefined;
-    const choice = this.chooseAny(resumable[0], now);
-    // Work that comes during the quiet would otherwise wait for the next frame as well. A scan's frames keep no quiet.
-    const keepsQuiet = choice?.entry.job.station !== undefined && !this.isClosing;
-    return inQuiet && keepsQuiet ? undefined : choice;
-  }
-
-  /** What goes before any risky frame: urgent work for answering modules, a job whose pause is over, and work that was held up. */
-  private chooseSafe(resumable: readonly Run[]): Choice | undefined {
-    const heads = this.queue.heads((entry) => this.responsivenessOf(entry) === "answering" && this.isFree(entry));
-    if (heads.urgent) return { entry: heads.urgent, clears: false };
-    const run = resumable.find(({ paused }) => !paused?.risky);
-    if (run) return { entry: run.entry, run, clears: false };
-    const { heldUpUntil } = this;
-    const wasHeldUp = heldUpUntil !== undefined && Object.values(heads).some((head) => head && head.addedAt <= heldUpUntil);
-    const entry = wasHeldUp ? this.queue.choose(heads) : undefined;
-    return entry && { entry, clears: false };
-  }
-
-  /** A module that has had no frame yet is likelier to answer than one that has missed its last, so it goes before a `retry`. */
-  private chooseAny(retry: Run | undefined, now: number): Choice | undefined {
-    const untried = (entry: Entry): boolean => !!entry.job.station && !this.health.find(entry.job.station) && this.isFree(entry);
-    const notSilent = (entry: Entry): boolean => this.responsivenessOf(entry) !== "silent" && this.isFree(entry);
-    const resumed = retry && { entry: retry.entry, run: retry, clears: true };
-    return this.chooseInTurn(untried) ?? resumed ?? this.chooseThrottled(now) ?? this.chooseInTurn(notSilent);
-  }
-
-  private chooseInTurn(mayStart: (entry: Entry) => boolean): Choice | undefined {
-    const entry = this.queue.choose(this.queue.heads(mayStart));
-    return entry && { entry, clears: true };
-  }
-
-  private chooseThrottled(now: number): Choice | undefined {
-    if (!this.isThrottleOpen(now)) return undefined;
-    // An anonymous frame would give a job that is waiting out a late reply another one to wait for.
-    const awaitsLateReply = ({ paused }: Run): boolean => paused !== undefined && !paused.risky && paused.until > now;
-    const doubtAllowed = this.isThrottleOpen(now, true) && ![...this.runs].some(awaitsLateReply);
-    const mayStart = (entry: Entry): boolean => (doubtAllowed || entry.job.oneRead === true) && this.isFree(entry);
-    const headsFor = (station: Station): Heads => this.queue.heads((entry) => isFor(entry, station) && mayStart(entry));
-    const heads = [...this.health.silentStations.values()].flatMap((station) =>
-      Object.values(headsFor(station)).flatMap((head) => head ?? []),
-    );
-    const entry = this.throttle.choose(heads, now);
-    return entry && { entry, clears: true, throttled: true };
-  }
-
-  private isThrottleOpen(now: number, leavesDoubt = false): boolean {
-    return this.health.silentStations.size > 0 && (this.throttle.opensAt(now, leavesDoubt) <= now || this.isClosing);
-  }
-
-  /** A scan's frames are likely to go unanswered too. */
-  private responsivenessOf({ job: { station, lane } }: Entry): Responsiveness {
-    return station ? this.health.responsivenessOf(station) : lane === "background" ? "doubtful" : "answering";
-  }
-
-  /** Whether its module is not busy, and no job that has started still needs that module to itself. */
-  private isFree({ job }: Entry): boolean {
-    if (job.station && this.line.busy.isBusy(job.station, this.clock.now())) return false;
-    if (this.runs.size === 0) return true;
-    if (job.toAllUnits) return [...this.runs].every(({ entry }) => entry.job.station?.protocol !== "modbus" || readsOnly(entry.job));
-    const admits = ({ entry: { job: running }, begun }: Run): boolean => {
-      const mayBePassed = readsOnly(running) || (job.lane === "urgent" && running.lane === "write" && !begun);
-      return running.oneRead === true || (job.switches !== undefined && mayBePassed);
-    };
-    return !job.station || this.runsOn(job.station).every(admits);
-  }
-
-  private runsOn(station: Station): Run[] {
-    return [...this.runs].filter(({ entry }) => isFor(entry, station));
-  }
-
-  private sleep(now: number): void {
-    if (this.line.link.state.kind !== "up" || (this.runs.size === 0 && this.queue.isEmpty)) return;
-    const pauseEnds = [...this.runs].map(({ paused }) => paused?.until ?? now);
-    const times = [this.line.pacing.quietUntil, this.throttle.opensAt(now, false), this.throttle.opensAt(now, true), ...pauseEnds];
-    const nextAt = Math.min(this.line.busy.nextEnd(now) ?? Infinity, ...times.filter((time) => time > now));
-    if (nextAt < Infinity) this.timer = this.clock.after(nextAt - now, () => this.dispatch());
-  }
-
-  private start({ entry, clears, throttled }: Choice): void {
-    const run: Run = { entry, cleared: clears, missed: false, begun: false, heldMs: 0 };
-    this.queue.take(entry, !throttled);
-    if (throttled) this.throttle.noteServed(entry, this.clock.now());
-    this.runs.add(run);
+  private start({ entry, mayRisk, forSilent }: Choice): void {
+    const { clock, wire } = this.parts;
+    const run: Run = { entry, mayRisk, hasMissed: false, hasSent: false, heldMs: 0 };
+    this.queue.take(entry, !forSilent);
+    if (entry.job.toAllUnits) this.expiry.dropOvertakenBy(entry);
+    if (forSilent) this.silentShare.noteServed(entry, clock.now());
+    this.chooser.runs.add(run);
     this.holder = run;
-    run.done = this.work(entry, this.accessFor(run)).then(() => {
-      this.runs.delete(run);
+    run.done = this.work(run).then(() => {
+      this.chooser.runs.delete(run);
       this.release(run);
-      if (entry.job.lane === "write") this.queue.ranWrite(entry);
-      if (entry.job.lane === "background" && !throttled) this.queue.ranInBackground(run.heldMs);
+      if (entry.job.lane === "background" && !forSilent) {
+        const quietMs = Math.max(wire.pacing.takenUntil - clock.now(), 0);
+        this.chooser.noteBackground(run.heldMs + quietMs, clock.now() + quietMs);
+      }
       this.dispatch();
     });
   }
 
+  /** Never rejects. Results are handed out once the next job's frame is on its way, so that the flow's work overlaps with the wire's. */
+  private async work(run: Run): Promise<void> {
+    const { job, waiters } = run.entry;
+    const wants = waiters.reduce((all, waiter) => all | (waiter.job.share?.wants ?? 0), 0);
+    try {
+      const value = await this.parts.work(job, wants, this.accessFor(run));
+      process.nextTick(() => waiters.forEach((waiter) => waiter.resolve(value)));
+    } catch (error) {
+      process.nextTick(() => waiters.forEach((waiter) => waiter.reject(error)));
+    }
+    // A scan may have left the port at another baud rate.
+    const { wire } = this.parts;
+    if (job.lane === "background" && this.holder === run) await wire.tune(wire.settings.baudRate).catch(() => undefined);
+  }
+
   private release(run: Run): void {
     if (this.holder !== run) return;
-    const now = this.clock.now();
-    this.line.usage.charge(run.entry, this.heldSince, Math.max(now, this.line.pacing.takenUntil), run.heldMs === 0);
+    const { clock, usage, wire } = this.parts;
+    const now = clock.now();
+    usage.charge(run.entry, this.heldSince, Math.max(now, wire.pacing.takenUntil), run.heldMs === 0);
     run.heldMs += now - this.heldSince;
     this.holder = this.cut = undefined;
   }
 
+  private check(run: Run): void {
+    run.error ??= this.cancellation(run.entry);
+    if (run.error) throw run.error;
+  }
+
+  private pause(run: Run, until: number, risky: boolean): Promise<void> {
+    return new Promise((resume, fail) => {
+      this.check(run);
+      run.paused = { until, risky, resume, fail };
+      this.release(run);
+      this.dispatch();
+    });
+  }
+
+  private giveWay(run: Run, station: Station, risky: boolean): Promise<void> | undefined {
+    const { clock, busy, wire } = this.parts;
+    const busyUntil = busy.until(station);
+    const isRisky = risky || run.hasMissed;
+    const othersGoFirst = isRisky && !run.mayRisk && this.chooser.heldUpUntil !== undefined;
+    if (!othersGoFirst && wire.isConnected && busyUntil <= clock.now()) return undefined;
+    return this.pause(run, busyUntil, true).then(() => this.giveWay(run, station, risky));
+  }
+
   private accessFor(run: Run): LineAccess {
-    const check = (): void => {
-      run.error ??= this.cancellation(run.entry);
-      if (run.error) throw run.error;
-    };
-    const pause = (until: number, risky: boolean): Promise<void> =>
-      new Promise((resume, fail) => {
-        check();
-        run.paused = { until, risky, resume, fail };
-        this.release(run);
-        this.dispatch();
-      });
-    const whileBusy = (station: Station): Promise<void> | undefined => {
-      const until = this.line.busy.until(station);
-      return until > this.clock.now() ? pause(until, true).then(() => whileBusy(station)) : undefined;
-    };
+    const { clock, wire, closing, load, usage } = this.parts;
     return {
-      check,
-      whileBusy,
-      noteSent: () => void (run.begun = true),
-      noteFed: (from) => {
-        this.line.usage.charge(run.entry, this.heldSince, from, false);
-        this.line.usage.chargeFeed(from, Math.max(this.clock.now(), this.line.pacing.takenUntil));
-      },
-      giveWay: (risky) => ((risky || run.missed) && !run.cleared && this.heldUpUntil !== undefined ? pause(-Infinity, true) : undefined),
-      pause: (delayMs, forSilent) => {
-        const now = this.clock.now();
-        if (forSilent) this.throttle.spend("doubts", now, now + delayMs);
-        return pause(now + delayMs, false);
+      isClosing: () => closing.hasBegun,
+      check: () => this.check(run),
+      giveWay: (station, risky) => this.giveWay(run, station, risky),
+      pauseUntil: (until, forSilent) => {
+        if (forSilent) this.silentShare.use("waits", clock.now(), until);
+        return this.pause(run, until, false);
       },
       offerLine: (cut) => {
         this.cut = cut;
-        if (run.error || (this.isClosing && this.responsivenessOf(run.entry) === "silent")) cut();
+        if (run.error || (closing.hasBegun && this.chooser.standingOf(run.entry) === "silent")) cut();
         else this.dispatch();
       },
-      ended: (unanswered, throttled) => {
-        this.cut = undefined;
-        if (this.holder === run) this.line.load.setBusy(true);
-        if (!unanswered) return;
-        run.cleared = false;
-        run.missed = true;
-        this.heldUpUntil = Math.max(this.clock.now(), this.line.pacing.quietUntil);
-        if (throttled) this.throttle.spend("frames", throttled.from, throttled.to);
+      noteSent: () => void (run.hasSent = true),
+      noteFed: (from) => {
+        usage.charge(run.entry, this.heldSince, from, false);
+        usage.chargeFeed(from, Math.max(clock.now(), wire.pacing.takenUntil));
       },
-      isClosing: () => this.isClosing,
-      isReconnecting: () => this.line.link.state.kind === "connecting",
+      noteEnded: (unanswered, cost) => {
+        this.cut = undefined;
+        if (this.holder === run) load.setLane(run.entry.job.lane);
+        if (!unanswered) return;
+        run.mayRisk = false;
+        run.hasMissed = true;
+        this.chooser.heldUpUntil = Math.max(clock.now(), wire.pacing.quietUntil);
+        if (cost) this.silentShare.use("frames", cost.from, cost.to);
+      },
     };
   }
 }

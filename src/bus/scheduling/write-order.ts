@@ -1,80 +1,73 @@
-import type { Health } from "../stations/health";
-import { keyOf, type Entry } from "../job";
+// A flow may rely on one output being off before another goes on, also on another module. So writes go in the order in which
+// they came. But one that has to wait must not hold up all others:
+//
+//   waiting                              goes
+//   1. unit 4, points 5 to 8 of 250      3rd: a later part of a long write lets other writes go first
+//   2. module 1, a relay off             1st
+//   3. module 9, which is dead           whenever it gets a turn: it holds up nothing for other modules
+//   4. module 2, a relay on              2nd: it may pass 1, which holds no off, and 3, but never 2
+import { keyOf, type Entry } from "./entry";
 
-/** The oldest write that may start and passes no other to its module. A Modbus broadcast is a write to every unit. */
-export function firstWrite(
-  writes: readonly Entry[],
-  mayStart: (entry: Entry) => boolean,
-  health: Pick<Health, "isSilent">,
-): Entry | undefined {
-  let heldUp: Set<number | undefined> | undefined;
-  let unitWaits = false;
-  let broadcastWaits = false;
-  for (const entry of writes) {
-    const { station, toAllUnits } = entry.job;
-    const toUnit = station?.protocol === "modbus";
-    const outOfOrder = toAllUnits ? unitWaits || broadcastWaits : (toUnit && broadcastWaits) || (station && heldUp?.has(keyOf(entry)));
-    if (!outOfOrder && mayStart(entry)) return entry;
-    (heldUp ??= new Set()).add(keyOf(entry));
-    // A broadcast does not wait for a silent unit's writes: it ends them.
-    unitWaits ||= toUnit && !broadcastWaits && !health.isSilent(station);
-    broadcastWaits ||= toAllUnits === true;
-  }
-  return undefined;
+export interface WriteRules {
+  /** Whether the scheduler would start it now. */
+  mayStart(entry: Entry): boolean;
+  /** Its module has missed a frame or is restarting, so it may be long before its work is done. */
+  isInTrouble(entry: Entry): boolean;
+  isSilent(entry: Entry): boolean;
 }
 
+/** The writes that are ahead of another and are not going now. */
+class Ahead {
+  private readonly modules = new Set<number | undefined>();
+  private mayHoldOff = false;
+  private hasUnit = false;
+  private hasBroadcast = false;
+
+  constructor(private readonly rules: WriteRules) {}
+
+  /** For work that has started, or is urgent. The scheduler already keeps others off its module. */
+  addUnfinished(entry: Entry): void {
+    this.mayHoldOff ||= entry.job.laterPart?.hasOff !== false && !this.rules.isInTrouble(entry);
+  }
+
+  addWaiting(entry: Entry): void {
+    const { station, toAllUnits } = entry.job;
+    this.addUnfinished(entry);
+    this.modules.add(keyOf(entry));
+    // A broadcast does not wait for a silent unit's writes: it replaces them.
+    this.hasUnit ||= station?.protocol === "modbus" && !this.hasBroadcast && !this.rules.isSilent(entry);
+    this.hasBroadcast ||= toAllUnits === true;
+  }
+
+  /** Nothing passes a write to its own module, and only offs pass one that may hold an off. A broadcast is a write to every unit. */
+  mayBePassedBy(entry: Entry): boolean {
+    const { station, toAllUnits, onlyOffs } = entry.job;
+    if (this.mayHoldOff && !onlyOffs) return false;
+    if (toAllUnits) return !this.hasUnit && !this.hasBroadcast;
+    return !station || !(this.modules.has(keyOf(entry)) || (station.protocol === "modbus" && this.hasBroadcast));
+  }
+}
+
+/** The write to start now, if any. `unfinished` are the switch-offs and writes that go before all `waiting` ones, and are not done. */
+export function nextWrite(waiting: readonly Entry[], unfinished: readonly Entry[], rules: WriteRules): Entry | undefined {
+  if (waiting.length === 0) return undefined;
+  const ahead = new Ahead(rules);
+  for (const entry of unfinished) ahead.addUnfinished(entry);
+  let part: Entry | undefined;
+  for (const entry of waiting) {
+    if (ahead.mayBePassedBy(entry) && rules.mayStart(entry)) {
+      const { laterPart } = entry.job;
+      if (!laterPart) return entry;
+      // Of two long writes, the one that has got less far goes on.
+      if (laterPart.number < (part?.job.laterPart?.number ?? Infinity)) part = entry;
+    }
+    ahead.addWaiting(entry);
+  }
+  return part;
+}
+
+/** A read for a message must see every write to its module that was asked for before it. */
 export function followsWriteToItsModule(read: Entry, writes: readonly Entry[]): boolean {
   const isBefore = (write: Entry): boolean => write.number <= read.afterWrite && (write.job.toAllUnits || keyOf(write) === keyOf(read));
   return read.afterWrite > 0 && writes.some(isBefore);
-}
-
-/**
- * Gives the waiting writes in their new order after `done`. If that was a part of a long write, the rest of it goes behind the
- * writes to other modules:
- *
- *   waiting:  unit 1 points 5-8, unit 1 points 9-12, module 2 relay off
- *   becomes:  module 2 relay off, unit 1 points 5-8, unit 1 points 9-12
- *
- * The flow may rely on one output being off before another goes on. So a write that does not only switch off passes nothing but
- * parts that are known to hold no off.
- */
-export function afterPart(writes: Entry[], done: Entry): Entry[] {
-  const first = writes.findIndex((entry) => keyOf(entry) === keyOf(done));
-  if (!writes[first]?.job.continues) return writes;
-  const [ahead, behind] = [writes.slice(0, first), [] as Entry[]];
-  const modulesBehind = new Set([keyOf(done)]);
-  let onsMayPass = true;
-  let broadcastIsBehind = false;
-  for (const entry of writes.slice(first)) {
-    const { onlyOffs, continues, toAllUnits, station } = entry.job;
-    const keepsOrder = toAllUnits || modulesBehind.has(keyOf(entry)) || (broadcastIsBehind && station?.protocol === "modbus");
-    if (!keepsOrder && (onlyOffs || onsMayPass)) {
-      ahead.push(entry);
-      continue;
-    }
-    behind.push(entry);
-    modulesBehind.add(keyOf(entry));
-    onsMayPass &&= continues?.switchesOff === false;
-    broadcastIsBehind ||= toAllUnits === true;
-  }
-  return [...ahead, ...behind];
-}
-
-/**
- * Whether a write of offs is still wanted, given the writes that wait behind it. Each output's off is outdated by a later on, and
- * by a repeat of that off with no write in between that might rely on it.
- */
-export function isOffWanted(write: Entry, later: readonly Entry[]): boolean {
-  const outputs = write.job.switches?.();
-  if (!outputs) return true;
-  const wanted = new Set(outputs.keys());
-  let mayBeReliedOn = false;
-  for (const other of later) {
-    mayBeReliedOn ||= !other.job.onlyOffs;
-    for (const [output, on] of (keyOf(other) === keyOf(write) && other.job.switches?.()) || []) {
-      if (on || !mayBeReliedOn) wanted.delete(output);
-    }
-    if (wanted.size === 0) return false;
-  }
-  return true;
 }

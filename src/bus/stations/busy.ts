@@ -1,27 +1,42 @@
+// Some modules must be left alone for a while, and lose or garble a frame that comes too soon. The line is free meanwhile:
+//
+//      0 ms   %0102400600   an ADAM is given a new address, and restarts
+//     25 ms   !02
+//     25 ms   @03           other modules go on
+//   7025 ms   $022          the first frame to its old or its new address
+//
+// A short pause works alike: the `pause` in a station's profile after each reply, and the wait before a repeat after exception 6.
 import { stationKey, type Station } from "../../protocol/address";
-import { UnsureRefusal, type BusyAfter } from "../../protocol/request";
-import type { Outcome } from "../line/exchange";
+import { UnsureRefusal } from "../../protocol/answers";
+import type { BusyAfter } from "../../protocol/request";
+import type { Outcome } from "../line/outcome";
 
 interface Period {
+  /** Writes to other modules wait for a `pause`, to keep their order. They do not wait for a `restart`, which takes seconds. */
+  readonly kind: "pause" | "restart";
   readonly keys: readonly number[];
   until: number;
 }
 
-/** The modules that must be sent nothing for a while, after a request with `busyAfter`. */
+/** The modules that must be sent nothing for now. A deploy does not end that, so each bus passes this object on to its successor. */
 export class BusyModules {
   private periods: Period[] = [];
+
+  pause(station: Station, until: number): void {
+    this.periods.push({ kind: "pause", keys: [stationKey(station)], until });
+  }
 
   /**
    * Called as the request is written, so that the period holds even if the link or the bus goes before the wait ends at
    * `waitEndsAt`. The returned function corrects it by the outcome.
    */
-  begin(station: Station, { ms, alsoAt }: BusyAfter, waitEndsAt: number): (outcome: Outcome<unknown>, now: number) => void {
+  beginRestart(station: Station, { ms, alsoAt }: BusyAfter, waitEndsAt: number): (outcome: Outcome<unknown>, now: number) => void {
     const keys = [station.address, alsoAt ?? station.address].map((address) => stationKey({ ...station, address }));
-    const period = { keys, until: waitEndsAt + ms };
+    const period: Period = { kind: "restart", keys, until: waitEndsAt + ms };
     this.periods.push(period);
     return (outcome, now) => {
       const refused = outcome.kind === "refusal" && !(outcome.error instanceof UnsureRefusal);
-      // A wait that was cut short does not show that the module was done by then.
+      // A wait that was cut short does not show that the module had carried it out by then.
       const from = outcome.kind === "value" ? now : Math.max(now, waitEndsAt);
       period.until = refused ? -Infinity : from + ms;
     };
@@ -34,6 +49,13 @@ export class BusyModules {
 
   isBusy(station: Station, now: number): boolean {
     return this.until(station) > now;
+  }
+
+  /** Whether that module, or without one any, is in a restart. */
+  isRestarting(now: number, station?: Station): boolean {
+    return this.periods.some(
+      ({ kind, keys, until }) => kind === "restart" && until > now && (!station || keys.includes(stationKey(station))),
+    );
   }
 
   /** When the first of the periods that are running ends, or nothing if none is. */

@@ -1,133 +1,91 @@
+// Reads of an offline module fail at once and send nothing, so something else has to notice its return:
+//
+//     0 s     the module goes offline
+//   0.5 s     $012   a probe, with no reply
+//   1.5 s     $012   the pauses double, up to 8 s
+//   3.5 s     $012   !01400600: it is online again
 import type { Clock, Timer } from "../../clock";
-import { stationKey, type Station } from "../../protocol/address";
-import type { BusyModules } from "./busy";
-import type { Health, ModuleHealth } from "./health";
+import type { StationRecord } from "./station";
+import type { Stations } from "./stations";
+import { Trials } from "./trials";
 
-export interface ProberActions {
-  /** Settles when the probe is over, whatever came of it. */
-  probe(module: ModuleHealth): Promise<void>;
-  /** Present where a dead link looks the same as dead modules. */
-  reconnect?(): void;
-  /** When a gateway last answered for itself. */
-  gatewayHeardAt(): number;
+/** What is kept for each offline station. */
+interface Watch {
+  timer?: Timer;
+  wantedAt: number;
+  readonly trials: Trials;
 }
 
-/** A unit that answers no probe can be found only by a flow's own read. One is let through for each probe, each in its turn. */
-interface Trials {
-  due: boolean;
-  readonly tried: Set<string>;
-  readonly passedOver: Set<string>;
-}
-
-const MOST_TRIALS = 256;
 const FIRST_DELAY_MS = 500;
 /** Leaves room for the probe itself within ten seconds. */
 const LONGEST_DELAY_MS = 8000;
-/** An address that nobody has asked for in this long, and no node is set to, is given up. */
+/** An address that nobody has asked for in this long, and that no node is set to, is given up. */
 const INTEREST_MS = 60_000;
-const RECONNECT_SPACING_MS = 10_000;
 
-/** Looks for silent modules in the background, with back-off, and suspects the link once all are silent. */
+/** Looks for offline stations in the background, with back-off. */
 export class Prober {
-  private readonly timers = new Map<ModuleHealth, Timer>();
-  private readonly wantedAt = new Map<number, number>();
-  private readonly watchers = new Map<number, number>();
-  private readonly trials = new WeakMap<ModuleHealth, Trials>();
-  private reconnectedAt = -Infinity;
+  private readonly watches = new Map<StationRecord, Watch>();
+  private running = false;
 
   constructor(
     private readonly clock: Clock,
-    private readonly health: Health,
-    private readonly busy: BusyModules,
-    private readonly actions: ProberActions,
+    private readonly stations: Stations,
+    /** Settles when the probe is over, whatever came of it. */
+    private readonly probe: (record: StationRecord) => Promise<void>,
   ) {}
 
-  /** Keeps `station` probed whenever it is offline, until the returned function is called. */
-  watch(station: Station): () => void {
-    const add = (count: number): void => void this.watchers.set(stationKey(station), (this.watchers.get(stationKey(station)) ?? 0) + count);
-    add(1);
-    return () => add(-1);
+  /** A flow has asked for an offline station. */
+  noteWanted(record: StationRecord): void {
+    const watch = this.watches.get(record);
+    if (watch) watch.wantedAt = this.clock.now();
   }
 
-  /** Whether a node is set to it. */
-  isWatched(station: Station): boolean {
-    return (this.watchers.get(stationKey(station)) ?? 0) > 0;
+  /** Whether the flow's read with this `key` may go to an offline unit, as one may with each probe. */
+  admitsTrial(record: StationRecord, key: string): boolean {
+    return this.watches.get(record)?.trials.admits(key) ?? false;
   }
 
-  want(station: Station): void {
-    this.wantedAt.set(stationKey(station), this.clock.now());
+  stateChanged(record: StationRecord): void {
+    this.forget(record);
+    if (record.state !== "offline") return;
+    const watch = { wantedAt: this.clock.now(), trials: new Trials() };
+    this.watches.set(record, watch);
+    if (this.running) this.schedule(record, watch, FIRST_DELAY_MS);
   }
 
-  /** Whether the read with this `key` may go to an offline unit. */
-  admitsTrial(station: Station, key: string): boolean {
-    const module = this.health.find(station);
-    const probesMayFail = module && (!module.answersFences || this.health.mayIgnoreFences(module.request));
-    const trials = probesMayFail ? this.trials.get(module) : undefined;
-    if (!trials?.due) return false;
-    const { tried, passedOver } = trials;
-    // If it comes round again with no other let through, all have had their turn.
-    if (passedOver.has(key) || tried.size >= MOST_TRIALS) tried.clear();
-    if (tried.has(key)) {
-      passedOver.add(key);
-      return false;
-    }
-    tried.add(key);
-    passedOver.clear();
-    trials.due = false;
-    return true;
+  forget(record: StationRecord): void {
+    this.watches.get(record)?.timer?.cancel();
+    this.watches.delete(record);
   }
 
-  stateChanged(module: ModuleHealth): void {
-    this.cancel(module);
-    this.trials.delete(module);
-    if (module.statistics.state !== "offline") return;
-    this.want(module.statistics);
-    this.schedule(module, FIRST_DELAY_MS);
-  }
-
-  /** The link is up again, which may be all that was wrong. */
+  /** The link is up. If it was not before, that may be all that was wrong, so every offline station is probed at once. */
   resume(): void {
-    for (const module of this.health.all) if (module.statistics.state === "offline") this.schedule(module, 0);
+    if (this.running) return;
+    this.running = true;
+    for (const [record, watch] of this.watches) this.schedule(record, watch, 0);
   }
 
   suspend(): void {
-    for (const module of [...this.timers.keys()]) this.cancel(module);
-  }
-
-  private cancel(module: ModuleHealth): void {
-    this.timers.get(module)?.cancel();
-    this.timers.delete(module);
-  }
-
-  private schedule(module: ModuleHealth, delayMs: number): void {
-    this.cancel(module);
-    const timer: Timer = this.clock.after(delayMs, () => void this.run(module, delayMs, () => this.timers.get(module) === timer));
-    this.timers.set(module, timer);
-  }
-
-  private async run(module: ModuleHealth, delayMs: number, current: () => boolean): Promise<void> {
-    const key = stationKey(module.statistics);
-    const startedAt = this.clock.now();
-    if (!this.isWatched(module.statistics) && startedAt - (this.wantedAt.get(key) ?? 0) > INTEREST_MS) {
-      this.cancel(module);
-      return this.health.forget(module.statistics);
+    this.running = false;
+    for (const watch of this.watches.values()) {
+      watch.timer?.cancel();
+      watch.timer = undefined;
     }
-    this.trials.set(module, { tried: new Set(), passedOver: new Set(), ...this.trials.get(module), due: true });
-    await this.actions.probe(module);
-    // A busy module cannot be asked, and may be the only one that would answer.
-    const canCheckLink = this.actions.reconnect && this.busy.nextEnd(this.clock.now()) === undefined;
-    if (current() && canCheckLink) await this.checkLink(startedAt - delayMs);
-    if (current()) this.schedule(module, Math.min(Math.max(2 * delayMs, FIRST_DELAY_MS), LONGEST_DELAY_MS));
   }
 
-  /** Modules that nobody polls are asked too, since any one answer clears the link. */
-  private async checkLink(since: number): Promise<void> {
-    const silent = (): boolean => this.actions.gatewayHeardAt() < since && this.health.all.every((module) => module.heardAt < since);
-    for (const module of this.health.all) {
-      if (module.statistics.state !== "offline" && silent()) await this.actions.probe(module);
+  private schedule(record: StationRecord, watch: Watch, delayMs: number): void {
+    watch.timer = this.clock.after(delayMs, () => void this.run(record, watch, delayMs));
+  }
+
+  private async run(record: StationRecord, watch: Watch, delayMs: number): Promise<void> {
+    const { timer } = watch;
+    if (record.watchers === 0 && this.clock.now() - watch.wantedAt > INTEREST_MS) {
+      this.forget(record);
+      return this.stations.forget(record.station);
     }
-    if (!silent() || this.clock.now() - this.reconnectedAt < RECONNECT_SPACING_MS) return;
-    this.reconnectedAt = this.clock.now();
-    this.actions.reconnect?.();
+    watch.trials.allowOne();
+    await this.probe(record);
+    const isStillDue = this.watches.get(record) === watch && watch.timer === timer;
+    if (isStillDue) this.schedule(record, watch, Math.min(Math.max(2 * delayMs, FIRST_DELAY_MS), LONGEST_DELAY_MS));
   }
 }

@@ -57,7 +57,7 @@ export const ANALOG_INPUTS: AnalogInputs = {
     const fields = await turn.dcon(readFieldsCommand(layout.format, layout.enabled.length));
     return {
       valueAt: (channel) => convert(turn, layout, channel, fields[channel]),
-      bearsOutLayout: fields.every((field, channel) => !layout.enabled[channel] || markerOf(field) !== "disabled"),
+      confirmsLayout: fields.every((field, channel) => !layout.enabled[channel] || markerOf(field) !== "disabled"),
     };
   },
   shortcut(turn, layout, channels) {

@@ -1,4 +1,4 @@
-import type { BusSettings, Turn } from "../../bus";
+import type { Profile, Turn } from "../../bus";
 import { findModel, has } from "../../catalog/lookup";
 import { CHANNEL_OUTPUTS_TYPE, COUNTER_TYPE, DIGITAL_TYPE, FREQUENCY_TYPE, OUTPUT_TYPES } from "../../catalog/ranges";
 import type { Model } from "../../catalog/types";
@@ -77,18 +77,18 @@ export function fitsType(model: Model, type: string): boolean {
   return !model.digital || type === DIGITAL_TYPE;
 }
 
-/** A module can be given any name, so one that its type code belies tells no model. */
+/** A module can be given any name, so a name that its type code contradicts tells no model. */
 export function checkedAgainst(identity: Identity, { type }: Configuration): Identity {
   return identity.model && !fitsType(identity.model, type) ? { ...identity, model: undefined } : identity;
 }
 
 /** Only `$AA2` and `$AAM` are sent: they mean the same to all. */
-export async function askIdentity(turn: Turn, address: number, settings: BusSettings): Promise<[Identity, Configuration]> {
-  const ask: AskDcon = (command) => turn.ask(dconRequest(address, settings.checksum, command));
+export async function askIdentity(turn: Turn, address: number, profile: Profile): Promise<[Identity, Configuration]> {
+  const ask: AskDcon = (command) => turn.ask(dconRequest(address, profile.checksum, command));
   // Some models have no name, so silence here must not count towards taking the module offline.
-  const askName = (retries = settings.retries): Promise<string | undefined> =>
+  const askName = (retries = profile.retries): Promise<string | undefined> =>
     turn
-      .ask(dconRequest(address, settings.checksum, { ...READ_NAME, optional: true }))
+      .ask(dconRequest(address, profile.checksum, { ...READ_NAME, optional: true }))
       .catch((error: unknown) =>
         retries > 0 && unreachable(error) ? askName(retries - 1) : tolerate("TIMEOUT", "REJECTED", "BAD_REPLY")(error),
       );

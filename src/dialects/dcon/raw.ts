@@ -27,7 +27,7 @@ const UNADDRESSED_REPLIES: readonly { readonly command: RegExp; readonly reply: 
 /** Clears; and a new maximum or preset, after which a lower count cannot be told from a clear. */
 const CLEARS_A_COUNTER = /^(\$[C6].|@CE|(\$3|@P).{9})$/;
 /** Commands after which a watchdog need no longer be armed. */
-const UPSETS_WATCHDOG = /^(~..[13]|%)/;
+const DISARMS_WATCHDOG = /^(~..[13]|%)/;
 /** Output writes and alarm settings: all that has data after `#` or `@`, but for the reads of a channel, the inputs or a limit. */
 const MOVES_OUTPUTS = /^(#..|@(?!DI$|R).)/;
 /** An R4060 may answer its remote-control settings with `#` for `!`. */
@@ -66,7 +66,7 @@ export type RawCommand =
       readonly request: Request<string>;
       /** The address that it gives the module. */
       readonly movesTo?: number;
-      readonly upsetsWatchdog: boolean;
+      readonly mayDisarmWatchdog: boolean;
       readonly mayMoveOutputs: boolean;
       /** Present if it reads, and so clears, the reset flag. */
       readonly flagIn?: (reply: string) => unknown;
@@ -74,17 +74,19 @@ export type RawCommand =
       counterCleared(model: Model): number | undefined;
     };
 
-export function parseRawCommand(payload: unknown, checksum: boolean, modelAt: (address: number) => Model | undefined): RawCommand {
+/** `checksum` may depend on the address, which a broadcast lacks. */
+export function parseRawCommand(payload: unknown, checksum: boolean | ((address?: number) => boolean), modelAt: (address: number) => Model | undefined): RawCommand {
   const text = parseCommandText(payload);
-  if (text.startsWith("**", 1)) return { broadcast: dconBroadcast(text, checksum, t`carry out ${quote(text)}`) };
+  const checksumAt = typeof checksum === "boolean" ? (): boolean => checksum : checksum;
+  if (text.startsWith("**", 1)) return { broadcast: dconBroadcast(text, checksumAt(), t`carry out ${quote(text)}`) };
   const address = parseInt(text.slice(1, 3), 16);
   const command = rawCommand(text);
   const movesTo = /^%..[0-9A-F]{2}/.test(text) ? parseInt(text.slice(3, 5), 16) : undefined;
   const model = movesTo === undefined ? undefined : modelAt(address);
   return {
-    request: dconRequest(address, checksum, { ...command, busyAfter: model && busyAfterConfiguring(model, movesTo) }),
+    request: dconRequest(address, checksumAt(address), { ...command, busyAfter: model && busyAfterConfiguring(model, movesTo) }),
     movesTo,
-    upsetsWatchdog: UPSETS_WATCHDOG.test(text),
+    mayDisarmWatchdog: DISARMS_WATCHDOG.test(text),
     mayMoveOutputs: MOVES_OUTPUTS.test(command.text),
     flagIn: command.text === READ_RESET_FLAG.text ? (reply) => READ_RESET_FLAG.parse(reply, address) : undefined,
     mayClearCounter: CLEARS_A_COUNTER.test(command.text),

@@ -6,7 +6,7 @@ import { DconError } from "../../errors";
 import { hex } from "../../protocol/address";
 import { toBits } from "../../protocol/bits";
 import { readBits, readWords } from "../../protocol/modbus-request";
-import { NotServed } from "../../protocol/request";
+import { NotServed } from "../../protocol/answers";
 import { t } from "../../text";
 import { fromHex } from "../dcon/analog-fields";
 import type { AnalogInputs, ValueAt } from "../dialect";
@@ -105,7 +105,7 @@ export function registerInputs(spec: AnalogInputSpec, map: AnalogMap): AnalogInp
 
   return {
     readLayout,
-    readAll: async (turn, layout, channels) => ({ valueAt: await readRun(turn, layout, channels, 0, spec.channels), bearsOutLayout: true }),
+    readAll: async (turn, layout, channels) => ({ valueAt: await readRun(turn, layout, channels, 0, spec.channels), confirmsLayout: true }),
     /** One run, from the first channel to the last: a second request costs more than any gap between them. */
     shortcut(turn, layout, channels) {
       const { first, count } = runOf(channels);

@@ -1,4 +1,4 @@
-import type { BusSettings, Turn } from "../../bus";
+import type { Profile, Turn } from "../../bus";
 import { MOST_BITS_READ, MOST_REGISTERS_READ, MOST_REGISTERS_WRITTEN, type Table } from "../../protocol/modbus-range";
 import {
   modbusBroadcast,
@@ -15,6 +15,9 @@ import { decodeValues, encodeValue, wordsPerValue, type RegisterFormat, type Reg
 import type { Request } from "../../protocol/request";
 import { parseSwitching, type Parser, type Switching } from "../../values";
 
+/** A Modbus function call, which features may pass on but not build. */
+export type UnitCall<T> = Call<T>;
+
 /** What a write puts into one coil or register. */
 export type Cell = Switching | number;
 
@@ -22,7 +25,7 @@ export type Cell = Switching | number;
 export interface CellFormat<T> {
   readonly kind: "coil" | "register";
   readonly tables: { readonly read: Table; readonly "read-inputs": Table };
-  /** Cells a value. */
+  /** How many coils or registers one value takes. */
   readonly width: number;
   readonly mostRead: number;
   readonly mostWritten: number;
@@ -57,17 +60,10 @@ export function registers(format: RegisterFormat): CellFormat<RegisterValue> {
   };
 }
 
-/** A user who sets no retries wants each request sent once, and nothing else that a flow works with touched. */
-export function unitRequest<T>(unit: number, { retries }: BusSettings, call: Call<T>): Request<T> {
-  return modbusRequest(unit, call, retries === 0 ? "clears" : "unknown");
+/** A request to a unit of no known model. */
+export function unitRequest<T>(unit: number, { atMostOnce }: Profile, call: Call<T>): Request<T> {
+  return modbusRequest(unit, call, atMostOnce ? "at-most-once" : "unknown");
 }
 
-export function askUnit<T>(turn: Turn, unit: number, settings: BusSettings, call: Call<T>): Promise<T> {
-  return turn.ask(unitRequest(unit, settings, call));
-}
-
-/** On a serial line unit 0 is all units, and none answers. */
-export function tellUnit(turn: Turn, unit: number, settings: BusSettings, call: Call<true>): Promise<unknown> {
-  const toAll = settings.medium.isBroadcast({ protocol: "modbus", address: unit });
-  return toAll ? turn.broadcast(modbusBroadcast(call)) : askUnit(turn, unit, settings, call);
-}
+/** A write to every unit on a serial line. None answers it. */
+export const tellAllUnits = (turn: Turn, call: Call<true>): Promise<void> => turn.broadcast(modbusBroadcast(call));

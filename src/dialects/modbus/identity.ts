@@ -4,7 +4,7 @@ import type { ModbusMap, Model } from "../../catalog/types";
 import { DconError, hasCode } from "../../errors";
 import { hex } from "../../protocol/address";
 import { readWords, type Call } from "../../protocol/modbus-request";
-import { isNotNow, NotServed } from "../../protocol/request";
+import { isNotNow, NotServed } from "../../protocol/answers";
 import { t } from "../../text";
 import type { AnalogInputs, NameCheck } from "../dialect";
 import type { Changes, Setup } from "../settings";

@@ -34,6 +34,6 @@ export function modbusDialect(model: Model): Dialect {
     storedValues: digital?.coils?.powerOn === undefined ? undefined : powerOnCoils(digital.coils.powerOn, digital.outputs),
     setup: has(model, "lw-registers") ? M7244_SETUP : readOnlySetup(map, inputs),
     checkName: name && nameCheck(name),
-    fencing: model.modbus && resyncReadsOf(map),
+    resync: model.modbus && resyncReadsOf(map),
   };
 }

@@ -8,7 +8,7 @@ export interface CoilAccess {
 }
 
 /** Whether it clears a counter, or the flag that would tell of a restart. Either would make a lower count look like a rollover. */
-export function upsetsCounters({ modbus, digital }: Model, { kind, start, count }: CoilAccess): boolean {
+export function mayHideClear({ modbus, digital }: Model, { kind, start, count }: CoilAccess): boolean {
   const [first, length] = kind === "read" ? [modbus?.restarted, 1] : [modbus?.counters?.clear, digital?.inputs ?? 0];
   return first !== undefined && start < first + length && first < start + count;
 }

@@ -29,7 +29,7 @@ async function readValues(turn: ModuleTurn, wants: number): Promise<Values> {
     return { types, valueAt: await turn.module.part(Shortcuts).read(turn, inputs, layout, channels) };
   } catch (error) {
     // The likeliest cause is that its format or its channels are no longer what we remember.
-    if (hasCode(error, "BAD_REPLY", "REJECTED")) turn.module.forget();
+    if (hasCode(error, "BAD_REPLY", "REJECTED")) turn.module.identity.invalidate("changed");
     throw error;
   }
 }

@@ -31,7 +31,7 @@ export async function writeAnalog(handle: Handle, channel: Channel, payload: unk
   return handle.run("write", (model) => {
     selectChannels(module, model, "analogOut", channel);
     const possible = model.analogOut?.types ?? [];
-    const remembered = module.recall(module.knowledge.configuration)?.type ?? "";
+    const remembered = module.identity.configuration()?.type ?? "";
     if (remembered === "" || possible.includes(remembered)) checkWithin(handle, model, remembered ? [remembered] : possible, value);
 
     return async (turn) => {
@@ -39,9 +39,9 @@ export async function writeAnalog(handle: Handle, channel: Channel, payload: unk
       if (!output) throw new Error(`Output ${index} was not found`);
       checkWithin(handle, model, [output.type], value, output.signed ? -Infinity : 0);
       const [{ unit }] = candidateRanges(turn, model, output.type);
-      const news = module.part(ModuleEvents);
-      await news.ofWrite(output.write(value, t`set ${channelLabel(model, "analogOut", index)} to ${value} ${unit}`));
-      news.tell({ kind: "written", by: handle.caller.owner, channel: index, value });
+      const events = module.part(ModuleEvents);
+      await events.ofWrite(output.write(value, t`set ${channelLabel(model, "analogOut", index)} to ${value} ${unit}`));
+      events.tell({ kind: "written", by: handle.caller.owner, channel: index, value });
       return { value, unit };
     };
   });

@@ -62,13 +62,13 @@ async function examine(turn: ModuleTurn, channel: number, count: number, span: C
 export async function readCounts(turn: ModuleTurn, wants: number): Promise<{ counts: Counts; inHertz: boolean }> {
   const { module } = turn;
   const tallies = module.part(Tallies);
-  const { upsets } = module;
+  const { generation } = module.identity;
   await spansOf(turn);
   const first = await readEach(turn, wants);
   const flag = await module.part(Restarts).check(turn);
   // Again, and from memory unless a try has failed: a frequency must never be taken into a total.
   const spans = await spansOf(turn);
-  const trusted = turn.use("counters").readSpans ? upsets === module.upsets : flag === "steady" || flag === "absent";
+  const trusted = turn.use("counters").readSpans ? generation === module.identity.generation : flag === "steady" || flag === "absent";
   const counts = trusted ? first : await readEach(turn, wants);
   if (spans === "frequency") {
     tallies.replaced();
@@ -124,7 +124,7 @@ async function clearKnown<T>(turn: ModuleTurn, channel: number, preset: number |
     return result;
   } catch (error) {
     if (hasCode(error, "REJECTED")) throw error;
-    for (const tally of tallies.all) tally.doubt(channel);
+    for (const tally of tallies.all) tally.markUnsure(channel);
     // Only until the new count has passed the old one can it show whether the clear happened.
     await readCounts(turn, 1 << channel).catch(() => undefined);
     throw error;

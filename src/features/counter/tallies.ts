@@ -5,14 +5,14 @@ import type { NewTotal, Tally } from "./tally";
 /** A node that has stopped following, and how far things had come by then. */
 interface Departure {
   /** How many clears, and notices of a restart, there had been. */
-  readonly upsets: number;
+  readonly breaks: number;
   readonly replacements: number;
   readonly sets: number;
   readonly tally?: Tally;
   readonly missed?: () => void;
 }
 
-const NEVER_FOLLOWED: Departure = { upsets: 0, replacements: 0, sets: 0 };
+const NEVER_FOLLOWED: Departure = { breaks: 0, replacements: 0, sets: 0 };
 
 /** The tallies that follow one module's counters. */
 export class Tallies {
@@ -22,13 +22,13 @@ export class Tallies {
   private sets = 0;
   /** By channel, the latest total that was set for every tally, and which of the `sets` that was. */
   private readonly latestSets = new Map<number, NewTotal & { readonly set: number }>();
-  private readonly upsetsAtRead = new Map<number, number>();
+  private readonly generationAtRead = new Map<number, number>();
   /** By node. */
   private readonly departures = new Map<string, Departure>();
 
   constructor(private readonly module: Module) {
     const tellDeparted = (): void => this.tellDeparted();
-    module.part(Restarts).listeners.add({ restarted: tellDeparted, doubt: tellDeparted });
+    module.part(Restarts).listeners.add({ restarted: tellDeparted, markUnsure: tellDeparted });
   }
 
   /**
@@ -38,18 +38,18 @@ export class Tallies {
    */
   follow(tally: Tally, nodeId: string, missed?: () => void): () => void {
     const restarts = this.module.part(Restarts);
-    const upsets = (): number => this.clears + restarts.notices;
+    const breaks = (): number => this.clears + restarts.notices;
     const left = this.departures.get(nodeId) ?? NEVER_FOLLOWED;
     this.departures.delete(nodeId);
     tally.setTotals([...this.latestSets.values()].filter(({ set }) => set > left.sets));
-    if (upsets() !== left.upsets) tally.doubt();
+    if (breaks() !== left.breaks) tally.markUnsure();
     if (this.replacements !== left.replacements) tally.replaced();
     this.all.add(tally);
     restarts.listeners.add(tally);
     return () => {
       this.all.delete(tally);
       restarts.listeners.delete(tally);
-      this.departures.set(nodeId, { upsets: upsets(), replacements: this.replacements, sets: this.sets, tally, missed });
+      this.departures.set(nodeId, { breaks: breaks(), replacements: this.replacements, sets: this.sets, tally, missed });
     };
   }
 
@@ -73,9 +73,9 @@ export class Tallies {
 
   /** Whether the module has missed a frame since this was last asked of the channel. */
   wasInterrupted(channel: number): boolean {
-    const before = this.upsetsAtRead.get(channel);
-    this.upsetsAtRead.set(channel, this.module.upsets);
-    return before !== this.module.upsets;
+    const before = this.generationAtRead.get(channel);
+    this.generationAtRead.set(channel, this.module.identity.generation);
+    return before !== this.module.identity.generation;
   }
 
   /** Another module has been given this address. */

@@ -84,12 +84,12 @@ export class Tally implements RestartListener {
 
   restarted(): void {
     for (const [channel, state] of Object.entries(this.states)) {
-      if (state.flagUnread) this.doubt(Number(channel));
+      if (state.flagUnread) this.markUnsure(Number(channel));
       else this.cleared(Number(channel));
     }
   }
 
-  doubt(channel?: number): void {
+  markUnsure(channel?: number): void {
     for (const [each, state] of Object.entries(this.states)) if (channel === undefined || channel === Number(each)) state.doubt = true;
     this.changed();
   }

@@ -8,7 +8,7 @@ import { runUrgently } from "../../modules/handle";
 import type { Module } from "../../modules/module";
 import { ModuleTurn } from "../../modules/turn";
 import { showStation, type Station } from "../../protocol/address";
-import { isNotNow, isRefusal } from "../../protocol/request";
+import { isNotNow, isRefusal } from "../../protocol/answers";
 import { t, type TextValue } from "../../text";
 import type { Switching } from "../../values";
 import { noteFailedWrite } from "../failed-writes";
@@ -114,7 +114,7 @@ export class Pulses {
 
   /** From the line's previous bus. */
   takeOver(owed: OwedSwitchOff): void {
-    if (!owed.unverified) this.module.verified ??= owed.model;
+    if (!owed.unverified && owed.model) this.module.identity.inherit(owed.model);
     this.start({ ...owed, lengthMs: 0 });
   }
 
@@ -161,7 +161,7 @@ export class Pulses {
     const { bus } = this.module;
     const attempt = this.switchOff();
     if (!owner) await attempt;
-    else if (bus.station(this.module.station).state !== "offline") await atMost(bus.clock, LAST_WAIT_MS, attempt);
+    else if (this.module.health.state !== "offline") await atMost(bus.clock, LAST_WAIT_MS, attempt);
   }
 
   /** Stops trying. What is owed stays in `switchOffs`. */
@@ -206,7 +206,7 @@ export class Pulses {
   /** In a close there is no later try. The bus ends this, by its deadline or by finding the module offline. */
   private isLastChance(failure: unknown): boolean {
     const { bus } = this.module;
-    return bus.isClosing && this.due.length > 0 && unreachable(failure) && !bus.station(this.module.station).isSilent;
+    return bus.isClosing && this.due.length > 0 && unreachable(failure) && !this.module.health.isSilent;
   }
 
   /** Throws, with the rest untried, as soon as the module fails to answer. */

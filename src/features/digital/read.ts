@@ -34,7 +34,7 @@ export async function sampleAll(bus: Bus, caller: Caller, meantFor?: Handle): Pr
   if (meantFor && model) capability(meantFor.module, model, "sample");
   const broadcast = sampleBroadcast(bus.settings.checksum);
   // The instant is when the frame has passed, so what the flow does next must not come before that.
-  const work = (turn: Turn): Promise<void> => turn.broadcast(broadcast).then(() => bus.wire.drain());
+  const work = (turn: Turn): Promise<void> => turn.broadcast(broadcast).then(() => turn.drain());
   await bus.run({ lane: laneFor(caller, "write"), owner: caller.owner, work });
 }
 

@@ -6,7 +6,7 @@ import type { Wanted } from "../../dialects/readings";
 import { DconError, hasCode } from "../../errors";
 import type { Got, Handle, Plan } from "../../modules/handle";
 import type { ModuleTurn } from "../../modules/turn";
-import { isRefusal } from "../../protocol/request";
+import { isRefusal } from "../../protocol/answers";
 import { t } from "../../text";
 import type { Switching } from "../../values";
 import type { Channel } from "../channels";
@@ -27,7 +27,7 @@ const byPlace = (model: Model, asked: Wanted): [place: number, value: Switching]
 /** Numbered as the coil node numbers them. Nothing for a toggle, or for a write that will fail on the model. */
 function switchesOf(handle: Handle, wantedOf: (model: Model) => Wanted): Switches | undefined {
   try {
-    const model = handle.knownModel ?? handle.module.lastIdentity?.model;
+    const model = handle.knownModel ?? handle.module.identity.lastSeen?.model;
     const asked = model && wantedOf(model);
     if (!asked || asked.includes("toggle")) return undefined;
     return new Map(byPlace(model, asked).map(([place, value]) => [place, value === true]));
@@ -76,7 +76,7 @@ export async function writeDigital(
   const wantedOf = parseWanted(module, payload, channel);
   const pulses = module.part(Pulses);
   const rests = module.part(Rests);
-  const news = module.part(ModuleEvents);
+  const events = module.part(ModuleEvents);
   let resting: readonly number[] = [];
 
   const plan: Plan<Wanted<boolean>> = (model) => {
@@ -98,10 +98,10 @@ export async function writeDigital(
         written.push(each);
         pulses.drop(placeOf(model, each));
         if (!wanted[each]) rests.noteOff(placeOf(model, each), turn.now);
-        news.tell({ kind: "written", by: caller.owner, channel: each, value: wanted[each] === true });
+        events.tell({ kind: "written", by: caller.owner, channel: each, value: wanted[each] === true });
       };
       try {
-        if (wanted.some((value) => value !== null)) await news.ofWrite(digital.write(turn, wanted, done));
+        if (wanted.some((value) => value !== null)) await events.ofWrite(digital.write(turn, wanted, done));
       } catch (error) {
         // A tripped module holds its safe values. After any other failure the output may be on.
         if (!hasCode(error, "WATCHDOG_TRIPPED")) noteOns(isRefusal(error));

@@ -109,8 +109,8 @@ export class Discovery {
 
   /** Reading may clear the registers that a flow is after, also one that has yet to ask. */
   private sparesUnit(station: Station): boolean {
-    const { settings, health, prober } = this.bus;
-    const spares = station.protocol === "modbus" && settings.retries === 0 && (prober.isWatched(station) || !!health.find(station));
+    const { profile, isInUse } = this.bus.station(station);
+    const spares = station.protocol === "modbus" && profile.atMostOnce && isInUse;
     if (spares) this.passedOver.add("unitsInUse");
     return spares;
   }

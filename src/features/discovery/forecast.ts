@@ -1,4 +1,4 @@
-import type { Pacing } from "../../bus";
+import type { Timing } from "../../bus";
 import type { Probe } from "../../dialects/probes";
 import type { Stage, StageKind } from "./plan";
 
@@ -18,7 +18,7 @@ export class Forecast {
   private pace = 1;
 
   constructor(
-    private readonly pacing: Pacing,
+    private readonly timing: Timing,
     stages: readonly Stage[],
   ) {
     for (const stage of stages) for (const probe of stage.probes) this.add(stage, probe, 1);
@@ -40,6 +40,6 @@ export class Forecast {
   }
 
   private usualMs({ timeoutMs }: Stage, { baudRate }: Probe): number {
-    return timeoutMs + this.pacing.wireMs(PROBE_BYTES, baudRate);
+    return timeoutMs + this.timing.wireMs(PROBE_BYTES, baudRate);
   }
 }

@@ -41,14 +41,14 @@ class Readers {
     return new Promise((resolve, reject) => readers.push({ caller, points, resolve, reject }));
   }
 
-  /** What nobody has been told yet. */
-  takeNews(refused: readonly Point[]): Text | undefined {
+  /** A warning about what the unit does not serve, unless that has been given already. */
+  takeWarning(refused: readonly Point[]): Text | undefined {
     const unit = showStation(this.unit.module.station);
     const untold = refused.filter((point) => !this.told.has(point));
     for (const point of untold) this.told.add(point);
     if (untold.length > 0)
       return t`${unit} does not serve ${showNames(untold)}. They read as null, and are tried again now and then. Check them in the map`;
-    if (!this.unit.refusals.hasCuts || this.told.size > 0) return undefined;
+    if (this.unit.cuts.isEmpty || this.told.size > 0) return undefined;
     this.told.add("cuts");
     return t`${unit} does not take some reads of several points, so they are read in smaller pieces. Check the map's maxGap and maxCount`;
   }
@@ -96,7 +96,7 @@ export async function readPoints(
   const refused = readings.filter(({ quality }) => quality === "refused").map(({ point }) => point);
   const [first] = refused;
   if (first && refused.length === points.length) throw allRefusedError(handle.module, first, outcomes.get(first));
-  const news = warn && readers.takeNews(refused);
-  if (news) warn?.(news);
+  const warning = warn && readers.takeWarning(refused);
+  if (warning) warn?.(warning);
   return readings;
 }

@@ -1,16 +1,15 @@
-import { closedError, type Turn } from "../../bus";
+import { closedError, type Turn, type UnservedCause } from "../../bus";
 import { hasCode, unreachable, type DconError } from "../../errors";
 import { decodePoint } from "../../maps/decode";
 import type { Read } from "../../maps/read-plan";
 import { halves, isSingle, spanKey } from "../../maps/split-read";
 import type { RawValues, Point, PointValue } from "../../maps/types";
 import type { Caller } from "../../modules/handle";
-import { NotServed, Silence } from "../../protocol/request";
+import { NotServed, Silence } from "../../protocol/answers";
 import { runRead } from "../modbus";
-import type { MappedUnit, Purpose } from "./mapped-unit";
-import type { Cause } from "./refusals";
+import type { MappedUnit, ReadPurpose } from "./mapped-unit";
 
-export type Outcome = { readonly value: PointValue | null } | { readonly refused: Cause };
+export type Outcome = { readonly value: PointValue | null } | { readonly refused: UnservedCause };
 
 /** One caller's part in a round. */
 export interface Reader {
@@ -20,7 +19,7 @@ export interface Reader {
   reject(error: unknown): void;
 }
 
-/** So many checks cannot take the unit offline, as they may have hit points that it ignores. */
+/** The first checks do not count towards taking the unit offline, as they may have hit points that it ignores. */
 const HARMLESS_CHECKS = 2;
 const MOST_CHECKS_IN_A_ROW = 5;
 /** After so many refused points in a row, the next are asked for one by one: halving would ask twice as often. */
@@ -51,13 +50,12 @@ export class Round {
   /** Settles every reader, and never rejects. */
   async run(): Promise<void> {
     try {
-      this.unit.catchUp();
       await this.hearFromUnit();
       const { reads, retries, known } = this.plan();
       for (const read of [...reads, ...retries]) {
-        // Not before: a unit that has died must not pass for one that refuses.
+        // Points that are known to be refused wait until the unit has answered, or a dead unit would pass for one that refuses.
         if (this.answered) this.finish(known.splice(0));
-        await this.step(read, () => (retries.includes(read) ? this.retry(read) : this.resolve(read, "planned")));
+        await this.step(read, () => (retries.includes(read) ? this.retry(read) : this.resolve(read)));
       }
       if (!this.answered && this.outage) throw this.outage;
       this.finish(known);
@@ -68,12 +66,14 @@ export class Round {
 
   /** `known` are the points that have their outcome already. */
   private plan(): { reads: Read[]; retries: Read[]; known: Point[] } {
-    const { refusals, readsOnce } = this.unit;
-    const checked = readsOnce ? [...this.outcomes.keys()] : [];
-    const left = readsOnce ? this.points.filter((point) => !this.outcomes.has(point)) : this.points;
+    const { unit } = this;
+    const { atMostOnce } = unit.module.profile;
+    // On an at-most-once unit, what a check has just read must not be read again.
+    const checked = atMostOnce ? [...this.outcomes.keys()] : [];
+    const left = atMostOnce ? this.points.filter((point) => !this.outcomes.has(point)) : this.points;
     const refused = left.filter((point) => this.takeRefusal(point));
-    const reads = refusals.plan(left, checked);
-    const retries = refusals.takeRetries(refused, reads.length === 0 && !this.answered);
+    const reads = unit.plan(left, checked);
+    const retries = unit.takeRetries(refused, reads.length === 0 && !this.answered);
     const retried = new Set(retries.flatMap(({ points }) => points));
     return { reads, retries, known: [...checked, ...refused.filter((point) => !retried.has(point))] };
   }
@@ -103,48 +103,45 @@ export class Round {
   }
 
   private takeRefusal(point: Point): boolean {
-    const refused = this.unit.refusals.causeFor(point);
+    const refused = this.unit.causeFor(point);
     if (refused) this.outcomes.set(point, { refused });
     return refused !== undefined;
   }
 
   /** Gives each point of the read its outcome, by halving what the unit does not take. True if it took the read whole. */
-  private async resolve(read: Read, purpose: Purpose): Promise<boolean> {
-    const skips = purpose === "search" && this.refusedInARow >= REFUSED_STRETCH && !isSingle(read);
-    if (!skips && (await this.isServed(read, purpose))) {
+  private async resolve(read: Read, isHalf = false): Promise<boolean> {
+    const skips = isHalf && this.refusedInARow >= REFUSED_STRETCH && !isSingle(read);
+    if (!skips && (await this.isServed(read))) {
       this.refusedInARow = 0;
       return true;
     }
     const parts = halves(read);
     if (!parts) this.refusedInARow++;
-    const served = parts ? [await this.resolve(parts[0], "search"), await this.resolve(parts[1], "search")] : [];
-    if (!skips && served.every(Boolean)) this.unit.refusals.noteCulprit(read);
+    const served = parts ? [await this.resolve(parts[0], true), await this.resolve(parts[1], true)] : [];
+    if (!skips && served.every(Boolean)) this.unit.cuts.explainBy(read);
     return false;
   }
 
   /** Asks until the unit has answered the read, or has proved to ignore it. */
-  private async isServed(read: Read, purpose: Purpose): Promise<boolean> {
-    for (let silence: Silence | undefined; ;) {
-      this.unit.silences.review();
-      if (isSingle(read) ? read.points.every((point) => this.takeRefusal(point)) : this.unit.refusals.isCut(read)) return false;
-      const result = await this.send(read, silence ? "search" : purpose);
+  private async isServed(read: Read): Promise<boolean> {
+    for (;;) {
+      if (isSingle(read) ? read.points.every((point) => this.takeRefusal(point)) : this.unit.needsCut(read)) return false;
+      const result = await this.send(read, "optional");
       if (!(result instanceof Silence)) return result;
-      if (this.unit.readsOnce) throw result;
-      silence = result;
-      const check = await this.hearFromUnit(silence);
-      if (check && spanKey(check) === spanKey(read) && read.points.every((point) => this.outcomes.has(point))) {
-        return !this.unit.refusals.causeFor(read);
-      }
+      if (this.unit.module.profile.atMostOnce) throw result;
+      const check = await this.hearFromUnit(result);
+      const checkWasThisRead = check && spanKey(check) === spanKey(read) && read.points.every((point) => this.outcomes.has(point));
+      if (checkWasThisRead) return !this.unit.causeFor(read);
     }
   }
 
   /** A point that stays unanswered stays refused, as long as the unit is there. */
   private async retry(read: Read): Promise<void> {
     try {
-      const result = await this.send(read, "retry");
+      const result = await this.send(read, "optional");
       if (!(result instanceof Silence) || this.answered) return;
-      if (!this.unit.readsOnce) await this.hearFromUnit(result);
-      else if (this.unit.silences.review() > 1) throw result;
+      if (!this.unit.module.profile.atMostOnce) await this.hearFromUnit(result);
+      else if (this.unit.silencesInARow > 1) throw result;
     } catch (error) {
       if (!this.answered || !unreachable(error)) throw error;
     }
@@ -152,26 +149,31 @@ export class Round {
 
   /** After a silence, sends small reads until the unit is heard, and gives the one that it answered. Throws if it seems dead. */
   private async hearFromUnit(cause?: Silence): Promise<Read | undefined> {
-    const { silences, readsOnce, module } = this.unit;
-    // Where a read is not repeated, the next one is its second try.
-    const tolerated = readsOnce && !silences.isSuspicious ? 1 : 0;
+    const { unit } = this;
+    const { atMostOnce } = unit.module.profile;
+    // An at-most-once unit's read is not repeated, so after one silence the next poll is its second try, and no check is made yet.
+    const tolerated = atMostOnce && unit.cuts.isEmpty ? 1 : 0;
     for (let checks = 1; ; checks++) {
-      const number = silences.review() - tolerated - 1;
-      const read = number >= 0 && this.unit.checkRead(number, this.points);
+      const number = unit.silencesInARow - tolerated - 1;
+      const read = number >= 0 && unit.checkRead(number, this.points);
       if (!read) return undefined;
-      const result = await this.send(read, number < HARMLESS_CHECKS ? "check" : "last-check");
+      const result = await this.send(read, number < HARMLESS_CHECKS ? "optional" : "probe").catch((error: unknown) => {
+        // A reply that may have been a late one gives no value, but shows as well as any that the unit is there.
+        if (atMostOnce || !hasCode(error, "TIMEOUT") || unit.silencesInARow > 0) throw error;
+        return (this.answered = true);
+      });
       if (!(result instanceof Silence)) return read;
-      // It has answered a fence, or someone else, since the silence before this one.
-      if (!readsOnce && silences.review() <= 1) return undefined;
-      if (readsOnce || checks === MOST_CHECKS_IN_A_ROW || module.bus.station(module.station).state === "offline") throw cause ?? result;
+      // It has answered a resync read, or another node, since the silence before this one.
+      if (!atMostOnce && unit.silencesInARow <= 1) return undefined;
+      if (atMostOnce || checks === MOST_CHECKS_IN_A_ROW || unit.module.health.state === "offline") throw cause ?? result;
     }
   }
 
   /** Whether the unit served the read or refused it, unless it said nothing. */
-  private async send(read: Read, purpose: Purpose): Promise<boolean | Silence> {
+  private async send(read: Read, purpose: ReadPurpose): Promise<boolean | Silence> {
     try {
-      const cells = await this.exchange(read, purpose);
-      for (const point of read.points) this.outcomes.set(point, { value: decodePoint(point, cells, read.start) });
+      const values = await this.exchange(read, purpose);
+      for (const point of read.points) this.outcomes.set(point, { value: decodePoint(point, values, read.start) });
       return (this.answered = true);
     } catch (error) {
       if (error instanceof Silence) return error;
@@ -183,7 +185,7 @@ export class Round {
   }
 
   /** Each asker queues the same job, which the bus does once. So one that stops or expires leaves at once, and alone. */
-  private async exchange(read: Read, purpose: Purpose): Promise<RawValues> {
+  private async exchange(read: Read, purpose: ReadPurpose): Promise<RawValues> {
     const key = `points ${this.unit.id} ${spanKey(read)} ${purpose}`;
     const work = (turn: Turn): Promise<RawValues> => this.unit.exchange(turn, read, purpose);
     const askers = this.askers.filter((reader) => this.waiting.has(reader));

@@ -54,7 +54,8 @@ export async function writePoints(asker: Handle, map: RegisterMap, asked: readon
         done++;
       }
     };
-    turns.push(handle.turn("write", work, { ...traits, continues: first > 0 ? { switchesOff: part.some(isOff) } : undefined }));
+    const laterPart = first > 0 ? { number: first / POINTS_A_TURN, hasOff: part.some(isOff) } : undefined;
+    turns.push(handle.turn("write", work, { ...traits, laterPart }));
   }
   const ended = Promise.all(turns.map((turn) => turn.catch(() => (doomed = true))));
   try {

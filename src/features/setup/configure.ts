@@ -48,10 +48,10 @@ function parseFor(module: Module, model: Model, raw: Raw): Changes {
   const { parsers } = capability(module, model, "setup");
   // A model that cannot be renamed may still be sent the name that `identify` gave.
   const isOwnName = (name: unknown): boolean =>
-    name === module.lastIdentity?.name || findModel(parseText(name, input("msg.payload.name")))?.name === model.name;
+    name === module.identity.lastSeen?.name || findModel(parseText(name, input("msg.payload.name")))?.name === model.name;
   const lacking = Object.keys(raw).find((key) => !(key in parsers) && !(key === "name" && isOwnName(raw.name)));
   if (lacking === undefined) return parseWith(raw, parsers);
-  if (!isIdentified(model)) throw unknownModelError(module.station, { name: module.lastIdentity?.name, model: undefined });
+  if (!isIdentified(model)) throw unknownModelError(module.station, { name: module.identity.lastSeen?.name, model: undefined });
   if (Object.keys(parsers).length === 0) {
     const own = t`${subjectOf(module, model)} has no setting that this package can change`;
     throw new DconError("UNSUPPORTED", t`${own}. Set it with the vendor's utility`);
@@ -64,7 +64,7 @@ function writeGroup(handle: Handle, group: Group, changes: Changes): Promise<unk
     await turn.verify();
     const before = await group.read(turn);
     if (Object.entries(changes).every(([key, value]) => same(value, before[key as SettingKey]))) return;
-    await group.write(turn, { ...before, ...changes } as Settings, before).finally(() => turn.module.forget());
+    await group.write(turn, { ...before, ...changes } as Settings, before).finally(() => turn.module.identity.invalidate("changed"));
   });
 }
 

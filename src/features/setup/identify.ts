@@ -12,7 +12,10 @@ export const isIdentified = (model: Model): boolean => model !== UNIDENTIFIED;
 /** The model, asking the module afresh unless it has been chosen. A module of unknown model can still be described and moved. */
 export async function findOutModel(handle: Handle): Promise<Model> {
   const { module, chosenModel } = handle;
-  return chosenModel ?? handle.turn("read", async (turn) => (module.forget(), (await module.identify(turn)).model ?? UNIDENTIFIED));
+  return (
+    chosenModel ??
+    handle.turn("read", async (turn) => (module.identity.invalidate("changed"), (await module.identify(turn)).model ?? UNIDENTIFIED))
+  );
 }
 
 /** All that can be read of a module's settings, a group a turn so that flows go on in between. */

@@ -4,7 +4,7 @@ import { DconError, hasCode, tolerate, UNANSWERED } from "../../errors";
 import type { Handle } from "../../modules/handle";
 import type { ModuleTurn } from "../../modules/turn";
 import { showStation } from "../../protocol/address";
-import type { Request } from "../../protocol/request";
+import { SEARCH, type Request } from "../../protocol/request";
 import { t } from "../../text";
 import { Tallies } from "../counter/tallies";
 import { Pulses } from "../digital/pulses";
@@ -14,7 +14,7 @@ const TRIES = 2;
 /** Two modules at one address would both obey every write. Any sign of life counts, even a garbled one. */
 async function requireVacant(turn: Turn, probe: Request<unknown>): Promise<void> {
   for (let count = 0; count < TRIES; count++) {
-    const silent = await turn.ask({ ...probe, search: {} }).then(
+    const silent = await turn.ask({ ...probe, purpose: SEARCH }).then(
       () => false,
       (error: unknown) => (hasCode(error, "NOT_CONNECTED", "CLOSED") ? Promise.reject(error) : hasCode(error, "TIMEOUT")),
     );
@@ -39,11 +39,11 @@ export async function changeLine(
     const target = change.target && modules.find(change.target.station);
     if (change.target) await requireVacant(turn.line, change.target);
     target?.part(Tallies).replaced();
-    return change.send().finally(() => [module, target].forEach((each) => each?.forget()));
+    return change.send().finally(() => [module, target].forEach((each) => each?.identity.invalidate("changed")));
   });
   if (!locate) return { address: module.station.address, restartRequired: false };
   const search: Search = (request) =>
-    handle.turn("read", (turn) => turn.ask({ ...request, search: {} })).catch(tolerate(...UNANSWERED, "EXPIRED"));
+    handle.turn("read", (turn) => turn.ask({ ...request, purpose: SEARCH })).catch(tolerate(...UNANSWERED, "EXPIRED"));
   const located = await locate(search, module.bus.clock);
   if (located.address !== module.station.address) module.bus.forget(module.station);
   return located;

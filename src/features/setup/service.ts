@@ -11,7 +11,7 @@ const DISPLAY_LIMIT = 19999;
 
 export function readResetStatus(handle: Handle): Promise<Got<boolean>> {
   const restarts = handle.module.part(Restarts);
-  return handle.do("read", "resetFlag", (_, turn) => restarts.read(turn).then(() => restarts.isNewsTo(handle.caller.owner)));
+  return handle.do("read", "resetFlag", (_, turn) => restarts.read(turn).then(() => restarts.hasRestartedFor(handle.caller.owner)));
 }
 
 export function diagnose(handle: Handle): Promise<Got<Diagnosis>> {

@@ -1,10 +1,19 @@
-import { FEEDS, LAST_WAIT_MS, type Bus, type KeepAlive } from "../../bus";
+// A module's host watchdog puts its outputs into their safe state unless it is fed in time. One broadcast feeds all modules on the
+// line, so the feeds are timed by the shortest watchdog, and go even between the frames of another job. For one of 1,500 ms:
+//
+//      0 ms   feed
+//    500 ms   feed, as three times in each period
+//    950 ms   a long job has the line, and one of its frames goes unanswered
+//   1420 ms   feed, before that job's retry, which could keep the line until the watchdog has tripped
+//
+// A heartbeat is a watchdog that the flow itself must feed. While one is silent no feed goes out, so all modules trip.
+import { FEEDS, LAST_WAIT_MS, type Bus, type KeepAlive, type Turn } from "../../bus";
 import { atMost, type Timer } from "../../clock";
-import { feedBroadcast } from "../../dialects/dcon/watchdog";
-import { TRIP_STEP_MS } from "../../dialects/readings";
+import { feedsFor } from "../../dialects/feeds";
 import { DconError } from "../../errors";
 import type { Broadcast, Request } from "../../protocol/request";
 import { t } from "../../text";
+import { leastTripAfterMs, LONG_EXCHANGE_BYTES, longestUnfedMs } from "./least-trip-time";
 
 /** A watchdog that the bus feeds. A heartbeat is fed only as long as its flow says so. */
 export interface FedWatchdog {
@@ -12,28 +21,24 @@ export interface FedWatchdog {
   readonly heartbeat: boolean;
 }
 
-/** A command and an eight-channel analog reply. */
-const LONG_EXCHANGE_BYTES = 72;
-/** A module's clock and ours may disagree. The rest also covers the carriage return that goes before a feed after Modbus traffic. */
-const SAFE_SHARE = 0.9;
 const FEEDS_PER_TRIP = 3;
 /** Nodes stop and start one by one in a deploy. For this long, a heartbeat that has left is assumed to be coming back. */
 const DEPLOY_MS = 1000;
 /** But for no more than this share of the shortest time, or the wait would trip the others. */
 const DEPLOY_SHARE = 0.25;
 
-/** Sends `~**`. It feeds every module at once, so one silent heartbeat starves them all: that is the only way its own can trip. */
+/** Sends the feeds for all watchdogs on a line. */
 export class Feeder implements KeepAlive {
-  /** Each watchdog, and whether it has had a `feed` since the last `~**`. */
+  /** Each watchdog, and whether it has had a `feed` since the last one went out. */
   private readonly watchdogs = new Map<FedWatchdog, boolean>();
-  private readonly broadcast: Broadcast;
+  private readonly feeds: readonly Broadcast[];
   private sentAt = -Infinity;
   private heartbeatLeftAt = -Infinity;
   private owed = false;
   private timer: Timer | undefined;
 
   constructor(private readonly bus: Bus) {
-    this.broadcast = feedBroadcast(bus.settings.checksum);
+    this.feeds = feedsFor(bus.settings);
   }
 
   get inUse(): boolean {
@@ -44,37 +49,41 @@ export class Feeder implements KeepAlive {
     return Math.min(...[...this.watchdogs.keys()].map((watchdog) => watchdog.tripAfterMs));
   }
 
-  private get gateEndsInMs(): number {
+  /** For how much longer a heartbeat that has left in a deploy is expected back. */
+  private get heartbeatAwaitedMs(): number {
     return this.heartbeatLeftAt + Math.min(DEPLOY_MS, DEPLOY_SHARE * this.shortestMs) - this.bus.clock.now();
   }
 
+  /** No heartbeat is in the way, so the bus feeds by itself. */
   private get automatic(): boolean {
-    const gated = [...this.watchdogs.keys()].some((watchdog) => watchdog.heartbeat) || this.gateEndsInMs > 0;
-    return this.watchdogs.size > 0 && !gated;
+    const needsFlow = [...this.watchdogs.keys()].some((watchdog) => watchdog.heartbeat) || this.heartbeatAwaitedMs > 0;
+    return this.watchdogs.size > 0 && !needsFlow;
   }
 
   /** Refuses a pair of times with which one unanswered request would keep the line until the watchdog has tripped. */
   checkTimeout(timeoutMs: number, tripAfterMs = this.shortestMs, bytes = LONG_EXCHANGE_BYTES): void {
-    const { pacing } = this.bus.wire;
-    const busyMs = pacing.worstCaseMs(timeoutMs + pacing.wireMs(bytes), timeoutMs);
-    if (busyMs < this.allowanceMs(tripAfterMs)) return;
-    const leastMs = Math.ceil((busyMs + pacing.wireMs(this.broadcast.bytes.length)) / SAFE_SHARE / TRIP_STEP_MS) * TRIP_STEP_MS;
-    const advice = t`Raise tripAfter to ${leastMs} or more, or lower the timeout`;
+    const { settings } = this.bus;
+    const leastMs = leastTripAfterMs(settings, timeoutMs, bytes);
+    if (tripAfterMs >= leastMs) return;
+    const advice =
+      settings.connectDelayMs > 0
+        ? t`Raise tripAfter to ${leastMs} or more, or lower the timeout or connectDelay`
+        : t`Raise tripAfter to ${leastMs} or more, or lower the timeout`;
     throw new DconError(
       "BAD_CONFIG",
       t`A watchdog that trips after ${tripAfterMs} ms cannot be fed in time with a timeout of ${timeoutMs} ms. ${advice}`,
     );
   }
 
-  admit({ bytes, replyBytes }: Request<unknown>): void {
-    const length = bytes.length + replyBytes;
-    if (length > LONG_EXCHANGE_BYTES) this.checkTimeout(this.bus.settings.timeoutMs, this.shortestMs, length);
+  admit({ station, bytes, reply }: Request): void {
+    const length = bytes.length + reply.longestBytes;
+    if (length > LONG_EXCHANGE_BYTES) this.checkTimeout(this.bus.station(station).profile.timeoutMs, this.shortestMs, length);
   }
 
   join(watchdog: FedWatchdog): void {
     this.checkTimeout(this.bus.settings.timeoutMs, watchdog.tripAfterMs);
     this.watchdogs.set(watchdog, false);
-    this.bus.sender.keepAlive = this;
+    this.bus.keepAlive(this);
     // Not at once: a heartbeat node may be about to join in the same deploy.
     this.schedule(0);
   }
@@ -84,7 +93,7 @@ export class Feeder implements KeepAlive {
     const feedOnceMore = this.watchdogs.size === 1 && this.watchdogs.has(watchdog) && this.automatic;
     if (this.watchdogs.delete(watchdog) && watchdog.heartbeat) this.heartbeatLeftAt = this.bus.clock.now();
     if (this.watchdogs.size === 0) this.timer?.cancel();
-    else if (watchdog.heartbeat) this.schedule(Math.max(this.gateEndsInMs, 0));
+    else if (watchdog.heartbeat) this.schedule(Math.max(this.heartbeatAwaitedMs, 0));
     if (feedOnceMore) await atMost(this.bus.clock, LAST_WAIT_MS, this.send());
   }
 
@@ -92,7 +101,7 @@ export class Feeder implements KeepAlive {
     for (const watchdog of [...this.watchdogs.keys()]) await this.leave(watchdog);
   }
 
-  /** A flow's sign of life. `~**` follows once every heartbeat has given a new one. */
+  /** A flow's sign of life. A feed goes out once every heartbeat has given a new one. */
   async feed(watchdog?: FedWatchdog): Promise<void> {
     if (watchdog && this.watchdogs.has(watchdog)) this.watchdogs.set(watchdog, true);
     if ([...this.watchdogs].some(([each, fed]) => each.heartbeat && !fed)) return;
@@ -110,23 +119,22 @@ export class Feeder implements KeepAlive {
     return this.bus.clock.now() - this.sentAt;
   }
 
-  take(busyMs: number): Broadcast | undefined {
+  take(busyMs: number): readonly Broadcast[] {
     const now = this.bus.clock.now();
-    if (!this.owed && !(this.automatic && now + busyMs >= this.sentAt + this.allowanceMs(this.shortestMs))) return undefined;
+    if (!this.owed && !(this.automatic && now + busyMs >= this.sentAt + longestUnfedMs(this.bus.settings, this.shortestMs))) return [];
     this.owed = false;
     this.sentAt = now;
-    return this.broadcast;
-  }
-
-  private allowanceMs(tripAfterMs: number): number {
-    return tripAfterMs * SAFE_SHARE - this.bus.timing.wireMs(this.broadcast.bytes.length);
+    return this.feeds;
   }
 
   private async send(): Promise<void> {
+    const work = async (turn: Turn): Promise<void> => {
+      for (const feed of this.take(0)) await turn.broadcast(feed);
+    };
     this.owed = true;
-    this.bus.sender.keepAlive = this;
+    this.bus.keepAlive(this);
     try {
-      await this.bus.run({ lane: "urgent", owner: FEEDS, work: () => this.bus.sender.sendKeepAlive(0) });
+      await this.bus.run({ lane: "urgent", owner: FEEDS, work });
     } catch (error) {
       // A sign of life that could not be passed on must not be passed on later.
       this.owed = false;
@@ -138,8 +146,8 @@ export class Feeder implements KeepAlive {
     this.timer?.cancel();
     this.timer = this.bus.clock.after(delayMs, () => {
       if (this.automatic && !this.owed) this.send().catch(() => undefined);
-      const { gateEndsInMs } = this;
-      this.schedule(Math.min(this.shortestMs / FEEDS_PER_TRIP, gateEndsInMs > 0 ? gateEndsInMs : Infinity));
+      const { heartbeatAwaitedMs } = this;
+      this.schedule(Math.min(this.shortestMs / FEEDS_PER_TRIP, heartbeatAwaitedMs > 0 ? heartbeatAwaitedMs : Infinity));
     });
   }
 }

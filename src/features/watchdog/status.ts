@@ -1,14 +1,15 @@
 import type { WatchdogFlags, WatchdogStatus } from "../../dialects/readings";
-import type { Knowledge, Memory, Module } from "../../modules/module";
+import type { Stamp } from "../../modules/identity";
+import type { Module } from "../../modules/module";
 import type { ModuleTurn } from "../../modules/turn";
 import { ModuleEvents } from "../module-events";
 
 /** Reads a watchdog's status, with one command instead of two while the module shows in its flags that it is armed. */
 export class StatusReader {
   /** The time that it was armed for when its flags last said so. */
-  private armedFor: { readonly tripAfter: Memory<number>; readonly knowledge: Knowledge } | undefined;
+  private armedFor: { readonly tripAfter: number; readonly stamp: Stamp } | undefined;
   /** Its flags have said that it was armed when it was not. */
-  private belied = false;
+  private flagsMislead = false;
 
   constructor(private readonly module: Module) {}
 
@@ -20,13 +21,12 @@ export class StatusReader {
     const watchdog = turn.use("watchdog");
     await turn.verify();
     this.forget();
-    const { knowledge } = this.module;
-    const began = this.module.memoryOf(undefined);
+    const stamp = this.module.identity.stamp();
     const { status, flags } = await watchdog.read(turn, ofTrip);
     this.tell(status);
     if (!flags.armed || flags.tripped) return status;
-    this.belied ||= status.enabled === false;
-    if (!this.belied) this.armedFor = { tripAfter: { ...began, value: status.tripAfter }, knowledge };
+    this.flagsMislead ||= status.enabled === false;
+    if (!this.flagsMislead) this.armedFor = { tripAfter: status.tripAfter, stamp };
     return status;
   }
 
@@ -47,7 +47,7 @@ export class StatusReader {
   }
 
   private recall(): number | undefined {
-    return this.armedFor?.knowledge === this.module.knowledge ? this.module.recall(this.armedFor.tripAfter) : undefined;
+    return this.armedFor && this.module.identity.isFresh(this.armedFor.stamp) ? this.armedFor.tripAfter : undefined;
   }
 }
 

@@ -31,7 +31,7 @@ export class Watchdog {
   private armedInDoubtAt = -Infinity;
 
   constructor(private readonly module: Module) {
-    module.on("lostSight", () => this.doubt());
+    module.on("invalidated", (reason) => (reason === "out-of-reach" ? this.markUnsure() : undefined));
   }
 
   keep(arming: Arming, feeder: Feeder): void {
@@ -53,7 +53,7 @@ export class Watchdog {
   }
 
   /** It may have been disarmed behind our back. */
-  doubt(): void {
+  markUnsure(): void {
     this.armedAfter = undefined;
     this.module.part(StatusReader).forget();
   }
@@ -61,7 +61,7 @@ export class Watchdog {
   /** Puts right what it may of a status that has just been read, if a node keeps the module armed. */
   async tend(turn: ModuleTurn, status: WatchdogStatus): Promise<WatchdogStatus> {
     const { arming } = this;
-    if (status.tripped) this.doubt();
+    if (status.tripped) this.markUnsure();
     if (!arming || this.disabled) return status;
     if (!status.tripped) return this.arm(turn, status, arming.tripAfterMs);
     if (!arming.autoReset || !this.feeder?.isFeeding(arming.tripAfterMs)) return status;
@@ -74,19 +74,19 @@ export class Watchdog {
     this.disabled = false;
     const status = await readStatus(turn);
     // A trip disarms.
-    this.doubt();
+    this.markUnsure();
     return this.arming && !status.tripped ? this.arm(turn, status, this.arming.tripAfterMs) : status;
   }
 
   async enable(turn: ModuleTurn, tripAfterMs: number): Promise<WatchdogStatus> {
     this.disabled = false;
-    if (!this.arming) this.doubt();
+    if (!this.arming) this.markUnsure();
     return this.arm(turn, await readStatus(turn), this.arming?.tripAfterMs ?? tripAfterMs);
   }
 
   async disable(turn: ModuleTurn): Promise<WatchdogStatus> {
     const status = await readStatus(turn);
-    this.doubt();
+    this.markUnsure();
     if (status.enabled !== false) await turn.use("watchdog").set(turn, false, status.tripAfter);
     this.disabled = true;
     return status.enabled === false ? status : readStatus(turn);

@@ -1,70 +1,80 @@
+// Silent modules must still be probed, and sent their switch-offs, but however many there are they must leave the line to the
+// healthy ones. So all of them together get one part in 13, in turns:
+//
+//      0 ms   #011000   a switch-off for dead module 1 keeps the line for 60 ms
+//     60 ms   @02 ...   the healthy modules have it for twelve times as long
+//    780 ms   $032      the turn of dead module 3
+//
+// On a line that nobody else wants, they get all of it.
 import { stationKey, type Station } from "../../protocol/address";
-import type { Health } from "../stations/health";
-import { keyOf, type Entry, type Job, type Lane, type Owner } from "../job";
+import type { Job, Lane, Owner } from "../job";
+import type { Stations } from "../stations/stations";
+import { keyOf, type Entry } from "./entry";
 
-/** Silent modules get one part in this many. With the fences, read-backs and whole waits that they cause, that is under a tenth. */
+/** With the resync reads, read-backs and whole waits that they cause, this keeps silent modules under a tenth of the line. */
 const PARTS = 13;
 /** A module that has been written or read counts as wanting the line for this long. */
 const DEMAND_MS = 10_000;
 /** However costly one frame was, the next is not put off for longer, unless the timeout itself is long. */
 const LONGEST_PAUSE_MS = 8000;
-const SCAN = -1;
 
+/** A station's, or with none a scan's, wish for the line. */
 interface Demand {
   readonly station: Station | undefined;
   at: number;
-  /** While it runs, its polls are scheduled. */
+  /** For as long as this node runs, it has polls scheduled. */
   poller: Owner | undefined;
 }
 
 const isHalfExpired = ({ addedAt, waiters }: Entry, now: number): boolean =>
   waiters.some(({ expiresAt }) => now - addedAt >= expiresAt - now);
 
-/** Time that was used, and is paid for by a pause. Times that overlap count once. */
+/** Time on the line that is paid for by a pause. Times that overlap count once. */
 class Budget {
+  /** When the pause for all that was used is over. */
   paidAt = -Infinity;
-  private spentUntil = -Infinity;
+  private usedUntil = -Infinity;
 
-  spend(from: number, to: number, longestPauseMs: number): void {
-    const start = Math.max(from, this.spentUntil);
+  use(from: number, to: number, longestPauseMs: number): void {
+    const start = Math.max(from, this.usedUntil);
     if (to <= start) return;
-    this.spentUntil = to;
+    this.usedUntil = to;
     this.paidAt = Math.min(Math.max(this.paidAt, start) + PARTS * (to - start), to + longestPauseMs);
   }
 }
 
 /** The share of the line that all silent modules get together, and whose turn it is among them. */
-export class Throttle {
-  private readonly demands = new Map<number, Demand>();
+export class SilentShare {
+  private readonly demands = new Map<number | undefined, Demand>();
   private readonly served = new Map<number | undefined, Partial<Record<Lane | "any", number>>>();
   private turns = 0;
   private lastWasHalfExpired = false;
   private readonly frames = new Budget();
-  private readonly doubts = new Budget();
+  private readonly waits = new Budget();
 
   constructor(
-    private readonly health: Health,
+    private readonly stations: Stations,
     private readonly timeoutMs: number,
   ) {}
 
   noteDemand({ station, lane, owner }: Job, now: number): void {
     if (!station && lane === "urgent") return;
-    const key = station ? stationKey(station) : SCAN;
+    const key = station && stationKey(station);
     let demand = this.demands.get(key);
     if (!demand) this.demands.set(key, (demand = { station, at: now, poller: undefined }));
     demand.at = now;
     if (lane === "poll") demand.poller = owner;
   }
 
-  /** When the next job for a silent module may start. One whose late reply would leave others in doubt may have to wait longer. */
-  opensAt(now: number, leavesDoubt: boolean): number {
-    const at = Math.max(this.frames.paidAt, leavesDoubt ? this.doubts.paidAt : now);
-    return at > now && this.isWanted(now) ? at : now;
+  /** When the next job for a silent module may start. One whose late reply others would have to wait for may have to wait longer. */
+  opensAt(now: number, makesOthersWait: boolean): number {
+    const at = Math.max(this.frames.paidAt, makesOthersWait ? this.waits.paidAt : now);
+    return at > now && this.isLineWanted(now) ? at : now;
   }
 
-  /** Between these times a silent module's frame kept the line, or a job waited for the `doubts` about its late reply to pass. */
-  spend(on: "frames" | "doubts", from: number, to: number): void {
-    if (this.isWanted(from)) this[on].spend(from, to, Math.max(LONGEST_PAUSE_MS, 2 * PARTS * this.timeoutMs));
+  /** Between these times a silent module's frame kept the line, or another module's job waited for its late reply. */
+  use(on: "frames" | "waits", from: number, to: number): void {
+    if (this.isLineWanted(from)) this[on].use(from, to, Math.max(LONGEST_PAUSE_MS, 2 * PARTS * this.timeoutMs));
   }
 
   /**
@@ -83,10 +93,10 @@ export class Throttle {
     this.served.set(keyOf(entry), { ...this.served.get(keyOf(entry)), any: turn, [entry.job.lane]: turn });
   }
 
-  private isWanted(now: number): boolean {
+  private isLineWanted(now: number): boolean {
     for (const { station, at, poller } of this.demands.values()) {
-      const active = now - at < DEMAND_MS || poller?.closed === false;
-      if (active && !(station && this.health.isSilent(station))) return true;
+      const isActive = now - at < DEMAND_MS || poller?.closed === false;
+      if (isActive && !(station && this.stations.at(station).isSilent)) return true;
     }
     return false;
   }

@@ -1,0 +1,188 @@
+// One lost frame must not take a module offline, and a dead one must not go on costing the line a timeout for each request.
+// So a station's standing follows from its latest frames:
+//
+//   @01    >0000      answering
+//   @01    no reply   missing: work for others goes before its next frame
+//   $012   no reply   missing; the request has used up its tries, and fails
+//   $012   no reply   three silences in a row: silent and offline. It is probed, and gets only a small share of the line
+//   $012   !01400600  answering, and online again
+import type { Station } from "../../protocol/address";
+import { subjectKey, type Request } from "../../protocol/request";
+import type { Failure } from "../line/outcome";
+import type { Profile } from "./profile";
+import { UnservedReads, type Unserved } from "./unserved-reads";
+
+/** What users are shown. */
+export type ModuleState = "unknown" | "online" | "offline";
+
+/** What the next frame to a station is likely to meet. A `silent` one is offline, or nothing that it says is of any use. */
+export type Standing = "untried" | "answering" | "missing" | "silent";
+
+export interface ModuleStatistics extends Station {
+  readonly state: ModuleState;
+  /** Smoothed over the last few replies. */
+  readonly roundTripMs: number | null;
+  readonly exchanges: number;
+  readonly timeouts: number;
+  readonly checksumErrors: number;
+}
+
+/** What code outside the bus may know of a station. */
+export type StationView = Readonly<
+  Pick<StationRecord, "profile" | "state" | "standing" | "isSilent" | "isAnswering" | "heardAt" | "statistics" | "unserved" | "isInUse">
+>;
+
+/** What a line's previous bus knew of a station. It decides only the order and the length of the first frames. */
+export interface Summary {
+  readonly profile: Profile;
+  readonly standing: Standing;
+  readonly roundTripMs: number | null;
+}
+
+/** More than one request's tries by default, so that a line which only loses a frame now and then takes no module offline. */
+const SILENCES_TO_OFFLINE = 3;
+/** Noise garbles a few replies in a row more often than it wipes them out. */
+export const MISSES_TO_SILENT = 6;
+/** For this long after a reply has come later than the timeout, errors name that as the cause. It spans several probes. */
+const SLOWNESS_MEMORY_MS = 30_000;
+
+/** A mean of the last few values. */
+const smooth = (mean: number | null, value: number): number => 0.75 * (mean ?? value) + 0.25 * value;
+
+/** All that the bus knows of one station. */
+export class StationRecord {
+  state: ModuleState = "unknown";
+  standing: Standing = "untried";
+  heardAt = -Infinity;
+  roundTripMs: number | null = null;
+  /** What an exchange takes beyond its bytes: the module's own time, and the delay of an adapter or a gateway. */
+  turnaroundMs: number | null = null;
+  /** What its last frame met, unless that was an answer. */
+  lastFailure: Failure | undefined;
+  /** A reply of its has come after the wait for it, and none in time since. */
+  repliesLate = false;
+  /** The latest request other than a resync read. It knows how to probe the station. */
+  lastRequest: Request | undefined;
+  /** How many nodes are set to it. */
+  watchers = 0;
+  readonly unserved = new UnservedReads();
+  readonly counts = { exchanges: 0, timeouts: 0, checksumErrors: 0 };
+  /** The resync reads that it has answered, by `subjectKey`, and when it last left one unanswered that is not among them. */
+  readonly resync = { answered: new Set<string>(), missedAt: -Infinity };
+  /** Frames in a row that got no usable reply, and how many of those got none at all. */
+  private misses = 0;
+  private silences = 0;
+  private slowAt = -Infinity;
+
+  constructor(
+    readonly station: Station,
+    readonly profile: Profile,
+    before?: Summary,
+  ) {
+    if (!before) return;
+    this.standing = before.standing;
+    this.roundTripMs = before.roundTripMs;
+    // One more silence confirms what the previous bus found.
+    if (this.isSilent) this.silences = this.misses = SILENCES_TO_OFFLINE - 1;
+  }
+
+  get isSilent(): boolean {
+    return this.standing === "silent";
+  }
+
+  get isAnswering(): boolean {
+    return this.standing === "answering";
+  }
+
+  /** Nothing at all has come back for its last frame. */
+  get isUnanswering(): boolean {
+    return this.silences > 0 && this.counts.exchanges > 0;
+  }
+
+  /** A node is set to it, or a flow has asked it something. */
+  get isInUse(): boolean {
+    return this.watchers > 0 || this.counts.exchanges > 0;
+  }
+
+  get statistics(): ModuleStatistics {
+    const { protocol, address } = this.station;
+    return { protocol, address, state: this.state, roundTripMs: this.roundTripMs, ...this.counts };
+  }
+
+  /** One miss proves nothing, and two are taken for silence, as the next bus has no time to lose. */
+  get summary(): Summary {
+    const standing = this.standing !== "missing" ? this.standing : this.misses > 1 ? "silent" : "untried";
+    return { profile: this.profile, standing, roundTripMs: this.roundTripMs };
+  }
+
+  /** Whether it has lately answered after the timeout, so that its silences are probably slowness. */
+  isSlow(now: number): boolean {
+    return now - this.slowAt < SLOWNESS_MEMORY_MS;
+  }
+
+  /** Present if it leaves this request unanswered while it answers others. A silent station ignores nothing in particular. */
+  ignores(request: Request): Unserved | undefined {
+    const unserved = this.unserved.isEmpty || this.isSilent ? undefined : this.unserved.find(subjectKey(request));
+    return unserved?.cause === "ignored" ? unserved : undefined;
+  }
+
+  /** `roundTripMs` is absent if the reply may have been a late one to another request. */
+  noteReply(request: Request, roundTripMs: number | undefined, now: number): void {
+    if (roundTripMs !== undefined) this.roundTripMs = smooth(this.roundTripMs, roundTripMs);
+    this.silences = this.misses = 0;
+    this.heardAt = now;
+    this.repliesLate = false;
+    this.standing = "answering";
+    this.state = "online";
+    this.noteAnswerTo(request);
+    this.unserved.noteHeard();
+  }
+
+  noteTurnaround(turnaroundMs: number): void {
+    this.turnaroundMs = smooth(this.turnaroundMs, turnaroundMs);
+  }
+
+  noteLateReply(request: Request, afterTimeout: boolean, now: number): void {
+    this.repliesLate = true;
+    if (afterTimeout && request.purpose.kind !== "search") this.slowAt = now;
+    this.noteAnswerTo(request);
+  }
+
+  noteFailure(request: Request, { kind }: Failure, now: number): void {
+    const nothingCame = kind === "silence" || kind === "noise" || kind === "disconnected";
+    if (kind === "bad-checksum") this.counts.checksumErrors++;
+    if (nothingCame) this.counts.timeouts++;
+    if (nothingCame && kind !== "disconnected" && this.excusesSilence(request, now)) return;
+    if (nothingCame) this.silences++;
+    this.misses++;
+    if (!this.isSilent) this.standing = "missing";
+  }
+
+  /** A request has used up its tries. Only then is the station given up, so that a request with many retries gets them all. */
+  review(): void {
+    if (this.silences >= SILENCES_TO_OFFLINE) {
+      this.state = "offline";
+      this.unserved.noteOffline();
+      // Whatever returns may be another unit, which answers other reads.
+      this.resync.answered.clear();
+    }
+    if (this.state === "offline" || this.misses >= MISSES_TO_SILENT) this.standing = "silent";
+  }
+
+  private noteAnswerTo(request: Request): void {
+    if (request.purpose.kind === "resync") this.resync.answered.add(subjectKey(request));
+    if (!this.unserved.isEmpty) this.unserved.noteAnswered(subjectKey(request));
+  }
+
+  /** Records a silence against its request, and tells whether that is all: a station may well ignore such a request and be there. */
+  private excusesSilence(request: Request, now: number): boolean {
+    const { purpose } = request;
+    if (purpose.kind === "resync") {
+      if (!purpose.isKnownToWork) this.resync.missedAt = now;
+      return !purpose.isKnownToWork && !this.isSilent;
+    }
+    if (this.isSilent) return false;
+    const isExpected = this.unserved.noteSilence(subjectKey(request), now);
+    return purpose.kind === "optional" || (purpose.kind === "ordinary" && isExpected);
+  }
+}
