@@ -14,9 +14,19 @@ const NO_FRAMES = {
   message: "Only a dialect builds a command or parses a reply: add one to src/dialects.",
 };
 const OWN_CODEC = {
-  regex: "/(protocol/(dcon|modbus)|(bus|dialects|modules|features)/)",
+  regex: "/(protocol/(dcon|modbus)|(bus|dialects|modules|features)(/|$))",
   message: "The simulator has its own parser and formatter, so that it cannot mirror a mistake in the driver.",
 };
+
+/** In `src/`, and from outside it, where `../bus/` may also be the bus node's folder. */
+const BUS_FACE = { regex: "/bus/", message: "Import the bus through src/bus/index.ts." };
+const SRC_BUS_FACE = { ...BUS_FACE, regex: "/src/bus/" };
+/** Bottom to top: a folder of the bus imports only those before it, and never the face. */
+const BUS_FOLDERS = ["line", "stations", "recovery", "metrics", "scheduling"];
+const busFoldersAfter = (index) => ({
+  regex: `^\\.\\.(/(${[...BUS_FOLDERS.slice(index + 1), "bus", "index", "handover"].join("|")})(/|$)|/?$)`,
+  message: "A folder of the bus imports only the folders below it: see docs/architecture.md.",
+});
 
 const layersFrom = (index) => ({
   regex: `^\\.{1,2}/(\\.\\./)*(${LAYERS.slice(index).join("|")})(/|$)`,
@@ -48,16 +58,17 @@ export default tseslint.config(
     rules: { "@typescript-eslint/no-non-null-assertion": "off" },
   },
   forbid(["src/*.ts"], layersFrom(0), NO_NODE_RED, NO_SERIALPORT),
-  forbid(["src/network.ts"], layersFrom(9), NO_NODE_RED, NO_SERIALPORT),
+  forbid(["src/network.ts"], layersFrom(9), BUS_FACE, NO_NODE_RED, NO_SERIALPORT),
   forbid(["src/protocol/**"], layersFrom(1), NO_NODE_RED, NO_SERIALPORT, NO_IO),
   forbid(["src/maps/**"], layersFrom(3), NO_NODE_RED, NO_SERIALPORT, NO_IO),
   forbid(["src/catalog/**"], layersFrom(2), NO_NODE_RED, NO_SERIALPORT, NO_IO),
   forbid(["src/transport/**"], layersFrom(4), NO_NODE_RED, NO_SERIALPORT),
   forbid(["src/transport/serial*.ts"], layersFrom(4), NO_NODE_RED),
   forbid(["src/bus/**"], layersFrom(5), NO_NODE_RED, NO_SERIALPORT),
-  forbid(["src/dialects/**"], layersFrom(6), NO_NODE_RED, NO_SERIALPORT),
-  forbid(["src/modules/**"], layersFrom(7), NO_NODE_RED, NO_SERIALPORT),
-  forbid(["src/features/**"], layersFrom(8), NO_NODE_RED, NO_SERIALPORT, NO_FRAMES),
+  ...BUS_FOLDERS.map((name, index) => forbid([`src/bus/${name}/**`], layersFrom(5), busFoldersAfter(index), NO_NODE_RED, NO_SERIALPORT)),
+  forbid(["src/dialects/**"], layersFrom(6), BUS_FACE, NO_NODE_RED, NO_SERIALPORT),
+  forbid(["src/modules/**"], layersFrom(7), BUS_FACE, NO_NODE_RED, NO_SERIALPORT),
+  forbid(["src/features/**"], layersFrom(8), BUS_FACE, NO_NODE_RED, NO_SERIALPORT, NO_FRAMES),
   forbid(["src/simulator/**"], OWN_CODEC, NO_NODE_RED, NO_SERIALPORT),
-  forbid(["nodes/**", "panel/**"], NO_FRAMES, NO_SERIALPORT),
+  forbid(["nodes/**", "panel/**"], SRC_BUS_FACE, NO_FRAMES, NO_SERIALPORT),
 );
