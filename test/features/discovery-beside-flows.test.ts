@@ -60,6 +60,28 @@ describe("a scan beside running flows", function () {
     });
   }
 
+  for (const model of ["7060", "M7244"]) {
+    for (const timeoutMs of [50, 100, 300]) {
+      it(`gets a quarter of a line with a 100 ms poll of a ${model}, and is not blamed on the flows: ${timeoutMs} ms an address`, async () => {
+        const rig = new Rig({ 1: model });
+        const results = poll(rig, 100, () => readDigital(rig.module(1, model, "poll")));
+        rig.bus.on("overload", () => results.push("overload"));
+        const owner = { closed: false, user: "panel-scan" } as const;
+        const options = { from: 2, to: 255, protocols: ["modbus", "dcon"], timeoutMs, deep: false } as const;
+        scan(rig.network, owner, options, () => undefined).catch(() => undefined);
+        let share = 0;
+        for (let second = 0; second < 20; second++)
+          share += ((await rig.clock.advance(1000), rig.bus.statistics.users[0]?.share) ?? 0) / 20;
+        assert.ok(share > 0.2 && share < 0.4, `the scan had ${share}`);
+        assert.ok(results.length >= (timeoutMs < 300 ? 190 : 160), `${results.length} of 200 polls`);
+        assert.deepEqual(
+          results.filter((each) => typeof each === "string"),
+          [],
+        );
+      });
+    }
+  }
+
   for (const end of ["a stop", "a deploy"]) {
     it(`leaves a flow's first command after ${end} a clean line at the bus's baud rate`, async () => {
       const rig = behindLineReaders(new Rig({ 1: "7060" }));

@@ -222,6 +222,7 @@ describe("a node's dialog and its deploy", function () {
     for (const bus of [
       {},
       { timeout: 1000 },
+      { connectDelay: 1500 },
       { baudRate: 1200, parity: "even", checksum: true },
       { baudRate: 115_200, timeout: 20, gap: 200 },
     ]) {

@@ -1,5 +1,6 @@
 import type { BusSettings } from "../../src/bus";
 import { MODBUS_TCP } from "../../src/protocol/medium";
+import { t } from "../../src/text";
 import type { ConnectionEvents, Transport } from "../../src/transport/transport";
 import { FakeClock } from "./fake-clock";
 import { Driver } from "./rig";
@@ -40,6 +41,17 @@ export class TcpServer implements Transport {
       if (reply) this.say(typeof reply === "string" ? mbap(transaction, reply) : reply, 5);
     };
     return { write, close: async () => undefined };
+  }
+
+  /** Closes the present connection. */
+  hangUp(afterMs: number) {
+    const { events } = this;
+    this.clock.after(afterMs, () => events!.lost(t`the gateway closed the connection`));
+  }
+
+  /** On whichever connection there is by then, as a gateway does that has one serial line behind all its connections. */
+  sayOnAny(bytes: Buffer, afterMs: number) {
+    this.clock.after(afterMs, () => this.events!.data(bytes));
   }
 
   /** On the present connection. */

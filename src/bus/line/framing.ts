@@ -48,7 +48,7 @@ export interface LineEvents {
   answered(request: Request, turnaroundMs: number): void;
   /** A reply has come after its wait had ended. With `afterTimeout` it would have missed even a whole wait. */
   lateReply(request: Request, afterTimeout: boolean): void;
-  /** Something has come that shows the connection to work: a reply in time, or a late one that no newer request has pushed out. */
+  /** Something has come that shows the connection to work: a reply in time, or on Modbus TCP a late one that no newer request has pushed out. */
   inStep(): void;
 }
 

@@ -59,7 +59,7 @@ export class SerialFraming implements Framing {
   private route(frame: Frame): void {
     if (frame.protocol === "dcon" && this.wire.unsolicited?.recognises(frame.text)) return this.passOnUnsolicited(frame);
     const exchange = this.wire.current;
-    if (!exchange) return this.takeLateReply(frame) ? this.wire.events.inStep() : this.takeStray(frame);
+    if (!exchange) return this.takeLateReply(frame) ? undefined : this.takeStray(frame);
     const verdict = exchange.request.reply.judge(frame);
     if (isAnswer(verdict)) this.takeAnswer(frame, exchange, verdict);
     else if (!this.takeLateReply(frame)) this.takeMismatch(frame, exchange, verdict);
