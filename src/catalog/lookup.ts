@@ -15,12 +15,28 @@ export function prefixed(vendor: Vendor, name: string): string {
   return `${VENDORS[vendor].prefixes[0] ?? ""}${name}`;
 }
 
+/** For each vendor's prefix, a pattern that captures the rest of a name. */
+const PREFIX_PATTERNS = (Object.keys(VENDORS) as Vendor[]).flatMap((vendor) =>
+  VENDORS[vendor].prefixes.map((prefix) => ({ vendor, pattern: new RegExp(`^${prefix.slice(0, -1)}(?:[- _]+|(?=\\d))(.+)$`) })),
+);
+
+/** The rows that go by each name, in the catalog's order. */
+function indexRows(rows: readonly ModelRow[], namesFor: (row: ModelRow) => readonly string[]): ReadonlyMap<string, readonly ModelRow[]> {
+  const index = new Map<string, ModelRow[]>();
+  for (const row of rows) {
+    for (const name of namesFor(row)) index.set(name, [...(index.get(name) ?? []), row]);
+  }
+  return index;
+}
+
+const BY_NAME = indexRows(MODELS, (row) => [row.name]);
+const BY_ALIAS = indexRows(MODELS, (row) => row.aliases ?? []);
+const BY_MODBUS_NAME = indexRows(MODBUS_MODES, (row) => namesOf(row).map((name) => name.toUpperCase()));
+
 function splitPrefix(name: string): { vendor?: Vendor; rest: string } {
-  for (const vendor of Object.keys(VENDORS) as Vendor[]) {
-    for (const prefix of VENDORS[vendor].prefixes) {
-      const match = new RegExp(`^${prefix.slice(0, -1)}(?:[- _]+|(?=\\d))(.+)$`).exec(name);
-      if (match?.[1]) return { vendor, rest: match[1] };
-    }
+  for (const { vendor, pattern } of PREFIX_PATTERNS) {
+    const rest = pattern.exec(name)?.[1];
+    if (rest) return { vendor, rest };
   }
   return { rest: name };
 }
@@ -28,7 +44,7 @@ function splitPrefix(name: string): { vendor?: Vendor; rest: string } {
 function exactly(name: string, vendor: Vendor | undefined): Model | undefined {
   const fits = (row: ModelRow | undefined): row is ModelRow => row !== undefined && (!vendor || row.vendors.includes(vendor));
   // An alias that stands for several models, as 4060 does, wins unless a prefix rules it out.
-  const named = MODELS.filter((row) => row.aliases?.includes(name)).concat(MODELS.filter((row) => row.name === name));
+  const named = [...(BY_ALIAS.get(name) ?? []), ...(BY_NAME.get(name) ?? [])];
   const row = [...named, customRow(name, vendor)].find(fits);
   if (!row) return undefined;
   const shown = name.startsWith(row.name) ? name : row.name;
@@ -40,11 +56,14 @@ function exactly(name: string, vendor: Vendor | undefined): Model | undefined {
   };
 }
 
-/** An `M-7017Z` is not an `M-7017`, and over Modbus no reply's shape would show that. So the name must be exact. */
+/**
+ * Finds a model in its Modbus mode. The name must be exact: an `M-7017Z` is not an `M-7017`, and no Modbus reply would show the
+ * mistake.
+ */
 function inModbusMode(name: string): Model | undefined {
   const usual = name.replace(/^(M|MODBUS:ADAM)[- _]*(?=\d)/, "$1-");
   const isIt = (each: string): boolean => each.toUpperCase() === usual;
-  const row = MODBUS_MODES.find((each) => namesOf(each).some(isIt)) ?? boardRow(name);
+  const row = BY_MODBUS_NAME.get(usual)?.[0] ?? boardRow(name);
   return row && { ...row, title: namesOf(row).find(isIt) ?? row.name, protocol: "modbus" };
 }
 
@@ -69,12 +88,12 @@ export function has(model: Model, feature: Feature): boolean {
 
 export const diagnoses = ({ vendors, analogIn }: Model): boolean => vendors.some((vendor) => analogIn?.diagnosis?.[vendor]);
 
-/** It has 16-bit counters on its digital inputs. */
+/** Whether the model has 16-bit counters on its digital inputs. */
 export const countsOnInputs = (model: Model): boolean => has(model, "counter") || has(model, "event-counter");
 
 const stemOf = (model: Model): string => (model.source === "user" ? model.name : model.name.replace(/(?<=\d)DF?$/, ""));
 
-/** One model that honours both names, such as `LM-7011D` for `7011D` and `LM-7011`; nothing if they conflict. */
+/** Gives one model that fits both names, such as `LM-7011D` for `7011D` and `LM-7011`, or undefined if they conflict. */
 export function mergeModels(a: Model, b: Model): Model | undefined {
   const vendors = a.vendors.filter((vendor) => b.vendors.includes(vendor));
   const isOfNoVendor = a.vendors.length + b.vendors.length === 0;
@@ -85,7 +104,10 @@ export function mergeModels(a: Model, b: Model): Model | undefined {
   return merged;
 }
 
-/** A fact that may differ by vendor. Never guesses: if the candidates disagree, the error names them. */
+/**
+ * Gives a fact that may differ by vendor. It never guesses: if the model's possible vendors disagree, it throws an error that names
+ * them.
+ */
 export function byVendor<T>(model: Model, subject: Text, what: Text, fact: (vendor: Vendor) => T): T {
   const facts = model.vendors.map(fact);
   if (new Set(facts.map((each) => JSON.stringify(each))).size === 1) return facts[0] as T;
