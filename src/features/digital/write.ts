@@ -1,3 +1,9 @@
+// A write may be retried, and may have worked even if it failed. Neither must leave an output in a state that nobody asked for. So a
+// toggle becomes a plain value before it is sent, and a pulse gets its switch-off even if its on was not acknowledged:
+//
+//   @01       >0000      a toggle of output 0 first reads it: it is off
+//   #011001   no reply   so the write is an on
+//   #011001   >          the retry says on again, and cannot flip the output back
 import type { Switches } from "../../bus";
 import { channelLabel } from "../../catalog/labels";
 import type { Model } from "../../catalog/types";
@@ -24,7 +30,10 @@ export function checkPulse({ index, field }: Channel, lengthMs: number): void {
 const byPlace = (model: Model, asked: Wanted): [place: number, value: Switching][] =>
   asked.flatMap((value, channel): [number, Switching][] => (value === null ? [] : [[placeOf(model, channel), value]]));
 
-/** Numbered as the coil node numbers them. Nothing for a toggle, or for a write that will fail on the model. */
+/**
+ * Tells the bus's queue which outputs the write sets, numbered as the coil node numbers them. Undefined for a toggle, while the model
+ * is unknown, or if the write does not fit the model.
+ */
 function switchesOf(handle: Handle, wantedOf: (model: Model) => Wanted): Switches | undefined {
   try {
     const model = handle.knownModel ?? handle.module.identity.lastSeen?.model;
@@ -37,12 +46,9 @@ function switchesOf(handle: Handle, wantedOf: (model: Model) => Wanted): Switche
   }
 }
 
-/** The outputs among the ons of `asked` that are off, and have been so for less than `minOffMs`. The bus's start counts as a switch-off. */
-async function stillResting({ modules }: Handle, turn: ModuleTurn, asked: Wanted, minOffMs: number): Promise<number[]> {
-  if (minOffMs === 0 || !asked.includes(true)) return [];
+/** The channels that are asked to go on, but have been off for less than `minOffMs`. The bus's start counts as a switch-off. */
+function stillResting({ modules }: Handle, turn: ModuleTurn, asked: Wanted, outputs: readonly boolean[], minOffMs: number): number[] {
   const rests = turn.module.part(Rests);
-  // Only the module can tell of a trip, a power cut or another master.
-  const outputs = await turn.use("digital").readOutputs(turn);
   return [...asked.keys()].filter((channel) => {
     const place = placeOf(turn.model, channel);
     if (asked[channel] !== true || outputs[channel]) return false;
@@ -51,11 +57,58 @@ async function stillResting({ modules }: Handle, turn: ModuleTurn, asked: Wanted
   });
 }
 
-/** A write of several outputs may take several commands, and those before the one that failed have been carried out. */
+interface Resolved {
+  /** What to send. It has no toggles, and leaves the resting outputs alone. */
+  readonly wanted: Wanted<boolean>;
+  readonly resting: readonly number[];
+}
+
+/** Turns toggles into plain values, and holds back the ons of outputs that must still rest. */
+async function resolve(handle: Handle, turn: ModuleTurn, asked: Wanted, minOffMs: number): Promise<Resolved> {
+  const checksRests = minOffMs > 0 && asked.includes(true);
+  // The outputs are read, not remembered, since a watchdog trip, a power cut or another master may have switched them.
+  const outputs = checksRests || asked.includes("toggle") ? await turn.use("digital").readOutputs(turn) : [];
+  const resting = checksRests ? stillResting(handle, turn, asked, outputs, minOffMs) : [];
+  const wanted = asked.map((value, channel) => {
+    if (resting.includes(channel)) return null;
+    return value === "toggle" ? !outputs[channel] : value;
+  });
+  return { wanted, resting };
+}
+
+/** Adds the outputs already written to an error. A write may take several commands, and those before the failed one were carried out. */
 function withWritten(error: unknown, model: Model, written: readonly number[]): unknown {
   if (!(error instanceof DconError) || written.length === 0) return error;
   const labels = written.map((channel) => channelLabel(model, "outputs", channel)).join(", ");
   return new DconError(error.code, t`${error.text}. Written before it: ${labels}`, error);
+}
+
+/** Sends the write, keeps the module's pulses and rests up to date, and starts the `pulse` if its output may have gone on. */
+async function send({ module, caller }: Handle, turn: ModuleTurn, wanted: Wanted<boolean>, pulse?: PulseOptions): Promise<void> {
+  const { model } = turn;
+  const pulses = module.part(Pulses);
+  const rests = module.part(Rests);
+  const events = module.part(ModuleEvents);
+  const noteOns = (refused = false): void => {
+    for (const [place, on] of byPlace(model, wanted)) if (on && !refused) rests.noteOn(place);
+    if (pulse && pulse.lengthMs > 0 && wanted.includes(true))
+      pulses.start({ ...pulse, model, channel: wanted.indexOf(true), owner: caller.owner, refused });
+  };
+  const written: number[] = [];
+  const done = (channel: number): void => {
+    written.push(channel);
+    pulses.drop(placeOf(model, channel));
+    if (!wanted[channel]) rests.noteOff(placeOf(model, channel), turn.now);
+    events.tell({ kind: "written", by: caller.owner, channel, value: wanted[channel] === true });
+  };
+  try {
+    if (wanted.some((value) => value !== null)) await events.ofWrite(turn.use("digital").write(turn, wanted, done));
+  } catch (error) {
+    // A tripped module holds its safe values. After any other failure the output may be on.
+    if (!hasCode(error, "WATCHDOG_TRIPPED")) noteOns(isRefusal(error));
+    throw withWritten(error, model, written);
+  }
+  noteOns();
 }
 
 export interface Written extends Got<Wanted<boolean>> {
@@ -71,49 +124,26 @@ export async function writeDigital(
   pulse?: PulseOptions,
   minOffMs = 0,
 ): Promise<Written> {
-  const { module, caller } = handle;
+  const { module } = handle;
   checkPulse(channel, pulse?.lengthMs ?? 0);
   const wantedOf = parseWanted(module, payload, channel);
-  const pulses = module.part(Pulses);
-  const rests = module.part(Rests);
-  const events = module.part(ModuleEvents);
-  let resting: readonly number[] = [];
 
-  const plan: Plan<Wanted<boolean>> = (model) => {
+  const plan: Plan<Resolved> = (model) => {
     const asked = wantedOf(model);
-    const digital = capability(module, model, "digital");
+    capability(module, model, "digital");
     return async (turn) => {
       await turn.verify();
-      await pulses.goBefore(turn, new Map(byPlace(model, asked)));
-      resting = await stillResting(handle, turn, asked, minOffMs);
-      const before = asked.includes("toggle") ? await digital.readOutputs(turn) : [];
-      const wanted = asked.map((value, each) => (resting.includes(each) ? null : value === "toggle" ? !before[each] : value));
-      const noteOns = (refused = false): void => {
-        for (const [place, on] of byPlace(model, wanted)) if (on && !refused) rests.noteOn(place);
-        if (pulse && pulse.lengthMs > 0 && wanted.includes(true))
-          pulses.start({ ...pulse, model, channel: wanted.indexOf(true), owner: caller.owner, refused });
-      };
-      const written: number[] = [];
-      const done = (each: number): void => {
-        written.push(each);
-        pulses.drop(placeOf(model, each));
-        if (!wanted[each]) rests.noteOff(placeOf(model, each), turn.now);
-        events.tell({ kind: "written", by: caller.owner, channel: each, value: wanted[each] === true });
-      };
-      try {
-        if (wanted.some((value) => value !== null)) await events.ofWrite(digital.write(turn, wanted, done));
-      } catch (error) {
-        // A tripped module holds its safe values. After any other failure the output may be on.
-        if (!hasCode(error, "WATCHDOG_TRIPPED")) noteOns(isRefusal(error));
-        throw withWritten(error, model, written);
-      }
-      noteOns();
-      return wanted.map((value, each) => (resting.includes(each) ? false : value));
+      await module.part(Pulses).goBefore(turn, new Map(byPlace(model, asked)));
+      const resolved = await resolve(handle, turn, asked, minOffMs);
+      await send(handle, turn, resolved.wanted, pulse);
+      return resolved;
     };
   };
   const got = await handle.run("write", plan, {
     switches: () => switchesOf(handle, wantedOf),
     onlyOffs: switchesOnlyOff(payload, channel),
   });
-  return resting.length > 0 ? { ...got, resting } : got;
+  const { wanted, resting } = got.value;
+  const written = { ...got, value: wanted.map((value, each) => (resting.includes(each) ? false : value)) };
+  return resting.length > 0 ? { ...written, resting } : written;
 }
