@@ -33,13 +33,16 @@ export function parseCount(value: unknown, field: Field, cells: CellAccess<unkno
   return parseInteger(value, field, 1, mostValues(start, cells.width, cells.mostRead));
 }
 
-/** Totals must not take what a flow has done to a module's own coils for pulses. */
+/**
+ * Marks the module's totals as unsure if this access to its coils may clear a counter or the reset flag, so that the lower count is not
+ * taken for a rollover.
+ */
 export function noteAccess(module: Module, access: CoilAccess): void {
   const model = module.likelyModel;
   if (model && mayHideClear(model, access)) module.part(Restarts).markUnsure();
 }
 
-/** A job of one read, which all who ask with the same `key` share. It may go to an offline unit as a trial. */
+/** Runs a job of one read, which all who ask with the same `key` share. It may be sent to an offline unit, to see if that is back. */
 export function runRead<T>({ station, bus }: Module, caller: Caller, key: string, work: (turn: Turn) => Promise<T>): Promise<T> {
   const share = { key, wants: 0 };
   return bus.run({ lane: laneFor(caller, "read"), owner: caller.owner, station, whenOffline: "trial", oneRead: true, share, work });
@@ -66,13 +69,17 @@ function read<T>({ module, caller }: Handle, format: CellFormat<T>, table: Table
   );
 }
 
-/** A module's outputs are coils too, and on some models registers, so its pulses bear on a write whichever node sends it. */
+/**
+ * Translates a write of coils or registers into one of outputs, by place, so that it takes account of the module's pulses as a digital
+ * write does. Empty if no switch-off is owed.
+ */
 function asOutputs(module: Module, { kind }: CellFormat<unknown>, start: number, cells: readonly Cell[]): Map<number, Switching> {
   const { model } = module.part(Pulses);
   const digital = model && dialectOf(model).digital;
   const first = digital?.firstOutput?.[kind];
   if (!model || first === undefined) return new Map();
-  // Nothing is sure then of which output gets what, so each counts as one that may go on, and no pulse is replaced.
+  // A model that reorders lists leaves it unsure which output gets what. Each then counts as a toggle: it may go on, and replaces no
+  // pulse.
   const unsure = digital?.reordersLists && cells.length > 1;
   return new Map(cells.map((cell, index) => [placeOf(model, start + index - first), unsure || cell === "toggle" ? "toggle" : !!cell]));
 }
@@ -98,7 +105,10 @@ function parseValues<T>(payload: unknown, parse: Parser<T>, most: number): T[] {
   return Array.isArray(payload) ? parseList(payload, PAYLOAD, parse) : [parse(payload, PAYLOAD)];
 }
 
-/** One write, in a turn that the caller has got. */
+/**
+ * Sends one write, in a turn that the caller already has, and keeps the pulses, totals and cached settings of the units it reaches
+ * right.
+ */
 export async function writeCells(
   { module, modules }: Handle,
   turn: Turn,
@@ -107,15 +117,13 @@ export async function writeCells(
 ): Promise<unknown> {
   const { protocol } = module.station;
   await module.part(Pulses).goBefore(turn, asOutputs(module, format, start, asked));
-  const before = asked.includes("toggle")
-    ? await COILS.read((call) => askUnit(turn, module, call), 1, start, asked.length)
-    : [];
+  const before = asked.includes("toggle") ? await COILS.read((call) => askUnit(turn, module, call), 1, start, asked.length) : [];
   const cells = asked.map((cell, index) => (cell === "toggle" ? !before[index] : cell));
   const toAll = isBroadcast(module);
   const reached = toAll ? modules.all.filter(({ station }) => station.protocol === protocol) : [module];
   for (const each of reached) {
     if (format.kind === "coil") noteAccess(each, { kind: "write", start, count: cells.length });
-    // It may set a type or the format, and a register's value shows neither.
+    // The write may change an input's type or the data format, and later readings would not show that, so the cached settings expire.
     each.settings.expireAll();
   }
   const call = format.writeCall(start, cells, asList);

@@ -3,7 +3,7 @@ import type { Alarm, WatchdogStatus } from "../dialects/readings";
 import { hasCode } from "../errors";
 
 export type ModuleEvent =
-  /** Without a status, something may have changed it. */
+  /** The watchdog's status has been learnt. Without `status`, something may have changed it. */
   | { readonly kind: "watchdog"; readonly status?: WatchdogStatus | { readonly tripped: true } }
   | { readonly kind: "written"; readonly by: Owner | undefined; readonly channel: number; readonly value: boolean | number }
   /** These outputs may have moved; without `channels`, any. */
@@ -11,11 +11,11 @@ export type ModuleEvent =
   | { readonly kind: "read"; readonly outputs: readonly boolean[] }
   | { readonly kind: "alarm"; readonly alarm: Alarm };
 
-/** What any caller has learnt of a module or done to it, for those who show its state and do not poll it. */
+/** Passes on what any caller has learnt of a module or done to it, to those who show its state without polling it. */
 export class ModuleEvents {
   private readonly listeners = new Set<(item: ModuleEvent) => void>();
 
-  /** Until the returned function is called. */
+  /** Calls `listener` for each event, until the returned function is called. */
   follow(listener: (item: ModuleEvent) => void): () => void {
     this.listeners.add(listener);
     return () => void this.listeners.delete(listener);
@@ -25,7 +25,7 @@ export class ModuleEvents {
     for (const listener of this.listeners) listener(item);
   }
 
-  /** Waits for a write, and tells of a trip that it meets. */
+  /** Waits for a write. If that fails because the watchdog has tripped, the listeners are told of the trip. */
   async ofWrite<T>(write: Promise<T>): Promise<T> {
     try {
       return await write;

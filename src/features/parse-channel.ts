@@ -1,4 +1,4 @@
-// Apart from channels.ts, because the dialogs use it too, and must not load the driver.
+// This is separate from channels.ts because the editor's dialogs use it too, and must not load the driver.
 import { t } from "../text";
 import { parseInteger, refuse, shortText, type Field } from "../values";
 
@@ -8,7 +8,7 @@ export interface Channel {
   readonly field: Field;
 }
 
-/** As many as a mask has bits. With the last one set a mask may be negative, so masks meet only bitwise operators. */
+/** A mask of channels has 32 bits. With the top bit set it may be negative, so use only bitwise operators on masks. */
 export const MOST_CHANNELS = 32;
 
 export function parseChannel(raw: unknown, field: Field): Channel {

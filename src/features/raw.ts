@@ -17,7 +17,7 @@ export interface RawResult {
   readonly reply: string | null;
 }
 
-/** Counter totals must hear of a clear, and of a read of the reset flag. */
+/** Sends a raw command, and tells the counter totals if it clears a counter or reads (and so clears) the reset flag. */
 function keepingTotals(module: Module, turn: Turn, command: Exclude<RawCommand, { broadcast: unknown }>): Promise<string> {
   const send = (): Promise<string> => turn.ask(command.request);
   if (command.flagIn) return module.part(Restarts).followRawRead(send(), command.flagIn);

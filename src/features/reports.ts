@@ -1,7 +1,13 @@
+// An R4060 can send its state unasked, and repeats each report in case one is lost. A flow should get each change once, and a report
+// must not pass for the reply to a request:
+//
+//   !01000100   unasked: input 0 of module 1 is on; passed to the listeners
+//   !01000100   the same again within 1.4 s: a repeat, which is dropped
+//   !01000000   a change, which is passed on
 import type { Owner, UnsolicitedListener } from "../bus";
 import { has } from "../catalog/lookup";
 import type { Model } from "../catalog/types";
-import { mayBeStatus, overhear, readReport, type Overheard } from "../dialects/dcon/reports";
+import { mayBeStatus, parseUnsolicited, readReport, type Overheard } from "../dialects/dcon/reports";
 import { Handle } from "../modules/handle";
 import type { Modules } from "../modules/modules";
 
@@ -10,13 +16,14 @@ const REPEAT_WINDOW_MS = 1400;
 
 /** What modules send unasked, with their repeats removed. */
 export class Reports implements UnsolicitedListener {
-  readonly listeners = new Set<(overheard: Overheard) => void>();
+  readonly listeners = new Set<(frame: Overheard) => void>();
   private readonly latest = new Map<string, { body: string; at: number }>();
 
   constructor(private readonly modules: Modules) {}
 
+  /** Whether the line is certainly a report, and so not the reply to any request. */
   recognises(line: string): boolean {
-    const heard = mayBeStatus(line) ? overhear(line, this.modules.bus.settings.checksum) : undefined;
+    const heard = mayBeStatus(line) ? parseUnsolicited(line, this.modules.bus.settings.checksum) : undefined;
     if (heard?.kind !== "status" || heard.address === undefined) return false;
     const model = this.modules.find({ protocol: "dcon", address: heard.address })?.identity.lastConfirmed;
     // A sender that is still being identified goes on repeating, and its repeats must not pass for its answers.
@@ -25,7 +32,7 @@ export class Reports implements UnsolicitedListener {
 
   hear(line: string): void {
     const { bus } = this.modules;
-    const heard = overhear(line, bus.settings.checksum);
+    const heard = parseUnsolicited(line, bus.settings.checksum);
     if (!heard) return;
     this.modules.otherWriterHeard ||= heard.kind === "write";
     const repeat = this.isRepeat(heard);
@@ -50,7 +57,7 @@ async function modelAt(modules: Modules, owner: Owner, address: number): Promise
   }
 }
 
-/** Identifies the module first if need be. */
-export function decodeReport(modules: Modules, owner: Owner, overheard: Overheard): ReturnType<typeof readReport> {
-  return readReport(overheard, (address) => modelAt(modules, owner, address));
+/** Decodes a report. If that needs the module's model and it is not known yet, the module is identified first. */
+export function decodeReport(modules: Modules, owner: Owner, frame: Overheard): ReturnType<typeof readReport> {
+  return readReport(frame, (address) => modelAt(modules, owner, address));
 }

@@ -1,3 +1,9 @@
+// A scan lists the modules in a range of addresses that the user gives, while flows go on using the line. A deep scan repeats that with
+// the other checksum setting and, where the port allows, at each baud rate.
+//
+//   $012   !01400600   something is at address 1
+//   $01M   !017060     its name, which gives its model; its firmware is asked next
+//   $022   no reply    nothing is at address 2
 import type { Owner } from "../bus";
 import { PROBES, type Found, type Probe } from "../dialects/probes";
 import type { Modules } from "../modules/modules";
@@ -35,7 +41,7 @@ function* probesFor({ bus }: Modules, options: ScanOptions, canTune: boolean): G
   }
 }
 
-/** Only reads, one question a turn, in the time that flows leave over. Dismissing `owner` ends it with `CLOSED`. */
+/** Scans by reading only, one question a turn, in the time that flows leave over. Dismissing `owner` ends it with `CLOSED`. */
 export async function scan(
   { modules, feeder }: { readonly modules: Modules; readonly feeder: Feeder },
   owner: Owner,
@@ -48,9 +54,9 @@ export async function scan(
   const state = { done: 0, total: probes.length, found: [] as Found[], garbled: [] as Station[] };
 
   for (const probe of probes) {
-    const sight = await searcher.look(probe, options);
-    if (sight.kind === "garbled") state.garbled.push({ protocol: probe.protocol, address: probe.address });
-    const found = "found" in sight ? sight.found : undefined;
+    const result = await searcher.look(probe, options);
+    if (result.kind === "garbled") state.garbled.push({ protocol: probe.protocol, address: probe.address });
+    const found = "found" in result ? result.found : undefined;
     if (found && !state.found.some((other) => JSON.stringify(other) === JSON.stringify(found))) state.found.push(found);
     state.done++;
     progress(state);

@@ -1,3 +1,10 @@
+// Most addresses of a search are empty, so it cannot give each the bus's timeout and retries. Yet one lost frame must not leave a
+// module that is there unnamed. So only the first question to an address is short, and is not repeated after a silence:
+//
+//   $012   no reply    after the search's short timeout: nothing is at address 1
+//   $022   !02400600   something is at address 2
+//   $02M   no reply    later questions get the bus's full timeout, and a second try
+//   $02M   !027060
 import type { Owner, Turn } from "../bus";
 import { findModel } from "../catalog/lookup";
 import type { Identity } from "../dialects/dcon/identity";
@@ -7,27 +14,27 @@ import type { Modules } from "../modules/modules";
 import { HungUp, isAnswer } from "../protocol/answers";
 import type { Reply, Request } from "../protocol/request";
 
-export interface Patience {
-  /** For the question that shows whether anybody is there. */
+export interface ProbeOptions {
+  /** The timeout of the first question, which shows whether anything is at the address. */
   readonly timeoutMs: number;
-  /** The other questions get no more time than that, and the first to go unanswered ends them. */
+  /** The later questions get that short timeout too, and the first of them to go unanswered ends the probe as `unnamed`. */
   readonly hurried?: boolean;
-  /** Called for each frame that fits that question after its wait has ended. Such a frame proves nothing, but is worth a second look. */
-  readonly heardLate?: () => void;
+  /** Called for each late reply to the first question. Such a frame proves nothing, but makes the address worth a recheck. */
+  readonly onLateReply?: () => void;
 }
 
 /**
  * - `unnamed`: it is there, but a hurried look did not learn what it is.
  * - `garbled`: something answered on the bus's own settings, but never intelligibly.
  */
-export type Sight = { readonly kind: "found" | "unnamed"; readonly found: Found } | { readonly kind: "garbled" | "nothing" };
+export type ProbeResult = { readonly kind: "found" | "unnamed"; readonly found: Found } | { readonly kind: "garbled" | "nothing" };
 
 class OutOfTime extends Error {}
 
-/** By its name, not the model's title: a bare 4060 is shown as an R4060, but may lack an R4060's commands. */
+/** The module's own name is tried before the model's title: a bare 4060 is shown as an R4060, but may lack an R4060's commands. */
 function identityFrom({ protocol, name, model }: Found): Identity {
   const named = name !== null && model !== null ? [name, model].map(findModel) : [];
-  // An ADAM has one name in both protocols.
+  // An ADAM has the same name in both protocols, so the model must also be of the protocol that it answered in.
   return { name: name ?? undefined, model: named.find((each) => each?.protocol === protocol) };
 }
 
@@ -46,7 +53,7 @@ export class Searcher {
     this.currentRate = modules.bus.settings.baudRate;
   }
 
-  /** Waits for the port to open. */
+  /** Whether the link can change its baud rate. This waits for the port to open. */
   async canTune(): Promise<boolean> {
     const link = await this.inBackground(() => Promise.resolve(this.modules.bus.link));
     return link.kind === "up" && link.connection.setBaudRate !== undefined;
@@ -57,9 +64,9 @@ export class Searcher {
     return baudRate === settings.baudRate && checksum === settings.checksum;
   }
 
-  async look(probe: Probe, patience: Patience): Promise<Sight> {
+  async look(probe: Probe, options: ProbeOptions): Promise<ProbeResult> {
     try {
-      const found = await PROBES[probe.protocol].probe(probe, this.askFor(probe, patience));
+      const found = await PROBES[probe.protocol].probe(probe, this.askFor(probe, options));
       if (found && this.hasOwnSettings(probe)) this.modules.at(found).identity.lastSeen = identityFrom(found);
       return found ? { kind: "found", found } : { kind: "nothing" };
     } catch (error) {
@@ -69,12 +76,12 @@ export class Searcher {
     }
   }
 
-  private askFor(probe: Probe, { timeoutMs, hurried, heardLate }: Patience): Ask {
+  private askFor(probe: Probe, { timeoutMs, hurried, onLateReply }: ProbeOptions): Ask {
     const fullMs = Math.max(timeoutMs, this.modules.bus.settings.timeoutMs);
     return (request, first = false) => {
       const purpose = { kind: "search", baudRate: probe.baudRate, timeoutMs: first || hurried ? timeoutMs : fullMs } as const;
       let missed = false;
-      const apart = this.apart(request, probe, () => (missed ? heardLate?.() : undefined));
+      const apart = this.apart(request, probe, () => (missed ? onLateReply?.() : undefined));
       const once = (): ReturnType<Ask> => this.send({ ...apart, purpose }, probe);
       return once().catch((error: unknown) => {
         missed = first && hasCode(error, "TIMEOUT");
@@ -101,8 +108,9 @@ export class Searcher {
   }
 
   /**
-   * The bus waits for late replies to all that went unanswered. One at another baud rate or checksum setting can never pass
-   * for the next probe's, and a module's true replies would be spent on them one by one.
+   * Keeps the replies of probes with different line settings apart. The bus expects a late reply to each unanswered request, and would
+   * discard a module's true replies, one by one, as late replies to probes at another baud rate or checksum setting. `fits` is called
+   * for each frame that answers the request.
    */
   private apart<T>(request: Request<T>, probe: Probe, fits: () => void): Request<T> {
     const { reply } = request;

@@ -4,7 +4,10 @@ import type { Span } from "../maps/types";
 /** More than the reads of a large map. */
 const MOST_KEPT = 512;
 
-/** The reads with which a Modbus unit has given values to any node. They show what it has, and can show whether it is still there. */
+/**
+ * The latest reads that a Modbus unit has answered with values, for any node. They show which addresses it has, and one of them can be
+ * repeated to see whether it is still there.
+ */
 export class ServedReads {
   private readonly byKey = new Map<string, Span>();
 

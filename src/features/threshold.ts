@@ -1,10 +1,18 @@
+// On-off control must not chatter around one limit, and must not leave a heater on when its sensor fails. So it has two limits, and
+// switches off whenever it has no fresh reading. For a heater that goes on at 18 and off at 20:
+//
+//   reading 17.5         on
+//   reading 19           still on
+//   reading 20           off
+//   reading 17.5         on, unless it has been off for less than `minOffMs`
+//   no reading for 5 s   off, as stale; this is repeated until a reading comes
 import type { Clock, Timer } from "../clock";
 
 export const DIRECTIONS = ["low", "high"] as const;
 /** Which end switches on: `low` heats or fills, `high` cools or drains. */
 export type Direction = (typeof DIRECTIONS)[number];
 
-/** A shorter time is likelier meant as seconds, and would make a relay chatter. */
+/** A user who gives less than this has probably given seconds for milliseconds, and so short a time would make a relay chatter. */
 export const LEAST_STALE_MS = 100;
 export const USUAL_STALE_MS = 5000;
 
@@ -25,7 +33,7 @@ export interface Decision {
   readonly reason: "reading" | "no-value" | "stale" | "min-off";
 }
 
-/** Equal or crossed limits are not. */
+/** Whether the limits suit the direction. Equal or crossed limits do not. */
 export function inOrder({ onWhen, onAt, offAt }: Limits): boolean {
   return onWhen === "low" ? onAt < offAt : onAt > offAt;
 }
@@ -36,7 +44,7 @@ export class Threshold {
   private offSince: number | undefined;
   private silence: Timer;
 
-  /** `onStale` is told after each `staleAfterMs` without a call to `judge` or `fault`, from now until `stop`. */
+  /** `onStale` is called after each `staleAfterMs` without a call to `judge` or `fault`, from now until `stop`. */
   constructor(
     private readonly clock: Clock,
     private readonly timing: Timing,
@@ -57,7 +65,7 @@ export class Threshold {
     return { on: true, value, reason: "reading" };
   }
 
-  /** Something came in place of a reading. */
+  /** Switches off, because a message has come without a usable reading. */
   fault(): Decision {
     this.heard();
     return this.off(null, "no-value");

@@ -11,7 +11,10 @@ export type ReportPayload =
   | { readonly target: number; readonly channel: number; readonly value: boolean }
   | { readonly raw: string };
 
-/** A frame that nobody asked for. `address` is its sender's, or for remote control, whose sender is not named, its target's. */
+/**
+ * A frame that nobody asked for. `address` is its sender's. A remote-control frame does not name its sender, so there it is the
+ * target's.
+ */
 export interface Overheard {
   readonly address: number | undefined;
   readonly body: string;
@@ -23,7 +26,7 @@ export interface Overheard {
 const STATUS = /^![0-9A-F]{2}([0-9A-F]{4})00$/;
 const REMOTE = /^#([0-9A-F]{2})(?:0[0A]([0-9A-F]{2})|[1A]([0-7])0([01]))$/;
 
-export function overhear(line: string, checksum: boolean): Overheard | undefined {
+export function parseUnsolicited(line: string, checksum: boolean): Overheard | undefined {
   const body = checkedBody(line, checksum);
   // A lone character is the acknowledgement of somebody else's write.
   if (body === undefined || body.length < 2) return undefined;
@@ -34,10 +37,10 @@ export function overhear(line: string, checksum: boolean): Overheard | undefined
   return { address, body, source: `status ${address}`, kind: isStatus ? "status" : "other" };
 }
 
-/** A status report has this many characters, with or without a checksum. Checked first, as every reply passes here. */
+/** A status report has 9 characters, or 11 with a checksum. This cheap test comes first, since every reply is checked. */
 export const mayBeStatus = (line: string): boolean => line.length >= 9 && line.length <= 11;
 
-/** `modelAt` is asked only if the frame cannot be read without. */
+/** Decodes an unsolicited frame. `modelAt` is called only if that needs the module's model. */
 export async function readReport(
   { address, body }: Overheard,
   modelAt: (address: number) => Promise<Model | undefined>,

@@ -1,3 +1,10 @@
+// While a module's alarms are on, they drive its outputs, so a half-made change of the limits could switch one. A change is therefore
+// checked whole, written in a safe order, and read back. To turn latched alarms on with a new high limit:
+//
+//   @01RH          !01+2.0000   the present state and limits are read first; only what differs is written
+//   @01HI+1.5000   !01          the limit goes before the mode, so that alarms never start on the old one
+//   @01EAL         !01
+//   @01RH          !01+1.5000   all is read back, and a value that was not kept is an error
 import { byVendor } from "../../catalog/lookup";
 import { rangeOf, showType } from "../../catalog/ranges";
 import { candidateRanges } from "../../dialects/ranges";
@@ -25,7 +32,7 @@ function tell(turn: ModuleTurn, alarm: Alarm): Alarm {
   return alarm;
 }
 
-/** What polls remember of the limits is dropped, so that none gives older ones after this. */
+/** Reads the alarm with its limits. The cached limits are dropped, so that no later poll gives older ones than these. */
 async function readAfresh(turn: ModuleTurn): Promise<Alarm> {
   const alarms = turn.use("alarms");
   turn.forget(alarms.readLimits);
@@ -37,7 +44,7 @@ async function readState(turn: ModuleTurn): Promise<Alarm> {
   return tell(turn, await alarms.read(turn, await turn.remembered(alarms.readLimits)));
 }
 
-/** The limits are settings, which a poll takes from memory while that can be trusted. */
+/** Limits seldom change, so a poll takes them from the cache while that is fresh. Any other read asks the module. */
 export function readAlarm(handle: Handle): Promise<Got<Alarm>> {
   const polled = handle.caller.urgency === "poll";
   return handle.read({ key: polled ? "alarm state" : "alarm", needs: "alarms", work: polled ? readState : readAfresh });
@@ -56,7 +63,7 @@ function parsePayload(payload: unknown): AlarmRequest {
   return { mode, lowLimit: limit("lowLimit"), highLimit: limit("highLimit"), fieldOf: inPayload };
 }
 
-/** A payload may fill in what the node's fields leave blank, but not contradict them. One that names none of them only sets it off. */
+/** A payload may fill in what the node's fields leave blank, but not contradict them. A payload with none of the keys is only a trigger. */
 function withPayload(saved: AlarmRequest, payload: unknown): AlarmRequest {
   if (!isRecord(payload) || !KEYS.some((key) => key in payload)) return saved;
   const given = parsePayload(payload);
@@ -73,7 +80,7 @@ function withPayload(saved: AlarmRequest, payload: unknown): AlarmRequest {
   };
 }
 
-/** A limit that is not asked for stays as it was `before`. */
+/** Throws if the low limit would be above the high one. A limit that the request leaves out keeps its value from `before`. */
 export function checkOrder(request: AlarmRequest, before = { lowLimit: -Infinity, highLimit: Infinity }): void {
   const { lowLimit: low = before.lowLimit, highLimit: high = before.highLimit } = request;
   const blame = LIMIT_KEYS.some((key) => request.fieldOf(key).blame === "BAD_INPUT") ? "BAD_INPUT" : "BAD_CONFIG";

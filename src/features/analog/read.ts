@@ -13,9 +13,9 @@ export interface AnalogReading extends AnalogValue {
 }
 
 interface Values {
-  /** One for each channel that the module has as it is wired. */
+  /** The type code of each channel that the module has, which depends on how its inputs are wired. */
   readonly types: readonly string[];
-  /** Absent if it has none of those that were wanted. */
+  /** Absent if the module has none of the wanted channels. */
   readonly valueAt?: ValueAt;
 }
 
@@ -28,7 +28,7 @@ async function readValues(turn: ModuleTurn, wants: number): Promise<Values> {
   try {
     return { types, valueAt: await turn.module.part(Shortcuts).read(turn, inputs, layout, channels) };
   } catch (error) {
-    // The likeliest cause is that its format or its channels are no longer what we remember.
+    // The likeliest cause is that the module's format or channels have changed since its layout was cached.
     if (hasCode(error, "BAD_REPLY", "REJECTED")) turn.module.identity.invalidate("changed");
     throw error;
   }

@@ -10,7 +10,7 @@ export const INPUT_UNITS: readonly Range["unit"][] = ["mA", "V", "mV", "°C"];
 /** NAMUR NE 43: a transmitter of 4–20 mA tells of a failure with 3.6 mA or less, or with 21 mA or more. */
 export const LOOP_GUARD = { inUnit: "mA", validMin: 3.6, validMax: 21 } as const;
 
-/** A straight line from what the module measures to what a transmitter means by it. */
+/** A linear map from the signal that the module measures to the quantity that a transmitter reports with it. */
 export interface Scale {
   readonly channel: number | "all";
   readonly inMin: number;

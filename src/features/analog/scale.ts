@@ -26,7 +26,7 @@ function isAtBottom(model: Model, { quality, value, type }: AnalogReading): bool
   return quality === "at-limit" && value !== null && rangesOf(model, type).some(({ low }) => value <= low);
 }
 
-/** Why the scale gives this reading no value, if so. */
+/** The quality with which the scale refuses this reading, or undefined if it does not refuse it. */
 function objectionTo(reading: AnalogReading, { inUnit, validMin, validMax }: Scale, model: Model): ScaledValue["quality"] | undefined {
   const { value, quality, unit } = reading;
   if (quality === "disabled" || quality === "unknown-type") return undefined;
@@ -46,6 +46,6 @@ export function applyScale(row: Scale | undefined, reading: AnalogReading, model
   if (quality) return { ...reading, unit, value: null, quality, refused: { reading, scale } };
   if (reading.value === null) return { ...reading, unit };
   const value = outMin + ((reading.value - inMin) * (outMax - outMin)) / (inMax - inMin);
-  // Twelve digits are far more than any module gives, and drop the dust of binary fractions.
+  // Twelve digits are far more than any module gives. Rounding to them drops floating-point error, and adding 0 turns -0 into 0.
   return { ...reading, unit, value: Number(value.toPrecision(12)) + 0 };
 }

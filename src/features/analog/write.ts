@@ -23,7 +23,7 @@ function checkWithin({ module }: Handle, model: Model, types: readonly string[],
   throw refuse(PAYLOAD, value, t`a number from ${low} to ${high} (${types.map((type) => showType(model, type)).join(", ")})`);
 }
 
-/** A module that refuses a value still moves to its limit, so the range is checked here first. */
+/** A module that refuses an out-of-range value still moves its output to the end of the range, so the range is checked here first. */
 export async function writeAnalog(handle: Handle, channel: Channel, payload: unknown): Promise<Got<{ value: number; unit: string }>> {
   const { module } = handle;
   const index = checkOneChannel(channel);

@@ -1,3 +1,9 @@
+// A count that has dropped may have rolled over, or the module may have restarted or been cleared. Mistaking one for the other adds
+// thousands of pulses to a total. So each read of the counts is followed by a read of the reset flag, and every total is told of both:
+//
+//   #010   !0100012   the last count was 500
+//   $015   !011       the module has restarted, perhaps only after that reply
+//   #010   !0100012   so the count is read again, and the totals gain 12
 import { counterKind } from "../../catalog/labels";
 import type { Model } from "../../catalog/types";
 import { capability } from "../../dialects/capabilities";
@@ -32,7 +38,10 @@ export function countOf(counts: Counts, channel: number): TimedCount {
   return count;
 }
 
-/** Also makes sure of the module's kind: to others, a counter's commands mean something else. */
+/**
+ * Gives each counter's preset and maximum (none for 16-bit counters). It verifies the model first, since a counter's commands mean
+ * something else to other kinds of module.
+ */
 async function spansOf(turn: ModuleTurn): Promise<readonly CounterSpan[] | "frequency"> {
   const { readSpans } = turn.use("counters");
   await turn.verify();
@@ -50,7 +59,10 @@ async function readEach(turn: ModuleTurn, wants: number): Promise<Counts> {
   return byChannel;
 }
 
-/** Only the overflow flag tells a count that has wrapped from one that a restart has reset, so without an answer the count waits for the next read. */
+/**
+ * Gathers what a total must know of a 32-bit counter. Only the overflow flag tells a wrapped count from one that a restart has reset.
+ * So if that question goes unanswered, this throws, and the totals wait for the next read.
+ */
 async function examine(turn: ModuleTurn, channel: number, count: number, span: CounterSpan): Promise<WideCounter> {
   const tallies = turn.module.part(Tallies);
   const dropped = [...tallies.all].some((tally) => tally.isDrop(channel, count));
@@ -58,7 +70,10 @@ async function examine(turn: ModuleTurn, channel: number, count: number, span: C
   return { ...span, overflowed: overflowed === true, interrupted: tallies.wasInterrupted(channel) };
 }
 
-/** The reset flag is read after the counts: if it shows no restart, none came before them either. Otherwise they are read again. */
+/**
+ * Reads the counts in the mask `wants`, and passes them to every tally. The reset flag is read after the counts: if it shows no
+ * restart, none came before them either. Otherwise the counts are read again.
+ */
 export async function readCounts(turn: ModuleTurn, wants: number): Promise<{ counts: Counts; inHertz: boolean }> {
   const { module } = turn;
   const tallies = module.part(Tallies);
@@ -66,7 +81,7 @@ export async function readCounts(turn: ModuleTurn, wants: number): Promise<{ cou
   await spansOf(turn);
   const first = await readEach(turn, wants);
   const flag = await module.part(Restarts).check(turn);
-  // Again, and from memory unless a try has failed: a frequency must never be taken into a total.
+  // The mode is checked again, since a frequency must never be added to a total. This comes from the cache unless a frame has failed.
   const spans = await spansOf(turn);
   const trusted = turn.use("counters").readSpans ? generation === module.identity.generation : flag === "steady" || flag === "absent";
   const counts = trusted ? first : await readEach(turn, wants);
@@ -95,7 +110,7 @@ export function notCountingError(module: Module, model: Model): DconError {
   );
 }
 
-/** Without a tally, the module's own count is all there is. */
+/** Reads the counters. Without a `tally`, each total is just the module's own count. */
 export async function readCounters(handle: Handle, channel: Channel, tally?: Tally): Promise<Got<(Count | Frequency)[]>> {
   const checked = (model: Model): number[] => checkCounters(handle.module, model, channel);
   const { model, value } = await handle.read({ key: "counters", wants: channelMask(channel), check: checked, work: readCounts });
@@ -107,7 +122,7 @@ export async function readCounters(handle: Handle, channel: Channel, tally?: Tal
   return { model, value: checked(model).map((each) => report(each, countOf(value.counts, each))) };
 }
 
-/** For display. No total hears of these counts, so the reset flag is left for those that do. */
+/** Reads the counts for display only. No total is updated, and the reset flag, which reading would clear, is left for the totals. */
 export async function glanceAtCounts(handle: Handle, channel: Channel): Promise<number[]> {
   const checked = (model: Model): number[] => checkCounters(handle.module, model, channel);
   const work = (turn: ModuleTurn, wants: number): Promise<Counts> => turn.verify().then(() => readEach(turn, wants));
@@ -125,13 +140,13 @@ async function clearKnown<T>(turn: ModuleTurn, channel: number, preset: number |
   } catch (error) {
     if (hasCode(error, "REJECTED")) throw error;
     for (const tally of tallies.all) tally.markUnsure(channel);
-    // Only until the new count has passed the old one can it show whether the clear happened.
+    // The clear may or may not have happened. A count shows which only until it has grown past the old one, so it is read at once.
     await readCounts(turn, 1 << channel).catch(() => undefined);
     throw error;
   }
 }
 
-/** For a clear that `send` puts into words itself. */
+/** Reads a counter into the totals, and then has `send` clear it. This is for a clear that a user sends as a raw command. */
 export async function readThenClear<T>(turn: ModuleTurn, channel: number, send: () => Promise<T>): Promise<T> {
   const spans = await spansOf(turn);
   if (spans === "frequency") return send();

@@ -27,7 +27,7 @@ export async function setTotals(
   whose: "own" | "all",
 ): Promise<Got<Count[]>> {
   const { module } = handle;
-  // First without the length, so that a bad payload does not even have the model detected.
+  // The payload is checked first without its length, which needs the model, so that a bad one sends nothing at all.
   parseTotals(payload, channel);
   return handle.run("read", (model) => {
     const channels = checkCounters(module, model, channel);

@@ -1,10 +1,16 @@
+// Several nodes may each keep a total (a tally) of one counter, and each must learn of every clear and restart, even if it is stopped
+// at the time. Otherwise it would take the lower count for a rollover:
+//
+//   #010    !0160000   node A stores this count, and is stopped for a deploy
+//   $01C0   !01        node B clears the counter
+//   #010    !0100003   A is back, and is told that it missed a clear: its total gains 3, not 5539
 import type { Module } from "../../modules/module";
 import { Restarts } from "../../modules/restarts";
 import type { NewTotal, Tally } from "./tally";
 
-/** A node that has stopped following, and how far things had come by then. */
+/** A node that has stopped following the module, with the numbers of events at that moment. They show later what it has missed. */
 interface Departure {
-  /** How many clears, and notices of a restart, there had been. */
+  /** How many clears and sure or possible restarts there had been. */
   readonly breaks: number;
   readonly replacements: number;
   readonly sets: number;
@@ -23,7 +29,7 @@ export class Tallies {
   /** By channel, the latest total that was set for every tally, and which of the `sets` that was. */
   private readonly latestSets = new Map<number, NewTotal & { readonly set: number }>();
   private readonly generationAtRead = new Map<number, number>();
-  /** By node. */
+  /** The nodes that have stopped following, by node id. */
   private readonly departures = new Map<string, Departure>();
 
   constructor(private readonly module: Module) {
@@ -71,14 +77,14 @@ export class Tallies {
     for (const tally of this.all) tally.setTotals(totals);
   }
 
-  /** Whether the module has missed a frame since this was last asked of the channel. */
+  /** Whether the module's identity has gone stale, as after a missed frame, since the last call for this channel. */
   wasInterrupted(channel: number): boolean {
     const before = this.generationAtRead.get(channel);
     this.generationAtRead.set(channel, this.module.identity.generation);
     return before !== this.module.identity.generation;
   }
 
-  /** Another module has been given this address. */
+  /** Tells every tally that the counts at this address no longer continue the old ones, as when another module is given the address. */
   replaced(): void {
     this.replacements++;
     for (const tally of this.all) tally.replaced();

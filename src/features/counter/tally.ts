@@ -1,3 +1,9 @@
+// A module's counter rolls over, and starts again at a restart or a clear. A flow needs a total that only ever gains real pulses. So
+// each count is compared with the one before it:
+//
+//   #010   !0165530   the first count: the total starts at 65530
+//   #010   !0100004   lower, and the reset flag shows no restart, so it has rolled over: 10 pulses, total 65540
+//   #010   !0100002   lower, and a restart cannot be ruled out: only the 2 sure pulses are added, total 65542
 import type { CounterSpan } from "../../dialects/readings";
 import type { ResetFlag, RestartListener } from "../../modules/restarts";
 
@@ -6,11 +12,14 @@ export interface TallyState {
   total: number;
   /** The module's own count when `total` was last brought up to date. */
   count: number;
-  /** The total when it was last sent on. */
+  /** The total when it was last sent to the flow. The next delta counts from here. */
   reported: number;
-  /** The module may have restarted or been cleared since. */
+  /** The module may have restarted or been cleared since `count` was read, so a lower count is not taken for a rollover. */
   doubt: boolean;
-  /** `count` is from this other line, or from a module that has left the address. So the next one adds nothing. */
+  /**
+   * `count` is not this module's: it is from the line named here, or (`true`) from a module that has left the address. The next count
+   * then adds nothing to the total.
+   */
   foreign?: string | true;
   /** The reset flag was not read along with `count`. It may still be set for a restart from before that count. */
   flagUnread?: true;
@@ -28,15 +37,15 @@ export interface Count {
   readonly count: number;
   readonly total: number;
   readonly delta: number;
-  /** A second. `null` where pulses came over an unknown time, as in the first reading after a restart of Node-RED. */
+  /** Pulses per second. `null` where pulses came over an unknown time, as in the first reading after a restart of Node-RED. */
   readonly rate: number | null;
 }
 
 /** What is known of a 32-bit counter, which has no reset flag. */
 export interface WideCounter extends CounterSpan {
-  /** Asked only after a drop. */
+  /** The module's overflow flag, which is read only when the count has dropped. */
   readonly overflowed: boolean;
-  /** It has been out of our sight, and may have restarted. */
+  /** Contact with the module was interrupted since the last count, so it may have restarted. */
   readonly interrupted: boolean;
 }
 
@@ -44,7 +53,10 @@ const MODULUS = 0x10000;
 /** For modules with no reset flag: the most pulses a second that they can count, with a margin. */
 const FASTEST_HZ = 100;
 
-/** The most pulses that a rollover may stand for. Before a first reading, a clear may have come that nobody told of. */
+/**
+ * The most pulses that a rollover is believed to stand for. `elapsedMs` is absent at the first reading of a run. The limit is lower
+ * then, since the counter may have been cleared while Node-RED was stopped.
+ */
 function mostPulses(flag: ResetFlag, elapsedMs: number | undefined): number {
   if (flag === "absent") return Math.min((FASTEST_HZ * (elapsedMs ?? 0)) / 1000 + FASTEST_HZ, MODULUS / 2);
   return elapsedMs === undefined ? MODULUS / 2 : MODULUS;
@@ -59,7 +71,10 @@ function pulsesSince(last: TallyState, count: number, flag: ResetFlag, elapsedMs
   return count >= last.count || rolledOver ? pulses : count;
 }
 
-/** Where the facts leave a choice it takes the fewest pulses, so a jump to the preset is never counted. */
+/**
+ * The pulses since the last count of a 32-bit counter. Where several answers are possible it gives the lowest, so that a jump to the
+ * preset is never counted as pulses.
+ */
 function widePulsesSince(last: TallyState, count: number, { preset, maximum, overflowed, interrupted }: WideCounter): number {
   const sincePreset = count >= preset ? count - preset : count;
   if (count < last.count) return sincePreset + (overflowed && !last.doubt ? Math.max(0, maximum - last.count + 1) : 0);
@@ -82,6 +97,7 @@ export class Tally implements RestartListener {
     private readonly rebased: () => void = changed,
   ) {}
 
+  /** The reset flag was found set. A count that was stored without the flag may be from after that restart, so it is only marked unsure. */
   restarted(): void {
     for (const [channel, state] of Object.entries(this.states)) {
       if (state.flagUnread) this.markUnsure(Number(channel));
@@ -154,7 +170,7 @@ export class Tally implements RestartListener {
     return state;
   }
 
-  /** What to tell the flow of a count that has just been observed. */
+  /** Gives the total, delta and rate for a count that has just been observed, and starts the next delta from here. */
   report(channel: number, count: number, now: number): Count {
     const state = this.begin(channel, count);
     const delta = state.total - state.reported;

@@ -1,3 +1,9 @@
+// One command clears all of a module's latches, on every channel and both levels, but several nodes may be reading them. So whatever a
+// clear removes is kept for each node that has not seen it yet:
+//
+//   $01L1   !000300   inputs 0 and 1 are latched; node A reads input 0
+//   $01C    !01       A clears the latches; input 1 is kept as unseen for node B
+//   $01L1   !000000   B reads input 1, and is told once that it was latched
 import type { Level } from "../../dialects/readings";
 
 /** One node's view of a module's latches, as masks of channels. */
@@ -10,7 +16,7 @@ export class LatchWatch {
   constructor(readonly level: Level) {}
 }
 
-/** A clear takes every channel and both levels at once, so what it takes is kept for each node that has yet to see it. */
+/** The watches of all latch nodes on one module. */
 export class LatchWatches {
   readonly watches = new Set<LatchWatch>();
 
@@ -18,6 +24,7 @@ export class LatchWatches {
     return [...this.watches].some((watch) => watch.level === level);
   }
 
+  /** Records that the channels in the mask `latched` are being cleared in the module. */
   cleared(level: Level, latched: number): void {
     for (const watch of this.watches) {
       if (watch.level !== level) continue;

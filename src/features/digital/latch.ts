@@ -1,3 +1,9 @@
+// A latch catches a pulse that is too short for a poll, but an event that comes between a read and a clear is lost. So a poll clears
+// only when it has found something, and hands that to the nodes (see latch-watch.ts) before the clear is sent:
+//
+//   $01L1   !000000    nothing is latched, so no clear is sent
+//   $01L1   !000100    input 0 is latched
+//   $01C    no reply   the poll fails, but the event is kept, and the next poll reports it
 import { has } from "../../catalog/lookup";
 import type { Model } from "../../catalog/types";
 import { capability } from "../../dialects/capabilities";
@@ -13,7 +19,7 @@ import { readDigital } from "./read";
 export interface Latched {
   readonly channel: number;
   readonly latched: boolean;
-  /** The module no longer holds it, so this is the only time it is told. */
+  /** The latch has been cleared in the module, so this is the only time that the event is reported. */
   readonly consumed: boolean;
 }
 
@@ -46,7 +52,7 @@ export async function readLatches(handle: Handle, watch: LatchWatch, channel: Ch
   return { model, value: report(handle, watch, checked(model), value) };
 }
 
-/** Clears the latches if `isDue` for those of this level that are held, and gives those that still are. */
+/** Reads the latches of one level, and clears all latches if `isDue` says so for that mask. Gives the mask that is still latched. */
 async function takeLatched(turn: ModuleTurn, level: Level, isDue: (held: number) => boolean, taker?: LatchWatch): Promise<number> {
   const latches = turn.use("latches");
   const watches = turn.module.part(LatchWatches);
@@ -55,7 +61,7 @@ async function takeLatched(turn: ModuleTurn, level: Level, isDue: (held: number)
   const held = await latches.read(turn, level);
   if (!isDue(held)) return held;
   if (watches.isWatched(other)) watches.cleared(other, await latches.read(turn, other));
-  // Handed out before the clear: if only its acknowledgement is lost, the events must not be lost with it.
+  // The events go to the watches before the clear is sent, so that they survive if the clear works and its acknowledgement is lost.
   if (taker) taker.seen = 0;
   watches.cleared(level, held);
   await latches.clear(turn);

@@ -1,3 +1,11 @@
+// A pulse is an on, and later an off that this package must send. If that off is lost, a pump runs on. So from the moment that the
+// output may be on, a switch-off is owed, and it is retried until it is acknowledged or a later write to that output replaces it:
+//
+//   #011001   >          output 0 goes on for 2 s
+//   #011000   no reply   2 s later; when the retries fail too, the node is told, and the switch-off stays owed
+//   #011000   >          tried again after a pause that grows up to 4 s, or before any write that switches an output on
+//
+// What is still owed when the bus closes is handed to the line's next bus (see network.ts).
 import { LAST_WAIT_MS, unsentError, type Owner, type Turn } from "../../bus";
 import { channelCount, channelLabel } from "../../catalog/labels";
 import type { Model } from "../../catalog/types";
@@ -20,7 +28,7 @@ export interface OwedSwitchOff {
   /** Absent for a switch-off at the start, on a module whose model has yet to be detected. */
   readonly model: Model | undefined;
   readonly channel: number;
-  /** The module has never borne out that it is of this model, so it is sent nothing until it has. */
+  /** The module has never been confirmed to be of this model, so the switch-off is not sent until it has been. */
   readonly unverified?: boolean;
   /** The switch-on was refused. It may still have happened: an earlier try may have got through, and `>` is one bit from `?`. */
   readonly refused?: boolean;
@@ -29,7 +37,7 @@ export interface OwedSwitchOff {
 export interface PulseRequest extends Omit<OwedSwitchOff, "station"> {
   readonly lengthMs: number;
   readonly owner?: Owner;
-  /** Told once when the switch-off first fails, with the error, and once when it is done, with none. */
+  /** Called with the error when the switch-off first fails, and without one when it is done. */
   readonly report?: (error?: unknown) => void;
 }
 
@@ -45,10 +53,13 @@ interface Pulse extends PulseRequest {
 
 const FIRST_RETRY_MS = 250;
 const LONGEST_RETRY_MS = 4000;
-/** A module that refuses a switch-on and this many switch-offs takes no write to that output. */
+/** If a module has refused the switch-on and then this many switch-offs, it takes no write to that output, and the pulse is dropped. */
 const MOST_REFUSALS = 3;
 
-/** An output's number as the coil node knows it. Two models on one unit may give one channel to different coils. */
+/**
+ * An output's place is its number as the coil node knows it. Pulses are kept by place and not by channel, since two models chosen for
+ * one unit may give the same channel number to different coils.
+ */
 export function placeOf(model: Model | undefined, channel: number): number {
   return ((model && dialectOf(model).digital?.firstOutput?.coil) ?? 0) + channel;
 }
@@ -57,7 +68,7 @@ export function outputLabel({ model, channel }: Pick<OwedSwitchOff, "model" | "c
   return model ? channelLabel(model, "outputs", channel) : t`output ${channel}`;
 }
 
-/** The module has considered the write, so its other outputs are still worth a try. */
+/** Whether the module has answered the write with a refusal. It is then reachable, so its other outputs are still worth a try. */
 const wasHeard = (error: unknown): boolean => hasCode(error, "REJECTED", "MODBUS_EXCEPTION", "WATCHDOG_TRIPPED") && !isNotNow(error);
 
 /**
@@ -84,12 +95,12 @@ export class Pulses {
     return [...this.owed.values()].map(({ model, channel, refused, unverified }) => ({ station, model, channel, refused, unverified }));
   }
 
-  /** What the module was taken for when its pulses began. */
+  /** The model that the module was taken to be when its pulses began. */
   get model(): Model | undefined {
     return [...this.owed.values()][0]?.model;
   }
 
-  /** The least tried first, so that a module which hears but cannot be heard gets each in turn. */
+  /** The pulses whose time is up, the least tried first. If a module receives but its replies are lost, each output thus gets its turn. */
   private get due(): Pulse[] {
     return [...this.owed.values()].filter(({ timer }) => !timer).sort((a, b) => a.tries - b.tries);
   }
@@ -107,12 +118,12 @@ export class Pulses {
     });
   }
 
-  /** For an output that may have been left on when Node-RED last ended. */
+  /** Owes a switch-off at once, for an output that may have been left on when Node-RED last ended. */
   oweAtStart(request: Pick<PulseRequest, "model" | "channel" | "owner" | "report">): void {
     this.start({ ...request, lengthMs: 0, unverified: true });
   }
 
-  /** From the line's previous bus. */
+  /** Takes over a switch-off that the line's previous bus still owed, and sends it at once. */
   takeOver(owed: OwedSwitchOff): void {
     if (!owed.unverified && owed.model) this.module.identity.inherit(owed.model);
     this.start({ ...owed, lengthMs: 0 });
@@ -128,14 +139,17 @@ export class Pulses {
     this.failures = 0;
   }
 
-  /** Before a change after which a switch-off would no longer reach the module. */
+  /** Throws if a switch-off is owed. Call it before a change, such as a new address, after which that would not reach the module. */
   requireNone(): void {
     if (this.owed.size === 0) return;
     const module = showStation(this.module.station);
     throw new DconError("BAD_INPUT", t`${module} has a pulse running, whose switch-off would not reach it. Try again when that has ended`);
   }
 
-  /** Sends the switch-offs that are due ahead of a `write` (by place) that may switch something on, which must not go without them. */
+  /**
+   * Sends the switch-offs that are due before a `write` (by place) that may switch something on. If the module does not answer them,
+   * this throws, so that the write is not sent.
+   */
   async goBefore(within: ModuleTurn | Turn, write: ReadonlyMap<number, Switching>): Promise<void> {
     if (this.owed.size === 0 || [...write.values()].every((value) => value === false)) return;
     const first = this.due.filter(({ place }) => typeof write.get(place) !== "boolean");
@@ -150,7 +164,10 @@ export class Pulses {
     }
   }
 
-  /** Ends the pulses of `owner`, or all, ahead of time. Those that fail stay owed. An owner does not wait long to see. */
+  /**
+   * Ends the pulses of `owner`, or all pulses, ahead of time. A switch-off that fails stays owed. With an `owner`, this waits only
+   * briefly for the result, and not at all for an offline module.
+   */
   async finish(owner?: Owner): Promise<void> {
     const pulses = [...this.owed.values()].filter((pulse) => !owner || pulse.owner === owner);
     if (pulses.length === 0) return;
@@ -181,7 +198,7 @@ export class Pulses {
     return (this.attempt ??= this.tryAll());
   }
 
-  /** Until each that is due has had a try, and then again after a while. */
+  /** Runs urgent jobs until each due switch-off has had a try. If any is still owed then, it sets a timer for the next attempt. */
   private async tryAll(): Promise<void> {
     const { bus } = this.module;
     let failure: unknown;
@@ -198,18 +215,21 @@ export class Pulses {
     } while (ran && (this.due[0]?.tries === 0 || this.isLastChance(failure)));
     this.attempt = undefined;
     if (this.stopped || this.due.length === 0) return;
-    // While the link is down a try costs nothing, and the first moment that it is back matters.
+    // While the link is down a try costs nothing, and the switch-off should go as soon as it is back, so the pause does not grow.
     const backOffMs = !ran || hasCode(failure, "NOT_CONNECTED") ? FIRST_RETRY_MS : FIRST_RETRY_MS * ++this.failures;
     this.retryTimer = bus.clock.after(Math.min(backOffMs, LONGEST_RETRY_MS), () => void this.switchOff());
   }
 
-  /** In a close there is no later try. The bus ends this, by its deadline or by finding the module offline. */
+  /**
+   * Whether to retry at once because the bus is closing, when there is no later attempt. The bus ends these retries, by its deadline or
+   * by finding the module offline.
+   */
   private isLastChance(failure: unknown): boolean {
     const { bus } = this.module;
     return bus.isClosing && this.due.length > 0 && unreachable(failure) && !this.module.health.isSilent;
   }
 
-  /** Throws, with the rest untried, as soon as the module fails to answer. */
+  /** Sends the switch-offs one by one. As soon as the module fails to answer, it throws and leaves the rest untried. */
   private async send(pulses: readonly Pulse[], within: ModuleTurn | Turn): Promise<void> {
     let turn = within instanceof ModuleTurn ? within : undefined;
     const line = within instanceof ModuleTurn ? within.line : within;

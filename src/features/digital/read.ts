@@ -10,7 +10,7 @@ import { LatchWatches } from "./latch-watch";
 
 const WANTS = { inputs: 1, outputs: 2, both: 3 };
 
-/** A read may clear a module's pulse inputs, so they are kept for the latch nodes. */
+/** Reading may clear a module's pulse inputs, so what they held is kept for the latch nodes. */
 async function readState(turn: ModuleTurn, wants: number): Promise<DigitalState> {
   const only = wants === WANTS.both ? undefined : wants === WANTS.inputs ? "inputs" : "outputs";
   const { inputs, outputs, pulsed } = await turn.use("digital").read(turn, only);
@@ -29,11 +29,11 @@ export function readDigital(
 }
 
 /** Makes every module on the line keep its state of this instant, to be read at leisure. */
-export async function sampleAll(bus: Bus, caller: Caller, meantFor?: Handle): Promise<void> {
-  const model = meantFor?.knownModel;
-  if (meantFor && model) capability(meantFor.module, model, "sample");
+export async function sampleAll(bus: Bus, caller: Caller, target?: Handle): Promise<void> {
+  const model = target?.knownModel;
+  if (target && model) capability(target.module, model, "sample");
   const broadcast = sampleBroadcast(bus.settings.checksum);
-  // The instant is when the frame has passed, so what the flow does next must not come before that.
+  // The modules sample when the frame has passed the line, so the job waits for that before the flow goes on.
   const work = (turn: Turn): Promise<void> => turn.broadcast(broadcast).then(() => turn.drain());
   await bus.run({ lane: laneFor(caller, "write"), owner: caller.owner, work });
 }

@@ -11,22 +11,22 @@
 export class Rests {
   private readonly outputs = new Map<number, "on" | { readonly offAt: number }>();
 
-  /** Also where it only may be on, as after a write that was not acknowledged. */
+  /** Records that the output is on or may be, as after a write that was not acknowledged. */
   noteOn(place: number): void {
     this.outputs.set(place, "on");
   }
 
-  /** It was on until now, as it is when a pulse ends. */
+  /** Starts a rest for an output that was on until now, as at the end of a pulse. */
   noteSwitchOff(place: number, now: number): void {
     this.outputs.set(place, { offAt: now });
   }
 
-  /** It is off now. That begins no new rest if it was so before. */
+  /** Records that the output is off now. That starts a rest only if it was last known to be on. */
   noteOff(place: number, now: number): void {
     if (this.outputs.get(place) === "on") this.noteSwitchOff(place, now);
   }
 
-  /** Nothing if it is on, or is not known to have been on. */
+  /** When the output's rest began. Undefined if it is on, or is not known to have been on. */
   offSince(place: number): number | undefined {
     const state = this.outputs.get(place);
     return typeof state === "object" ? state.offAt : undefined;

@@ -52,7 +52,7 @@ function parseShape(payload: unknown, { index }: Channel): (module: Module, mode
     ]);
     return (module, model) => byName(module, model, entries);
   }
-  // Text is refused too: "1" meant as "on" would switch every other output off.
+  // Text is refused too: if "1", sent to say "on", were read as a mask, it would switch every other output off.
   throw refuse(PAYLOAD, asText(payload), t`a number (a bit mask), an array or an object when the channel is "all"`);
 }
 

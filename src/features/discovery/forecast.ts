@@ -7,12 +7,12 @@ export interface Untried {
   readonly ms: number;
 }
 
-/** A first question and its reply, in either protocol. */
+/** The bytes of a first question and its reply, in either protocol. */
 const PROBE_BYTES = 19;
-/** The pace goes by about this many of the latest silent addresses. */
+/** `pace` is a moving average over about this many of the latest silent addresses. */
 const MEMORY = 50;
 
-/** How long the rest of a plan will take, at the pace that the flows have lately allowed. */
+/** Estimates how long the rest of a discovery will take. Flows share the line, so it scales the ideal time by the pace seen lately. */
 export class Forecast {
   private readonly left = new Map<StageKind, { count: number; ms: number }>();
   private pace = 1;
@@ -28,7 +28,7 @@ export class Forecast {
     return [...this.left].flatMap(([kind, { count, ms }]) => (count > 0 ? { kind, ms: ms * this.pace } : []));
   }
 
-  /** `silentMs` is how long it took, if nobody answered. */
+  /** Takes a probe off what is left. `silentMs` is how long it took, if nobody answered. */
   done(stage: Stage, probe: Probe, silentMs?: number): void {
     this.add(stage, probe, -1);
     if (silentMs !== undefined) this.pace += (silentMs / this.usualMs(stage, probe) - this.pace) / MEMORY;

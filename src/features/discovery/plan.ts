@@ -1,3 +1,11 @@
+// A module may be at any of 256 addresses and 8 baud rates, in either protocol, with or without a checksum. Most are at a low address
+// and on the bus's own baud rate, so the search goes in stages. On a serial port:
+//
+//   low     $012 … $102, then $002, with a wait of 50 ms; then the same addresses in each other way of asking
+//   high    $112 … $FF2, likewise
+//   rates   the low addresses at each other baud rate
+//   slow    the low and then the high addresses again, with the bus's full timeout
+//   rates   the high addresses at each other baud rate
 import type { BusSettings } from "../../bus";
 import type { Probe } from "../../dialects/probes";
 
@@ -19,7 +27,10 @@ const LIKELY_RATES = [9600, 19200, 115200, 38400, 57600, 4800, 2400, 1200];
 
 const range = (from: number, to: number): number[] => Array.from({ length: to - from + 1 }, (_, index) => from + index);
 
-/** One way of asking after the other. What a bus with these settings can talk to comes first, as its flows slow the scan down. */
+/**
+ * All addresses are asked in one way before the next way is tried. The ways that fit the bus's own settings come first, since the flows
+ * that talk to such modules slow the scan down.
+ */
 function probesAt(settings: BusSettings, baudRate: number, addresses: readonly number[]): Probe[] {
   const { medium, checksum: own } = settings;
   const likelier = own && baudRate === settings.baudRate;
@@ -32,7 +43,7 @@ function probesAt(settings: BusSettings, baudRate: number, addresses: readonly n
   return (
     ways
       .filter(({ protocol }) => medium.protocols.includes(protocol))
-      // With the spread first, Node.js 20 takes three times as long over the thousands of probes of a plan, and holds the thread for that.
+      // The spread comes last for speed. With it first, Node.js 20 blocks three times as long over a plan's thousands of probes.
       .flatMap((way) => addresses.map((address) => ({ address, baudRate, ...way })))
       .filter((probe) => !medium.isBroadcast(probe))
   );
@@ -40,7 +51,7 @@ function probesAt(settings: BusSettings, baudRate: number, addresses: readonly n
 
 /** Everything that a module may be set to, the likeliest first. */
 export function planFor(settings: BusSettings, canTune: boolean): Stage[] {
-  // Address 0 is the least likely, and the next module's reply could pass for a late one of its.
+  // Address 0 comes last of the low ones: it is the least likely, and the next module's reply could pass for a late reply from it.
   const [low, high] = [[...range(1, LAST_LOW), 0], range(LAST_LOW + 1, LAST)];
   const stage = (kind: StageKind, timeoutMs: number, addresses: number[], rates = [settings.baudRate]): Stage => ({
     kind,
@@ -48,7 +59,8 @@ export function planFor(settings: BusSettings, canTune: boolean): Stage[] {
     probes: rates.flatMap((baudRate) => probesAt(settings, baudRate, addresses)),
   });
   const fullMs = settings.timeoutMs;
-  // A Modbus TCP gateway queues what comes while it waits for a silent unit, and many a device answers only as 0 or 255.
+  // Modbus TCP gets the full timeout, since a gateway queues requests while it waits for a silent unit. Unit 255 is asked early, since
+  // many devices answer only as 0 or 255.
   if (settings.medium.numbersReplies) return [stage("low", fullMs, [...low, LAST]), stage("high", fullMs, high.slice(0, -1))];
 
   const quickMs = Math.min(QUICK_MS, fullMs);

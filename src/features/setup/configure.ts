@@ -21,7 +21,7 @@ export interface Configured {
   readonly restartRequired: boolean;
 }
 
-/** What `identify` gives but nothing can set, so that its payload can be edited and sent back. */
+/** The keys that `identify` gives but nothing can set. They are accepted and ignored, so that its payload can be edited and sent back. */
 const READ_ONLY = ["model", "firmware", "modelNumber", "serialNumber", "bootVersion"] as const;
 const KEYS = Object.keys(ANY_MODEL) as SettingKey[];
 

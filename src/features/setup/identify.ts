@@ -4,7 +4,7 @@ import type { Description } from "../../dialects/settings";
 import { tolerate } from "../../errors";
 import type { Handle } from "../../modules/handle";
 
-/** Stands in for a module that is not in the catalog: it gets only the commands that mean the same to all. */
+/** The stand-in model of a module that is not in the catalog. It gets only the commands that mean the same to every module. */
 const UNIDENTIFIED: Model = { name: "?", title: "?", protocol: "dcon", vendors: [], features: ["name"], source: "user" };
 
 export const isIdentified = (model: Model): boolean => model !== UNIDENTIFIED;
@@ -18,7 +18,7 @@ export async function findOutModel(handle: Handle): Promise<Model> {
   );
 }
 
-/** All that can be read of a module's settings, a group a turn so that flows go on in between. */
+/** Reads all of a module's settings that can be read, one group in each turn, so that flows go on in between. */
 export async function describeModule(handle: Handle, model: Model): Promise<Description> {
   const fixed = handle.as(model);
   const { value: basics } = await fixed.do("read", "setup", (setup, turn) => setup.describe(turn));

@@ -1,3 +1,10 @@
+// A change of address or baud rate can put two modules at one address, or put a module out of reach with a pulse on. Its
+// acknowledgement may also be lost. So it is checked first, sent once, and then the module is looked for. To move module 1 to address
+// 2:
+//
+//   $022          no reply    asked twice: address 2 is free
+//   %0102400600   no reply    the change is never repeated, since it may have worked
+//   $022          !02400600   the module is found at its new address
 import type { Turn } from "../../bus";
 import type { LineChange, Located, Search } from "../../dialects/settings";
 import { DconError, hasCode, tolerate, UNANSWERED } from "../../errors";
@@ -11,7 +18,10 @@ import { Pulses } from "../digital/pulses";
 
 const TRIES = 2;
 
-/** Two modules at one address would both obey every write. Any sign of life counts, even a garbled one. */
+/**
+ * Throws unless the probed address is silent, since two modules at one address would both obey every write. Even a garbled reply
+ * counts.
+ */
 async function requireVacant(turn: Turn, probe: Request<unknown>): Promise<void> {
   for (let count = 0; count < TRIES; count++) {
     const silent = await turn.ask({ ...probe, purpose: SEARCH }).then(

@@ -23,7 +23,7 @@ export async function display(handle: Handle, payload: unknown): Promise<Got<tru
   return handle.do("write", "display", (show, turn) => show(turn, value));
 }
 
-/** Takes the signal now on the input for zero or for full scale. The lock is put back whatever happens. */
+/** Calibrates the signal now on the input as zero or as full scale. A module's calibration lock is closed again even after a failure. */
 export async function calibrate(handle: Handle, point: "zero" | "span", channel: Channel): Promise<Got<true>> {
   const { module } = handle;
   let relock: (() => Promise<unknown>) | undefined;

@@ -1,3 +1,10 @@
+// A watchdog's whole status takes two commands, and a node asks for it again and again. Some modules show in their flags that they are
+// armed. For those the trip time is cached, and one command is enough:
+//
+//   ~012   !0110A   enabled, with a trip time of 1 s
+//   ~010   !0180    the flags say armed, so the trip time is cached
+//   ~010   !0180    the next poll reads only the flags
+//   ~010   !0104    tripped, so the trip time is read again too
 import type { WatchdogFlags, WatchdogStatus } from "../../dialects/readings";
 import type { Stamp } from "../../modules/identity";
 import type { Module } from "../../modules/module";
@@ -6,9 +13,9 @@ import { ModuleEvents } from "../module-events";
 
 /** Reads a watchdog's status, with one command instead of two while the module shows in its flags that it is armed. */
 export class StatusReader {
-  /** The time that it was armed for when its flags last said so. */
+  /** The cached trip time, from the last whole read in which the flags said armed. */
   private armedFor: { readonly tripAfter: number; readonly stamp: Stamp } | undefined;
-  /** Its flags have said that it was armed when it was not. */
+  /** The module's flags once said armed while it was disabled, so they are never again trusted alone. */
   private flagsMislead = false;
 
   constructor(private readonly module: Module) {}
@@ -37,7 +44,7 @@ export class StatusReader {
     if (tripAfter === undefined) return this.readWhole(turn);
     const flags = await watchdog.readFlags(turn);
     if (flags.tripped) return this.readWhole(turn, flags);
-    // Flags that show neither may be those of another module, which has no such bit.
+    // Flags that show neither armed nor tripped may be from another module, which has no armed bit, so the whole status is read.
     return flags.armed && this.recall() !== undefined ? this.tell({ enabled: true, tripped: false, tripAfter }) : this.readWhole(turn);
   }
 

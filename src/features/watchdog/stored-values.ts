@@ -1,3 +1,9 @@
+// Most modules cannot be told their safe or power-on values. They can only store what is on their outputs now, and switching the
+// outputs for that would start real machines. So the user must switch them first, and this file only checks and stores:
+//
+//   ~014S   !010000   the safe values are all off, and the user wants output 0 on
+//   @01     >0100     the outputs are as wanted; if they were not, the request would fail here
+//   ~015S   !01       stored, and then read back
 import { channelCount } from "../../catalog/labels";
 import type { Model } from "../../catalog/types";
 import { capability, dialectOf, unsupported } from "../../dialects/capabilities";
@@ -23,7 +29,7 @@ const PAYLOAD = input("msg.payload");
 function storeFor(module: Module, model: Model, kind: StoredKind): ValueStore {
   const { storedValues } = dialectOf(model);
   if (storedValues?.kinds.includes(kind)) return storedValues;
-  // Outputs that have no stored values at all lack the watchdog that these come with.
+  // Stored values come with the host watchdog. So for a model with outputs and no stored values, the error names the missing watchdog.
   if (!storedValues && (model.analogOut || model.digital?.outputs)) capability(module, model, "watchdog");
   throw unsupported(module, model, STORED_NAMES[kind]);
 }
@@ -43,10 +49,10 @@ export function readStoredValues(handle: Handle): Promise<Got<StoredStatus>> {
   });
 }
 
-/** As finely as a module tells it. */
+/** Rounds to the three decimals that a module reports, so that the values can be compared. */
 const parseLevel: Parser<number> = (value, field) => Number(parseQuantity(value, field).toFixed(3)) + 0;
 
-/** Before the model is known. */
+/** Accepts an analog or a digital value, for the check that is made before the model is known. */
 const parseEither: Parser<boolean | number> = (value, field) => {
   try {
     return parseQuantity(value, field);
@@ -70,7 +76,7 @@ async function requireOnOutputs(turn: ModuleTurn, wanted: OutputValues): Promise
   throw new DconError("BAD_INPUT", t`${turn.subject} can only store what is on its outputs now, which is ${show(outputs)}. ${advice}`);
 }
 
-/** Never drives an output, and writes the EEPROM only if it holds something else or cannot tell. */
+/** Stores safe or power-on values. It never drives an output, and writes the EEPROM only if that holds other values or cannot be read. */
 export async function storeValues(handle: Handle, kind: StoredKind, payload: unknown): Promise<Got<StoredStatus>> {
   const list = parseList(payload, PAYLOAD, parseEither);
   return handle.run("write", (model) => {

@@ -1,3 +1,12 @@
+// A host watchdog protects the outputs only while it is armed, and a trip disarms it, as a restart may. But each arming writes the
+// module's EEPROM, which wears out. So the status is polled, and the watchdog is armed only when that shows the need:
+//
+//   ~012      !0100A   disabled
+//   ~010      !0100    and not tripped
+//   ~01310A   !01      so it is armed for 1 s
+//   ~012      !0110A   read back; later polls find the same, and write nothing
+//
+// Some modules cannot say whether they are armed. Those are armed again whenever they may have been disarmed, as by a restart.
 import type { WatchdogStatus } from "../../dialects/readings";
 import { notKeptError } from "../../dialects/turn";
 import { DconError } from "../../errors";
@@ -13,22 +22,25 @@ import { readStatus, StatusReader } from "./status";
 /** How the one node that keeps a module armed wants it. */
 export interface Arming extends FedWatchdog {
   readonly autoReset: boolean;
-  /** Told of a trip that is about to be reset unasked, so that it is never missed. */
+  /** Called before a trip is reset automatically, so that the flow never misses one. */
   tripped(status: Got<WatchdogStatus>): void;
 }
 
-/** A lost reset flag may hide a restart, but on a noisy line arming for each would wear out the EEPROM. */
-const DOUBT_SPACING_MS = 3_600_000;
+/**
+ * A lost reply to a read of the reset flag may hide a restart. On a noisy line, arming again for each would wear out the EEPROM, so
+ * that is done at most once in this time.
+ */
+const UNSURE_REARM_SPACING_MS = 3_600_000;
 
 /** One module's host watchdog. */
 export class Watchdog {
   private arming: Arming | undefined;
   private feeder: Feeder | undefined;
-  /** Somebody has disabled it on purpose, so it is left so. */
+  /** Arming is suspended: a user has disabled the watchdog, or the module did not keep its trip time. */
   private disabled = false;
-  /** For modules that cannot say whether they are armed: the restarts, sure and possible, that there had been when we armed it. */
+  /** For a module that cannot say whether it is armed: the counts of its sure and possible restarts when it was last armed. */
   private armedAfter: Pick<Restarts, "count" | "notices"> | undefined;
-  private armedInDoubtAt = -Infinity;
+  private rearmedUnsureAt = -Infinity;
 
   constructor(private readonly module: Module) {
     module.on("invalidated", (reason) => (reason === "out-of-reach" ? this.markUnsure() : undefined));
@@ -46,19 +58,22 @@ export class Watchdog {
     this.disabled = false;
   }
 
-  /** Never disarms: a stopped flow is just what the watchdog is there for. */
+  /** Ends a node's arming. It never disarms the module: a stopped flow is just what the watchdog is there for. */
   async release(arming: Arming): Promise<void> {
     if (this.arming === arming) this.arming = undefined;
     await this.feeder?.leave(arming);
   }
 
-  /** It may have been disarmed behind our back. */
+  /** Forgets that the module is armed, since something else may have disarmed it. */
   markUnsure(): void {
     this.armedAfter = undefined;
     this.module.part(StatusReader).forget();
   }
 
-  /** Puts right what it may of a status that has just been read, if a node keeps the module armed. */
+  /**
+   * Acts on a status that has just been read, if a node keeps the module armed: arms it if need be, or resets a trip if that is
+   * allowed.
+   */
   async tend(turn: ModuleTurn, status: WatchdogStatus): Promise<WatchdogStatus> {
     const { arming } = this;
     if (status.tripped) this.markUnsure();
@@ -73,7 +88,7 @@ export class Watchdog {
     await turn.use("watchdog").reset(turn);
     this.disabled = false;
     const status = await readStatus(turn);
-    // A trip disarms.
+    // A trip disarms the watchdog, so it has to be armed again.
     this.markUnsure();
     return this.arming && !status.tripped ? this.arm(turn, status, this.arming.tripAfterMs) : status;
   }
@@ -96,19 +111,19 @@ export class Watchdog {
   private async arm(turn: ModuleTurn, status: WatchdogStatus, tripAfterMs: number): Promise<WatchdogStatus> {
     const restarts = this.module.part(Restarts);
     if (status.enabled === null) await restarts.check(turn);
-    // One that says so now and cannot later has been disarmed, or swapped.
+    // This module can say whether it is armed. If a later status cannot, it has been disarmed or swapped, and must be armed again.
     else this.armedAfter = undefined;
     const armed = status.enabled ?? this.armedAfter?.count === restarts.count;
     const unsure = armed && status.enabled === null && this.armedAfter?.notices !== restarts.notices;
-    const inDoubt = unsure && turn.now - this.armedInDoubtAt >= DOUBT_SPACING_MS;
-    if (armed && !inDoubt && status.tripAfter === tripAfterMs) return status;
+    const rearmsUnsure = unsure && turn.now - this.rearmedUnsureAt >= UNSURE_REARM_SPACING_MS;
+    if (armed && !rearmsUnsure && status.tripAfter === tripAfterMs) return status;
     this.module.part(StatusReader).forget();
     await turn.use("watchdog").set(turn, true, tripAfterMs);
     this.armedAfter = { count: restarts.count, notices: restarts.notices };
-    if (inDoubt) this.armedInDoubtAt = turn.now;
+    if (rearmsUnsure) this.rearmedUnsureAt = turn.now;
     const after = await readStatus(turn);
     if (after.tripped || (after.enabled !== false && after.tripAfter === tripAfterMs)) return after;
-    // Trying again each second would wear out its EEPROM.
+    // The module did not keep the setting. Trying again at each poll would wear out its EEPROM.
     this.disabled = true;
     throw notKeptError(turn, "tripAfter");
   }
