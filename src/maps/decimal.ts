@@ -4,7 +4,7 @@ export interface Decimal {
   readonly exponent: number;
 }
 
-/** Of a finite number, as it prints, or of its decimal text. */
+/** Converts a finite number, taken as it prints, or its decimal text. */
 export function decimal(value: number | string): Decimal {
   const [mantissa = "", power = "0"] = String(value).split("e");
   const [whole = "", fraction = ""] = mantissa.split(".");
@@ -45,7 +45,7 @@ export function toNumber({ digits, exponent }: Decimal): number {
   return Number(`${digits}e${exponent}`);
 }
 
-/** With every digit, and no exponent. */
+/** Prints the value with every digit, and no exponent. */
 export function toText(value: Decimal): string {
   if (value.exponent >= 0) return String(digitsAt(value, 0));
   const digits = String(magnitude(value.digits)).padStart(1 - value.exponent, "0");

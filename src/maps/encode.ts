@@ -6,7 +6,7 @@ import { decimal, nearestQuotient, plus, quotient, toNumber, type Decimal } from
 import { decodePoint, scaled } from "./decode";
 import type { NumberPoint, Point, PointValue } from "./types";
 
-/** Text keeps all its digits. */
+/** Parses a value as an exact decimal. A value given as text keeps all its digits. */
 function parseExactly(given: unknown, field: Field, point: NumberPoint): Decimal {
   const value = typeof given === "bigint" ? String(given) : shortText(given, field);
   const number = parseNumber(value, field);
@@ -44,11 +44,11 @@ function rawOf(point: NumberPoint, value: unknown, field: Field): number | strin
 export interface Encoded {
   /** The point's registers, or its one bit as 0 or 1. */
   readonly cells: readonly number[];
-  /** What a read of them gives. */
+  /** The value that a read of these cells gives, which may be rounded. */
   readonly written: PointValue;
 }
 
-/** For any point but a register's bit, which has no cells of its own. Whether it is writable is the caller's matter. */
+/** Encodes a value for any point but a register's bit, which has no cells of its own. The caller must check that the point is writable. */
 export function encodePoint(point: Point, value: unknown, field: Field): Encoded {
   if (point.kind === "register-bit") throw new DconError(field.blame, t`The point ${quote(point.name)} is read-only`);
   const cells =
@@ -61,7 +61,7 @@ export function encodePoint(point: Point, value: unknown, field: Field): Encoded
   return { cells, written };
 }
 
-/** A float's NaN, whatever its order. */
+/** Registers that are all ones are a float's NaN in every word order. */
 const ALL_ONES = 0xffff;
 
 /**

@@ -60,7 +60,7 @@ export function parseMap(fields: MapFields): RegisterMap {
   };
 }
 
-/** In the map's order. */
+/** The points with these names, in the map's order. Throws for a name that the map lacks. */
 export function pointsNamed({ points }: RegisterMap, names: readonly string[], field: Field): readonly Point[] {
   const wanted = new Set(names);
   const named = points.filter(({ name }) => wanted.delete(name));

@@ -63,7 +63,7 @@ function formatOf(row: Row, context: RowContext): RegisterFormat {
   return { dataType, order };
 }
 
-/** Manuals give it in hex as a bit pattern, so 0x8000 is an int16's -32768. */
+/** Parses the raw value that means "no value". Manuals give it in hex as a bit pattern, so 0x8000 is an int16's -32768. */
 function parseNoValue(value: unknown, field: Field, format: RegisterFormat): RegisterValue {
   const isPattern = format.dataType !== "string" && typeof value === "string" && /^\s*0x/i.test(value);
   const unsigned = DATA_TYPES.find((type) => type === `uint${16 * wordsPerValue(format)}`);

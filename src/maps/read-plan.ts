@@ -1,3 +1,9 @@
+// A request for each point wastes the line, but many units refuse a read that touches a register which they lack. So points share a
+// read only across gaps of at most `maxGap` unlisted registers. For holding registers 0, 1-2, 5 and 20 of unit 1, with a `maxGap` of 2
+// (CRCs are left out):
+//
+//   01 03 00 00 00 06   registers 0 to 5, across the unlisted 3 and 4
+//   01 03 00 14 00 01   register 20
 import { MOST_BITS_READ, MOST_REGISTERS_READ } from "../protocol/modbus-range";
 import { holdsBits, TABLE_NAMES, type Point, type ReadLimits, type Span, type TableName } from "./types";
 
@@ -6,8 +12,8 @@ export interface Read<P extends Span = Point> extends Span {
 }
 
 /**
- * Offsets that no read runs into from the one before, unless each of its points does. A break at an unlisted offset keeps all
- * reads off it, and breaks at a point's start and just past its end have it read apart from its neighbours.
+ * Offsets at which reads are cut: no read holds both such an offset and the one before it, unless each of its points does. A break at
+ * an unlisted offset keeps all reads off it. Breaks at a point's start and just past its end make it be read apart from its neighbours.
  */
 export type Breaks = Readonly<Partial<Record<TableName, Iterable<number>>>>;
 
@@ -24,7 +30,7 @@ function sectionOf(offset: number, breaks: readonly number[]): number {
   return low;
 }
 
-/** Parts points, sorted by start, into those that may share a read if it is long enough. */
+/** Groups points, sorted by start, into runs that no wide gap and no break divides. A run may still be too long for one read. */
 function runsOf<P extends Span>(points: readonly P[], maxGap: number, breaks: readonly number[]): P[][] {
   const runs: P[][] = [];
   const latest = new Map<string, { readonly points: P[]; end: number }>();
@@ -41,7 +47,10 @@ function runsOf<P extends Span>(points: readonly P[], maxGap: number, breaks: re
   return runs;
 }
 
-/** Some read must hold the first point that is left, and the one that begins there and takes all that fit is as good as any. */
+/**
+ * Covers a run with the fewest reads. Greedy is enough: some read must hold the first point that is left, and none does better than the
+ * one that starts there and takes all that fit.
+ */
 function cover<P extends Span>(run: readonly P[], mostCells: number): Read<P>[] {
   const lastEndFirst = run.toSorted((a, b) => endOf(a) - endOf(b)).reverse();
   const reads: Read<P>[] = [];

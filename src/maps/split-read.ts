@@ -1,3 +1,9 @@
+// When a unit refuses a read of several points, it does not say which address it lacks. These functions cut such a read, so that
+// features/points can find the cause. For holding registers 0, 1, 2 and 5 of unit 1 (CRCs are left out):
+//
+//   01 03 00 00 00 06   01 83 02   refused, so it is cut at its gap
+//   01 03 00 00 00 03   answered
+//   01 03 00 05 00 01   answered: the cause was the unlisted register 3 or 4
 import { endOf, type Read } from "./read-plan";
 import type { Point, Span } from "./types";
 
@@ -7,7 +13,7 @@ export function contains(outer: Span, inner: Span): boolean {
   return outer.table === inner.table && outer.start <= inner.start && endOf(inner) <= endOf(outer);
 }
 
-/** Whether it cannot be made smaller: its points, such as the bits of one register, all have the same cells. */
+/** Whether the read cannot be made smaller, because all its points have the same cells, as the bits of one register do. */
 export const isSingle = (read: Read): boolean => read.points.every(({ count }) => count === read.count);
 
 /** The smallest reads that hold the points, in their order. */
@@ -22,7 +28,10 @@ export function singleReads(points: readonly Point[]): Read[] {
   return [...reads.values()];
 }
 
-/** A read in two parts, cut near its middle; at a gap if it bridges any, as that is the likeliest cause of a refusal. Nothing for a single. */
+/**
+ * Cuts a read in two near its middle. It cuts at a gap if there is one, as that is the likeliest cause of a refusal. Undefined if the
+ * read cannot be made smaller.
+ */
 export function halves({ table, points }: Read): [Read, Read] | undefined {
   const singles = singleReads(points).sort((a, b) => a.start - b.start || a.count - b.count);
   const cuts: { index: number; atGap: boolean }[] = [];

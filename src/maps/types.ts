@@ -49,7 +49,7 @@ interface Named extends Span {
 
 interface InRegisters extends Named {
   readonly format: RegisterFormat;
-  /** As `decodeValue` gives it. */
+  /** The raw value that means "no value", in the form that `decodeValue` gives. */
   readonly noValue: RegisterValue | undefined;
 }
 

@@ -1,3 +1,10 @@
+// One message may set several points, and a bad value must not leave a machine half set. So every entry is checked and encoded before
+// anything is sent. The order is that of the map's rows, not of the payload's keys. With `offsFirst`, for the rows speed, forward and
+// reverse, and the payload { forward: true, reverse: false, speed: 50 }:
+//
+//   speed = 50        keeps its place
+//   reverse = false   is moved ahead of the first on, so that the two are never on together
+//   forward = true
 import { DconError } from "../errors";
 import { excerpt, quote, t } from "../text";
 import { isRecord, keysOf, refuse, type Field } from "../values";

@@ -33,12 +33,12 @@ const DIGITS_OF_UNITS = /^1(?![\d.,e^])|\/ ?100 ?(km|ml|g)\b|(?<=[a-wyz])\^?-?[1
 const normalised = (text: string): string => text.normalize("NFKC").replace(/[−–]/g, "-");
 const withoutRangesAndCodes = (text: string): string => normalised(text).replace(RANGE, " ").replace(CODE, " ");
 
-/** For a name or a title, in which a bare number is common. */
+/** Whether a name or a title states a calculation. A bare number is common in these, so it does not count. */
 export function statesCalculation(text: string): boolean {
   return RANGE_FOR_RANGE.test(normalised(text)) || CALCULATION.test(withoutRangesAndCodes(text));
 }
 
-/** For a remark. */
+/** Whether a remark may state a calculation. Here a bare 10, 100 or 1000 counts too. */
 export function mentionsFactor(text: string): boolean {
   return statesCalculation(text) || LIKELY_FACTOR.test(withoutRangesAndCodes(text));
 }
@@ -52,7 +52,7 @@ export function isPlainUnit(unit: string): boolean {
 /** Whether the text only repeats what the point does, as "divide by 100" does for the scale 0.01. */
 export function repeatsScaling(text: string, { scale = 1, offset = 0 }: ImportedPoint): boolean {
   const numbers = (withoutRangesAndCodes(text).match(NUMBER) ?? []).map((digits) => Number(digits.replace(",", ".")));
-  // A scale above 1 has no such proof: beside "divide by 100", the scale 100 is the wrong way round.
+  // Only a scale below 1 can be confirmed in this way: beside "divide by 100", the scale 100 is the wrong way round.
   const isScale = (number: number): boolean => scale > 0 && scale < 1 && (number === scale || 1 / number === scale);
   return numbers.length > 0 && numbers.every((number) => isScale(number) || (offset !== 0 && number === Math.abs(offset)));
 }

@@ -17,7 +17,7 @@ const NOTHING = /^([-–—/]+|n\/?a|none|null|无)$/i;
 /** Lists fill an empty cell with a dash or "n/a". */
 export const isFilled = (text: string): boolean => text !== "" && !NOTHING.test(text);
 
-/** For judging a whole column, where a cell that is no number is no error. */
+/** The number in a cell, or undefined. It is for judging a whole column, where a cell that is no number is not an error. */
 export function numberIn(text: string): number | undefined {
   const number = text === "" ? NaN : Number(ungrouped(inAscii(text).replace(/^'/, "")).replace(",", "."));
   return Number.isFinite(number) ? number : undefined;
@@ -29,14 +29,14 @@ export type ScaleUse = "multipliers" | "factors" | "unclear";
 /** What the column "offset" holds: numbers to add to the values, places within a block of registers, or either. */
 export type OffsetUse = "values" | "positions" | "unclear";
 
-/** What a whole section shows of how its cells are meant. */
+/** The conventions that a whole section of a list follows, which decide how its single cells are read. */
 export interface Habits {
   readonly hexAddresses: boolean;
-  /** Then 0010 may be one that has lost its 0x. */
+  /** Some addresses are marked as hex, so 0010 may be one that has lost its 0x. */
   readonly someHexAddresses: boolean;
-  /** Then 0 may stand for a whole register. */
+  /** The column "bit" is 0 in every row, so 0 may stand for a whole register. */
   readonly allBitsAreZero: boolean;
-  /** Then 1.000 may be a thousand. */
+  /** The list writes decimals with commas, so 1.000 may be a thousand. */
   readonly decimalCommas: boolean;
   /** As in SunSpec, where -1 stands for 0.1 and a name for a register that holds the exponent. */
   readonly scalesAreExponents: boolean;
@@ -80,7 +80,7 @@ export class RowCells {
     return String(shortText(cellOf(this.section, this.row, kind), this.field(kind)));
   }
 
-  /** For a cell that is no prose. Spreadsheets keep leading zeros by an apostrophe. */
+  /** The text of a cell that holds a number or a code, in ASCII, without the apostrophe by which spreadsheets keep leading zeros. */
   code(kind: ColumnKind): string {
     return inAscii(this.text(kind)).replace(/^'/, "");
   }
@@ -91,7 +91,7 @@ export class RowCells {
     return this.filledAmong(column ? [column, ...column.rivals] : []);
   }
 
-  /** As `all`, without the one that `text` gives. */
+  /** Like `all`, but without the cell that `text` gives. */
   rivals(kind: ColumnKind): Cell[] {
     return this.filledAmong(this.section.columns[kind]?.rivals ?? []);
   }
@@ -113,7 +113,10 @@ export class RowCells {
     return refuse(this.field(kind), this.text(kind), expected);
   }
 
-  /** An unquoted 0,1 among commas is two cells, and moves all after it. */
+  /**
+   * Whether the row's cells are out of line with the headings. In a comma-separated file an unquoted 0,1 is two cells, and moves all
+   * after it.
+   */
   get isShifted(): boolean {
     const { header, columns, delimiter } = this.section;
     const { cells } = this.row;

@@ -5,7 +5,7 @@ import { isFilled, type RowCells } from "./cells";
 import type { Imported, ListColumn, Role } from "./contract";
 import type { ColumnKind } from "./headings";
 
-/** The other kinds of column put nothing into a point. At most they have a row left out. */
+/** The other kinds of column put nothing into a point. At most they cause a row to be left out. */
 const ROLES: Readonly<Partial<Record<ColumnKind, Role>>> = {
   name: "name",
   address: "address",
@@ -37,7 +37,7 @@ function rolesOf({ section, habits }: RowCells): Map<number, Role> {
   return roles;
 }
 
-/** Those that look like a calculation come first, since they are what the user must not miss. */
+/** Picks sample texts of an unused column. Those that look like a calculation come first, since the user must not miss them. */
 function samplesOf(texts: ReadonlySet<string>): string[] {
   return [...new Set([...[...texts].filter(mentionsFactor), ...texts])].slice(0, MOST_SAMPLES).map(excerpt);
 }

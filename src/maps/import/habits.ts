@@ -1,4 +1,4 @@
-// What a whole section of a list shows of how its cells are meant.
+// Finds the conventions that a whole section of a list follows, such as hex addresses or decimal commas.
 import { quote, t } from "../../text";
 import { cellOf, inAscii, problem, type Habits } from "./cells";
 import { saysHex, type ColumnKind } from "./headings";

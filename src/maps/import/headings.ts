@@ -37,12 +37,12 @@ export type ColumnKind = keyof typeof HEADINGS;
 export interface Heading {
   readonly index: number;
   readonly heading: string;
-  /** The lower, the more usual. */
+  /** Its place among the usual headings of its kind. Of several columns of one kind, the lowest rank is taken. */
   readonly rank: number;
 }
 
 export interface Column extends Heading {
-  /** Other columns that might have been meant, the likeliest first. */
+  /** Other columns of the same kind, the likeliest first. */
   readonly rivals: readonly Heading[];
 }
 

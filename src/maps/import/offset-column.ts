@@ -47,7 +47,10 @@ function mostlyAlike(offsets: readonly number[]): boolean {
   return alike > 1 && 2 * alike > offsets.length;
 }
 
-/** Offsets are values beyond doubt if none counts on from the one before, and one is negative or a fraction, or most are alike. */
+/**
+ * Offsets are certainly added to the values if none counts on from the one before, and either one is negative or a fraction, or most
+ * are alike.
+ */
 export function offsetUse(section: Section, hexAddresses: boolean): OffsetUse {
   const rows = section.rows
     .map((row) => ({

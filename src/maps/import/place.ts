@@ -6,7 +6,7 @@ import { problem, ungrouped, type RowCells } from "./cells";
 import type { ImportOptions, Question } from "./contract";
 import { tablesNamed, tableTitled } from "./words";
 
-/** The file leaves open what only the user can know. */
+/** The file does not say which table or numbering it uses, so the user must be asked. */
 export class Unsettled extends DconError {
   constructor(readonly needs: readonly Question[]) {
     const table = t`which table its registers are in. Give table: holding, input, coil or discrete`;
@@ -48,7 +48,10 @@ function possibleTables(cells: RowCells): readonly TableName[] {
   return tables;
 }
 
-/** A title or a stray column does not settle the table, but a list with several must not all go into the one that was chosen. */
+/**
+ * A title or a stray column is too weak a hint to choose the table. But a row that it puts in another table than the chosen one is left
+ * out.
+ */
 function refuseOtherTable(cells: RowCells, table: TableName): void {
   const { title = "" } = cells.row;
   const hints = [...cells.rivals("type"), ...cells.all("otherType")].map(({ text }) => ({ text, named: tablesNamed(text, false)[0] }));

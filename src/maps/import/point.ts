@@ -5,7 +5,7 @@ import { parsePoint } from "../parse-point";
 import { holdsBits, takesWrites } from "../types";
 import { problem, type RowCells } from "./cells";
 import type { ImportedPoint, ImportOptions } from "./contract";
-import { refuseDoubts } from "./doubts";
+import { refuseUnsupportedCells } from "./unsupported-cells";
 import { saysBytes } from "./headings";
 import { valueOffsetOf } from "./offset-column";
 import { placeOf, type Place } from "./place";
@@ -63,7 +63,7 @@ function isWritable(cells: RowCells, canBe: boolean, report: Report): boolean {
   return says === true && canBe && yesOrNo(cells.text("writable")) !== false;
 }
 
-/** Node-RED would put an environment variable in place of `${NAME}` or `$(NAME)`. */
+/** Puts a space into `${NAME}` and `$(NAME)`, which Node-RED would otherwise replace by an environment variable. */
 function inert(text: string, report: Report): string {
   const spaced = text.replace(/\$(?=\{)|^\$(?=\()/g, "$ ");
   if (spaced !== text) report(t`${quote(text)} would be read as an environment variable, so it is now ${quote(spaced)}`);
@@ -73,12 +73,12 @@ function inert(text: string, report: Report): string {
 /** Only a number has a scale and an offset: text and bits have none. */
 export const isNumber = ({ dataType, bit }: ImportedPoint): boolean => dataType !== undefined && dataType !== "string" && bit === undefined;
 
-/** Throws why the row is left out, and reports what is changed in one that is kept. */
+/** Makes a point of a row. Throws the reason if the row is left out, and calls `report` for each change to one that is kept. */
 export function pointOf(cells: RowCells, options: ImportOptions, report: Report): ImportedPoint {
   if (cells.isShifted) throw problem(t`its cells do not line up with the headings. Put a cell that has a separator in quotation marks`);
   if (cells.text("address") === "") throw problem(t`it has no address`);
   if (cells.text("name") === "") throw problem(t`it has no name`);
-  refuseDoubts(cells);
+  refuseUnsupportedCells(cells);
   const place = placeOf(cells, options);
   const layout = layoutOf(cells, place);
   const all: ImportedPoint = {

@@ -17,7 +17,7 @@ import { refuseMixedScales, scaleWarning } from "./scale-column";
 import { scaleExampleOf } from "./scale-example";
 import { sheetOf, type Section } from "./sheet";
 
-/** A file with more is no register list. */
+/** A file with more wrong rows than this is not a register list. */
 const MOST_PROBLEMS = 5000;
 
 function checkColumns({ header, columns }: Section, { table, numbering }: ImportOptions): void {
@@ -53,7 +53,7 @@ class Reading {
     private readonly titleCalculation: string | undefined,
   ) {}
 
-  /** False once there is no use in going on. */
+  /** Gives false once the limit on points or on wrong rows has been reached. */
   readSection(section: Section): boolean {
     checkColumns(section, this.options);
     const { address } = section.columns;

@@ -10,7 +10,7 @@ import { excerpt, quote, t, type Text } from "../../text";
 import { isPlainUnit, mentionsFactor, repeatsScaling, statesCalculation } from "./calculations";
 import { cellOf, isFilled, numberIn, shown, type Cell, type RowCells } from "./cells";
 import type { ImportedPoint } from "./contract";
-import { changesScale } from "./doubts";
+import { changesScale } from "./unsupported-cells";
 import type { ColumnKind } from "./headings";
 import type { Section } from "./sheet";
 

@@ -20,8 +20,8 @@ const STEP_HEADINGS = new Set("scale factor faktor multiplier multiplicator coef
 const LARGEST_EXPONENT = 10;
 
 /**
- * Scales multiply beyond doubt if all are 1, or all are 0, or if they are steps such as 0.1 and 0.01 with none above 1.
- * Even "Multiplier 10" is unclear, as it may tell what the device has done to the value.
+ * Scales certainly multiply if all are 1, or all are 0, or if they are steps such as 0.1 and 0.01 with none above 1. Even "Multiplier
+ * 10" is unclear, as it may tell what the device has done to the value.
  */
 export function scaleUse(section: Section): ScaleUse {
   const cells = section.rows.map((row) => cellOf(section, row, "scale"));

@@ -6,7 +6,7 @@ import { SCALE_MEANINGS, type ImportedPoint, type ImportOptions, type ScaleExamp
 import { isNumber, pointOf } from "./point";
 import { hasUnclearScale } from "./scale-column";
 
-/** Its digits differ, so that one sees how far the decimal point has moved. */
+/** The example's raw value. Its digits differ, so that the user sees how far the decimal point has moved. */
 const RAW = 524;
 
 function numberPointOf(cells: RowCells, options: ImportOptions): ImportedPoint | undefined {

@@ -54,7 +54,7 @@ function rowsOf(text: string, delimiter: string, most = Infinity): SheetRow[] {
   return rows;
 }
 
-/** Prose has a space after its commas, and a row of a list has a number between two separators. */
+/** Tells swallowed rows from prose: prose has a space after its commas, while a row has a bare number between two separators. */
 function hasNumberCell(cells: readonly string[], delimiter: string): boolean {
   return cells.some((cell) => cell.split(delimiter).some((part) => /^\d\w*$/.test(part)));
 }
@@ -80,7 +80,7 @@ function laterHeader({ cells }: SheetRow): Columns | undefined {
 
 const wording = ({ cells }: SheetRow): string => cells.join("\n").toLowerCase().trimEnd();
 
-/** A spreadsheet saves every row that was ever formatted. */
+/** Drops the blank rows at the end, since a spreadsheet saves every row that was ever formatted. */
 function withoutBlankEnd(text: string): string {
   const blankFrom = text.search(/(?<![\s,;])[\s,;]*$/);
   const end = text.indexOf("\n", blankFrom);
@@ -109,7 +109,7 @@ export function sheetOf(whole: string): { readonly titles: string[]; readonly se
       const start = quote(row.cells.find((cell) => cell.includes('"')) ?? row.cells.filter(Boolean).at(-1));
       throw new DconError("BAD_INPUT", t`Line ${row.line} has a quotation mark that is not closed where its cell ends, at ${start}`);
     }
-    // What one page shows, such as that the addresses are hex, holds for the next with the same headings.
+    // A repeated header starts no new section, so that what one page shows, such as hex addresses, holds for the next too.
     if (wording(row) === wording(section.header)) continue;
     const columns = laterHeader(row);
     if (columns) sections.push((section = { header: row, columns, delimiter, rows: [] }));

@@ -23,7 +23,10 @@ const TYPES = dictionary<DataType | "bool">({
   bool: "bool boolean bit 布尔 布尔型 位 开关量",
 });
 
-/** ioBroker's, and the orders' own names. Its `sb` is documented in two senses. */
+/**
+ * Suffixes of a type that give its order: ioBroker's, and the orders' own names. ioBroker's `sb` is left out, as it is documented in
+ * two senses.
+ */
 const SUFFIXES: [string, WordOrder][] = [
   ["be", "ABCD"],
   ["le", "DCBA"],
@@ -54,13 +57,13 @@ const TABLE_WORDS = dictionary<TableName>({
   discrete: "discrete discreteinput discreteinputs inputstatus di 1x 1xxxx 离散 离散输入 离散量输入 1区",
 });
 
-/** Of a title such as "Input registers (3x)". A bare "Input" may as well head a UPS's input voltages. */
+/** The table that a title such as "Input registers (3x)" names. A bare "Input" does not count, as it may head a UPS's input voltages. */
 export function tableTitled(title: string): TableName | undefined {
   const word = plain(title.slice(0, 80).replace(/[(（].*/, ""));
   return /regist|coils|discrete|寄存器|线圈|离散/.test(word) ? TABLE_WORDS.get(word) : undefined;
 }
 
-/** 10 is 16 in hex: the decimal function 10 is no register's. */
+/** The table of each function code. 10 is taken as hex for 16, since the decimal function 10 has nothing to do with registers. */
 const FUNCTIONS = dictionary<TableName>({ holding: "3 6 16 10 23", input: "4", coil: "1 5 15 f", discrete: "2" });
 
 /**

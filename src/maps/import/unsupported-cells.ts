@@ -1,4 +1,5 @@
-// What bears on a row's value, but has no key in a point. To pass over it would give a wrong value that looks right.
+// Some cells affect a row's value in a way that a point cannot express, such as a formula or a "Gain" that may multiply or divide.
+// Ignoring one would give a wrong value that looks right, so its row is left out.
 import { quote, t } from "../../text";
 import { problem, shown, type Cell, type RowCells } from "./cells";
 import { plain } from "./headings";
@@ -37,8 +38,8 @@ function refuseOtherLayouts(cells: RowCells): void {
     throw problem(t`${quote(cells.heading("bit"))} is 0 in every row. Remove that column for whole registers, or give a bit the type bool`);
 }
 
-/** Throws why the row is left out. */
-export function refuseDoubts(cells: RowCells): void {
+/** Throws the reason to leave the row out, if it has one. */
+export function refuseUnsupportedCells(cells: RowCells): void {
   const [device] = cells.all("device");
   if (device && device.text !== cells.habits.firstDevice)
     throw problem(t`${shown(device)}, so it is of another device than the first row. Give each kind of device its own map`);
