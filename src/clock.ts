@@ -14,7 +14,7 @@ export interface Clock {
   exactlyAfter(delayMs: number, callback: () => void): Timer;
 }
 
-/** The kernel wakes a sleeper about this much too late, so the very end is spent awake. */
+/** The kernel wakes a sleeping thread about this much too late, so the last part of a wait is a busy loop. */
 const SPIN_MS = 0.08;
 const sleeper = new Int32Array(new SharedArrayBuffer(4));
 
@@ -53,7 +53,7 @@ export function sleep(clock: Clock, delayMs: number): Promise<void> {
   return new Promise((resolve) => clock.after(delayMs, resolve));
 }
 
-/** Waits for `promise`, but for no longer than `limitMs`. How it ends is not told. */
+/** Waits for `promise` to settle, but for no longer than `limitMs`. It never rejects, and does not say which came first. */
 export function atMost(clock: Clock, limitMs: number, promise: Promise<unknown>): Promise<void> {
   return new Promise((resolve) => {
     const timer = clock.after(limitMs, resolve);

@@ -32,7 +32,7 @@ export class DconError extends Error {
   constructor(
     readonly code: ErrorCode,
     text: Text,
-    /** The error that this one puts into other words, or the number of a Modbus exception. */
+    /** The error that this one rewords, or the number of a Modbus exception. */
     origin?: unknown,
   ) {
     super(text.render());
@@ -45,7 +45,7 @@ export class DconError extends Error {
     return this.code === "MODBUS_EXCEPTION" ? this.#exception : undefined;
   }
 
-  /** The message before it was put into English. */
+  /** The message as a `Text`, which can still be translated. */
   get text(): Text {
     return this.#text;
   }

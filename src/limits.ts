@@ -1,12 +1,12 @@
 /** The most that a payload, a setting or an admin request may hold. Each is checked before any work on the value. */
 export const LIMITS = {
-  /** Of a text, or bytes of a Buffer that stands for one. */
+  /** The length of a text, or the bytes of a Buffer that stands for one. */
   characters: 4096,
-  /** Of a setting that is JSON text. */
+  /** The length of a setting that is JSON text. */
   jsonCharacters: 1_000_000,
-  /** Of one array or object. */
+  /** The entries of one array or object. */
   entries: 4096,
-  /** Of a setting or a request, with all that is nested in it. */
+  /** The entries of a setting or a request, counting all that is nested in it. */
   allEntries: 100_000,
   depth: 16,
 } as const;

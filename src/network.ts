@@ -28,7 +28,7 @@ export class Network {
   readonly modules: Modules;
   readonly feeder: Feeder;
   readonly reports: Reports;
-  /** Right at any moment, so it can be passed on before the close has ended. */
+  /** It is kept up to date, so it can be passed to the next bus before this one has finished closing. */
   readonly handover: Handover;
 
   constructor(transport: Transport, settings: BusSettings, clock: Clock, previous?: Handover) {

@@ -34,17 +34,17 @@ export function t(parts: TemplateStringsArray, ...values: TextValue[]): Text {
   return new Text(parts, values);
 }
 
-/** Of one item or more. */
+/** Joins one or more items with commas. */
 export const listed = (items: readonly Text[]): Text => items.reduce((list, each) => t`${list}, ${each}`);
 
 const LONGEST_QUOTE = 60;
 
-/** The start of a text that goes into a sentence as it is. */
+/** Shortens a text that goes into a sentence unquoted. */
 export function excerpt(text: string): string {
   return text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text;
 }
 
-/** Only as much of `value` as can show in an excerpt, in which each part takes a character at least. */
+/** Copies only as much of `value` as an excerpt can show, so that quoting a huge value is cheap. Each part takes at least one character. */
 function pruned(value: unknown, room: { parts: number }): unknown {
   room.parts--;
   if (typeof value === "string") return value.slice(0, LONGEST_QUOTE + 1);

@@ -20,7 +20,7 @@ export function asText(value: unknown): unknown {
   return value instanceof Uint8Array && value.length <= LIMITS.characters ? new TextDecoder().decode(value) : value;
 }
 
-/** As `asText`, but refuses a long one before anything has read it. */
+/** Like `asText`, but throws for a text that is too long, before any work is done on it. */
 export function shortText(value: unknown, field: Field, most: number = LIMITS.characters): unknown {
   if ((typeof value === "string" || value instanceof Uint8Array) && value.length > most) {
     throw new DconError(field.blame, t`${field.name} has ${value.length} characters, but may have ${most} at most`);
@@ -32,7 +32,7 @@ function checkCount(count: number, field: Field, most: number = LIMITS.entries):
   if (count > most) throw new DconError(field.blame, t`${field.name} has ${count} entries, but may have ${most} at most`);
 }
 
-/** An object's keys, if they are few and short. */
+/** Gives an object's keys, and throws if there are too many or one is too long. */
 export function keysOf(value: object, field: Field): string[] {
   const keys = Object.keys(value);
   checkCount(keys.length, field);
@@ -75,8 +75,8 @@ function toNumber(raw: unknown, field: Field): number {
   return DECIMAL.test(text) ? Number(text.replace(",", ".")) : NaN;
 }
 
-/** Binary fractions leave dust: 20.1 * 100 is 2010.0000000000002. No module resolves a billionth, or a sixteenth digit. */
-function withoutDust(number: number): number {
+/** Rounds away floating-point error: 20.1 * 100 is 2010.0000000000002. No module resolves a billionth, or a sixteenth digit. */
+function withoutFloatError(number: number): number {
   return Number.isInteger(number) ? number + 0 : Number(Number(number.toPrecision(15)).toFixed(9)) + 0;
 }
 
@@ -90,13 +90,13 @@ export function parseNumber(value: unknown, field: Field, min = -Infinity, max =
   return within(toNumber(value, field), value, field, min, max);
 }
 
-/** A number in a module's own unit, which dust must not push over the end of its range. */
+/** Parses a number in a module's own unit. It is rounded first, so that floating-point error cannot push it past the end of a range. */
 export function parseQuantity(value: unknown, field: Field, min = -Infinity, max = Infinity): number {
-  return within(withoutDust(toNumber(value, field)), value, field, min, max);
+  return within(withoutFloatError(toNumber(value, field)), value, field, min, max);
 }
 
 export function parseInteger(value: unknown, field: Field, min: number, max: number): number {
-  const number = withoutDust(toNumber(value, field));
+  const number = withoutFloatError(toNumber(value, field));
   if (Number.isInteger(number) && number >= min && number <= max) return number;
   throw refuse(field, asText(value), t`a whole number from ${min} to ${max}`);
 }

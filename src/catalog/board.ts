@@ -18,14 +18,14 @@ export function boardName({ inputs, firstInput, outputs, firstOutput, reversed }
   return `modbus:${[...part(inputs, "DI", firstInput), ...part(outputs, "DO", firstOutput)].join("+")}${reversed ? ":reversed" : ""}`;
 }
 
-/** What a model's name says of its board; nothing for any other model. */
+/** The board that a model describes, or undefined if the model is not a user's Modbus board. */
 export function boardOf({ source, digital }: Model): Board | undefined {
   if (source !== "user" || !digital?.coils) return undefined;
   const { inputs: firstInput = 0, outputs: firstOutput = 0, reversed = false } = digital.coils;
   return { inputs: digital.inputs, firstInput, outputs: digital.outputs, firstOutput, reversed };
 }
 
-/** `name` is in upper case. Only coils are known to come reversed, so a board without any cannot be. */
+/** Parses a board's model name, which must be in upper case. Only outputs are known to come reversed, so `:reversed` needs some. */
 export function boardRow(name: string): ModelRow | undefined {
   const match = BOARD_NAME.exec(name);
   if (!match) return undefined;

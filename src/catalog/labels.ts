@@ -26,14 +26,17 @@ function documentedFirst({ digital, vendors }: Model, kind: DigitalKind): string
   return others.every((other) => other === first) ? first : undefined;
 }
 
-/** No drawing or table of these terminals was seen. Analog channels and counters go by the commands' numbers, so nothing is assumed there. */
+/**
+ * Whether the terminals' labels are a guess, because the vendors' documents do not show them or disagree. Analog channels and counters
+ * go by the commands' numbers, so theirs are never a guess.
+ */
 export function labelsAssumed(model: Model, kind: ChannelKind): boolean {
   return isDigital(kind) && channelCount(model, kind) > 0 && documentedFirst(model, kind) === undefined;
 }
 
 const countedFrom = (first: string, channel: number): string => first.replace(/\d+$/, (number) => String(Number(number) + channel));
 
-/** The label on every model, for the kinds that are not digital. */
+/** The label of a channel that has no label of its model's own, as analog channels and counters never have. */
 export const usualLabel = (kind: ChannelKind, channel: number): string => countedFrom(USUAL_FIRST[kind], channel);
 
 /** What is printed beside the terminal. Channels count from 0 whatever the label says. */

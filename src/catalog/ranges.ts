@@ -25,7 +25,7 @@ export function rangeOf(model: Model, type: string, vendor: Vendor): Range | und
   return lookUp(tableOf(model, vendor), type);
 }
 
-/** A custom input may be any model of its vendors. */
+/** A custom analog input may be any model of its vendors, so all their tables are searched. */
 function findRanges(model: Model, type: string): Range[] {
   const isCustomInput = model.source === "user" && model.analogIn;
   const tables = isCustomInput ? inputTables(model.vendors) : model.vendors.map((vendor) => tableOf(model, vendor));
@@ -35,7 +35,7 @@ function findRanges(model: Model, type: string): Range[] {
 
 const found = new WeakMap<Model, Map<string, readonly Range[]>>();
 
-/** Each different meaning that the code may have on this model. Looked up once, as every channel of every reading asks. */
+/** Each different range that the type code may mean on this model. The result is cached, since every channel of every reading needs it. */
 export function rangesOf(model: Model, type: string): readonly Range[] {
   const byType = found.get(model) ?? new Map<string, readonly Range[]>();
   const ranges = byType.get(type) ?? findRanges(model, type);

@@ -66,15 +66,15 @@ export interface AnalogMap {
   /** The function that reads the values. */
   readonly table: 3 | 4;
   readonly values: number;
-  /** A register for each channel with the feature `channel-types`, else one for all. */
+  /** The first register of the type codes. There is one for each channel with the feature `channel-types`, else one for all. */
   readonly types: number;
-  /** A mask of channels. */
+  /** The register with the mask of enabled channels. */
   readonly enabled: number;
   /** `span`: 0 to 65535 over the range. Otherwise a coil chooses: 0 is hex as in DCON, 1 a scaled engineering value. */
   readonly coding: "span" | { readonly formatCoil: number };
-  /** Discrete inputs, one a channel: out of range, or an open wire. */
+  /** The first of the fault bits, which are discrete inputs, one for each channel. A bit means out of range, or an open wire. */
   readonly faults?: number;
-  /** The type codes that they work on; all if absent. */
+  /** The type codes for which the fault bits work; all if absent. */
   readonly faultTypes?: readonly string[];
 }
 
@@ -87,9 +87,9 @@ export interface ModbusMap {
   readonly latches?: { readonly high: number; readonly low: number; readonly clear: number };
   /** An input register of 16 bits, and a coil that clears it, for each input. */
   readonly counters?: { readonly counts: number; readonly clear: number };
-  /** Reading clears it. */
+  /** The coil that is set after a restart. Reading clears it. */
   readonly restarted?: number;
-  /** Set while its watchdog, which this package does not drive, has tripped. */
+  /** The coil that is set while the module's watchdog, which this package does not drive, has tripped. */
   readonly tripped?: number;
   readonly analog?: AnalogMap;
   /** A holding register. */
@@ -110,7 +110,7 @@ export interface DigitalSpec {
   readonly coils?: CoilMap;
   /** The labels that each vendor's own documents show for this model. */
   readonly labels?: Partial<Record<Vendor, FirstLabels>>;
-  /** What stands in where they show none; DI0 and DO0 if absent. */
+  /** The labels that are assumed where the documents show none; DI0 and DO0 if absent. */
   readonly assumedLabels?: FirstLabels;
 }
 
@@ -139,7 +139,7 @@ export interface AnalogOutputSpec {
   readonly channelTypes?: true;
   /** Values are sent without a sign. */
   readonly unsigned?: true;
-  /** What has a sourced command to read it: `$AA8N`, `~AA4N`, `$AA7N`. A model with one channel leaves out the N. */
+  /** The values for which a source gives a read command: `$AA8N`, `~AA4N`, `$AA7N`. A model with one channel leaves out the N. */
   readonly reads?: readonly ("present" | "safe" | "powerOn")[];
   /** What the present output can be stored as: `~AA5N`, `$AA4N`. */
   readonly stores?: readonly ("safe" | "powerOn")[];
@@ -167,7 +167,7 @@ export interface ModelRow {
   /** Its own type codes, which take the place of its vendor's whole table. */
   readonly ranges?: RangeTable;
   readonly features: readonly Feature[];
-  /** What only one vendor's make has. `has` counts it while the model may be that vendor's. */
+  /** Features that only one vendor's version has. `has` counts them as long as the model may be that vendor's. */
   readonly vendorFeatures?: Partial<Record<Vendor, readonly Feature[]>>;
   /** A plainer model gives the same name, and ignores the commands for this one's own settings. */
   readonly lookalike?: boolean;
@@ -196,6 +196,6 @@ export interface VendorFacts {
   readonly ranges?: RangeTable;
   /** A module must be left alone for so long after a `%`. */
   readonly busyAfterConfigureMs?: number;
-  /** Those that no other vendor sells. */
+  /** The models that no other vendor sells. */
   readonly models: readonly ModelRow[];
 }

@@ -38,7 +38,7 @@ export function dialectOf(model: Model): Dialect {
   return dialect;
 }
 
-/** The call with the resync reads that suit its unit, if that is of a known model. */
+/** Gives the call with the resync reads that suit its unit, if the unit's model is known. */
 export function suitedTo<T>(model: Model | undefined, call: Call<T>): Call<T> {
   const resync = model && dialectOf(model).resync;
   return resync ? { ...call, resync } : call;
@@ -48,7 +48,7 @@ export function unsupported(at: AtStation, model: Model, lacks: Text): DconError
   return new DconError("UNSUPPORTED", t`${subjectOf(at, model)} has no ${lacks}. Check the address, the model and the operation`);
 }
 
-/** The model's way to do something, or `UNSUPPORTED`. */
+/** Gives the model's implementation of a capability, or throws `UNSUPPORTED`. */
 export function capability<K extends Capability>(at: AtStation, model: Model, key: K, name = NAMES[key]): NonNullable<Dialect[K]> {
   const found = dialectOf(model)[key];
   if (found) return found;

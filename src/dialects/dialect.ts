@@ -30,43 +30,43 @@ export interface Digital {
   write(turn: DialectTurn, wanted: Wanted<boolean>, done: (channel: number) => void): Promise<void>;
   /** Where the coil node and the register node would find the first output. */
   readonly firstOutput?: { readonly coil?: number; readonly register?: number };
-  /** A list that the coil node writes reaches other outputs than those at its offsets. */
+  /** The model reverses the bytes of a write of several coils, so such a write reaches other outputs than those at its offsets. */
   readonly reordersLists?: boolean;
 }
 
 export interface Latches {
   /** Gives a mask of inputs. */
   read(turn: DialectTurn, level: Level): Promise<number>;
-  /** Takes every channel and both levels at once. */
+  /** Clears every channel and both levels at once. */
   clear(turn: DialectTurn): Promise<unknown>;
 }
 
 export interface Counters {
   read(turn: DialectTurn, channel: number): Promise<number>;
-  /** The counts of `channels`, in one exchange. Nothing where an exchange for each takes less of the line. */
+  /** Reads the counts of `channels` in one exchange. Gives undefined where an exchange for each takes less time on the line. */
   readTogether?(turn: DialectTurn, channels: readonly number[]): Promise<number[]> | undefined;
   clear(turn: DialectTurn, channel: number): Promise<unknown>;
-  /** Absent for 16-bit counters, which always count, from 0. */
+  /** Reads each counter's preset and maximum. Absent for 16-bit counters, which start at 0 and cannot measure frequency. */
   readonly readSpans?: (turn: DialectTurn) => Promise<readonly CounterSpan[] | "frequency">;
   /** Whether it has passed the end of its span. Asking may clear the flag. */
   hasOverflowed?(turn: DialectTurn, channel: number): Promise<boolean>;
 }
 
-/** Serves for each of the channels that were asked for. */
+/** Gives the value of any channel that the read asked for. */
 export type ValueAt = (channel: number) => AnalogValue;
 
 /** A read of only some channels. Its replies do not show how many the module has. */
 export interface AnalogShortcut {
-  /** It is the usual way to read these channels, and needs no read of all before it. */
+  /** This is the usual way to read these channels, so no read of all channels has to confirm the layout first. */
   readonly standsAlone?: boolean;
   read(): Promise<ValueAt>;
 }
 
 export interface AnalogInputs {
   readLayout(turn: DialectTurn, before?: Layout): Promise<Layout>;
-  /** The reply confirms the layout unless it lacks a channel that it has as enabled. */
+  /** Reads all channels. `confirmsLayout` is false if the reply has no value for a channel that the layout has as enabled. */
   readAll(turn: DialectTurn, layout: Layout, channels: readonly number[]): Promise<{ valueAt: ValueAt; confirmsLayout: boolean }>;
-  /** Nothing unless it takes less of the line than `readAll`. */
+  /** A read of only `channels`, or undefined unless that takes less time on the line than `readAll`. */
   shortcut(turn: DialectTurn, layout: Layout, channels: readonly number[]): AnalogShortcut | undefined;
 }
 
@@ -96,7 +96,7 @@ export interface Alarms {
 }
 
 export interface HostWatchdog {
-  /** Reads the flags too, unless it is given those of a trip that have just been read. */
+  /** Reads the trip time and the flags. `ofTrip` are flags that have just shown a trip, and are used instead of reading them again. */
   read(turn: DialectTurn, ofTrip?: WatchdogFlags): Promise<{ status: WatchdogStatus; flags: WatchdogFlags }>;
   readFlags(turn: DialectTurn): Promise<WatchdogFlags>;
   /** Writes the module's EEPROM. */
@@ -106,7 +106,7 @@ export interface HostWatchdog {
 
 export interface ValueStore {
   readonly kinds: readonly StoredKind[];
-  /** It stores what is on the outputs, whatever is `wanted`. */
+  /** The module can only store what is on its outputs now, so `store` ignores the values in `wanted`. */
   readonly copiesOutputs: boolean;
   read(turn: DialectTurn): Promise<StoredValues>;
   store(turn: DialectTurn, kind: StoredKind, wanted: OutputValues, before: StoredValues): Promise<unknown>;
@@ -122,7 +122,7 @@ export interface Calibration {
 /** Throws `BAD_CONFIG` unless the unit says that it is the model. */
 export type NameCheck = (ask: <T>(call: Call<T>) => Promise<T>, subject: Text) => Promise<void>;
 
-/** How one model says things on the wire. What it cannot do is absent. */
+/** The commands with which one model does each thing. A member is absent if the model cannot do it. */
 export interface Dialect {
   readonly digital?: Digital;
   readonly sample?: (turn: DialectTurn) => Promise<Sample>;
@@ -132,7 +132,7 @@ export interface Dialect {
   readonly resetFlag?: (turn: DialectTurn) => Promise<boolean>;
   readonly analogIn?: AnalogInputs;
   readonly coldJunction?: (turn: DialectTurn) => Promise<number>;
-  /** Asks afresh each time: a value meant for another range would be a wrong output. */
+  /** Reads the outputs' types afresh each time, since a value for one range would be a wrong output in another. */
   readonly analogOut?: (turn: DialectTurn, channels: readonly number[]) => Promise<AnalogOutput[]>;
   readonly alarms?: Alarms;
   readonly watchdog?: HostWatchdog;

@@ -10,7 +10,7 @@ export const isWhole = (wanted: Wanted<boolean>): wanted is boolean[] => !wanted
 export const onlyChannel = (wanted: Wanted<boolean>, channel: number): Wanted<boolean> =>
   wanted.map((on, each) => (each === channel ? on : null));
 
-/** Offs before ons: of two outputs that must never be on together, neither is then on too early. */
+/** Orders the offs before the ons, so that two outputs that must never be on together do not overlap during a changeover. */
 export function offsFirst(wanted: Wanted<boolean>): [channel: number, on: boolean][] {
   return [false, true].flatMap((on) => wanted.flatMap((value, channel): [number, boolean][] => (value === on ? [[channel, on]] : [])));
 }

@@ -44,7 +44,8 @@ export function typeOf(model?: Model): Parser<string> {
   return (raw, field) => {
     const value = shortText(raw, field);
     const text = typeof value === "string" ? value.trim().toUpperCase() : "";
-    // On a custom model of no one vendor a letter is its usual code, although some model has another use for that.
+    // A custom model of no particular vendor gets the letter's usual code, even though some listed model uses that code for another
+    // range.
     const type = thermocoupleType(text, model?.source === "user" && model.vendors.length > 1 ? undefined : model) ?? text;
     if (types ? types.includes(type) : /^[0-9A-F]{2}$/.test(type)) return type;
     const listed = model && types?.map((each) => (model.counters ? each : `${each} (${showType(model, each)})`)).join(", ");
@@ -59,7 +60,7 @@ const repeatInterval: Parser<number> = (value, field) => {
   return ms;
 };
 
-/** The widest that any model takes. Groups narrow these where the model matters. */
+/** Parsers that accept whatever any model takes. A group of settings has narrower ones where the model matters. */
 export const ANY_MODEL: Required<Parsers> = {
   name: nameOfAtMost(LONGEST_NAME),
   address: parseAddress,

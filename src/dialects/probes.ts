@@ -23,14 +23,14 @@ export interface Found extends Station {
 export interface Probe extends Station {
   readonly baudRate: number;
   readonly checksum: boolean;
-  /** For Modbus: only this one is tried. */
+  /** For Modbus, the only opening question to try. If absent, both are tried. */
   readonly opening?: Opening;
 }
 
-/** A first question. Some relay boards ignore all but a read of their 8 coils. */
+/** The first question to a Modbus unit. The usual one reads a register, but some relay boards ignore all except a read of their 8 coils. */
 export type Opening = "usual" | "coils";
 
-/** Asks with the probe's line settings. A question that is no `first` one has the bus's timeout, and a second try. */
+/** Sends a request with the probe's line settings. Unless it is a `first` question, it gets the bus's timeout and a second try. */
 export type Ask = <T>(request: Request<T>, first?: boolean) => Promise<T>;
 
 export const unanswered = tolerate(...UNANSWERED, "REJECTED", "MODBUS_EXCEPTION");
@@ -39,7 +39,8 @@ async function probeDcon(probe: Probe, ask: Ask): Promise<Found | undefined> {
   const { protocol, address, baudRate, checksum } = probe;
   const askDcon: AskDcon = (command) => ask(dconRequest(address, checksum, command));
   const first = await ask(dconRequest(address, checksum, READ_CONFIGURATION), true).catch(tolerate("REJECTED"));
-  // Address 0 takes a reply from any address, as INIT mode needs. Another module's report would pass too, but not twice.
+  // At address 0 a reply from any address is accepted, as INIT mode needs. Another module's report would pass too, so it is asked
+  // twice.
   if (first && first.address !== address) await askDcon(READ_CONFIGURATION);
   const named = identityOf(await askDcon(READ_NAME).catch(unanswered));
   const firmware = await askDcon(READ_FIRMWARE).catch(unanswered);
@@ -72,7 +73,10 @@ async function askAdam(address: number, ask: Ask): Promise<Named | undefined> {
 
 type Knocked = "served" | "refused";
 
-/** An exception shows that a unit is there as well as a value does, unless it is a gateway's. */
+/**
+ * Sends a first question. An exception shows that a unit is there as well as a value does, unless a gateway sent it for lack of a
+ * route.
+ */
 function knock(request: Request, ask: Ask): Promise<Knocked> {
   return ask(request, true).then(
     () => "served",

@@ -6,7 +6,7 @@ import { t } from "../text";
 import type { Layout } from "./readings";
 import { subjectOf, type AtStation, type DialectTurn } from "./turn";
 
-/** Every meaning that `type` may have on the model. For an output or a limit, which cannot be set without one. */
+/** Every range that `type` may mean on the model. Throws if there is none, since an output or a limit cannot be set without one. */
 export function candidateRanges(at: AtStation, model: Model, type: string): [Range, ...Range[]] {
   const [first, ...others] = rangesOf(model, type);
   if (!first)
@@ -14,7 +14,10 @@ export function candidateRanges(at: AtStation, model: Model, type: string): [Ran
   return [first, ...others];
 }
 
-/** The models with tables of their own have a type for each channel, so a module with one type for all is none of them. */
+/**
+ * The ranges that a channel's type code may mean. The models with type tables of their own all have a type for each channel. So for a
+ * module with one type for all channels, the vendors' usual tables come first.
+ */
 function meaningsOf(model: Model, { types, byChannel }: Layout, channel: number): readonly Range[] {
   const type = types[channel] ?? "";
   if (byChannel) return rangesOf(model, type);
@@ -28,8 +31,8 @@ export function unitOf(model: Model, layout: Layout, channel: number): string | 
 }
 
 /**
- * The range for converting hex and percent, if there is one to be sure of. Where all channels share a type that only the
- * vendor would settle, none can be read, and the error says what to choose.
+ * The range with which to convert a hex or percent reading, or undefined if that is not certain. If all channels share a type whose
+ * range depends on the vendor, no channel can be read, so this throws an error that says which model to choose.
  */
 export function scalingRange({ model, subject }: DialectTurn, layout: Layout, channel: number): Range | undefined {
   const ranges = meaningsOf(model, layout, channel);

@@ -44,11 +44,11 @@ export interface AnalogValue extends Measurement {
   readonly channel: number;
   /** `null` where the type code has no meaning that we can be sure of. */
   readonly unit: string | null;
-  /** In this format the module's fault markers equal real readings, which are then given no value either. */
+  /** In this format the module's fault markers equal some real readings, so those readings get no value either. */
   readonly ambiguousFormat?: boolean;
 }
 
-/** How to read an analog reply. */
+/** The settings that are needed to decode a module's analog reply. */
 export interface Layout {
   readonly format: Format;
   readonly types: readonly string[];
@@ -78,7 +78,7 @@ export interface WatchdogStatus {
   readonly tripAfter: number;
 }
 
-/** What one command tells of a watchdog. Many modules never set `armed`. */
+/** The flags that `~AA0` gives. Many modules never set `armed`, even while they are armed. */
 export interface WatchdogFlags {
   readonly armed: boolean;
   readonly tripped: boolean;

@@ -42,7 +42,7 @@ export type Parsers = { readonly [K in SettingKey]?: Parser<Settings[K]> };
 export interface Group {
   /** Empty for a model that has none of them. */
   parsers(model: Model): Parsers;
-  /** `describe` has it already. */
+  /** `Setup.describe` already reads these settings, so a description need not read the group. */
   readonly described?: boolean;
   /** Leaves out what cannot be read. */
   read(turn: DialectTurn): Promise<Changes>;
@@ -58,7 +58,7 @@ export type Description = Omit<Changes, "name" | "checksum"> & {
   readonly checksum?: boolean | null;
 };
 
-/** Asks where nobody is known to be, and gives nothing for silence. Other work has the line between two of these. */
+/** Sends a request to an address that may be empty, and gives undefined for silence. Other work may use the line between two calls. */
 export type Search = <T>(request: Request<T>) => Promise<T | undefined>;
 
 /** Where a module answers after a change. */
@@ -75,7 +75,7 @@ export interface LineChange {
   readonly target?: Request<unknown>;
   /** The module may be out of reach from then on, or for a while. */
   readonly cutsOff: boolean;
-  /** Gives the way to find the module again. */
+  /** Sends the change, and gives a function that finds the module again. */
   send(): Promise<(search: Search, clock: Clock) => Promise<Located>>;
 }
 
@@ -86,7 +86,7 @@ export interface Setup {
   readonly groups: readonly Group[];
   /** The name, the firmware, and the settings that are in no group. */
   describe(turn: DialectTurn): Promise<Omit<Description, "model">>;
-  /** What is written before the groups, and what after them. Nothing if there is no change. */
+  /** `first` prepares the change that is sent before the groups, and `last` the one after them. Both give undefined if there is none. */
   first(turn: DialectTurn, changes: Changes): Promise<LineChange | undefined>;
   last?(turn: DialectTurn, changes: Changes, present: Description): Promise<LineChange | undefined>;
 }

@@ -13,14 +13,14 @@ export interface DialectTurn {
   /** How an error about the module begins. */
   readonly subject: Text;
   readonly checksum: boolean;
-  /** Another sender on the line writes outputs, so an acknowledgement that names nobody may be meant for it. */
+  /** Another sender on the line writes outputs, so an acknowledgement without an address may be the reply to that sender's write. */
   readonly otherWriterHeard: boolean;
-  /** How long an exchange of so many bytes, both ways together, keeps the line. */
+  /** How long an exchange of `bytes` bytes, request and reply together, occupies the line. */
   exchangeMs(bytes: number): number;
   dcon<T>(command: Command<T>): Promise<T>;
-  /** A call that only `switchesOff` goes even to a unit that has failed to tell its name again. */
+  /** A call that only `switchesOff` outputs is sent even if the unit's name, once confirmed, cannot be read again. */
   modbus<T>(call: Call<T>, switchesOff?: boolean): Promise<T>;
-  /** `$AA2`, from memory if that is no older than `maxAgeMs` and nothing has failed since. */
+  /** Gives the reply to `$AA2`, from the cache if that is no older than `maxAgeMs` and nothing has failed since. */
   configuration(maxAgeMs?: number): Promise<Configuration>;
 }
 

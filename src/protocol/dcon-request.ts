@@ -17,7 +17,7 @@ export interface Command<T> {
   describe?(value: T): Text;
   /** Why a module answers `?` to this command, and what to try. */
   readonly whyRefused?: Text;
-  /** Names the shape of a reply that is constant and carries its address. */
+  /** Set if the reply never changes and carries the module's address, so that it identifies itself. The value names its form. */
   readonly identifies?: "configuration" | "text";
   /** The module may not have this command, so silence is no fault, and is not retried. */
   readonly optional?: boolean;
@@ -115,7 +115,7 @@ export function order(text: string, what: Text, more: Partial<Command<true>> = {
   return { ...query(text, what, /^$/, () => true as const), effect: "set", ...more };
 }
 
-/** An output write: `>` is done, and a bare `!` is ignored because the watchdog has tripped. */
+/** An output write. The reply `>` means done, and a bare `!` that the module ignored it because its watchdog has tripped. */
 export function outputWrite(text: string, what: Text): Command<true> {
   return {
     text,

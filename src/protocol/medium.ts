@@ -7,7 +7,7 @@ export interface Medium {
   /** `gateway` passes a serial line's bytes unchanged over TCP. */
   readonly name: "serial" | "gateway" | "modbus-tcp";
   readonly protocols: readonly Protocol[];
-  /** A reply carries its request's number, so a late one passes for no other. */
+  /** Each reply carries its request's transaction id, so a late reply cannot pass for another request's. */
   readonly numbersReplies: boolean;
   /** Whether a frame to this address is for every Modbus unit, and answered by none. */
   isBroadcast(station: Station): boolean;
@@ -26,7 +26,7 @@ export const MODBUS_TCP: Medium = { name: "modbus-tcp", protocols: ["modbus"], n
 
 export const MODBUS_TCP_PORT = 502;
 
-/** By a bus's `transport`. The simulator is a serial line. */
+/** The medium for a bus's `transport` setting. The simulator counts as a serial line. */
 export function mediumOf(transport: string): Medium {
   return transport === "modbus-tcp" ? MODBUS_TCP : transport === "tcp" ? GATEWAY : SERIAL;
 }

@@ -28,7 +28,7 @@ export interface Call<T> {
   describe?(value: T): Text;
   /** A read that the unit is sure to accept if it accepts this one, with a reply of another length. */
   shorter?(): Call<unknown>;
-  /** In place of the resync reads that are tried on any unit. */
+  /** The resync reads to use instead of the general ones that are tried on any unit. */
   readonly resync?: ResyncReads;
 }
 
@@ -46,7 +46,7 @@ const BROADCAST_QUIET_MS = 100;
 const DEVICE_BUSY = 6;
 const PATH_UNAVAILABLE = 10;
 const LAST_ADDRESS = 0xffff;
-/** These are raised before a unit acts. Any other may come in the midst of the work, or after it. */
+/** A unit raises these exceptions before it acts. Any other may come during the work or after it, so the write may have happened. */
 const REFUSED_UNTRIED = [1, 2, 3, 7];
 const NOT_SERVED = [1, 2, 3];
 
@@ -121,7 +121,7 @@ function exceptionError(station: Station, { what, effect }: Call<unknown>, numbe
   return effect === "read" || REFUSED_UNTRIED.includes(number) ? error : new UnsureRefusal(error, t`this exception can follow the work`);
 }
 
-/** How an intact frame from the right unit differs from the reply. */
+/** Says how an intact frame from the right unit differs from the expected reply. */
 function difference({ pdu: [code], dataBytes }: Call<unknown>, bytes: Buffer): Text {
   const isRead = dataBytes > 0;
   // Over TCP a frame may have any length, whatever its function.
@@ -133,7 +133,7 @@ function difference({ pdu: [code], dataBytes }: Call<unknown>, bytes: Buffer): T
   return t`its reply gives address ${bytes.readUInt16BE(2)} and value or count ${bytes.readUInt16BE(4)}`;
 }
 
-/** An exception names its function, so these serve whether or not the unit has the address. */
+/** The resync reads for a call. They work even if the unit lacks their address, since an exception reply names its function too. */
 function resyncCalls(call: Call<unknown>, kind: UnitKind): Call<unknown>[] {
   const { resync } = call;
   if (resync && (resync.isModelKnown || kind !== "at-most-once")) return resync.reads.map((read) => ({ ...read, resync }));

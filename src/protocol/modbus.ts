@@ -28,7 +28,7 @@ export function withoutCrc(frame: Buffer): Buffer {
   return frame.subarray(0, -2);
 }
 
-/** How long a reply that starts at `start` would be, going by its function code. USB and TCP destroy the gaps that RTU frames by. */
+/** How long a reply that starts at `start` is, going by its function code. RTU marks frames by silences, but USB and TCP destroy those. */
 export function replyLength(bytes: Uint8Array, start: number): number | undefined {
   const code = bytes[start + 1];
   const byteCount = bytes[start + 2];

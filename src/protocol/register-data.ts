@@ -18,12 +18,12 @@ export interface RegisterFormat {
 /** Text is a string's value, or the digits of an integer that a number would round. */
 export type RegisterValue = number | string;
 
-/** As a read gives it, which is a little above its exact value. */
+/** The largest float32 as a read gives it, which is a little above its exact value. */
 export const LARGEST_FLOAT32 = 3.4028235e38;
 /** Up to here a number holds every integer. */
 export const LARGEST_EXACT = 2n ** 53n;
-/** Above this, dropping the dust of a calculation would drop a real fraction too. */
-const LARGEST_WITH_DUST = 1e12;
+/** Above this, rounding away floating-point error would round away a real fraction too. */
+const LARGEST_ROUNDED = 1e12;
 
 const WORDS = { uint16: 1, int16: 1, uint32: 2, int32: 2, float32: 2, uint64: 4, int64: 4, float64: 4 } as const;
 
@@ -40,7 +40,10 @@ export function integerRange(format: RegisterFormat): [min: bigint, max: bigint]
   return format.dataType.startsWith("u") ? [0n, values - 1n] : [-values / 2n, values / 2n - 1n];
 }
 
-/** Its own inverse. Text runs from its first register to its last even on devices that swap the words of a number. */
+/**
+ * Converts between the device's order and ABCD, in either direction. Text runs from its first register to its last even on devices that
+ * swap the words of a number.
+ */
 function reorder(words: readonly number[], { dataType, order }: RegisterFormat): number[] {
   const ordered = (order === "CDAB" || order === "DCBA") && dataType !== "string" ? words.toReversed() : [...words];
   return order === "BADC" || order === "DCBA" ? ordered.map((word) => ((word & 0xff) << 8) | (word >>> 8)) : ordered;
@@ -58,7 +61,7 @@ function parseInteger64(given: unknown, field: Field, [min, max]: [bigint, bigin
   const largest = typeof value === "number" ? Number(LARGEST_EXACT) : Number.MAX_SAFE_INTEGER;
   if (Math.abs(number) > largest) throw refuse(field, value, t`text with all its digits, as a number beyond ±2^53 may have been rounded`);
   if (Number.isInteger(number)) return within(BigInt(number));
-  if (Math.abs(number) < LARGEST_WITH_DUST) return within(BigInt(parseInteger(value, field, -largest, largest)));
+  if (Math.abs(number) < LARGEST_ROUNDED) return within(BigInt(parseInteger(value, field, -largest, largest)));
   throw refuse(field, value, t`a whole number from ${String(min)} to ${String(max)}`);
 }
 

@@ -16,7 +16,10 @@ export function isAnsweredByEcho({ effect, bytes, reply: { head, longestBytes } 
   return effect !== "read" && head !== undefined && bytes.length === longestBytes;
 }
 
-/** Whether the usual reply to `older` could pass for that to `request`. This only decides what waits: each real frame is still judged. */
+/**
+ * Whether the usual reply to `older` could pass for the reply to `request`. This only decides which requests must wait: each frame that
+ * arrives is still judged by itself.
+ */
 export function looksLike(older: Request, request: Request): boolean {
   const [a, b] = [older.reply, request.reply];
   if (a.signature !== b.signature || (b.constant && older.bytes.equals(request.bytes))) return false;

@@ -1,3 +1,9 @@
+// DCON lines and Modbus RTU frames share one line, among echoes and noise, and USB and TCP destroy the silences that mark an RTU frame.
+// So the stream is cut by its content: an RTU frame by its length and CRC, and a DCON line by its CR. While a Modbus reply is expected:
+//
+//   00 01 03 02   the 00 is padding; the rest begins the expected reply, so the splitter waits
+//   00 0D         data, although 0D is a CR
+//   79 81         the length is complete and the CRC fits: one frame
 import { crc16, LONGEST_RTU_FRAME, replyLength, withoutCrc } from "./modbus";
 import type { Frame } from "./answers";
 
@@ -18,7 +24,7 @@ const MOST_KEPT = 2 * LONGEST_RTU_FRAME;
 /** More unprintable bytes than this before a line make it noise: otherwise static could spell `>` too easily. */
 const MOST_GLITCH_BYTES = 3;
 
-/** What a driver turning around, or a module's CR LF, leaves between frames. */
+/** Whether the byte is one that a line driver leaves between frames when it changes direction, or the LF of a module's CR LF. */
 export const isPadding = (byte: number): boolean => byte === 0x00 || byte === 0xff || byte === 0x0a;
 const isPrintable = (byte: number): boolean => byte >= 0x20 && byte < 0x7f;
 
@@ -84,7 +90,7 @@ export function nextPiece(bytes: Buffer, expected: Expected): Piece | undefined 
     for (let start = 0, end = bytes.length; start < end; start++) {
       const found = binaryAt(bytes, start, expected);
       if (found === "unfinished") {
-        // Unit 13 is a CR. If that is all there is of it, it more likely ends a line.
+        // Unit 13's address byte is a CR. If that byte is the last one so far and follows others, it more likely ends a DCON line.
         textEnd = start > 0 && start === bytes.length - 1 ? bytes.length : start;
         break;
       }

@@ -9,7 +9,7 @@ import { HIGHEST_COUNT } from "./device/wide-counter";
 /** `null` leaves a channel alone. */
 type ByChannel<T> = readonly (T | null)[];
 
-/** What happens around a module. Arrays may be shorter than its channel count. */
+/** The conditions around a module that a test or a simulate node can set. Arrays may be shorter than its channel count. */
 export interface World {
   readonly inputs?: ByChannel<boolean>;
   /** Engineering values; `null` is an open wire. */
@@ -21,7 +21,7 @@ export interface World {
   readonly powerCycle?: boolean;
   /** INIT* is grounded. It counts from the next power cycle, which may be in the same call. */
   readonly init?: boolean;
-  /** An M-7000's watchdog, which nothing here can arm. */
+  /** Trips or resets an M-7000's watchdog, which this package cannot arm. */
   readonly tripped?: boolean;
   /** °C at the terminals. */
   readonly coldJunction?: number;

@@ -1,3 +1,10 @@
+// Two buses on one line would take each other's replies, and one line can have several names. So a bus claims its line, under all the
+// names that it knows, before it opens it:
+//
+//   bus A opens /dev/ttyUSB0                       A holds the claim
+//   bus B opens a by-id link to the same device    refused with BAD_CONFIG, which names A
+//   A loses its connection, and keeps retrying     B is still refused
+//   A is closed                                    B's next try succeeds
 import { DconError } from "../errors";
 import type { Text } from "../text";
 import type { ConnectionEvents } from "./transport";
@@ -5,8 +12,8 @@ import type { ConnectionEvents } from "./transport";
 const claims = new Set<Claim>();
 
 /**
- * One bus's sole right to its line: two masters on a line would take each other's replies. It lasts while the bus has a
- * connection or is trying for one, so that another bus cannot slip in during an outage.
+ * One bus's sole right to its line. It lasts while the bus has a connection or is trying for one, so that another bus cannot slip in
+ * during an outage.
  */
 export class Claim {
   private places: readonly string[] = [];
@@ -29,12 +36,12 @@ export class Claim {
     claims.add(this);
   }
 
-  /** As `take`, keeping the places that it has until the line's present ones are known. */
+  /** Like `take`, but keeps the places already held, such as a host name's addresses, until they have been looked up again. */
   extend(place: string, events: ConnectionEvents): void {
     this.take([...new Set([...(this.stands ? this.places : []), place])], events);
   }
 
-  /** The connection has been closed, or did not come about. */
+  /** Records that the connection has closed or failed to open. The claim still stands for as long as the bus wants the line. */
   rest(): void {
     this.inUse = false;
   }

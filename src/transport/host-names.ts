@@ -1,7 +1,7 @@
 import { isIPv6, SocketAddress } from "node:net";
 
 /** Connecting to "any address" reaches this machine. */
-const MEANT = new Map([
+const LOOPBACK_FOR = new Map([
   ["0.0.0.0", "127.0.0.1"],
   ["::", "::1"],
 ]);
@@ -12,8 +12,8 @@ function shortestIPv6(host: string): string {
   return [shortest.replace(/^::ffff:(?=\d+\.)/, ""), ...zone].join("%");
 }
 
-/** One spelling for all those of a name or an address. */
+/** Gives one spelling for all the ways to write a host name or an address, so that claims can be compared. */
 export function canonicalHost(host: string): string {
   const plain = isIPv6(host) ? shortestIPv6(host) : host.toLowerCase().replace(/\.$/, "");
-  return MEANT.get(plain) ?? plain;
+  return LOOPBACK_FOR.get(plain) ?? plain;
 }

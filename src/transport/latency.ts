@@ -16,7 +16,7 @@ const LOWEST_MS = 1;
 /** The binding clears every flag that it is not given, and Linux opens a port with RTS and DTR raised and no break. */
 const LOW_LATENCY_AS_OPENED = { lowLatency: true, rts: true, dtr: true, brk: false };
 
-/** By the device's number, since a container may know any device as `ttyUSB0`, a board's own UART too. */
+/** Finds the kernel's name for a port by its device number, since a container may call any device `ttyUSB0`, even a board's own UART. */
 async function kernelName(device: string, sysfs: string): Promise<string> {
   try {
     const { rdev } = await stat(device, { bigint: true });
@@ -42,13 +42,13 @@ export class LatencyTimer {
     return Number.isNaN(timer.read()) ? undefined : timer;
   }
 
-  /** Read each time, as the user may lower it by hand. */
+  /** The latency, if it is above the lowest. It is read each time, as the user may lower it by hand. */
   get high(): HighLatency | undefined {
     const ms = this.read();
     return ms > LOWEST_MS ? { ms, file: this.file, lowLatency: this.lowers } : undefined;
   }
 
-  /** Never rejects. The binding keeps most failures to itself, so only `high` tells what came of it. */
+  /** Asks for low latency, and never rejects. The binding hides most failures, so only `high` shows whether it worked. */
   async lower(port: Port): Promise<void> {
     try {
       if (this.lowers && this.high) await port.set(LOW_LATENCY_AS_OPENED);
@@ -57,7 +57,7 @@ export class LatencyTimer {
     }
   }
 
-  /** The kernel answers from memory, without asking the adapter. */
+  /** A synchronous read is safe here: the kernel answers from memory, without asking the adapter. */
   private read(): number {
     try {
       return Number.parseInt(readFileSync(this.file, "utf8"), 10);

@@ -13,7 +13,7 @@ export interface Pump {
   stop(): void;
 }
 
-/** Both ends of a pump, for as long as it has neither failed nor been stopped. */
+/** What a pump calls to pass on data or a failure. `running` is true until the pump has failed or been stopped. */
 interface Ends {
   running(): boolean;
   data(chunk: Buffer): void;
@@ -48,7 +48,7 @@ function pumpDescriptor(port: UnixPort, fd: number, ends: Ends): Pump {
     if (error) return ends.fail(t`the device hung up`);
     const length = read();
     if (length) ends.data(Buffer.from(scratch.subarray(0, length)));
-    // Only after the next frame has gone out, which is the more pressing.
+    // Listening resumes only after the next frame has gone out, since sending that is more urgent.
     setImmediate(listen);
   };
   const listen = (): void => {

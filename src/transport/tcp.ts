@@ -9,7 +9,10 @@ import type { Connection, ConnectionEvents, Transport } from "./transport";
 
 const CONNECT_TIMEOUT_MS = 4000;
 const KEEP_ALIVE_MS = 10_000;
-/** Reading rests after this many bytes that no request lies between, so that a peer that floods cannot keep the thread busy. */
+/**
+ * After this many bytes with no request between them, reading pauses for `REST_MS`, so that a flooding peer cannot keep the thread
+ * busy.
+ */
 const BURST_BYTES = 65_536;
 const REST_MS = 5;
 

@@ -11,14 +11,14 @@ export interface ConnectionEvents {
   lost(reason: Text): void;
   /** Whether the opener still wants the line, and so keeps it from other buses between two connections. */
   wanted?(): boolean;
-  /** An open that is still under way is no longer of use. */
+  /** Aborted when an open that is still under way is no longer wanted. */
   readonly abandoned?: AbortSignal;
 }
 
 /** A USB adapter holds each reply for up to `ms`. */
 export interface HighLatency {
   readonly ms: number;
-  /** Where it is read and set. */
+  /** The sysfs file in which the latency is read and set. */
   readonly file: string;
   /** The bus's setting: if it is on, lowering has failed. */
   readonly lowLatency: boolean;

@@ -51,7 +51,7 @@ async function readAdapter(tty: string, sysfs: string): Promise<UsbAdapter | und
   return { tty, hasSerialNumber: serial !== "", identity };
 }
 
-/** None where sysfs cannot be read, as on any system but Linux. */
+/** Lists the USB serial adapters that are plugged in. It is empty where sysfs cannot be read, as on any system but Linux. */
 export async function usbAdapters({ sysfs }: SystemFolders): Promise<UsbAdapter[]> {
   const ttys = (await readdir(posix.join(sysfs, "class/tty")).catch(() => [])).filter((name) => /^tty(USB|ACM)\d+$/.test(name));
   const adapters = await Promise.all(ttys.map((tty) => readAdapter(tty, sysfs)));

@@ -3,7 +3,7 @@
 import type { AnalogMap, CoilMap, DigitalSpec, ModelRow } from "../types";
 import { ADAM } from "./adam";
 
-/** The name, a suffix that cannot be relied on, and two of firmware. */
+/** The first of four registers: the name, a suffix that cannot be relied on, and two for the firmware. */
 export const ADAM_NAME_REGISTER = 210;
 /** No source shows that they take function 15. */
 const COILS: CoilMap = { inputs: 0, outputs: 16, singleWrites: true };

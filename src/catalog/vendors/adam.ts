@@ -40,7 +40,7 @@ function digital(name: string, inputs: number, outputs: number, more: Partial<Di
   return { ...OWN, name, digital: spec, features: ["name", "reset-status", "sample", ...features] };
 }
 
-/** A plus model spells its plus as P. */
+/** A model whose name ends in + reports it as P, so that spelling is an alias. */
 function input(name: string, types: readonly string[], more: Partial<AnalogInputSpec>, ...features: Feature[]): ModelRow {
   const aliases = name.endsWith("+") ? [name.replace("+", "P")] : [];
   return { ...OWN, name, aliases, analogIn: { channels: 8, types, ...more }, features: ["name", "channel-mask", ...features] };

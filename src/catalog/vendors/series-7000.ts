@@ -15,7 +15,10 @@ export const THERMO_TYPES = [...codesOf(LOW_LEVEL), ...THERMOCOUPLE_TYPES];
 const THERMO_INPUT: AnalogInputSpec = { channels: 8, types: THERMO_TYPES, cjcOffset: { step: 0.01, limit: 0x1000 } };
 const LM_ICP: readonly Vendor[] = ["link-max", "icp-das"];
 
-/** Link-Max's page on `%` asks for INIT mode on every module of its analog manual; its chapter on INIT, only for the line settings. */
+/**
+ * Link-Max's page on `%` asks for INIT mode for every change on the modules of its analog manual. Its chapter on INIT asks for that
+ * only for the line settings.
+ */
 export const LM_ANALOG: ModelRow["vendorFeatures"] = { "link-max": ["init-for-configure"] };
 
 type Labels = Pick<DigitalSpec, "labels" | "assumedLabels">;

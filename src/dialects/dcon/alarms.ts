@@ -29,7 +29,10 @@ async function readAll(turn: DialectTurn, limits?: AlarmLimits): Promise<Alarm> 
   return { mode, low, high, ...(limits ?? (await readLimits(turn))) };
 }
 
-/** A limit must have the shape of the range's own values. The manual's table cannot be trusted for thermocouples, so there a reading is copied. */
+/**
+ * A limit must have its decimal point where the range's readings have it. The manual's table cannot be trusted for thermocouples, so
+ * for those the form is copied from a real reading.
+ */
 async function limitFormatter(turn: DialectTurn, type: string): Promise<(value: number) => string> {
   const [range] = candidateRanges(turn, turn.model, type);
   const [field = ""] = range.sensor ? await turn.dcon(readFieldsCommand("engineering", 1)) : [];

@@ -36,7 +36,10 @@ function splitHex(data: string, count: number): string[] | undefined {
     .find((fields) => fields.length === count && fields.join("") === data);
 }
 
-/** Exactly `count` fields or nothing: a reply is never padded or shifted. A disabled channel is a field of spaces. */
+/**
+ * Splits a reply into exactly `count` fields, or gives undefined: a value must never land on another channel. A disabled channel is a
+ * field of spaces.
+ */
 export function splitFields(reply: string, format: Format, count: number): string[] | undefined {
   if (!reply.startsWith(">")) return undefined;
   const split = (data: string): string[] | undefined => (format === "hex" ? splitHex(data, count) : splitDecimal(data));
@@ -44,7 +47,7 @@ export function splitFields(reply: string, format: Format, count: number): strin
   return fields?.length === count ? fields : undefined;
 }
 
-/** The quality of a field that is no measurement at all. */
+/** The quality that a field stands for if it is blank or a fault marker. Undefined for a measurement. */
 export function markerOf(field: string): Quality | undefined {
   return field.trim() === "" ? "disabled" : MARKERS[field];
 }
@@ -52,7 +55,7 @@ export function markerOf(field: string): Quality | undefined {
 /** Adding zero turns the -0 of `-00.000` into 0. */
 const rounded = (value: number, step: number): number => Number(value.toFixed(Math.max(0, Math.ceil(-Math.log10(step))))) + 0;
 
-/** A share of full scale, in steps of `step`, as an engineering value. */
+/** Converts a fraction of full scale to an engineering value, rounded to the resolution `step`. */
 function fromShare(share: number, step: number, range: Range): number {
   const span = range.unsigned ? range.high - range.low : fullScale(range);
   return rounded((range.unsigned ? range.low : 0) + share * span, step * span);
@@ -68,7 +71,7 @@ export function fromPercent(field: string, range: Range): Measurement {
   return { value: fromShare(percent / 100, 1e-5, range), quality: "ok" };
 }
 
-/** `faults` are the codes by which a temperature tells of a broken wire. */
+/** `faults` are the hex codes with which a temperature input reports over and under range, as for a broken wire. */
 export function fromHex(field: string, range: Range, faults: readonly (readonly [over: number, under: number])[]): Measurement {
   const code = parseInt(field, 16);
   if (range.unit === "°C") {
@@ -80,7 +83,7 @@ export function fromHex(field: string, range: Range, faults: readonly (readonly 
   return { value: fromShare(share, 1 / 0x10000, range), quality: atLimit ? "at-limit" : "ok" };
 }
 
-/** A sign, `digits` digits and a point, with at least `wholeDigits` of them before it. */
+/** Formats a sign, `digits` digits and a point, with at least `wholeDigits` digits before the point: `+05.000`. */
 export function formatFixed(value: number, digits: number, wholeDigits: number): string {
   const decimals = Math.max(0, digits - wholeDigits);
   const magnitude = Math.abs(value).toFixed(decimals) + (decimals === 0 ? "." : "");

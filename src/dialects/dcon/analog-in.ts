@@ -45,7 +45,7 @@ async function readEach(turn: DialectTurn, layout: Layout, channels: readonly nu
   return (channel) => convert(turn, layout, channel, fields[channel]);
 }
 
-/** Whether `#AAN` for each of so many channels takes less of the line than one `#AA`. */
+/** Whether a `#AAN` for each of `count` channels takes less time on the line than one `#AA` for all. */
 function isCheaperEach(turn: DialectTurn, { format, enabled }: Layout, count: number): boolean {
   const exchangeMs = (chars: number): number => turn.exchangeMs(FRAMING_CHARS + (turn.checksum ? CHECKSUMS_CHARS : 0) + chars);
   return count * exchangeMs(digitsFor(enabled.length) + USUAL_FIELD[format]) < exchangeMs(enabled.length * USUAL_FIELD[format]);
@@ -61,7 +61,7 @@ export const ANALOG_INPUTS: AnalogInputs = {
     };
   },
   shortcut(turn, layout, channels) {
-    // No manual says how a disabled channel answers `#AAN`, and the layout has told all there is to tell of it.
+    // A disabled channel is not asked: no manual says how it answers `#AAN`, and the layout already shows that it has no value.
     const asked = channels.filter((channel) => layout.enabled[channel]);
     if (asked.length === 0 || layout.enabled.length === 1) return undefined;
     const read = (): Promise<ValueAt> => readEach(turn, layout, asked);

@@ -18,23 +18,23 @@ function formatOf(turn: DialectTurn, { formatByte }: Configuration): Format {
   return format;
 }
 
-/** The type code, read afresh, of a module that must be in engineering format. */
+/** Reads the type code afresh. Throws the code `otherwise` if the module is not in engineering format. */
 export async function readEngineeringType(turn: DialectTurn, otherwise: ErrorCode): Promise<string> {
   const configuration = await turn.configuration(0);
   if (formatOf(turn, configuration) === "engineering") return configuration.type;
   throw new DconError(otherwise, t`${turn.subject} is not in engineering format. Set its format to engineering with a module node`);
 }
 
-/** Of a channel's number, on a module with so many. */
+/** How many hex digits a channel's number takes on a module with `count` channels. */
 export const digitsFor = (count: number): number => (count > 16 ? 2 : 1);
 
 export const maskDigitsFor = ({ analogIn }: Model, count: number): number => (count > 16 ? 6 : (analogIn?.maskDigits ?? 2));
 
-/** How many channels it has as it is wired. */
+/** How many channels the module has, which on some models depends on whether it is wired differentially. */
 export async function readChannelCount(turn: DialectTurn): Promise<number> {
   const { channels = 0, differential } = turn.model.analogIn ?? {};
   if (differential === undefined) return channels;
-  // To a digital module, a command of this shape is a write.
+  // To a digital module, a command of this shape is a write, so the kind of module is checked first.
   await turn.configuration();
   return turn.dcon(query("@S", t`read how its inputs are wired`, /^([01])$/, (mode) => (mode === "1" ? channels : differential)));
 }
@@ -49,7 +49,7 @@ function readTypeCommand(channel: number, count: number): Command<string> {
   return query(`$8${name}`, t`read the type of channel ${channel}`, new RegExp(`^${name}R([0-9A-F]{2})$`), (type) => type);
 }
 
-/** `known` are those of the first channels. */
+/** Reads each channel's type. `known` holds those of the first channels, which are not asked again. */
 export async function readChannelTypes(turn: DialectTurn, count: number, known: readonly string[] = []): Promise<string[]> {
   const types = [...known];
   while (types.length < count) types.push(await turn.dcon(readTypeCommand(types.length, count)));
@@ -57,20 +57,21 @@ export async function readChannelTypes(turn: DialectTurn, count: number, known: 
 }
 
 /**
- * A module that we cannot place may have a type for each channel, and then `$AA2` gives a placeholder that looks like a
- * real one. So silence is believed only from a module that answers in between, and never from one that has told before.
+ * Reads the type of channel 0 from a custom or inexactly named model, or gives undefined if it has one type for all channels. With a
+ * type for each channel, `$AA2` gives a placeholder that looks like a real type, so a lost reply here would give wrong units. Silence
+ * therefore counts only if the module answers `$AA2` after each try, and never if it has given channel types before.
  */
 async function askFirstType(turn: DialectTurn, count: number, before: Layout | undefined): Promise<string | undefined> {
   const command = readTypeCommand(0, count);
   if (before?.byChannel) return turn.dcon(command).catch(tolerate("REJECTED"));
-  // Another type code may be another module's, whose silence has yet to be shown.
+  // One silence is enough if the type code is unchanged. Another code may mean another module, which gets all the tries.
   const asBefore = before?.types[0] === (await turn.configuration()).type;
   for (let tries = asBefore ? 1 : SILENT_TRIES; tries > 0; tries--) {
     try {
       return await turn.dcon({ ...command, optional: true });
     } catch (error) {
       if (hasCode(error, "REJECTED")) return undefined;
-      // Something answered, so it is no longer a question that may go unheard, and gets the usual retries.
+      // A garbled reply shows that the module has this command, so it is asked again with the usual retries.
       if (hasCode(error, "CHECKSUM", "BAD_REPLY")) return turn.dcon(command).catch(tolerate("REJECTED"));
       if (!hasCode(error, "TIMEOUT")) throw error;
     }

@@ -11,14 +11,14 @@ import { formatFixed } from "./analog-fields";
 import { readEngineeringType } from "./analog-layout";
 import { storing } from "./stored-values";
 
-/** By the digit that `$AA9N` gives. */
+/** The type codes, indexed by the first digit that `$AA9N` gives. */
 const CHANNEL_TYPES = ["30", "31", "32"];
 const STORED_COMMANDS: Readonly<Record<StoredKind, { read: string; store: string }>> = {
   safe: { read: "~4", store: "~5" },
   powerOn: { read: "$7", store: "$4" },
 };
 
-/** A module with one output is not told which. */
+/** Appends the channel's number to a command. A module with one output takes none. */
 const numbered = (command: string, { channels }: AnalogOutputSpec, channel: number): string =>
   channels === 1 ? command : command + hex(channel, 1);
 
@@ -33,7 +33,7 @@ function writeValue(text: string, what: Text): Command<true> {
   return { ...command, bareReply: "sometimes", parse: (reply, address) => afterAddress(reply, address) === "" || parse(reply, address) };
 }
 
-/** A digit that we do not know makes a type that no table has. */
+/** An unknown digit gives a type code that is in no table, so that writes to the channel are refused. */
 function readChannelType(turn: DialectTurn, channel: number): Promise<string> {
   const typeOf = (digit: string): string => CHANNEL_TYPES[Number(digit)] ?? `${CHANNEL_OUTPUTS_TYPE}/${digit}`;
   return turn.dcon(query(`$9${hex(channel, 1)}`, t`read the type of channel ${channel}`, /^([0-9A-F])[0-9A-F]$/, typeOf));
@@ -73,7 +73,7 @@ export function analogStore(spec: AnalogOutputSpec, kinds: readonly StoredKind[]
     kinds,
     copiesOutputs: true,
     async read(turn) {
-      // Afresh: what reads a 7024's power-on value may calibrate a 7022 that has taken its place.
+      // The type is read afresh: the command that reads a 7024's power-on value may calibrate a 7022 that has taken its place.
       await readEngineeringType(turn, "UNSUPPORTED");
       return { safe: await read(turn, "safe"), powerOn: await read(turn, "powerOn") };
     },

@@ -21,7 +21,10 @@ import { READ_NAME } from "./identity";
 /** The counter edge on digital modules, the filter on analog ones. */
 const TOP_BIT = 0x80;
 const INIT_ADDRESS = 0;
-/** Some analog modules are silent for up to seven seconds after `%`. The bus may hold back the first look for as long. */
+/**
+ * How long to look for a module after `%`. Some analog modules are silent for up to seven seconds, and the bus may hold back the first
+ * probe for as long.
+ */
 const SILENCE_MS = 10_000;
 const LOOK_AGAIN_MS = 250;
 
@@ -70,7 +73,7 @@ function modify(before: Configuration, { address, type, baudRate, checksum, coun
 const changesLine = (a: Configuration, b: Configuration): boolean =>
   a.baudByte !== b.baudByte || ((a.formatByte ^ b.formatByte) & CHECKSUM_BIT) !== 0;
 
-/** How long a module must be left alone after `%`. One that may be an ADAM for all we know is treated as one. */
+/** How long a module must be left alone after `%`. One that could be an ADAM gets an ADAM's time. */
 export function busyAfterConfiguring({ vendors, lookalike }: Model, alsoAt: number | undefined): Command<unknown>["busyAfter"] {
   const candidates = lookalike || vendors.length === 0 ? Object.values(VENDORS) : vendors.map((vendor) => VENDORS[vendor]);
   const ms = Math.max(...candidates.map(({ busyAfterConfigureMs = 0 }) => busyAfterConfigureMs));
@@ -100,7 +103,7 @@ async function locate(search: Search, clock: Clock, checksum: boolean, addresses
   throw new DconError("TIMEOUT", t`The module has not answered since its configuration was sent. Scan the bus to find it`);
 }
 
-/** Reads, modifies and writes with `%`, which is never sent twice. */
+/** Prepares a change of the configuration: reads it, and applies `changes`. The `%` that writes it is never sent twice. */
 async function prepare(turn: DialectTurn, changes: Changes): Promise<LineChange | undefined> {
   const before = await turn.configuration(0);
   await checkChannelLists(turn, changes);

@@ -63,7 +63,7 @@ const WIDE_COUNTERS: Counters = {
     }),
   clear: INPUT_COUNTERS.clear,
   readSpans,
-  // The 4080 clears the flag when it is read. A second answer may then miss an overflow, but cannot invent one.
+  // The 4080 clears the flag when it is read. A retry may therefore miss an overflow, but cannot invent one.
   hasOverflowed: (turn, channel) =>
     turn.dcon(query(`$7${channel}`, t`read whether counter ${channel} has overflowed`, /^([01])$/, (flag) => flag === "1")),
 };

@@ -5,7 +5,10 @@ import type { Broadcast } from "../../protocol/request";
 import { t } from "../../text";
 import { ALARM_MODES, describeState, type AlarmMode, type DigitalState, type Sample } from "../readings";
 
-/** Two data bytes as hex. With both kinds, outputs come first; one kind alone fills the first byte, or both. Unused bits may be set. */
+/**
+ * Decodes two data bytes in hex. With both inputs and outputs, the outputs are the first byte. One kind alone fills the first byte, or
+ * both if it has more than eight channels. Unused bits may be set.
+ */
 export function decodeState(spec: DigitalSpec, data: string): DigitalState {
   const word = parseInt(data, 16);
   if (spec.inputs > 0 && spec.outputs > 0) return { inputs: toBits(word, spec.inputs), outputs: toBits(word >>> 8, spec.outputs) };

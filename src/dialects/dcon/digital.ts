@@ -18,7 +18,10 @@ function writeOne(model: Model, channel: number, on: boolean): Command<true> {
   return outputWrite(`#${channel < 8 ? "1" : "B"}${channel % 8}0${Number(on)}`, on ? t`switch ${label} on` : t`switch ${label} off`);
 }
 
-/** Nothing where that takes a command for each byte, as the ons of one would then come before the offs of the other. */
+/**
+ * One command that sets all outputs. Undefined where each byte needs its own command, as the ons of one byte would then come before the
+ * offs of the other.
+ */
 function writeAll(spec: DigitalSpec, outputs: boolean[]): Command<true> | undefined {
   const mask = toMask(outputs);
   const what = t`set the outputs to ${showBits(outputs)}`;
@@ -26,7 +29,10 @@ function writeAll(spec: DigitalSpec, outputs: boolean[]): Command<true> | undefi
   return spec.outputs <= 8 ? outputWrite(`#00${hex(mask)}`, what) : undefined;
 }
 
-/** For a write whose reply proves nothing. A `refusal` is believed only if the outputs bear it out and no trip explains it. */
+/**
+ * Reads the outputs back after a write whose reply proves nothing, and throws if they differ. The error is a watchdog trip if there is
+ * one, else the write's own `refusal` if it had one.
+ */
 async function confirm(turn: DialectTurn, wanted: Wanted<boolean>, read: Command<DigitalState>, refusal?: DconError): Promise<void> {
   const { outputs } = await turn.dcon(read);
   if (isTaken(wanted, outputs)) return;
@@ -47,7 +53,8 @@ function readBack(spec: DigitalSpec, wanted: Wanted<boolean>): Command<boolean> 
   };
 }
 
-// An unanswered command is remembered through a deploy. So commands are made apart from the turn, which would keep the old bus alive.
+// The bus remembers an unanswered command even through a deploy. Commands are therefore built in functions that cannot see the turn,
+// since a closure over it would keep the old bus in memory.
 function withReadBacks(command: Command<true>, spec: DigitalSpec, wanted: Wanted<boolean>): Command<true> {
   return { ...command, readBacks: () => [spec, { ...spec, commands: "plain" } as const].map((each) => readBack(each, wanted)) };
 }

@@ -27,7 +27,7 @@ const NAME: Group = {
   write: (turn, { name }) => turn.dcon(order(`~O${name}`, setting("name"))),
 };
 
-/** Where the wiring decides the length, `checkChannelLists` asks the module. */
+/** Parses a list with one entry for each input. Where the wiring decides their number, `checkChannelLists` checks the length later. */
 const forEachInput = <T>(parse: Parser<T>, { analogIn }: Model): Parser<T[]> =>
   listOf(parse, analogIn?.differential ? undefined : analogIn?.channels);
 
@@ -64,7 +64,7 @@ const CJC_OFFSET: Group = {
   read: () => Promise.resolve({}),
   write(turn, { cjcOffset }) {
     const units = Math.round(Math.abs(cjcOffset) / (turn.model.analogIn?.cjcOffset?.step ?? Infinity));
-    // One manual words this as an increase, and it cannot be read back, so it is not repeated.
+    // One manual describes this command as adding to the offset, which cannot be read back. So it is never retried.
     return turn.dcon(order(`$9${cjcOffset < 0 ? "-" : "+"}${hex(units, 4)}`, setting("cjcOffset"), { effect: "once" }));
   },
 };
@@ -93,7 +93,7 @@ function remoteQuery<T>(letter: string, key: string, read: (digits: string) => T
   };
 }
 
-/** Acknowledged with `!AA`, `!AAM`, `#AA` or the value itself. Reading back settles it. */
+/** The R4060 acknowledges with `!AA`, `!AAM`, `#AA` or the value itself. All are accepted, since the setting is read back afterwards. */
 function remoteOrder(letter: string, digits: string, key: string): Command<true> {
   const parse: Command<true>["parse"] = (reply, address) =>
     new RegExp(`^[!#] ?(${hex(address)}${letter}?|${digits})$`).test(reply) || undefined;

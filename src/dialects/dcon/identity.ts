@@ -17,7 +17,7 @@ export interface Identity {
 
 export type AskDcon = <T>(command: Command<T>) => Promise<T>;
 
-/** Whether `!AA` and this text could as well be an unasked report or a digital module's configuration. */
+/** Whether a reply of `!AA` and this name could as well be an unasked report or a digital module's configuration. */
 export function isMistakable(name: string): boolean {
   return /^[0-9A-F]{4}00$/.test(name) || parseConfiguration(`!00${name}`)?.type === DIGITAL_TYPE;
 }
@@ -53,7 +53,10 @@ const READ_DIGITAL_CONFIGURATION: Command<Configuration> = {
   },
 };
 
-/** A module that reports unasked sends frames that read as an analog module's configuration, so it is asked again. */
+/**
+ * The reports that some modules send unasked look like an analog module's configuration. So if such a model seems to have given one, it
+ * is asked again, and only a digital type code is accepted.
+ */
 export async function doubleCheck(ask: AskDcon, configuration: Configuration, model: Model | undefined): Promise<Configuration> {
   if (!model || !has(model, "reports") || configuration.type === DIGITAL_TYPE) return configuration;
   return (await ask(READ_DIGITAL_CONFIGURATION).catch(tolerate("TIMEOUT", "BAD_REPLY"))) ?? configuration;
@@ -64,7 +67,10 @@ export function identityOf(name: string | undefined): Identity {
   return { name, model: model?.protocol === "dcon" && model.source !== "user" ? model : undefined };
 }
 
-/** The same letters mean different things to different kinds of module, so the kind must be right before anything is changed. */
+/**
+ * Whether a type code fits the model. The same command means different things to different kinds of module, so this must hold before
+ * anything is changed.
+ */
 export function fitsType(model: Model, type: string): boolean {
   const isOutput = OUTPUT_TYPES.includes(type);
   const isOutputByChannel = type === CHANNEL_OUTPUTS_TYPE;
@@ -77,12 +83,12 @@ export function fitsType(model: Model, type: string): boolean {
   return !model.digital || type === DIGITAL_TYPE;
 }
 
-/** A module can be given any name, so a name that its type code contradicts tells no model. */
+/** Drops the model if the type code contradicts it, since a user can give a module any name. */
 export function checkedAgainst(identity: Identity, { type }: Configuration): Identity {
   return identity.model && !fitsType(identity.model, type) ? { ...identity, model: undefined } : identity;
 }
 
-/** Only `$AA2` and `$AAM` are sent: they mean the same to all. */
+/** Asks a module what it is. Only `$AA2` and `$AAM` are sent, since they mean the same to every kind of module. */
 export async function askIdentity(turn: Turn, address: number, profile: Profile): Promise<[Identity, Configuration]> {
   const ask: AskDcon = (command) => turn.ask(dconRequest(address, profile.checksum, command));
   // Some models have no name, so silence here must not count towards taking the module offline.

@@ -24,11 +24,11 @@ const UNADDRESSED_REPLIES: readonly { readonly command: RegExp; readonly reply: 
   { command: /^\$..X1$/, reply: /^!([0-9A-F]{6}|[0-9A-F]{8})$/ },
   { command: /^\$..X2$/, reply: /^!0[01]$/ },
 ];
-/** Clears; and a new maximum or preset, after which a lower count cannot be told from a clear. */
+/** Commands that clear a counter, or that set its maximum or preset, after which a lower count cannot be told from a clear. */
 const CLEARS_A_COUNTER = /^(\$[C6].|@CE|(\$3|@P).{9})$/;
 /** Commands after which a watchdog need no longer be armed. */
 const DISARMS_WATCHDOG = /^(~..[13]|%)/;
-/** Output writes and alarm settings: all that has data after `#` or `@`, but for the reads of a channel, the inputs or a limit. */
+/** Commands that may move outputs: all with data after `#` or `@`, except the reads of a channel, the inputs or an alarm limit. */
 const MOVES_OUTPUTS = /^(#..|@(?!DI$|R).)/;
 /** An R4060 may answer its remote-control settings with `#` for `!`. */
 const REMOTE_SETTING_REPLY = /^#[0-9A-F]{2}([MRT].*)?$/;
@@ -75,7 +75,11 @@ export type RawCommand =
     };
 
 /** `checksum` may depend on the address, which a broadcast lacks. */
-export function parseRawCommand(payload: unknown, checksum: boolean | ((address?: number) => boolean), modelAt: (address: number) => Model | undefined): RawCommand {
+export function parseRawCommand(
+  payload: unknown,
+  checksum: boolean | ((address?: number) => boolean),
+  modelAt: (address: number) => Model | undefined,
+): RawCommand {
   const text = parseCommandText(payload);
   const checksumAt = typeof checksum === "boolean" ? (): boolean => checksum : checksum;
   if (text.startsWith("**", 1)) return { broadcast: dconBroadcast(text, checksumAt(), t`carry out ${quote(text)}`) };

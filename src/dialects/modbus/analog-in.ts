@@ -26,19 +26,25 @@ function rangeAt(model: Model, type = ""): Range | undefined {
   return model.analogIn?.types.includes(type) ? rangesOf(model, type)[0] : undefined;
 }
 
-/** Scaled by the largest power of ten that the range leaves room for. No range then reaches the register's own ends. */
+/**
+ * In engineering format a register holds the value times the largest power of ten that fits the range. No real reading then reaches
+ * 0x7FFF or 0x8000, so those mean over and under range.
+ */
 function fromScaled(word: number, range: Range): Measurement {
   if (word === HIGHEST || word === LOWEST) return word === HIGHEST ? OVER : UNDER;
   return { value: signed(word) / 10 ** Math.floor(Math.log10(HIGHEST / fullScale(range))), quality: "ok" };
 }
 
-/** The top of 4-20 mA is probably how an open input reads. */
+/** Decodes a register that runs from 0 to 65535 over the range. On 4-20 mA, 65535 is probably an open input, so it gives no value. */
 function fromSpan(word: number, range: Range): Measurement {
   if (word === TOP_OF_SPAN && range.unit === "mA" && range.low === 4) return OVER;
   return fromHex(hex(word, 4), { ...range, unsigned: true }, [[TOP_OF_SPAN, 0]]);
 }
 
-/** No source tells what an open thermocouple reads on a model without fault bits. It may stop at an end of the range. */
+/**
+ * Treats a reading at either end of the range as out of range. No source tells what an open thermocouple reads on a model without fault
+ * bits, and it may stop at an end.
+ */
 function withinRange(measured: Measurement, { low, high }: Range): Measurement {
   if (measured.value === null) return measured;
   return measured.value >= high ? OVER : measured.value <= low ? UNDER : measured;
@@ -50,7 +56,7 @@ function measure({ coding, faults }: AnalogMap, format: Format, word: number, ra
   return range.sensor && faults === undefined ? withinRange(measured, range) : measured;
 }
 
-/** One bit stands for both ends and an open wire, so the reading tells the side. */
+/** One fault bit stands for over range, under range and an open wire, so the reading decides which side is reported. */
 function asFault(measured: Measurement, { low, high }: Range): Measurement {
   if (measured.value === null) return measured;
   return measured.value < (low + high) / 2 ? UNDER : OVER;
@@ -64,7 +70,10 @@ async function readTypes(turn: DialectTurn, { channels, types }: AnalogInputSpec
   throw new DconError("UNSUPPORTED", text);
 }
 
-/** One function for all models: what it reads is remembered under it, and each node has a dialect of its own. */
+/**
+ * This is one function for all models, because the layout is cached with the function as its key, and each node has its own dialect
+ * object.
+ */
 async function readLayout(turn: DialectTurn): Promise<Layout> {
   const [spec, map] = [turn.model.analogIn, turn.model.modbus?.analog];
   if (!spec || !map) throw new Error(`${turn.model.title} has no analog registers`);

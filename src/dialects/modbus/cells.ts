@@ -15,7 +15,7 @@ import { decodeValues, encodeValue, wordsPerValue, type RegisterFormat, type Reg
 import type { Request } from "../../protocol/request";
 import { parseSwitching, type Parser, type Switching } from "../../values";
 
-/** A Modbus function call, which features may pass on but not build. */
+/** A Modbus function call. Features may pass one on, but must not build one. */
 export type UnitCall<T> = Call<T>;
 
 /** What a write puts into one coil or register. */

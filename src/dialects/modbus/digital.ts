@@ -22,7 +22,7 @@ async function readWithPulses(
 
 const lastByteFirst = <T>(call: Call<T>): Call<T> => ({ ...call, decode: (data) => call.decode(Buffer.from(data).reverse()) });
 
-/** Gives `failure` back unless a trip explains it. */
+/** Gives a `WATCHDOG_TRIPPED` error if the module's watchdog has tripped, and otherwise `failure` itself. */
 async function explained(turn: DialectTurn, trippedCoil: number, failure: DconError): Promise<DconError> {
   const flags = await turn.modbus(readBits(1, trippedCoil, 1)).catch(tolerate(...UNANSWERED, "MODBUS_EXCEPTION"));
   if (!flags?.[0]) return failure;
@@ -50,7 +50,7 @@ async function writeChecked(
   if (!isTaken(wanted, outputs)) throw await explained(turn, trippedCoil, notTakenError(turn, outputs));
 }
 
-/** Each kind of channel is always read whole: some boards answer nothing else, and reversed bytes make sense only so. */
+/** Inputs and outputs are each always read whole: some boards answer no other read, and reversed bytes can only be put in order then. */
 export function coilDigital(spec: DigitalSpec, map: CoilMap, trippedCoil?: number): Digital {
   const { inputs = 0, outputs = 0, pulseInputs, discrete, alsoRegisters, singleWrites, reversed } = map;
   const inOrder = readBits(1, outputs, spec.outputs);

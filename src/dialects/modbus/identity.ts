@@ -10,9 +10,9 @@ import type { AnalogInputs, NameCheck } from "../dialect";
 import type { Changes, Setup } from "../settings";
 import type { DialectTurn } from "../turn";
 
-/** The name, a suffix, and two of firmware. */
+/** One register for the name, one for a suffix, and two for the firmware. */
 const NAME_REGISTERS = 4;
-/** Two of firmware, and two of the name. */
+/** Two registers for the firmware, and two for the name. */
 const VERSION_REGISTERS = 4;
 
 export interface Nameplate {
@@ -20,7 +20,7 @@ export interface Nameplate {
   readonly firmware: string;
 }
 
-/** Their hex digits are the text: 0x4117 is a 4117. */
+/** Reads an ADAM's name and firmware. The registers' hex digits are the text: 0x4117 is a 4117. */
 export function readNameplate(register: number): Call<Nameplate> {
   const decode = (data: Buffer): Nameplate => {
     const digits = data.toString("hex").toUpperCase();

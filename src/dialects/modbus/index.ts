@@ -18,7 +18,7 @@ function powerOnCoils(start: number, count: number): ValueStore {
   };
 }
 
-/** Driven by the offsets in the model's row. */
+/** Builds a Modbus model's dialect from the offsets in its catalog row. */
 export function modbusDialect(model: Model): Dialect {
   const { digital, analogIn } = model;
   const map: ModbusMap = model.modbus ?? {};

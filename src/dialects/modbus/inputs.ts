@@ -6,7 +6,7 @@ import type { Counters, Latches } from "../dialect";
 import { describeResetFlag } from "../readings";
 import { readMs, runOf } from "./runs";
 
-/** Sent once: a second would also take what has come in between. */
+/** A clear is never retried, since a second one would also wipe the events that have come in between. */
 const clearing = (coil: number, what: Text): Call<true> => ({ ...writeCoil(coil, true), what, effect: "once" });
 
 export function coilLatches(map: NonNullable<ModbusMap["latches"]>, count: number): Latches {
@@ -34,7 +34,7 @@ export function registerCounters({ counts, clear }: NonNullable<ModbusMap["count
   };
 }
 
-/** Reading clears it, so a second answer would say no. */
+/** Reading clears the flag, so this is never retried: a second reply would deny the restart. */
 export function readRestartCoil(coil: number): Call<boolean> {
   return {
     ...readBits(1, coil, 1),

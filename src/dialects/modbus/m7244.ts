@@ -87,7 +87,7 @@ export const M7244_SETUP: Setup = {
     };
   },
 
-  /** A module that takes up a new rate at once is out of reach from then on. */
+  /** The baud rate is changed last, since a module that takes up a new rate at once is out of reach from then on. */
   async last(turn, { baudRate }, present) {
     if (baudRate === undefined || baudRate === present.baudRate) return undefined;
     const { address } = turn.station;

@@ -1,13 +1,16 @@
 import type { ModbusMap } from "../../catalog/types";
 import { readWords, type Call, type ResyncReads } from "../../protocol/modbus-request";
 
-/** A reply identifies itself by its length, and every model that has such a run has at least this many registers in it. */
+/**
+ * Reads of 1 to `most` registers, whose replies identify themselves by their length. The model must have that many registers from
+ * `start`.
+ */
 const ofEachLength = (table: 3 | 4, start: number, most: number): Call<unknown>[] =>
   Array.from({ length: most }, (_, index) => readWords(table, start, index + 1));
 
 /**
- * A model is resynced with registers that it is known to have. One with coils alone is asked for registers all the same, and
- * may ignore that. It has nothing better: a resync read must differ from its usual read, and it may ignore a read of fewer coils.
+ * A model is resynced with reads of registers that it is known to have. One with only coils is still asked for registers, and may
+ * ignore that. There is nothing better: a resync read must differ from the usual read, and it may ignore a read of fewer coils too.
  */
 export function resyncReadsOf({ name, analog, counters }: ModbusMap): ResyncReads {
   if (name) return { isModelKnown: true, reads: ofEachLength(3, name.register, 3) };

@@ -1,6 +1,6 @@
 import type { DialectTurn } from "../turn";
 
-/** A read's request, and its reply without the registers. */
+/** The bytes of a read's request, and of its reply without the registers. */
 const FRAMING_BYTES = 13;
 
 /** How long a read of so many registers keeps the line. */

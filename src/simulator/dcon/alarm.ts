@@ -13,7 +13,7 @@ const SAMPLE_EVERY_MS = 100;
 /** The alarms of a 7011 or 7012, which take over its two outputs while they are on. */
 class Alarm {
   mode = MODE.off;
-  /** As they were sent: a change of range does not convert them. */
+  /** The limits as they were sent. A change of range does not convert them. */
   readonly limits: { LO: string; HI: string };
   private raised = 0;
   private checkedMs = 0;
@@ -49,7 +49,7 @@ class Alarm {
     if (this.mode === MODE.off) return;
     const nowMs = this.module.site.agenda.now();
     if (this.mode === MODE.momentary) this.clear();
-    // A latch must catch what happened while nobody looked. The drift repeats itself, so one period of it is enough.
+    // A latched alarm must catch what happened since the last check. The drift repeats itself, so one period of it is enough.
     const sinceMs = Math.max(this.checkedMs, nowMs - DRIFT_PERIOD_MS);
     for (let atMs = sinceMs + SAMPLE_EVERY_MS; atMs < nowMs; atMs += SAMPLE_EVERY_MS) this.sample(atMs);
     this.sample(nowMs);

@@ -48,7 +48,7 @@ export class AnalogInputs implements Setup {
     return this.placeholderType ?? this.channels[0].type.code;
   }
 
-  /** The channels that its wiring leaves it. */
+  /** The channels that exist with the present wiring, single-ended or differential. */
   get wired(): readonly AnalogChannel[] {
     return this.singleEnded ? this.channels : this.channels.slice(0, this.spec.differential);
   }

@@ -61,7 +61,7 @@ export class AnalogOutputs implements Setup {
       this.onOutput(start, "", (output) => module.ok(signed(output[key], 3).slice(spec.unsigned ? 1 : 0)));
     const storing = (key: "safe" | "powerOn"): Command =>
       this.onOutput(key === "safe" ? "~5" : "\\$4", "", (output) => module.store(() => (output[key] = output.present)));
-    // Where `$AA7N` is no read, the worst is assumed of it.
+    // On a model where `$AA7N` is not a read, it is assumed to calibrate, which is the worst case for a host.
     const calibrating = this.onOutput("\\$7", "", () => module.calibrate());
     return [
       this.onOutput("#", `${spec.unsigned ? "" : "[+-]"}\\d\\d\\.\\d{3}`, (output, value) => this.write(output, Number(value))),
@@ -84,7 +84,7 @@ export class AnalogOutputs implements Setup {
     return [pattern, dispatch];
   }
 
-  /** A value out of range is refused, and yet the output moves to its limit. */
+  /** A value out of range is refused, but the output still moves to the end of its range. */
   private write(output: Output, value: number): string {
     if (this.module.stored.tripped) return "!";
     output.present = output.commanded = limited(output, value);

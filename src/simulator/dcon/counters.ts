@@ -7,7 +7,7 @@ import { fromHex, type Command, type DconModule } from "./module";
 
 const livelyHertz = (channel: number): number => 5 + 3 * channel;
 
-/** The counters of a 7080 or 4080. A restart leads to the preset, as a clear does; no source says so. */
+/** The counters of a 7080 or 4080. A restart sets them to the preset, as a clear does. That is assumed, as no source tells. */
 export class Counters implements Setup {
   type = COUNTER_TYPE;
   format = 0;

@@ -25,7 +25,7 @@ export interface Dialect {
   readonly armedBit: boolean;
   /** The `BB` that `#AABBDD` may have. */
   readonly outputGroups: RegExp;
-  /** `@AA` and `@AA(data)` are there even if the catalog avoids them, and the data may have a leading zero. */
+  /** The module takes `@AA` and `@AA(data)` even if the catalog avoids them, and the data may have a leading zero. */
   readonly lenientAt: boolean;
   /** Bits that are always set in `$AA4`'s data. */
   readonly sampleFill: number;

@@ -41,7 +41,7 @@ export function countDigits(count: number): string {
 
 function outputCommands(module: DconModule, hasAt: boolean): Command[] {
   const { outputCount, dialect } = module;
-  /** `highest` is the highest channel that the command cannot do without. */
+  /** `highest` is the highest channel that the module must have for the command to be valid. */
   const write = (mask: number, highest: number, wellFormed: boolean): string => {
     if (!wellFormed || highest >= outputCount || mask >> outputCount !== 0) return dialect.addressInRefusal ? module.refusal() : "?";
     if (module.stored.tripped) return "!";

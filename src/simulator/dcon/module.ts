@@ -14,7 +14,7 @@ const INIT_MODE = { baudRate: 9600, checksum: false };
 
 const checksumOf = (text: string): string => hex(Buffer.from(text, "latin1").reduce((sum, byte) => sum + byte, 0) % 256);
 
-/** A DCON module's ears and mouth. What it can do is in `commands`; to anything else it says nothing. */
+/** Receives a DCON module's frames and sends its replies. What it can do is in `commands`, and it ignores anything else. */
 export class DconModule extends Device {
   readonly vendor: Vendor;
   readonly dialect: Dialect;
@@ -72,7 +72,7 @@ export class DconModule extends Device {
     return this.ok();
   }
 
-  /** Tells when the frame will have passed. */
+  /** Sends a frame unasked, and gives the time at which it will have passed. */
   announce(text: string): number {
     return this.online ? this.site.announce(this, this.seal(text)) : this.site.agenda.now();
   }

@@ -13,7 +13,7 @@ export function reportCommands(module: DconModule): Command[] {
   const { digitalIn } = module;
   const { agenda } = module.site;
   const settings = { mode: has(module.model, "remote") ? MODE.normal : MODE.report, repeats: 1, target: "02", interval: 1 };
-  /** By channel. Newer news cancels the repeats of the older, which would undo it. */
+  /** The timers of pending repeats, by channel. A newer report cancels the repeats of the older one, which would undo it. */
   const repeating = new Map<number, Timer>();
   let nextToggle: Timer | undefined;
 
@@ -30,7 +30,7 @@ export function reportCommands(module: DconModule): Command[] {
       if (changedMask & (1 << channel)) send(channel, `#${settings.target}1${channel}0${Number(digitalIn.isHigh(channel))}`);
     }
   };
-  /** Inputs are otherwise worked out only when somebody asks. */
+  /** Sets a timer for the next change of an input, since inputs are otherwise worked out only when they are read. */
   const watchInputs = (): void => {
     nextToggle?.cancel();
     const atMs = digitalIn.nextToggleMs;

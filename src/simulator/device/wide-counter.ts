@@ -2,7 +2,7 @@ import type { Agenda } from "../agenda";
 
 export const HIGHEST_COUNT = 0xffffffff;
 
-/** One 32-bit counter, and the pulse train at its terminal. Time is worked out when somebody looks, so it costs no timer. */
+/** One 32-bit counter, and the pulse train at its terminal. Pulses are worked out when it is read, so it needs no timer. */
 export class WideCounter {
   count = 0;
   preset = 0;
@@ -27,7 +27,7 @@ export class WideCounter {
     this.train = { hertz, sinceMs: this.agenda.now(), lively: false, pulses: 0 };
   }
 
-  /** Ends the train that it came with, but not one that was asked for. */
+  /** Stops the default pulse train of a lively simulator, but not one that was set with `setFrequency`. */
   calm(): void {
     if (this.train.lively) this.setFrequency(0);
   }

@@ -7,7 +7,7 @@ import { plausibleValues } from "./plausible";
 
 /** A listed register or bit. */
 interface Place extends Cell {
-  /** What was written or set. Until then it follows its point. */
+  /** The value that was written or set. Until there is one, the cell gives its point's simulated value. */
   held?: number;
 }
 

@@ -37,8 +37,8 @@ function quantityOf({ unit, name, scale, offset }: NumberPoint): Omit<Quantity, 
 }
 
 /**
- * What a point reads until it is set, by the time that has passed: the values to try, the likeliest first, as its type may
- * not hold that one. What can be written is a setting, and stands still.
+ * Gives a point's simulated values for a time, the most plausible first; the others are for a type that cannot hold that one. A
+ * writable point is a setting, so it does not drift.
  */
 export function plausibleValues(point: Point): (elapsedMs: number) => PointValue[] {
   if (point.kind === "text") return () => ["SIMULATED".slice(0, 2 * point.count)];

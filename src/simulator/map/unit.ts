@@ -44,7 +44,7 @@ export class MapUnit extends Device {
     this.startedAt = site.agenda.now();
   }
 
-  /** Takes a simulate node's payload: all of it, or none. */
+  /** Applies a simulate node's payload. If any part is invalid, nothing is changed. */
   apply(payload: unknown): void {
     const { points, ...others } = parseRecord(payload, input("msg.payload"), ["points", "online", "powerCycle"]);
     const world = Object.keys(others).length > 0 ? parseWorld(others, this.model) : {};

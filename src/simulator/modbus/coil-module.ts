@@ -16,7 +16,7 @@ export class CoilModule extends Device {
   private readonly memory: Memory;
   private readonly pulseTimesMs: number[] = [];
   private readonly pulseEnds: (Timer | undefined)[] = [];
-  /** The outputs as the request in hand leaves them: its relays switch together. */
+  /** The outputs as the current request will leave them. They are applied at its end, so that its relays switch together. */
   private switched = 0;
 
   constructor(model: Model, address: number, site: Site) {

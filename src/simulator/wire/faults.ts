@@ -58,12 +58,15 @@ export class Faults {
     this.randomState = seed;
   }
 
-  /** Strikes the next exchange that matches. Different kinds strike together; the same kind, one exchange after another. */
+  /**
+   * Applies a fault to the next exchange that matches. Faults of different kinds hit the same exchange, and those of one kind hit
+   * successive ones.
+   */
   once(fault: Fault, match: Match = ""): void {
     this.rules.push({ fault, match, chance: "once" });
   }
 
-  /** Strikes each exchange that matches with this probability, until the returned function is called. */
+  /** Applies a fault to each exchange that matches, with this probability, until the returned function is called. */
   often(probability: number, fault: Fault, match: Match = ""): () => void {
     const rule = { fault, match, chance: probability };
     this.rules.push(rule);

@@ -60,7 +60,7 @@ export class Framer {
     return hasByteCount(this.bytes[start + 1] ?? 0) ? 9 + (this.bytes[start + 6] ?? 0) : 8;
   }
 
-  /** Nothing tells the length of these, so the end of a chunk stands in for the silence. */
+  /** The length of a frame with an unknown function cannot be worked out, so the end of a chunk is taken for the end of the frame. */
   private takeUnknownFunction(length: number): Frame | undefined {
     if (length < SHORTEST_RTU_FRAME || length > this.bytes.length) return undefined;
     const tail = this.bytes.slice(-length);

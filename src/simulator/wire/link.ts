@@ -67,7 +67,7 @@ export class Link implements Connection {
     }
     this.noise?.cancel();
     if (faults.link.noisy) this.noise = agenda.after(NOISE_EVERY_MS, () => this.crackle());
-    // The stall that it waits out may be over.
+    // The stall that the link is waiting out may have been cleared, so it looks again now.
     if (this.pause) this.pauseUntil(agenda.now());
   }
 
