@@ -1,6 +1,6 @@
 import { has } from "../../src/catalog/lookup";
 import { unsupported } from "../../src/dialects/capabilities";
-import type { Overheard, ReportPayload } from "../../src/dialects/dcon/reports";
+import type { UnsolicitedFrame, ReportPayload } from "../../src/dialects/dcon/reports";
 import { describeState } from "../../src/dialects/readings";
 import { decodeReport } from "../../src/features/reports";
 import { showAddress } from "../../src/protocol/address";
@@ -28,7 +28,7 @@ export = defineNode("dcon-listen", {
     // Identifying a sender takes time, and its later reports must not overtake.
     let inOrder = Promise.resolve();
 
-    function hear(overheard: Overheard): void {
+    function hear(overheard: UnsolicitedFrame): void {
       const { address = null } = overheard;
       if (module && address !== module.station.address && !(address === null && hearsUnaddressed)) return;
       inOrder = inOrder

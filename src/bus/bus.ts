@@ -99,7 +99,7 @@ export class Bus extends EventEmitter<BusEvents> {
       inStep: () => this.linkCheck?.noteInStep(),
     }));
 
-    const linkKind = settings.medium.numbersReplies ? "numbered" : transport.failsSilently ? "gateway" : "port";
+    const linkKind = settings.medium.numbersReplies ? "numbered" : transport.failsSilently ? "socket" : "port";
     this.sender = new Sender(clock, wire, stations, busy);
     this.resync = new Resync(clock, line.pendingReplies, busy, stations, this.sender, linkKind);
     this.retrier = new Retrier(clock, line.pendingReplies, stations, this.sender, this.resync, (record) => this.circumstances(record));

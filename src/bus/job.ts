@@ -47,7 +47,7 @@ export interface WriteTraits {
 /** One job's use of the line. While its module answers, nothing but watchdog feeds comes between its exchanges. */
 export interface Turn {
   ask<T>(request: Request<T>): Promise<T>;
-  /** One read that shows whether the module behind `request` is there. */
+  /** Sends one of the resync reads of `request`, to see whether its module is there. */
   probe(request: Request): Promise<void>;
   broadcast(broadcast: Broadcast): Promise<void>;
   /** Settles once the last frame has left the port. */

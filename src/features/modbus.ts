@@ -92,9 +92,16 @@ function tellTouched(module: Module, { kind }: CellFormat<unknown>, start: numbe
   const channels = cells.map((_, index) => start + index - first);
   module.part(ModuleEvents).tell({ kind: "touched", channels });
   for (const [index, channel] of channels.entries()) {
-    if (cells[index]) module.part(Rests).noteOn(placeOf(model, channel));
-    else module.part(Rests).noteOff(placeOf(model, channel), module.bus.clock.now());
+    if (!cells[index]) module.part(Rests).noteOff(placeOf(model, channel), module.bus.clock.now());
   }
+}
+
+/** Called before the write, since an on whose acknowledgement is lost may have happened all the same. */
+function noteOns(module: Module, { kind }: CellFormat<unknown>, start: number, cells: readonly Cell[]): void {
+  const model = module.likelyModel;
+  const first = model && dialectOf(model).digital?.firstOutput?.[kind];
+  if (first === undefined) return;
+  for (const [index, cell] of cells.entries()) if (cell) module.part(Rests).noteOn(placeOf(model, start + index - first));
 }
 
 function parseValues<T>(payload: unknown, parse: Parser<T>, most: number): T[] {
@@ -126,6 +133,7 @@ export async function writeCells(
     // The write may change an input's type or the data format, and later readings would not show that, so the cached settings expire.
     each.settings.expireAll();
   }
+  for (const each of reached) noteOns(each, format, start, cells);
   const call = format.writeCall(start, cells, asList);
   const sent = await (toAll ? tellAllUnits(turn, call) : askUnit(turn, module, call));
   for (const each of reached) {

@@ -7,7 +7,7 @@
 import type { Owner, UnsolicitedListener } from "../bus";
 import { has } from "../catalog/lookup";
 import type { Model } from "../catalog/types";
-import { mayBeStatus, parseUnsolicited, readReport, type Overheard } from "../dialects/dcon/reports";
+import { mayBeStatus, parseUnsolicited, readReport, type UnsolicitedFrame } from "../dialects/dcon/reports";
 import { Handle } from "../modules/handle";
 import type { Modules } from "../modules/modules";
 
@@ -16,7 +16,7 @@ const REPEAT_WINDOW_MS = 1400;
 
 /** What modules send unasked, with their repeats removed. */
 export class Reports implements UnsolicitedListener {
-  readonly listeners = new Set<(frame: Overheard) => void>();
+  readonly listeners = new Set<(frame: UnsolicitedFrame) => void>();
   private readonly latest = new Map<string, { body: string; at: number }>();
 
   constructor(private readonly modules: Modules) {}
@@ -40,7 +40,7 @@ export class Reports implements UnsolicitedListener {
     if (!repeat) for (const listener of this.listeners) listener(heard);
   }
 
-  private isRepeat({ source, body }: Overheard): boolean {
+  private isRepeat({ source, body }: UnsolicitedFrame): boolean {
     const latest = this.latest.get(source);
     return latest?.body === body && this.modules.bus.clock.now() - latest.at < REPEAT_WINDOW_MS;
   }
@@ -58,6 +58,6 @@ async function modelAt(modules: Modules, owner: Owner, address: number): Promise
 }
 
 /** Decodes a report. If that needs the module's model and it is not known yet, the module is identified first. */
-export function decodeReport(modules: Modules, owner: Owner, frame: Overheard): ReturnType<typeof readReport> {
+export function decodeReport(modules: Modules, owner: Owner, frame: UnsolicitedFrame): ReturnType<typeof readReport> {
   return readReport(frame, (address) => modelAt(modules, owner, address));
 }

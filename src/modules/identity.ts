@@ -2,7 +2,7 @@
 // has said of itself is trusted only for a minute, and only until something happens after which another may be there:
 //
 //   $012, $01M   !01400601, !017060   confirmed as a 7060
-//   @01          no reply             stale: it is asked again before the next value, and before the next on
+//   @01          no reply             stale: it is asked again before the next value or write
 //   $012, $01M   !01400602, !017052   confirmed, now as a 7052
 import type { Profile, Turn } from "../bus";
 import type { Model } from "../catalog/types";
@@ -22,9 +22,9 @@ type State =
   | { readonly name: "unknown" }
   /** Its type code or its name register has agreed with this model, and nothing has happened since. */
   | { readonly name: "confirmed"; readonly model: Model; readonly stamp: Stamp }
-  /** It was of this model, and has to show that again. If it does not answer, it is still sent switch-offs as that model. */
+  /** It was of this model, and has to show that again. If it does not answer, its outputs are still switched as that model's. */
   | { readonly name: "stale"; readonly model: Model; readonly reason: StaleReason }
-  /** It has answered as another kind of module than the chosen one, so it is not even sent switch-offs unconfirmed. */
+  /** It has answered as another kind of module than the chosen one, so nothing is switched until it is confirmed. */
   | { readonly name: "wrong-model" };
 
 /** Marks when something was read of the module. */
@@ -43,7 +43,7 @@ export const TRUSTED_MS = 60_000;
 
 /** What the module at one station is, and how far that can be trusted. */
 export class ModuleIdentity {
-  /** What it last said, to a flow or a scan, however long ago. It serves for display, and for switch-offs to a module that does not answer. */
+  /** What it last said, to a flow or a scan, however long ago. It serves for display, and to switch the outputs of a module that does not answer. */
   lastSeen: Identity | undefined;
   private state: State = { name: "unknown" };
   private invalidations = 0;

@@ -29,7 +29,10 @@ export class ModuleTurn implements DialectTurn {
     readonly module: Module,
     readonly line: Turn,
     readonly model: Model,
-    /** It only switches outputs. So it goes by what the module last was if that does not answer: it may still hear an off. */
+    /**
+     * It only switches outputs. So it goes by what the module last was if that does not answer, as a module that cannot be heard
+     * may still hear. A model with a name register is then sent only offs.
+     */
     private readonly switchesOutputs = false,
   ) {}
 

@@ -25,9 +25,9 @@ export type Purpose =
   | { readonly kind: "ordinary" }
   /** The station may not have what is asked. A silence is held against the request alone, and the caller decides what to ask next. */
   | { readonly kind: "optional" }
-  /** It only asks whether the station is there. It is sent once, and its silence counts. */
+  /** A caller's own read that only asks whether the station is there. It is sent once, and its silence counts. */
   | { readonly kind: "probe" }
-  /** The bus's own read, whose reply shows that no older one is on its way. Its silence counts if the station is known to answer it. */
+  /** The bus's own read, to rule out a late reply or to look for an offline station. Its silence counts if the station is known to answer it. */
   | { readonly kind: "resync"; readonly isKnownToWork: boolean }
   /** Nobody is known to be there, or to have this command. It is sent once, and nothing is recorded. A scan gives its own timing. */
   | { readonly kind: "search"; readonly timeoutMs?: number; readonly baudRate?: number };

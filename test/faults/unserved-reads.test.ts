@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { registerCells } from "../../src/features/modbus";
+import { COIL_CELLS, registerCells } from "../../src/features/modbus";
 import { only, PointsRig, range, type Quirk } from "../support/map-unit";
 import { TcpRig } from "../support/tcp-server";
 import { endOf } from "./cabinet";
@@ -105,5 +105,28 @@ describe("a unit that answers every fourth request with exception 6", () => {
     const rig = new PointsRig([0], () => 6, { retries: 3 });
     const { message } = await rig.fails(WORDS.write(rig.unit(1), 0, 1), "MODBUS_EXCEPTION", /exception 6/);
     assert.deepEqual([rig.asked().length, /carried out/.test(message)], [4, false]);
+  });
+});
+
+describe("a unit that answers a long read only after the timeout, and short ones in time", () => {
+  for (const retries of [0, 1]) {
+    it(`is read in smaller pieces, with ${retries} retries`, async () => {
+      const rig: PointsRig = new PointsRig(range(100), (_code, _start, count) => void (rig.delayMs = count > 50 ? 600 : 5), { retries });
+      assert.deepEqual((await rig.poll(6)).at(-1), valuesOf(range(100)));
+    });
+  }
+});
+
+describe("a coil whose ons have gone unanswered, while its unit answered others", () => {
+  it("still has its off repeated an hour later", async () => {
+    let toLose = Infinity;
+    const rig = new TcpRig((message) => (message.startsWith("01 03") ? "01 03 02 00 00" : toLose-- > 0 ? undefined : message));
+    for (let count = 0; count < 2; count++) {
+      await rig.fails(COIL_CELLS.write(rig.unit(1), 0, true), "TIMEOUT");
+      await rig.run(WORDS.read(rig.unit(1), 3, 0, 1));
+    }
+    await rig.clock.advance(3_600_000);
+    toLose = 1;
+    assert.equal(await rig.run(endOf(COIL_CELLS.write(rig.unit(1), 0, false))), "done");
   });
 });

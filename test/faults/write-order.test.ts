@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
+import { findModel } from "../../src/catalog/lookup";
 import { readDigital } from "../../src/features/digital/read";
 import { writeDigital } from "../../src/features/digital/write";
 import { COIL_CELLS } from "../../src/features/modbus";
+import { Handle } from "../../src/modules/handle";
 import { channel, Rig } from "../support/rig";
 import { TcpRig } from "../support/tcp-server";
 import { endOf } from "./cabinet";
@@ -55,5 +57,52 @@ describe("an off that its unit asks to have repeated, with exception 6", () => {
     const others = [COIL_CELLS.write(rig.unit(A), 0, false), COIL_CELLS.write(rig.unit(B), 1, false)];
     await rig.run(Promise.all([...others, endOf(COIL_CELLS.read(rig.unit(4, "poll"), 1, 0, 1))]));
     assert.deepEqual(rig.sent().slice(0, 3), [A_OFF, B_OFF, "04 01 00 00 00 01"]);
+  });
+});
+
+describe("a module that missed one write an hour ago, and has had no frame since", () => {
+  for (const deployed of [false, true]) {
+    async function start() {
+      const rig = new Rig({ [A]: "7060", [B]: "7060" });
+      const write = (address: number, on: boolean) => writeDigital(rig.module(address, "7060"), channel(0), on);
+      await rig.run(write(A, true));
+      rig.sim(A).set({ online: false });
+      await rig.fails(write(A, true), "TIMEOUT");
+      rig.sim(A).set({ online: true });
+      if (deployed) await rig.redeploy();
+      await rig.clock.advance(3_600_000);
+      rig.sent();
+      return { rig, write };
+    }
+
+    it(`has its off passed by no on${deployed ? ", after a deploy" : ""}`, async () => {
+      const { rig, write } = await start();
+      await rig.run(Promise.all([write(A, false), write(B, true)]));
+      assert.deepEqual([...new Set(rig.sent().filter((text) => text.startsWith("#")))], ["#011000", "#021001"]);
+    });
+
+    it(`gets an off whose node stops${deployed ? ", after a deploy" : ""}`, async () => {
+      const { rig } = await start();
+      const { modules, module, chosenModel } = rig.module(A, "7060");
+      const caller = { owner: { closed: false }, ownerOfOffs: { closed: false }, urgency: "message" } as const;
+      const off = writeDigital(new Handle(modules, module, caller, chosenModel), channel(0), false);
+      rig.bus.dismiss(caller.owner);
+      await rig.run(off);
+      assert.equal(rig.sim(A).outputs[0], false);
+    });
+  }
+});
+
+describe("a coil node's on whose acknowledgement is lost", () => {
+  it("makes the output rest for minOff after the next off", async () => {
+    const rig = new Rig({ [A]: "M7244" }, { retries: 0 });
+    const write = (on: boolean) => writeDigital(rig.module(A, "M7244"), channel(0), on, undefined, 4000);
+    rig.unit(A).module.claim(findModel("M7244")!);
+    await rig.run(write(false));
+    await rig.clock.advance(10_000);
+    rig.line.faults.once({ kind: "lose-reply" });
+    await rig.fails(COIL_CELLS.write(rig.unit(A), 108, true), "TIMEOUT");
+    await rig.run(write(false));
+    assert.deepEqual([(await rig.run(write(true))).resting, rig.sim(A).outputs[0]], [[0], false]);
   });
 });

@@ -25,14 +25,14 @@ import { LEAST_BRIEF_MS, type Sender } from "./sender";
  */
 export type Clearance = "clear" | "cannot-resync" | Failure;
 
-/** How long a link can hold a reply back. A gateway can stall for long; a serial port cannot; Modbus TCP numbers its replies. */
-export type LinkKind = "gateway" | "port" | "numbered";
+/** How long a link can hold a reply back. A socket to a gateway can stall for long; a serial port cannot; Modbus TCP numbers its replies. */
+export type LinkKind = "socket" | "port" | "numbered";
 
 const MOST_RESYNC_READS = 4;
 /** After a unit has ignored a resync read that it has never answered, it is sent no other such read for this long. */
 const UNPROVEN_SPACING_MS = 60_000;
 /** How long a pending Modbus request is remembered: so many timeouts, and at least so long. */
-const MEMORY = { gateway: { leastMs: 30_000, timeouts: 20 }, port: { leastMs: 3000, timeouts: 10 } };
+const MEMORY = { socket: { leastMs: 30_000, timeouts: 20 }, port: { leastMs: 3000, timeouts: 10 } };
 
 const AMBIGUOUS: Failure = { kind: "ambiguous" };
 
@@ -116,7 +116,7 @@ export class Resync {
   private readonly isTooOld = ({ request, sentAt, pendingSince }: PendingReply): boolean => {
     const record = this.stations.at(request.station);
     const ageMs = this.clock.now() - pendingSince;
-    if (ageMs > memoryMs(record, "gateway")) return true;
+    if (ageMs > memoryMs(record, "socket")) return true;
     return this.link === "port" && ageMs > memoryMs(record, "port") && record.heardAt > sentAt && !this.isPossible(request);
   };
 

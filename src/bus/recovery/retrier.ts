@@ -2,7 +2,7 @@
 //
 //   #011001   switch an output on; no reply, so one try is gone
 //   ...       work for other modules goes first
-//   $012      !01400600   the resync read. Had it failed, that would have been the second try
+//   $012      !01400600   a resync read, as the first `>` may still come. Had it failed, that would have been the second try
 //   #011001   >           done
 //
 // A reply that fits but may be a late one costs no try. A write whose acknowledgement is unconfirmed in this way is read back.
@@ -87,14 +87,15 @@ export class Retrier {
 
   /** A silent module gets one try only. While the bus closes, so does one that has missed a frame or was never heard. */
   private expectsSilence(record: StationRecord, access: LineAccess): boolean {
-    return record.isSilent || (access.isClosing() && !record.isAnswering);
+    return record.isLikelySilent || (access.isClosing() && !record.isAnswering);
   }
 
   private mayRetry(request: Request, record: StationRecord, { triesLeft, unanswered, failure }: Progress): boolean {
     if (triesLeft <= 0) return false;
     if (unanswered === 0) return true;
     const isLeftToCaller = request.purpose.kind === "optional" && failure.kind === "silence";
-    return request.effect !== "once" && !isLeftToCaller && !record.ignores(request);
+    const isIgnoredRead = request.effect === "read" && record.ignores(request) !== undefined;
+    return request.effect !== "once" && !isLeftToCaller && !isIgnoredRead;
   }
 
   /** Resyncs if need be, and sends. If that gives no answer, `progress` has what went wrong. */

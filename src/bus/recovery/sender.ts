@@ -88,7 +88,7 @@ export class Sender {
     const { station, busyAfter, purpose } = request;
     const record = this.stations.at(station);
     const isSearch = purpose.kind === "search";
-    const wasSilent = record.isSilent && !isSearch;
+    const wasSilent = record.isLikelySilent && !isSearch;
     const briefMs = this.briefMs(request, record, wasSilent, access.isClosing());
     const isWhole = briefMs === undefined || (!access.isClosing() && this.isDueWholeWait(record));
     const brief = briefMs === undefined ? undefined : { ms: isWhole ? record.profile.timeoutMs : briefMs, over: access.offerLine };
@@ -145,7 +145,7 @@ export class Sender {
   private pauseAfter({ station, profile }: StationRecord, outcome: Outcome<unknown>, now: number): void {
     const saysBusy = outcome.kind === "refusal" && outcome.error instanceof UnitBusy;
     const pauseMs = Math.max(profile.pauseMs, saysBusy ? BUSY_PAUSE_MS : 0);
-    if (pauseMs > 0) this.busy.pause(station, now + pauseMs);
+    if (pauseMs > 0) this.busy.pause(station, now, pauseMs);
   }
 
   private withMargin({ profile }: StationRecord, roundTripMs: number): number {

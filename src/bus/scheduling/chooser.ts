@@ -140,11 +140,8 @@ export class Chooser {
 
   private readonly isSilent = (entry: Entry): boolean => this.standingOf(entry) === "silent";
 
-  private readonly isInTrouble = (entry: Entry): boolean => {
-    const { station } = entry.job;
-    const standing = this.standingOf(entry);
-    return standing === "missing" || standing === "silent" || (station !== undefined && this.busy.isRestarting(this.now, station));
-  };
+  private readonly isInTrouble = ({ job: { station } }: Entry): boolean =>
+    station !== undefined && (this.stations.at(station).isFailing(this.now) || this.busy.isRestarting(this.now, station));
 
   /** Whether its module is not busy, and no job that has started still needs that module to itself. */
   private isFree({ job }: Entry): boolean {

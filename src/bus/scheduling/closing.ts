@@ -1,27 +1,25 @@
 // A closing bus must still end its pulses, but a dead module must not hold up a deploy. So a close has phases:
 //
 //      0 ms   stopping   everything but switch-offs and feeds fails. #021000 is answered; #011000, to a dead module, is not
-//    700 ms   ending     modules that do not answer are given up, and their switch-offs pass to the next bus
-//     10 s    closed     nothing more is sent
+//    700 ms   ending     nothing more is sent to silent modules, and their switch-offs pass to the next bus
+//     10 s    closed     nothing more is sent at all
+//
+// These are limits. The close is over as soon as every switch-off is acknowledged, or has had one try on a silent module.
 import type { Clock, Timer } from "../../clock";
 import type { Station } from "../../protocol/address";
 import type { Job } from "../job";
 import type { Wire } from "../line/wire";
 import type { BusyModules } from "../stations/busy";
-import type { StationRecord } from "../stations/station";
 import type { Stations } from "../stations/stations";
 
 const STOPPING_MS = 700;
 const LONGEST_CLOSE_MS = 10_000;
-/** A module that was not silent before the close is given up only after so many frames without a reply. */
-const SILENCES_TO_GIVE_UP = 2;
 
 type Phase = "open" | "stopping" | "ending" | "closed";
 
 /** The rules of a close: which jobs may still run, and for how long. */
 export class Closing {
   phase: Phase = "open";
-  private timeoutsAtStart = new Map<StationRecord, number>();
   private endsAt = Infinity;
   private deadline: Timer | undefined;
 
@@ -40,10 +38,7 @@ export class Closing {
   enter(phase: Exclude<Phase, "open">): void {
     this.deadline?.cancel();
     this.phase = phase;
-    if (phase === "stopping") {
-      this.timeoutsAtStart = new Map(this.stations.asked.map((record) => [record, record.counts.timeouts]));
-      this.endsAt = this.clock.now() + LONGEST_CLOSE_MS;
-    }
+    if (phase === "stopping") this.endsAt = this.clock.now() + LONGEST_CLOSE_MS;
     this.phaseChanged();
     if (phase === "stopping") this.deadline = this.clock.after(STOPPING_MS, () => this.enter("ending"));
     if (phase === "ending") this.deadline = this.clock.after(LONGEST_CLOSE_MS - STOPPING_MS, () => this.enter("closed"));
@@ -66,10 +61,6 @@ export class Closing {
     const { link, settleMs } = this.wire;
     const isSettling = link.state.kind === "connecting" && settleMs > 0;
     if (link.state.kind !== "up" && !isSettling) return true;
-    if (!station) return false;
-    if (this.busy.until(station) >= this.endsAt) return true;
-    const record = this.stations.at(station);
-    const silences = record.counts.timeouts - (this.timeoutsAtStart.get(record) ?? 0);
-    return record.isSilent || (record.standing === "missing" && silences >= SILENCES_TO_GIVE_UP);
+    return station !== undefined && (this.stations.at(station).isSilent || this.busy.until(station) >= this.endsAt);
   }
 }

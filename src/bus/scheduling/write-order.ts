@@ -5,13 +5,15 @@
 //   1. unit 4, points 5 to 8 of 250      3rd: a later part of a long write lets other writes go first
 //   2. module 1, a relay off             1st
 //   3. module 9, which is dead           whenever it gets a turn: it holds up nothing for other modules
-//   4. module 2, a relay on              2nd: it may pass 1, which holds no off, and 3, but never 2
+//   4. module 2, a relay on              2nd: it passes 1, which holds no off, and 3, but not 2
+//
+// If the off for module 1 goes unanswered, module 1 may have died too. The on then goes before that off's retry.
 import { keyOf, type Entry } from "./entry";
 
 export interface WriteRules {
   /** Whether the scheduler would start it now. */
   mayStart(entry: Entry): boolean;
-  /** Its module has missed a frame or is restarting, so it may be long before its work is done. */
+  /** Its module has just missed a frame, or is silent or restarting, so it may be long before its work is done. */
   isInTrouble(entry: Entry): boolean;
   isSilent(entry: Entry): boolean;
 }

@@ -5,7 +5,7 @@
 //     25 ms   @03           other modules go on
 //   7025 ms   $022          the first frame to its old or its new address
 //
-// A short pause works alike: the `pause` in a station's profile after each reply, and the wait before a repeat after exception 6.
+// A short pause works alike: the `pauseMs` in a station's profile after each reply, and the wait before a repeat after exception 6.
 import { stationKey, type Station } from "../../protocol/address";
 import { UnsureRefusal } from "../../protocol/answers";
 import type { BusyAfter } from "../../protocol/request";
@@ -22,8 +22,9 @@ interface Period {
 export class BusyModules {
   private periods: Period[] = [];
 
-  pause(station: Station, until: number): void {
-    this.periods.push({ kind: "pause", keys: [stationKey(station)], until });
+  pause(station: Station, now: number, ms: number): void {
+    this.dropEnded(now);
+    this.periods.push({ kind: "pause", keys: [stationKey(station)], until: now + ms });
   }
 
   /**
@@ -60,7 +61,11 @@ export class BusyModules {
 
   /** When the first of the periods that are running ends, or nothing if none is. */
   nextEnd(now: number): number | undefined {
-    if (this.periods.length > 0) this.periods = this.periods.filter(({ until }) => until > now);
+    this.dropEnded(now);
     return this.periods.length > 0 ? Math.min(...this.periods.map(({ until }) => until)) : undefined;
+  }
+
+  private dropEnded(now: number): void {
+    if (this.periods.length > 0) this.periods = this.periods.filter(({ until }) => until > now);
   }
 }

@@ -8,7 +8,7 @@
 //                        none answers, so the connection is replaced
 import type { Clock } from "../../clock";
 import type { BusyModules } from "./busy";
-import { MISSES_TO_SILENT, type StationRecord } from "./station";
+import type { StationRecord } from "./station";
 import type { Stations } from "./stations";
 
 export interface LinkCheckActions {
@@ -17,6 +17,8 @@ export interface LinkCheckActions {
   reconnect(): void;
 }
 
+/** Twice what takes one module offline, so that a gateway has had time to report that it is only waiting. */
+const FAILURES_TO_CHECK = 6;
 const RECONNECT_SPACING_MS = 10_000;
 
 /** Replaces a connection on which no request gets its own reply any more. */
@@ -45,7 +47,7 @@ export class LinkCheck {
   }
 
   private get isSuspect(): boolean {
-    return this.failuresInARow >= MISSES_TO_SILENT;
+    return this.failuresInARow >= FAILURES_TO_CHECK;
   }
 
   private async check(): Promise<void> {

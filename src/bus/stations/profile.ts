@@ -1,11 +1,11 @@
 import { stationKey, type Station } from "../../protocol/address";
 import type { BusSettings, StationSettings } from "../../protocol/bus-settings";
 
-/** How one station is to be treated. Every rule of the bus asks this, and never the bus's own timeout or retries. */
+/** How one station is to be treated. Every rule about a station asks this, and not the bus's own timeout or retries. */
 export interface Profile extends StationSettings {
   /**
-   * Reading may clear its registers, and writing may start something. So each request goes to it once at most, and nothing is
-   * read that no flow has asked for. Users choose this by setting `retries` to 0.
+   * Reading may clear its registers, and writing may start something. So a request whose effect is not known goes to it once at
+   * most, and its resync reads keep away from its registers. Users choose this by setting `retries` to 0.
    */
   readonly atMostOnce: boolean;
 }

@@ -4,7 +4,8 @@
 //   @01    >0000      answering
 //   @01    no reply   missing: work for others goes before its next frame
 //   $012   no reply   missing; the request has used up its tries, and fails
-//   $012   no reply   three silences in a row: silent and offline. It is probed, and gets only a small share of the line
+//   $012   no reply   the next request, and its retry
+//   $012   no reply   it ends with three or more silences in a row: silent and offline. The station is now probed
 //   $012   !01400600  answering, and online again
 import type { Station } from "../../protocol/address";
 import { subjectKey, type Request } from "../../protocol/request";
@@ -32,17 +33,18 @@ export type StationView = Readonly<
   Pick<StationRecord, "profile" | "state" | "standing" | "isSilent" | "isAnswering" | "heardAt" | "statistics" | "unserved" | "isInUse">
 >;
 
-/** What a line's previous bus knew of a station. It decides only the order and the length of the first frames. */
+/** What a line's previous bus knew of a station. It decides only the order, the tries and the length of the first frames. */
 export interface Summary {
   readonly profile: Profile;
-  readonly standing: Standing;
+  /** Absent if it has had no frame, or has missed just one. */
+  readonly wasAnswering: boolean | undefined;
   readonly roundTripMs: number | null;
 }
 
 /** More than one request's tries by default, so that a line which only loses a frame now and then takes no module offline. */
 const SILENCES_TO_OFFLINE = 3;
 /** Noise garbles a few replies in a row more often than it wipes them out. */
-export const MISSES_TO_SILENT = 6;
+const MISSES_TO_SILENT = 6;
 /** For this long after a reply has come later than the timeout, errors name that as the cause. It spans several probes. */
 const SLOWNESS_MEMORY_MS = 30_000;
 
@@ -72,7 +74,10 @@ export class StationRecord {
   /** Frames in a row that got no usable reply, and how many of those got none at all. */
   private misses = 0;
   private silences = 0;
+  private missedAt = -Infinity;
   private slowAt = -Infinity;
+  /** It did not answer the previous bus, and has not been heard since. */
+  private wasSilent = false;
 
   constructor(
     readonly station: Station,
@@ -80,14 +85,20 @@ export class StationRecord {
     before?: Summary,
   ) {
     if (!before) return;
-    this.standing = before.standing;
     this.roundTripMs = before.roundTripMs;
-    // One more silence confirms what the previous bus found.
-    if (this.isSilent) this.silences = this.misses = SILENCES_TO_OFFLINE - 1;
+    if (before.wasAnswering) this.standing = "answering";
+    // It may have been mended since, so it is not taken for silent. But one more silence confirms what the previous bus found.
+    this.wasSilent = before.wasAnswering === false;
+    if (this.wasSilent) this.silences = this.misses = SILENCES_TO_OFFLINE - 1;
   }
 
   get isSilent(): boolean {
     return this.standing === "silent";
+  }
+
+  /** A frame to it gets one try and a brief wait. */
+  get isLikelySilent(): boolean {
+    return this.isSilent || this.wasSilent;
   }
 
   get isAnswering(): boolean {
@@ -109,10 +120,14 @@ export class StationRecord {
     return { protocol, address, state: this.state, roundTripMs: this.roundTripMs, ...this.counts };
   }
 
-  /** One miss proves nothing, and two are taken for silence, as the next bus has no time to lose. */
   get summary(): Summary {
-    const standing = this.standing !== "missing" ? this.standing : this.misses > 1 ? "silent" : "untried";
-    return { profile: this.profile, standing, roundTripMs: this.roundTripMs };
+    const wasAnswering = this.isAnswering ? true : this.misses > 1 ? false : undefined;
+    return { profile: this.profile, wasAnswering, roundTripMs: this.roundTripMs };
+  }
+
+  /** Whether it is silent, or has missed a frame within the last three timeouts. An older miss says little of the next frame. */
+  isFailing(now: number): boolean {
+    return this.isSilent || (this.standing === "missing" && now - this.missedAt < 3 * this.profile.timeoutMs);
   }
 
   /** Whether it has lately answered after the timeout, so that its silences are probably slowness. */
@@ -131,7 +146,7 @@ export class StationRecord {
     if (roundTripMs !== undefined) this.roundTripMs = smooth(this.roundTripMs, roundTripMs);
     this.silences = this.misses = 0;
     this.heardAt = now;
-    this.repliesLate = false;
+    this.repliesLate = this.wasSilent = false;
     this.standing = "answering";
     this.state = "online";
     this.noteAnswerTo(request);
@@ -145,7 +160,8 @@ export class StationRecord {
   noteLateReply(request: Request, afterTimeout: boolean, now: number): void {
     this.repliesLate = true;
     if (afterTimeout && request.purpose.kind !== "search") this.slowAt = now;
-    this.noteAnswerTo(request);
+    // The caller of an optional read can ask for less, which may be answered in time. So that read's silences stay against it.
+    if (request.purpose.kind !== "optional") this.noteAnswerTo(request);
   }
 
   noteFailure(request: Request, { kind }: Failure, now: number): void {
@@ -155,6 +171,7 @@ export class StationRecord {
     if (nothingCame && kind !== "disconnected" && this.excusesSilence(request, now)) return;
     if (nothingCame) this.silences++;
     this.misses++;
+    this.missedAt = now;
     if (!this.isSilent) this.standing = "missing";
   }
 

@@ -84,7 +84,6 @@ export class Stations {
     const record = new StationRecord(station, profile, before && isAskedAlike(before.profile, profile) ? before : undefined);
     this.inherited.delete(key);
     this.records.set(key, record);
-    if (record.isSilent) this.silentOnes.add(record);
     return record;
   }
 

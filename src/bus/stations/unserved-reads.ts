@@ -1,12 +1,13 @@
 // Some devices ignore a read of an address that they lack, and each such read costs the whole line a timeout. But a lost frame
-// and a dead device are just as silent. So a silence is held against its read only once the device has been heard after it:
+// and a dead device are just as silent. So silences are held against a read only once the device has been heard after them:
 //
 //   read 257    no reply, and none to its retry
 //   read 256    answered, so the device is there: two silences are held against 257
-//   read 257    no reply for the third time, and it counts as ignored
+//   read 257    no reply again; with two held against it, it now counts as ignored
 //   +1 s        read 257 is tried again; then after 2 s, 4 s, and at last every minute, until it is answered
 //
-// Callers add the reads that a device refuses, which are then tried again by the same rule.
+// Callers add the reads that a device refuses, which are then tried again by the same rule. Ignored writes are recorded too.
+// They are never held back, but are waited for only briefly.
 import type { DconError } from "../../errors";
 
 /** The error with which the device refused a read, or that it ignored it. */

@@ -15,7 +15,7 @@ export type ReportPayload =
  * A frame that nobody asked for. `address` is its sender's. A remote-control frame does not name its sender, so there it is the
  * target's.
  */
-export interface Overheard {
+export interface UnsolicitedFrame {
   readonly address: number | undefined;
   readonly body: string;
   /** A frame is a repeat if it equals the last from its source. */
@@ -26,7 +26,7 @@ export interface Overheard {
 const STATUS = /^![0-9A-F]{2}([0-9A-F]{4})00$/;
 const REMOTE = /^#([0-9A-F]{2})(?:0[0A]([0-9A-F]{2})|[1A]([0-7])0([01]))$/;
 
-export function parseUnsolicited(line: string, checksum: boolean): Overheard | undefined {
+export function parseUnsolicited(line: string, checksum: boolean): UnsolicitedFrame | undefined {
   const body = checkedBody(line, checksum);
   // A lone character is the acknowledgement of somebody else's write.
   if (body === undefined || body.length < 2) return undefined;
@@ -42,7 +42,7 @@ export const mayBeStatus = (line: string): boolean => line.length >= 9 && line.l
 
 /** Decodes an unsolicited frame. `modelAt` is called only if that needs the module's model. */
 export async function readReport(
-  { address, body }: Overheard,
+  { address, body }: UnsolicitedFrame,
   modelAt: (address: number) => Promise<Model | undefined>,
 ): Promise<{ model?: Model; payload: ReportPayload }> {
   const [, data] = STATUS.exec(body) ?? [];

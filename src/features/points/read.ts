@@ -6,7 +6,7 @@ import { showStation } from "../../protocol/address";
 import { quote, t, type Text, type TextValue } from "../../text";
 import { requireReadable } from "../modbus";
 import { MappedUnit } from "./mapped-unit";
-import { Round, type Outcome, type Reader } from "./round";
+import { Round, type PointOutcome, type Reader } from "./round";
 
 export interface PointReading {
   readonly point: Point;
@@ -29,7 +29,7 @@ class Readers {
   constructor(readonly unit: MappedUnit) {}
 
   /** The round begins a step later, as Node-RED hands one message to several nodes in separate steps. */
-  read(caller: Caller, points: readonly Point[]): Promise<ReadonlyMap<Point, Outcome>> {
+  read(caller: Caller, points: readonly Point[]): Promise<ReadonlyMap<Point, PointOutcome>> {
     const readers = this.gathering.get(caller.urgency) ?? [];
     if (readers.length === 0) {
       this.gathering.set(caller.urgency, readers);
@@ -67,13 +67,13 @@ class ReadersByMap {
   }
 }
 
-function readingOf(point: Point, outcome: Outcome | undefined): PointReading {
+function readingOf(point: Point, outcome: PointOutcome | undefined): PointReading {
   if (!outcome) throw new RangeError(`The point ${point.name} was left out`);
   if ("refused" in outcome) return { point, value: null, quality: "refused" };
   return { point, value: outcome.value, quality: outcome.value === null ? "no-value" : "ok" };
 }
 
-function allRefusedError({ station }: Module, point: Point, outcome: Outcome | undefined): DconError {
+function allRefusedError({ station }: Module, point: Point, outcome: PointOutcome | undefined): DconError {
   const refusal = outcome && "refused" in outcome && outcome.refused !== "ignored" ? outcome.refused : undefined;
   const why =
     refusal?.text ??

@@ -1,4 +1,4 @@
-import { closedError, type Turn, type UnservedCause } from "../../bus";
+import { closedError, SILENCES_TO_IGNORED, type Turn, type UnservedCause } from "../../bus";
 import { hasCode, unreachable, type DconError } from "../../errors";
 import { decodePoint } from "../../maps/decode";
 import type { Read } from "../../maps/read-plan";
@@ -9,13 +9,13 @@ import { NotServed, Silence } from "../../protocol/answers";
 import { runRead } from "../modbus";
 import type { MappedUnit, ReadPurpose } from "./mapped-unit";
 
-export type Outcome = { readonly value: PointValue | null } | { readonly refused: UnservedCause };
+export type PointOutcome = { readonly value: PointValue | null } | { readonly refused: UnservedCause };
 
 /** One caller's part in a round. */
 export interface Reader {
   readonly caller: Caller;
   readonly points: readonly Point[];
-  resolve(outcomes: ReadonlyMap<Point, Outcome>): void;
+  resolve(outcomes: ReadonlyMap<Point, PointOutcome>): void;
   reject(error: unknown): void;
 }
 
@@ -27,7 +27,7 @@ const REFUSED_STRETCH = 3;
 
 /** Reads the points of callers that are due together, with a turn on the line for each exchange. */
 export class Round {
-  private readonly outcomes = new Map<Point, Outcome>();
+  private readonly outcomes = new Map<Point, PointOutcome>();
   /** Those who still wait, each with the points that it waits for. */
   private readonly waiting: Map<Reader, Set<Point>>;
   private readonly points: readonly Point[];
@@ -124,11 +124,12 @@ export class Round {
 
   /** Asks until the unit has answered the read, or has proved to ignore it. */
   private async isServed(read: Read): Promise<boolean> {
-    for (;;) {
+    for (let silences = 0; ;) {
       if (isSingle(read) ? read.points.every((point) => this.takeRefusal(point)) : this.unit.needsCut(read)) return false;
       const result = await this.send(read, "optional");
       if (!(result instanceof Silence)) return result;
-      if (this.unit.module.profile.atMostOnce) throw result;
+      // So many silences should have settled it. They have not if the read is answered for other nodes, or only now and then.
+      if (this.unit.module.profile.atMostOnce || ++silences > SILENCES_TO_IGNORED) throw result;
       const check = await this.hearFromUnit(result);
       const checkWasThisRead = check && spanKey(check) === spanKey(read) && read.points.every((point) => this.outcomes.has(point));
       if (checkWasThisRead) return !this.unit.causeFor(read);
