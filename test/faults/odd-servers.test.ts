@@ -316,19 +316,25 @@ describe("a dongle that ignores a connection which is used in its first second",
 
 describe("a gateway that waits 1 s for a dead unit, and serves one request at a time", () => {
   for (const reports of [true, false]) {
-    for (const retries of [0, 1]) {
-      it(`gives a healthy unit errors that point to the timeout: ${reports ? "with" : "no"} exception 11, ${retries} retries`, async () => {
+    for (const [retries, dead] of [
+      [0, [9]],
+      [1, [9]],
+      [0, [7, 8, 9]],
+      [1, [7, 8, 9]],
+    ] as const) {
+      it(`gives a healthy unit errors that point to the timeout: ${reports ? "with" : "no"} exception 11, ${retries} retries, ${dead.length} dead`, async () => {
         let freeAt = 0;
         const rig: TcpRig = new TcpRig(
           (message, id) => {
-            const isDead = message.startsWith("09");
+            const isDead = !message.startsWith("02");
             freeAt = Math.max(freeAt, rig.clock.now()) + (isDead ? 1000 : 10);
-            if (!isDead || reports) rig.server.say(mbap(id, isDead ? `09 8${message[4]} 0B` : replyTo(message)), freeAt - rig.clock.now());
+            if (!isDead || reports)
+              rig.server.say(mbap(id, isDead ? `${message.slice(0, 2)} 8${message[4]} 0B` : replyTo(message)), freeAt - rig.clock.now());
             return undefined;
           },
           { retries },
         );
-        pollUnit(rig, 9, 250);
+        for (const unit of dead) pollUnit(rig, unit, 250);
         const polls = pollUnit(rig, 2, 250);
         await rig.clock.advance(60_000);
         assert.ok(errorsIn(polls).some(({ code }) => code === "OFFLINE" || code === "TIMEOUT"));

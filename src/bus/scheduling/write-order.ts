@@ -13,7 +13,7 @@ import { keyOf, type Entry } from "./entry";
 export interface WriteRules {
   /** Whether the scheduler would start it now. */
   mayStart(entry: Entry): boolean;
-  /** Its module has just missed a frame, or is silent or restarting, so it may be long before its work is done. */
+  /** Its module has lately missed its last frame, or is silent or restarting, so it may be long before its work is done. */
   isInTrouble(entry: Entry): boolean;
   isSilent(entry: Entry): boolean;
 }

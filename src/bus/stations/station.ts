@@ -45,8 +45,8 @@ export interface Summary {
 const SILENCES_TO_OFFLINE = 3;
 /** Noise garbles a few replies in a row more often than it wipes them out. */
 const MISSES_TO_SILENT = 6;
-/** For this long after a reply has come later than the timeout, errors name that as the cause. It spans several probes. */
-const SLOWNESS_MEMORY_MS = 30_000;
+/** A missed frame, or a reply that came after the timeout, says something of the station for this long. That spans several probes. */
+const RECENT_MS = 30_000;
 
 /** A mean of the last few values. */
 const smooth = (mean: number | null, value: number): number => 0.75 * (mean ?? value) + 0.25 * value;
@@ -125,14 +125,14 @@ export class StationRecord {
     return { profile: this.profile, wasAnswering, roundTripMs: this.roundTripMs };
   }
 
-  /** Whether it is silent, or has missed a frame within the last three timeouts. An older miss says little of the next frame. */
+  /** Whether it is silent, or has lately missed its last frame. */
   isFailing(now: number): boolean {
-    return this.isSilent || (this.standing === "missing" && now - this.missedAt < 3 * this.profile.timeoutMs);
+    return this.isSilent || (this.standing === "missing" && now - this.missedAt < RECENT_MS);
   }
 
   /** Whether it has lately answered after the timeout, so that its silences are probably slowness. */
   isSlow(now: number): boolean {
-    return now - this.slowAt < SLOWNESS_MEMORY_MS;
+    return now - this.slowAt < RECENT_MS;
   }
 
   /** Present if it leaves this request unanswered while it answers others. A silent station ignores nothing in particular. */
