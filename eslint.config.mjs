@@ -14,7 +14,7 @@ const NO_FRAMES = {
   message: "Only a dialect builds a command or parses a reply: add one to src/dialects.",
 };
 const OWN_CODEC = {
-  regex: "/(protocol/(dcon|modbus)|(bus|dialects|modules|features)(/|$))",
+  regex: "/(protocol/(dcon|modbus)|(bus|dialects|modules|features)/|bus$)",
   message: "The simulator has its own parser and formatter, so that it cannot mirror a mistake in the driver.",
 };
 

@@ -264,10 +264,11 @@ describe("a dongle that ignores a connection which is used in its first second",
       const connection = await open(events);
       const openedAt = rig.clock.now();
       let isDeaf = false;
-      return {
-        close: () => connection.close(),
-        write: (bytes) => ((isDeaf ||= rig.clock.now() - openedAt < 1000) ? undefined : connection.write(bytes)),
+      const write = (bytes: Buffer) => {
+        isDeaf ||= rig.clock.now() - openedAt < 1000;
+        if (!isDeaf) connection.write(bytes);
       };
+      return { close: () => connection.close(), write };
     });
     return rig;
   }

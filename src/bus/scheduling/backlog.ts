@@ -34,7 +34,7 @@ function placeToInherit(waiting: readonly Write[], switches: Switches): number |
 }
 
 /** Whether `later` writes set all of these outputs anew, and no on between may rely on one of these offs. */
-function isReplaced(switches: Switches, later: readonly Write[]): boolean {
+export function isReplaced(switches: Switches, later: readonly Write[]): boolean {
   const left = new Map(switches);
   let onBefore = false;
   for (const next of later) {

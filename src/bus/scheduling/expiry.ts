@@ -12,30 +12,24 @@ import type { DconError } from "../../errors";
 import type { Station } from "../../protocol/address";
 import { t, type Text } from "../../text";
 import { expiredError, queueFullError, restartingError, unsentError } from "../errors";
-import type { Job } from "../job";
+import type { Job, Switches } from "../job";
 import type { BusyModules } from "../stations/busy";
 import type { Stations } from "../stations/stations";
-import { admit, areApart, hasOff, hasOn } from "./backlog";
+import { admit, areApart, hasOff, hasOn, isReplaced, type Write } from "./backlog";
 import { isFor, keyOf, type Entry, type Waiter } from "./entry";
 import { isLimited, type Queue } from "./queue";
 
 const MOST_WAITING = 1000;
 
-/** An output's off is outdated by a later on, and by a repeat of that off with no write in between that might rely on it. */
-function isOffWanted(writes: readonly Entry[], index: number): boolean {
-  const [write, ...later] = writes.slice(index);
-  const outputs = write?.job.switches?.();
-  if (!write || !outputs) return true;
-  const wanted = new Set(outputs.keys());
-  let mayBeReliedOn = false;
-  for (const other of later) {
-    mayBeReliedOn ||= !other.job.onlyOffs;
-    for (const [output, on] of (keyOf(other) === keyOf(write) && other.job.switches?.()) || []) {
-      if (on || !mayBeReliedOn) wanted.delete(output);
-    }
-    if (wanted.size === 0) return false;
-  }
-  return true;
+const NO_SWITCHES: Switches = new Map();
+
+/** Whether the writes behind it have outdated a write of offs. One to another module replaces nothing, but may rely on them. */
+function isOutdated(write: Entry, later: readonly Entry[]): boolean {
+  const switches = write.job.switches?.();
+  const asSeenBy = (other: Entry): Write => ({
+    switches: keyOf(other) === keyOf(write) ? other.job.switches?.() : other.job.onlyOffs ? NO_SWITCHES : undefined,
+  });
+  return switches !== undefined && isReplaced(switches, later.map(asSeenBy));
 }
 
 /** Lets jobs into the queue, and fails unsent those that have waited too long, have no room, or are outdated. */
@@ -89,9 +83,9 @@ export class Expiry {
       .reduce((waiting, write) => admit(waiting, write), writes.slice(0, first))
       .map(({ entry }) => entry);
     const wanted = new Set(kept);
-    const isReplaced = (entry: Entry): boolean => entry.job.lane === "write" && isIts(entry) && !wanted.has(entry);
+    const isDropped = (entry: Entry): boolean => entry.job.lane === "write" && isIts(entry) && !wanted.has(entry);
     if (kept.length < writes.length)
-      this.reject((_, entry) => (isReplaced(entry) ? unsentError(station, t`a newer write to the same output took its place`) : undefined));
+      this.reject((_, entry) => (isDropped(entry) ? unsentError(station, t`a newer write to the same output took its place`) : undefined));
     lanes.write = lanes.write.map((entry) => (isIts(entry) ? (kept.shift() ?? entry) : entry));
   }
 
@@ -150,10 +144,11 @@ export class Expiry {
 
   private renewWantedOffs(now: number): void {
     const { write: writes } = this.queue.lanes;
-    for (const [index, { job, waiters }] of writes.entries()) {
+    for (const [index, write] of writes.entries()) {
+      const { job, waiters } = write;
       const [waiter] = waiters;
       if (!job.onlyOffs || !waiter || waiter.expiresAt > now || this.stalledStation(job)) continue;
-      if (isOffWanted(writes, index)) waiter.expiresAt = now + this.maxWaitMs;
+      if (!isOutdated(write, writes.slice(index + 1))) waiter.expiresAt = now + this.maxWaitMs;
     }
   }
 
