@@ -18,6 +18,7 @@ const isAskedAlike = (a: Profile, b: Profile): boolean =>
 /** The record of each station on a line, made at first use. */
 export class Stations {
   private readonly records = new Map<number, StationRecord>();
+  private readonly askedOnes = new Set<StationRecord>();
   private readonly silentOnes = new Set<StationRecord>();
   readonly silent: ReadonlySet<StationRecord> = this.silentOnes;
 
@@ -28,9 +29,9 @@ export class Stations {
     private readonly inherited: Map<number, Summary>,
   ) {}
 
-  /** Those that have been sent a frame. */
+  /** Those that have been sent a frame, in the order of their first. */
   get asked(): StationRecord[] {
-    return [...this.records.values()].filter(({ counts }) => counts.exchanges > 0);
+    return [...this.askedOnes];
   }
 
   get summaries(): Map<number, Summary> {
@@ -44,6 +45,7 @@ export class Stations {
   /** Nothing that was learnt of the station holds any more. Nodes that are set to it stay so. */
   forget(station: Station): void {
     const old = this.at(station);
+    this.askedOnes.delete(old);
     this.silentOnes.delete(old);
     this.add(station).watchers = old.watchers;
   }
@@ -52,7 +54,7 @@ export class Stations {
   record(request: Request, outcome: Outcome<unknown>, sentAt: number, now: number): void {
     const record = this.at(request.station);
     const previous = record.state;
-    record.counts.exchanges++;
+    if (record.counts.exchanges++ === 0) this.askedOnes.add(record);
     record.lastFailure = isAnswer(outcome) ? undefined : outcome;
     if (request.purpose.kind !== "resync" || !record.lastRequest) record.lastRequest = request;
     // Exception 10 is the gateway's word, and says nothing of the station.
