@@ -1,7 +1,9 @@
 // Renews docs/images from the product. It is no test, and needs what the browser tests need.
 import { join } from "node:path";
-import type { Browser, Page } from "playwright-core";
+import type { Browser, Locator, Page } from "playwright-core";
 import { launchBrowser, openEditor } from "./support/browser";
+import { Canvas } from "./support/canvas";
+import { Dialog } from "./support/dialog";
 import { readExample } from "./support/examples";
 import { INSTALL_LIMIT_MS, NODE_RED_5, startHost } from "./support/hosts";
 import type { NodeRed } from "./support/node-red";
@@ -15,6 +17,16 @@ const METER = { ir: [{ format: "f", value: 230.4, order: "CDAB" }, { format: "h"
 
 const file = (name: string) => join(ROOT, "docs", "images", `${name}.png`);
 const showsStatus = (page: Page, hasText: RegExp) => page.locator(".red-ui-flow-node-status-label", { hasText }).first().waitFor();
+
+/** Takes the smallest picture that holds all these parts of the page. */
+async function shoot(page: Page, name: string, parts: Locator, margin = 10): Promise<void> {
+  await page.locator(".red-ui-notification").first().waitFor({ state: "detached" });
+  await page.mouse.move(0, 0);
+  const boxes: DOMRect[] = await parts.evaluateAll((all) => all.map((each) => each.getBoundingClientRect().toJSON()));
+  const [x, y] = (["left", "top"] as const).map((side) => Math.min(...boxes.map((box) => box[side])) - margin);
+  const [right, bottom] = (["right", "bottom"] as const).map((side) => Math.max(...boxes.map((box) => box[side])) + margin);
+  await page.screenshot({ path: file(name), clip: { x, y, width: right - x, height: bottom - y } });
+}
 
 describe("the manual's pictures", () => {
   const scratch = useScratch();
@@ -34,17 +46,57 @@ describe("the manual's pictures", () => {
   });
   after(() => Promise.all([browser?.close(), red?.stop(), meter?.stop()]));
 
+  // It takes the steps of docs/first-flow.md.
+  it("first flow", async () => {
+    await red.deploy([TAB]);
+    const [page, panel] = await openPanel(1300, 330);
+    const canvas = new Canvas(page, red);
+    const press = (name: string) => panel.root.getByRole("button", { name, exact: true }).click();
+    const bus = new Dialog(page, "", true);
+    const node = (hasText: string) => page.locator(".red-ui-flow-node-group", { hasText });
+
+    await page.evaluate("document.activeElement.blur()");
+    await shoot(page, "first-add-bus", panel.root.or(page.locator("button[data-tab-id=dcon]")), 22);
+    await page.setViewportSize({ width: 1300, height: 900 });
+    await press("Add a bus");
+    await bus.ready();
+    await bus.field("transport").selectOption({ label: "Simulator" });
+    await bus.row("modules").locator(".red-ui-editableList-addButton").click();
+    await shoot(page, "first-simulator", bus.row("name").or(bus.row("baudRate")));
+    await bus.close();
+    await canvas.deploy();
+
+    await press("Scan");
+    await panel.card(1).waitFor();
+    await press("Stop");
+    await panel.open(1);
+    await panel.channel("RL1").waitFor();
+    await shoot(page, "first-card", panel.root.locator(".dcon-bar").or(panel.card(1)), 0);
+    await press("Add to flow");
+    await shoot(page, "first-channels", panel.root.locator(".dcon-picker"), 4);
+    await press("Add nodes");
+    await canvas.deploy();
+
+    await page.evaluate("RED.view.select({ nodes: [] })");
+    await node("true").locator(".red-ui-flow-node-button-button").click();
+    await showsStatus(page, /outputs 1000/);
+    await shoot(page, "first-relay", page.locator(".red-ui-flow-node-group"));
+
+    await node("write").dblclick();
+    await page.click("#node-input-btn-bus-edit");
+    await bus.ready();
+    await bus.field("transport").selectOption({ label: "Serial port" });
+    await bus.field("path").fill("/dev/ttyUSB0");
+    await shoot(page, "first-serial-port", bus.row("name").or(bus.row("checksum")));
+    await page.close();
+  });
+
   it("flow", async () => {
     await red.deploy(readExample("demo"));
     const { page } = await openEditor(browser, red.url);
     await showsStatus(page, /RL1 on/);
     await showsStatus(page, /^on$/);
-    const boxes = await page
-      .locator(".red-ui-flow-node-group")
-      .evaluateAll((all) => all.map((each) => each.getBoundingClientRect().toJSON()));
-    const [x, y] = (["left", "top"] as const).map((side) => Math.min(...boxes.map((box) => box[side])) - 10);
-    const [right, bottom] = (["right", "bottom"] as const).map((side) => Math.max(...boxes.map((box) => box[side])) + 10);
-    await page.screenshot({ path: file("flow"), clip: { x, y, width: right - x, height: bottom - y } });
+    await shoot(page, "flow", page.locator(".red-ui-flow-node-group"));
     await page.close();
   });
 
