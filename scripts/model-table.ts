@@ -1,4 +1,4 @@
-// Rewrites the tables in docs/models.md from the catalog: npx tsx scripts/model-table.ts
+// Rewrites the tables in docs/models/ from the catalog: npx tsx scripts/model-table.ts
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { channelLabels, labelsAssumed, type ChannelKind } from "../src/catalog/labels";
@@ -6,8 +6,6 @@ import { namesOf } from "../src/catalog/lookup";
 import { MODBUS_MODES, MODELS } from "../src/catalog/models";
 import type { Feature, Model, ModelRow, Vendor } from "../src/catalog/types";
 import { VENDORS } from "../src/catalog/vendors";
-
-export const PAGE = join(__dirname, "../docs/models.md");
 
 const KINDS: readonly ChannelKind[] = ["inputs", "outputs", "analogIn", "analogOut", "counters"];
 const SHOWN: Partial<Record<Feature, string>> = {
@@ -53,19 +51,20 @@ function linesOf(row: ModelRow): string[] {
   });
 }
 
-const familyOf = (row: ModelRow): number => (row.vendors.includes("adam") ? 2 : Number(!row.name.startsWith("7")));
+const isAdam = (row: ModelRow): boolean => row.vendors.includes("adam");
+const familyOf = (row: ModelRow): number => (isAdam(row) ? 2 : Number(!row.name.startsWith("7")));
 const byFamily = (a: ModelRow, b: ModelRow): number => familyOf(a) - familyOf(b) || a.name.localeCompare(b.name, "en");
 
-function withRows(page: string, heading: string, rows: readonly string[]): string {
-  return page.replace(
-    new RegExp(`(^\\| ${heading} \\|.*\\n\\| -.*\\n)(\\|.*\\n)*`, "m"),
-    (_, head: string) => `${head}${rows.join("\n")}\n`,
-  );
+const ROWS_BY_PAGE = { "7000": MODELS.filter((row) => !isAdam(row)), adam: MODELS.filter(isAdam), modbus: MODBUS_MODES };
+
+/** Each page as it should be: its table under the heading "Model | Prefixes" or "Model | Channels" has the catalog's rows. */
+export function currentPages(): { path: string; text: string }[] {
+  return Object.entries(ROWS_BY_PAGE).map(([name, rows]) => {
+    const path = join(__dirname, `../docs/models/${name}.md`);
+    const lines = [...rows].sort(byFamily).flatMap(linesOf).join("\n");
+    const table = /(^\| Model \| (?:Prefixes|Channels) \|.*\n\| -.*\n)(\|.*\n)*/m;
+    return { path, text: readFileSync(path, "utf8").replace(table, (_, head: string) => `${head}${lines}\n`) };
+  });
 }
 
-export function withCurrentTable(page: string): string {
-  const rows = [...MODELS].sort(byFamily).flatMap(linesOf);
-  return withRows(withRows(page, "Model", rows), "Modbus model", [...MODBUS_MODES].sort(byFamily).flatMap(linesOf));
-}
-
-if (require.main === module) writeFileSync(PAGE, withCurrentTable(readFileSync(PAGE, "utf8")));
+if (require.main === module) for (const { path, text } of currentPages()) writeFileSync(path, text);
