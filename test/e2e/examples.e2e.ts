@@ -11,10 +11,10 @@ import { onTab } from "./support/on-tab";
 import { ROOT } from "./support/scratch";
 import { until } from "./support/until";
 
-// The dashboard needs another package, and has a test file of its own.
+// The dashboard needs another package. It and the folder of recipes have test files of their own.
 const NAMES = readdirSync(join(ROOT, "examples"))
   .map((file) => parse(file).name)
-  .filter((name) => name !== "dashboard");
+  .filter((name) => name !== "dashboard" && name !== "recipes");
 const ALL = NAMES.flatMap((name) => readExample(name));
 
 describe("the examples", () => {

@@ -33,12 +33,14 @@ describe("installing the package outside the checkout", function () {
 
   it("packs only the build, the examples, the manual and the licence", () => {
     const paths = packed.files.map(({ path }) => path);
-    const wanted = /^(dist\/.+\.(js|json|html|svg|css)|examples\/[\w-]+\.json|docs\/.+\.(md|png)|README[\w.-]*\.md|LICENSE|package\.json)$/;
+    const wanted =
+      /^(dist\/.+\.(js|json|html|svg|css)|examples\/(recipes\/)?[\w-]+\.json|docs\/.+\.(md|png)|README[\w.-]*\.md|LICENSE|package\.json)$/;
     assert.deepEqual(
       paths.filter((path) => !wanted.test(path) || /\/(test|bench)\/|\/editor[/.]/.test(path)),
       [],
     );
-    for (const file of readdirSync(join(ROOT, "examples"))) assert.ok(paths.includes(`examples/${file}`), file);
+    const examples = readdirSync(join(ROOT, "examples"), { recursive: true, encoding: "utf8" }).filter((file) => file.endsWith(".json"));
+    for (const file of examples) assert.ok(paths.includes(`examples/${file}`), file);
   });
 
   for (const host of HOSTS) {

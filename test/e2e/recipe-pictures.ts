@@ -1,0 +1,51 @@
+// Renews docs/images/recipes from the recipes' flows. It is no test, and needs what the browser tests need:
+//
+//   npm run build && npx mocha --no-config -r tsx/cjs -t 180000 test/e2e/recipe-pictures.ts
+import { join } from "node:path";
+import type { Browser, Page } from "playwright-core";
+import { launchBrowser, openEditor } from "./support/browser";
+import { INSTALL_LIMIT_MS, NODE_RED_5, startHost } from "./support/hosts";
+import type { NodeRed } from "./support/node-red";
+import { idIn, readRecipe, RECIPES } from "./support/recipes";
+import { ROOT } from "./support/scratch";
+
+/** The button to press, and the status that shows that the flow is at work. */
+const SCENES: Record<string, [button: string, status: RegExp]> = {
+  "pump-by-level": ["low", /RL1 on/],
+  interlock: ["open", /^1000$/],
+  "button-and-door": ["press", /RL1 on/],
+  "run-hours": ["start", /0\.00[1-9]/],
+  "delayed-alarm": ["warm", /^on$/],
+  "pulse-meter": ["draw", /IN1 200/],
+  "energy-meter": ["more", /1240 kWh/],
+  "dial-in-gateway": ["run", /RL1 on/],
+};
+
+describe("the recipes' pictures", () => {
+  let browser: Browser, red: NodeRed, page: Page;
+
+  before(async function () {
+    this.timeout(INSTALL_LIMIT_MS);
+    [browser, red] = await Promise.all([launchBrowser(), startHost(NODE_RED_5, { flows: RECIPES.flatMap(readRecipe) })]);
+    ({ page } = await openEditor(browser, red.url, { viewport: { width: 1700, height: 900 } }));
+    await page.addStyleTag({ content: ".red-ui-workspace-chart-grid { display: none }" });
+  });
+  after(() => Promise.all([browser?.close(), red?.stop()]));
+
+  for (const name of RECIPES) {
+    it(name, async () => {
+      const [button, hasText] = SCENES[name];
+      await page.evaluate(`RED.workspaces.show("${idIn(name, "tab")}")`);
+      await page.locator(`[id="${idIn(name, button)}"]`).waitFor();
+      await red.inject(idIn(name, button));
+      await page.locator(".red-ui-flow-node-status-label", { hasText }).first().waitFor();
+      const boxes = await page
+        .locator(".red-ui-flow-node-group, .red-ui-flow-link-line")
+        .evaluateAll((all) => all.map((each) => each.getBoundingClientRect().toJSON()));
+      const [x, y] = (["left", "top"] as const).map((side) => Math.min(...boxes.map((box) => box[side])) - 10);
+      const [right, bottom] = (["right", "bottom"] as const).map((side) => Math.max(...boxes.map((box) => box[side])) + 10);
+      const path = join(ROOT, "docs", "images", "recipes", `${name}.png`);
+      await page.screenshot({ path, clip: { x, y, width: right - x, height: bottom - y } });
+    });
+  }
+});
