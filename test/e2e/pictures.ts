@@ -1,6 +1,7 @@
 // Renews docs/images from the product. It is no test, and needs what the browser tests need.
 import { join } from "node:path";
 import type { Browser, Locator, Page } from "playwright-core";
+import "./recipe-pictures";
 import { launchBrowser, openEditor } from "./support/browser";
 import { Canvas } from "./support/canvas";
 import { Dialog } from "./support/dialog";
