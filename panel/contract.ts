@@ -2,7 +2,6 @@
 import type { Imported, Question } from "../src/maps/import/contract";
 import type { BusStatistics, ModuleState, ModuleStatistics, TrafficEntry, UserGroup } from "../src/bus";
 import type { Range } from "../src/catalog/ranges";
-import type { Found } from "../src/dialects/probes";
 import type { DigitalState, OutputValues, StoredValues, WatchdogStatus } from "../src/dialects/readings";
 import type { Description, SettingKey } from "../src/dialects/settings";
 import type { AnalogReading } from "../src/features/analog/read";
@@ -13,6 +12,7 @@ import type { Point, TableName } from "../src/maps/types";
 import type { Station } from "../src/protocol/address";
 import type { Medium } from "../src/protocol/medium";
 import type { HighLatency } from "../src/transport/transport";
+import type { LineSettings } from "./line-settings";
 
 export interface Problem {
   /** Absent for a failure that is not one of the driver's. */
@@ -29,14 +29,30 @@ export interface KnownModule extends Station {
   readonly state: ModuleState;
 }
 
+/**
+ * What a scan or a change of settings has shown of a station:
+ * - `here`, `elsewhere`: a module, on the bus's settings or on others.
+ * - `assumed`: it has acknowledged other settings, and has not been heard on them.
+ * - `outdated`: it was found before the bus's settings changed, and not on the new ones.
+ * - `missing`: nothing answered.
+ * - `unsettled`: a change was cut short, and may have moved it.
+ */
+export type Finding = "here" | "elsewhere" | "assumed" | "outdated" | "missing" | "unsettled";
+
 export interface ModuleCard extends KnownModule {
+  /** It goes with the module to a new address, and is another for the next module at this one. */
+  readonly id: string;
+  /** `null` also if the module has answered since. */
+  readonly finding: Finding | null;
+  /** Whole seconds since its last reply to a flow or a card. */
+  readonly heardAgo: number | null;
   readonly firmware: string | null;
   readonly scanned: boolean;
   /** A scan has found it on the settings that the bus has. */
   readonly foundHere: boolean;
   readonly statistics: ModuleStatistics | null;
   /** Line settings, other than the bus's, at which a scan found this address. */
-  readonly elsewhere: Pick<Found, "baudRate" | "checksum">[];
+  readonly elsewhere: LineSettings[];
   /** The ids of the maps that running points nodes use on it. */
   readonly maps: string[];
 }
@@ -90,6 +106,8 @@ export interface BusStatus extends Pick<BusStatistics, "link" | "load" | "overlo
   readonly simulated: boolean;
   readonly scan: ScanStatus;
   readonly modules: ModuleCard[];
+  /** The unit whose card stands for a device that answers to every unit number. */
+  readonly anyUnit?: number;
   readonly maps: DeployedMap[];
   /** `retries` is 0, as for a unit whose registers clear on reading. */
   readonly readsOnce: boolean;
@@ -151,6 +169,8 @@ export interface Configured {
   /** Where the module answers now. */
   readonly station: Station;
   readonly restartRequired: boolean;
+  /** The changes that the module has acknowledged, but that were not read back. */
+  readonly unconfirmed: SettingKey[];
 }
 
 export interface Stored extends StoredValues {

@@ -5,6 +5,7 @@ import { listPorts } from "../src/transport/serial-list";
 import { findBus } from "../nodes/common/runtime/host";
 import { Settings } from "../nodes/common/runtime/settings";
 import { scanOptions } from "../nodes/scan/options";
+import { knownModules } from "./cards";
 import type { ScanStatus } from "./contract";
 import { commandWatchdog, setAnalogOutput, simulateInput, switchOutput } from "./controls";
 import { endpoint, type Call } from "./endpoint";
@@ -12,7 +13,7 @@ import { readLive } from "./live";
 import { importMap } from "./map-import";
 import { listPoints } from "./maps";
 import { calibrateInput, configure, diagnoseInputs, readSettings, readStored, showOnDisplay, store } from "./setup";
-import { busStatus, knownModules } from "./status";
+import { busStatus } from "./status";
 import { surveyOf } from "./survey";
 import { reading, readingUnit, writing } from "./target";
 import { trafficPage } from "./traffic";
@@ -70,9 +71,12 @@ export function addRoutes(RED: NodeAPI): void {
   httpAdmin.post("/dcon/maps/import", mayRead, importMap);
 
   httpAdmin.get(`${BUS}/modules`, mayRead, (request, response) => {
-    const line = findBus(RED, request.params.id)?.line;
-    if (!line) return void response.sendStatus(404);
-    response.json(line.kind === "ready" ? knownModules(line.network) : []);
+    const bus = findBus(RED, request.params.id);
+    if (!bus) return void response.sendStatus(404);
+    const { id: busId, line } = bus;
+    response.json(
+      line.kind === "ready" ? knownModules(line.network, surveyOf({ busId, network: line.network, simulator: line.simulator })) : [],
+    );
   });
 
   httpAdmin.get(`${BUS}/status`, mayRead, endpoint(RED, busStatus));

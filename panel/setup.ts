@@ -37,25 +37,29 @@ export async function readSettings(handle: Handle): Promise<ModuleSettings> {
   return { description: await describeModule(handle, model), keys: Object.keys(parsers) as SettingKey[], baudRates: ratesOf(parsers) };
 }
 
-export async function configure(handle: Handle, call: Call): Promise<Configured> {
+async function applyChanges(handle: Handle, call: Call): Promise<Configured> {
   const survey = surveyOf(call);
+  const { bus, station: from } = handle.module;
   const { description, restartRequired } = await configureModule(handle, call.body.changes);
-  const { network } = call;
-  const from = handle.module.station;
-  const { baudRate, checksum } = network.bus.settings;
+  const unconfirmed: SettingKey[] = [];
   // A module that waits for a power cycle still answers where it did.
   const station = { ...from, address: restartRequired ? from.address : (description.address ?? from.address) };
   const { name, firmware } = description;
   const identity = identityOf(name ?? undefined);
   const isModbus = from.protocol === "modbus";
   const model = isModbus ? description.model : (identity.model?.title ?? null);
-  survey.update(from, { ...station, name, firmware, model, baudRate, checksum: isModbus ? null : checksum });
+  const hasLeft = unconfirmed.includes("baudRate");
+  const baudRate = (hasLeft ? description.baudRate : undefined) ?? bus.settings.baudRate;
+  survey.update(from, { ...station, name, firmware, model, baudRate, checksum: isModbus ? null : bus.settings.checksum }, bus, hasLeft);
   // After a rename, the name that the bus remembers would stay on the card until the next detection.
-  const module = network.modules.find(station);
+  const module = call.network.modules.find(station);
   if (module?.identity.lastSeen && module.identity.lastSeen.name !== identity.name)
     module.identity.lastSeen = { ...module.identity.lastSeen, name: identity.name };
-  return { description, station, restartRequired };
+  return { description, station, restartRequired, unconfirmed };
 }
+
+export const configure: Operation = (handle, call) =>
+  surveyOf(call).occupants.follow(handle.module.station, () => applyChanges(handle, call));
 
 async function withOutputs(handle: Handle, { model, value: { safe, powerOn } }: Got<StoredValues>): Promise<Stored> {
   if (!model.analogOut) return { safe, powerOn, outputs: (await readDigital(handle)).value.outputs };

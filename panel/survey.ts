@@ -1,4 +1,4 @@
-import type { BusSettings, Owner } from "../src/bus";
+import type { Bus, BusSettings, Owner } from "../src/bus";
 import type { Found } from "../src/dialects/probes";
 import { DconError, hasCode } from "../src/errors";
 import { Discovery } from "../src/features/discovery/discovery";
@@ -8,6 +8,9 @@ import { stationKey, type Station } from "../src/protocol/address";
 import { t, type Translations } from "../src/text";
 import type { LeftOut, ScanStatus } from "./contract";
 import { epochOf, type Call } from "./endpoint";
+import { Findings, momentOn, type Moment } from "./findings";
+import { suits } from "./line-settings";
+import { Occupants } from "./occupants";
 import { problemOf } from "./problem";
 
 type Phase =
@@ -17,8 +20,9 @@ type Phase =
 
 const NOT_BEGUN: ScanProgress = { done: 0, total: 0, found: [], garbled: [] };
 
-function covers({ from, to, protocols }: ScanOptions, { protocol, address }: Station): boolean {
-  return protocols.includes(protocol) && address >= from && address <= to;
+function stationsIn({ from, to, protocols }: ScanOptions, { medium }: BusSettings): Station[] {
+  const addresses = Array.from({ length: to - from + 1 }, (_, index) => from + index);
+  return protocols.flatMap((protocol) => addresses.map((address) => ({ protocol, address }))).filter((each) => !medium.isBroadcast(each));
 }
 
 function leftOutBy({ from, to, protocols, deep }: ScanOptions, { medium }: BusSettings): LeftOut[] {
@@ -31,22 +35,27 @@ function leftOutBy({ from, to, protocols, deep }: ScanOptions, { medium }: BusSe
   return leftOut.filter((each) => each !== false);
 }
 
-const sameSettings = (a: Found, b: Found): boolean => a.baudRate === b.baudRate && a.checksum === b.checksum;
-
 /** What the panel's scans have found on one line. All editors share it, and it outlasts a redeploy. */
 export class Survey {
-  found: readonly Found[] = [];
-  /** Addresses that a module has left, or where a scan met nothing. */
-  private readonly vacant = new Set<number>();
+  readonly findings = new Findings();
+  readonly occupants = new Occupants();
   private phase: Phase = { state: "none" };
   private progress = NOT_BEGUN;
   private discovery: Discovery | undefined;
   private leftOut: LeftOut[] = [];
   /** The stations that the latest scan has found. */
   private readonly seen = new Set<number>();
+  /** The Modbus units at which a scan met nothing, and those that were scanned for alone. */
+  private readonly silentUnits = new Set<number>();
+  private readonly singledOut = new Set<number>();
+  private began: Moment | undefined;
 
-  isVacant(station: Station): boolean {
-    return this.vacant.has(stationKey(station));
+  get metSilentUnit(): boolean {
+    return this.silentUnits.size > 0;
+  }
+
+  wasSingledOut(station: Station): boolean {
+    return this.singledOut.has(stationKey(station));
   }
 
   status(translations: Translations): ScanStatus {
@@ -60,26 +69,28 @@ export class Survey {
 
   /** Scans just what `options` name. */
   start(network: Network, options: ScanOptions): void {
-    this.begin(network, leftOutBy(options, network.bus.settings), async (owner) => {
+    const { bus } = network;
+    const stations = stationsIn(options, bus.settings);
+    this.begin(network, leftOutBy(options, bus.settings), async (owner, began) => {
+      if (options.from === options.to) for (const station of stations) this.singledOut.add(stationKey(station));
       let reported = 0;
       await scan(network, owner, options, (progress) => {
         this.progress = progress;
         // Only what is new is taken, since a module found earlier may have been moved meanwhile.
-        for (const found of progress.found.slice(reported)) this.take(found);
+        for (const found of progress.found.slice(reported)) this.take(found, bus);
         reported = progress.found.length;
       });
-      this.forgetUnseen(network, (station) => covers(options, station));
+      this.noteAsked(stations, began, bus);
     });
   }
 
   /** Scans everything, the likeliest first. */
   discover(network: Network): void {
-    const covered = (stations: readonly Station[]): void => {
-      const keys = new Set(stations.map(stationKey));
-      this.forgetUnseen(network, (station) => keys.has(stationKey(station)));
-    };
-    this.begin(network, network.bus.settings.medium.name === "gateway" ? ["gatewayRates"] : [], (owner) => {
-      this.discovery = new Discovery(network, owner, { found: (found) => this.take(found), covered });
+    this.begin(network, network.bus.settings.medium.name === "gateway" ? ["gatewayRates"] : [], (owner, began) => {
+      this.discovery = new Discovery(network, owner, {
+        found: (found) => this.take(found, network.bus),
+        covered: (stations) => this.noteAsked(stations, began, network.bus),
+      });
       return this.discovery.run();
     });
   }
@@ -88,43 +99,59 @@ export class Survey {
     if (this.phase.state === "running") this.phase.cancel();
   }
 
-  /** A module has been set up anew, and may have left `from`. */
-  update(from: Station, now: Found): void {
-    this.vacant.add(stationKey(from));
-    this.found = this.found.filter((each) => stationKey(each) !== stationKey(from));
+  /** A module has been set up anew, and may have left `from`. With `assumed`, it has not been heard on its new settings. */
+  update(from: Station, now: Found, bus: Bus, assumed: boolean): void {
+    this.findings.noteMissing(from, momentOn(bus));
     this.seen.delete(stationKey(now));
-    this.take(now);
+    this.take(now, bus, assumed);
+  }
+
+  /** The bus has started anew. That nothing answered on other settings says nothing of these. */
+  restarted({ settings }: Bus): void {
+    const { began, phase, discovery } = this;
+    if (!began || suits(began.settings, settings) || phase.state === "running") return;
+    if ((discovery?.progress ?? this.progress).found.length === 0) this.reset({ state: "none" }, []);
   }
 
   /** What earlier scans found at its station goes. */
-  private take(found: Found): void {
+  private take(found: Found, bus: Bus, assumed = false): void {
     const key = stationKey(found);
-    const stays = (each: Found): boolean => stationKey(each) !== key || (this.seen.has(key) && !sameSettings(each, found));
-    this.found = [...this.found.filter(stays), found];
+    if (!this.seen.has(key)) this.findings.forget(found);
+    this.findings.add(found, momentOn(bus), assumed);
     this.seen.add(key);
+    this.silentUnits.delete(key);
   }
 
-  private forgetUnseen(network: Network, wasAsked: (station: Station) => boolean): void {
-    const missed = (station: Station): boolean => wasAsked(station) && !this.seen.has(stationKey(station));
-    this.found = this.found.filter((each) => !missed(each));
-    for (const { station } of network.modules.all) if (missed(station)) this.vacant.add(stationKey(station));
+  /** A miss is dated to the scan's start, so that a module which has answered a flow meanwhile keeps its card. */
+  private noteAsked(stations: readonly Station[], began: Moment, bus: Bus): void {
+    for (const station of stations.filter((each) => !this.seen.has(stationKey(each)))) {
+      this.findings.noteMissing(station, began);
+      if (bus.station(station).heardAt > began.at) continue;
+      this.occupants.vacate(station);
+      if (station.protocol === "modbus") this.silentUnits.add(stationKey(station));
+    }
   }
 
-  private begin(network: Network, leftOut: LeftOut[], work: (owner: Owner) => Promise<void>): void {
-    if (this.phase.state === "running") throw new DconError("BAD_INPUT", t`A scan is already running. Wait for it, or cancel it`);
-    const owner: Owner = { closed: false, user: "panel-scan" };
-    this.phase = { state: "running", cancel: () => network.bus.dismiss(owner) };
+  private reset(phase: Phase, leftOut: LeftOut[]): void {
+    this.phase = phase;
     this.progress = NOT_BEGUN;
     this.discovery = undefined;
     this.leftOut = leftOut;
     this.seen.clear();
-    void this.run(network, owner, work);
   }
 
-  private async run(network: Network, owner: Owner, work: (owner: Owner) => Promise<void>): Promise<void> {
+  private begin(network: Network, leftOut: LeftOut[], work: (owner: Owner, began: Moment) => Promise<void>): void {
+    if (this.phase.state === "running") throw new DconError("BAD_INPUT", t`A scan is already running. Wait for it, or cancel it`);
+    const owner: Owner = { closed: false, user: "panel-scan" };
+    this.reset({ state: "running", cancel: () => network.bus.dismiss(owner) }, leftOut);
+    const began = (this.began = momentOn(network.bus));
+    void this.run(network, owner, () => work(owner, began));
+  }
+
+  private async run(network: Network, owner: Owner, work: () => Promise<void>): Promise<void> {
     const release = network.bus.hold();
     try {
-      await work(owner);
+      await work();
       this.phase = { state: "done" };
     } catch (error) {
       this.phase = hasCode(error, "CLOSED") ? { state: owner.closed ? "cancelled" : "interrupted" } : { state: "failed", error };
@@ -137,7 +164,7 @@ export class Survey {
 const kept = new Map<string, { readonly epoch: string; readonly line: string; readonly survey: Survey }>();
 
 /** A bus that has been set to another line starts with an empty one. */
-export function surveyOf({ busId, network, simulator }: Call): Survey {
+export function surveyOf({ busId, network, simulator }: Pick<Call, "busId" | "network" | "simulator">): Survey {
   const epoch = epochOf(network);
   const before = kept.get(busId);
   if (before?.epoch === epoch) return before.survey;
@@ -145,7 +172,8 @@ export function surveyOf({ busId, network, simulator }: Call): Survey {
   const line = JSON.stringify([network.bus.lineName, simulated]);
   const survey = before?.line === line ? before.survey : new Survey();
   // A new simulator has its modules back at the addresses in its list.
-  if (simulator) survey.found = survey.found.filter((found) => simulator.find(found));
+  for (const station of survey.findings.stations) if (simulator && !simulator.find(station)) survey.findings.forget(station);
+  survey.restarted(network.bus);
   kept.set(busId, { epoch, line, survey });
   return survey;
 }

@@ -7,7 +7,7 @@ import type { NodeAPI } from "node-red";
 import type { BusNode } from "../../nodes/common/runtime/host";
 import type { MapNode } from "../../nodes/common/runtime/map-node";
 import { addRoutes } from "../../panel/routes";
-import { DEFAULT_SETTINGS } from "../../src/bus";
+import { DEFAULT_SETTINGS, type BusSettings } from "../../src/bus";
 import { findModel } from "../../src/catalog/lookup";
 import type { RegisterMap } from "../../src/maps/types";
 import { Network } from "../../src/network";
@@ -50,14 +50,14 @@ export class Host {
     return host;
   }
 
-  deploy() {
-    this.network = new Network(this.line, DEFAULT_SETTINGS, this.clock);
+  deploy(settings: Partial<BusSettings> = {}) {
+    this.network = new Network(this.line, { ...DEFAULT_SETTINGS, ...settings }, this.clock);
     this.bus = { kind: "ready", network: this.network, simulator: this.line };
   }
 
-  async redeploy() {
+  async redeploy(settings?: Partial<BusSettings>) {
     await this.wait(this.network.close());
-    this.deploy();
+    this.deploy(settings);
   }
 
   stop() {
