@@ -20,16 +20,21 @@ export async function addAll(host: CardHost, status: BusStatus): Promise<void> {
   const edited = editedSettings(host.api.id, status);
   const additions: Addition[] = [];
   const leftOut = { otherSettings: [] as ModuleCard[], byHand: [] as ModuleCard[] };
+  const unheard: ModuleCard[] = [];
   for (const module of unusedModules(host.api.id, status)) {
-    const model = modelNamed(host.picks.get(stationKey(module)) ?? module.model);
+    const model = modelNamed(host.picks.get(module.id) ?? module.model);
     const picks = model ? allReadings(model) : {};
     if (!answersOn(module, edited, status)) leftOut.otherSettings.push(module);
     else if (!model || Object.keys(picks).length === 0) leftOut.byHand.push(module);
-    else additions.push({ station: module, model, pinModel: mustPinModel(host, module), picks });
+    else {
+      additions.push({ station: module, model, pinModel: mustPinModel(host, module), picks });
+      if (module.finding === "outdated" || module.finding === "unsettled") unheard.push(module);
+    }
   }
   const remarks = Object.entries(leftOut).flatMap(([why, modules]) =>
     modules.length > 0 ? say(`add.leftOut.${why}`, { modules: listModules(modules) }) : [],
   );
+  if (unheard.length > 0) remarks.push(say("add.unheard", { modules: listModules(unheard) }));
   if (additions.length > 0) await addToFlow(host.api.id, additions);
   if (remarks.length > 0) toast(remarks.join(" "), "warning");
 }

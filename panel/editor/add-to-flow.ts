@@ -2,6 +2,7 @@ import { channelLabel } from "../../src/catalog/labels";
 import type { Model } from "../../src/catalog/types";
 import type { Station } from "../../src/protocol/address";
 import { RED, relabel, type EditorNode } from "../../nodes/common/editor";
+import { inNumbering, MAP_TYPE } from "../../nodes/modbus-map/editor/saved-map";
 import type { Live } from "../contract";
 import { valueOf } from "./api";
 import type { ChannelPicks, PickGroup } from "./channel-picks";
@@ -62,6 +63,13 @@ class Sketch {
     this.y += ROW_HEIGHT + 40 * (payloads.length - 1);
   }
 
+  /** Gives the id of a config node. */
+  config(type: string, settings: object): string {
+    const id = RED.nodes.id();
+    this.nodes.push({ type, ...paletteDefaults(type), ...settings, id });
+    return id;
+  }
+
   private place(column: 0 | 1, down: number, node: object): string {
     const id = RED.nodes.id();
     this.nodes.push({ ...node, id, z: canvas.workspaces.active(), x: COLUMNS[column], y: this.y + down });
@@ -83,6 +91,11 @@ function sketchChannels(sketch: Sketch, bus: string, { station, model, pinModel,
       else sketch.reader(type, { ...reading, ...one }, `${title} ${channelLabel(model, kind, channel)}`);
     }
   }
+}
+
+function sketchUnit(sketch: Sketch, bus: string, { address }: Station, { type, settings, newMap }: UnitReader): void {
+  const map = newMap && sketch.config(MAP_TYPE, { name: newMap.name, numbering: "offset", points: [inNumbering(newMap.point, "offset")] });
+  sketch.reader(type, { bus, address: String(address), ...settings, ...(map && { map }) }, `Modbus #${address}`);
 }
 
 /** For each analog output: zero, or the bottom of a range such as 4…20 mA. */
@@ -110,15 +123,14 @@ export async function addToFlow(bus: string, additions: readonly Addition[]): Pr
   const lowest = Math.max(-20, ...canvas.nodes.filterNodes({ z }).map(({ y }) => Number(y)));
   const sketch = new Sketch(20 * Math.ceil(lowest / 20) + 80);
   for (const addition of additions) {
-    const { address } = addition.station;
-    if (!("reader" in addition)) sketchChannels(sketch, bus, addition);
-    else sketch.reader(addition.reader.type, { bus, address: String(address), ...addition.reader.settings }, `Modbus #${address}`);
+    if ("reader" in addition) sketchUnit(sketch, bus, addition.station, addition.reader);
+    else sketchChannels(sketch, bus, addition);
   }
 
   // As for a touch screen: they stay where they are put, and do not hang on the pointer.
   canvas.view.importNodes(sketch.nodes, { touchImport: true, notify: false });
   RED.nodes.dirty(true);
-  canvas.view.reveal(sketch.nodes[0]?.id ?? z, false);
+  canvas.view.reveal(sketch.nodes.find((node) => node.z)?.id ?? z, false);
   // So that the key for undo reaches it.
   canvas.view.focus();
   toast(say("add.done"), "success");

@@ -1,3 +1,4 @@
+import type { Protocol } from "../../src/protocol/address";
 import type { BusStatus } from "../contract";
 import { folded, hint, list, say } from "./ui";
 
@@ -14,12 +15,13 @@ const ADVICE = {
   gateway: ["notTransparent", ...ON_A_LINE],
   "modbus-tcp": ["transparent", "unit", "gatewayLine", "timeout"],
 };
+const DCON_ONLY = ["checksum", "init"];
 
 /** A module that dislikes any one of these says nothing at all, so they are all named. */
-export function whatToCheck({ medium, baudRate, checksum }: BusStatus): JQuery {
+export function whatToCheck({ medium, baudRate, checksum }: BusStatus, protocol?: Protocol): JQuery {
   const values = { baudRate, checksum: showChecksum(checksum) };
   return list(
     "ul",
-    ADVICE[medium].map((item) => say(`advice.${item}`, values)),
+    ADVICE[medium].filter((item) => protocol !== "modbus" || !DCON_ONLY.includes(item)).map((item) => say(`advice.${item}`, values)),
   );
 }

@@ -1,15 +1,26 @@
 import type { Station } from "../../src/protocol/address";
 import { adminRequest, busPath, RED } from "../../nodes/common/editor";
-import type { Answer } from "../contract";
+import type { Answer, Problem } from "../contract";
 import { say } from "./ui";
+import { inUsersWords } from "./wording";
 
 /** A request about one module. */
 export type Ask = <T>(action: string, body?: object) => Promise<T>;
 
 export const may = (permission: "read" | "write"): boolean => RED.user.hasPermission(`dcon.${permission}`);
 
+/** A problem that a route has answered with. */
+export class Refusal extends Error {
+  readonly code: string | undefined;
+
+  constructor(readonly problem: Problem) {
+    super(inUsersWords(problem));
+    this.code = problem.code;
+  }
+}
+
 export function valueOf<T>(answer: Answer<T>): T {
-  if ("error" in answer) throw Object.assign(new Error(answer.error.message), { code: answer.error.code });
+  if ("error" in answer) throw new Refusal(answer.error);
   return answer.value;
 }
 

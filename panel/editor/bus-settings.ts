@@ -3,13 +3,8 @@ import { RED, type EditorNode } from "../../nodes/common/editor";
 import { isEnv, toBoolean, toInteger } from "../../nodes/common/editor/draft";
 import { editNode, isOnLockedFlow } from "../../nodes/common/editor/edits";
 import type { BusStatus, ModuleCard } from "../contract";
+import { suits, type LineSettings } from "../line-settings";
 import { say } from "./ui";
-
-export type LineSettings = ModuleCard["elsewhere"][number];
-
-/** A Modbus unit, whose `checksum` is `null`, suits a bus with either. */
-export const suits = (module: LineSettings, bus: LineSettings): boolean =>
-  module.baudRate === bus.baudRate && (module.checksum === null || module.checksum === bus.checksum);
 
 /** What the bus will have after a deploy. A variable is taken to keep its value. */
 export function editedSettings(busId: string, running: BusStatus): LineSettings {
@@ -30,7 +25,7 @@ export const otherSettingsOf = (module: ModuleCard): LineSettings[] => (mayBeInI
 function settingsOf(module: ModuleCard, running: BusStatus): LineSettings[] {
   const own = { baudRate: running.baudRate, checksum: module.protocol === "dcon" ? running.checksum : null };
   const others = otherSettingsOf(module);
-  return others.length === 0 || module.foundHere || module.state === "online" ? [own, ...others] : others;
+  return others.length === 0 || module.foundHere ? [own, ...others] : others;
 }
 
 export const answersOn = (module: ModuleCard, settings: LineSettings, running: BusStatus): boolean =>

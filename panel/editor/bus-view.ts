@@ -11,6 +11,7 @@ import { ScanView } from "./scan";
 import { TrafficView } from "./traffic";
 import { box, button, hint, messageOf, Notice, say, setText, span, toast } from "./ui";
 import type { UnitNotes } from "./unit/notes";
+import { inUsersWords } from "./wording";
 
 const STATUS_INTERVAL_MS = 500;
 const LINK_COLOURS = { idle: "grey", connecting: "yellow", up: "green", down: "red" } as const;
@@ -27,8 +28,8 @@ const modelsOnline = (status: BusStatus | undefined): string =>
 /** One bus: its link, its scan, its modules' cards and its traffic. */
 export class BusView implements CardHost {
   readonly element = box("dcon-bus-view");
-  readonly picks = new Map<number, string>();
-  readonly units = new Map<number, UnitNotes>();
+  readonly picks = new Map<string, string>();
+  readonly units = new Map<string, UnitNotes>();
   status: BusStatus | undefined;
   private readonly dot = span("dcon-dot");
   private readonly link = span("dcon-link");
@@ -117,14 +118,15 @@ export class BusView implements CardHost {
     this.dot.attr("data-colour", LINK_COLOURS[status.link]);
     setText(this.link, say(`link.${status.link}`));
     setText(this.load, say("load", { percent: Math.round(status.load * 100) }));
-    if (status.linkProblem) this.notice.show(status.linkProblem.message);
+    if (status.linkProblem) this.notice.show(inUsersWords(status.linkProblem));
     else this.notice.show(overloadAdvice(status), "warning");
     this.list.add(this.scan.element).show();
     this.scan.show(status);
     this.showCards(status);
   }
 
-  private showCards({ modules }: BusStatus): void {
+  private showCards(status: BusStatus): void {
+    const { modules } = status;
     for (const [key, card] of this.cards) {
       if (modules.some((module) => stationKey(module) === key)) continue;
       card.dispose();
@@ -135,7 +137,7 @@ export class BusView implements CardHost {
       const card = this.cards.get(key) ?? new Card(this, module);
       if (!this.cards.has(key)) this.list[0]?.insertBefore(card.element[0] as HTMLElement, this.list.children()[index] ?? null);
       this.cards.set(key, card);
-      card.show(module);
+      card.show(module, status);
       card.setOpen(key === this.openKey);
       if (key !== this.openKey || !this.wantsSafeValues) return;
       this.wantsSafeValues = false;

@@ -1,4 +1,4 @@
-import { showAddress, stationKey } from "../../src/protocol/address";
+import { showAddress } from "../../src/protocol/address";
 import { translate } from "../../nodes/common/editor";
 import { modelWidget } from "../../nodes/common/editor/controls/model";
 import { Draft } from "../../nodes/common/editor/draft";
@@ -9,6 +9,7 @@ import { mustPinModel, type CardHost } from "./card-host";
 import { channelPicker } from "./channel-picker";
 import type { ChannelPicks } from "./channel-picks";
 import { LiveView } from "./live/view";
+import { outcomeOf } from "./settings/outcome";
 import { settingsView } from "./settings/view";
 import type { Identified, Subject } from "./subject";
 import { box, button, Notice, row, say, span, toast } from "./ui";
@@ -115,7 +116,7 @@ export class CardBody {
   }
 
   private get pick(): string | undefined {
-    return this.host.picks.get(stationKey(this.module));
+    return this.host.picks.get(this.module.id);
   }
 
   private get subject(): Subject | undefined {
@@ -143,23 +144,23 @@ export class CardBody {
       update();
       const model = modelNamed(widget.read());
       this.notice.show(model || widget.read() === "auto" ? "" : translate(`reason.${reasonForName(widget.read())}`), "warning");
-      if (model) this.host.picks.set(stationKey(this.module), model.title);
-      else this.host.picks.delete(stationKey(this.module));
+      if (model) this.host.picks.set(this.module.id, model.title);
+      else this.host.picks.delete(this.module.id);
       this.follow(this.module);
     });
     return row(translate("label.model"), holder);
   }
 
-  /** A model that was chosen goes with the module to its new address. One that its new name no longer tells is kept as a choice. */
-  private configured({ station, description, restartRequired }: Configured): void {
+  /** A model that the module's new name no longer tells is kept as a choice. The card is made anew for that, and for a new address. */
+  private configured(result: Configured): void {
+    const { station, description } = result;
     const { host, module, pick } = this;
     const isUntold = module.protocol === "dcon" && description.name !== null && !modelNamed(description.name);
-    const kept = pick ?? (isUntold ? description.model : undefined);
-    host.picks.delete(stationKey(module));
-    if (kept) host.picks.set(stationKey(station), kept);
+    const kept = pick ?? (isUntold ? description.model : undefined) ?? undefined;
+    if (kept) host.picks.set(module.id, kept);
     if (station.address === module.address && kept === pick) return;
-    if (restartRequired) toast(say("settings.restart"), "warning");
-    else toast(say("settings.savedAt", { address: showAddress(station.address) }), "success");
+    const { text, kind } = outcomeOf(result);
+    toast(kind === "success" ? say("settings.savedAt", { address: showAddress(station.address) }) : text, kind);
     host.open(undefined);
     host.open(station);
   }
@@ -167,7 +168,10 @@ export class CardBody {
   private addNodes(): Promise<void> | undefined {
     const { subject, module, host } = this;
     const unit = this.tab === "points" || this.tab === "registers" ? this.unit : undefined;
-    if (unit) return this.notice.attempt(this.add, async () => addToFlow(host.api.id, [{ station: module, reader: unit.reader() }]));
+    if (unit)
+      return this.notice.attempt(this.add, async () =>
+        addToFlow(host.api.id, [{ station: module, reader: unit.reader(this.tab === "registers") }]),
+      );
     if (this.picker) this.closePicker();
     else if (subject?.model) this.openPicker({ ...subject, model: subject.model });
     return undefined;

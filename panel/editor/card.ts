@@ -1,27 +1,13 @@
-import { showAddress, stationKey } from "../../src/protocol/address";
+import { showAddress } from "../../src/protocol/address";
 import { contradicts, modelCalled, modelNamed } from "../../nodes/common/editor/known";
 import type { BusStatus, ModuleCard } from "../contract";
 import { CardBody } from "./card-body";
 import type { CardHost } from "./card-host";
+import { healthOf } from "./health";
 import { OtherSettings } from "./other-settings";
 import { box, icon, Notice, say, setText, span } from "./ui";
 import { mapLabel } from "./unit/editor-maps";
 import { mapOf } from "./unit/unit";
-
-function healthOf({ state, scanned, statistics }: ModuleCard, link: BusStatus["link"] | undefined): { colour: string; text: string } {
-  // What the bus last saw of a module holds only while the line is there.
-  if (link === "down" || link === "connecting") return { colour: "grey", text: say("health.noLink") };
-  if (link === "idle" && state !== "unknown") return { colour: "grey", text: say(`health.was.${state}`) };
-  if (state === "unknown") return scanned ? { colour: "blue", text: say("health.found") } : { colour: "grey", text: say("health.unknown") };
-  const { roundTripMs = null, timeouts = 0, checksumErrors = 0 } = statistics ?? {};
-  const facts = [
-    say(`health.${state}`),
-    state === "online" && roundTripMs !== null && `${Math.round(roundTripMs)} ms`,
-    timeouts > 0 && say("health.timeouts", { timeouts }),
-    checksumErrors > 0 && say("health.checksumErrors", { checksumErrors }),
-  ];
-  return { colour: state === "online" ? "green" : "red", text: facts.filter(Boolean).join(" · ") };
-}
 
 function remarkOn({ protocol, address, name }: ModuleCard, model: string | null): string {
   const [named, driven] = [modelCalled({ protocol, name }), modelNamed(model)];
@@ -52,18 +38,20 @@ export class Card {
     this.element.append(this.head, this.remark.element, this.otherSettings.element);
   }
 
-  show(module: ModuleCard): void {
+  show(module: ModuleCard, status: BusStatus): void {
+    // What was unlocked, chosen or half typed was meant for the module that has left.
+    if (module.id !== this.module.id) this.setOpen(false);
     this.module = module;
     const { name, firmware } = module;
-    const model = this.host.picks.get(stationKey(module)) ?? module.model;
-    const health = healthOf(module, this.host.status?.link);
+    const model = this.host.picks.get(module.id) ?? module.model;
+    const health = healthOf(module, status);
     const alias = name !== null && !model?.includes(name) ? `“${name}”` : "";
     const map = mapOf(this.host, module);
     setText(this.title, [model, alias].filter(Boolean).join(" ") || (map ? mapLabel(map) : say("card.unknownModel")));
     setText(this.facts, [health.text, firmware && say("card.firmware", { firmware })].filter(Boolean).join(" · "));
     this.dot.attr("data-colour", health.colour);
     this.remark.show(remarkOn(module, model), "warning");
-    if (this.host.status) this.otherSettings.show(module, this.host.status);
+    this.otherSettings.show(module, status);
     this.body?.follow(module);
   }
 

@@ -1,6 +1,7 @@
 import type { BusStatus, ModuleCard } from "../contract";
+import { suits, type LineSettings } from "../line-settings";
 import { showChecksum } from "./advice";
-import { changeBus, editedSettings, lostBy, otherSettingsOf, suits, type LineSettings } from "./bus-settings";
+import { changeBus, editedSettings, lostBy, otherSettingsOf } from "./bus-settings";
 import type { CardHost } from "./card-host";
 import { listModules } from "./subject";
 import { box, button, confirm, Notice, say, span } from "./ui";
@@ -25,16 +26,17 @@ export class OtherSettings {
 
   show(module: ModuleCard, status: BusStatus): void {
     const edited = editedSettings(this.host.api.id, status);
-    const offers = otherSettingsOf(module).map((settings) => ({ settings, taken: suits(settings, edited) }));
+    const assumed = module.finding === "assumed";
+    const offers = otherSettingsOf(module).map((settings) => ({ settings, taken: suits(settings, edited), assumed }));
     if (JSON.stringify(offers) === this.shown) return;
     this.shown = JSON.stringify(offers);
     this.refusal.clear();
     if (this.offers[0]?.contains(document.activeElement)) this.head.trigger("focus");
-    this.offers.empty().append(offers.map(({ settings, taken }) => this.offer(settings, taken)));
+    this.offers.empty().append(offers.map(({ settings, taken }) => this.offer(settings, taken, assumed)));
   }
 
-  private offer(settings: LineSettings, taken: boolean): JQuery {
-    const text = span("", say(taken ? "use.taken" : "card.elsewhere", { settings: describe(settings) }));
+  private offer(settings: LineSettings, taken: boolean, assumed: boolean): JQuery {
+    const text = span("", say(taken ? "use.taken" : assumed ? "card.assumed" : "card.elsewhere", { settings: describe(settings) }));
     const use = button(say("use.button"), () => this.refusal.attempt($(), () => this.use(settings)));
     return box("dcon-notice dcon-offer")
       .attr("data-kind", taken ? "working" : "warning")

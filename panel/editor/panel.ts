@@ -1,29 +1,38 @@
 import type { Station } from "../../src/protocol/address";
 import { configNodes, isDeployed, labelOfNode, RED, translate, type EditorNode } from "../../nodes/common/editor";
+import { isOnLockedFlow } from "../../nodes/common/editor/edits";
 import { onShowSafeValues } from "../../nodes/common/editor/show-safe-values";
 import { BusApi, may } from "./api";
 import { BusView } from "./bus-view";
-import { box, button, hint, say, select } from "./ui";
+import { box, button, hint, say, select, toast } from "./ui";
 
 function deployedBuses(): [id: string, label: string][] {
   const saved = (RED.nodes.originalFlow() ?? []).filter(({ id, type }) => type === "dcon-bus" && isDeployed(id));
-  return saved.map((bus) => [bus.id, labelOfNode(bus.id) ?? String(bus.name || bus.id)]);
+  return saved.map((bus) => [bus.id, labelOfNode(bus.id) ?? String(bus.name || say("deletedBus"))]);
 }
 
 const hasBus = (): boolean => configNodes("dcon-bus").length > 0;
 
-/** Opens the dialog for a new one, as the configuration nodes' sidebar does for one that is there. */
-function addBus(): void {
-  (RED.editor as unknown as { editConfig(field: string, type: string, id: string): void }).editConfig("", "dcon-bus", "_ADD_");
+/** What Node-RED takes for the id of a config node that is yet to be made. */
+const NEW_BUS = "_ADD_";
+
+/** Opens its dialog, as the configuration nodes' sidebar does. */
+function editBus(id: string): void {
+  const bus = RED.nodes.node(id);
+  if (bus && isOnLockedFlow(bus)) return toast(say("use.locked"), "warning");
+  (RED.editor as unknown as { editConfig(field: string, type: string, id: string): void }).editConfig("", "dcon-bus", id);
 }
 
 /** Picks one of the deployed buses and shows it. */
 export class Panel {
   readonly element = box("dcon-panel");
   private readonly picker = select(translate("label.bus"), []).on("change", () => this.show());
-  private readonly bar = box("red-ui-sidebar-header dcon-bar").append(this.picker);
+  private readonly edit = button("", () => editBus(String(this.picker.val())), "pencil")
+    .addClass("dcon-edit-bus")
+    .attr({ "aria-label": say("editBus"), title: say("editBus") });
+  private readonly bar = box("red-ui-sidebar-header dcon-bar").append(this.picker, this.edit);
   private readonly why = hint("");
-  private readonly add = button(say("addBus"), addBus, "plus").addClass("dcon-add-bus");
+  private readonly add = button(say("addBus"), () => editBus(NEW_BUS), "plus").addClass("dcon-add-bus");
   private readonly empty = box("dcon-empty").append(this.why, this.add);
   private view: BusView | undefined;
 
@@ -62,6 +71,7 @@ export class Panel {
 
   private show(): void {
     const id = this.picker.val() as string | null;
+    this.edit.prop("disabled", !id || !RED.nodes.node(id));
     if (this.view?.api.id === id && this.view.writable === may("write")) return this.view.refresh();
     this.view?.dispose();
     this.view = id ? new BusView(new BusApi(id), may("write")) : undefined;

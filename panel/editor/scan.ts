@@ -1,44 +1,17 @@
 import { showAddress } from "../../src/protocol/address";
-import { translate } from "../../nodes/common/editor";
-import type { BusStatus, ScanStatus } from "../contract";
+import type { BusStatus } from "../contract";
 import { initGuide, whatToCheck } from "./advice";
 import type { BusApi } from "./api";
+import { optionsForm } from "./scan-options";
 import { outlookOf } from "./scan-outlook";
-import { box, button, checkbox, Notice, row, say, setText, span, textInput, ticked } from "./ui";
+import { box, button, Notice, say, setText, span } from "./ui";
+import { inUsersWords } from "./wording";
 
-function optionsForm(): { element: JQuery; read(): object; offerDcon(offered: boolean): void } {
-  const [from, to] = [textInput(translate("label.from"), "0"), textInput(translate("label.to"), "255")];
-  const timeout = textInput(translate("label.timeout"), "50");
-  const [dcon, modbus, deep] = [checkbox(true), checkbox(true), checkbox()];
-  const withDcon = [
-    row(translate("label.protocols"), box("dcon-ticks").append(ticked(dcon, "DCON"), ticked(modbus, "Modbus"))),
-    row(translate("label.deep"), ticked(deep, translate("check.deep"))),
-  ];
-  let modbusOnly = false;
-  const offerDcon = (offered: boolean): void => {
-    modbusOnly = !offered;
-    for (const each of withDcon) each.css("display", offered ? "" : "none");
-  };
-  const element = box("dcon-options").append(
-    row(translate("label.address"), box("dcon-inline").append(from, span("", "–"), to)),
-    row(translate("label.timeout"), box("dcon-inline").append(timeout, span("dcon-hint", say("scan.perAddress")))),
-    withDcon,
-  );
-  const read = (): object => ({
-    from: from.val(),
-    to: to.val(),
-    timeout: timeout.val(),
-    protocols: modbusOnly
-      ? ["modbus"]
-      : Object.entries({ dcon, modbus }).flatMap(([protocol, tick]) => (tick.is(":checked") ? [protocol] : [])),
-    deep: deep.is(":checked"),
-  });
-  return { element, read, offerDcon };
-}
-
-function warningOf({ problem, garbled }: ScanStatus): string {
-  if (problem || garbled.length === 0) return problem?.message ?? "";
-  return say("scan.garbled", { addresses: garbled.map(({ address }) => showAddress(address)).join(", ") });
+function warningOf({ scan: { problem, garbled }, anyUnit }: BusStatus): string {
+  if (problem) return inUsersWords(problem);
+  const addresses = garbled.map(({ address }) => showAddress(address)).join(", ");
+  const warnings = [addresses && say("scan.garbled", { addresses }), anyUnit !== undefined && say("scan.anyUnit", { unit: anyUnit })];
+  return warnings.filter(Boolean).join("\n");
 }
 
 /** The scan's controls and progress, and what to check when it finds nothing. */
@@ -68,7 +41,7 @@ export class ScanView {
   ) {
     const { options } = this;
     const send = (method: "POST" | "DELETE", path: string, body?: () => object) => (): Promise<void> =>
-      this.ask(() => api.send(method, path, body?.()).finally(changed));
+      this.ask(async () => api.send(method, path, body?.()).finally(changed));
     this.start = button(say("scan.start"), send("POST", "discover"), "search").addClass("dcon-scan-start");
     this.startRange = button(say("scan.startRange"), send("POST", "scan", options.read), "search").addClass("dcon-scan-range");
     this.cancel = button(say("scan.stop"), send("DELETE", "scan"), "stop").addClass("dcon-scan-cancel").hide();
@@ -95,7 +68,7 @@ export class ScanView {
     setText(this.summary, needless ? "" : say(`scan.state.${state}`, { done, total, found }));
     setText(this.outlook, outlookOf(scan));
     const isTold = lostLink && (status.linkProblem !== undefined || this.linkMended);
-    this.outcome.show(isTold ? "" : warningOf(scan), scan.problem ? "error" : "warning");
+    this.outcome.show(isTold ? "" : warningOf(status), scan.problem ? "error" : "warning");
 
     // The rest of a discovery takes minutes, which are better spent on the wiring.
     const pastTheLikeliest = scan.untried.length > 0 && scan.untried.every(({ kind }) => kind !== "low");

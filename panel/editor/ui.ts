@@ -23,6 +23,19 @@ export function button(text: string, onClick: () => unknown, iconName?: string):
   return element.on("click", () => void onClick());
 }
 
+/** Acts once for each press of Enter in a text box within `element`. */
+export function onEnter(element: JQuery, act: () => unknown): JQuery {
+  return element.on("keydown", ({ key, target, originalEvent: event }) => {
+    if (key !== "Enter" || !event || event.isComposing || !$(target).is("input")) return;
+    // If `act` removes the box, the key would press whatever gets the focus, and Node-RED's own handler would fail.
+    event.preventDefault();
+    event.stopPropagation();
+    if (!event.repeat) void act();
+  });
+}
+
+export const timeNow = (): string => new Date().toLocaleTimeString(say("language"));
+
 export function select(label: string, options: readonly (readonly [value: string, label: string])[]): JQuery {
   return $("<select>")
     .attr("aria-label", label)

@@ -101,7 +101,7 @@ describe("a Modbus unit of no known model, in the panel", () => {
       await find(".dcon-previous").click();
       await find("[data-quality=refused]").first().waitFor();
       await find(".dcon-pause").click();
-      assert.equal(await find("[data-quality]").count(), 0);
+      await find(".dcon-age:not(:empty)").waitFor();
       await find(".dcon-pause").click();
       await find("[data-quality=refused]").first().waitFor();
       await find("[name=filter]").fill("p1999");

@@ -1,6 +1,6 @@
 import { channelLabels } from "../../../src/catalog/labels";
 import type { OutputRanges, Quantity } from "../../contract";
-import { box, button, hint, say, section, setText, span, textInput } from "../ui";
+import { box, button, hint, onEnter, say, section, setText, span, textInput } from "../ui";
 import type { Part, PartContext } from "./part";
 import { showMeasured } from "./quantity";
 
@@ -13,7 +13,7 @@ export function analogOutParts({ model, ask, act, isUnlocked }: PartContext): {
     const input = textInput(label);
     const present = span("dcon-number dcon-present");
     const set = (): Promise<void> => act(() => ask("analog-output", { channel, value: input.val() }));
-    input.on("keydown", ({ key }) => void (key === "Enter" && set()));
+    onEnter(input, set);
     const element = box("dcon-analog")
       .attr("data-label", label)
       .append(span("", label), input, button(say("live.set"), set), present);

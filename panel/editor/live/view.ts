@@ -5,6 +5,7 @@ import { whatToCheck } from "../advice";
 import { Repeat } from "../repeat";
 import { nameOf, type Identified, type Subject } from "../subject";
 import { box, button, codeOf, confirm, folded, isSilence, messageOf, Notice, say } from "../ui";
+import { inUsersWords } from "../wording";
 import { analogInPart } from "./analog";
 import { analogOutParts } from "./analog-out";
 import { countersPart, wideCountersPart } from "./counters";
@@ -50,7 +51,7 @@ export class LiveView {
 
   constructor(private readonly subject: Subject) {
     const { model, bus } = subject;
-    this.advice = folded(say("advice.title"), whatToCheck(bus)).hide();
+    this.advice = folded(say("advice.title"), whatToCheck(bus, subject.station.protocol)).hide();
     this.element.append(this.problem.element, this.advice);
     if (model) this.build({ ...subject, model });
     this.repeat = new Repeat(
@@ -120,7 +121,7 @@ export class LiveView {
       const answer = live.parts[name];
       if (!answer) continue;
       part.show("value" in answer ? answer.value : undefined);
-      if ("error" in answer) this.failures.set(name, answer.error.message);
+      if ("error" in answer) this.failures.set(name, inUsersWords(answer.error));
       else this.failures.delete(name);
     }
     this.problem.show([...new Set(this.failures.values())].join("\n"));

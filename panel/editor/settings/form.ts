@@ -5,6 +5,7 @@ import { readAddress, showAddress } from "../../../src/protocol/address";
 import { translate } from "../../../nodes/common/editor";
 import { modelNamed } from "../../../nodes/common/editor/known";
 import type { Configured, ModuleSettings } from "../../contract";
+import { Refusal } from "../api";
 import { nameOf, type Subject } from "../subject";
 import { box, button, confirm, hint, row, say, toast, type Notice } from "../ui";
 import { FIELDS } from "./fields";
@@ -65,9 +66,11 @@ export function settingsForm(subject: Subject, settings: ModuleSettings, notice:
     await notice.attempt(element, async () => {
       notice.show(say("settings.saving"), "working");
       const result = await subject.ask<Configured>("configure", { changes }).catch((error: Error) => {
+        const message = withLabels(error instanceof Refusal ? error.problem.message : error.message, model);
         // The card may have gone meanwhile, with the module.
-        if (!element[0]?.isConnected) toast(error.message, "error");
-        throw new Error(withLabels(error.message, model));
+        if (!element[0]?.isConnected) toast(message, "error");
+        // Without its code, so that it stays in sight when a lost link returns.
+        throw new Error(message);
       });
       saved(result);
     });
@@ -80,6 +83,7 @@ export function settingsForm(subject: Subject, settings: ModuleSettings, notice:
   );
   return element.on("input change", () => {
     const changed = edited();
+    if (notice.element.is("[data-kind=success]")) notice.clear();
     for (const field of fields) field.element.toggleClass("dcon-changed", changed.includes(field));
     saveButton.prop("disabled", changed.length === 0);
   });

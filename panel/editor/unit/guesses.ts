@@ -8,6 +8,7 @@ import {
   type RegisterFormat,
   type RegisterValue,
 } from "../../../src/protocol/register-data";
+import { parseWanted } from "./wanted";
 
 /** One way to read the registers from some offset on. */
 export interface Guess {
@@ -15,6 +16,8 @@ export interface Guess {
   readonly value: RegisterValue;
   /** What makes it the value that the user looks for. */
   readonly scale?: number;
+  /** The unit that the user has typed after it. */
+  readonly unit?: string;
 }
 
 const WIDE_TYPES: readonly DataType[] = ["float32", "uint32", "int32", "float64", "uint64", "int64"];
@@ -64,13 +67,14 @@ export function isLikely(guess: Guess): boolean {
 
 /** Those that are near the number `wanted`, an integer also in tenths to thousandths, or that contain it as text. */
 export function matching(guesses: readonly Guess[], wanted: string): Guess[] {
-  const target = Number(wanted.replace(",", "."));
+  const { text, numbers, unit } = parseWanted(wanted);
   return guesses.flatMap((guess) => {
     const { format, value } = guess;
-    if (format.dataType === "string") return String(value).toLowerCase().includes(wanted.toLowerCase()) ? guess : [];
-    const isNear = (scale: number): boolean => Math.abs(Number(value) * scale - target) <= Math.abs(target) * TOLERANCE;
+    if (format.dataType === "string") return String(value).toLowerCase().includes(text.toLowerCase()) ? guess : [];
+    const isNear = (scale: number): boolean =>
+      numbers.some((target) => Math.abs(Number(value) * scale - target) <= Math.abs(target) * TOLERANCE);
     const scale = (isInteger(format.dataType) ? SCALES : [1]).find(isNear);
-    return scale === undefined || isRepeat(guess) ? [] : { ...guess, ...(scale !== 1 && { scale }) };
+    return scale === undefined || isRepeat(guess) ? [] : { ...guess, ...(scale !== 1 && { scale }), ...(unit && { unit }) };
   });
 }
 

@@ -1,9 +1,10 @@
 import { scaled } from "../../../src/maps/decode";
+import type { ImportedPoint } from "../../../src/maps/import/contract";
 import { parseNumber } from "../../../src/values";
 import { parsed } from "../../../nodes/common/editor/draft";
 import { addPoint } from "../../../nodes/modbus-map/editor/add-point";
-import { box, button, hint, Notice, row, say, select, setText, textInput } from "../ui";
-import { showPlace, type Choice } from "./choice";
+import { box, button, hint, Notice, onEnter, row, say, select, setText, textInput } from "../ui";
+import { referenceOf, showPlace, type Choice } from "./choice";
 import { editorMaps, mapLabel } from "./editor-maps";
 import { showFormat, showGuess } from "./guesses";
 
@@ -17,13 +18,22 @@ export interface MapOwner {
   added(mapId: string): void;
 }
 
+export interface PointForm {
+  readonly element: JQuery;
+  readonly choice: Choice;
+  /** The map that the point has been added to. */
+  addedTo(): string | undefined;
+  /** The point as typed so far. Throws a sentence for the user if its scale is wrong. */
+  point(): ImportedPoint;
+}
+
 /** Names a value of the viewer, and adds it to a map. */
-export function pointForm(choice: Choice, owner: MapOwner): JQuery {
+export function pointForm(choice: Choice, owner: MapOwner): PointForm {
   const { table, start, guess } = choice;
   const isNumber = guess !== undefined && guess.format.dataType !== "string";
   const name = textInput(say("point.name")).attr("name", "name");
   const scale = textInput(say("point.scale"), String(guess?.scale ?? "")).attr({ name: "scale", placeholder: "1" });
-  const unit = textInput(say("point.unit")).attr("name", "unit");
+  const unit = textInput(say("point.unit"), guess?.unit).attr("name", "unit");
   const maps = editorMaps().map((each) => [each.id, mapLabel(each)] as const);
   const map = select(say("map.label"), [...maps, [NEW_MAP, say("point.newMap")]]).attr("name", "map");
   map.val(maps.find(([id]) => id === owner.current())?.[0] ?? NEW_MAP);
@@ -31,6 +41,7 @@ export function pointForm(choice: Choice, owner: MapOwner): JQuery {
   const mapNameRow = row(say("point.mapName"), mapName);
   const preview = hint("").addClass("dcon-point-preview");
   const notice = new Notice();
+  let addedTo: string | undefined;
 
   const textIn = (control: JQuery): string => String(control.val() ?? "").trim();
   /** Nothing if it is no number, or 0. */
@@ -47,17 +58,23 @@ export function pointForm(choice: Choice, owner: MapOwner): JQuery {
     setText(preview, value === undefined ? "" : say("point.preview", { value: `${value} ${textIn(unit)}`.trim() }));
   }
 
-  function add(): void {
+  function point(): ImportedPoint {
     const by = factor();
-    if (!textIn(name)) throw new Error(say("point.needsName"));
     if (by === undefined) throw new Error(say("point.badScale"));
-    const point = { name: textIn(name), table, start, ...guess?.format, ...(by !== 1 && { scale: by }) };
-    const to = map.val() === NEW_MAP ? { newName: textIn(mapName) } : { id: textIn(map) };
-    const added = addPoint(to, { ...point, ...(textIn(unit) && { unit: textIn(unit) }) });
+    const scaling = { ...(by !== 1 && { scale: by }), ...(textIn(unit) && { unit: textIn(unit) }) };
+    return { name: textIn(name) || referenceOf(choice), table, start, ...guess?.format, ...scaling };
+  }
+
+  function add(): void {
+    if (!textIn(name)) throw new Error(say("point.needsName"));
+    const added = addPoint(map.val() === NEW_MAP ? { newName: textIn(mapName) } : { id: textIn(map) }, point());
+    addedTo = added.id;
     owner.added(added.id);
     // The fields go, so that a second click adds no second point.
-    fields.remove();
+    fields.detach();
     notice.show(say("point.added", { name: added.name }), "success");
+    // Or else the card's head would take the focus, and a second Enter would close the card.
+    notice.element.attr("tabindex", -1).trigger("focus");
   }
 
   const submit: JQuery = button(say("point.add"), () => notice.attempt(submit, async () => add()), "plus").addClass("dcon-add-point");
@@ -68,10 +85,9 @@ export function pointForm(choice: Choice, owner: MapOwner): JQuery {
     mapNameRow,
     box("dcon-buttons").append(submit),
   );
-  fields.on("input change", update).on("keydown", "input", ({ key, originalEvent }) => {
-    if (key === "Enter" && !originalEvent?.isComposing) submit.trigger("click");
-  });
+  onEnter(fields.on("input change", update), () => submit.trigger("click"));
   update();
   const title = [guess && showFormat(guess.format), showPlace(choice)].filter(Boolean).join(" · ");
-  return box("dcon-point-form").append(box("dcon-point-title").text(title), fields, notice.element);
+  const element = box("dcon-point-form").append(box("dcon-point-title").text(title), fields, notice.element);
+  return { element, choice, point, addedTo: () => addedTo };
 }

@@ -2,7 +2,7 @@ import type { ListedPoint, LivePoint } from "../../contract";
 import { whatToCheck } from "../advice";
 import { Repeat } from "../repeat";
 import type { Subject } from "../subject";
-import { box, button, folded, hint, isSilence, messageOf, Notice, say, setText, span, textInput } from "../ui";
+import { box, button, folded, hint, isSilence, messageOf, Notice, say, setText, span, textInput, timeNow } from "../ui";
 import { showPlace } from "./choice";
 
 const INTERVAL_MS = 1000;
@@ -25,6 +25,7 @@ export class PointsView {
   private readonly range = span("dcon-hint");
   private readonly pager = box("dcon-buttons dcon-spread").append(this.previous, this.range, this.next).hide();
   private readonly rows = box("");
+  private readonly age = hint("").addClass("dcon-age");
   private readonly problem = new Notice();
   private readonly advice: JQuery;
   private readonly repeat: Repeat;
@@ -33,6 +34,8 @@ export class PointsView {
   private cells = new Map<string, JQuery>();
   private page = 0;
   private paused = false;
+  /** When the values on the page were read, if it has any. */
+  private readAt: string | undefined;
 
   constructor(
     private readonly subject: Subject,
@@ -40,10 +43,10 @@ export class PointsView {
     private readonly list: () => Promise<ListedPoint[]>,
   ) {
     const { bus } = subject;
-    this.advice = folded(say("advice.title"), whatToCheck(bus)).hide();
+    this.advice = folded(say("advice.title"), whatToCheck(bus, "modbus")).hide();
     const tools = box("dcon-inline").append(this.filter, this.pause);
     const caution = bus.readsOnce ? hint(say("points.readsOnce")) : [];
-    this.element.append(tools, caution, this.pager, this.problem.element, this.advice, this.rows);
+    this.element.append(tools, caution, this.pager, this.problem.element, this.advice, this.age, this.rows);
     this.filter.on("input", () => this.turnTo(0));
     this.repeat = new Repeat(
       this.element,
@@ -69,7 +72,15 @@ export class PointsView {
     this.paused = paused;
     this.pause.children("span").text(say(paused ? "points.start" : "points.pause"));
     this.pause.children("i").toggleClass("fa-play", paused).toggleClass("fa-pause", !paused);
-    this.turnTo(this.page);
+    this.showAge();
+    this.repeat.now();
+  }
+
+  /** Paused values stay, greyed and dated. */
+  private showAge(): void {
+    const time = this.paused ? this.readAt : undefined;
+    setText(this.age, time === undefined ? "" : say("points.paused", { time }));
+    this.rows.toggleClass("dcon-paused", this.paused);
   }
 
   private turnTo(page: number): void {
@@ -85,6 +96,8 @@ export class PointsView {
     const first = this.page * PAGE_SIZE;
     const shown = found.slice(first, first + PAGE_SIZE);
     this.cells = new Map();
+    this.readAt = undefined;
+    this.showAge();
     const rows = shown.map((point) => {
       const cell = span("dcon-number", UNKNOWN);
       this.cells.set(point.name, cell);
@@ -100,20 +113,26 @@ export class PointsView {
   private async read(): Promise<void> {
     if (!this.points) {
       this.points = await this.list();
+      this.problem.clear();
       this.showPage();
     }
+    if (this.paused) return;
     const { cells } = this;
-    const names = this.paused ? [] : [...cells.keys()];
+    const names = [...cells.keys()];
     const readings = names.length > 0 ? await this.subject.ask<LivePoint[]>("points", { map: this.mapId, names }) : [];
     if (cells !== this.cells) return;
     const byName = new Map(readings.map((reading) => [reading.name, reading]));
     for (const [name, cell] of cells) showPoint(cell, byName.get(name));
+    this.readAt = readings.length > 0 ? timeNow() : undefined;
+    this.showAge();
     this.problem.clear();
     this.advice.hide();
   }
 
   private fail(error: unknown): void {
     for (const cell of this.cells.values()) showPoint(cell, undefined);
+    this.readAt = undefined;
+    this.showAge();
     this.problem.show(messageOf(error));
     this.advice.toggle(isSilence(error));
   }

@@ -1,3 +1,4 @@
+import type { ImportedPoint } from "../../../src/maps/import/contract";
 import { holdsBits, takesWrites } from "../../../src/maps/types";
 import type { Registers } from "../../contract";
 import type { Choice } from "./choice";
@@ -6,9 +7,14 @@ import type { Choice } from "./choice";
 export interface UnitReader {
   readonly type: string;
   readonly settings: { readonly map?: string } & Record<string, unknown>;
+  /** A map that is added with the node, and that it reads. */
+  readonly newMap?: { readonly name: string; readonly point: ImportedPoint };
 }
 
-export const pointsReader = (map: string): UnitReader => ({ type: "dcon-modbus-points", settings: { map, operation: "read", names: [] } });
+export const pointsReader = (map?: string): UnitReader => ({ type: "dcon-modbus-points", settings: { map, operation: "read", names: [] } });
+
+/** A register node cannot scale, so a scaled value is read as the one point of a new map. */
+export const scaledReader = (name: string, point: ImportedPoint): UnitReader => ({ ...pointsReader(), newMap: { name, point } });
 
 /** For the chosen value, or else for the very read that the unit has served. */
 export function cellsReader({ table, start, values }: Registers, choice: Choice | undefined): UnitReader {

@@ -1,4 +1,3 @@
-import { stationKey } from "../../../src/protocol/address";
 import type { DeployedMap, ModuleCard } from "../../contract";
 import type { CardHost } from "../card-host";
 import type { Subject } from "../subject";
@@ -6,14 +5,14 @@ import { hint, row, say, select } from "../ui";
 import { editorMaps, mapLabel } from "./editor-maps";
 import { newNotes, type UnitNotes } from "./notes";
 import { PointsView } from "./points";
-import { cellsReader, pointsReader, type UnitReader } from "./reader";
+import { cellsReader, pointsReader, scaledReader, type UnitReader } from "./reader";
 import { RegisterViewer } from "./viewer";
 
 const NO_MAP = "";
 
 /** The chosen map while it exists, or else one that a points node uses. */
 export function mapOf({ units, status }: CardHost, module: ModuleCard): Pick<DeployedMap, "id" | "name"> | undefined {
-  const chosen = units.get(stationKey(module))?.map;
+  const chosen = units.get(module.id)?.map;
   if (chosen === NO_MAP) return undefined;
   const deployed = (id: string | undefined): DeployedMap | undefined => status?.maps.find((map) => map.id === id);
   const undeployed = chosen === undefined ? undefined : editorMaps().find(({ id }) => id === chosen);
@@ -33,8 +32,8 @@ export class Unit {
     private module: ModuleCard,
     onPick: () => void,
   ) {
-    this.notes = host.units.get(stationKey(module)) ?? newNotes();
-    host.units.set(stationKey(module), this.notes);
+    this.notes = host.units.get(module.id) ?? newNotes();
+    host.units.set(module.id, this.notes);
     this.picker = row(say("map.label"), this.maps);
     this.maps.on("change", () => {
       this.notes.map = String(this.maps.val());
@@ -74,7 +73,7 @@ export class Unit {
   /** The same each time, so that a look at the points loses no reading. */
   registerViewer(subject: Subject): RegisterViewer {
     return (this.viewer ??= new RegisterViewer(subject, this.notes.query, {
-      newName: `Modbus #${this.module.address}`,
+      newName: this.newMapName,
       current: () => this.mapId,
       added: (id) => {
         this.notes.map = id;
@@ -83,12 +82,18 @@ export class Unit {
     }));
   }
 
-  /** Throws if nothing is known that the unit serves. */
-  reader(): UnitReader {
+  /** A value that is picked `inViewer` goes before a map that lacks it. Throws if nothing is known that the unit serves. */
+  reader(inViewer: boolean): UnitReader {
     const { mapId, viewer } = this;
-    if (mapId) return pointsReader(mapId);
+    const picked = viewer?.picked;
+    if (mapId && (!inViewer || !picked || picked.addedTo() === mapId)) return pointsReader(mapId);
     if (!viewer?.registers) throw new Error(say("add.readFirst"));
-    return cellsReader(viewer.registers, viewer.choice);
+    const point = picked?.point();
+    return point?.scale === undefined ? cellsReader(viewer.registers, picked?.choice) : scaledReader(this.newMapName, point);
+  }
+
+  private get newMapName(): string {
+    return `Modbus #${this.module.address}`;
   }
 
   private get deployed(): DeployedMap | undefined {

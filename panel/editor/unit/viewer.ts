@@ -4,10 +4,27 @@ import { translate } from "../../../nodes/common/editor";
 import type { Registers } from "../../contract";
 import { whatToCheck } from "../advice";
 import type { Subject } from "../subject";
-import { box, button, codeOf, folded, hint, isSilence, list, Notice, row, say, select, setText, span, textInput } from "../ui";
+import {
+  box,
+  button,
+  codeOf,
+  folded,
+  hint,
+  isSilence,
+  list,
+  Notice,
+  onEnter,
+  row,
+  say,
+  select,
+  setText,
+  span,
+  textInput,
+  timeNow,
+} from "../ui";
 import type { Choice } from "./choice";
 import type { Query } from "./notes";
-import { pointForm, type MapOwner } from "./point-form";
+import { pointForm, type MapOwner, type PointForm } from "./point-form";
 import { registerRows } from "./register-rows";
 
 const WHAT_TO_TRY = ["table", "count", "start"];
@@ -15,9 +32,9 @@ const WHAT_TO_TRY = ["table", "count", "start"];
 /** Reads any range of a Modbus unit, once for each press of its button. */
 export class RegisterViewer {
   readonly element = box("dcon-viewer");
-  /** What the unit last served, and the value in it that the user has picked. */
+  /** What the unit last served, and the form of the value in it that the user has picked. */
   registers: Registers | undefined;
-  choice: Choice | undefined;
+  picked: PointForm | undefined;
   private readonly read = button(say("viewer.read"), () => this.notice.attempt(this.read, () => this.ask()), "refresh");
   private readonly readAt = span("dcon-hint");
   private readonly wanted = textInput(say("viewer.find")).attr({ name: "find", placeholder: say("viewer.findExample") });
@@ -45,7 +62,7 @@ export class RegisterViewer {
       row(say("viewer.numbering"), field("numbering", select(say("viewer.numbering"), numberings))),
       row(start, box("dcon-inline").append(field("start", textInput(start)), span("dcon-aside", count), field("count", textInput(count)))),
     );
-    fields.on("keydown", "input", ({ key }) => void (key === "Enter" && this.read[0]?.click()));
+    onEnter(fields, () => this.read[0]?.click());
     this.wanted.on("input", () => this.show());
     const buttons = box("dcon-buttons").append(this.read.addClass("dcon-read"), this.readAt);
     this.element.append(fields, buttons, this.notice.element, this.advice, this.finder, this.rows.append(hint(say("viewer.intro"))));
@@ -69,16 +86,16 @@ export class RegisterViewer {
     if (!isSilent && codeOf(error) !== "MODBUS_EXCEPTION") return;
     const steps = WHAT_TO_TRY.map((step) => say(`viewer.try.${step}`));
     this.advice.append(span("", say(isSilent ? "viewer.try.silent" : "viewer.try.title")), list("ul", steps));
-    if (isSilent) this.advice.append(folded(say("advice.title"), whatToCheck(this.subject.bus)));
+    if (isSilent) this.advice.append(folded(say("advice.title"), whatToCheck(this.subject.bus, "modbus")));
   }
 
   private show(): void {
     const { registers } = this;
-    this.choice = undefined;
+    this.picked = undefined;
     this.finder.toggle(registers !== undefined && !holdsBits(registers.table));
     this.rows.empty();
     if (!registers) return void setText(this.readAt, "");
-    if (!this.readAt.text()) this.readAt.text(say("viewer.readAt", { time: new Date().toLocaleTimeString(say("language")) }));
+    if (!this.readAt.text()) this.readAt.text(say("viewer.readAt", { time: timeNow() }));
     this.rows.append(registerRows(registers, String(this.wanted.val()).trim(), (...picked) => this.choose(...picked)));
   }
 
@@ -87,10 +104,10 @@ export class RegisterViewer {
     const wasChosen = value.attr("aria-pressed") === "true";
     this.rows.find(".dcon-point-form").remove();
     this.rows.find("[aria-pressed=true]").attr("aria-pressed", "false");
-    this.choice = wasChosen ? undefined : choice;
-    if (wasChosen) return;
+    this.picked = wasChosen ? undefined : pointForm(choice, this.owner);
+    if (!this.picked) return;
     value.attr("aria-pressed", "true");
-    const form = pointForm(choice, this.owner).insertAfter(holder);
+    const form = this.picked.element.insertAfter(holder);
     form[0]?.scrollIntoView({ block: "nearest" });
     form.find("[name=name]").trigger("focus");
   }
