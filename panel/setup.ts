@@ -5,6 +5,7 @@ import type { Parsers, SettingKey } from "../src/dialects/settings";
 import { parseChannel } from "../src/features/channels";
 import { readDigital } from "../src/features/digital/read";
 import { configureModule } from "../src/features/setup/configure";
+import { CutShort } from "../src/features/setup/cut-short";
 import { describeModule, findOutModel } from "../src/features/setup/identify";
 import { calibrate, diagnose, display } from "../src/features/setup/service";
 import { readStoredValues, storeValues } from "../src/features/watchdog/stored-values";
@@ -13,6 +14,7 @@ import { BAUD_RATES } from "../src/protocol/line";
 import { input, parseChoice } from "../src/values";
 import type { Configured, ModuleSettings, Stored } from "./contract";
 import type { Call } from "./endpoint";
+import { momentOn } from "./findings";
 import { readBack } from "./live";
 import { surveyOf } from "./survey";
 import type { Operation } from "./target";
@@ -40,8 +42,14 @@ export async function readSettings(handle: Handle): Promise<ModuleSettings> {
 async function applyChanges(handle: Handle, call: Call): Promise<Configured> {
   const survey = surveyOf(call);
   const { bus, station: from } = handle.module;
-  const { description, restartRequired } = await configureModule(handle, call.body.changes);
-  const unconfirmed: SettingKey[] = [];
+  const {
+    description,
+    restartRequired,
+    unconfirmed = [],
+  } = await configureModule(handle, call.body.changes).catch((error: unknown) => {
+    if (error instanceof CutShort) survey.findings.noteUnsettled(from, momentOn(bus));
+    throw error;
+  });
   // A module that waits for a power cycle still answers where it did.
   const station = { ...from, address: restartRequired ? from.address : (description.address ?? from.address) };
   const { name, firmware } = description;

@@ -67,6 +67,10 @@ export interface Located {
   readonly restartRequired: boolean;
   /** Changes that the module took but cannot show. */
   readonly unconfirmed?: Changes;
+  /** What it showed of itself when it was found. */
+  readonly shown?: Changes;
+  /** A new address at which it did not answer. It is only taken to be at its old one, so a silence there leaves both open. */
+  readonly sought?: number;
 }
 
 /** A change that may alter how the module is reached: checked, but not yet sent. */

@@ -74,6 +74,21 @@ describe("configuring a module", () => {
       assert.equal(rig.sim(9).eepromWrites, 1);
     });
 
+    it(`says that a ${model} may have moved when the link is lost with the command, or nothing answers after it`, async () => {
+      for (const code of ["NOT_CONNECTED", "TIMEOUT"] as const) {
+        const rig = new Rig({ 1: model });
+        const cut = () => (code === "TIMEOUT" ? rig.line.faults.often(1, { kind: "lose-reply" }) : rig.line.faults.unplug());
+        rig.line.observe((event) => event.kind === "request" && /^(%|01 06)/.test(event.text) && cut());
+        await rig.fails(configure(rig, { address: 9 }, model), code, /1 \(01h\) may have moved to 9 \(09h\)\. Scan the bus/);
+      }
+    });
+
+    it(`says that a ${model} has moved when a later step fails`, async () => {
+      const rig = new Rig({ 1: model });
+      rig.line.faults.often(1, { kind: "lose-request" }, /^(\$09M|09 03 00 74)/);
+      await rig.fails(configure(rig, { address: 9 }, model), "TIMEOUT", /has already moved to 9 \(09h\)$/);
+    });
+
     it(`does not report a ${model} as moved when the command never arrived`, async () => {
       const rig = new Rig({ 1: model });
       rig.line.faults.once({ kind: "lose-request" }, /^(%|01 06)/);
@@ -84,7 +99,8 @@ describe("configuring a module", () => {
   it("changes an M7244's baud rate last", async () => {
     const rig = new Rig({ 1: "M7244" });
     const wanted = { address: 255, baudRate: 115200, pulseTimes: [1, 2, 3, 4] };
-    const { description } = await rig.run(configure(rig, wanted, "M7244"));
+    const { description, unconfirmed } = await rig.run(configure(rig, wanted, "M7244"));
+    assert.deepEqual(unconfirmed, ["baudRate"]);
     assert.deepEqual(description, { ...description, ...wanted });
     assert.match(
       rig

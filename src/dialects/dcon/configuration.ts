@@ -100,7 +100,7 @@ async function locate(search: Search, clock: Clock, checksum: boolean, addresses
   for (const giveUpAt = clock.now() + SILENCE_MS; clock.now() < giveUpAt; await sleep(clock, LOOK_AGAIN_MS)) {
     for (const address of addresses) if (await search(dconRequest(address, checksum, READ_CONFIGURATION))) return address;
   }
-  throw new DconError("TIMEOUT", t`The module has not answered since its configuration was sent. Scan the bus to find it`);
+  throw new DconError("TIMEOUT", t`The module has not answered since its configuration was sent`);
 }
 
 /** Prepares a change of the configuration: reads it, and applies `changes`. The `%` that writes it is never sent twice. */

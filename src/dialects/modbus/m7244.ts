@@ -82,7 +82,7 @@ export const M7244_SETUP: Setup = {
       async send() {
         await turn.modbus({ ...writeWord(REGISTERS.address, to), effect: "once" }).catch(tolerate(...UNANSWERED));
         return async (search) =>
-          (await identityAt(search, to)) ? { address: to, restartRequired: false } : { address: from, restartRequired: true };
+          (await identityAt(search, to)) ? { address: to, restartRequired: false } : { address: from, restartRequired: true, sought: to };
       },
     };
   },
@@ -97,7 +97,8 @@ export const M7244_SETUP: Setup = {
         await turn.modbus({ ...writeWords(REGISTERS.baudRate, [baudRate >>> 16, baudRate & 0xffff]), effect: "once" });
         return async (search) => {
           const after = await identityAt(search, address);
-          return { address, restartRequired: after !== undefined, unconfirmed: { baudRate: after?.baudRate ?? baudRate } };
+          if (!after) return { address, restartRequired: false, unconfirmed: { baudRate } };
+          return { address, restartRequired: true, shown: { baudRate: after.baudRate } };
         };
       },
     };

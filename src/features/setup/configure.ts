@@ -4,7 +4,16 @@ import { capability } from "../../dialects/capabilities";
 import { checkInitAddress } from "../../dialects/dcon/configuration";
 import { unknownModelError } from "../../dialects/dcon/identity";
 import { ANY_MODEL } from "../../dialects/parsers";
-import { same, type Changes, type Description, type Group, type Parsers, type SettingKey, type Settings } from "../../dialects/settings";
+import {
+  same,
+  type Changes,
+  type Description,
+  type Group,
+  type Located,
+  type Parsers,
+  type SettingKey,
+  type Settings,
+} from "../../dialects/settings";
 import { subjectOf } from "../../dialects/turn";
 import { DconError } from "../../errors";
 import type { Handle } from "../../modules/handle";
@@ -12,6 +21,7 @@ import type { Module } from "../../modules/module";
 import { showStation } from "../../protocol/address";
 import { quote, t } from "../../text";
 import { input, parseRecord, parseText, type Parser } from "../../values";
+import { afterMove, inDoubt } from "./cut-short";
 import { describeModule, findOutModel, isIdentified } from "./identify";
 import { changeLine } from "./line-change";
 
@@ -19,10 +29,14 @@ export interface Configured {
   readonly description: Description;
   /** The module must be powered off and on before all of it holds. */
   readonly restartRequired: boolean;
+  /** The changes that the module has acknowledged, but that were not read back. Absent if there are none. */
+  readonly unconfirmed?: SettingKey[];
 }
 
 /** The keys that `identify` gives but nothing can set. They are accepted and ignored, so that its payload can be edited and sent back. */
 const READ_ONLY = ["model", "firmware", "modelNumber", "serialNumber", "bootVersion"] as const;
+/** No command reads it. */
+const WRITE_ONLY = "cjcOffset";
 const KEYS = Object.keys(ANY_MODEL) as SettingKey[];
 
 type Raw = Partial<Record<SettingKey, unknown>>;
@@ -69,10 +83,27 @@ function writeGroup(handle: Handle, group: Group, changes: Changes): Promise<unk
 }
 
 function checkKept(module: Module, changes: Changes, description: Description): void {
-  const lost = (Object.keys(changes) as SettingKey[]).find((key) => key !== "cjcOffset" && !same(changes[key], description[key]));
+  const lost = (Object.keys(changes) as SettingKey[]).find((key) => key !== WRITE_ONLY && !same(changes[key], description[key]));
   if (lost === undefined) return;
   const [who, reads] = [showStation(module.station), quote(description[lost])];
   throw new DconError("BAD_REPLY", t`${who} did not keep ${lost}: it still reads ${reads}. Check the model, then try again`);
+}
+
+/** All that follows the first change, with the module where that has left it. */
+async function finish(handle: Handle, model: Model, changes: Changes, moved: Located): Promise<Configured> {
+  const setup = capability(handle.module, model, "setup");
+  for (const group of setup.groups) {
+    const own = pick(changes, group.parsers(model));
+    if (Object.keys(own).length > 0) await writeGroup(handle, group, own);
+  }
+  const described = await describeModule(handle, model);
+  const retuned = setup.last && (await changeLine(handle, (turn) => setup.last?.(turn, changes, described)));
+  const assumed = { ...moved.unconfirmed, ...retuned?.unconfirmed };
+  const description = { ...described, ...retuned?.shown, ...assumed };
+  checkKept(handle.module, changes, description);
+  const unconfirmed = KEYS.filter((key) => key in assumed || (key === WRITE_ONLY && key in changes));
+  const restartRequired = moved.restartRequired || retuned?.restartRequired === true;
+  return { description, restartRequired, ...(unconfirmed.length > 0 && { unconfirmed }) };
 }
 
 /** Checks the whole payload, then writes only what differs and reads it all back. What a module is likeliest to refuse goes first. */
@@ -85,14 +116,8 @@ export async function configureModule(asked: Handle, payload: unknown): Promise<
   const setup = capability(asked.module, model, "setup");
 
   const moved = await changeLine(asked.as(model), (turn) => setup.first(turn, changes));
-  const handle = asked.as(model, asked.modules.at({ ...asked.module.station, address: moved.address }));
-  for (const group of setup.groups) {
-    const own = pick(changes, group.parsers(model));
-    if (Object.keys(own).length > 0) await writeGroup(handle, group, own);
-  }
-  const described = await describeModule(handle, model);
-  const retuned = setup.last && (await changeLine(handle, (turn) => setup.last?.(turn, changes, described)));
-  const description = { ...described, ...moved.unconfirmed, ...retuned?.unconfirmed };
-  checkKept(handle.module, changes, description);
-  return { description, restartRequired: moved.restartRequired || retuned?.restartRequired === true };
+  const { station } = asked.module;
+  const rest = finish(asked.as(model, asked.modules.at({ ...station, address: moved.address })), model, changes, moved);
+  if (moved.address !== station.address) return rest.catch(afterMove(station, moved.address));
+  return moved.sought === undefined ? rest : rest.catch(inDoubt(station, moved.sought));
 }

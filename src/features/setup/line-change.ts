@@ -15,6 +15,7 @@ import { SEARCH, type Request } from "../../protocol/request";
 import { t } from "../../text";
 import { Tallies } from "../counter/tallies";
 import { Pulses } from "../digital/pulses";
+import { inDoubt } from "./cut-short";
 
 const TRIES = 2;
 
@@ -49,12 +50,15 @@ export async function changeLine(
     const target = change.target && modules.find(change.target.station);
     if (change.target) await requireVacant(turn.line, change.target);
     target?.part(Tallies).replaced();
-    return change.send().finally(() => [module, target].forEach((each) => each?.identity.invalidate("changed")));
+    const doubt = inDoubt(module.station, change.target?.station.address);
+    const sent = change.send().finally(() => [module, target].forEach((each) => each?.identity.invalidate("changed")));
+    const findAgain = await sent.catch(doubt);
+    return (search: Search) => findAgain(search, module.bus.clock).catch(doubt);
   });
   if (!locate) return { address: module.station.address, restartRequired: false };
   const search: Search = (request) =>
     handle.turn("read", (turn) => turn.ask({ ...request, purpose: SEARCH })).catch(tolerate(...UNANSWERED, "EXPIRED"));
-  const located = await locate(search, module.bus.clock);
+  const located = await locate(search);
   if (located.address !== module.station.address) module.bus.forget(module.station);
   return located;
 }
