@@ -5,6 +5,7 @@ import type { Parsers, SettingKey } from "../src/dialects/settings";
 import { parseChannel } from "../src/features/channels";
 import { readDigital } from "../src/features/digital/read";
 import { configureModule } from "../src/features/setup/configure";
+import { CutShort } from "../src/features/setup/cut-short";
 import { describeModule, findOutModel } from "../src/features/setup/identify";
 import { calibrate, diagnose, display } from "../src/features/setup/service";
 import { readStoredValues, storeValues } from "../src/features/watchdog/stored-values";
@@ -13,6 +14,7 @@ import { BAUD_RATES } from "../src/protocol/line";
 import { input, parseChoice } from "../src/values";
 import type { Configured, ModuleSettings, Stored } from "./contract";
 import type { Call } from "./endpoint";
+import { momentOn } from "./findings";
 import { readBack } from "./live";
 import { surveyOf } from "./survey";
 import type { Operation } from "./target";
@@ -37,25 +39,35 @@ export async function readSettings(handle: Handle): Promise<ModuleSettings> {
   return { description: await describeModule(handle, model), keys: Object.keys(parsers) as SettingKey[], baudRates: ratesOf(parsers) };
 }
 
-export async function configure(handle: Handle, call: Call): Promise<Configured> {
+async function applyChanges(handle: Handle, call: Call): Promise<Configured> {
   const survey = surveyOf(call);
-  const { description, restartRequired } = await configureModule(handle, call.body.changes);
-  const { network } = call;
-  const from = handle.module.station;
-  const { baudRate, checksum } = network.bus.settings;
+  const { bus, station: from } = handle.module;
+  const {
+    description,
+    restartRequired,
+    unconfirmed = [],
+  } = await configureModule(handle, call.body.changes).catch((error: unknown) => {
+    if (error instanceof CutShort) survey.findings.noteUnsettled(from, momentOn(bus));
+    throw error;
+  });
   // A module that waits for a power cycle still answers where it did.
   const station = { ...from, address: restartRequired ? from.address : (description.address ?? from.address) };
   const { name, firmware } = description;
   const identity = identityOf(name ?? undefined);
   const isModbus = from.protocol === "modbus";
   const model = isModbus ? description.model : (identity.model?.title ?? null);
-  survey.update(from, { ...station, name, firmware, model, baudRate, checksum: isModbus ? null : checksum });
+  const hasLeft = unconfirmed.includes("baudRate");
+  const baudRate = (hasLeft ? description.baudRate : undefined) ?? bus.settings.baudRate;
+  survey.update(from, { ...station, name, firmware, model, baudRate, checksum: isModbus ? null : bus.settings.checksum }, bus, hasLeft);
   // After a rename, the name that the bus remembers would stay on the card until the next detection.
-  const module = network.modules.find(station);
+  const module = call.network.modules.find(station);
   if (module?.identity.lastSeen && module.identity.lastSeen.name !== identity.name)
     module.identity.lastSeen = { ...module.identity.lastSeen, name: identity.name };
-  return { description, station, restartRequired };
+  return { description, station, restartRequired, unconfirmed };
 }
+
+export const configure: Operation = (handle, call) =>
+  surveyOf(call).occupants.follow(handle.module.station, () => applyChanges(handle, call));
 
 async function withOutputs(handle: Handle, { model, value: { safe, powerOn } }: Got<StoredValues>): Promise<Stored> {
   if (!model.analogOut) return { safe, powerOn, outputs: (await readDigital(handle)).value.outputs };
