@@ -11,6 +11,7 @@ import { freeText, optional } from "../common/fields/rule";
 import { unfoldErrors } from "./editor/debug-pane";
 import { hostBox, onSerialLine, portBox, USUAL_GATEWAY_PORT } from "./editor/gateway";
 import { modulesField } from "./editor/modules";
+import { remarkOnSharedLine } from "./editor/shared-line";
 import {
   BAUD_RATE,
   CHECKSUM,
@@ -67,8 +68,8 @@ register(
     fields: {
       name: { rule: freeText("name") },
       transport: choice(TRANSPORT),
-      path: onlyIf(mayUse("serial"), { rule: requiredOnceChosen(PATH), control: comboBox(serialPorts) }),
-      host: onlyIf(mayUse("tcp", "modbus-tcp"), { rule: requiredOnceChosen(HOST), control: hostBox }),
+      path: onlyIf(mayUse("serial"), { rule: requiredOnceChosen(PATH), control: comboBox(serialPorts), remark: remarkOnSharedLine }),
+      host: onlyIf(mayUse("tcp", "modbus-tcp"), { rule: requiredOnceChosen(HOST), control: hostBox, remark: remarkOnSharedLine }),
       port: onlyIf(mayUse("tcp", "modbus-tcp"), { rule: requiredOnceChosen(portRule), initial: USUAL_GATEWAY_PORT, control: portBox }),
       modules: onlyIf(mayUse("simulator"), modulesField),
       baudRate: onlyIf(onSerialLine, { rule: BAUD_RATE, control: baudRates }),

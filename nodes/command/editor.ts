@@ -1,10 +1,11 @@
 import { registerFlowNode } from "../common/editor/flow-node";
+import { carriesDcon } from "../common/editor/references";
 
 registerFlowNode({
   type: "dcon-command",
   family: "tool",
   writes: () => true,
   fields: {},
-  notes: { noDcon: (draft) => draft.lacksDcon },
+  busCheck: carriesDcon,
   doing: (_, t) => [t("node.palette")],
 });

@@ -1,5 +1,6 @@
 import { addressField, modelField } from "../common/editor/fields/module";
 import { registerFlowNode } from "../common/editor/flow-node";
+import { carriesDcon } from "../common/editor/references";
 import type { ModelTest } from "../common/editor/spec";
 import { ADDRESS } from "../common/fields/module";
 import { optional } from "../common/fields/rule";
@@ -15,6 +16,6 @@ registerFlowNode({
     address: addressField("dcon", suits, optional({ ...ADDRESS, takesMsg: false })),
     model: { ...modelField(suits), applies: (draft) => !draft.is("address", ""), ifHidden: "ignored" },
   },
-  notes: { noDcon: (draft) => draft.lacksDcon },
+  busCheck: carriesDcon,
   doing: (_, t) => [t("node.palette")],
 });

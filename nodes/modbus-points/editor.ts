@@ -1,18 +1,22 @@
+import { unless } from "../common/editor/checks";
 import { choice, flag } from "../common/editor/fields/choice";
 import { unitAddress } from "../common/editor/fields/modbus";
 import { mayDo, pollingFields } from "../common/editor/fields/polling";
 import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
 import { RED } from "../common/editor/red";
+import type { ConfigCheck } from "../common/editor/spec";
 import { SPLIT } from "../common/fields/polling";
-import { MAP_TYPE } from "../modbus-map/editor/saved-map";
+import { MAP_TYPE, rowsIn } from "../modbus-map/editor/saved-map";
 import { knownNames, namesBox, namesIn } from "./editor/names";
 import { NAMES, OPERATION } from "./fields";
+
+const hasPoints: ConfigCheck = ({ points }) => unless(rowsIn(points)?.length !== 0, "emptyMap");
 
 registerFlowNode({
   type: "dcon-modbus-points",
   family: "modbus",
   writes: mayDo("write"),
-  references: { map: MAP_TYPE },
+  references: { map: { type: MAP_TYPE, check: hasPoints } },
   fields: {
     address: unitAddress(),
     operation: choice(OPERATION),

@@ -8,6 +8,7 @@ import type { Check, Condition, ModelTest } from "../common/editor/spec";
 import { optional } from "../common/fields/rule";
 import { remarkOnFeedSource } from "./editor/feed-source";
 import { safeValues } from "./editor/safe-values";
+import { remarkOnSecondArmer } from "./editor/second-armer";
 import { outlastsAnExchange } from "./editor/trip-time";
 import { AUTO_RESET, MODE, operationRule, TRIP_AFTER } from "./fields";
 
@@ -27,7 +28,7 @@ registerFlowNode({
   fields: {
     address: { ...address, check: fixedIfArming },
     model,
-    mode: choice(MODE, { only: { auto: guarded, heartbeat: guarded } }),
+    mode: { ...choice(MODE, { only: { auto: guarded, heartbeat: guarded } }), remark: remarkOnSecondArmer },
     tripAfter: { rule: TRIP_AFTER, check: outlastsAnExchange, applies: mayArm },
     autoReset: { ...flag(AUTO_RESET, arms), remark: remarkOnFeedSource },
     // The default depends on the mode, so the list has a blank entry for it.

@@ -3,16 +3,24 @@ import { textBox } from "./controls/basic";
 import { defaultOf, Draft, isEnv, toWord } from "./draft";
 import { learnModules } from "./known";
 import { RED, translate, translatorFor, type EditorNode } from "./red";
-import type { FieldSpec, NodeSpec, Widget } from "./spec";
+import { reasonAgainstReference, remarkOnReference } from "./references";
+import { Remark } from "./remark";
+import type { FieldSpec, NodeSpec, ReferenceSpec, Widget } from "./spec";
 
 interface Row {
   readonly field: string;
   readonly spec: FieldSpec;
   readonly element: JQuery;
   readonly widget: Widget;
-  readonly remark: JQuery;
+  readonly remark: Remark;
   /** What the widget gave before the user touched it, as JSON. */
   readonly untouched: string | undefined;
+}
+
+interface ReferenceRow {
+  readonly field: string;
+  readonly spec: ReferenceSpec;
+  readonly remark: Remark;
 }
 
 const isEdited = ({ widget, untouched }: Row): boolean => JSON.stringify(widget.read()) !== untouched;
@@ -21,8 +29,7 @@ const spelling = (value: unknown): string => toWord(typeof value === "object" ? 
 
 /** An open edit dialog. It saves only what the user edited, so whatever a widget cannot show survives as it was written. */
 export class Dialog {
-  /** The fields that name a config node. Node-RED builds and saves them. */
-  private readonly references: string[];
+  private readonly references: ReferenceRow[];
   private readonly form: JQuery;
   private readonly rows: Row[];
   /** The fields that were saved with a value although they do not apply. They stay in sight, since the deploy may refuse them. */
@@ -35,8 +42,12 @@ export class Dialog {
     readonly node: EditorNode,
     private readonly isConfig: boolean,
   ) {
-    this.references = ["bus", ...Object.keys(spec.references ?? {})];
     this.form = $(isConfig ? "#node-config-dialog-edit-form" : "#dialog-form").addClass("dcon-form");
+    this.references = Object.entries(spec.references ?? {}).map(([field, reference]) => ({
+      field,
+      spec: reference,
+      remark: new Remark(this.input(field)),
+    }));
     const saved = new Draft(node.id, spec.fields, node);
     this.rows = Object.entries(spec.fields).map(([field, fieldSpec]) => this.buildRow(field, fieldSpec, saved.get(field)));
     this.leftovers = this.rows.filter((row) => this.isStray(row, saved));
@@ -53,8 +64,7 @@ export class Dialog {
   private buildRow(field: string, spec: FieldSpec, saved: unknown): Row {
     const element = this.input(field);
     const widget = (spec.control ?? textBox)(element, saved, { field, t: translatorFor(this.spec.type), draft: () => this.draft() });
-    const remark = $('<div class="dcon-remark">').appendTo(element.closest(".form-row"));
-    return { field, spec, element, widget, remark, untouched: JSON.stringify(widget.read()) };
+    return { field, spec, element, widget, remark: new Remark(element), untouched: JSON.stringify(widget.read()) };
   }
 
   /** Whether a field is set although it does not apply. A bus is exempt: it keeps its serial port while it is a simulator. */
@@ -64,7 +74,7 @@ export class Dialog {
 
   draft(): Draft {
     const edits = this.rows.filter(isEdited).map(({ field, widget }) => [field, widget.read()]);
-    const chosen = this.references.map((field) => [field, this.input(field).val()]);
+    const chosen = this.references.map(({ field }) => [field, this.input(field).val()]);
     return new Draft(this.node.id, this.spec.fields, { ...this.node, ...Object.fromEntries([...edits, ...chosen]) });
   }
 
@@ -73,22 +83,23 @@ export class Dialog {
     if (this.closed) return;
     const draft = this.draft();
     this.updateAside?.(draft);
-    for (const row of this.rows) {
-      const { field, spec, element, widget, remark } = row;
-      widget.update?.(draft);
-      element.closest(".form-row").toggle(spec.applies?.(draft) !== false || this.leftovers.includes(row));
-      const value = draft.get(field);
-      const reason = reasonAgainst(field, spec, draft);
-      const unseen = isEnv(value) && widget.read() !== value ? `${translate("hint.environment")} ${value}` : "";
-      const warning = reason === undefined ? spec.remark?.(draft) : undefined;
-      remark
-        .text(reason ?? warning ?? (unseen || (spec.hint?.(draft) ?? "")))
-        .toggleClass("dcon-reason", reason !== undefined)
-        .toggleClass("dcon-doubt", warning !== undefined);
+    for (const row of this.rows) this.refreshRow(row, draft);
+    for (const { field, spec, remark } of this.references) {
+      remark.show({ reason: reasonAgainstReference(field, spec, draft), warning: () => remarkOnReference(field, draft) });
     }
     for (const [note, shown] of Object.entries(this.spec.notes ?? {})) this.form.find(`[data-note="${note}"]`).toggle(shown(draft));
     // Node-RED marks the wrong fields, but only hears of edits in those that it knows.
     this.input("name").triggerHandler("keyup");
+  }
+
+  private refreshRow(row: Row, draft: Draft): void {
+    const { field, spec, element, widget, remark } = row;
+    widget.update?.(draft);
+    element.closest(".form-row").toggle(spec.applies?.(draft) !== false || this.leftovers.includes(row));
+    const value = draft.get(field);
+    const reason = reasonAgainst(field, spec, draft);
+    const unseen = isEnv(value) && widget.read() !== value ? `${translate("hint.environment")} ${value}` : "";
+    remark.show({ reason, warning: () => spec.remark?.(draft), hint: () => unseen || (spec.hint?.(draft) ?? "") });
   }
 
   /** A text box that has the focus fires a change as the dialog is taken apart, when the lists can no longer be read. */
@@ -106,7 +117,7 @@ export class Dialog {
     for (const { field, spec } of hidden) this.node[field] = structuredClone(defaultOf(spec.rule));
     // Next, Node-RED copies every input that it finds by id into the node, turning a missing field into an empty one.
     for (const { element } of this.rows) element.removeAttr("id");
-    for (const field of this.references) {
+    for (const { field } of this.references) {
       if (this.node[field] === undefined && this.input(field).val() === "_ADD_") this.input(field).removeAttr("id");
     }
   }

@@ -4,7 +4,7 @@ import { colourClass, COLOURS, type Colour } from "./colours";
 import { Draft } from "./draft";
 import { translate, translatorFor, type Translate } from "./red";
 import { register } from "./register";
-import type { Condition, NodeSpec } from "./spec";
+import type { Condition, ConfigCheck, NodeSpec } from "./spec";
 
 export interface FlowNodeSpec extends Omit<NodeSpec, "label"> {
   readonly family: Exclude<Colour, "write">;
@@ -12,6 +12,8 @@ export interface FlowNodeSpec extends Omit<NodeSpec, "label"> {
   readonly writes?: Condition;
   readonly inputs?: 0;
   readonly hasBus?: false;
+  /** For a node that works only on some kinds of bus. */
+  readonly busCheck?: ConfigCheck;
   /** What the node does, in a word or two. The label puts the module before it. */
   doing(draft: Draft, t: Translate): (string | false)[];
 }
@@ -30,19 +32,15 @@ export function registerFlowNode(spec: FlowNodeSpec): void {
   };
   const colourOf = (draft: Draft): Colour => (spec.writes?.(draft) ? "write" : spec.family);
   const color = COLOURS[colourOf(new Draft("", spec.fields, {}))];
-  const references = Object.entries({ bus: "dcon-bus", ...spec.references }).map(([field, type]) => [
-    field,
-    { value: "", type, required: true, label: translate(`label.${field}`) },
-  ]);
   register(
     {
       ...spec,
       fields: { name: { rule: freeText("name") }, ...spec.fields, topic: { rule: freeText("topic") } },
+      references: spec.hasBus === false ? {} : { bus: { type: "dcon-bus", check: spec.busCheck }, ...spec.references },
       label,
       labelClass: (draft) => colourClass(colourOf(draft)),
     },
     { category: "DCON", color, icon: `${spec.type}.svg`, inputs: spec.inputs ?? 1, outputs: 1, paletteLabel },
-    spec.hasBus === false ? {} : Object.fromEntries(references),
   );
 }
 

@@ -24,6 +24,7 @@ interface Additions {
     /** Whether there is something to deploy. */
     dirty(dirty?: boolean): boolean;
     node(id: string): EditorNode | null | undefined;
+    workspace(id: string): { disabled?: boolean } | undefined;
     filterLinks(filter: { target: { id: string } }): { source: EditorNode }[];
     eachConfig(visit: (node: EditorNode) => void): void;
     /** The flows as they were last loaded or deployed. */
@@ -43,6 +44,9 @@ export function configNodes(type: string): EditorNode[] {
   RED.nodes.eachConfig((node) => void (node.type === type && nodes.push(node)));
   return nodes;
 }
+
+/** Whether the node is to run: neither it nor its flow is disabled. */
+export const isEnabled = ({ d, z }: EditorNode): boolean => !d && !(z && RED.nodes.workspace(z)?.disabled);
 
 /** As on the canvas, or in a list of config nodes. Nothing for a node that the editor does not have. */
 export function labelOfNode(id: string): string | undefined {

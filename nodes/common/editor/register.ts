@@ -4,22 +4,32 @@ import { defaultOf, Draft } from "./draft";
 import { takeOnlyBus } from "./only-bus";
 import { addKeywords } from "./palette";
 import { RED, translate, translatorFor, type EditorNode } from "./red";
+import { reasonAgainstReference } from "./references";
 import type { NodeSpec } from "./spec";
 import { keepPlace } from "./steady-place";
 
 /** Registers a node type. `definition` holds what Node-RED takes as it is: category, colour, icon, ports. */
-export function register(spec: NodeSpec, definition: Record<string, unknown>, moreDefaults: object = {}): void {
+export function register(spec: NodeSpec, definition: Record<string, unknown>): void {
   let dialog: Dialog | undefined;
   const draftOf = (node: EditorNode): Draft => (dialog?.node === node ? dialog.draft() : new Draft(node.id, spec.fields, node));
 
-  const defaults = Object.entries(spec.fields).map(([field, fieldSpec]) => {
+  function property(field: string, settings: object, reasonIn: (draft: Draft) => string | undefined): [string, object] {
     // Node-RED takes a string for a reason only from a validator with two parameters.
     function validate(this: EditorNode, _value: unknown, { label }: { label: string }): true | string {
-      const reason = reasonAgainst(field, fieldSpec, draftOf(this));
+      const reason = reasonIn(draftOf(this));
       return reason === undefined || translate("reason.ofField", { label, reason });
     }
-    return [field, { value: fieldSpec.initial ?? defaultOf(fieldSpec.rule), label: translate(`label.${field}`), validate }];
-  });
+    return [field, { ...settings, label: translate(`label.${field}`), validate }];
+  }
+
+  const defaults = Object.fromEntries([
+    ...Object.entries(spec.fields).map(([field, each]) =>
+      property(field, { value: each.initial ?? defaultOf(each.rule) }, (draft) => reasonAgainst(field, each, draft)),
+    ),
+    ...Object.entries(spec.references ?? {}).map(([field, each]) =>
+      property(field, { value: "", type: each.type, required: true }, (draft) => reasonAgainstReference(field, each, draft)),
+    ),
+  ]);
 
   function abandon(): void {
     const node = dialog?.node;
@@ -31,12 +41,12 @@ export function register(spec: NodeSpec, definition: Record<string, unknown>, mo
 
   RED.nodes.registerType(spec.type, {
     ...definition,
-    defaults: { ...Object.fromEntries(defaults), ...moreDefaults },
+    defaults,
     label(this: EditorNode): unknown {
       // A group's saved box is fitted to its nodes' labels, so these must not depend on which modules answer.
       const draft = new Draft(this.id, spec.fields, this, Boolean(this.g));
       const label = this.name || spec.label(draft, translatorFor(spec.type));
-      if (definition.category !== "config") keepPlace(this, Object.keys({ ...spec.fields, ...moreDefaults }), label);
+      if (definition.category !== "config") keepPlace(this, Object.keys(defaults), label);
       return label;
     },
     labelStyle(this: EditorNode): string {

@@ -1,6 +1,6 @@
 import type { Model } from "../../../src/catalog/types";
 import type { Draft, DraftRule } from "./draft";
-import type { Translate } from "./red";
+import type { EditorNode, Translate } from "./red";
 
 export type Condition = (draft: Draft) => boolean;
 export type ModelTest = (model: Model) => boolean;
@@ -45,13 +45,22 @@ export interface FieldSpec {
 
 export type Fields = Readonly<Record<string, FieldSpec>>;
 
+/** Gives the reason why a config node, sound in itself, is of no use to this node. */
+export type ConfigCheck = (config: EditorNode, draft: Draft) => string | undefined;
+
+/** A field that names a config node. Node-RED builds its list and saves it. */
+export interface ReferenceSpec {
+  readonly type: string;
+  readonly check?: ConfigCheck;
+}
+
 export interface NodeSpec {
   readonly type: string;
   readonly fields: Fields;
   /** Brings to life a part of the form that saves nothing, and gives the function with which it follows the fields. */
   readonly aside?: (form: JQuery) => (draft: Draft) => void;
-  /** The config nodes that it needs beside the bus: each field with its node type. */
-  readonly references?: Readonly<Record<string, string>>;
+  /** The config nodes that it needs, by field. */
+  readonly references?: Readonly<Record<string, ReferenceSpec>>;
   /** When to show each `data-note` element of the form. */
   readonly notes?: Readonly<Record<string, Condition>>;
   /** The label of a node that has no name. */

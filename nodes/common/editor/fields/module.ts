@@ -83,6 +83,10 @@ export function aModel(suits: ModelTest): Check {
   };
 }
 
+function autoOr(suits: ModelTest): Check {
+  return (value, draft) => (draft.is("model", "auto") ? undefined : aModel(suits)(value, draft));
+}
+
 function remarkOnModel(suits: ModelTest, draft: Draft): string | undefined {
   const { chosenModel } = draft;
   const module = draft.moduleAt(chosenModel?.protocol ?? "dcon");
@@ -103,11 +107,11 @@ export function modelField(suits: ModelTest): FieldSpec {
   return {
     rule: MODEL,
     control: (element, saved) => modelWidget(element, saved, suits, (draft) => [{ value: "auto", label: autoLabel(draft) }]),
-    check: all((value, draft) => (draft.is("model", "auto") ? undefined : aModel(suits)(value, draft)), carried),
+    check: autoOr(suits),
     remark: (draft) => remarkOnModel(suits, draft),
   };
 }
 
 export function moduleFields(suits: ModelTest): { address: FieldSpec; model: FieldSpec } {
-  return { address: addressField("dcon", suits, addressRuleIn), model: modelField(suits) };
+  return { address: addressField("dcon", suits, addressRuleIn), model: { ...modelField(suits), check: all(autoOr(suits), carried) } };
 }
