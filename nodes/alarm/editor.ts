@@ -8,6 +8,7 @@ import type { Check, Condition } from "../common/editor/spec";
 import { HIGH_LIMIT, LOW_LIMIT, MODE, OPERATION } from "./fields";
 
 const configures = mayDo("configure");
+const forConfigure = { applies: configures, ifHidden: "ignored", dormant: true } as const;
 const fromPayload: Condition = (draft) => ["mode", "lowLimit", "highLimit"].every((field) => draft.is(field, ""));
 const notBelowLow: Check = (value, draft) =>
   unless((toNumber(value) ?? Infinity) >= (toNumber(draft.get("lowLimit")) ?? -Infinity), "belowLow");
@@ -19,9 +20,9 @@ registerFlowNode({
   fields: {
     ...moduleFields(withFeature("alarm")),
     operation: choice(OPERATION),
-    mode: { ...choice(MODE), applies: configures, ifHidden: "ignored" },
-    lowLimit: { rule: LOW_LIMIT, applies: configures, ifHidden: "ignored" },
-    highLimit: { rule: HIGH_LIMIT, check: notBelowLow, applies: configures, ifHidden: "ignored" },
+    mode: { ...choice(MODE), ...forConfigure },
+    lowLimit: { rule: LOW_LIMIT, ...forConfigure },
+    highLimit: { rule: HIGH_LIMIT, check: notBelowLow, ...forConfigure },
     ...pollingFields(["read"]),
   },
   notes: {

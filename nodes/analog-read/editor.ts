@@ -1,5 +1,5 @@
 import type { Draft } from "../common/editor/draft";
-import { channelWord, labelsOf, readChannel, withChannels, type Terminals } from "../common/editor/fields/channel";
+import { channelWord, labelsRead, readChannel, withChannels, type Terminals } from "../common/editor/fields/channel";
 import { choice } from "../common/editor/fields/choice";
 import { moduleFields, withFeature } from "../common/editor/fields/module";
 import { mayDo, pollingFields, splitFields } from "../common/editor/fields/polling";
@@ -23,11 +23,11 @@ registerFlowNode({
     ...moduleFields(withChannels("analogIn")),
     operation: choice(OPERATION, { only: { "read-cjc": withFeature("cold-junction") } }),
     channel: readChannel(terminals, mayDo("read")),
-    onFault: { ...choice(ON_FAULT), initial: "error", applies: mayDo("read"), hint: onFaultHint },
-    scale: { ...scaleField, applies: mayDo("read") },
+    onFault: { ...choice(ON_FAULT), initial: "error", applies: mayDo("read"), dormant: true, hint: onFaultHint },
+    scale: { ...scaleField, applies: mayDo("read"), dormant: true },
     ...pollingFields(["read", "read-cjc"]),
-    deadband: { rule: DEADBAND, applies: (draft) => draft.mayBeOn("onChange") },
-    ...splitFields(["read"], (draft) => labelsOf(terminals, draft)),
+    deadband: { rule: DEADBAND, applies: (draft) => draft.mayBeOn("onChange"), dormant: true },
+    ...splitFields(["read"], (draft) => labelsRead(terminals, draft)),
   },
   aside: inputRange,
   notes: { range: mayDo("read") },

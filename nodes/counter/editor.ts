@@ -3,7 +3,7 @@ import { countsOnInputs } from "../../src/catalog/lookup";
 import { unless } from "../common/editor/checks";
 import { comboBox } from "../common/editor/controls/combo";
 import { isEnv, type Draft } from "../common/editor/draft";
-import { channelWord, labelsOf, readChannel, withChannels, type Terminals } from "../common/editor/fields/channel";
+import { channelWord, labelsRead, readChannel, withChannels, type Terminals } from "../common/editor/fields/channel";
 import { choice } from "../common/editor/fields/choice";
 import { moduleFields } from "../common/editor/fields/module";
 import { mayDo, pollingFields, splitFields } from "../common/editor/fields/polling";
@@ -39,7 +39,7 @@ registerFlowNode({
     value: choice(VALUE),
     store: { rule: freeText("store"), control: stores, remark: unknownStore },
     ...pollingFields(["read"]),
-    ...splitFields(["read"], (draft) => labelsOf(terminals, draft)),
+    ...splitFields(["read"], (draft) => labelsRead(terminals, draft)),
   },
   notes: {
     total: (draft) => mayDo("read")(draft) && draft.mayBe("value", "total"),

@@ -1,7 +1,7 @@
 import type { ChannelKind } from "../../src/catalog/labels";
 import { assumedLabelsNote } from "../common/editor/assumed-labels";
-import type { Draft } from "../common/editor/draft";
-import { channelWord, labelsOf, readChannel, withChannels, type Terminals } from "../common/editor/fields/channel";
+import { isEnv, toInteger, type Draft } from "../common/editor/draft";
+import { channelWord, labelsRead, readChannel, withChannels, type Terminals } from "../common/editor/fields/channel";
 import { choice, flag } from "../common/editor/fields/choice";
 import { addressRuleIn, moduleFields, withFeature } from "../common/editor/fields/module";
 import { mayDo, pollingFields, splitFields } from "../common/editor/fields/polling";
@@ -16,7 +16,12 @@ const { address, model } = moduleFields(({ digital }) => digital !== undefined);
 const terminals: Terminals = (model, draft) => (withChannels("inputs")(model) && !draft.is("source", "outputs") ? "inputs" : "outputs");
 
 const sources = (draft: Draft): ChannelKind[] => (["inputs", "outputs"] as const).filter((kind) => draft.mayBe("source", "both", kind));
-const splitLabels = (draft: Draft): string[] => sources(draft).flatMap((kind) => labelsOf(kind, draft) ?? []);
+
+function splitLabels(draft: Draft): string[] | undefined {
+  const isOne = toInteger(draft.get("channel")) !== undefined && !isEnv(draft.get("source"));
+  const labels = (isOne ? [terminals] : sources(draft)).flatMap((each) => labelsRead(each, draft) ?? []);
+  return labels.length > 0 ? labels : undefined;
+}
 
 registerFlowNode({
   type: "dcon-dio-read",
@@ -26,7 +31,7 @@ registerFlowNode({
     address: { ...address, rule: (draft) => (draft.mayBe("operation", "sample") ? optional(addressRuleIn(draft)) : addressRuleIn(draft)) },
     model,
     operation: choice(OPERATION, { only: { sample: withFeature("sample"), "read-sample": withFeature("sample") } }),
-    source: { ...choice(SOURCE, { only: { inputs: withChannels("inputs"), outputs: withChannels("outputs") } }), applies: reading },
+    source: { ...choice(SOURCE, { only: { inputs: withChannels("inputs"), outputs: withChannels("outputs") } }), applies: reading, dormant: true },
     channel: { ...readChannel(terminals, reading), hint: (draft) => assumedLabelsNote(draft.model, ...sources(draft)) },
     invert: flag(INVERT, (draft) => reading(draft) && !draft.is("source", "outputs") && draft.model?.digital?.inputs !== 0),
     ...pollingFields(READS),

@@ -1,4 +1,4 @@
-import { channelWord, labelsOf, readChannel, type Terminals } from "../common/editor/fields/channel";
+import { channelWord, labelsRead, readChannel, type Terminals } from "../common/editor/fields/channel";
 import { choice } from "../common/editor/fields/choice";
 import { moduleFields, withFeature } from "../common/editor/fields/module";
 import { mayDo, pollingFields, splitFields } from "../common/editor/fields/polling";
@@ -19,7 +19,7 @@ registerFlowNode({
     level: choice(LEVEL, { only: { low: latches } }),
     channel: readChannel(terminals),
     ...pollingFields(READS),
-    ...splitFields(READS, (draft) => labelsOf(terminals, draft)),
+    ...splitFields(READS, (draft) => labelsRead(terminals, draft)),
   },
   doing: (draft, t) => [mayDo(...READS)(draft) && channelWord(terminals, draft), t("node.palette"), operationUnless("read", draft)],
 });

@@ -29,7 +29,7 @@ registerFlowNode({
     address: { ...address, check: fixedIfArming },
     model,
     mode: { ...choice(MODE, { only: { auto: guarded, heartbeat: guarded } }), remark: remarkOnSecondArmer },
-    tripAfter: { rule: TRIP_AFTER, check: outlastsAnExchange, applies: mayArm },
+    tripAfter: { rule: TRIP_AFTER, check: outlastsAnExchange, applies: mayArm, dormant: true },
     autoReset: { ...flag(AUTO_RESET, arms), remark: remarkOnFeedSource },
     // The default depends on the mode, so the list has a blank entry for it.
     operation: choice(optional(operationRule()), {

@@ -32,8 +32,8 @@ export class Dialog {
   private readonly references: ReferenceRow[];
   private readonly form: JQuery;
   private readonly rows: Row[];
-  /** The fields that were saved with a value although they do not apply. They stay in sight, since the deploy may refuse them. */
-  private readonly leftovers: Row[];
+  /** The fields that do not apply but stay in sight, since the deploy may refuse them: saved strays, and dormant ones that are wrong. */
+  private readonly leftovers: Set<Row>;
   private closed = false;
   private readonly updateAside: ((draft: Draft) => void) | undefined;
 
@@ -50,7 +50,7 @@ export class Dialog {
     }));
     const saved = new Draft(node.id, spec.fields, node);
     this.rows = Object.entries(spec.fields).map(([field, fieldSpec]) => this.buildRow(field, fieldSpec, saved.get(field)));
-    this.leftovers = this.rows.filter((row) => this.isStray(row, saved));
+    this.leftovers = new Set(this.rows.filter((row) => this.isStray(row, saved)));
     this.updateAside = spec.aside?.(this.form);
     this.form.on("input change", () => this.refresh());
     // Node-RED fires a change at every field once the dialog is built, so this runs for the saved bus too.
@@ -67,9 +67,10 @@ export class Dialog {
     return { field, spec, element, widget, remark: new Remark(element), untouched: JSON.stringify(widget.read()) };
   }
 
-  /** Whether a field is set although it does not apply. A bus is exempt: it keeps its serial port while it is a simulator. */
+  /** Whether a field may act although it does not apply. A bus is exempt: it keeps its serial port while it is a simulator. */
   private isStray({ field, spec }: Row, draft: Draft): boolean {
-    return !this.isConfig && spec.applies?.(draft) === false && spelling(draft.get(field)) !== spelling(defaultOf(spec.rule));
+    if (this.isConfig || spec.dormant) return false;
+    return spec.applies?.(draft) === false && spelling(draft.get(field)) !== spelling(defaultOf(spec.rule));
   }
 
   draft(): Draft {
@@ -95,9 +96,11 @@ export class Dialog {
   private refreshRow(row: Row, draft: Draft): void {
     const { field, spec, element, widget, remark } = row;
     widget.update?.(draft);
-    element.closest(".form-row").toggle(spec.applies?.(draft) !== false || this.leftovers.includes(row));
     const value = draft.get(field);
     const reason = reasonAgainst(field, spec, draft);
+    const applies = spec.applies?.(draft) !== false;
+    if (!applies && spec.dormant && reason !== undefined) this.leftovers.add(row);
+    element.closest(".form-row").toggle(applies || this.leftovers.has(row));
     const unseen = isEnv(value) && widget.read() !== value ? `${translate("hint.environment")} ${value}` : "";
     remark.show({ reason, warning: () => spec.remark?.(draft), hint: () => unseen || (spec.hint?.(draft) ?? "") });
   }
@@ -113,7 +116,7 @@ export class Dialog {
     const edited = RED.nodes.node(this.node.id) ? this.rows.filter(isEdited) : this.rows;
     for (const { field, widget } of edited) this.node[field] = widget.read();
     // A setting that an edit has hidden must not go on acting out of sight.
-    const hidden = edited.length > 0 ? this.rows.filter((row) => this.isStray(row, draft) && !this.leftovers.includes(row)) : [];
+    const hidden = edited.length > 0 ? this.rows.filter((row) => this.isStray(row, draft) && !this.leftovers.has(row)) : [];
     for (const { field, spec } of hidden) this.node[field] = structuredClone(defaultOf(spec.rule));
     // Next, Node-RED copies every input that it finds by id into the node, turning a missing field into an empty one.
     for (const { element } of this.rows) element.removeAttr("id");

@@ -41,6 +41,8 @@ export interface FieldSpec {
   readonly applies?: Condition;
   /** `ignored` if the deploy does not read the hidden field at all, or a check if it refuses more than the rule does then. */
   readonly ifHidden?: "ignored" | Check;
+  /** The field has no effect while it is hidden, so it keeps its value. Any other that an edit hides goes back to its default. */
+  readonly dormant?: true;
 }
 
 export type Fields = Readonly<Record<string, FieldSpec>>;

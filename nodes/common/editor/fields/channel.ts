@@ -27,9 +27,16 @@ export function withChannels(kind: ChannelKind): ModelTest {
 }
 
 /** The terminals' labels, if the model is known. */
-export function labelsOf(terminals: Terminals, draft?: Draft): string[] | undefined {
+function labelsOf(terminals: Terminals, draft?: Draft): string[] | undefined {
   const model = draft?.model;
   return model && channelLabels(model, kindOf(terminals, model, draft));
+}
+
+/** The label of the node's one channel, or those of all. Nothing if the model is unknown, or lacks the channel. */
+export function labelsRead(terminals: Terminals, draft: Draft): string[] | undefined {
+  const only = toInteger(draft.get("channel"));
+  const labels = labelsOf(terminals, draft)?.filter((_, channel) => only === undefined || channel === only);
+  return labels?.length ? labels : undefined;
 }
 
 export function channelOptions(terminals: Terminals, draft?: Draft): Option[] {
@@ -77,7 +84,7 @@ export function oneOrAllChannels(terminals: Terminals): FieldSpec {
 }
 
 export function readChannel(terminals: Terminals, applies?: Condition): FieldSpec {
-  return { ...oneOrAllChannels(terminals), rule: READ_CHANNEL, initial: undefined, applies };
+  return { ...oneOrAllChannels(terminals), rule: READ_CHANNEL, initial: undefined, applies, dormant: true };
 }
 
 /** The channel as a node's label shows it: `RL2`, or `ch 1` while the model is unknown; nothing for all. */

@@ -13,7 +13,7 @@ import { ADDRESS, moduleAddressRule } from "../../fields/module";
 import { integer, type Rule } from "../../fields/rule";
 import { obeys, unlessMsg, unless } from "../checks";
 import { comboBox, fromMessage } from "../controls/combo";
-import { parsed, toInteger, type Draft } from "../draft";
+import { isEnv, parsed, toInteger, type Draft } from "../draft";
 import { operationUnless } from "../flow-node";
 import { translate, type Translate } from "../red";
 import type { Check, Fields, FieldSpec } from "../spec";
@@ -74,8 +74,9 @@ function aCount(layout: Layout): Check {
 
 function startNumbers(layout: Layout, draft: Draft): string[] | undefined {
   const start = startOf(layout, draft);
-  const length = toInteger(draft.get("count"), 1, layout.mostRead) ?? 1;
-  return start && Array.from({ length }, (_, index) => showStart(start.offset + index * layout.width(draft), ...start.way));
+  const length = isBlank(draft.get("count")) || layout.isString?.(draft) ? 1 : toInteger(draft.get("count"), 1, layout.mostRead);
+  if (!start || !length || ["numbering", "dataType"].some((field) => isEnv(draft.get(field)))) return undefined;
+  return Array.from({ length }, (_, index) => showStart(start.offset + index * layout.width(draft), ...start.way));
 }
 
 /** A unit's address. A write may go to the broadcast address, and a read may not. */
@@ -101,6 +102,7 @@ export function modbusFields(layout: Layout): Fields {
       control: comboBox(() => [{ value: "", label: translate("hint.oneValue") }, fromMessage("count")]),
       check: unlessMsg(aCount(layout)),
       applies: (draft) => mayDo(...READS)(draft) || (layout.isString !== undefined && draft.mayBe("dataType", "string")),
+      dormant: true,
     },
     ...pollingFields(READS),
     ...splitFields(READS, (draft) => startNumbers(layout, draft)),

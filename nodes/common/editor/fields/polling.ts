@@ -1,10 +1,9 @@
-import { isRecord } from "../../../../src/values";
-import { FIXED_FOR_POLLS, INTERVAL, LABELS, ON_CHANGE, SPLIT } from "../../fields/polling";
+import { FIXED_FOR_POLLS, INTERVAL, ON_CHANGE, SPLIT } from "../../fields/polling";
 import { unless } from "../checks";
-import { listBox, type Item } from "../controls/list";
-import { toInteger, type Draft } from "../draft";
-import type { Check, Condition, Control, Fields } from "../spec";
+import { toInteger } from "../draft";
+import type { Check, Condition, Fields } from "../spec";
 import { flag } from "./choice";
+import { topicNames, type SentLabels } from "./topic-names";
 
 const needsNoMessage: Check = (value, draft) =>
   unless(!toInteger(value) || !FIXED_FOR_POLLS.some((field) => draft.is(field, "msg")), "pollWithMsg");
@@ -22,28 +21,11 @@ export function pollingFields(reads: readonly string[]): Fields {
   };
 }
 
-/** Shown as a list, saved as an object. A new row starts with the next label that has no name yet. */
-function labelsBox(labelsOf: (draft: Draft) => string[] | undefined): Control {
-  const list = listBox([{ key: "label" }, { key: "rename" }], (items, draft) => ({
-    label: labelsOf(draft)?.find((label) => !items.some((item) => item.label === label)),
-  }));
-  return (element, saved, context) => {
-    const items = Object.entries(isRecord(saved) ? saved : {}).map(([label, rename]) => ({ label, rename }));
-    const widget = list(element, items, context);
-    const entries = (): string[][] => (widget.read() as Item[]).map((row) => [row.label, row.rename].map((text) => String(text).trim()));
-    return { read: () => Object.fromEntries(entries().filter((entry) => entry.every(Boolean))) };
-  };
-}
-
 /** `split` and `labels`, for the operations that give channels. */
-export function splitFields(reads: readonly string[], labelsOf: (draft: Draft) => string[] | undefined): Fields {
+export function splitFields(reads: readonly string[], sentLabels: SentLabels): Fields {
   const splittable = mayDo(...reads);
   return {
     split: flag(SPLIT, splittable),
-    labels: {
-      rule: LABELS,
-      control: labelsBox(labelsOf),
-      applies: (draft) => splittable(draft) && draft.mayBeOn("split"),
-    },
+    labels: { ...topicNames(sentLabels), applies: (draft) => splittable(draft) && draft.mayBeOn("split") },
   };
 }
