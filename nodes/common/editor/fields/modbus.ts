@@ -13,6 +13,7 @@ import { ADDRESS, moduleAddressRule } from "../../fields/module";
 import { integer, type Rule } from "../../fields/rule";
 import { obeys, unlessMsg, unless } from "../checks";
 import { comboBox, fromMessage } from "../controls/combo";
+import { renumbered } from "../controls/renumbered";
 import { isEnv, parsed, toInteger, type Draft } from "../draft";
 import { operationUnless } from "../flow-node";
 import { translate, type Translate } from "../red";
@@ -32,11 +33,14 @@ export interface Layout {
   isString?(draft: Draft): boolean;
 }
 
+function possibleTables({ tables }: Layout, draft: Draft): Table[] {
+  return [...(mayDo("read", "write")(draft) ? [tables.read] : []), ...(mayDo("read-inputs")(draft) ? [tables["read-inputs"]] : [])];
+}
+
 /** The numberings and tables that the start may refer to. There are several if a message or a variable decides. */
-function startWays({ tables }: Layout, draft: Draft): [Numbering, Table][] {
-  const possible = [mayDo("read", "write")(draft) && tables.read, mayDo("read-inputs")(draft) && tables["read-inputs"]];
+function startWays(layout: Layout, draft: Draft): [Numbering, Table][] {
   const numberings = NUMBERINGS.filter((numbering) => draft.mayBe("numbering", numbering));
-  return numberings.flatMap((numbering) => possible.flatMap((table): [Numbering, Table][] => (table ? [[numbering, table]] : [])));
+  return numberings.flatMap((numbering) => possibleTables(layout, draft).map((table): [Numbering, Table] => [numbering, table]));
 }
 
 /** Where a variable decides, it is the rule that demands least. */
@@ -60,6 +64,14 @@ function aStart(layout: Layout): Check {
     if (way[0] === "offset") return unless(false, "integer", { min: 0, max: 65535 });
     return unless(false, "reference", { digit: showStart(0, ...way).charAt(0) });
   };
+}
+
+const startBox = comboBox(() => [fromMessage("start")]);
+
+/** To be held against the device's manual, whichever way that counts. */
+function bothNumberings(layout: Layout, draft: Draft): string {
+  const start = startWays(layout, draft).length === 1 ? startOf(layout, draft) : undefined;
+  return start ? translate("hint.bothNumberings", { offset: start.offset, reference: showStart(start.offset, "reference", start.way[1]) }) : "";
 }
 
 function aCount(layout: Layout): Check {
@@ -96,7 +108,13 @@ export function modbusFields(layout: Layout): Fields {
     address: unitAddress(),
     operation: choice(OPERATION),
     numbering: choice(NUMBERING, { strings: "choice.numbering" }),
-    start: { rule: startRuleIn, initial: "0", control: comboBox(() => [fromMessage("start")]), check: unlessMsg(aStart(layout)) },
+    start: {
+      rule: startRuleIn,
+      initial: "0",
+      control: renumbered(startBox, (draft) => possibleTables(layout, draft)),
+      check: unlessMsg(aStart(layout)),
+      hint: (draft) => bothNumberings(layout, draft),
+    },
     count: {
       rule: (draft) => countRule(layout.isString?.(draft) === true),
       control: comboBox(() => [{ value: "", label: translate("hint.oneValue") }, fromMessage("count")]),
