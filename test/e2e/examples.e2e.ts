@@ -3,10 +3,12 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join, parse } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
+import type { Browser } from "playwright-core";
 import { launchBrowser, openEditor } from "./support/browser";
+import type { Status } from "./support/comms";
 import { inspect } from "./support/dialog";
 import { checkDemo, readExample } from "./support/examples";
-import { NodeRed } from "./support/node-red";
+import { NodeRed, type FlowNode } from "./support/node-red";
 import { onTab } from "./support/on-tab";
 import { ROOT } from "./support/scratch";
 import { until } from "./support/until";
@@ -17,14 +19,20 @@ const NAMES = readdirSync(join(ROOT, "examples"))
   .filter((name) => name !== "dashboard");
 const ALL = NAMES.flatMap((name) => readExample(name));
 
+/** Presses a button of an example, and waits until a debug node shows that value, or any. */
+type Step = (button: string, debug?: string, shown?: unknown) => Promise<void>;
+type Story = (step: Step) => Promise<void>;
+
 describe("the examples", () => {
   let red: NodeRed;
+  let browser: Browser;
   let example: string;
 
   // Whatever the shell has set, the MQTT example must find no broker here.
   before(async () => (red = await NodeRed.start({ flows: [], env: { DCON_SITE: "", DCON_BOX: "", MQTT_URL: "" } })));
+  before(async () => (browser = await launchBrowser()));
   beforeEach(() => red.comms.clear());
-  after(() => red?.stop());
+  after(() => Promise.all([browser?.close(), red?.stop()]));
 
   /** Forgets what was shown so far, and presses a button. */
   function press(button: string) {
@@ -189,11 +197,12 @@ describe("the examples", () => {
     assert.ok(!types.includes("function") && !types.includes("ui-template"));
   });
 
-  it("leave a polled value to its read node's status, since a debug node's would outlast a fault", () => {
-    const polls = ALL.filter(({ type, interval }) => /^dcon-(analog-read|dio-read|modbus-\w+)$/.test(type) && interval);
-    const fed = polls.flatMap(({ wires }) => (wires as string[][]).flat());
+  it("give a debug node a status only behind a Status node, since any other's would outlast a fault or an event", () => {
+    const targets = ({ wires = [] }: FlowNode) => ALL.filter(({ id }) => (wires as string[][]).flat().includes(id));
+    const behind = (node: FlowNode): FlowNode[] => targets(node).flatMap((next) => [next, ...behind(next)]);
+    const followers = ALL.filter(({ type }) => type === "status").flatMap(behind);
     assert.deepEqual(
-      ALL.filter(({ id, tostatus }) => tostatus && fed.includes(id)).map(({ id }) => id),
+      ALL.filter((node) => node.tostatus && !followers.includes(node)).map(({ id }) => id),
       [],
     );
   });
@@ -209,25 +218,67 @@ describe("the examples", () => {
     assert.equal(new Set(ids).size, ids.length);
   });
 
+  it("show nothing on the canvas of an error or an event that is over", async () => {
+    const stories: Record<string, Story> = {
+      async "fail-safe-watchdog"(step) {
+        await step("start", "pump", true);
+        await step("hang", "state", true);
+        await step("start", "refused");
+        await step("resume", "state", false);
+      },
+      async "error-handling"(step) {
+        await step("banana", "flow");
+        await step("good");
+        await step("unplug", "module", "offline");
+        await step("plug", "module", "online");
+      },
+      async "analog-output"(step) {
+        await step("wrong", "refused");
+        await step("half", "volts", 5);
+      },
+      "door-latch": (step) => step("open", "opened", true),
+    };
+    const flows = Object.keys(stories).flatMap((name) => readExample(name));
+    await red.deploy(flows);
+    await red.comms.debug("fail-safe-watchdog-state");
+
+    const tell = ([name, story]: [string, Story]) =>
+      story(async (button, debug, shown) => {
+        const values = () => red.comms.values(`${name}-${debug}`);
+        const before = values().length;
+        await red.inject(`${name}-${button}`);
+        const fits = (value: unknown) => shown === undefined || value === shown;
+        if (debug) await until(`${name} to answer ${button}`, () => values().slice(before).some(fits));
+      });
+    const [{ page }] = await Promise.all([openEditor(browser, red.url), ...Object.entries(stories).map(tell)]);
+
+    /** The statuses that are not green, by node. */
+    async function others() {
+      const ids = JSON.stringify(flows.map(({ id }) => id));
+      const statuses = await page.evaluate<Status[]>(`${ids}.map((id) => ({ ...RED.nodes.node(id)?.status, id }))`);
+      return statuses.filter(({ text, fill }) => text && fill !== "green").map(({ id, text }) => `${id}: ${text}`);
+    }
+    const expected = ["error-handling-module: online"];
+    // If they never settle, the assertion shows how they differ.
+    await until("the statuses to settle", async () => isDeepStrictEqual(await others(), expected)).catch(() => undefined);
+    assert.deepEqual(await others(), expected);
+    await page.close();
+  });
+
   it("all import from the menu into one editor, with no invalid node", async () => {
     await red.deploy([]);
-    const browser = await launchBrowser();
-    try {
-      const { page, errors } = await openEditor(browser, red.url);
-      for (const name of NAMES) {
-        await page.evaluate("RED.actions.invoke('core:show-examples-import-dialog')");
-        const dialog = page.locator("#red-ui-clipboard-dialog-import-tab-examples");
-        // 100 ms after it opens, the dialog finds its clipboard tab empty and disables Import, whatever has been chosen by then.
-        await page.evaluate("new Promise((resolve) => setTimeout(resolve, 150))");
-        // The tree slides open, so a click by position can land on the wrong row.
-        for (const row of ["node-red-contrib-dcon", name]) await dialog.getByText(row, { exact: true }).dispatchEvent("click");
-        await page.click("#red-ui-clipboard-dialog-ok");
-        await page.waitForFunction(`RED.nodes.node("${name}-about")`);
-      }
-      for (const { id } of ALL.filter(({ type }) => type !== "tab")) assert.deepEqual((await inspect(page, id)).problems ?? [], [], id);
-      assert.deepEqual(errors, []);
-    } finally {
-      await browser.close();
+    const { page, errors } = await openEditor(browser, red.url);
+    for (const name of NAMES) {
+      await page.evaluate("RED.actions.invoke('core:show-examples-import-dialog')");
+      const dialog = page.locator("#red-ui-clipboard-dialog-import-tab-examples");
+      // 100 ms after it opens, the dialog finds its clipboard tab empty and disables Import, whatever has been chosen by then.
+      await page.evaluate("new Promise((resolve) => setTimeout(resolve, 150))");
+      // The tree slides open, so a click by position can land on the wrong row.
+      for (const row of ["node-red-contrib-dcon", name]) await dialog.getByText(row, { exact: true }).dispatchEvent("click");
+      await page.click("#red-ui-clipboard-dialog-ok");
+      await page.waitForFunction(`RED.nodes.node("${name}-about")`);
     }
+    for (const { id } of ALL.filter(({ type }) => type !== "tab")) assert.deepEqual((await inspect(page, id)).problems ?? [], [], id);
+    assert.deepEqual(errors, []);
   }).timeout(400_000);
 });
