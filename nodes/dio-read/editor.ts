@@ -31,7 +31,11 @@ registerFlowNode({
     address: { ...address, rule: (draft) => (draft.mayBe("operation", "sample") ? optional(addressRuleIn(draft)) : addressRuleIn(draft)) },
     model,
     operation: choice(OPERATION, { only: { sample: withFeature("sample"), "read-sample": withFeature("sample") } }),
-    source: { ...choice(SOURCE, { only: { inputs: withChannels("inputs"), outputs: withChannels("outputs") } }), applies: reading, dormant: true },
+    source: {
+      ...choice(SOURCE, { only: { inputs: withChannels("inputs"), outputs: withChannels("outputs") } }),
+      applies: reading,
+      dormant: true,
+    },
     channel: { ...readChannel(terminals, reading), hint: (draft) => assumedLabelsNote(draft.model, ...sources(draft)) },
     invert: flag(INVERT, (draft) => reading(draft) && !draft.is("source", "outputs") && draft.model?.digital?.inputs !== 0),
     ...pollingFields(READS),

@@ -22,7 +22,11 @@ registerFlowNode({
   writes: mayDo("clear"),
   fields: {
     ...moduleFields(withFeature("latch", "pulse-inputs")),
-    operation: { ...choice(OPERATION, { only: { "read-and-clear": latches, clear: latches } }), initial: "read-and-clear", hint: neverClears },
+    operation: {
+      ...choice(OPERATION, { only: { "read-and-clear": latches, clear: latches } }),
+      initial: "read-and-clear",
+      hint: neverClears,
+    },
     level: choice(LEVEL, { only: { low: latches } }),
     channel: readChannel(terminals),
     ...pollingFields(READS),

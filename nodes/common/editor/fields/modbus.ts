@@ -71,7 +71,9 @@ const startBox = comboBox(() => [fromMessage("start")]);
 /** To be held against the device's manual, whichever way that counts. */
 function bothNumberings(layout: Layout, draft: Draft): string {
   const start = startWays(layout, draft).length === 1 ? startOf(layout, draft) : undefined;
-  return start ? translate("hint.bothNumberings", { offset: start.offset, reference: showStart(start.offset, "reference", start.way[1]) }) : "";
+  return start
+    ? translate("hint.bothNumberings", { offset: start.offset, reference: showStart(start.offset, "reference", start.way[1]) })
+    : "";
 }
 
 function aCount(layout: Layout): Check {
