@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import type { Browser, Page, Route } from "playwright-core";
 import { launchBrowser, openEditor, slidesEnded, type Editor } from "./support/browser";
 import { Dialog, importNode, inspect } from "./support/dialog";
+import { cutOffEntries } from "./support/dialog-cut-off";
 import { FORMS, importedFlows, LIVE_BUS, SETTINGS } from "./support/dialog-flows";
 import { NodeRed } from "./support/node-red";
 import { until } from "./support/until";
@@ -58,6 +59,7 @@ describe("the edit dialogs, in a real editor", () => {
             const dialog = await Dialog.open(page, id);
             assert.doesNotMatch([...(await dialog.allText()), before.label, ...before.problems].join("\n"), RAW_KEY, id);
             assert.ok(inLanguage(await dialog.row("name").innerText()), id);
+            if (form === "typed" && !id.endsWith("-map")) assert.deepEqual(await cutOffEntries(dialog), [], id);
             await dialog.close();
             assert.deepEqual(await inspect(page, id), { ...before, dirty: false }, id);
           }
