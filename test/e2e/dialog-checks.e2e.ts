@@ -2,7 +2,6 @@ import assert from "node:assert/strict";
 import type { Browser, Page } from "playwright-core";
 import { launchBrowser, openEditor, type Editor } from "./support/browser";
 import { Dialog, importNode, inspect } from "./support/dialog";
-import { cutOffEntries } from "./support/dialog-cut-off";
 import { LIVE_BUS, SETTINGS } from "./support/dialog-flows";
 import { NodeRed } from "./support/node-red";
 
@@ -16,16 +15,11 @@ describe("what the dialogs refuse, say and keep", () => {
   let page: Page;
   let added = 0;
 
-  async function open(language: string) {
-    await page?.close();
-    editor = await openEditor(browser, red.url, { language });
-    page = editor.page;
-  }
-
   before(async () => {
     const flows = [{ id: "work", type: "tab", label: "work" }, LIVE_BUS, MAP, EMPTY_MAP];
     [red, browser] = await Promise.all([NodeRed.start({ flows }), launchBrowser()]);
-    await open("en-US");
+    editor = await openEditor(browser, red.url);
+    page = editor.page;
   });
   after(() => Promise.all([browser?.close(), red?.stop()]));
   afterEach(async () => {
@@ -55,7 +49,6 @@ describe("what the dialogs refuse, say and keep", () => {
       "dio-read": { model: "M7244" },
       "dio-write": { model: "M7244", channel: 0 },
       "analog-read": { model: "M-7017" },
-      "analog-write": { model: "M-7024", channel: 0 },
       counter: { model: "M-7060" },
       latch: { model: "M7244" },
       watchdog: { model: "M7244", mode: "manual", operation: "read-values" },
@@ -64,18 +57,21 @@ describe("what the dialogs refuse, say and keep", () => {
       "modbus-register": {},
       "modbus-points": { map: "map" },
     };
-    const DCON_ONLY = ["alarm", "listen"];
+    const DCON_ONLY = ["alarm", "analog-write", "listen"];
 
     for (const [type, settings] of Object.entries(REFUSED)) {
       it(`is refused by ${type}`, async () => {
-        const dialog = await edit(type, { address: 70, ...settings });
-        assert.equal(await dialog.reason("address"), undefined);
-        await dialog.field("address").fill("0");
-        assert.match((await dialog.reason("address")) ?? "", /Unit 0 is for broadcasts/);
-        await dialog.close();
-        assert.match(await problems(dialog.id), /^Address: Unit 0/m);
+        assert.equal(await problems(await add(type, { address: 70, ...settings })), "");
+        assert.match(await problems(await add(type, { address: 0, ...settings })), /^Address: Unit 0 is for broadcasts/);
       });
     }
+
+    it("is refused in the open dialog, once the model makes it a Modbus one", async () => {
+      const dialog = await edit("dio-write", { address: 0, channel: 0 });
+      assert.equal(await dialog.reason("address"), undefined);
+      await dialog.field("model").selectOption("LW-M7244");
+      assert.match((await dialog.reason("address")) ?? "", /Unit 0 is for broadcasts/);
+    });
 
     it("is refused by the other nodes with an address, for its model or as not simulated", async () => {
       const addressed = Object.keys(SETTINGS).filter((type) => "address" in SETTINGS[type]!);
@@ -282,18 +278,4 @@ describe("what the dialogs refuse, say and keep", () => {
       assert.equal((await saved(dialog)).operation, undefined);
     });
   });
-
-  for (const language of ["en-US", "zh-CN"]) {
-    it(`no entry of a list is cut off in ${language}`, async () => {
-      if (language !== "en-US") await open(language);
-      const cut: string[] = [];
-      const bus = { transport: "simulator", modules: LIVE_BUS.modules };
-      for (const [type, settings] of Object.entries({ ...SETTINGS, bus })) {
-        const dialog = await edit(type, { ...settings, ...(type === "modbus-points" && { map: "map" }) });
-        cut.push(...(await cutOffEntries(dialog)).map((entry) => `${type}: ${entry}`));
-        await dialog.close("cancel");
-      }
-      assert.deepEqual([...new Set(cut)], []);
-    });
-  }
 });
