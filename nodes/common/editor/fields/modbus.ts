@@ -13,7 +13,8 @@ import { ADDRESS, moduleAddressRule } from "../../fields/module";
 import { integer, type Rule } from "../../fields/rule";
 import { obeys, unlessMsg, unless } from "../checks";
 import { comboBox, fromMessage } from "../controls/combo";
-import { parsed, toInteger, type Draft } from "../draft";
+import { renumbered } from "../controls/renumbered";
+import { isEnv, parsed, toInteger, type Draft } from "../draft";
 import { operationUnless } from "../flow-node";
 import { translate, type Translate } from "../red";
 import type { Check, Fields, FieldSpec } from "../spec";
@@ -32,11 +33,14 @@ export interface Layout {
   isString?(draft: Draft): boolean;
 }
 
+function possibleTables({ tables }: Layout, draft: Draft): Table[] {
+  return [...(mayDo("read", "write")(draft) ? [tables.read] : []), ...(mayDo("read-inputs")(draft) ? [tables["read-inputs"]] : [])];
+}
+
 /** The numberings and tables that the start may refer to. There are several if a message or a variable decides. */
-function startWays({ tables }: Layout, draft: Draft): [Numbering, Table][] {
-  const possible = [mayDo("read", "write")(draft) && tables.read, mayDo("read-inputs")(draft) && tables["read-inputs"]];
+function startWays(layout: Layout, draft: Draft): [Numbering, Table][] {
   const numberings = NUMBERINGS.filter((numbering) => draft.mayBe("numbering", numbering));
-  return numberings.flatMap((numbering) => possible.flatMap((table): [Numbering, Table][] => (table ? [[numbering, table]] : [])));
+  return numberings.flatMap((numbering) => possibleTables(layout, draft).map((table): [Numbering, Table] => [numbering, table]));
 }
 
 /** Where a variable decides, it is the rule that demands least. */
@@ -62,6 +66,16 @@ function aStart(layout: Layout): Check {
   };
 }
 
+const startBox = comboBox(() => [fromMessage("start")]);
+
+/** To be held against the device's manual, whichever way that counts. */
+function bothNumberings(layout: Layout, draft: Draft): string {
+  const start = startWays(layout, draft).length === 1 ? startOf(layout, draft) : undefined;
+  return start
+    ? translate("hint.bothNumberings", { offset: start.offset, reference: showStart(start.offset, "reference", start.way[1]) })
+    : "";
+}
+
 function aCount(layout: Layout): Check {
   return (value, draft) => {
     const isString = layout.isString?.(draft) === true;
@@ -74,8 +88,9 @@ function aCount(layout: Layout): Check {
 
 function startNumbers(layout: Layout, draft: Draft): string[] | undefined {
   const start = startOf(layout, draft);
-  const length = toInteger(draft.get("count"), 1, layout.mostRead) ?? 1;
-  return start && Array.from({ length }, (_, index) => showStart(start.offset + index * layout.width(draft), ...start.way));
+  const length = isBlank(draft.get("count")) || layout.isString?.(draft) ? 1 : toInteger(draft.get("count"), 1, layout.mostRead);
+  if (!start || !length || ["numbering", "dataType"].some((field) => isEnv(draft.get(field)))) return undefined;
+  return Array.from({ length }, (_, index) => showStart(start.offset + index * layout.width(draft), ...start.way));
 }
 
 /** A unit's address. A write may go to the broadcast address, and a read may not. */
@@ -95,12 +110,19 @@ export function modbusFields(layout: Layout): Fields {
     address: unitAddress(),
     operation: choice(OPERATION),
     numbering: choice(NUMBERING, { strings: "choice.numbering" }),
-    start: { rule: startRuleIn, initial: "0", control: comboBox(() => [fromMessage("start")]), check: unlessMsg(aStart(layout)) },
+    start: {
+      rule: startRuleIn,
+      initial: "0",
+      control: renumbered(startBox, (draft) => possibleTables(layout, draft)),
+      check: unlessMsg(aStart(layout)),
+      hint: (draft) => bothNumberings(layout, draft),
+    },
     count: {
       rule: (draft) => countRule(layout.isString?.(draft) === true),
       control: comboBox(() => [{ value: "", label: translate("hint.oneValue") }, fromMessage("count")]),
       check: unlessMsg(aCount(layout)),
       applies: (draft) => mayDo(...READS)(draft) || (layout.isString !== undefined && draft.mayBe("dataType", "string")),
+      dormant: true,
     },
     ...pollingFields(READS),
     ...splitFields(READS, (draft) => startNumbers(layout, draft)),
