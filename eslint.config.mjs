@@ -25,12 +25,12 @@ const SRC_BUS_FACE = { ...BUS_FACE, regex: "/src/bus/" };
 const BUS_FOLDERS = ["line", "stations", "recovery", "metrics", "scheduling"];
 const busFoldersAfter = (index) => ({
   regex: `^\\.\\.(/(${[...BUS_FOLDERS.slice(index + 1), "bus", "index", "handover"].join("|")})(/|$)|/?$)`,
-  message: "A folder of the bus imports only the folders below it: see docs/architecture.md.",
+  message: "A folder of the bus imports only the folders below it: see docs/developers/architecture.md.",
 });
 
 const layersFrom = (index) => ({
   regex: `^\\.{1,2}/(\\.\\./)*(${LAYERS.slice(index).join("|")})(/|$)`,
-  message: "A layer imports only the layers above it: see docs/architecture.md.",
+  message: "A layer imports only the layers above it: see docs/developers/architecture.md.",
 });
 const forbid = (files, ...patterns) => ({ files, rules: { "no-restricted-imports": ["error", { patterns }] } });
 
