@@ -1,5 +1,4 @@
-import type { Description } from "../../src/dialects/settings";
-import { configureModule } from "../../src/features/setup/configure";
+import { configureModule, type Configured } from "../../src/features/setup/configure";
 import { identifyModule } from "../../src/features/setup/identify";
 import { calibrate, diagnose, display, readResetStatus } from "../../src/features/setup/service";
 import type { Got, Handle } from "../../src/modules/handle";
@@ -12,14 +11,17 @@ import { about, moduleTarget } from "../common/runtime/target";
 import { moduleWrite, unlessReading } from "../common/runtime/write-target";
 import { OPERATION } from "./fields";
 
-function described(handle: Handle, description: Description, restartRequired: boolean): Result {
+function described(handle: Handle, { description, restartRequired, unconfirmed }: Configured): Result {
   const { address } = handle.module.station;
   const shown = `${description.name ?? description.model ?? "?"} ${showAddress(description.address ?? address)}`;
-  const dcon = { address, model: description.model, restartRequired };
+  const dcon = { address, model: description.model, restartRequired, ...(unconfirmed && { unconfirmed }) };
+  const unseen = unconfirmed?.join(", ");
+  const restart = unseen ? t`power-cycle the module; not read back: ${unseen}` : t`power-cycle the module`;
+  const saved = unseen ? t`not read back: ${unseen}` : shown;
   return {
     outputs: [{ payload: description, dcon }],
-    summary: restartRequired ? t`power-cycle the module` : shown,
-    warning: restartRequired,
+    summary: restartRequired ? restart : saved,
+    warning: restartRequired || unconfirmed !== undefined,
   };
 }
 
@@ -51,11 +53,9 @@ export = defineNode("dcon-module", {
       const handle = target(msg);
       switch (chosen) {
         case "identify":
-          return described(handle, await identifyModule(handle), false);
-        case "configure": {
-          const { description, restartRequired } = await configureModule(handle, msg.payload);
-          return described(handle, description, restartRequired);
-        }
+          return described(handle, { description: await identifyModule(handle), restartRequired: false });
+        case "configure":
+          return described(handle, await configureModule(handle, msg.payload));
         case "reset-status":
           return answered(handle, await readResetStatus(handle), (restarted) => (restarted ? t`restarted` : t`not restarted`));
         case "diagnose":

@@ -23,6 +23,15 @@ describe("dcon-module", () => {
     assert.equal(await configure(0, { address: 1, baudRate: 19200 }), true);
   });
 
+  it("names the changes that it has not read back, and only then", async () => {
+    const flow = await start({ 1: "7018" }, { n: MODULE });
+    const configure = async (payload: object) => (await flow.ask("n", { address: 1, operation: "configure", payload })).dcon;
+    assert.deepEqual((await configure({ cjcOffset: 0.5, filter: 50 })).unconfirmed, ["cjcOffset"]);
+    assert.deepEqual([flow.status("n").fill, flow.status("n").text], ["yellow", "not read back: cjcOffset"]);
+    assert.ok(!("unconfirmed" in (await configure({ filter: 60 }))));
+    await until(() => flow.status("n").fill === "green");
+  });
+
   it("tells each node of a restart once, whichever reads the flag", async () => {
     const status = { type: "module", address: 1, operation: "reset-status" };
     const flow = await start({ 1: "7060" }, { a: status, b: status });
