@@ -185,6 +185,37 @@ describe("the examples", () => {
     }
   });
 
+  it("the door latch sounds no chime for an opening from before its start, or during an outage", async () => {
+    example = "door-latch";
+    const flows = (stopped: boolean) => [
+      ...readExample(example).map((node) => {
+        if (node.id === "door-latch-read") return { ...node, d: stopped, wires: [["door-latch-fresh", "door-latch-raw"]] };
+        return node.id === "door-latch-open" ? { ...node, once: false } : node;
+      }),
+      ...onTab("door-latch-tab", [
+        { id: "door-latch-raw", type: "debug", active: true, tosidebar: true, complete: "payload" },
+        { id: "set", type: "inject", wires: [["door-latch-world"]] },
+      ]),
+    ];
+    async function ignoresTheOpening() {
+      await until("the opening to be read, and a poll after it", () => red.comms.values("door-latch-raw").join().includes("true,false"));
+      assert.deepEqual(red.comms.values("door-latch-opened"), []);
+    }
+
+    await red.deploy(flows(true));
+    await press("open");
+    await red.deploy(flows(false), "nodes");
+    await ignoresTheOpening();
+
+    await red.inject("set", { payload: { online: false } });
+    await red.comms.status("door-latch-read", ({ fill }) => fill === "red");
+    await press("open");
+    await red.inject("set", { payload: { online: true } });
+    await ignoresTheOpening();
+
+    await pressShows("open", "opened", true);
+  });
+
   it("use every node type between them, and otherwise core nodes only", async () => {
     const own = Object.keys(JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"))["node-red"].nodes);
     const sets = (await (await red.request("GET", "nodes")).json()) as { module: string; types: string[] }[];
