@@ -134,7 +134,8 @@ export class Chooser {
   }
 
   private heads(mayStart: (entry: Entry) => boolean): Heads {
-    const paused = [...this.runs].flatMap(({ entry, paused }) => (paused && !readsOnly(entry.job) ? entry : []));
+    const paused =
+      this.runs.size === 0 ? [] : [...this.runs].flatMap(({ entry, paused }) => (paused && !readsOnly(entry.job) ? entry : []));
     return this.queue.heads({ mayStart, isInTrouble: this.isInTrouble, isSilent: this.isSilent }, paused);
   }
 
