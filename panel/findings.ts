@@ -12,7 +12,7 @@ export interface Moment {
 
 /** `assumed`: the module has acknowledged these settings, but has not been heard on them. */
 type Find = Moment & { readonly found: Found; readonly assumed: boolean };
-type Doubt = Moment & { readonly kind: "missing" | "unsettled" };
+type Miss = Moment & { readonly kind: "missing" | "unsettled" };
 
 /** What holds of one station now. */
 export interface Verdict {
@@ -31,7 +31,7 @@ export const momentOn = ({ clock, settings: { baudRate, checksum } }: Bus): Mome
 /** What scans and changes of settings have shown of each station. A later reply, or a change of the bus's settings, overrules it. */
 export class Findings {
   private readonly finds = new Map<number, Find[]>();
-  private readonly doubts = new Map<number, Doubt>();
+  private readonly misses = new Map<number, Miss>();
 
   get stations(): Station[] {
     return [...this.finds.values()].flatMap(([first]) => first?.found ?? []);
@@ -42,7 +42,7 @@ export class Findings {
     const key = stationKey(found);
     const differs = (each: Find): boolean => each.found.baudRate !== found.baudRate || each.found.checksum !== found.checksum;
     this.finds.set(key, [...(this.finds.get(key) ?? []).filter(differs), { ...moment, found, assumed }]);
-    this.doubts.delete(key);
+    this.misses.delete(key);
   }
 
   forget(station: Station): void {
@@ -52,12 +52,12 @@ export class Findings {
   /** Nothing is there. */
   noteMissing(station: Station, moment: Moment): void {
     this.forget(station);
-    this.doubts.set(stationKey(station), { ...moment, kind: "missing" });
+    this.misses.set(stationKey(station), { ...moment, kind: "missing" });
   }
 
   /** A change was cut short, so the module may be there or not. */
   noteUnsettled(station: Station, moment: Moment): void {
-    this.doubts.set(stationKey(station), { ...moment, kind: "unsettled" });
+    this.misses.set(stationKey(station), { ...moment, kind: "unsettled" });
   }
 
   verdictOn(station: Station, bus: Bus): Verdict {
@@ -71,8 +71,8 @@ export class Findings {
     const elsewhere = open.filter(busIsAsThen);
 
     const finding = (): Finding | null => {
-      const doubt = this.doubts.get(stationKey(station));
-      if (doubt && doubt.at >= heardAt && busIsAsThen(doubt)) return doubt.kind;
+      const miss = this.misses.get(stationKey(station));
+      if (miss && miss.at >= heardAt && busIsAsThen(miss)) return miss.kind;
       const find = here ?? elsewhere[0] ?? open[0];
       if (!find || find.at < heardAt) return null;
       if (find !== here && !elsewhere.includes(find)) return "outdated";

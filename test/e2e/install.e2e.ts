@@ -34,7 +34,7 @@ describe("installing the package outside the checkout", function () {
   it("packs only the build, the examples, the manual and the licence", () => {
     const paths = packed.files.map(({ path }) => path);
     const wanted =
-      /^(dist\/.+\.(js|json|html|svg|css)|examples\/(recipes\/)?[\w-]+\.json|docs\/.+\.(md|png)|README[\w.-]*\.md|LICENSE|package\.json)$/;
+      /^(dist\/.+\.(js|json|html|svg|css)|examples\/(recipes\/)?[\w-]+\.json|docs\/.+\.(md|png)|(README[\w.-]*|CHANGELOG)\.md|LICENSE|package\.json)$/;
     assert.deepEqual(
       paths.filter((path) => !wanted.test(path) || /\/(test|bench)\/|\/editor[/.]/.test(path)),
       [],
