@@ -5,7 +5,7 @@ import { PROTOCOLS, showStation, type Station } from "../src/protocol/address";
 import { requireProtocol } from "../src/protocol/medium";
 import { t } from "../src/text";
 import { input, parseChoice } from "../src/values";
-import { moduleAddress, parseModel } from "../nodes/common/runtime/target";
+import { moduleAddress, parseModel } from "../nodes/common/fields/module";
 import { onTheLine, type Call } from "./endpoint";
 
 export type Operation = (handle: Handle, call: Call) => Promise<unknown>;

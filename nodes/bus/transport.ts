@@ -7,8 +7,6 @@ import type { Transport } from "../../src/transport/transport";
 import type { Settings } from "../common/runtime/settings";
 import { GATEWAY_PORT, HOST, LOW_LATENCY, MODBUS_PORT, MODULES, PATH, TRANSPORT } from "./fields";
 
-export { busSettings } from "./settings";
-
 export function transportFor(settings: Settings, bus: BusSettings, busName: string, mapById: (id: string) => MapSource): Transport {
   const line = { baudRate: bus.baudRate, parity: bus.parity, stopBits: bus.stopBits };
   switch (settings.get(TRANSPORT)) {

@@ -84,24 +84,28 @@ function asOutputs(module: Module, { kind }: CellFormat<unknown>, start: number,
   return new Map(cells.map((cell, index) => [placeOf(model, start + index - first), unsure || cell === "toggle" ? "toggle" : !!cell]));
 }
 
-/** Tells those who follow the module's outputs of a write that may have moved some. */
-function tellTouched(module: Module, { kind }: CellFormat<unknown>, start: number, cells: readonly Cell[]): void {
+/** The output channel of each of a write's cells. Nothing if the module has no outputs among cells of this kind. */
+function channelsOf(module: Module, { kind }: CellFormat<unknown>, start: number, cells: readonly Cell[]): number[] | undefined {
   const model = module.likelyModel;
   const first = model && dialectOf(model).digital?.firstOutput?.[kind];
-  if (first === undefined) return;
-  const channels = cells.map((_, index) => start + index - first);
-  module.part(ModuleEvents).tell({ kind: "touched", channels });
-  for (const [index, channel] of channels.entries()) {
-    if (!cells[index]) module.part(Rests).noteOff(placeOf(model, channel), module.bus.clock.now());
-  }
+  return first === undefined ? undefined : cells.map((_, index) => start + index - first);
 }
 
 /** Called before the write, since an on whose acknowledgement is lost may have happened all the same. */
-function noteOns(module: Module, { kind }: CellFormat<unknown>, start: number, cells: readonly Cell[]): void {
-  const model = module.likelyModel;
-  const first = model && dialectOf(model).digital?.firstOutput?.[kind];
-  if (first === undefined) return;
-  for (const [index, cell] of cells.entries()) if (cell) module.part(Rests).noteOn(placeOf(model, start + index - first));
+function noteOns(module: Module, format: CellFormat<unknown>, start: number, cells: readonly Cell[]): void {
+  for (const [index, channel] of channelsOf(module, format, start, cells)?.entries() ?? []) {
+    if (cells[index]) module.part(Rests).noteOn(placeOf(module.likelyModel, channel));
+  }
+}
+
+/** Tells those who follow the module's outputs of a write that may have moved some, and notes its offs. */
+function tellTouched(module: Module, format: CellFormat<unknown>, start: number, cells: readonly Cell[]): void {
+  const channels = channelsOf(module, format, start, cells);
+  if (!channels) return;
+  module.part(ModuleEvents).tell({ kind: "touched", channels });
+  for (const [index, channel] of channels.entries()) {
+    if (!cells[index]) module.part(Rests).noteOff(placeOf(module.likelyModel, channel), module.bus.clock.now());
+  }
 }
 
 function parseValues<T>(payload: unknown, parse: Parser<T>, most: number): T[] {
@@ -132,8 +136,8 @@ export async function writeCells(
     if (format.kind === "coil") noteAccess(each, { kind: "write", start, count: cells.length });
     // The write may change an input's type or the data format, and later readings would not show that, so the cached settings expire.
     each.settings.expireAll();
+    noteOns(each, format, start, cells);
   }
-  for (const each of reached) noteOns(each, format, start, cells);
   const call = format.writeCall(start, cells, asList);
   const sent = await (toAll ? tellAllUnits(turn, call) : askUnit(turn, module, call));
   for (const each of reached) {

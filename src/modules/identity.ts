@@ -23,7 +23,7 @@ type State =
   /** Its type code or its name register has agreed with this model, and nothing has happened since. */
   | { readonly name: "confirmed"; readonly model: Model; readonly stamp: Stamp }
   /** It was of this model, and has to show that again. If it does not answer, its outputs are still switched as that model's. */
-  | { readonly name: "stale"; readonly model: Model; readonly reason: StaleReason }
+  | { readonly name: "stale"; readonly model: Model }
   /** It has answered as another kind of module than the chosen one, so nothing is switched until it is confirmed. */
   | { readonly name: "wrong-model" };
 
@@ -122,12 +122,12 @@ export class ModuleIdentity {
 
   /** The line's previous bus had confirmed it as this model. */
   inherit(model: Model): void {
-    if (this.state.name === "unknown") this.state = { name: "stale", model, reason: "out-of-reach" };
+    if (this.state.name === "unknown") this.state = { name: "stale", model };
   }
 
   invalidate(reason: StaleReason): void {
     this.invalidations++;
-    if ("model" in this.state) this.state = { name: "stale", model: this.state.model, reason };
+    if ("model" in this.state) this.state = { name: "stale", model: this.state.model };
     this.events.invalidated(reason);
   }
 }

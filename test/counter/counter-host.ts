@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { Context } from "../../nodes/common/runtime/flow-node";
+import type { Context } from "../../nodes/common/runtime/context";
 import type { Target } from "../../nodes/common/runtime/target";
 import { Totals } from "../../nodes/counter/totals";
 import type { DconError } from "../../src/errors";

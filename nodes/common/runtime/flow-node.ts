@@ -16,8 +16,6 @@ import type { Message, Settings } from "./settings";
 import { Status } from "./status";
 import { pathOf } from "./variables";
 
-export type { Context } from "./context";
-
 /** A node whose deciding setting is itself wrong counts as self-starting, so that the error reaches Catch. */
 function isSelfStarting(spec: NodeSpec, settings: Settings): boolean {
   try {

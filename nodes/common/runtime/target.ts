@@ -11,8 +11,6 @@ import type { Context } from "./context";
 import type { Output } from "./result";
 import type { Dynamic, Message } from "./settings";
 
-export { moduleAddress, parseModel } from "../fields/module";
-
 /** The module that a node works on. Without a message it is a poll's. */
 export interface Target {
   (msg: Message | undefined): Handle;

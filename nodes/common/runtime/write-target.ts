@@ -35,6 +35,12 @@ export function unlessReading<T>(operation: Rule<T>, reads: readonly T[], findTa
 }
 
 export function rawWrite(_: Settings, { payload }: Message): WriteTarget | undefined {
-  const command = orNothing(() => parseRawCommand(payload, false, () => undefined));
+  const command = orNothing(() =>
+    parseRawCommand(
+      payload,
+      () => false,
+      () => undefined,
+    ),
+  );
   return command && "request" in command && command.mayMoveOutputs ? command.request.station : undefined;
 }

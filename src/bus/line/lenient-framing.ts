@@ -26,8 +26,7 @@ export class LenientFraming extends TcpStream implements Framing {
     this.transaction = (this.transaction + 1) % TRANSACTION_IDS;
     const bytes = this.write(request, this.transaction, connection);
     // From now until its reply has come, whatever ends the connection, a deploy included, leaves the next one to be drained.
-    const { memory, pacing } = this.wire;
-    memory.drainMs = Math.max(pacing.timeoutMs(request), pacing.timingOf(request.station).timeoutMs);
+    this.wire.memory.drainMs = this.wire.pacing.allowedMs(request);
     return bytes;
   }
 

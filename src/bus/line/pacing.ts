@@ -28,7 +28,7 @@ export class Pacing {
 
   constructor(
     private readonly settings: TimingSettings,
-    readonly timingOf: (station: Station) => StationTiming,
+    private readonly timingOf: (station: Station) => StationTiming,
   ) {}
 
   /** A broadcast, or the quiet after a timeout, keeps the line beyond the end of its job. */
@@ -42,6 +42,11 @@ export class Pacing {
 
   timeoutMs({ purpose, station }: Request): number {
     return (purpose.kind === "search" ? purpose.timeoutMs : undefined) ?? this.timingOf(station).timeoutMs;
+  }
+
+  /** How long the station may take to answer. A scan waits less than that, which makes the reply no less sure to come. */
+  allowedMs(request: Request): number {
+    return Math.max(this.timeoutMs(request), this.timingOf(request.station).timeoutMs);
   }
 
   baudRate({ purpose, station }: Request): number {

@@ -44,11 +44,8 @@ export class SerialFraming implements Framing {
 
   giveUp({ request }: Exchange<unknown>, maybeAnswered: boolean): void {
     const { sentAt, pacing, clock } = this.wire;
-    const waitedMs = pacing.timeoutMs(request);
-    const waitBeganAt = Math.max(clock.now(), sentAt + pacing.waitMs(request)) - waitedMs;
-    // A scan waits less than a module may take, which makes the reply no less sure to come.
-    const allowedMs = Math.max(waitedMs, pacing.timingOf(request.station).timeoutMs);
-    this.pending.add(request, sentAt, waitBeganAt + SLOW_TIMEOUTS * allowedMs, maybeAnswered);
+    const waitBeganAt = Math.max(clock.now(), sentAt + pacing.waitMs(request)) - pacing.timeoutMs(request);
+    this.pending.add(request, sentAt, waitBeganAt + SLOW_TIMEOUTS * pacing.allowedMs(request), maybeAnswered);
   }
 
   reset(): void {

@@ -82,9 +82,10 @@ export class Resync {
     for (let reads = 0; ;) {
       await this.sender.giveWay(request, access);
       if (this.isNeeded(request)) {
-        if (this.usableReads(request).length === 0) return "cannot-resync";
+        const usable = this.usableReads(request);
+        if (usable.length === 0) return "cannot-resync";
         if (reads++ === MOST_RESYNC_READS) return AMBIGUOUS;
-        const read = this.choose(request, this.usableReads(request));
+        const read = this.choose(request, usable);
         const failure = await this.send(read, access);
         // If the unit merely ignores this read, that is no failure of the request, and the next round goes without it.
         if (failure && this.usableReads(request).some(({ bytes }) => bytes.equals(read.bytes))) return failure;

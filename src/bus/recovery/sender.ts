@@ -120,9 +120,11 @@ export class Sender {
       const needsWholeWait = record.repliesLate || (record.lastFailure?.kind === "silence" && record.lastFailure.atGateway);
       if (!isUnlikely || needsWholeWait) return undefined;
     }
+    const usualMs = this.usualMs(record);
+    if (usualMs !== undefined) return usualMs;
     // For a module that was never heard, the quickest of the others shows what the link itself takes.
     const others = this.stations.asked.flatMap(({ roundTripMs }) => roundTripMs ?? []);
-    return this.usualMs(record) ?? this.withMargin(record, others.length > 0 ? Math.min(...others) : 0);
+    return this.withMargin(record, others.length > 0 ? Math.min(...others) : 0);
   }
 
   /** The silent stations share these waits, so each gets one more rarely when there are many. */

@@ -30,7 +30,7 @@ export interface ModuleStatistics extends Station {
 
 /** What code outside the bus may know of a station. */
 export type StationView = Readonly<
-  Pick<StationRecord, "profile" | "state" | "standing" | "isSilent" | "isAnswering" | "heardAt" | "statistics" | "unserved" | "isInUse">
+  Pick<StationRecord, "profile" | "state" | "isSilent" | "isAnswering" | "heardAt" | "statistics" | "unserved" | "isInUse">
 >;
 
 /** What a line's previous bus knew of a station. It decides only the order, the tries and the length of the first frames. */

@@ -74,14 +74,13 @@ export type RawCommand =
       counterCleared(model: Model): number | undefined;
     };
 
-/** `checksum` may depend on the address, which a broadcast lacks. */
+/** `checksumAt` is given no address for a broadcast. */
 export function parseRawCommand(
   payload: unknown,
-  checksum: boolean | ((address?: number) => boolean),
+  checksumAt: (address?: number) => boolean,
   modelAt: (address: number) => Model | undefined,
 ): RawCommand {
   const text = parseCommandText(payload);
-  const checksumAt = typeof checksum === "boolean" ? (): boolean => checksum : checksum;
   if (text.startsWith("**", 1)) return { broadcast: dconBroadcast(text, checksumAt(), t`carry out ${quote(text)}`) };
   const address = parseInt(text.slice(1, 3), 16);
   const command = rawCommand(text);
