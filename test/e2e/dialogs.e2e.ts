@@ -51,7 +51,8 @@ describe("the edit dialogs, in a real editor", () => {
       useEditor(language);
       const inLanguage = (text: string) => CHINESE.test(text) === (language === "zh-CN");
 
-      for (const form of Object.keys(FORMS)) {
+      // How a field was saved does not depend on the language. Between them, the typed and the bare nodes show every label and every reason.
+      for (const form of language === "en-US" ? Object.keys(FORMS) : ["typed", "bare"]) {
         it(`opening and saving changes no node whose fields are ${form}`, async () => {
           for (const { id } of importedFlows().filter(({ z }) => z === form)) {
             const before = await inspect(page, id);

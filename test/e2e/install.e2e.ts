@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
-import { readdirSync } from "node:fs";
+import { cpSync, readdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import manifest from "../../package.json";
 import { run } from "./support/child";
 import { checkDemo, readExample } from "./support/examples";
-import { HOSTS, INSTALL_LIMIT_MS } from "./support/hosts";
+import { HOSTS, INSTALL_LIMIT_MS, NODE_RED_5, publishedRedJs } from "./support/hosts";
 import { NodeRed } from "./support/node-red";
 import { nodeOfVersion } from "./support/node-version";
 import { installInto, npm } from "./support/npm";
@@ -27,7 +27,7 @@ describe("installing the package outside the checkout", function () {
     await copyTree(cwd);
     const author = ["-c", "user.name=test", "-c", "user.email=test@localhost", "-c", "commit.gpgsign=false"];
     for (const args of [["init"], ["add", "."], [...author, "commit", "-m", "Copy"]]) await run("git", args, { cwd });
-    await npm(["ci", "--include=dev", "--ignore-scripts"], cwd);
+    symlinkSync(join(ROOT, "node_modules"), join(cwd, "node_modules"), "junction");
     [packed] = JSON.parse(await npm(["pack", "--json"], cwd));
   });
 
@@ -47,17 +47,20 @@ describe("installing the package outside the checkout", function () {
     describe(`on Node-RED ${host.nodeRed} with Node ${host.node}`, () => {
       const at = (...parts: string[]) => scratch(`host-${host.nodeRed}`, ...parts);
       let node: string;
+      let redJs: string;
       let red: NodeRed | undefined;
 
       before(async () => {
         node = await nodeOfVersion(host.node);
-        await installInto(at("red"), [`node-red@${host.nodeRed}`], node);
+        redJs = await publishedRedJs(host, node);
+        await installInto(at("packed"), [...PALETTE_FLAGS, scratch("tree", packed.filename)], node);
+        cpSync(at("packed"), at("pump"), { recursive: true, verbatimSymlinks: true });
       });
       afterEach(() => red?.stop());
 
       async function runDemo(userDir: string) {
         const flows = readExample("demo", join(userDir, "node_modules", PACKAGE));
-        red = await NodeRed.start({ node, redJs: at("red/node_modules/node-red/red.js"), userDir, flows });
+        red = await NodeRed.start({ node, redJs, userDir, flows });
         assert.match(red.log, new RegExp(`Node-RED version: v${host.nodeRed}\\.[^]*Node\\.js +version: v${host.node}\\.`));
         await checkDemo(red);
         const sets = (await (await red.request("GET", "nodes")).json()) as { module: string; name: string; err?: string }[];
@@ -70,22 +73,21 @@ describe("installing the package outside the checkout", function () {
         await run(node, ["-e", 'require("serialport")'], { cwd: join(userDir, "node_modules", PACKAGE) });
       }
 
-      it("the packed file, installed as the palette does, runs the demo", async () => {
-        await installInto(at("packed"), [...PALETTE_FLAGS, scratch("tree", packed.filename)], node);
-        await runDemo(at("packed"));
-      });
+      it("the packed file, installed as the palette does, runs the demo", () => runDemo(at("packed")));
 
       it("the packed file runs a pump that is built in the browser, and stops it when the level fails", async () => {
-        await installInto(at("pump"), [...PALETTE_FLAGS, scratch("tree", packed.filename)], node);
         const flows = [{ id: "tab", type: "tab", label: "Pump" }];
-        red = await NodeRed.start({ node, redJs: at("red/node_modules/node-red/red.js"), userDir: at("pump"), flows });
+        red = await NodeRed.start({ node, redJs, userDir: at("pump"), flows });
         await checkPump(red);
       });
 
-      it("a git URL builds itself and runs the demo", async () => {
-        await installInto(at("git"), [`git+${pathToFileURL(scratch("tree"))}`], node);
-        await runDemo(at("git"));
-      });
+      // A git URL installs every tool of the checkout, so it is tried once. The test of `npm start` builds on the other Node.js.
+      if (host === NODE_RED_5) {
+        it("a git URL builds itself and runs the demo", async () => {
+          await installInto(at("git"), [`git+${pathToFileURL(scratch("tree"))}`], node);
+          await runDemo(at("git"));
+        });
+      }
     });
   }
 });

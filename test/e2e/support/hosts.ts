@@ -45,11 +45,17 @@ async function installed(spec: string, node: string): Promise<[string, string]> 
   return [name, join(folder, "node_modules", name)];
 }
 
+/** The `red.js` of this Node-RED as npm installs it, without the checkout's overrides. */
+export async function publishedRedJs(host: Host, node: string): Promise<string> {
+  const [, folder] = await installed(`node-red@${host.nodeRed}`, node);
+  return join(folder, "red.js");
+}
+
 export async function startHost(host: Host, { packages = [], ...options }: HostOptions = {}): Promise<NodeRed> {
   // Node-RED 4 is a dependency of this checkout, and runs on any Node.js that the tests run on.
   const own = host === NODE_RED_4;
   const node = own ? process.execPath : await nodeOfVersion(host.node);
-  const redJs = own ? undefined : join((await installed(`node-red@${host.nodeRed}`, node))[1], "red.js");
+  const redJs = own ? undefined : await publishedRedJs(host, node);
   const links: Record<string, string> = {};
   for (const spec of packages) {
     const [name, folder] = await installed(spec, node);
