@@ -14,8 +14,11 @@ const FLAGS = [
   "--disable-sync",
 ];
 
-/** With no GPU, drawing a dialog as it slides in is a third of the work of opening it. */
-const NO_TRANSITIONS = "*, *::before, *::after { transition: none !important }";
+/**
+ * With no GPU, drawing a dialog as it slides in is a third of the work of opening it. It still arrives only after its usual
+ * 250 ms, because Node-RED moves the focus meanwhile, which would close a list that a test had just clicked open.
+ */
+const NO_TRANSITIONS = "*, *::before, *::after { transition: none !important } .red-ui-tray { transition: right 0s 250ms !important }";
 
 function findChromium(): string {
   const folders = (process.env.PATH ?? "").split(delimiter);
