@@ -7,6 +7,7 @@ import { DEFAULT_SETTINGS } from "../../src/bus";
 import { SimulatedLine } from "../../src/simulator";
 import { SerialEnd, TcpEnd, type FarEnd } from "../support/far-ends";
 import { launchBrowser, openEditor } from "./support/browser";
+import { Dialog } from "./support/dialog";
 import { INSTALL_LIMIT_MS, NODE_RED_4, NODE_RED_5, startHost } from "./support/hosts";
 import type { FlowNode, NodeRed } from "./support/node-red";
 import { Panel } from "./support/panel";
@@ -68,6 +69,7 @@ for (const { host, End, actions } of SETUPS) {
       });
       panel = await Panel.showByHand(page);
       await panel.root.getByRole("button", { name: "Add a bus" }).click();
+      await new Dialog(page, "", true).ready();
       if (isSerial) await page.fill("#node-config-input-path", port.config.path!);
       else {
         await page.locator("#node-config-input-transport").click();

@@ -14,12 +14,6 @@ const FLAGS = [
   "--disable-sync",
 ];
 
-/**
- * With no GPU, drawing a dialog as it slides in is a third of the work of opening it. It still arrives only after its usual
- * 250 ms, because Node-RED moves the focus meanwhile, which would close a list that a test had just clicked open.
- */
-const NO_TRANSITIONS = "*, *::before, *::after { transition: none !important } .red-ui-tray { transition: right 0s 250ms !important }";
-
 function findChromium(): string {
   const folders = (process.env.PATH ?? "").split(delimiter);
   const path = process.env.CHROMIUM ?? NAMES.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
@@ -62,7 +56,6 @@ export async function openEditor(browser: Browser, url: string, options: EditorO
   await page.addInitScript("window.__name = (named) => named");
   await page.addInitScript((theme) => localStorage.setItem("view-dark-theme", theme), theme);
   await page.goto(url);
-  await page.addStyleTag({ content: NO_TRANSITIONS });
   if (login) {
     await page.fill("#node-dialog-login-username", login.username);
     await page.fill("#node-dialog-login-password", login.password);
