@@ -1,5 +1,5 @@
 import type { Station } from "../../src/protocol/address";
-import { configNodes, isDeployed, labelOfNode, RED, translate, type EditorNode } from "../../nodes/common/editor";
+import { configNodes, isDeployed, labelOfNode, NEW_CONFIG, RED, translate, type EditorNode } from "../../nodes/common/editor";
 import { isOnLockedFlow } from "../../nodes/common/editor/edits";
 import { onShowSafeValues } from "../../nodes/common/editor/show-safe-values";
 import { BusApi, may } from "./api";
@@ -12,9 +12,6 @@ function deployedBuses(): [id: string, label: string][] {
 }
 
 const hasBus = (): boolean => configNodes("dcon-bus").length > 0;
-
-/** What Node-RED takes for the id of a config node that is yet to be made. */
-const NEW_BUS = "_ADD_";
 
 /** Opens its dialog, as the configuration nodes' sidebar does. */
 function editBus(id: string): void {
@@ -32,7 +29,7 @@ export class Panel {
     .attr({ "aria-label": say("editBus"), title: say("editBus") });
   private readonly bar = box("red-ui-sidebar-header dcon-bar").append(this.picker, this.edit);
   private readonly why = hint("");
-  private readonly add = button(say("addBus"), () => editBus(NEW_BUS), "plus").addClass("dcon-add-bus");
+  private readonly add = button(say("addBus"), () => editBus(NEW_CONFIG), "plus").addClass("dcon-add-bus");
   private readonly empty = box("dcon-empty").append(this.why, this.add);
   private view: BusView | undefined;
 

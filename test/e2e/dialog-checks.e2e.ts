@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import type { Browser, Page } from "playwright-core";
 import { launchBrowser, openEditor, type Editor } from "./support/browser";
-import { Dialog, importNode, inspect } from "./support/dialog";
+import { Dialog, inspect, nodesOn } from "./support/dialog";
 import { LIVE_BUS, SETTINGS } from "./support/dialog-flows";
 import { NodeRed } from "./support/node-red";
 
@@ -13,7 +13,6 @@ describe("what the dialogs refuse, say and keep", () => {
   let browser: Browser;
   let editor: Editor;
   let page: Page;
-  let added = 0;
 
   before(async () => {
     const flows = [{ id: "work", type: "tab", label: "work" }, LIVE_BUS, MAP, EMPTY_MAP];
@@ -30,19 +29,9 @@ describe("what the dialogs refuse, say and keep", () => {
     assert.deepEqual(editor.errors.splice(0), []);
   });
 
-  async function add(type: string, settings: object = {}): Promise<string> {
-    const id = `added-${added++}`;
-    await importNode(page, { id, type: `dcon-${type}`, ...(type === "bus" ? {} : { bus: "live" }), ...settings });
-    return id;
-  }
-  const edit = async (type: string, settings?: object) => Dialog.open(page, await add(type, settings));
+  const { add, edit, saved } = nodesOn(() => page, { bus: "live" });
   const problems = async (id: string) => (await inspect(page, id)).problems.join("\n");
   const warning = async (dialog: Dialog, field: string) => (await dialog.row(field).locator(".dcon-doubt").allInnerTexts()).join();
-
-  async function saved(dialog: Dialog) {
-    await dialog.close();
-    return (await inspect(page, dialog.id)).saved;
-  }
 
   describe("a Modbus module at address 0", () => {
     const REFUSED: Record<string, object> = {

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import type { Browser, Page, Route } from "playwright-core";
 import { launchBrowser, openEditor, slidesEnded, type Editor } from "./support/browser";
-import { Dialog, importNode, inspect } from "./support/dialog";
+import { Dialog, inspect, nodesOn } from "./support/dialog";
 import { cutOffEntries } from "./support/dialog-cut-off";
 import { FORMS, importedFlows, LIVE_BUS, SETTINGS } from "./support/dialog-flows";
 import { NodeRed } from "./support/node-red";
@@ -16,7 +16,6 @@ describe("the edit dialogs, in a real editor", () => {
   let browser: Browser;
   let editor: Editor;
   let page: Page;
-  let added = 0;
 
   before(async () => {
     // A changed admin root shows up any request that is not relative to it.
@@ -34,24 +33,14 @@ describe("the edit dialogs, in a real editor", () => {
     });
   }
 
-  async function add(type: string, settings: object = {}): Promise<string> {
-    const id = `added-${added++}`;
-    await importNode(page, { id, type: `dcon-${type}`, ...(type === "bus" ? {} : { bus: "live" }), ...settings });
-    return id;
-  }
-  const edit = async (type: string, settings?: object) => Dialog.open(page, await add(type, settings));
-
-  async function saved(dialog: Dialog) {
-    await dialog.close();
-    return (await inspect(page, dialog.id)).saved;
-  }
+  const { add, edit, saved } = nodesOn(() => page, { bus: "live" });
 
   for (const language of ["en-US", "zh-CN"]) {
     describe(`in ${language}`, () => {
       useEditor(language);
       const inLanguage = (text: string) => CHINESE.test(text) === (language === "zh-CN");
 
-      // How a field was saved does not depend on the language. Between them, the typed and the bare nodes show every label and every reason.
+      // How a field is saved does not depend on the language. In Chinese the typed nodes show their labels, and the bare ones their reasons.
       for (const form of language === "en-US" ? Object.keys(FORMS) : ["typed", "bare"]) {
         it(`opening and saving changes no node whose fields are ${form}`, async () => {
           for (const { id } of importedFlows().filter(({ z }) => z === form)) {

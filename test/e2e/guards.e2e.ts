@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import type { Browser, Page } from "playwright-core";
 import { launchBrowser, openEditor } from "./support/browser";
 import { Canvas } from "./support/canvas";
-import { Dialog, importNode, inspect } from "./support/dialog";
+import { Dialog, nodesOn } from "./support/dialog";
 import { NodeRed } from "./support/node-red";
 
 const MODULES = [
@@ -18,7 +18,6 @@ const SAVED_ROW = { channel: 0, inMin: 4, inMax: 20, outMin: 0, outMax: 100, uni
 
 describe("the guards in the dialogs", () => {
   let red: NodeRed, browser: Browser, page: Page, errors: string[];
-  let added = 0;
 
   before(async () => {
     red = await NodeRed.start({ flows: FLOWS });
@@ -28,18 +27,8 @@ describe("the guards in the dialogs", () => {
   after(() => Promise.all([browser?.close(), red?.stop()]));
   afterEach(() => assert.deepEqual(errors.splice(0), []));
 
-  async function add(type: string, settings: object): Promise<string> {
-    const id = `added-${added++}`;
-    await importNode(page, { id, type: `dcon-${type}`, bus: "bus", ...settings });
-    return id;
-  }
-  const edit = async (type: string, settings: object) => Dialog.open(page, await add(type, settings));
+  const { add, edit, saved } = nodesOn(() => page, { bus: "bus" });
   const doubt = (dialog: Dialog, field: string) => dialog.row(field).locator(".dcon-remark").innerText();
-
-  async function saved(dialog: Dialog) {
-    await dialog.close();
-    return (await inspect(page, dialog.id)).saved;
-  }
 
   it("a single scaling row follows the node to another channel", async () => {
     const dialog = await edit("analog-read", { address: 2, channel: 0, scale: [SAVED_ROW] });

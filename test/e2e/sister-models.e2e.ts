@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import type { Browser, Page } from "playwright-core";
 import { startGateway, type Gateway } from "../support/gateway";
 import { launchBrowser, openEditor } from "./support/browser";
-import { Dialog, importNode, inspect } from "./support/dialog";
+import { inspect, nodesOn } from "./support/dialog";
 import { NodeRed, type FlowNode } from "./support/node-red";
 import { Panel } from "./support/panel";
 import { until } from "./support/until";
@@ -11,7 +11,6 @@ const LINE = { 1: "I-7017Z", 2: "I-7022", 3: "I-7024", 4: "I-7080", 5: "I-7012",
 
 describe("the sister models, in a real editor", () => {
   let browser: Browser, red: NodeRed, gateway: Gateway, page: Page, errors: string[], panel: Panel;
-  let added = 0;
 
   const module = (address: number) => gateway.modules[address - 1]!;
   const shows = (label: string, text: string) => panel.channel(label).getByText(text, { exact: true }).waitFor();
@@ -29,11 +28,7 @@ describe("the sister models, in a real editor", () => {
     return nodes();
   }
 
-  async function edit(type: string, settings: object) {
-    const id = `added-${added++}`;
-    await importNode(page, { id, type: `dcon-${type}`, bus: "line", address: 99, ...settings });
-    return Dialog.open(page, id);
-  }
+  const { edit } = nodesOn(() => page, { bus: "line", address: 99 });
 
   before(async () => {
     [browser, gateway] = await Promise.all([launchBrowser(), startGateway(LINE)]);

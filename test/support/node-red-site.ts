@@ -5,6 +5,7 @@ import { MAP_MODEL, SimulatedLine } from "../../src/simulator";
 import { TcpTransport } from "../../src/transport/tcp";
 import { FakeClock } from "./fake-clock";
 import { events, Flow, type Message, type Nodes } from "./nodes";
+import { useOneAtATime } from "./one-at-a-time";
 
 export const DEPLOYS = ["nodes", "flows", "full"] as const;
 export type Deploy = (typeof DEPLOYS)[number];
@@ -129,17 +130,10 @@ export class NodeRedSite {
 
 /** Call inside `describe`. The function it gives starts a site, which is stopped after the test. */
 export function useNodeRedSites() {
-  let running: NodeRedSite | undefined;
-  const stop = async () => {
-    const site = running;
-    running = undefined;
-    await site?.stop();
-  };
-  afterEach(stop);
+  const next = useOneAtATime();
   return async (devices: Devices, nodes: Nodes) => {
-    await stop();
-    running = new NodeRedSite(devices, nodes);
-    await running.start();
-    return running;
+    const site = await next(() => new NodeRedSite(devices, nodes));
+    await site.start();
+    return site;
   };
 }

@@ -4,6 +4,7 @@ import { readdirSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import type { BusNode } from "../../nodes/common/runtime/host";
+import { useOneAtATime } from "./one-at-a-time";
 import { textOf } from "./scripted-line";
 
 const load = createRequire(__filename);
@@ -195,17 +196,10 @@ export class Flow {
 
 /** Call inside `describe`. The function it gives starts a flow, which is stopped after the test. `modules` maps addresses to models. */
 export function useFlows() {
-  let running: Flow | undefined;
-  const stop = async () => {
-    const flow = running;
-    running = undefined;
-    await flow?.stop();
-  };
-  afterEach(stop);
+  const next = useOneAtATime();
   return async (modules: Record<number, string>, nodes: Nodes, options: FlowOptions = {}) => {
-    await stop();
-    running = new Flow(modules, options);
-    await running.start(nodes);
-    return running;
+    const flow = await next(() => new Flow(modules, options));
+    await flow.start(nodes);
+    return flow;
   };
 }

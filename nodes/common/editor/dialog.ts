@@ -2,7 +2,7 @@ import { reasonAgainst } from "./checks";
 import { textBox } from "./controls/basic";
 import { defaultOf, Draft, isEnv, toWord } from "./draft";
 import { learnModules } from "./known";
-import { RED, translate, translatorFor, type EditorNode } from "./red";
+import { NEW_CONFIG, RED, translate, translatorFor, type EditorNode } from "./red";
 import { reasonAgainstReference, remarkOnReference } from "./references";
 import { Remark } from "./remark";
 import type { FieldSpec, NodeSpec, ReferenceSpec, Widget } from "./spec";
@@ -121,7 +121,7 @@ export class Dialog {
     // Next, Node-RED copies every input that it finds by id into the node, turning a missing field into an empty one.
     for (const { element } of this.rows) element.removeAttr("id");
     for (const { field } of this.references) {
-      if (this.node[field] === undefined && this.input(field).val() === "_ADD_") this.input(field).removeAttr("id");
+      if (this.node[field] === undefined && this.input(field).val() === NEW_CONFIG) this.input(field).removeAttr("id");
     }
   }
 }

@@ -1,4 +1,4 @@
 // What editor code other than a dialog needs.
 export { adminRequest, busPath, isDeployed } from "./admin";
 export { relabel } from "./known";
-export { configNodes, labelOfNode, RED, translate, type EditorNode, type Translate } from "./red";
+export { configNodes, labelOfNode, NEW_CONFIG, RED, translate, type EditorNode, type Translate } from "./red";

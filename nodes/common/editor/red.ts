@@ -45,6 +45,9 @@ export function configNodes(type: string): EditorNode[] {
   return nodes;
 }
 
+/** What Node-RED takes for the id of a config node that is yet to be made. */
+export const NEW_CONFIG = "_ADD_";
+
 /** Whether the node is to run: neither it nor its flow is disabled. */
 export const isEnabled = ({ d, z }: EditorNode): boolean => !d && !(z && RED.nodes.workspace(z)?.disabled);
 

@@ -109,3 +109,23 @@ export function inspect(page: Page, id: string) {
     };
   }, id);
 }
+
+/** Adds nodes, by their type without `dcon-`, and edits them. Every node but a bus starts with the `usual` settings. */
+export function nodesOn(page: () => Page, usual: object) {
+  let added = 0;
+
+  async function add(type: string, settings: object = {}): Promise<string> {
+    const id = `added-${added++}`;
+    await importNode(page(), { id, type: `dcon-${type}`, ...(type === "bus" ? {} : usual), ...settings });
+    return id;
+  }
+
+  const edit = async (type: string, settings?: object) => Dialog.open(page(), await add(type, settings));
+
+  async function saved(dialog: Dialog) {
+    await dialog.close();
+    return (await inspect(page(), dialog.id)).saved;
+  }
+
+  return { add, edit, saved };
+}

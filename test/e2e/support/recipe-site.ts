@@ -7,6 +7,7 @@ import { systemClock, type Timer } from "../../../src/clock";
 import { SimulatedLine } from "../../../src/simulator";
 import { FakeClock } from "../../support/fake-clock";
 import type { Message } from "../../support/nodes";
+import { useOneAtATime } from "../../support/one-at-a-time";
 import type { FlowNode } from "./node-red";
 import { idIn, readRecipe } from "./recipes";
 import { ROOT } from "./scratch";
@@ -217,18 +218,11 @@ export class RecipeSite {
 
 /** Call inside `describe`. The function it gives starts the recipe and lets it settle. It is stopped after the test. */
 export function useRecipe(recipe: string) {
-  let running: RecipeSite | undefined;
-  const stop = async () => {
-    const site = running;
-    running = undefined;
-    await site?.stop();
-  };
-  afterEach(stop);
+  const next = useOneAtATime();
   return async () => {
-    await stop();
-    running = new RecipeSite(recipe);
-    await running.start();
-    await running.wait(1500);
-    return running;
+    const site = await next(() => new RecipeSite(recipe));
+    await site.start();
+    await site.wait(1500);
+    return site;
   };
 }
