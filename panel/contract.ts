@@ -7,8 +7,10 @@ import type { Description, SettingKey } from "../src/dialects/settings";
 import type { AnalogReading } from "../src/features/analog/read";
 import type { Spared } from "../src/features/discovery/discovery";
 import type { StageKind } from "../src/features/discovery/plan";
+import type { Difference } from "../src/features/kept/compare";
 import type { PointReading } from "../src/features/points/read";
 import type { Point, TableName } from "../src/maps/types";
+import type { Keep } from "../src/modules/devices";
 import type { Station } from "../src/protocol/address";
 import type { Medium } from "../src/protocol/medium";
 import type { HighLatency } from "../src/transport/transport";
@@ -39,7 +41,34 @@ export interface KnownModule extends Station {
  */
 export type Finding = "here" | "elsewhere" | "assumed" | "outdated" | "missing" | "unsettled";
 
+/** What the deployed list of devices says of a card's station, and how the module there compares. */
+export interface ListedDevice {
+  /** `null` for a bad row without a usable name. */
+  readonly name: string | null;
+  /** Its place in the list, from 0. */
+  readonly row: number;
+  readonly fitted: boolean;
+  /** Why the row cannot be used. */
+  readonly problem?: Problem;
+  /** `null` if it keeps no settings. */
+  readonly keep: Keep | null;
+  /** What the last check found, and `null` before the first. */
+  readonly differences: readonly Difference[] | null;
+  /** The differences as a sentence. */
+  readonly mismatch?: Problem;
+}
+
+/** The settings that a change on a card has made the kept ones. Absent for a device that keeps none. */
+export interface KeptAnswer {
+  readonly kept?: Keep;
+}
+
 export interface ModuleCard extends KnownModule {
+  readonly device: ListedDevice | null;
+  /** What the bus asks this address with: the device's own settings, or else the bus's. */
+  readonly line: LineSettings;
+  /** `retries` is 0 for this address, as for a unit whose registers clear on reading. */
+  readonly readsOnce: boolean;
   /** It goes with the module to a new address, and is another for the next module at this one. */
   readonly id: string;
   /** `null` also if the module has answered since. */
@@ -51,9 +80,9 @@ export interface ModuleCard extends KnownModule {
   /** A scan has found it on the settings that the bus has. */
   readonly foundHere: boolean;
   readonly statistics: ModuleStatistics | null;
-  /** Line settings, other than the bus's, at which a scan found this address. */
+  /** Line settings, other than `line`, at which a scan found this address. */
   readonly elsewhere: LineSettings[];
-  /** The ids of the maps that running points nodes use on it. */
+  /** The ids of the map in its row, and of those that running points nodes use on it. */
   readonly maps: string[];
 }
 
@@ -164,7 +193,7 @@ export interface ModuleSettings {
   readonly baudRates: number[];
 }
 
-export interface Configured {
+export interface Configured extends KeptAnswer {
   readonly description: Description;
   /** Where the module answers now. */
   readonly station: Station;
@@ -173,7 +202,7 @@ export interface Configured {
   readonly unconfirmed: SettingKey[];
 }
 
-export interface Stored extends StoredValues {
+export interface Stored extends StoredValues, KeptAnswer {
   readonly outputs: OutputValues;
   /** Of analog outputs. */
   readonly units?: (string | null)[];

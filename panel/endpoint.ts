@@ -7,6 +7,7 @@ import type { Network } from "../src/network";
 import type { SimulatedLine } from "../src/simulator";
 import { excerpt, t, type Translations } from "../src/text";
 import { checkSize, input, isRecord, keysOf } from "../src/values";
+import { withDeviceNames } from "../nodes/bus/names";
 import { findBus } from "../nodes/common/runtime/host";
 import { translationsFor } from "../nodes/common/translations";
 import type { Answer } from "./contract";
@@ -67,9 +68,10 @@ export async function onTheLine<T>(network: Network, work: () => Promise<T>): Pr
 export function endpoint(RED: NodeAPI, handle: (call: Call) => unknown): RequestHandler {
   return (request, response, next) => {
     const { params, query } = request;
-    const translations = translationsFor(query.lang);
+    const bus = findBus(RED, params.id);
+    const language = translationsFor(query.lang);
+    const translations = bus?.line.kind === "ready" ? withDeviceNames(language, bus.line.network.modules.devices) : language;
     const work = (): unknown => {
-      const bus = findBus(RED, params.id);
       if (!bus) throw new DconError("CLOSED", t`This bus is not running. Deploy it, or start the flows`);
       if (bus.line.kind === "broken") throw bus.line.error;
       const { network, simulator } = bus.line;

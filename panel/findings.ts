@@ -1,13 +1,13 @@
-import type { Bus } from "../src/bus";
+import { profileFor, type Bus, type BusSettings } from "../src/bus";
 import type { Found } from "../src/dialects/probes";
 import { stationKey, type Station } from "../src/protocol/address";
 import type { Finding } from "./contract";
-import { suits, type LineSettings } from "./line-settings";
+import { suits } from "./line-settings";
 
 /** When something was learnt, by the bus's clock, and the settings that the bus had then. */
 export interface Moment {
   readonly at: number;
-  readonly settings: LineSettings;
+  readonly settings: BusSettings;
 }
 
 /** `assumed`: the module has acknowledged these settings, but has not been heard on them. */
@@ -23,10 +23,7 @@ export interface Verdict {
   readonly elsewhere: Found[];
 }
 
-export const momentOn = ({ clock, settings: { baudRate, checksum } }: Bus): Moment => ({
-  at: clock.now(),
-  settings: { baudRate, checksum },
-});
+export const momentOn = ({ clock, settings }: Bus): Moment => ({ at: clock.now(), settings });
 
 /** What scans and changes of settings have shown of each station. A later reply, or a change of the bus's settings, overrules it. */
 export class Findings {
@@ -61,11 +58,13 @@ export class Findings {
   }
 
   verdictOn(station: Station, bus: Bus): Verdict {
-    const { heardAt } = bus.station(station);
-    const busIsAsThen = ({ settings }: Moment): boolean =>
-      suits({ ...settings, checksum: station.protocol === "dcon" ? settings.checksum : null }, bus.settings);
+    const { heardAt, profile } = bus.station(station);
+    const busIsAsThen = ({ settings }: Moment): boolean => {
+      const { baudRate, checksum } = profileFor(settings, station);
+      return suits({ baudRate, checksum: station.protocol === "dcon" ? checksum : null }, profile);
+    };
     const finds = this.finds.get(stationKey(station)) ?? [];
-    const here = finds.find(({ found }) => suits(found, bus.settings));
+    const here = finds.find(({ found }) => suits(found, profile));
     // Unless the scan met two modules there, a reply shows that the one has been set to match the bus.
     const open = finds.filter((each) => each !== here && (here !== undefined || each.at >= heardAt));
     const elsewhere = open.filter(busIsAsThen);

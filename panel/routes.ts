@@ -9,6 +9,7 @@ import { knownModules } from "./cards";
 import type { ScanStatus } from "./contract";
 import { commandWatchdog, setAnalogOutput, simulateInput, switchOutput } from "./controls";
 import { endpoint, type Call } from "./endpoint";
+import { backUpSettings, restoreSettings, verifySettings } from "./kept";
 import { readLive } from "./live";
 import { importMap } from "./map-import";
 import { listPoints } from "./maps";
@@ -28,6 +29,8 @@ export const MODULE_ROUTES: Readonly<Record<string, (call: Call) => unknown>> = 
   settings: reading(readSettings),
   "stored-values": reading(readStored),
   diagnose: reading(diagnoseInputs),
+  backup: reading(backUpSettings),
+  verify: reading(verifySettings),
   registers: readingUnit(readRegisters),
   points: readingUnit(readNamedPoints),
   output: writing(switchOutput),
@@ -35,6 +38,7 @@ export const MODULE_ROUTES: Readonly<Record<string, (call: Call) => unknown>> = 
   watchdog: writing(commandWatchdog),
   configure: writing(configure),
   store: writing(store),
+  restore: writing(restoreSettings),
   calibrate: writing(calibrateInput),
   display: writing(showOnDisplay),
   simulate: simulateInput,

@@ -11,10 +11,11 @@ import { calibrate, diagnose, display } from "../src/features/setup/service";
 import { readStoredValues, storeValues } from "../src/features/watchdog/stored-values";
 import type { Got, Handle } from "../src/modules/handle";
 import { BAUD_RATES } from "../src/protocol/line";
-import { input, parseChoice } from "../src/values";
+import { input, isRecord, parseChoice } from "../src/values";
 import type { Configured, ModuleSettings, Stored } from "./contract";
 import type { Call } from "./endpoint";
 import { momentOn } from "./findings";
+import { keepingChanges } from "./kept";
 import { readBack } from "./live";
 import { surveyOf } from "./survey";
 import type { Operation } from "./target";
@@ -41,7 +42,7 @@ export async function readSettings(handle: Handle): Promise<ModuleSettings> {
 
 async function applyChanges(handle: Handle, call: Call): Promise<Configured> {
   const survey = surveyOf(call);
-  const { bus, station: from } = handle.module;
+  const { bus, station: from, profile } = handle.module;
   const {
     description,
     restartRequired,
@@ -57,8 +58,8 @@ async function applyChanges(handle: Handle, call: Call): Promise<Configured> {
   const isModbus = from.protocol === "modbus";
   const model = isModbus ? description.model : (identity.model?.title ?? null);
   const hasLeft = unconfirmed.includes("baudRate");
-  const baudRate = (hasLeft ? description.baudRate : undefined) ?? bus.settings.baudRate;
-  survey.update(from, { ...station, name, firmware, model, baudRate, checksum: isModbus ? null : bus.settings.checksum }, bus, hasLeft);
+  const baudRate = (hasLeft ? description.baudRate : undefined) ?? profile.baudRate;
+  survey.update(from, { ...station, name, firmware, model, baudRate, checksum: isModbus ? null : profile.checksum }, bus, hasLeft);
   // After a rename, the name that the bus remembers would stay on the card until the next detection.
   const module = call.network.modules.find(station);
   if (module?.identity.lastSeen && module.identity.lastSeen.name !== identity.name)
@@ -66,8 +67,11 @@ async function applyChanges(handle: Handle, call: Call): Promise<Configured> {
   return { description, station, restartRequired, unconfirmed };
 }
 
-export const configure: Operation = (handle, call) =>
-  surveyOf(call).occupants.follow(handle.module.station, () => applyChanges(handle, call));
+export const configure: Operation = (handle, call) => {
+  const keys = isRecord(call.body.changes) ? Object.keys(call.body.changes) : [];
+  const change = (): Promise<Configured> => surveyOf(call).occupants.follow(handle.module.station, () => applyChanges(handle, call));
+  return keepingChanges(handle, keys, change, ({ description }) => description);
+};
 
 async function withOutputs(handle: Handle, { model, value: { safe, powerOn } }: Got<StoredValues>): Promise<Stored> {
   if (!model.analogOut) return { safe, powerOn, outputs: (await readDigital(handle)).value.outputs };
@@ -79,7 +83,9 @@ export const readStored: Operation = async (handle) => withOutputs(handle, await
 
 export const store: Operation = async (handle, { body }) => {
   const kind = parseChoice(body.kind, input("kind"), ["safe", "powerOn"] as const);
-  return withOutputs(handle, await storeValues(handle, kind, body.value));
+  const change = (): Promise<Got<StoredValues>> => storeValues(handle, kind, body.value);
+  const { kept, ...stored } = await keepingChanges(handle, [kind], change, ({ value }) => value);
+  return { ...(await withOutputs(handle, stored)), kept };
 };
 
 export const calibrateInput: Operation = async (handle, { body }) => {

@@ -25,7 +25,7 @@ export function busStatus(call: Call): BusStatus {
     checksum: settings.checksum,
     simulated: simulator !== undefined,
     scan: survey.status(translations),
-    ...cardsOf(network, survey),
+    ...cardsOf(network, survey, translations),
     maps: deployedMaps(call),
     readsOnce: isAtMostOnce(settings),
   };

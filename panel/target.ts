@@ -1,4 +1,5 @@
 import type { Model } from "../src/catalog/types";
+import { undetectableError } from "../src/dialects/dcon/identity";
 import { DconError } from "../src/errors";
 import { Handle } from "../src/modules/handle";
 import { PROTOCOLS, showStation, type Station } from "../src/protocol/address";
@@ -19,6 +20,12 @@ export function stationOf({ params, network }: Call): Station {
 
 const modelIn = ({ body }: Call): Model | undefined => parseModel(body.model ?? "auto", input("model"));
 
+/** A card works on a device that differs from its kept settings, since that is where it is put right. */
+function handleOn({ network: { modules } }: Call, station: Station, caller: Handle["caller"], model?: Model): Handle {
+  modules.devices.require(station);
+  return new Handle(modules, modules.at(station), caller, model).forRepair;
+}
+
 /** A model that the request names holds for that request alone, and must agree with what the flows have chosen. */
 function moduleOf(call: Call, caller: Handle["caller"]): Handle {
   const station = stationOf(call);
@@ -26,11 +33,8 @@ function moduleOf(call: Call, caller: Handle["caller"]): Handle {
   if (model && model.protocol !== station.protocol) {
     throw new DconError("BAD_INPUT", t`${showStation(station)} cannot be the model ${model.title}, which speaks the other protocol`);
   }
-  const handle = new Handle(call.network.modules, call.network.modules.at(station), caller, model);
-  // Detection speaks DCON, and would ask whichever module has this number as its address.
-  if (!handle.chosenModel && station.protocol === "modbus") {
-    throw new DconError("UNKNOWN_MODEL", t`${showStation(station)} cannot be detected. Choose its model`);
-  }
+  const handle = handleOn(call, station, caller, model);
+  if (!handle.chosenModel && station.protocol === "modbus") throw undetectableError(station);
   return handle;
 }
 
@@ -45,12 +49,11 @@ export function reading(operate: Operation): (call: Call) => Promise<unknown> {
 /** As `reading`, for any Modbus unit, whatever its model. */
 export function readingUnit(operate: Operation): (call: Call) => Promise<unknown> {
   return (call) => {
-    const { modules } = call.network;
     const station = stationOf(call);
     // It is not needed here, but a wrong one is refused as on every route.
     modelIn(call);
     if (station.protocol !== "modbus") throw new DconError("UNSUPPORTED", t`Only a Modbus unit has registers and points`);
-    const handle = new Handle(modules, modules.at(station), { owner: call.client, urgency: "background" });
+    const handle = handleOn(call, station, { owner: call.client, urgency: "background" });
     return onTheLine(call.network, () => operate(handle, call));
   };
 }

@@ -18,6 +18,8 @@ export const ERROR_CODES = [
   "CLOSED",
   "NO_VALUE",
   "STORE_FAILED",
+  "MISMATCH",
+  "NOT_FITTED",
 ] as const;
 
 export type ErrorCode = (typeof ERROR_CODES)[number];

@@ -18,6 +18,21 @@ export class Text {
   }
 }
 
+/** Words for something that may have a name of its own. A table of translations gives that name under `key`. */
+export class Nameable extends Text {
+  constructor(
+    private readonly key: string,
+    words: Text,
+  ) {
+    super(["", ""], [words]);
+  }
+
+  override render(translations: Translations = {}): string {
+    const [words, name] = [super.render(translations), translations[this.key]];
+    return name === undefined ? words : `${words} ${quote(name)}`;
+  }
+}
+
 /** Chinese has a space between a character and a Latin word or number, and none after a full-width bracket. */
 function fill(template: string, values: readonly string[]): string {
   return template.replace(/(\p{Script=Han}?)\{(\d+)\}( ?)/gu, (_, before: string, index: string, space: string) => {

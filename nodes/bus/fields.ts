@@ -2,7 +2,9 @@ import { DEFAULT_SETTINGS } from "../../src/protocol/bus-settings";
 import { LONGEST_MS } from "../../src/limits";
 import { PARITIES } from "../../src/protocol/line";
 import { MODBUS_TCP_PORT } from "../../src/protocol/medium";
-import { boolean, harmlessDefault, integer, oneOf, structure, text, type Rule } from "../common/fields/rule";
+import { t } from "../../src/text";
+import { refuse, type Field } from "../../src/values";
+import { boolean, defaultsTo, harmlessDefault, integer, oneOf, structure, text, type Rule } from "../common/fields/rule";
 import { LANGUAGES } from "../common/translations";
 import { parseModules } from "./simulated-modules";
 
@@ -13,6 +15,16 @@ export const HOST = text("host", "host");
 export const GATEWAY_PORT = integer("port", 1, 65535);
 export const MODBUS_PORT: Rule<number> = { ...GATEWAY_PORT, ...harmlessDefault(MODBUS_TCP_PORT) };
 export const MODULES = structure("modules", parseModules, "rows", harmlessDefault([]));
+
+export const MOST_DEVICES = 512;
+
+function parseRows(value: unknown, field: Field): unknown[] {
+  if (!Array.isArray(value) || value.length > MOST_DEVICES) throw refuse(field, value, t`an array of at most ${MOST_DEVICES} values`);
+  return value;
+}
+
+/** Each row is read by itself later (see devices/list.ts). No list lifts every check, so an empty variable is refused. */
+export const DEVICES = structure("devices", parseRows, "list", defaultsTo([]));
 
 export const BAUD_RATE = integer("baudRate", 50, 4_000_000, harmlessDefault(DEFAULT_SETTINGS.baudRate));
 export const PARITY = oneOf("parity", PARITIES, harmlessDefault(DEFAULT_SETTINGS.parity));

@@ -1,6 +1,7 @@
 import { slownessHint, SHORTEST_USEFUL_MS, type Bus, type LinkState } from "../../src/bus";
 import type { Timer } from "../../src/clock";
 import { outputLabel, type OwedSwitchOff } from "../../src/features/digital/pulses";
+import type { Network } from "../../src/network";
 import { showStation, stationKey } from "../../src/protocol/address";
 import { listed, t, type Text } from "../../src/text";
 import type { BusNode } from "../common/runtime/host";
@@ -67,13 +68,16 @@ function overloadAdvice({ unanswering, load }: Bus): Text {
   return t`Polls are slowed down, and these do not answer: ${modules}. Check their power and wiring first, and then the intervals`;
 }
 
-export function logChanges(node: BusNode, bus: Bus): void {
+export function logChanges(node: BusNode, { bus, modules }: Network): void {
   const log: Log = (good, text) => (good ? node.log(text.render(node.translations)) : node.warn(text.render(node.translations)));
   logLink(bus, log);
   logSlowModules(bus, log);
   bus.on("module", (station, state, previous) => {
     if (state === "offline") log(false, bus.offlineError(station).text);
     else if (previous === "offline") log(true, t`${showStation(station)} is back`);
+  });
+  modules.on("checked", ({ station, guard }) => {
+    log(!guard?.mismatch, guard?.mismatch?.text ?? t`${showStation(station)} has its kept settings again`);
   });
   bus.on("overload", (overloaded) => {
     log(!overloaded, overloaded ? withLargestUsers(overloadAdvice(bus), bus) : t`The bus is no longer overloaded`);

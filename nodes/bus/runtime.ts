@@ -1,6 +1,7 @@
 import type { NodeAPI } from "node-red";
 import { systemClock } from "../../src/clock";
 import { DconError, textOf } from "../../src/errors";
+import { parseKeep } from "../../src/features/kept/keep";
 import { Network, type Handover } from "../../src/network";
 import { SimulatedLine } from "../../src/simulator";
 import { t } from "../../src/text";
@@ -8,11 +9,14 @@ import { dismissUsers } from "../common/runtime/bus-users";
 import { Handovers } from "../common/runtime/handovers";
 import { onClose, settingsOf, type BusNode, type Config } from "../common/runtime/host";
 import { hostTranslations } from "../common/runtime/language";
+import { pauseOfMap } from "../common/runtime/map-node";
 import type { Settings } from "../common/runtime/settings";
 import { addRoutes } from "../../panel/routes";
 import { translationsFor } from "../common/translations";
-import { LANGUAGE } from "./fields";
+import { readDevices } from "./devices/list";
+import { DEVICES, LANGUAGE } from "./fields";
 import { logChanges, logOwed } from "./log";
+import { withDeviceNames } from "./names";
 import { busSettings } from "./settings";
 import { simulatedMap } from "./simulated-map";
 import { transportFor } from "./transport";
@@ -28,10 +32,14 @@ function inherit(RED: NodeAPI, node: BusNode, line: string): Handover | undefine
 
 function open(RED: NodeAPI, node: BusNode, settings: Settings): BusNode["line"] {
   const chosen = busSettings(settings);
-  const transport = transportFor(settings, chosen, node.name || node.id, (id) => simulatedMap(RED, node, id));
+  const devices = readDevices(settings.rows(DEVICES), chosen, parseKeep);
+  const transport = transportFor(settings, chosen, devices, node.name || node.id, (id) => simulatedMap(RED, node, id));
   const simulator = transport instanceof SimulatedLine ? transport : undefined;
-  const network = new Network(transport, chosen, systemClock, inherit(RED, node, transport.name));
-  logChanges(node, network.bus);
+  const network = new Network(transport, chosen, systemClock, inherit(RED, node, transport.name), devices);
+  node.translations = withDeviceNames(node.translations, devices);
+  for (const { error } of devices.bad) node.warn(error.text.render(node.translations));
+  for (const device of devices.fitted) if (device.mapId) network.bus.addPause(device, pauseOfMap(RED, device.mapId));
+  logChanges(node, network);
   onClose(node, async () => {
     // The handover is left first, so that the next bus has it however long this one takes to close.
     if (!simulator) handovers.leave(RED, node.id, { line: transport.name, handover: network.handover });

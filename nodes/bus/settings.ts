@@ -1,12 +1,7 @@
 import { DEFAULT_SETTINGS, type BusSettings } from "../../src/protocol/bus-settings";
 import { mediumOf, MODBUS_TCP } from "../../src/protocol/medium";
-import type { Rule } from "../common/fields/rule";
+import type { Fields } from "../common/fields/rule";
 import { BAUD_RATE, CHECKSUM, CONNECT_DELAY, ECHO, GAP, LENIENT, MAX_WAIT, PARITY, RETRIES, STOP_BITS, TIMEOUT, TRANSPORT } from "./fields";
-
-/** Saved fields, as the deploy or the editor reads them. */
-interface Fields {
-  get<T>(rule: Rule<T>): T;
-}
 
 function serialSettings(fields: Fields): Partial<BusSettings> {
   return {

@@ -38,9 +38,11 @@ export function moveTo(line: string, stored: Stored): void {
   }
 }
 
+export const protocolAt = (address: number, { protocols }: Stored): Protocol => protocols?.[address] ?? "dcon";
+
 /** A Modbus unit and a DCON module with one number are two modules. Gives whether there is a change to store. */
 export function speakTo({ protocol, address }: Station, stored: Stored): boolean {
-  if ((stored.protocols?.[address] ?? "dcon") === protocol) return false;
+  if (protocolAt(address, stored) === protocol) return false;
   stored.protocols = { ...stored.protocols, [address]: protocol };
   for (const state of Object.values(stored.modules[address] ?? {})) state.foreign = true;
   return true;

@@ -4,6 +4,7 @@ import { DconError, textOf } from "../../src/errors";
 import { Tallies } from "../../src/features/counter/tallies";
 import { Tally } from "../../src/features/counter/tally";
 import type { Module } from "../../src/modules/module";
+import { showStation } from "../../src/protocol/address";
 import { t } from "../../src/text";
 import type { Context } from "../common/runtime/context";
 import { Handovers } from "../common/runtime/handovers";
@@ -11,7 +12,7 @@ import { perModule, type Target } from "../common/runtime/target";
 import { placeOf } from "./place";
 import { Run } from "./run";
 import { Store, type Left } from "./store";
-import { isStored, moveTo, speakTo, type Stored } from "./stored";
+import { isStored, moveTo, protocolAt, speakTo, type Stored } from "./stored";
 
 const handovers = new Handovers<{ readonly run: Run; readonly left: Promise<Left | undefined> }>();
 
@@ -32,6 +33,7 @@ export class Totals {
   private readonly store: Store;
   private readonly firstTry: Promise<unknown>;
   private readonly unfollows: (() => void)[] = [];
+  private readonly followed = new Set<number>();
   private tallies: ((module: Module) => Tally) | undefined;
 
   constructor(
@@ -82,10 +84,23 @@ export class Totals {
     this.tallies = perModule(target, (module) => this.follow(module, stored));
     // Each tally must learn of every restart of its module, even one that another node is the first to notice.
     const addresses = target.fixed ? [] : Object.keys(stored.modules).map(Number);
-    for (const address of addresses) this.tallies(context.network.modules.at({ protocol: target.protocol, address }));
+    const { modules } = context.network;
+    // A name may have led to a device of the other protocol.
+    for (const address of addresses)
+      this.tallies(
+        modules.at(modules.devices.at({ protocol: protocolAt(address, stored), address }) ?? { protocol: target.protocol, address }),
+      );
   }
 
   private follow(module: Module, stored: Stored): Tally {
+    const { station } = module;
+    // Totals are stored by address alone.
+    if (this.followed.has(station.address))
+      throw new DconError(
+        "BAD_INPUT",
+        t`This node already keeps totals for another module at the address of ${showStation(station)}. Use a node for each`,
+      );
+    this.followed.add(station.address);
     const save = (): void => this.store.save(stored);
     const saveAndCopy = (): void => {
       this.run.keepCopy(stored);

@@ -2,8 +2,9 @@ import { has } from "../../src/catalog/lookup";
 import { unsupported } from "../../src/dialects/capabilities";
 import type { UnsolicitedFrame, ReportPayload } from "../../src/dialects/dcon/reports";
 import { describeState } from "../../src/dialects/readings";
+import { DconError } from "../../src/errors";
 import { decodeReport } from "../../src/features/reports";
-import { showAddress } from "../../src/protocol/address";
+import { showAddress, showStation } from "../../src/protocol/address";
 import { t, type TextValue } from "../../src/text";
 import { defineNode } from "../common/runtime/define-node";
 import { needsValue } from "../common/runtime/settings";
@@ -23,6 +24,11 @@ export = defineNode("dcon-listen", {
     const module = target?.fixed;
     if (target && !module) throw needsValue("address");
     if (module && target.model?.protocol === "modbus") throw unsupported(module, target.model, t`unasked reports`);
+    if (module && module.profile.baudRate !== network.bus.settings.baudRate)
+      throw new DconError(
+        "BAD_CONFIG",
+        t`${showStation(module.station)} has a baud rate of its own, and reports are heard only at the bus's`,
+      );
     // The 7053DF's format is not documented, and may have no address in it.
     const hearsUnaddressed = target?.model !== undefined && has(target.model, "reports") && !has(target.model, "remote");
     // Identifying a sender takes time, and its later reports must not overtake.
@@ -31,10 +37,14 @@ export = defineNode("dcon-listen", {
     function hear(overheard: UnsolicitedFrame): void {
       const { address = null } = overheard;
       if (module && address !== module.station.address && !(address === null && hearsUnaddressed)) return;
+      const device = address === null ? undefined : network.modules.devices.at({ protocol: "dcon", address });
+      // A sender that is not what the list says gives no values.
+      if (device && overheard.kind === "status" && network.modules.at(device).guard?.mismatch) return;
+      const named = device && { device: device.name };
       inOrder = inOrder
         .then(() => decodeReport(network.modules, owner, overheard))
         .then(({ model, payload }) =>
-          context.emit({ outputs: [{ payload, dcon: { address, model: model?.title ?? null } }], summary: show(payload) }),
+          context.emit({ outputs: [{ payload, dcon: { address, model: model?.title ?? null, ...named } }], summary: show(payload) }),
         )
         .catch((error: unknown) => context.fail(error));
     }

@@ -5,7 +5,7 @@ import { freeText } from "../common/fields/rule";
 import { pointsBox } from "./editor/points-box";
 import { validRows } from "./editor/row-problems";
 import { MAP_TYPE, rowsIn } from "./editor/saved-map";
-import { MAX_COUNT, MAX_GAP, OFFS_FIRST, POINTS, WRITE_MULTIPLE } from "./fields";
+import { MAX_COUNT, MAX_GAP, OFFS_FIRST, PAUSE, POINTS, WRITE_MULTIPLE } from "./fields";
 
 register(
   {
@@ -17,6 +17,7 @@ register(
       points: { rule: POINTS, control: pointsBox, check: validRows },
       maxGap: { rule: MAX_GAP },
       maxCount: { rule: MAX_COUNT },
+      pause: { rule: PAUSE },
       writeMultiple: flag(WRITE_MULTIPLE),
       offsFirst: { ...flag(OFFS_FIRST), initial: true },
     },

@@ -1,4 +1,5 @@
 import { MAP_DEFAULTS, WIDEST_GAP } from "../../src/maps/parse-map";
+import { LONGEST_PAUSE_MS } from "../../src/protocol/bus-settings";
 import { MOST_REGISTERS_READ } from "../../src/protocol/modbus-range";
 import { boolean, defaultsTo, harmlessDefault, integer, structure } from "../common/fields/rule";
 
@@ -6,5 +7,6 @@ import { boolean, defaultsTo, harmlessDefault, integer, structure } from "../com
 export const POINTS = structure("points", (rows) => rows, "list", harmlessDefault(MAP_DEFAULTS.points));
 export const MAX_GAP = integer("maxGap", 0, WIDEST_GAP, harmlessDefault(MAP_DEFAULTS.maxGap));
 export const MAX_COUNT = integer("maxCount", 1, MOST_REGISTERS_READ, harmlessDefault(MAP_DEFAULTS.maxCount));
+export const PAUSE = integer("pause", 0, LONGEST_PAUSE_MS, defaultsTo(MAP_DEFAULTS.pause));
 export const WRITE_MULTIPLE = boolean("writeMultiple", harmlessDefault(MAP_DEFAULTS.writeMultiple));
 export const OFFS_FIRST = boolean("offsFirst", defaultsTo(MAP_DEFAULTS.offsFirst));

@@ -9,4 +9,7 @@ export const OPERATION = operations([
   "calibrate-zero",
   "calibrate-span",
   "statistics",
+  "backup",
+  "verify",
+  "restore",
 ]);

@@ -1,10 +1,13 @@
+import { backUp } from "../../src/features/kept/backup";
+import { restore, verify, type Verified } from "../../src/features/kept/restore";
 import { configureModule, type Configured } from "../../src/features/setup/configure";
 import { identifyModule } from "../../src/features/setup/identify";
 import { calibrate, diagnose, display, readResetStatus } from "../../src/features/setup/service";
 import type { Got, Handle } from "../../src/modules/handle";
 import { showAddress } from "../../src/protocol/address";
 import { t, type TextValue } from "../../src/text";
-import { READ_CHANNEL } from "../common/fields/module";
+import { input, isRecord } from "../../src/values";
+import { moduleAddress, READ_CHANNEL } from "../common/fields/module";
 import { defineNode } from "../common/runtime/define-node";
 import type { Result } from "../common/runtime/result";
 import { about, moduleTarget } from "../common/runtime/target";
@@ -29,16 +32,28 @@ function answered<T>(handle: Handle, { model, value }: Got<T>, summary: (value: 
   return { outputs: [{ payload: value, dcon: about(handle, model) }], summary: summary(value) };
 }
 
+function compared(handle: Handle, got: Got<Verified>): Result {
+  const { ok, differences } = got.value;
+  const keys = differences.map(({ key }) => key).join(", ");
+  return { ...answered(handle, got, () => (ok ? t`as kept` : t`differs: ${keys}`)), warning: !ok };
+}
+
+/** A payload without `from` is only a trigger. */
+function spareAddressIn(payload: unknown, { module: { bus, station } }: Handle): number | undefined {
+  if (!isRecord(payload) || !("from" in payload)) return undefined;
+  return moduleAddress(bus.settings.medium, station.protocol)(payload.from, input("msg.payload.from"));
+}
+
 function done(handle: Handle, { model }: Got<unknown>): Result {
   return { outputs: [{ dcon: about(handle, model) }], summary: t`done` };
 }
 
 export = defineNode("dcon-module", {
-  writes: unlessReading(OPERATION, ["identify", "reset-status", "diagnose", "statistics"], moduleWrite),
+  writes: unlessReading(OPERATION, ["identify", "reset-status", "diagnose", "statistics", "backup", "verify"], moduleWrite),
   setup(context) {
     const { settings, network } = context;
     const operation = settings.dynamic(OPERATION);
-    const target = operation.fixed === "statistics" ? undefined : moduleTarget(context);
+    const target = operation.fixed === "statistics" ? undefined : moduleTarget(context, "any");
     const channel = settings.dynamic(READ_CHANNEL);
 
     return async (msg) => {
@@ -50,12 +65,18 @@ export = defineNode("dcon-module", {
           summary: t`load ${Math.round(statistics.load * 100)} %`,
         };
       }
-      const handle = target(msg);
+      const handle = target(msg).forRepair;
       switch (chosen) {
         case "identify":
           return described(handle, { description: await identifyModule(handle), restartRequired: false });
         case "configure":
           return described(handle, await configureModule(handle, msg.payload));
+        case "backup":
+          return answered(handle, await backUp(handle), (keep) => t`${Object.keys(keep).length} setting(s)`);
+        case "verify":
+          return compared(handle, await verify(handle));
+        case "restore":
+          return compared(handle, await restore(handle, spareAddressIn(msg.payload, handle)));
         case "reset-status":
           return answered(handle, await readResetStatus(handle), (restarted) => (restarted ? t`restarted` : t`not restarted`));
         case "diagnose":

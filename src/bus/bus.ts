@@ -1,8 +1,9 @@
 import { EventEmitter } from "node:events";
 import type { Clock, Timer } from "../clock";
 import { hasCode, type DconError } from "../errors";
-import type { Station } from "../protocol/address";
-import type { Request } from "../protocol/request";
+import type { Station, Tuning } from "../protocol/address";
+import { retuned, type Request } from "../protocol/request";
+import { quietMs } from "../protocol/timing";
 import type { Transport } from "../transport/transport";
 import { closedError, offlineError, type Circumstances } from "./errors";
 import { inherit, type BusHandover } from "./handover";
@@ -26,7 +27,9 @@ import { Scheduler } from "./scheduling/scheduler";
 import type { BusSettings } from "../protocol/bus-settings";
 import { LinkCheck } from "./stations/link-check";
 import { Prober } from "./stations/prober";
-import type { ModuleState, ModuleStatistics, StationRecord, StationView } from "./stations/station";
+import type { ModuleState } from "./stations/history";
+import { stationWith } from "./stations/profile";
+import type { ModuleStatistics, StationRecord, StationView } from "./stations/station";
 import { Stations } from "./stations/stations";
 
 export interface BusEvents {
@@ -53,6 +56,11 @@ const LINGER_MS = 2000;
 
 /** How much longer a reply is waited for once its node, or the bus, has stopped, unless its module usually takes longer. */
 export const LAST_WAIT_MS = 400;
+
+/** This is outside the class, since a request may outlast its bus, and must not keep that in memory. */
+function tunedTo(settings: BusSettings, tuning: Tuning): (station: Station) => Station {
+  return (station) => stationWith(settings, station, tuning);
+}
 
 /** One line, one frame at a time. It builds the parts in the folders beside this file, and passes events between them. */
 export class Bus extends EventEmitter<BusEvents> {
@@ -81,12 +89,13 @@ export class Bus extends EventEmitter<BusEvents> {
   ) {
     super();
     this.setMaxListeners(0);
-    const { line, busy, summaries } = inherit(previous, settings);
+    const { line, busy, histories, summaries } = inherit(previous, settings);
 
     const stations = (this.stations = new Stations(
       settings,
       { stateChanged: (record, before) => this.stateChanged(record, before), failed: (record) => this.failed(record) },
       summaries,
+      histories,
     ));
     const probe = (record: StationRecord): Promise<void> => this.probe(record);
     this.prober = new Prober(clock, stations, probe);
@@ -113,10 +122,11 @@ export class Bus extends EventEmitter<BusEvents> {
 
     this.poller = new Poller(clock, (late) => load.pollFinished(late));
     const closing = (this.closing = new Closing(clock, stations, busy, wire, () => this.cancelJobs()));
-    const work = (job: Job, wants: number, access: LineAccess): Promise<unknown> => job.work(this.turnWith(access), wants);
+    const work = (job: Job, wants: number, access: LineAccess): Promise<unknown> =>
+      job.work(this.turnWith(access, job.station?.tuning), wants);
     this.scheduler = new Scheduler({ clock, wire, stations, busy, closing, load, usage, work });
 
-    this.handover = { settings, line, busy, summaries: () => stations.summaries };
+    this.handover = { settings, line, busy, histories, summaries: () => stations.summaries };
   }
 
   // Jobs
@@ -147,6 +157,11 @@ export class Bus extends EventEmitter<BusEvents> {
     return this.scheduler.settled(station);
   }
 
+  /** A switch-off for `station` falls due in `ms`, so reads that would make it late wait for it. The returned function ends that. */
+  expectOff(station: Station, ms: number): () => void {
+    return this.scheduler.expectOff(station, this.clock.now() + ms);
+  }
+
   /** From now on `keepAlive` is asked before each frame whether a broadcast has to go first. */
   keepAlive(keepAlive: KeepAlive): void {
     this.sender.keepAlive = keepAlive;
@@ -161,6 +176,24 @@ export class Bus extends EventEmitter<BusEvents> {
 
   station(station: Station): StationView {
     return this.stations.at(station);
+  }
+
+  /** The station at this address that listens with `tuning`, which need not be the one that the bus has for the address. */
+  stationWith(station: Station, tuning: Tuning): Station {
+    return stationWith(this.settings, station, tuning);
+  }
+
+  /** Gives `station` the pause that one of its maps asks for, unless it has its own, until the returned function is called. */
+  addPause(station: Station, pauseMs: () => number): () => void {
+    return this.stations.addPause(station, pauseMs);
+  }
+
+  /** The most that the devices' own timeouts and pauses can add to the wait of a write that is next in line. */
+  get slowDevicesMs(): number {
+    const { stations, settings } = this;
+    const timeouts = settings.stations?.map(({ timeoutMs = 0 }) => (timeoutMs > settings.timeoutMs ? timeoutMs : 0)) ?? [];
+    const timeoutMs = Math.max(0, ...timeouts);
+    return timeoutMs + quietMs(settings, timeoutMs) + Math.max(0, ...stations.asked.map((record) => stations.pauseMs(record)));
   }
 
   /** Keeps `station` probed whenever it is offline, until the returned function is called. */
@@ -214,6 +247,11 @@ export class Bus extends EventEmitter<BusEvents> {
     return this.wire.link.state;
   }
 
+  /** What the port is set to at this moment. */
+  get baudRateNow(): number {
+    return this.wire.baudRate;
+  }
+
   get timing(): Timing {
     return this.wire.pacing;
   }
@@ -232,7 +270,7 @@ export class Bus extends EventEmitter<BusEvents> {
   }
 
   get statistics(): BusStatistics {
-    const modules = this.stations.asked.map(({ statistics }) => statistics);
+    const modules = this.stations.withHistory.map(({ statistics }) => statistics);
     const { share: load, overloaded } = this.load;
     return { link: this.link.kind, load, overloaded, waiting: this.waiting, modules, users: this.usage.users };
   }
@@ -274,11 +312,16 @@ export class Bus extends EventEmitter<BusEvents> {
     await this.wire.link.stop();
   }
 
-  private turnWith(access: LineAccess): Turn {
+  /** Dialects know only addresses. So the requests of a job whose station has a `tuning` are given that here. */
+  private turnWith(access: LineAccess, tuning: Tuning | undefined): Turn {
+    const tuned = <T>(request: Request<T>): Request<T> => (tuning ? retuned(request, tunedTo(this.settings, tuning)) : request);
     return {
-      ask: (request) => this.retrier.ask(request, access),
-      probe: (request) => this.retrier.probe(request, access),
-      broadcast: async (broadcast) => (access.check(), this.wire.broadcast(broadcast)),
+      ask: (request) => this.retrier.ask(tuned(request), access),
+      probe: (request) => this.retrier.probe(tuned(request), access),
+      broadcast: async (broadcasts) => {
+        access.check();
+        for (const broadcast of broadcasts) await this.wire.broadcast(broadcast);
+      },
       drain: () => this.wire.drain(),
     };
   }

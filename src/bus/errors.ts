@@ -6,12 +6,12 @@ import type { Medium } from "../protocol/medium";
 import type { Request } from "../protocol/request";
 import { t, type Text } from "../text";
 import { moreTelling, type Failure } from "./line/outcome";
-import type { StationSettings } from "../protocol/bus-settings";
+import type { Profile } from "./stations/profile";
 
 /** What decides the advice about one station. */
 export interface Circumstances {
   readonly medium: Medium;
-  readonly profile: StationSettings;
+  readonly profile: Profile;
   /** It has lately answered after the timeout. Its wiring and its baud rate are right, then. */
   readonly isSlow: boolean;
 }
@@ -21,12 +21,15 @@ type Asked = Pick<Request, "station" | "what" | "effect">;
 const LENIENT_HINT = t`If the server does that with every reply, turn on lenient on the bus`;
 const HANG_UP_HINT = t`Check the unit number: some servers close the connection when asked for a unit that they lack`;
 
-export function slownessHint({ timeoutMs }: Pick<StationSettings, "timeoutMs">): Text {
-  return t`A reply from it came late, after the timeout of ${timeoutMs} ms. Raise the bus's timeout`;
+const raiseTimeout = ({ name }: Profile): Text =>
+  name === undefined ? t`Raise the bus's timeout` : t`Raise its timeout in the bus's list of devices`;
+
+export function slownessHint(profile: Profile): Text {
+  return t`A reply from it came late, after the timeout of ${profile.timeoutMs} ms. ${raiseTimeout(profile)}`;
 }
 
 /** A module that dislikes the address, the baud rate, the checksum or the syntax says nothing, so the hint names them all. */
-function lineHint({ protocol }: Station, profile: StationSettings): Text {
+function lineHint({ protocol }: Station, profile: Profile): Text {
   const { baudRate } = profile;
   const checksum = profile.checksum ? t`on` : t`off`;
   return protocol === "dcon"
@@ -89,7 +92,7 @@ function errorFor(request: Asked, failure: Failure, circumstances: Circumstances
         : error;
     }
     case "ambiguous":
-      return new DconError("TIMEOUT", t`${module} answers too late to tell its replies apart. Raise the bus's timeout`);
+      return new DconError("TIMEOUT", t`${module} answers too late to tell its replies apart. ${raiseTimeout(circumstances.profile)}`);
     case "misshapen":
       return new DconError("BAD_REPLY", misshapenText(request, failure.detail));
     case "wrong-header":

@@ -49,7 +49,8 @@ export interface Turn {
   ask<T>(request: Request<T>): Promise<T>;
   /** Sends one of the resync reads of `request`, to see whether its module is there. */
   probe(request: Request): Promise<void>;
-  broadcast(broadcast: Broadcast): Promise<void>;
+  /** Sends each in turn. They say the same, in each tuning that the line has. */
+  broadcast(broadcasts: readonly Broadcast[]): Promise<void>;
   /** Settles once the last frame has left the port. */
   drain(): Promise<void>;
 }

@@ -90,6 +90,10 @@ export interface Setup {
   readonly groups: readonly Group[];
   /** The name, the firmware, and the settings that are in no group. */
   describe(turn: DialectTurn): Promise<Omit<Description, "model">>;
+  /** The settings in `describe` alone, for a check that is made often. Absent where that would save nothing. */
+  readUngrouped?(turn: DialectTurn): Promise<Changes>;
+  /** With a command that means the same to every model, or `null` if it tells none. Unless it `isNeeded`, one silence means that. */
+  readName?(turn: DialectTurn, isNeeded: boolean): Promise<string | null>;
   /** `first` prepares the change that is sent before the groups, and `last` the one after them. Both give undefined if there is none. */
   first(turn: DialectTurn, changes: Changes): Promise<LineChange | undefined>;
   last?(turn: DialectTurn, changes: Changes, present: Description): Promise<LineChange | undefined>;

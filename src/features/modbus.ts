@@ -2,9 +2,9 @@ import type { Turn } from "../bus";
 import { dialectOf, suitedTo } from "../dialects/capabilities";
 import { COILS, registers, tellAllUnits, unitRequest, type Cell, type CellFormat, type UnitCall } from "../dialects/modbus/cells";
 import { mayHideClear, type CoilAccess } from "../dialects/modbus/side-effects";
-import { DconError, type Blame } from "../errors";
+import { DconError, tolerate, UNANSWERED, type Blame } from "../errors";
 import { TABLE_READ_BY } from "../maps/types";
-import { laneFor, type Caller, type Handle } from "../modules/handle";
+import { guardFor, laneFor, readGuarded, type Caller, type Handle } from "../modules/handle";
 import type { Module } from "../modules/module";
 import { Restarts } from "../modules/restarts";
 import { mostValues, type Table } from "../protocol/modbus-range";
@@ -43,9 +43,12 @@ export function noteAccess(module: Module, access: CoilAccess): void {
 }
 
 /** Runs a job of one read, which all who ask with the same `key` share. It may be sent to an offline unit, to see if that is back. */
-export function runRead<T>({ station, bus }: Module, caller: Caller, key: string, work: (turn: Turn) => Promise<T>): Promise<T> {
-  const share = { key, wants: 0 };
-  return bus.run({ lane: laneFor(caller, "read"), owner: caller.owner, station, whenOffline: "trial", oneRead: true, share, work });
+export function runRead<T>(module: Module, caller: Caller, key: string, work: (turn: Turn) => Promise<T>): Promise<T> {
+  const { station, bus } = module;
+  const guard = guardFor(module, caller);
+  const job = { lane: laneFor(caller, "read"), owner: caller.owner, station, whenOffline: "trial" } as const;
+  if (!guard) return bus.run({ ...job, oneRead: true, share: { key, wants: 0 }, work });
+  return bus.run({ ...job, share: { key: `guarded ${key}`, wants: 0 }, work: (turn) => readGuarded(guard, turn, () => work(turn)) });
 }
 
 function askUnit<T>(turn: Turn, module: Module, call: UnitCall<T>): Promise<T> {
@@ -91,6 +94,8 @@ function channelsOf(module: Module, { kind }: CellFormat<unknown>, start: number
   return first === undefined ? undefined : cells.map((_, index) => start + index - first);
 }
 
+const isOutput = ({ likelyModel }: Module, channel: number): boolean => channel >= 0 && channel < (likelyModel?.digital?.outputs ?? 0);
+
 /** Called before the write, since an on whose acknowledgement is lost may have happened all the same. */
 function noteOns(module: Module, format: CellFormat<unknown>, start: number, cells: readonly Cell[]): void {
   for (const [index, channel] of channelsOf(module, format, start, cells)?.entries() ?? []) {
@@ -116,17 +121,39 @@ function parseValues<T>(payload: unknown, parse: Parser<T>, most: number): T[] {
   return Array.isArray(payload) ? parseList(payload, PAYLOAD, parse) : [parse(payload, PAYLOAD)];
 }
 
+/** A broadcast reaches every unit, so each that has kept settings must match them. One that does not answer holds nothing back. */
+async function admitBroadcast({ modules }: Handle, turn: Turn, sendOffs: (() => Promise<unknown>) | undefined): Promise<void> {
+  const unsure = modules.all.filter(
+    ({ station, guard, health }) => station.protocol === "modbus" && guard && !guard.hasPassed && !health.isSilent,
+  );
+  if (unsure.length > 0) await sendOffs?.();
+  for (const { guard } of unsure) await guard?.require(turn).catch(tolerate(...UNANSWERED));
+}
+
+/** Throws unless the units that a write reaches may be sent all of it. Its offs go in any case, except to another model. */
+async function admitCells(handle: Handle, turn: Turn, start: number, asked: readonly Cell[]): Promise<void> {
+  const offs = [...asked.keys()].filter((index) => asked[index] === false);
+  if (offs.length === asked.length) return handle.module.guard?.requireModel(turn);
+  const sendEach = async (): Promise<void> => {
+    for (const index of offs) await writeCells(handle, turn, COILS, { start: start + index, asked: [false], asList: true });
+  };
+  const sendOffs = offs.length > 0 ? sendEach : undefined;
+  await (isBroadcast(handle.module) ? admitBroadcast(handle, turn, sendOffs) : handle.admit(turn, sendOffs));
+}
+
 /**
  * Sends one write, in a turn that the caller already has, and keeps the pulses, totals and cached settings of the units it reaches
  * right.
  */
 export async function writeCells(
-  { module, modules }: Handle,
+  handle: Handle,
   turn: Turn,
   format: CellFormat<unknown>,
   { start, asked, asList }: { readonly start: number; readonly asked: readonly Cell[]; readonly asList: boolean },
 ): Promise<unknown> {
+  const { module, modules } = handle;
   const { protocol } = module.station;
+  if (!modules.devices.isEmpty) await admitCells(handle, turn, start, asked);
   await module.part(Pulses).goBefore(turn, asOutputs(module, format, start, asked));
   const before = asked.includes("toggle") ? await COILS.read((call) => askUnit(turn, module, call), 1, start, asked.length) : [];
   const cells = asked.map((cell, index) => (cell === "toggle" ? !before[index] : cell));
@@ -136,10 +163,11 @@ export async function writeCells(
     if (format.kind === "coil") noteAccess(each, { kind: "write", start, count: cells.length });
     // The write may change an input's type or the data format, and later readings would not show that, so the cached settings expire.
     each.settings.expireAll();
+    if (!channelsOf(each, format, start, cells)?.every((channel) => isOutput(each, channel))) each.guard?.expire();
     noteOns(each, format, start, cells);
   }
   const call = format.writeCall(start, cells, asList);
-  const sent = await (toAll ? tellAllUnits(turn, call) : askUnit(turn, module, call));
+  const sent = await (toAll ? tellAllUnits(turn, module.bus.settings, call) : askUnit(turn, module, call));
   for (const each of reached) {
     tellTouched(each, format, start, cells);
     // Nothing shows that a broadcast arrived, so one that says off leaves the switch-off owed.

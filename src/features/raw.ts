@@ -5,6 +5,7 @@ import type { Modules } from "../modules/modules";
 import { Restarts } from "../modules/restarts";
 import { ModuleTurn } from "../modules/turn";
 import type { Station } from "../protocol/address";
+import { toEveryone } from "../protocol/request";
 import { readThenClear } from "./counter/counter";
 import { Tallies } from "./counter/tallies";
 import { Pulses } from "./digital/pulses";
@@ -36,15 +37,15 @@ export async function sendRaw(
   addressed?: (station: Station) => void,
 ): Promise<RawResult> {
   const { bus } = modules;
-  const checksumAt = (address?: number): boolean =>
-    (address === undefined ? bus.settings : bus.station({ protocol: "dcon", address }).profile).checksum;
+  const checksumAt = (address: number): boolean => bus.station({ protocol: "dcon", address }).profile.checksum;
   const command = parseRawCommand(payload, checksumAt, (address) => modules.find({ protocol: "dcon", address })?.likelyModel);
   if ("broadcast" in command) {
-    await bus.run({ lane: "write", owner, work: (turn) => turn.broadcast(command.broadcast) });
+    await bus.run({ lane: "write", owner, work: (turn) => turn.broadcast(toEveryone(bus.settings, "dcon", command.broadcast)) });
     return { address: null, reply: null };
   }
   const { station } = command.request;
   addressed?.(station);
+  modules.devices.require(station);
   const forget = (): void => {
     for (const address of new Set([station.address, command.movesTo ?? station.address])) {
       const module = modules.at({ ...station, address });
@@ -55,6 +56,8 @@ export async function sendRaw(
   };
   const work = async (turn: Turn): Promise<string> => {
     const module = modules.at(station);
+    const isOff = command.onlyOffs && module.likelyModel?.digital !== undefined;
+    await (isOff ? module.guard?.requireModel(turn) : module.guard?.require(turn));
     if (command.request.busyAfter) module.part(Pulses).requireNone();
     const reply = await keepingTotals(module, turn, command).finally(forget);
     if (command.mayDisarmWatchdog) module.part(ModuleEvents).tell({ kind: "watchdog" });

@@ -7,7 +7,7 @@
 import type { Owner, UnsolicitedListener } from "../bus";
 import { has } from "../catalog/lookup";
 import type { Model } from "../catalog/types";
-import { mayBeStatus, parseUnsolicited, readReport, type UnsolicitedFrame } from "../dialects/dcon/reports";
+import { addressIn, mayBeStatus, parseUnsolicited, readReport, type UnsolicitedFrame } from "../dialects/dcon/reports";
 import { Handle } from "../modules/handle";
 import type { Modules } from "../modules/modules";
 
@@ -23,7 +23,7 @@ export class Reports implements UnsolicitedListener {
 
   /** Whether the line is certainly a report, and so not the reply to any request. */
   recognises(line: string): boolean {
-    const heard = mayBeStatus(line) ? parseUnsolicited(line, this.modules.bus.settings.checksum) : undefined;
+    const heard = mayBeStatus(line) ? this.parse(line) : undefined;
     if (heard?.kind !== "status" || heard.address === undefined) return false;
     const model = this.modules.find({ protocol: "dcon", address: heard.address })?.identity.lastConfirmed;
     // A sender that is still being identified goes on repeating, and its repeats must not pass for its answers.
@@ -32,12 +32,20 @@ export class Reports implements UnsolicitedListener {
 
   hear(line: string): void {
     const { bus } = this.modules;
-    const heard = parseUnsolicited(line, bus.settings.checksum);
+    const heard = this.parse(line);
     if (!heard) return;
     this.modules.otherWriterHeard ||= heard.kind === "write";
     const repeat = this.isRepeat(heard);
     this.latest.set(heard.source, { body: heard.body, at: bus.clock.now() });
     if (!repeat) for (const listener of this.listeners) listener(heard);
+  }
+
+  /** The address that a line names decides whether it ends in a checksum. A module in remote mode has its target's setting. */
+  private parse(line: string): UnsolicitedFrame | undefined {
+    const { bus, devices } = this.modules;
+    const address = addressIn(line);
+    const device = address === undefined ? undefined : devices.at({ protocol: "dcon", address });
+    return parseUnsolicited(line, device?.checksum ?? bus.settings.checksum);
   }
 
   private isRepeat({ source, body }: UnsolicitedFrame): boolean {
@@ -50,6 +58,7 @@ async function modelAt(modules: Modules, owner: Owner, address: number): Promise
   const handle = new Handle(modules, modules.at({ protocol: "dcon", address }), { owner, urgency: "message" });
   const asked = (): Promise<{ model: Model }> => handle.read({ key: "model", work: () => Promise.resolve() });
   try {
+    modules.devices.require(handle.module.station);
     return handle.knownModel ?? (await asked()).model;
   } catch {
     // What cannot be decoded is passed on raw.

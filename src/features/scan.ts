@@ -9,7 +9,7 @@ import { PROBES, type Found, type Probe } from "../dialects/probes";
 import type { Modules } from "../modules/modules";
 import type { Protocol, Station } from "../protocol/address";
 import { BAUD_RATES } from "../protocol/line";
-import { Searcher } from "./searcher";
+import { probesOfListed, Searcher } from "./searcher";
 import type { Feeder } from "./watchdog/feeder";
 
 export interface ScanOptions {
@@ -30,6 +30,9 @@ export interface ScanProgress {
 
 function* probesFor({ bus }: Modules, options: ScanOptions, canTune: boolean): Generator<Probe> {
   const { baudRate: ownRate, checksum: ownChecksum, medium } = bus.settings;
+  const isAsked = ({ protocol, address }: Probe): boolean =>
+    options.protocols.includes(protocol) && address >= options.from && address <= options.to;
+  yield* probesOfListed(bus.settings).filter(isAsked);
   for (const baudRate of new Set([ownRate, ...(options.deep && canTune ? BAUD_RATES : [])])) {
     for (const protocol of options.protocols) {
       for (const checksum of options.deep && PROBES[protocol].hasChecksum ? [ownChecksum, !ownChecksum] : [ownChecksum]) {
@@ -48,7 +51,7 @@ export async function scan(
   options: ScanOptions,
   progress: (progress: ScanProgress) => void,
 ): Promise<ScanProgress> {
-  feeder.checkTimeout(options.timeoutMs);
+  feeder.checkTimeout({ timeoutMs: options.timeoutMs, baudRate: modules.bus.settings.baudRate });
   const searcher = new Searcher(modules, owner);
   const probes = [...probesFor(modules, options, await searcher.canTune())];
   const state = { done: 0, total: probes.length, found: [] as Found[], garbled: [] as Station[] };

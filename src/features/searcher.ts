@@ -5,7 +5,7 @@
 //   $022   !02400600   something is at address 2
 //   $02M   no reply    later questions get the bus's full timeout, and a second try
 //   $02M   !027060
-import type { Owner, Turn } from "../bus";
+import { profileFor, type BusSettings, type Owner, type Turn } from "../bus";
 import { findModel } from "../catalog/lookup";
 import type { Identity } from "../dialects/dcon/identity";
 import { PROBES, unanswered, type Ask, type Found, type Probe } from "../dialects/probes";
@@ -42,16 +42,19 @@ function unnamed({ protocol, address, baudRate, checksum }: Probe): Found {
   return { protocol, address, name: null, model: null, firmware: null, baudRate, checksum: PROBES[protocol].hasChecksum ? checksum : null };
 }
 
+/** A probe for each listed device that would not hear one with the bus's own baud rate and checksum setting. */
+export function probesOfListed(settings: BusSettings): Probe[] {
+  return (settings.stations ?? []).flatMap(({ protocol, address, baudRate = settings.baudRate, checksum = settings.checksum }) =>
+    baudRate === settings.baudRate && checksum === settings.checksum ? [] : [{ protocol, address, baudRate, checksum }],
+  );
+}
+
 /** Looks at one address at a time. It only reads, one question a turn, in the time that flows leave over. */
 export class Searcher {
-  private currentRate: number;
-
   constructor(
     private readonly modules: Modules,
     private readonly owner: Owner,
-  ) {
-    this.currentRate = modules.bus.settings.baudRate;
-  }
+  ) {}
 
   /** Whether the link can change its baud rate. This waits for the port to open. */
   async canTune(): Promise<boolean> {
@@ -59,12 +62,15 @@ export class Searcher {
     return link.kind === "up" && link.connection.setBaudRate !== undefined;
   }
 
-  hasOwnSettings({ baudRate, checksum }: Probe): boolean {
-    const { settings } = this.modules.bus;
-    return baudRate === settings.baudRate && checksum === settings.checksum;
+  /** Whether it asks as the flows do at this address. */
+  hasOwnSettings(probe: Probe): boolean {
+    const { baudRate, checksum } = profileFor(this.modules.bus.settings, probe);
+    return probe.baudRate === baudRate && probe.checksum === checksum;
   }
 
+  /** A device that is marked as not fitted is not asked. */
   async look(probe: Probe, options: ProbeOptions): Promise<ProbeResult> {
+    if (this.modules.devices.isNotFitted(probe)) return { kind: "nothing" };
     try {
       const found = await PROBES[probe.protocol].probe(probe, this.askFor(probe, options));
       if (found && this.hasOwnSettings(probe)) this.modules.at(found).identity.lastSeen = identityFrom(found);
@@ -76,13 +82,16 @@ export class Searcher {
     }
   }
 
-  private askFor(probe: Probe, { timeoutMs, hurried, onLateReply }: ProbeOptions): Ask {
-    const fullMs = Math.max(timeoutMs, this.modules.bus.settings.timeoutMs);
+  private askFor(probe: Probe, { hurried, onLateReply, ...options }: ProbeOptions): Ask {
+    const { settings } = this.modules.bus;
+    const profile = profileFor(settings, probe);
+    const timeoutMs = Math.max(options.timeoutMs, profile.isKnownToBeSlow && this.hasOwnSettings(probe) ? profile.timeoutMs : 0);
+    const fullMs = Math.max(timeoutMs, settings.timeoutMs);
     return (request, first = false) => {
       const purpose = { kind: "search", baudRate: probe.baudRate, timeoutMs: first || hurried ? timeoutMs : fullMs } as const;
       let missed = false;
       const apart = this.apart(request, probe, () => (missed ? onLateReply?.() : undefined));
-      const once = (): ReturnType<Ask> => this.send({ ...apart, purpose }, probe);
+      const once = (): ReturnType<Ask> => this.send({ ...apart, purpose });
       return once().catch((error: unknown) => {
         missed = first && hasCode(error, "TIMEOUT");
         const silence = !first && hasCode(error, "TIMEOUT");
@@ -93,16 +102,13 @@ export class Searcher {
     };
   }
 
-  private send<T>(request: Request<T>, probe: Probe): Promise<T> {
+  private send<T>(request: Request<T>): Promise<T> {
     return this.inBackground(async (turn) => {
-      this.currentRate = probe.baudRate;
       try {
         return await turn.ask(request);
       } catch (error) {
         // Some servers hang up when asked for a unit that they lack. That means no more than a silence.
         throw error instanceof HungUp ? new DconError("TIMEOUT", error.text) : error;
-      } finally {
-        this.currentRate = this.modules.bus.settings.baudRate;
       }
     });
   }
@@ -116,7 +122,7 @@ export class Searcher {
     const { reply } = request;
     const signature = this.hasOwnSettings(probe) ? reply.signature : `${reply.signature} ${probe.baudRate} ${probe.checksum}`;
     const judge: Reply<T>["judge"] = (frame) => {
-      if (this.currentRate !== probe.baudRate) return { kind: "foreign" };
+      if (this.modules.bus.baudRateNow !== probe.baudRate) return { kind: "foreign" };
       const verdict = reply.judge(frame);
       if (isAnswer(verdict)) fits();
       return verdict;

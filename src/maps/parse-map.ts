@@ -1,4 +1,5 @@
 import { DconError, textOf } from "../errors";
+import { LONGEST_PAUSE_MS } from "../protocol/bus-settings";
 import { MOST_BITS_READ, MOST_REGISTERS_READ, NUMBERINGS } from "../protocol/modbus-range";
 import { WORD_ORDERS } from "../protocol/register-data";
 import { quote, t, type Text } from "../text";
@@ -14,6 +15,7 @@ export const MAP_DEFAULTS = {
   maxCount: MOST_REGISTERS_READ,
   writeMultiple: false,
   offsFirst: false,
+  pause: 0,
 };
 export const WIDEST_GAP = MOST_BITS_READ;
 
@@ -57,6 +59,7 @@ export function parseMap(fields: MapFields): RegisterMap {
     maxCount,
     writeMultiple: parseBoolean(...given("writeMultiple")),
     offsFirst: parseBoolean(...given("offsFirst")),
+    pauseMs: parseInteger(...given("pause"), 0, LONGEST_PAUSE_MS),
   };
 }
 

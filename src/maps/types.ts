@@ -80,4 +80,6 @@ export interface RegisterMap extends ReadLimits {
   readonly writeMultiple: boolean;
   /** In one write, the offs go before the first on, whatever the order of their rows. */
   readonly offsFirst: boolean;
+  /** The least time from the unit's reply to the next request to it. */
+  readonly pauseMs: number;
 }

@@ -3,7 +3,10 @@ import type { Model } from "../catalog/types";
 import { capability, dialectOf, type Capability } from "../dialects/capabilities";
 import { misfitError } from "../dialects/dcon/identity";
 import type { Dialect } from "../dialects/dialect";
-import { hasCode } from "../errors";
+import { DconError, hasCode } from "../errors";
+import { stationKey } from "../protocol/address";
+import { t } from "../text";
+import type { Guard } from "./guard";
 import type { Module } from "./module";
 import type { Modules } from "./modules";
 import { ModuleTurn } from "./turn";
@@ -14,6 +17,18 @@ export interface Caller {
   readonly urgency: "message" | "poll" | "background";
   /** Owns the writes that only switch off a module that answers. It does not close with `owner`, so they go even after that has stopped. */
   readonly ownerOfOffs?: Owner;
+  /** It may work on a device that differs from its kept settings, so that the device can be put right. */
+  readonly repairs?: boolean;
+}
+
+export const guardFor = (module: Module, { repairs }: Caller): Guard | undefined => (repairs ? undefined : module.guard);
+
+/** Gives what `read` gives, if the module matches its kept settings before it, and the read shows no reason to doubt that. */
+export async function readGuarded<T>(guard: Guard, line: Turn, read: () => Promise<T>): Promise<T> {
+  await guard.require(line);
+  const value = await read();
+  await guard.require(line);
+  return value;
 }
 
 export function laneFor({ urgency }: Caller, kind: "read" | "write"): Lane {
@@ -59,13 +74,13 @@ async function readAs<T>(turn: ModuleTurn, read: SharedRead<T>, wants: number): 
   }
 }
 
-async function readInTurn<T>(module: Module, line: Turn, chosen: Model | undefined, read: SharedRead<T>, wants: number): Promise<Got<T>> {
+async function readInTurn<T>(module: Module, open: () => Promise<ModuleTurn>, read: SharedRead<T>, wants: number): Promise<Got<T>> {
   const { generation } = module.identity;
-  const turn = await ModuleTurn.open(module, line, chosen, false);
+  const turn = await open();
   const first = await readAs(turn, read, wants);
   if (generation === module.identity.generation) return first;
   // A try failed meanwhile, so the answer may be another module's, and mean something else.
-  const again = await ModuleTurn.open(module, line, chosen, false);
+  const again = await open();
   return (await again.agreesWith(turn)) ? first : readAs(again, read, wants);
 }
 
@@ -82,6 +97,16 @@ export class Handle {
   /** The same caller on `module`, taking it for `model` whatever it or other nodes say. */
   as(model: Model, module = this.module): Handle {
     return new Handle(this.modules, module, this.caller, model, true);
+  }
+
+  /** The same caller, allowed to work on a device that differs from its kept settings. */
+  get forRepair(): Handle {
+    return new Handle(this.modules, this.module, { ...this.caller, repairs: true }, this.own, this.overrides);
+  }
+
+  /** What this caller has to pass. */
+  get guard(): Guard | undefined {
+    return guardFor(this.module, this.caller);
   }
 
   get chosenModel(): Model | undefined {
@@ -103,15 +128,17 @@ export class Handle {
     const known = this.knownModel;
     const check = (model: Model): unknown => (read.needs && capability(this.module, model, read.needs), read.check?.(model));
     if (known) check(known);
-    const { station, bus } = this.module;
+    const { module, guard } = this;
+    const { station, bus } = module;
+    const work = (line: Turn, wants: number): Promise<Got<T>> => readInTurn(module, () => this.open(line, chosen), read, wants);
     const got = await bus.run({
       lane: laneFor(this.caller, "read"),
       owner: this.caller.owner,
       station,
       // A unit that may ignore probes can be found again only by its own reads.
       whenOffline: chosen && dialectOf(chosen).resync?.isModelKnown === false ? "trial" : "fail",
-      share: { key: `${station.protocol} ${station.address} ${chosen?.title} ${read.key}`, wants: read.wants ?? 0 },
-      work: (line, wants) => readInTurn(this.module, line, chosen, read, wants),
+      share: { key: `${stationKey(station)} ${chosen?.title} ${!guard} ${read.key}`, wants: read.wants ?? 0 },
+      work: guard ? (line, wants) => readGuarded(guard, line, () => work(line, wants)) : work,
     });
     if (got.model !== known) check(got.model);
     return got;
@@ -119,17 +146,32 @@ export class Handle {
 
   /**
    * Work of this caller's alone, in one turn. It is tried even on a module that is offline, unless it is a poll. With
-   * `switches` it only switches outputs, and goes by what the module last was if that does not answer.
+   * `switches` it only switches outputs, goes by what the module last was if that does not answer, and must call `admit` itself.
    */
   async run<T>(kind: "read" | "write", plan: Plan<T>, traits: WriteTraits = {}): Promise<Got<T>> {
     const known = this.knownModel;
     const planned = known && plan(known);
     const work = async (line: Turn): Promise<Got<T>> => {
-      const turn = await ModuleTurn.open(this.module, line, this.chosenModel, traits.switches !== undefined);
+      const turn = await this.open(line, this.chosenModel, traits.switches !== undefined);
       const fitting = planned && turn.model === known ? planned : plan(turn.model);
       return { model: turn.model, value: await fitting(turn) };
     };
-    return this.turn(kind, work, traits);
+    const { guard } = this;
+    if (!guard || traits.switches) return this.turn(kind, work, traits);
+    if (kind === "read") return this.turn(kind, (line) => readGuarded(guard, line, () => work(line)), traits);
+    return this.turn(kind, (line) => guard.require(line).then(() => work(line)), traits);
+  }
+
+  /** Before a write that is more than offs: throws unless the module matches its kept settings. Its offs do not wait for that. */
+  async admit(line: Turn, sendOffs?: () => Promise<unknown>): Promise<void> {
+    const { guard } = this;
+    if (!guard || guard.hasPassed) return;
+    await sendOffs?.();
+    await guard.require(line).catch((error: unknown) => {
+      throw sendOffs && error instanceof DconError
+        ? new DconError(error.code, t`${error.text}. Only the offs of this write were sent`, error)
+        : error;
+    });
   }
 
   /** As `run`, where all that the model must have is one capability. */
@@ -157,6 +199,11 @@ export class Handle {
     const job = { lane: laneFor(this.caller, kind), owner: this.ownerOf(traits), work, ...traits };
     if (bus.settings.medium.isBroadcast(station)) return bus.run({ ...job, toAllUnits: true });
     return bus.run({ ...job, station, whenOffline: urgency === "message" ? undefined : "fail" });
+  }
+
+  private open(line: Turn, chosen: Model | undefined, switchesOutputs = false): Promise<ModuleTurn> {
+    const opening = ModuleTurn.open(this.module, line, chosen, switchesOutputs);
+    return this.guard && !switchesOutputs ? opening.then((turn) => Object.assign(turn, { guardsChanges: true })) : opening;
   }
 }
 

@@ -8,6 +8,7 @@ import type { Profile, Turn } from "../bus";
 import type { Model } from "../catalog/types";
 import type { Clock } from "../clock";
 import { askIdentity, type Identity } from "../dialects/dcon/identity";
+import { same } from "../dialects/settings";
 import type { Station } from "../protocol/address";
 import type { Configuration } from "../protocol/dcon";
 
@@ -52,7 +53,7 @@ export class ModuleIdentity {
 
   constructor(
     private readonly clock: Clock,
-    private readonly events: { invalidated(reason: StaleReason): void; configurationRead(): void },
+    private readonly events: { invalidated(reason: StaleReason): void; configurationRead(isNew: boolean): void },
   ) {}
 
   /** Counts the invalidations. If it is the same after some exchanges as before, they were all with one and the same module. */
@@ -104,8 +105,9 @@ export class ModuleIdentity {
   }
 
   noteConfiguration(configuration: Configuration): Configuration {
+    const isNew = !same(this.configured?.value, configuration);
     this.configured = { value: configuration, stamp: this.stamp() };
-    this.events.configurationRead();
+    this.events.configurationRead(isNew);
     return configuration;
   }
 

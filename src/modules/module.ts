@@ -6,6 +6,7 @@ import type { Identity } from "../dialects/dcon/identity";
 import { DconError } from "../errors";
 import { showStation, type Station } from "../protocol/address";
 import { t } from "../text";
+import type { Guard } from "./guard";
 import { mayServeMore, ModuleIdentity, type StaleReason } from "./identity";
 import { RememberedSettings } from "./remembered-settings";
 
@@ -20,6 +21,8 @@ interface Events {
 export class Module extends EventEmitter<Events> {
   readonly identity: ModuleIdentity;
   readonly settings: RememberedSettings;
+  /** Present if the bus's list keeps settings for it. */
+  guard: Guard | undefined;
   /** The models that nodes have chosen for it. */
   private readonly claims = new Map<object, Model>();
   /** What the claims come to. Kept, because a merge makes a new model, whose dialect would be built for each request. */
@@ -35,7 +38,10 @@ export class Module extends EventEmitter<Events> {
     super();
     this.identity = new ModuleIdentity(bus.clock, {
       invalidated: (reason) => this.invalidated(reason),
-      configurationRead: () => this.settings.expireAll(),
+      configurationRead: (isNew) => {
+        this.settings.expireAll();
+        if (isNew) this.guard?.expire();
+      },
     });
     this.settings = new RememberedSettings(this.identity);
   }

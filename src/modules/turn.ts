@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { Turn } from "../bus";
 import type { Model } from "../catalog/types";
 import { capability, dialectOf, suitedTo, type Capability } from "../dialects/capabilities";
-import { doubleCheck, fitsType, unknownModelError } from "../dialects/dcon/identity";
+import { doubleCheck, fitsType, undetectableError, unknownModelError } from "../dialects/dcon/identity";
 import type { Dialect } from "../dialects/dialect";
 import { unitRequest } from "../dialects/modbus/cells";
 import { subjectOf, type DialectTurn } from "../dialects/turn";
@@ -12,6 +12,7 @@ import type { Configuration } from "../protocol/dcon";
 import { dconRequest, READ_CONFIGURATION, type Command } from "../protocol/dcon-request";
 import { modbusRequest, type Call } from "../protocol/modbus-request";
 import { t, type Text } from "../text";
+import type { Guard } from "./guard";
 import { TRUSTED_MS } from "./identity";
 import type { Module } from "./module";
 
@@ -20,6 +21,10 @@ type Reader<T> = (turn: DialectTurn, before?: T) => Promise<T>;
 
 /** One module of a known model, for one turn on the line. It sees to it that the module is of that model before anything is changed. */
 export class ModuleTurn implements DialectTurn {
+  /** The module's. It is taken away from the turn in which the guard itself asks. */
+  guard: Guard | undefined;
+  /** A command that changes anything goes only if the module still matches its kept settings. */
+  guardsChanges = false;
   private isVerified = false;
   /** Set if the module did not answer when asked for its model, and is only taken to be what it last was. */
   private unconfirmed: unknown;
@@ -34,11 +39,15 @@ export class ModuleTurn implements DialectTurn {
      * may still hear. A model with a name register is then sent only offs.
      */
     private readonly switchesOutputs = false,
-  ) {}
+  ) {
+    this.guard = module.guard;
+  }
 
   /** Without a `chosen` model, the module is asked what it is. */
   static async open(module: Module, line: Turn, chosen: Model | undefined, switchesOutputs: boolean): Promise<ModuleTurn> {
     if (chosen) return new ModuleTurn(module, line, chosen, switchesOutputs);
+    // Detection speaks DCON, and would ask whichever module has this number as its address.
+    if (module.station.protocol === "modbus") throw undetectableError(module.station);
     try {
       const identity = await module.identify(line);
       if (!identity.model) throw unknownModelError(module.station, identity);
@@ -83,7 +92,7 @@ export class ModuleTurn implements DialectTurn {
   /** A command that changes anything goes only to a module whose type code fits the model. */
   dcon<T>(command: Command<T>): Promise<T> {
     const ask = (): Promise<T> => this.line.ask(dconRequest(this.station.address, this.checksum, command));
-    return (command.effect ?? "read") === "read" ? ask() : this.verify().then(ask);
+    return (command.effect ?? "read") === "read" ? ask() : this.admitChange().then(ask);
   }
 
   /** A model with a name register is sent nothing else until that fits. */
@@ -91,26 +100,26 @@ export class ModuleTurn implements DialectTurn {
     return dialectOf(this.model).checkName ? this.askNamedUnit(call, switchesOff) : this.askUnit(call);
   }
 
-  /** Throws `BAD_CONFIG` if the module is not of the model, where it can tell. */
-  async verify(): Promise<void> {
-    if (this.isVerified || (this.model.protocol === "modbus" && !dialectOf(this.model).checkName)) return;
-    const { bus, health } = this.module;
-    // While the bus closes, a module that has missed a frame gets few more, and they are spent on its switch-offs.
-    if (bus.isClosing && !health.isAnswering && this.mayGoUnconfirmed) return;
-    try {
-      await (this.model.protocol === "dcon" ? this.configuration() : this.checkName());
-    } catch (error) {
-      if (!unreachable(error) || !this.mayGoUnconfirmed) throw error;
-      this.unconfirmed = error;
-    }
-    this.isVerified = true;
+  /** Throws if the module is not of the model, where it can tell: `MISMATCH` for a device with kept settings, else `BAD_CONFIG`. */
+  verify(): Promise<void> {
+    return this.guard ? this.verifyListed(this.guard) : this.verifyKind();
+  }
+
+  /** Throws `MISMATCH` unless the module, asked afresh, matches its kept settings. */
+  async requireKept(): Promise<void> {
+    this.guard?.expire(this.line);
+    await this.guard?.require(this.line);
   }
 
   /** Settings that `read` gives, from memory while that can be trusted. */
   async remembered<T>(read: Reader<T>): Promise<T> {
     const { module, model } = this;
     if (model.protocol === "dcon") await this.configuration(TRUSTED_MS);
-    const value = await module.settings.get<T>(read, model, (before) => read(this, before));
+    const value = await module.settings.get<T>(read, model, async (before) => {
+      const now = await read(this, before);
+      if (this.guard && !isDeepStrictEqual(before, now)) this.guard.expire(this.line);
+      return now;
+    });
     this.reliedOn.push([read as Reader<unknown>, value]);
     return value;
   }
@@ -145,6 +154,33 @@ export class ModuleTurn implements DialectTurn {
 
   private get mayGoUnconfirmed(): boolean {
     return this.switchesOutputs && this.module.identity.lastConfirmed?.name === this.model.name;
+  }
+
+  private admitChange(): Promise<void> {
+    const { guard } = this;
+    return guard && this.guardsChanges ? this.verify().then(() => guard.require(this.line)) : this.verify();
+  }
+
+  private async verifyListed(guard: Guard): Promise<void> {
+    await this.verifyKind().catch(async (error: unknown) => {
+      if (hasCode(error, "BAD_CONFIG")) await guard.require(this.line);
+      throw error;
+    });
+    if (this.switchesOutputs) await guard.requireModel(this.line);
+  }
+
+  private async verifyKind(): Promise<void> {
+    if (this.isVerified || (this.model.protocol === "modbus" && !dialectOf(this.model).checkName)) return;
+    const { bus, health } = this.module;
+    // While the bus closes, a module that has missed a frame gets few more, and they are spent on its switch-offs.
+    if (bus.isClosing && !health.isAnswering && this.mayGoUnconfirmed) return;
+    try {
+      await (this.model.protocol === "dcon" ? this.configuration() : this.checkName());
+    } catch (error) {
+      if (!unreachable(error) || !this.mayGoUnconfirmed) throw error;
+      this.unconfirmed = error;
+    }
+    this.isVerified = true;
   }
 
   private askUnit<T>(call: Call<T>): Promise<T> {

@@ -1,7 +1,9 @@
 // A bus's settings and their defaults. They are here, below the bus, because the editor's dialogs need them too.
-import type { Station } from "./address";
+import type { Protocol, Station, Tuning } from "./address";
 import { SERIAL } from "./medium";
 import type { TimingSettings } from "./timing";
+
+export const LONGEST_PAUSE_MS = 60_000;
 
 /** The settings in which one station may differ from the others on its line. */
 export interface StationSettings {
@@ -14,6 +16,11 @@ export interface StationSettings {
   readonly checksum: boolean;
 }
 
+/** A station in the bus's list of devices. What it leaves out is the bus's. */
+export interface ListedStation extends Station, Partial<StationSettings> {
+  readonly name?: string;
+}
+
 export interface BusSettings extends TimingSettings, Omit<StationSettings, "pauseMs"> {
   /** How long a message may wait for the line. */
   readonly maxWaitMs: number;
@@ -23,8 +30,7 @@ export interface BusSettings extends TimingSettings, Omit<StationSettings, "paus
   readonly connectDelayMs: number;
   /** On Modbus TCP: a reply's transaction id, length field and unit are not checked. */
   readonly lenient: boolean;
-  /** The stations that do not take all their settings from the bus. */
-  readonly stations?: readonly (Station & Partial<StationSettings>)[];
+  readonly stations?: readonly ListedStation[];
 }
 
 export const DEFAULT_SETTINGS: BusSettings = {
@@ -41,3 +47,14 @@ export const DEFAULT_SETTINGS: BusSettings = {
   connectDelayMs: 0,
   lenient: false,
 };
+
+/** Each tuning on which a station of this protocol may listen. The bus's own comes last, so that a broadcast leaves the port on it. */
+export function tuningsOf(settings: BusSettings, protocol: Protocol): Tuning[] {
+  const tunings = new Map<string, Tuning>();
+  const listed = settings.stations?.filter((station) => station.protocol === protocol) ?? [];
+  for (const { baudRate = settings.baudRate, checksum = settings.checksum } of [settings, ...listed]) {
+    const tuning = { baudRate, checksum: protocol === "dcon" && checksum };
+    tunings.set(JSON.stringify(tuning), tuning);
+  }
+  return [...tunings.values()].reverse();
+}

@@ -2,6 +2,7 @@
 import { t, type Text } from "../text";
 import type { Station } from "./address";
 import type { Answer, Frame, Verdict } from "./answers";
+import { tuningsOf, type BusSettings } from "./bus-settings";
 
 export interface Request<T = unknown> {
   readonly station: Station;
@@ -75,6 +76,24 @@ export interface Broadcast {
   readonly what: Text;
   /** The time that the modules need to carry it out. */
   readonly quietMs: number;
+  /** Default: the bus's. */
+  readonly baudRate?: number;
+}
+
+/** One broadcast for each tuning on the line, so that every station hears one. */
+export function toEveryone(settings: BusSettings, protocol: Station["protocol"], make: (checksum: boolean) => Broadcast): Broadcast[] {
+  return tuningsOf(settings, protocol).map(({ baudRate, checksum }) => ({ ...make(checksum), baudRate }));
+}
+
+/** The request, and all that the bus may send because of it, for the station that `retune` gives in place of each one's own. */
+export function retuned<T>(request: Request<T>, retune: (station: Station) => Station): Request<T> {
+  const { resyncReads, readBacks, isModelKnown } = request.recovery;
+  const recovery: Recovery = {
+    isModelKnown,
+    resyncReads: () => resyncReads().map((read) => retuned(read, retune)),
+    readBacks: readBacks && (() => readBacks().map((read) => retuned(read, retune))),
+  };
+  return { ...request, station: retune(request.station), recovery };
 }
 
 /** Unit, function and start. */

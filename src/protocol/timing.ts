@@ -20,6 +20,6 @@ export function quietMs({ medium }: TimingSettings, timeoutMs: number): number {
 
 /** The longest that one exchange keeps the line: its bytes both ways, the timeout, and the quiet and the silence after it. */
 export function longestExchangeMs(settings: TimingSettings, bytes: number, timeoutMs: number, baudRate = settings.baudRate): number {
-  const silenceMs = settings.medium.numbersReplies ? 0 : settings.gapMs + rtuSilenceMs(settings.baudRate);
+  const silenceMs = settings.medium.numbersReplies ? 0 : settings.gapMs + rtuSilenceMs(Math.min(baudRate, settings.baudRate));
   return wireMs(settings, bytes, baudRate) + timeoutMs + quietMs(settings, timeoutMs) + silenceMs;
 }

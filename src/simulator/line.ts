@@ -7,18 +7,37 @@ import { t } from "../text";
 import type { Connection, ConnectionEvents, Transport } from "../transport/transport";
 import { Agenda } from "./agenda";
 import { buildDconModule } from "./dcon/build";
-import type { SimulatedModule, Site } from "./device/device";
+import type { Device, SimulatedModule, Site } from "./device/device";
+import type { Preset } from "./device/preset";
 import { CoilModule } from "./modbus/coil-module";
 import { MapUnit, type MapSource } from "./map/unit";
 import { Faults } from "./wire/faults";
 import { Link } from "./wire/link";
 import { Wire, type LineEvent } from "./wire/wire";
 
+interface ModuleToBuild {
+  readonly address: number;
+  readonly model: Model;
+  readonly map?: MapSource;
+  /** Default: the line's. */
+  readonly baudRate?: number;
+  readonly checksum?: boolean;
+  readonly keep?: Preset;
+}
+
+function build({ address, model, map, keep, ...own }: ModuleToBuild, line: Site): Device {
+  const site = { ...line, baudRate: own.baudRate ?? line.baudRate, checksum: own.checksum ?? line.checksum };
+  if (map) return new MapUnit(map, address, site);
+  const device = model.protocol === "modbus" ? new CoilModule(model, address, site) : buildDconModule(model, address, site);
+  if (keep) device.preset(keep);
+  return device;
+}
+
 export interface SimulatedLineOptions {
   readonly clock: Clock;
   readonly line: LineSettings;
   readonly checksum: boolean;
-  readonly modules: readonly { readonly address: number; readonly model: Model; readonly map?: MapSource }[];
+  readonly modules: readonly ModuleToBuild[];
   /** Bytes take their time at the baud rate. Default: true. */
   readonly paced?: boolean;
   /** From a request's last byte to its reply's first; a paced Modbus module waits the RTU silence at least. Default: 1, or 0 unpaced. */
@@ -47,11 +66,7 @@ export class SimulatedLine implements Transport {
       announce: (device, frame) => this.wire.announce(device, frame),
       outputsChanged: (device) => this.wire.showOutputs(device),
     };
-    for (const { address, model, map } of modules) {
-      if (map) this.wire.devices.push(new MapUnit(map, address, site));
-      else
-        this.wire.devices.push(model.protocol === "modbus" ? new CoilModule(model, address, site) : buildDconModule(model, address, site));
-    }
+    this.wire.devices.push(...modules.map((module) => build(module, site)));
     this.modules = this.wire.devices;
   }
 

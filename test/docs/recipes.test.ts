@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join, parse } from "node:path";
-import { LONG_EXCHANGE_BYTES, leastTripAfterMs, longestUnfedMs } from "../../src/features/watchdog/least-trip-time";
+import { feedsMs, LONG_EXCHANGE_BYTES, leastTripAfterMs, longestUnfedMs } from "../../src/features/watchdog/least-trip-time";
 import { DEFAULT_SETTINGS } from "../../src/protocol/bus-settings";
 import { longestExchangeMs } from "../../src/protocol/timing";
 
@@ -70,7 +70,7 @@ describe("the recipes", () => {
         assert.ok(longestExchangeMs(settings, LONG_EXCHANGE_BYTES, timeoutMs) <= miss);
         assert.ok(leastTripAfterMs(settings) <= tripAfter);
         // With no readings, the threshold's repeated off is the only feed.
-        assert.ok(staleAfter + miss <= longestUnfedMs(settings, tripAfter));
+        assert.ok(staleAfter + miss <= longestUnfedMs(tripAfter) - feedsMs(settings));
       }
     });
 

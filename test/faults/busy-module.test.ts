@@ -90,7 +90,7 @@ describe("a module that is busy after a request", () => {
     cabinet.poll(3);
     await cabinet.clock.advance(1050);
     await cabinet.move();
-    await cabinet.run(cabinet.job("urgent", undefined, (turn) => turn.broadcast(dconBroadcast("~**", false, t`feed`))));
+    await cabinet.run(cabinet.job("urgent", undefined, (turn) => turn.broadcast([dconBroadcast("~**", false, t`feed`)])));
     assert.ok(cabinet.clock.now() < 1100);
     await cabinet.clock.advance(8000);
     cabinet.assertLeftAlone();

@@ -196,7 +196,7 @@ onEveryLine("a dead module", (start, protocol) => {
   it("is named in the advice when two go silent and the polls slow down", async () => {
     const rig = await start(3);
     const warnings: string[] = [];
-    logChanges({ warn: (text) => warnings.push(text), log: () => undefined, translations: {} } as unknown as BusNode, rig.bus);
+    logChanges({ warn: (text) => warnings.push(text), log: () => undefined, translations: {} } as unknown as BusNode, rig.network);
     for (const address of [1, 2, 3]) rig.poll(address, 200);
     const stop = repeat(rig, 500, () => endOf(readDigital(rig.module(3, protocol.model, "background"))));
     await rig.clock.advance(5000);

@@ -33,7 +33,7 @@ function behindGateway(model: string, settings = {}) {
   };
   const rig: Rig = new Rig({ 1: model }, settings, gateway);
   const note = (text: string) => state.log.push(text);
-  logChanges({ warn: note, log: note, translations: {} } as unknown as BusNode, rig.bus);
+  logChanges({ warn: note, log: note, translations: {} } as unknown as BusNode, rig.network);
   const write = (on: boolean) => writeDigital(rig.module(1, model), channel(0), on);
   return { rig, state, write, hangUp: () => hangUp() };
 }

@@ -11,7 +11,7 @@ const LATE = /came late, after the timeout of 300 ms\. Raise the bus's timeout/;
 function watch(rig: Driver, model: string) {
   const errors: { code: string; message: string }[] = [];
   const warnings: string[] = [];
-  logChanges({ log: () => undefined, warn: (text: string) => warnings.push(text) } as unknown as BusNode, rig.bus);
+  logChanges({ log: () => undefined, warn: (text: string) => warnings.push(text) } as unknown as BusNode, rig.network);
   rig.bus.poll(1000, async () => void (await readDigital(rig.module(1, model, "poll")).catch((error) => errors.push(error))));
   return { rig, errors, warnings };
 }

@@ -198,7 +198,7 @@ describe("an overload", () => {
     it(`is told once while messages ${fate}, names their node, and ends after them`, async () => {
       const { plant, said, writeEvery } = watch({ maxWaitMs });
       const warnings: string[] = [];
-      logChanges({ warn: (text: string) => warnings.push(text), log: nothing, translations: {} } as unknown as BusNode, plant.bus);
+      logChanges({ warn: (text: string) => warnings.push(text), log: nothing, translations: {} } as unknown as BusNode, plant.network);
       await writeEvery(5, 20_000);
       assert.deepEqual([said, plant.bus.statistics.users[0].id], [[true], "inject"]);
       assert.match(warnings.join("\n"), /^The bus is overloaded: messages .* most of the line: dcon-test inject \d{3} %$/);

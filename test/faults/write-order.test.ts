@@ -52,11 +52,11 @@ describe("an off that its unit asks to have repeated, with exception 6", () => {
     assert.deepEqual(rig.sent(), [A_OFF, A_OFF, B_ON]);
   });
 
-  it("holds up no off or read for another unit", async () => {
+  it("is passed by no off for another unit either, and holds up no read", async () => {
     const rig = busyOnce();
     const others = [COIL_CELLS.write(rig.unit(A), 0, false), COIL_CELLS.write(rig.unit(B), 1, false)];
     await rig.run(Promise.all([...others, endOf(COIL_CELLS.read(rig.unit(4, "poll"), 1, 0, 1))]));
-    assert.deepEqual(rig.sent().slice(0, 3), [A_OFF, B_OFF, "04 01 00 00 00 01"]);
+    assert.deepEqual(rig.sent().slice(0, 4), [A_OFF, "04 01 00 00 00 01", A_OFF, B_OFF]);
   });
 });
 

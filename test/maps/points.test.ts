@@ -21,7 +21,7 @@ describe("a register map", () => {
           ...{ scale: 0.5, offset: 0, unit: "V", noValue: undefined, writable: false },
         },
       ],
-      ...{ maxGap: 4, maxCount: 125, writeMultiple: false, offsFirst: false },
+      ...{ maxGap: 4, maxCount: 125, writeMultiple: false, offsFirst: false, pauseMs: 0 },
     });
     assert.equal(pointOf({ start: "0x10" }).start, 16);
   });

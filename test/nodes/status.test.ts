@@ -186,7 +186,7 @@ describe("a status whose cause ends with no event", () => {
     const texts: string[] = [];
     const status = new Status({ status: ({ text }: { text: string }) => texts.push(text) } as unknown as Node, {});
     status.station = { protocol: "dcon", address: 9 };
-    status.follow(rig.bus);
+    status.follow(rig.network.modules);
     return { status, shown: () => texts.at(-1) };
   }
 

@@ -6,7 +6,7 @@ import { MOST_CHANNELS, parseChannel, type Channel } from "../../../src/features
 import { parseAddress, readAddress, type Protocol } from "../../../src/protocol/address";
 import type { Medium } from "../../../src/protocol/medium";
 import { quote, t } from "../../../src/text";
-import { parseInteger, parseText, type Field, type Parser } from "../../../src/values";
+import { parseInteger, parseText, refuse, shortText, type Field, type Parser } from "../../../src/values";
 import { harmlessDefault, orMsg, rule, type Rule } from "./rule";
 
 /** Nothing for `auto`. */
@@ -35,6 +35,22 @@ export const ADDRESS = orMsg(rule("address", parseAddress, "address"));
 
 export function moduleAddressRule(medium: Medium, protocol: Protocol): Rule<number> {
   return { ...ADDRESS, parse: moduleAddress(medium, protocol), reason: (value) => [readAddress(value) === 0 ? "broadcast" : "address"] };
+}
+
+const MOST_NAMED = 8;
+
+/** An address, or one of the `names` in the bus's list of devices. A name comes back as text. */
+export function orDeviceName(address: Rule<number>, names: readonly string[]): Rule<number | string> {
+  if (names.length === 0) return address;
+  const known = new Set(names);
+  const parse: Parser<number | string> = (value, field) => {
+    const text = shortText(value, field);
+    if (typeof text !== "string" || readAddress(text) !== undefined) return address.parse(value, field);
+    if (known.has(text.trim())) return text.trim();
+    const some = names.slice(0, MOST_NAMED).map(quote).join(", ") + (names.length > MOST_NAMED ? ", …" : "");
+    throw refuse(field, text, t`an address from 0 to 255, or the name of one of the bus's devices: ${some}`);
+  };
+  return { ...address, parse, reason: (value) => (readAddress(value) === undefined ? ["addressOrName"] : address.reason(value)) };
 }
 
 /** It has no default, since a write must say where it goes. */

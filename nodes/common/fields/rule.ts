@@ -28,6 +28,11 @@ export interface Rule<T = unknown> extends IfBlank {
   readonly longest?: number;
 }
 
+/** Saved fields, as the deploy or the editor reads them. */
+export interface Fields {
+  get<T>(rule: Rule<T>): T;
+}
+
 export interface ChoiceRule<T> extends Rule<T> {
   readonly choices: readonly NonNullable<T>[];
 }

@@ -2,6 +2,7 @@
 import type { Node, NodeAPI } from "node-red";
 import type { Owner } from "../../../src/bus";
 import type { WriteTarget } from "../../../src/features/failed-writes";
+import type { Devices } from "../../../src/modules/devices";
 import type { Caller } from "../../../src/modules/handle";
 import type { Network } from "../../../src/network";
 import type { SimulatedLine } from "../../../src/simulator";
@@ -31,6 +32,8 @@ export interface Context {
   onStart(start: () => void): void;
   /** Runs after the node's last request has ended, while the port is still open. */
   onStop(stop: () => unknown): void;
+  /** After each deploy that has left the node running, it is started anew if `isOutdated` says so, even if its setup had failed. */
+  restartIf(isOutdated: () => boolean): void;
   /** A result or a failure that no message asked for. */
   emit(result: Result): void;
   fail(error: unknown): void;
@@ -42,5 +45,5 @@ export interface NodeSpec {
   /** Whether the node, so set, works with no message. A wrong setting then goes to Catch at once, as no message will carry it there. */
   selfStarting?(settings: Settings): boolean;
   /** The module whose outputs the message asks to set, if any. If the write fails, the nodes that read them send their next reading. */
-  writes?(settings: Settings, msg: Message): WriteTarget | undefined;
+  writes?(settings: Settings, msg: Message, devices: Devices): WriteTarget | undefined;
 }

@@ -5,7 +5,7 @@ import { FlowNode } from "./flow-node";
 import { findBus, onClose, type Config } from "./host";
 import type { Message } from "./settings";
 
-/** Runs the node, and starts it anew whenever its bus restarts without Node-RED restarting the node too. */
+/** Runs the node, and starts it anew whenever its bus or its listed map restarts without Node-RED restarting the node too. */
 function run(RED: NodeAPI, node: Node, config: Config, spec: NodeSpec): void {
   let running = new FlowNode(RED, node, config, spec);
   let closed = false;
@@ -18,7 +18,7 @@ function run(RED: NodeAPI, node: Node, config: Config, spec: NodeSpec): void {
   const unfollow = followRestarts(RED, {
     leave: (bus) => (running.bus === bus ? stop() : Promise.resolve()),
     rejoin() {
-      if (running.bus !== findBus(RED, config.bus)) renewing ??= stop().then(renew);
+      if (running.bus !== findBus(RED, config.bus) || running.isOutdated) renewing ??= stop().then(renew);
     },
   });
   node.on("input", (msg, send, done) => running.receive(msg as Message, send, done));

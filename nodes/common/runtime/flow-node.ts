@@ -1,8 +1,9 @@
 import type { Node, NodeAPI } from "node-red";
 import { closedError, type NodeUser, type Owner } from "../../../src/bus";
 import { atMost } from "../../../src/clock";
-import { DconError, textOf } from "../../../src/errors";
+import { DconError, hasCode, textOf } from "../../../src/errors";
 import { noteFailedWrite } from "../../../src/features/failed-writes";
+import { Devices } from "../../../src/modules/devices";
 import type { Network } from "../../../src/network";
 import { t, type Translations } from "../../../src/text";
 import { Addressees } from "./addressees";
@@ -10,7 +11,7 @@ import type { Handler, NodeSpec } from "./context";
 import { CutOffWrites } from "./cut-off-writes";
 import { findBus, settingsOf, type BusNode, type Config } from "./host";
 import { hostTranslations, localise } from "./language";
-import { noteException, Outlet, type Send } from "./outlet";
+import { noteFailure, Outlet, type Send } from "./outlet";
 import type { Result } from "./result";
 import type { Message, Settings } from "./settings";
 import { Status } from "./status";
@@ -30,6 +31,8 @@ function isSelfStarting(spec: NodeSpec, settings: Settings): boolean {
  * already on the line, and the switch-offs themselves.
  */
 const LAST_OFFS_MS = 700;
+/** Slow devices add to that, up to this. The bus must still close within the 15 s that Node-RED gives a node. */
+const LONGEST_STOP_MS = 4000;
 
 /** One run of a flow node on one bus: its setup, each message up to `done`, and its stop. */
 export class FlowNode {
@@ -40,6 +43,7 @@ export class FlowNode {
   private readonly cutOffWrites = new CutOffWrites();
   private readonly starts: (() => void)[] = [];
   private readonly stops: (() => unknown)[] = [];
+  private readonly reasonsToRestart: (() => boolean)[] = [];
   private readonly pending = new Set<Promise<void>>();
   private readonly translations: Translations;
   private readonly status: Status;
@@ -75,6 +79,10 @@ export class FlowNode {
     this.whenWatched(() => this.status.repeat());
   }
 
+  get isOutdated(): boolean {
+    return this.reasonsToRestart.some((holds) => holds());
+  }
+
   receive(msg: Message, send: Send, done: (error?: Error) => void): void {
     const handle = async (handler: Handler): Promise<void> => {
       let result: Result;
@@ -83,19 +91,19 @@ export class FlowNode {
         if (this.owner.closed) throw closedError();
         result = await handler(msg);
         this.addressees.turnStatusTo(this.addressees.of(msg));
-        this.deliver(result, msg, send);
+        this.deliver(result, msg, send, this.deviceOf(msg));
       } catch (error) {
         const line = this.bus?.line;
-        const writeTarget = this.spec.writes?.(this.settings, msg);
+        const writeTarget = this.spec.writes?.(this.settings, msg, this.devices);
         if (writeTarget && line?.kind === "ready") noteFailedWrite(line.network.bus, writeTarget);
         this.addressees.turnStatusTo(this.addressees.of(msg));
         if (!this.owner.closed) this.status.error(error);
         else if (writeTarget) this.cutOffWrites.add(textOf(error));
-        noteException(msg, error);
+        noteFailure(msg, error, this.deviceOf(msg));
         return done(localise(error, this.translations));
       }
       const [fault] = result.faults ?? [];
-      if (fault) noteException(msg, fault.error);
+      if (fault) noteFailure(msg, fault.error, this.deviceOf(msg));
       done(fault && localise(fault.error, this.translations));
     };
     if (this.handler) this.track(handle(this.handler));
@@ -104,6 +112,17 @@ export class FlowNode {
 
   stop(): Promise<void> {
     return (this.stopped ??= this.windUp());
+  }
+
+  private get devices(): Devices {
+    const line = this.bus?.line;
+    return line?.kind === "ready" ? line.network.modules.devices : new Devices();
+  }
+
+  /** The name of the listed device that a message, or without one a poll, went to. */
+  private deviceOf(msg: Message | undefined): string | undefined {
+    const station = this.addressees.of(msg);
+    return station && this.devices.at(station)?.name;
   }
 
   private start(spec: NodeSpec, settings: Settings): Handler | undefined {
@@ -119,12 +138,13 @@ export class FlowNode {
       caller: (msg) => ({ owner, ownerOfOffs, urgency: msg ? "message" : "poll" }),
       onStart: (start) => this.starts.push(start),
       onStop: (stop) => this.stops.push(stop),
+      restartIf: (isOutdated) => this.reasonsToRestart.push(isOutdated),
       emit: (result) => (owner.closed ? undefined : this.emit(result)),
       fail: (error) => this.fail(error),
       warn: (text) => node.warn(text.render(this.translations)),
     });
     this.network = network;
-    this.stops.push(status.follow(network.bus), network.bus.hold());
+    this.stops.push(status.follow(network.modules), network.bus.hold());
     for (const start of this.starts) start();
     return handler;
   }
@@ -132,9 +152,11 @@ export class FlowNode {
   private giveUp(error: unknown, toCatch: boolean): void {
     const stopped = this.release().then(() => this.status.error(error));
     this.status.error(error);
+    this.track(stopped);
+    // That is no fault: the node only rests, in grey.
+    if (hasCode(error, "NOT_FITTED")) return;
     if (!toCatch) this.node.warn(localise(error, this.translations).message);
     else this.whenWatched(() => this.fail(error));
-    this.track(stopped);
   }
 
   /** Catch and Status nodes join the flow only after all its nodes have been made. */
@@ -143,13 +165,14 @@ export class FlowNode {
   }
 
   private emit(result: Result): void {
-    this.deliver(result, {}, (messages) => this.node.send(messages));
-    for (const { error, label } of result.faults ?? []) this.outlet.raise(error, label);
+    const device = this.deviceOf(undefined);
+    this.deliver(result, {}, (messages) => this.node.send(messages), device);
+    for (const { error, label } of result.faults ?? []) this.outlet.raise(error, device, label);
   }
 
   private fail(error: unknown): void {
     this.status.error(error);
-    this.outlet.raise(error);
+    this.outlet.raise(error, this.deviceOf(undefined));
   }
 
   private track(work: Promise<void>): void {
@@ -157,9 +180,9 @@ export class FlowNode {
     this.pending.add(tracked);
   }
 
-  private deliver(result: Result, original: Message, send: Send): void {
+  private deliver(result: Result, original: Message, send: Send, device: string | undefined): void {
     const { summary, warning, noValue } = result;
-    this.outlet.send(result, original, send);
+    this.outlet.send(result, original, send, device);
     if (this.owner.closed) return;
     if (noValue) this.status.noValue(summary);
     else this.status.value(summary, warning);
@@ -178,7 +201,7 @@ export class FlowNode {
     const ended = Promise.all(this.pending).then(() => {
       for (const line of this.cutOffWrites.lines) this.node.warn(line.render(this.translations));
     });
-    await (bus && this.spec.writes ? atMost(bus.clock, LAST_OFFS_MS, ended) : ended);
+    await (bus && this.spec.writes ? atMost(bus.clock, Math.min(LAST_OFFS_MS + bus.slowDevicesMs, LONGEST_STOP_MS), ended) : ended);
     await this.release();
     this.node.status({});
   }

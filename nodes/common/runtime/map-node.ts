@@ -21,6 +21,14 @@ export function findMap(RED: NodeAPI, id: unknown): RegisterMap {
   return state.map;
 }
 
+/** Gives the map's pause as it is at each call, since a map can be deployed without those who use it. */
+export function pauseOfMap(RED: NodeAPI, id: string): () => number {
+  return () => {
+    const state = mapNode(RED, id)?.state;
+    return state?.kind === "ready" ? state.map.pauseMs : 0;
+  };
+}
+
 /** The maps that running points nodes use on one module. A node whose address is `msg` counts from its first message. */
 export class MapsInUse {
   private readonly uses = new Set<{ readonly id: string }>();

@@ -20,7 +20,7 @@ export function every(context: Context, intervalMs: number, poll: () => Promise<
     } catch (error) {
       if (hasCode(error, "CLOSED")) return;
       const code = error instanceof DconError ? error.code : undefined;
-      const isNewError = !outage || (code !== outage.code && hasCode(error, "BAD_CONFIG", "UNKNOWN_MODEL", "UNSUPPORTED"));
+      const isNewError = !outage || (code !== outage.code && hasCode(error, "BAD_CONFIG", "UNKNOWN_MODEL", "UNSUPPORTED", "MISMATCH"));
       if (!isNewError) return context.status.error(error);
       outage = { code };
       context.fail(error);

@@ -63,6 +63,18 @@ export class Settings {
     return parse(isBlank(raw) ? fallback : raw, setting(key));
   }
 
+  /** The rows of a list, each with settings of its own. A variable in a row is filled in as that is read, so an unset one fails no other. */
+  rows(rule: Rule<unknown[]>): { readonly saved: unknown; readonly fields: Settings }[] {
+    const { key } = rule;
+    const value = this.config[key];
+    const holdsRows = Array.isArray(value) || (typeof value === "string" && value.trimStart().startsWith("["));
+    const rows = holdsRows ? rule.parse(shortText(value, setting(key), rule.longest), setting(key)) : this.get(rule);
+    return rows.map((saved, index) => ({
+      saved,
+      fields: new Settings(isRecord(saved) ? saved : {}, this.environment, (...keys) => this.emptyVariable(key, index, ...keys)),
+    }));
+  }
+
   /** A field that takes any text, or none. */
   text(key: string): string {
     return this.get(freeText(key));

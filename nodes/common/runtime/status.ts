@@ -2,8 +2,11 @@ import type { Node, NodeStatus } from "node-red";
 import type { Bus } from "../../../src/bus";
 import type { Timer } from "../../../src/clock";
 import { DconError, type ErrorCode } from "../../../src/errors";
+import { NotFitted } from "../../../src/modules/devices";
+import type { Module } from "../../../src/modules/module";
+import type { Modules } from "../../../src/modules/modules";
 import { showAddress, stationKey, type Station } from "../../../src/protocol/address";
-import { t, type Text, type TextValue, type Translations } from "../../../src/text";
+import { excerpt, t, type Text, type TextValue, type Translations } from "../../../src/text";
 import { hasPassed } from "./causes";
 
 type Latest =
@@ -24,6 +27,7 @@ interface States {
   readonly module: string;
   readonly overloaded: boolean;
   readonly code?: ErrorCode;
+  readonly device?: string;
 }
 
 const THROTTLE_MS = 250;
@@ -47,6 +51,8 @@ const SHORT: Readonly<Record<ErrorCode, Text>> = {
   CLOSED: t`stopped`,
   NO_VALUE: t`no value`,
   STORE_FAILED: t`context store failed`,
+  MISMATCH: t`mismatch`,
+  NOT_FITTED: t`not fitted`,
 };
 
 /** A node's status: the link first, then the module, then its own latest result. Status nodes find the states in `status.dcon`. */
@@ -59,7 +65,7 @@ export class Status {
   pollsOften = false;
   /** Each throws while the node conflicts with others, as over a module's model. A deploy can mend that without restarting this node. */
   readonly checks: (() => unknown)[] = [];
-  private bus: Bus | undefined;
+  private modules: Modules | undefined;
   private latest: Latest = { kind: "none" };
   private shown = "";
   private throttle: Timer | undefined;
@@ -80,18 +86,22 @@ export class Status {
   }
 
   /** Shows the states of the bus's link and of the node's module, until the returned function is called. */
-  follow(bus: Bus): () => void {
+  follow(modules: Modules): () => void {
+    const { bus } = modules;
     const show = (): void => this.show();
     const onModule = (station: Station): void => {
       if (this.concerns(station)) this.show();
     };
-    this.bus = bus.on("link", show).on("overload", show).on("module", onModule);
+    const onChecked = ({ station }: Module): void => onModule(station);
+    bus.on("link", show).on("overload", show).on("module", onModule);
+    this.modules = modules.on("checked", onChecked);
     this.show();
     return () => {
       bus.off("link", show).off("overload", show).off("module", onModule);
+      modules.off("checked", onChecked);
       this.throttle?.cancel();
       this.review?.cancel();
-      this.bus = undefined;
+      this.modules = undefined;
     };
   }
 
@@ -100,7 +110,8 @@ export class Status {
   }
 
   error(error: unknown): void {
-    this.fail(error instanceof DconError ? error.code : undefined);
+    if (!(error instanceof NotFitted)) return this.fail(error instanceof DconError ? error.code : undefined);
+    this.update({ kind: "error", code: error.code, at: 0, summary: t`${excerpt(error.device.name)} ${SHORT.NOT_FITTED}` });
   }
 
   /** Another caller has found the module's watchdog tripped. An error of the node's own goes first. */
@@ -125,6 +136,10 @@ export class Status {
   repeat(): void {
     this.shown = "";
     this.show();
+  }
+
+  private get bus(): Bus | undefined {
+    return this.modules?.bus;
   }
 
   private fail(code: ErrorCode | undefined): void {
@@ -178,9 +193,20 @@ export class Status {
     // The link's and the module's states show these errors, so the node need not keep them once those have recovered.
     if (this.latest.kind === "error" && ["NOT_CONNECTED", "OFFLINE"].includes(this.latest.code ?? "")) this.latest = { kind: "none" };
     if (link?.kind === "down" || module === "offline") this.latest = { kind: "none" };
-    const own = this.latest.kind === "error" ? this.latest.code : undefined;
+    const guard = station && this.modules?.find(station)?.guard;
+    // So does the device's check. A value from before it failed is not shown again either.
+    const isMismatch = this.latest.kind === "error" && this.latest.code === "MISMATCH";
+    if (guard?.mismatch && (isMismatch || this.showsResult)) this.latest = { kind: "none" };
+    const own = this.latest.kind === "error" ? this.latest.code : guard?.mismatch?.code;
     const code = link?.kind === "down" ? link.error.code : module === "offline" ? "OFFLINE" : own;
-    const dcon = { link: link?.kind ?? "idle", module, overloaded: bus?.load.overloaded ?? false, ...(code && { code }) };
+    const device = station && this.modules?.devices.at(station)?.name;
+    const dcon = {
+      link: link?.kind ?? "idle",
+      module,
+      overloaded: bus?.load.overloaded ?? false,
+      ...(code && { code }),
+      ...(device && { device }),
+    };
     const [fill, shape, text] = this.look(dcon);
     const status = { fill, shape, text: t`${text}`.render(this.translations), dcon };
     const key = JSON.stringify(status);
@@ -191,12 +217,14 @@ export class Status {
     if (!this.pollsOften && code && link?.kind !== "down") this.reviewLater(module === "offline");
   }
 
-  private look({ link, module, overloaded, code }: States): [NodeStatus["fill"], NodeStatus["shape"], TextValue] {
+  private look({ link, module, overloaded, code, device }: States): [NodeStatus["fill"], NodeStatus["shape"], TextValue] {
     const { latest, station } = this;
     if (link === "down") return ["red", "ring", SHORT[code ?? "NOT_CONNECTED"]];
     const shape = module === "offline" ? "ring" : "dot";
-    if (latest.kind === "error" && latest.summary) return ["red", shape, latest.summary];
-    if (code) return ["red", shape, station ? t`${showAddress(station.address)} ${SHORT[code]}` : SHORT[code]];
+    if (latest.kind === "error" && latest.summary)
+      return code === "NOT_FITTED" ? ["grey", "ring", latest.summary] : ["red", shape, latest.summary];
+    const who = device === undefined ? station && showAddress(station.address) : excerpt(device);
+    if (code) return ["red", shape, who ? t`${who} ${SHORT[code]}` : SHORT[code]];
     if (latest.kind === "error") return ["red", "dot", t`error`];
     if (link !== "up") return ["yellow", "ring", t`connecting`];
     if (latest.kind === "failed") return ["yellow", "ring", t`last request failed`];

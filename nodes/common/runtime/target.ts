@@ -1,13 +1,16 @@
 import type { ChannelKind } from "../../../src/catalog/labels";
 import type { Model } from "../../../src/catalog/types";
+import type { Blame } from "../../../src/errors";
 import { selectChannels, type Channel } from "../../../src/features/channels";
 import type { Module } from "../../../src/modules/module";
 import { Handle } from "../../../src/modules/handle";
-import type { Protocol } from "../../../src/protocol/address";
+import type { Protocol, Station } from "../../../src/protocol/address";
 import { requireProtocol } from "../../../src/protocol/medium";
-import { ADDRESS, MODEL, moduleAddressRule } from "../fields/module";
+import { ADDRESS, MODEL, moduleAddressRule, orDeviceName } from "../fields/module";
 import type { Rule } from "../fields/rule";
 import type { Context } from "./context";
+import { requireSuitable, type Needs } from "./listed-device";
+import { mapNode } from "./map-node";
 import type { Output } from "./result";
 import type { Dynamic, Message } from "./settings";
 
@@ -16,7 +19,9 @@ export interface Target {
   (msg: Message | undefined): Handle;
   /** Absent if the address comes from the message. */
   readonly fixed: Module | undefined;
+  /** The node's own, or else that of its device's row. */
   readonly model: Model | undefined;
+  /** That of an address which is given as a number. */
   readonly protocol: Protocol;
 }
 
@@ -25,27 +30,57 @@ export function needsProtocol({ network }: Pick<Context, "network">, protocol: P
   requireProtocol(network.bus.settings.medium, protocol);
 }
 
-function targetOf(context: Context, protocol: Protocol, model: Model | undefined, addressRule: Rule<number>): Target {
+/** The module that a name or a number leads to. Throws if its row is bad, is not fitted, or does not suit the node. */
+function finder(
+  context: Context,
+  protocol: Protocol,
+  needs: Needs,
+  model: Model | undefined,
+  blame: Blame,
+): (which: string | number) => Module {
+  const { modules } = context.network;
+  return (which) => {
+    const device = modules.devices.require(typeof which === "string" ? which : { protocol, address: which });
+    if (device) requireSuitable(context, device, needs, model, blame);
+    else needsProtocol(context, protocol);
+    return modules.at(device ?? { protocol, address: Number(which) });
+  };
+}
+
+/** Node-RED sees no link from the node to a map that only its device's row names, and so would not restart it with that. */
+function restartWithListedMap({ RED, network, restartIf }: Context, which: string | Station): void {
+  const row = network.modules.devices.rowFor(which);
+  const mapId = row && "mapId" in row ? row.mapId : undefined;
+  const map = mapId === undefined ? undefined : mapNode(RED, mapId);
+  if (mapId !== undefined) restartIf(() => mapNode(RED, mapId) !== map);
+}
+
+function targetOf(context: Context, protocol: Protocol, needs: Needs, model: Model | undefined, addressRule: Rule<number>): Target {
   const { network, settings, status, addressees } = context;
-  needsProtocol(context, protocol);
-  const address = settings.dynamic(addressRule);
-  const fixed = address.fixed === undefined ? undefined : network.modules.at({ protocol, address: address.fixed });
+  const { devices } = network.modules;
+  // A name may lead to a device of the other protocol.
+  if (devices.isEmpty || model) needsProtocol(context, protocol);
+  const address = settings.dynamic(orDeviceName(addressRule, devices.names));
+  const which = address.fixed;
+  const find = finder(context, protocol, needs, model, which === undefined ? "BAD_INPUT" : "BAD_CONFIG");
+  if (which !== undefined) restartWithListedMap(context, typeof which === "string" ? which : { protocol, address: which });
+  const fixed = which === undefined ? undefined : find(which);
   if (fixed) context.onStop(network.bus.watch(fixed.station));
   else addressees.followAddresses();
   status.station = fixed?.station;
   const target = (msg: Message | undefined): Handle => {
-    const module = fixed ?? network.modules.at({ protocol, address: address.get(msg) });
+    const module = fixed ?? find(address.get(msg));
     if (msg && !fixed) addressees.note(msg, module.station);
     return new Handle(network.modules, module, context.caller(msg), fixed ? undefined : model);
   };
-  return Object.assign(target, { fixed, model, protocol });
+  return Object.assign(target, { fixed, protocol, model: model ?? (fixed && devices.at(fixed.station)?.model) });
 }
 
 /** Reads `address` and `model`. With a fixed address, the model then holds for every node there. */
-export function moduleTarget(context: Context): Target {
+export function moduleTarget(context: Context, needs: Exclude<Needs, "unit"> = "model"): Target {
   const model = context.settings.get(MODEL);
   const protocol = model?.protocol ?? "dcon";
-  const target = targetOf(context, protocol, model, moduleAddressRule(context.network.bus.settings.medium, protocol));
+  const target = targetOf(context, protocol, needs, model, moduleAddressRule(context.network.bus.settings.medium, protocol));
   const { fixed } = target;
   if (fixed && model) context.onStop(fixed.claim(model));
   if (fixed) whenDeployed(context, () => fixed.chosen());
@@ -53,7 +88,7 @@ export function moduleTarget(context: Context): Target {
 }
 
 export function unitTarget(context: Context): Target {
-  return targetOf(context, "modbus", undefined, ADDRESS);
+  return targetOf(context, "modbus", "unit", undefined, ADDRESS);
 }
 
 /** Shows in the status what a first message would fail on, once every node of the deploy has named its model. */

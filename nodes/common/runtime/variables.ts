@@ -35,6 +35,9 @@ function savedFlows(RED: NodeAPI): Map<unknown, Saved> {
   return saved;
 }
 
+/** Whether a config node belongs to one tab or subflow, and not to all flows. */
+export const isScoped = (RED: NodeAPI, id: string): boolean => Boolean(savedFlows(RED).get(id)?.z);
+
 /** The definitions of variables that a node sees, a list for each scope, the nearest first. */
 function scopesOf(saved: Map<unknown, Saved>, path: readonly string[]): Saved[][] {
   const definitions = (...owners: (Saved | undefined)[]): Saved[] =>

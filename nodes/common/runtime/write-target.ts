@@ -2,7 +2,9 @@
 // found its module, even because a setting is wrong.
 import { parseRawCommand } from "../../../src/dialects/dcon/raw";
 import type { WriteTarget } from "../../../src/features/failed-writes";
-import { ADDRESS, MODEL } from "../fields/module";
+import type { Devices } from "../../../src/modules/devices";
+import type { Protocol } from "../../../src/protocol/address";
+import { ADDRESS, MODEL, orDeviceName } from "../fields/module";
 import type { Rule } from "../fields/rule";
 import type { Message, Settings } from "./settings";
 
@@ -14,23 +16,31 @@ function orNothing<T>(read: () => T): T | undefined {
   }
 }
 
-type FindTarget = (settings: Settings, msg: Message) => WriteTarget | undefined;
+type FindTarget = (settings: Settings, msg: Message, devices: Devices) => WriteTarget | undefined;
 
-const addressIn = (settings: Settings, msg: Message): number | undefined => orNothing(() => settings.dynamic(ADDRESS).get(msg));
-
-export function moduleWrite(settings: Settings, msg: Message): WriteTarget {
-  return { protocol: orNothing(() => settings.get(MODEL)?.protocol ?? "dcon"), address: addressIn(settings, msg) };
+/** `protocol` holds for an address that is a number. */
+function addressed(protocol: Protocol | undefined, ...[settings, msg, devices]: Parameters<FindTarget>): WriteTarget {
+  const which = orNothing(() => settings.dynamic(orDeviceName(ADDRESS, devices.names)).get(msg));
+  if (typeof which !== "string") return { protocol, address: which };
+  const row = devices.rowFor(which);
+  return row && "protocol" in row ? { protocol: row.protocol, address: row.address } : {};
 }
 
-export function unitWrite(settings: Settings, msg: Message): WriteTarget {
-  return { protocol: "modbus", address: addressIn(settings, msg) };
-}
+export const moduleWrite: FindTarget = (settings, msg, devices) =>
+  addressed(
+    orNothing(() => settings.get(MODEL)?.protocol ?? "dcon"),
+    settings,
+    msg,
+    devices,
+  );
+
+export const unitWrite: FindTarget = (...what) => addressed("modbus", ...what);
 
 /** For a node that writes unless its operation is one of `reads`. A wrong operation counts as a write. */
 export function unlessReading<T>(operation: Rule<T>, reads: readonly T[], findTarget: FindTarget): FindTarget {
-  return (settings, msg) => {
+  return (settings, msg, devices) => {
     const chosen = orNothing(() => settings.dynamic(operation).get(msg));
-    return chosen !== undefined && reads.includes(chosen) ? undefined : findTarget(settings, msg);
+    return chosen !== undefined && reads.includes(chosen) ? undefined : findTarget(settings, msg, devices);
   };
 }
 

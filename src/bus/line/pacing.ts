@@ -15,6 +15,9 @@ export interface StationTiming {
   readonly baudRate: number;
 }
 
+/** A USB adapter may hold a frame for this long before it sends it. */
+const ADAPTER_DELAY_MS = 20;
+
 /** How long things take on this line. */
 export type Timing = Pick<Pacing, "wireMs" | "waitMs" | "longestMs">;
 
@@ -34,6 +37,11 @@ export class Pacing {
   /** A broadcast, or the quiet after a timeout, keeps the line beyond the end of its job. */
   get takenUntil(): number {
     return Math.max(this.pausedUntil, this.quietUntil);
+  }
+
+  /** A change of the baud rate discards what is unsent. So after a frame that no reply has shown to be out, it waits for the adapter. */
+  get retunableAt(): number {
+    return this.sentUntil + ADAPTER_DELAY_MS;
   }
 
   wireMs(bytes: number, baudRate?: number): number {

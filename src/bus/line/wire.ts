@@ -26,6 +26,9 @@ const FINE_PAUSE_MS = 5;
 const LONGEST_DEFERRAL_MS = 100;
 const NO_BYTES = Buffer.alloc(0);
 
+/** The port does not take a baud rate. */
+class RateRefused extends DconError {}
+
 /** The executor of a promise. */
 type Act<T> = (resolve: (value: T | Promise<T>) => void, reject: (error: unknown) => void) => void;
 
@@ -48,7 +51,7 @@ export class Wire implements FramingHost {
   unsolicited: UnsolicitedListener | undefined;
   sentAt = -Infinity;
   /** What the port is set to now. */
-  private baudRate: number;
+  baudRate: number;
   private pause: { readonly timer: Timer; readonly fail: (error: DconError) => void } | undefined;
 
   constructor(
@@ -84,9 +87,10 @@ export class Wire implements FramingHost {
     const { pacing } = this;
     const { protocol } = request.station;
     const baudRate = pacing.baudRate(request);
-    if (baudRate !== this.baudRate) return this.tune(baudRate).then(() => this.exchange(request, check, earlyEnd));
     // A search only reads, and its replies identify themselves, so it need not keep out of a late reply's way.
-    return this.whenReady<Outcome<T>>(protocol, request.purpose.kind !== "search", (resolve, reject) => {
+    const keepsQuiet = request.purpose.kind !== "search";
+    if (baudRate !== this.baudRate) return this.tune(baudRate, keepsQuiet).then(() => this.exchange(request, check, earlyEnd));
+    return this.whenReady<Outcome<T>>(protocol, keepsQuiet, (resolve, reject) => {
       const connection = this.connection();
       check();
       this.wrote(protocol, request, this.framing.send(request, connection), 0);
@@ -108,8 +112,14 @@ export class Wire implements FramingHost {
     this.current?.abandonWithin(delayMs);
   }
 
+  /** One at a baud rate that the port refuses is left out, so that the others go. Requests to its stations fail, and say why. */
   async broadcast(broadcast: Broadcast): Promise<void> {
-    await this.tune(this.settings.baudRate);
+    try {
+      await this.tune(broadcast.baudRate ?? this.settings.baudRate, true);
+    } catch (error) {
+      if (error instanceof RateRefused && broadcast.baudRate !== this.settings.baudRate) return;
+      throw error;
+    }
     await this.whenReady<undefined>(broadcast.protocol, true, (resolve) => {
       this.put(broadcast);
       resolve(undefined);
@@ -122,14 +132,20 @@ export class Wire implements FramingHost {
     return this.whenSilent<undefined>("dcon", false, (resolve) => resolve(undefined));
   }
 
-  async tune(baudRate: number): Promise<void> {
+  /** With `keepsQuiet`, the quiet after a timeout is spent at the old rate, so that a late reply is still heard for what it is. */
+  async tune(baudRate: number, keepsQuiet: boolean): Promise<void> {
     if (baudRate === this.baudRate) return;
-    await this.drain();
-    await this.connection()
-      .setBaudRate?.(baudRate)
-      .catch((error: unknown) => {
-        throw new DconError("NOT_CONNECTED", t`The port cannot be set to ${baudRate} baud: ${textOf(error)}`);
-      });
+    await this.whenSilent<undefined>("dcon", keepsQuiet, (resolve) => resolve(undefined));
+    await this.at<undefined>(
+      () => this.pacing.retunableAt,
+      (resolve) => resolve(undefined),
+    );
+    const connection = this.connection();
+    await connection.setBaudRate?.(baudRate).catch((error: unknown) => {
+      throw new RateRefused("NOT_CONNECTED", t`The port cannot be set to ${baudRate} baud: ${textOf(error)}`);
+    });
+    // A port that has been opened anew meanwhile is at the bus's rate.
+    if (this.connection() !== connection) return this.tune(baudRate, keepsQuiet);
     this.baudRate = baudRate;
   }
 

@@ -59,7 +59,9 @@ export class Retrier {
     this.sender.keepAlive?.admit(request);
     this.holdBackIgnoredRead(request, record);
     const progress = this.begin(request, record, access, waitsForOthers);
+    let tries = 0;
     do {
+      if (tries++ > 0) record.history.retries++;
       const answer = await this.tryOnce(request, record, access, progress);
       if (answer?.kind === "value") return answer.value;
       if (!answer) continue;

@@ -122,6 +122,7 @@ export class Sender {
     }
     const usualMs = this.usualMs(record);
     if (usualMs !== undefined) return usualMs;
+    if (record.profile.isKnownToBeSlow) return record.profile.timeoutMs;
     // For a module that was never heard, the quickest of the others shows what the link itself takes.
     const others = this.stations.asked.flatMap(({ roundTripMs }) => roundTripMs ?? []);
     return this.withMargin(record, others.length > 0 ? Math.min(...others) : 0);
@@ -144,10 +145,10 @@ export class Sender {
     return { from: sentAt, to: heldUntil + (isConnected ? 0 : settleMs) };
   }
 
-  private pauseAfter({ station, profile }: StationRecord, outcome: Outcome<unknown>, now: number): void {
+  private pauseAfter(record: StationRecord, outcome: Outcome<unknown>, now: number): void {
     const saysBusy = outcome.kind === "refusal" && outcome.error instanceof UnitBusy;
-    const pauseMs = Math.max(profile.pauseMs, saysBusy ? BUSY_PAUSE_MS : 0);
-    if (pauseMs > 0) this.busy.pause(station, now, pauseMs);
+    const pauseMs = Math.max(this.stations.pauseMs(record), saysBusy ? BUSY_PAUSE_MS : 0);
+    if (pauseMs > 0) this.busy.pause(record.station, now, pauseMs);
   }
 
   private withMargin({ profile }: StationRecord, roundTripMs: number): number {

@@ -13,12 +13,12 @@ import type { BusyModules } from "../stations/busy";
 import type { Standing } from "../stations/station";
 import type { Stations } from "../stations/stations";
 import type { Closing } from "./closing";
+import type { DueOffs } from "./due-offs";
 import { isFor, type Entry } from "./entry";
 import type { Heads, Queue } from "./queue";
 import type { Choice, Run } from "./run";
 import type { SilentShare } from "./silent-share";
 
-const anyEntry = (): boolean => true;
 const readsOnly = ({ lane }: Job): boolean => lane !== "write" && lane !== "urgent";
 
 /** Decides whose turn it is. */
@@ -40,13 +40,14 @@ export class Chooser {
     private readonly pacing: Pacing,
     private readonly closing: Closing,
     private readonly load: Load,
+    private readonly dueOffs: DueOffs,
   ) {}
 
   choose(now: number): Choice | undefined {
     this.now = now;
     const inQuiet = now < this.pacing.quietUntil;
     const isUntroubled = this.heldUpUntil === undefined && this.runs.size === 0 && this.stations.silent.size === 0;
-    if (isUntroubled && !inQuiet && this.busy.nextEnd(now) === undefined) return this.chooseInTurn(anyEntry);
+    if (isUntroubled && !inQuiet && this.busy.nextEnd(now) === undefined) return this.chooseInTurn((entry) => this.isFree(entry));
 
     const resumable = [...this.runs].filter(({ paused }) => paused && paused.until <= now);
     const safe = this.chooseSafe(resumable);
@@ -136,17 +137,27 @@ export class Chooser {
   private heads(mayStart: (entry: Entry) => boolean): Heads {
     const paused =
       this.runs.size === 0 ? [] : [...this.runs].flatMap(({ entry, paused }) => (paused && !readsOnly(entry.job) ? entry : []));
-    return this.queue.heads({ mayStart, isInTrouble: this.isInTrouble, isSilent: this.isSilent }, paused);
+    return this.queue.heads({ mayStart, isInTrouble: this.isInTrouble, isSilent: this.isSilent, isBusy: this.isBusy }, paused);
   }
 
   private readonly isSilent = (entry: Entry): boolean => this.standingOf(entry) === "silent";
 
+  private readonly isBusy = ({ job: { station, toAllUnits } }: Entry): boolean =>
+    station ? this.busy.isBusy(station, this.now) : toAllUnits === true && this.busy.isAnyUnitBusy(this.now);
+
   private readonly isInTrouble = ({ job: { station } }: Entry): boolean =>
     station !== undefined && (this.stations.at(station).isFailing(this.now) || this.busy.isRestarting(this.now, station));
 
-  /** Whether its module is not busy, and no job that has started still needs that module to itself. */
-  private isFree({ job }: Entry): boolean {
-    if (job.station && this.busy.isBusy(job.station, this.now)) return false;
+  /** A broadcast waits until no unit is in its pause. Reads that would begin another one meanwhile could put that off for good. */
+  private wouldDelayBroadcast({ job }: Entry): boolean {
+    const beginsPause = job.station?.protocol === "modbus" && readsOnly(job) && this.stations.pauseMs(this.stations.at(job.station)) > 0;
+    return beginsPause && this.queue.lanes.write.some((write) => write.job.toAllUnits);
+  }
+
+  /** Whether its module is not busy, it is in nobody's way, and no job that has started still needs that module to itself. */
+  private isFree(entry: Entry): boolean {
+    const { job } = entry;
+    if (this.isBusy(entry) || this.dueOffs.holdsBack(entry, this.now) || this.wouldDelayBroadcast(entry)) return false;
     if (this.runs.size === 0) return true;
     if (job.toAllUnits) return [...this.runs].every(({ entry }) => entry.job.station?.protocol !== "modbus" || readsOnly(entry.job));
     // Outputs may be switched in the midst of a read, and a switch-off may go before a write that has sent nothing yet.

@@ -11,6 +11,7 @@ import type { BusyModules } from "../stations/busy";
 import type { Stations } from "../stations/stations";
 import { Chooser } from "./chooser";
 import type { Closing } from "./closing";
+import { DueOffs } from "./due-offs";
 import type { Entry, Waiter } from "./entry";
 import { Expiry } from "./expiry";
 import { Queue } from "./queue";
@@ -35,6 +36,7 @@ export class Scheduler {
   private readonly queue = new Queue();
   private readonly expiry: Expiry;
   private readonly silentShare: SilentShare;
+  private readonly dueOffs: DueOffs;
   private readonly chooser: Chooser;
   private holder: Run | undefined;
   private heldSince = 0;
@@ -46,8 +48,10 @@ export class Scheduler {
   constructor(private readonly parts: SchedulerParts) {
     const { clock, wire, stations, busy, closing, load } = parts;
     this.expiry = new Expiry(clock, wire.settings.maxWaitMs, this.queue, stations, busy, () => load.crowdedOut());
-    this.silentShare = new SilentShare(stations, wire.settings.timeoutMs);
-    this.chooser = new Chooser(this.queue, stations, busy, this.silentShare, wire.pacing, closing, load);
+    const timeouts = wire.settings.stations?.flatMap(({ timeoutMs }) => timeoutMs ?? []) ?? [];
+    this.silentShare = new SilentShare(stations, Math.max(wire.settings.timeoutMs, ...timeouts));
+    this.dueOffs = new DueOffs(stations);
+    this.chooser = new Chooser(this.queue, stations, busy, this.silentShare, wire.pacing, closing, load, this.dueOffs);
   }
 
   /** The job that has the line. */
@@ -70,6 +74,15 @@ export class Scheduler {
     const result = this.expiry.add(job);
     this.wake();
     return result;
+  }
+
+  /** A switch-off for `station` will be asked for `at` that time, unless the returned function is called first. */
+  expectOff(station: Station, at: number): () => void {
+    const end = this.dueOffs.add(station, at);
+    return () => {
+      end();
+      if (!this.queue.isEmpty) this.wake();
+    };
   }
 
   /** Looks for work a step later, so that jobs asked for in the same tick can be shared and ranked first. */
@@ -171,11 +184,13 @@ export class Scheduler {
       const value = await this.parts.work(job, wants, this.accessFor(run));
       process.nextTick(() => waiters.forEach((waiter) => waiter.resolve(value)));
     } catch (error) {
+      if (job.station) this.parts.stations.at(job.station).history.noteError(error);
       process.nextTick(() => waiters.forEach((waiter) => waiter.reject(error)));
     }
-    // A scan may have left the port at another baud rate.
+    // An idle port rests at the bus's baud rate, to hear what modules send unasked. A scan keeps no quiet before that.
     const { wire } = this.parts;
-    if (job.lane === "background" && this.holder === run) await wire.tune(wire.settings.baudRate).catch(() => undefined);
+    const rests = this.holder === run && wire.baudRate !== wire.settings.baudRate && (job.lane === "background" || this.queue.isEmpty);
+    if (rests) await wire.tune(wire.settings.baudRate, job.station !== undefined).catch(() => undefined);
   }
 
   private release(run: Run): void {

@@ -54,6 +54,7 @@ export class SilentShare {
 
   constructor(
     private readonly stations: Stations,
+    /** The longest on the line. */
     private readonly timeoutMs: number,
   ) {}
 

@@ -7,7 +7,9 @@
 //   3. module 9, which is dead           whenever it gets a turn: it holds up nothing for other modules
 //   4. module 2, a relay on              2nd: it passes 1, which holds no off, and 3, but not 2
 //
+// An off that only waits for its module's pause is soon sent, so no write passes it, not even another off.
 // If the off for module 1 goes unanswered, module 1 may have died too. The on then goes before that off's retry.
+import { hasOff } from "./backlog";
 import { keyOf, type Entry } from "./entry";
 
 export interface WriteRules {
@@ -16,25 +18,35 @@ export interface WriteRules {
   /** Its module has lately missed its last frame, or is silent or restarting, so it may be long before its work is done. */
   isInTrouble(entry: Entry): boolean;
   isSilent(entry: Entry): boolean;
+  /** Its module must be left alone for now. */
+  isBusy(entry: Entry): boolean;
 }
+
+const isKnownToHoldOff = ({ job }: Entry): boolean =>
+  job.lane === "urgent" || (job.laterPart ? false : job.onlyOffs === true || hasOff(job.switches?.()));
 
 /** The writes that are ahead of another and are not going now. */
 class Ahead {
   private readonly modules = new Set<number | undefined>();
   private mayHoldOff = false;
+  private hasPausedOff = false;
   private hasUnit = false;
   private hasBroadcast = false;
 
   constructor(private readonly rules: WriteRules) {}
 
   /** For work that has started, or is urgent. The scheduler already keeps others off its module. */
-  addUnfinished(entry: Entry): void {
-    this.mayHoldOff ||= entry.job.laterPart?.hasOff !== false && !this.rules.isInTrouble(entry);
+  addUnfinished(entry: Entry, isUnderWay = true): void {
+    const { rules } = this;
+    if (entry.job.laterPart?.hasOff === false || rules.isInTrouble(entry)) return;
+    this.mayHoldOff = true;
+    // One that also waits for other writes to its module may wait long.
+    this.hasPausedOff ||= !this.modules.has(keyOf(entry)) && (isUnderWay || rules.isBusy(entry)) && isKnownToHoldOff(entry);
   }
 
   addWaiting(entry: Entry): void {
     const { station, toAllUnits } = entry.job;
-    this.addUnfinished(entry);
+    this.addUnfinished(entry, false);
     this.modules.add(keyOf(entry));
     // A broadcast does not wait for a silent unit's writes: it replaces them.
     this.hasUnit ||= station?.protocol === "modbus" && !this.hasBroadcast && !this.rules.isSilent(entry);
@@ -44,7 +56,7 @@ class Ahead {
   /** Nothing passes a write to its own module, and only offs pass one that may hold an off. A broadcast is a write to every unit. */
   mayBePassedBy(entry: Entry): boolean {
     const { station, toAllUnits, onlyOffs } = entry.job;
-    if (this.mayHoldOff && !onlyOffs) return false;
+    if (this.hasPausedOff || (this.mayHoldOff && !onlyOffs)) return false;
     if (toAllUnits) return !this.hasUnit && !this.hasBroadcast;
     return !station || !(this.modules.has(keyOf(entry)) || (station.protocol === "modbus" && this.hasBroadcast));
   }

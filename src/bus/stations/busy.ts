@@ -5,7 +5,7 @@
 //     25 ms   @03           other modules go on
 //   7025 ms   $022          the first frame to its old or its new address
 //
-// A short pause works alike: the `pauseMs` in a station's profile after each reply, and the wait before a repeat after exception 6.
+// A short pause works alike: a station's own pause after each reply, and the wait before a repeat after exception 6.
 import { stationKey, type Station } from "../../protocol/address";
 import { UnsureRefusal } from "../../protocol/answers";
 import type { BusyAfter } from "../../protocol/request";
@@ -57,6 +57,12 @@ export class BusyModules {
     return this.periods.some(
       ({ kind, keys, until }) => kind === "restart" && until > now && (!station || keys.includes(stationKey(station))),
     );
+  }
+
+  /** Whether any Modbus unit must be left alone, and so would miss a broadcast. */
+  isAnyUnitBusy(now: number): boolean {
+    const firstUnit = stationKey({ protocol: "modbus", address: 0 });
+    return this.periods.some(({ keys, until }) => until > now && keys.some((key) => key >= firstUnit && key < 2 * firstUnit));
   }
 
   /** When the first of the periods that are running ends, or nothing if none is. */

@@ -10,27 +10,23 @@
 import type { Station } from "../../protocol/address";
 import { subjectKey, type Request } from "../../protocol/request";
 import type { Failure } from "../line/outcome";
+import type { Counts, History, ModuleState } from "./history";
 import type { Profile } from "./profile";
 import { UnservedReads, type Unserved } from "./unserved-reads";
-
-/** What users are shown. */
-export type ModuleState = "unknown" | "online" | "offline";
 
 /** What the next frame to a station is likely to meet. A `silent` one is offline, or nothing that it says is of any use. */
 export type Standing = "untried" | "answering" | "missing" | "silent";
 
-export interface ModuleStatistics extends Station {
+export interface ModuleStatistics extends Station, Counts {
+  readonly name: string | null;
   readonly state: ModuleState;
   /** Smoothed over the last few replies. */
   readonly roundTripMs: number | null;
-  readonly exchanges: number;
-  readonly timeouts: number;
-  readonly checksumErrors: number;
 }
 
 /** What code outside the bus may know of a station. */
 export type StationView = Readonly<
-  Pick<StationRecord, "profile" | "state" | "isSilent" | "isAnswering" | "heardAt" | "statistics" | "unserved" | "isInUse">
+  Pick<StationRecord, "profile" | "state" | "isSilent" | "isAnswering" | "heardAt" | "statistics" | "unserved" | "isInUse" | "history">
 >;
 
 /** What a line's previous bus knew of a station. It decides only the order, the tries and the length of the first frames. */
@@ -68,7 +64,8 @@ export class StationRecord {
   /** How many nodes are set to it. */
   watchers = 0;
   readonly unserved = new UnservedReads();
-  readonly counts = { exchanges: 0, timeouts: 0, checksumErrors: 0 };
+  /** This bus has sent it a frame. */
+  wasAsked = false;
   /** The resync reads that it has answered, by `subjectKey`, and when it last left one unanswered that is not among them. */
   readonly resync = { answered: new Set<string>(), missedAt: -Infinity };
   /** Frames in a row that got no usable reply, and how many of those got none at all. */
@@ -82,6 +79,7 @@ export class StationRecord {
   constructor(
     readonly station: Station,
     readonly profile: Profile,
+    readonly history: History,
     before?: Summary,
   ) {
     if (!before) return;
@@ -107,17 +105,19 @@ export class StationRecord {
 
   /** Nothing at all has come back for its last frame. */
   get isUnanswering(): boolean {
-    return this.silences > 0 && this.counts.exchanges > 0;
+    return this.silences > 0 && this.wasAsked;
   }
 
   /** A node is set to it, or a flow has asked it something. */
   get isInUse(): boolean {
-    return this.watchers > 0 || this.counts.exchanges > 0;
+    return this.watchers > 0 || this.wasAsked;
   }
 
   get statistics(): ModuleStatistics {
     const { protocol, address } = this.station;
-    return { protocol, address, state: this.state, roundTripMs: this.roundTripMs, ...this.counts };
+    const { state, roundTripMs, history } = this;
+    const lastError = history.lastError && { ...history.lastError };
+    return { protocol, address, name: this.profile.name ?? null, state, roundTripMs, ...history, lastError };
   }
 
   get summary(): Summary {
@@ -166,8 +166,8 @@ export class StationRecord {
 
   noteFailure(request: Request, { kind }: Failure, now: number): void {
     const nothingCame = kind === "silence" || kind === "noise" || kind === "disconnected";
-    if (kind === "bad-checksum") this.counts.checksumErrors++;
-    if (nothingCame) this.counts.timeouts++;
+    if (kind === "bad-checksum") this.history.checksumErrors++;
+    if (nothingCame) this.history.timeouts++;
     if (nothingCame && kind !== "disconnected" && this.excusesSilence(request, now)) return;
     if (nothingCame) this.silences++;
     this.misses++;

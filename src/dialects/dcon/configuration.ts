@@ -137,9 +137,16 @@ async function prepare(turn: DialectTurn, changes: Changes): Promise<LineChange 
   };
 }
 
+const readUngrouped = async (turn: DialectTurn): Promise<Changes> => decodeConfiguration(turn.model, await turn.configuration(0));
+
+async function readName(turn: DialectTurn, isNeeded: boolean): Promise<string | null> {
+  const none = isNeeded ? tolerate("REJECTED") : tolerate("REJECTED", ...UNANSWERED);
+  return (await turn.dcon({ ...READ_NAME, optional: !isNeeded }).catch(none)) ?? null;
+}
+
 async function describe(turn: DialectTurn): ReturnType<Setup["describe"]> {
   const { model } = turn;
-  const configuration = decodeConfiguration(model, await turn.configuration(0));
+  const configuration = await readUngrouped(turn);
   const optional = tolerate("REJECTED", ...(model.source === "user" ? (["TIMEOUT"] as const) : []));
   const name = has(model, "name") || model.source === "user" ? await turn.dcon(READ_NAME).catch(optional) : undefined;
   const firmware = await turn.dcon(READ_FIRMWARE).catch(optional);
@@ -149,7 +156,7 @@ async function describe(turn: DialectTurn): ReturnType<Setup["describe"]> {
 export function dconSetup(model: Model): Setup {
   const groups = DCON_GROUPS.filter((group) => Object.keys(group.parsers(model)).length > 0);
   const parsers = Object.assign(configurationParsers(model), ...groups.map((group) => group.parsers(model))) as Parsers;
-  return { parsers, groups, describe, first: prepare };
+  return { parsers, groups, describe, readUngrouped, readName, first: prepare };
 }
 
 export function checkInitAddress(station: Station, changes: Changes): void {

@@ -116,6 +116,10 @@ export function unknownModelError(station: Station, { name }: Identity): DconErr
   return new DconError("UNKNOWN_MODEL", text);
 }
 
+export function undetectableError(station: Station): DconError {
+  return new DconError("UNKNOWN_MODEL", t`${showStation(station)} cannot be detected. Choose its model`);
+}
+
 export function misfitError(station: Station, model: Model, { text }: DconError): DconError {
   const taken = t`${showStation(station)} is a ${quote(model.inexact)}, which is not a known model, and does not answer as a ${model.title} does`;
   return new DconError("UNKNOWN_MODEL", t`${taken}. Choose its model in the node, or a custom model. ${text}`);

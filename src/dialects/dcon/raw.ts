@@ -30,6 +30,8 @@ const CLEARS_A_COUNTER = /^(\$[C6].|@CE|(\$3|@P).{9})$/;
 const DISARMS_WATCHDOG = /^(~..[13]|%)/;
 /** Commands that may move outputs: all with data after `#` or `@`, except the reads of a channel, the inputs or an alarm limit. */
 const MOVES_OUTPUTS = /^(#..|@(?!DI$|R).)/;
+/** `#AABB00` for one output or a byte of them, and `@AA` with zeros for all. */
+const ONLY_OFFS = /^(#[0-9A-F]{2}00|@0{1,4})$/;
 /** An R4060 may answer its remote-control settings with `#` for `!`. */
 const REMOTE_SETTING_REPLY = /^#[0-9A-F]{2}([MRT].*)?$/;
 
@@ -61,27 +63,28 @@ function rawCommand(text: string): Command<string> {
 
 /** A user's own command, and what can be told of its effects. */
 export type RawCommand =
-  | { readonly broadcast: Broadcast }
+  | { readonly broadcast: (checksum: boolean) => Broadcast }
   | {
       readonly request: Request<string>;
       /** The address that it gives the module. */
       readonly movesTo?: number;
       readonly mayDisarmWatchdog: boolean;
       readonly mayMoveOutputs: boolean;
+      /** To a digital module, it does nothing but switch outputs off. */
+      readonly onlyOffs: boolean;
       /** Present if it reads, and so clears, the reset flag. */
       readonly flagIn?: (reply: string) => unknown;
       readonly mayClearCounter: boolean;
       counterCleared(model: Model): number | undefined;
     };
 
-/** `checksumAt` is given no address for a broadcast. */
 export function parseRawCommand(
   payload: unknown,
-  checksumAt: (address?: number) => boolean,
+  checksumAt: (address: number) => boolean,
   modelAt: (address: number) => Model | undefined,
 ): RawCommand {
   const text = parseCommandText(payload);
-  if (text.startsWith("**", 1)) return { broadcast: dconBroadcast(text, checksumAt(), t`carry out ${quote(text)}`) };
+  if (text.startsWith("**", 1)) return { broadcast: (checksum) => dconBroadcast(text, checksum, t`carry out ${quote(text)}`) };
   const address = parseInt(text.slice(1, 3), 16);
   const command = rawCommand(text);
   const movesTo = /^%..[0-9A-F]{2}/.test(text) ? parseInt(text.slice(3, 5), 16) : undefined;
@@ -91,6 +94,7 @@ export function parseRawCommand(
     movesTo,
     mayDisarmWatchdog: DISARMS_WATCHDOG.test(text),
     mayMoveOutputs: MOVES_OUTPUTS.test(command.text),
+    onlyOffs: ONLY_OFFS.test(command.text),
     flagIn: command.text === READ_RESET_FLAG.text ? (reply) => READ_RESET_FLAG.parse(reply, address) : undefined,
     mayClearCounter: CLEARS_A_COUNTER.test(command.text),
     counterCleared: (model) => counterClearedBy(command.text, model),

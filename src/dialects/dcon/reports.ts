@@ -26,6 +26,11 @@ export interface UnsolicitedFrame {
 const STATUS = /^![0-9A-F]{2}([0-9A-F]{4})00$/;
 const REMOTE = /^#([0-9A-F]{2})(?:0[0A]([0-9A-F]{2})|[1A]([0-7])0([01]))$/;
 
+/** The address that a line starts with, before it is known whether the line has a checksum. */
+export function addressIn(line: string): number | undefined {
+  return /^[!#][0-9A-F]{2}/.test(line) ? parseInt(line.slice(1, 3), 16) : undefined;
+}
+
 export function parseUnsolicited(line: string, checksum: boolean): UnsolicitedFrame | undefined {
   const body = checkedBody(line, checksum);
   // A lone character is the acknowledgement of somebody else's write.

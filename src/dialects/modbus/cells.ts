@@ -1,4 +1,4 @@
-import type { Profile, Turn } from "../../bus";
+import type { BusSettings, Profile, Turn } from "../../bus";
 import { MOST_BITS_READ, MOST_REGISTERS_READ, MOST_REGISTERS_WRITTEN, type Table } from "../../protocol/modbus-range";
 import {
   modbusBroadcast,
@@ -12,7 +12,7 @@ import {
   type Call,
 } from "../../protocol/modbus-request";
 import { decodeValues, encodeValue, wordsPerValue, type RegisterFormat, type RegisterValue } from "../../protocol/register-data";
-import type { Request } from "../../protocol/request";
+import { toEveryone, type Request } from "../../protocol/request";
 import { parseSwitching, type Parser, type Switching } from "../../values";
 
 /** A Modbus function call. Features may pass one on, but must not build one. */
@@ -66,4 +66,6 @@ export function unitRequest<T>(unit: number, { atMostOnce }: Profile, call: Call
 }
 
 /** A write to every unit on a serial line. None answers it. */
-export const tellAllUnits = (turn: Turn, call: Call<true>): Promise<void> => turn.broadcast(modbusBroadcast(call));
+export function tellAllUnits(turn: Turn, settings: BusSettings, call: Call<true>): Promise<void> {
+  return turn.broadcast(toEveryone(settings, "modbus", () => modbusBroadcast(call)));
+}

@@ -15,7 +15,7 @@ import { DconError, hasCode, textOf, unreachable } from "../../errors";
 import { runUrgently } from "../../modules/handle";
 import type { Module } from "../../modules/module";
 import { ModuleTurn } from "../../modules/turn";
-import { showStation, type Station } from "../../protocol/address";
+import { showStation, type Station, type Tuning } from "../../protocol/address";
 import { isNotNow, isRefusal } from "../../protocol/answers";
 import { t, type TextValue } from "../../text";
 import type { Switching } from "../../values";
@@ -25,6 +25,8 @@ import { Rests } from "./rests";
 
 export interface OwedSwitchOff {
   readonly station: Station;
+  /** What the switch-on was sent with, if there was one. The next bus may have other settings for the address. */
+  readonly tuning?: Tuning;
   /** Absent for a switch-off at the start, on a module whose model has yet to be detected. */
   readonly model: Model | undefined;
   readonly channel: number;
@@ -34,7 +36,7 @@ export interface OwedSwitchOff {
   readonly refused?: boolean;
 }
 
-export interface PulseRequest extends Omit<OwedSwitchOff, "station"> {
+export interface PulseRequest extends Omit<OwedSwitchOff, "station" | "tuning"> {
   readonly lengthMs: number;
   readonly owner?: Owner;
   /** Called with the error when the switch-off first fails, and without one when it is done. */
@@ -44,6 +46,8 @@ export interface PulseRequest extends Omit<OwedSwitchOff, "station"> {
 interface Pulse extends PulseRequest {
   readonly place: number;
   readonly release: () => void;
+  /** Tells the bus that it need no longer keep the line clear for this switch-off. */
+  readonly unexpect: () => void;
   /** Absent once its time is up, so that its switch-off is due. */
   timer?: Timer;
   tries: number;
@@ -66,6 +70,13 @@ export function placeOf(model: Model | undefined, channel: number): number {
 
 export function outputLabel({ model, channel }: Pick<OwedSwitchOff, "model" | "channel">): TextValue {
   return model ? channelLabel(model, "outputs", channel) : t`output ${channel}`;
+}
+
+function endTime(pulse: Pulse | undefined): void {
+  if (!pulse) return;
+  pulse.timer?.cancel();
+  pulse.timer = undefined;
+  pulse.unexpect();
 }
 
 /** Whether the module has answered the write with a refusal. It is then reachable, so its other outputs are still worth a try. */
@@ -91,8 +102,11 @@ export class Pulses {
   }
 
   get switchOffs(): OwedSwitchOff[] {
-    const { station } = this.module;
-    return [...this.owed.values()].map(({ model, channel, refused, unverified }) => ({ station, model, channel, refused, unverified }));
+    const { station, profile } = this.module;
+    return [...this.owed.values()].map(({ model, channel, refused, unverified }) => {
+      const tuning = unverified ? undefined : { baudRate: profile.baudRate, checksum: profile.checksum };
+      return { station, tuning, model, channel, refused, unverified };
+    });
   }
 
   /** The model that the module was taken to be when its pulses began. */
@@ -108,14 +122,36 @@ export class Pulses {
   start(request: PulseRequest): void {
     const place = placeOf(request.model, request.channel);
     if (request.refused && this.owed.has(place)) return;
-    const { bus } = this.module;
-    const pulse: Pulse = { ...request, place, release: bus.hold(), tries: 0, refusals: 0, reported: false };
+    const { bus, station } = this.module;
+    const lengthMs = request.owner?.closed ? 0 : request.lengthMs;
+    const pulse: Pulse = {
+      ...request,
+      place,
+      release: bus.hold(),
+      unexpect: bus.expectOff(station, lengthMs),
+      tries: 0,
+      refusals: 0,
+      reported: false,
+    };
     this.drop(place);
     this.owed.set(place, pulse);
-    pulse.timer = bus.clock.after(request.owner?.closed ? 0 : request.lengthMs, () => {
-      pulse.timer = undefined;
+    pulse.timer = bus.clock.after(lengthMs, () => {
+      endTime(pulse);
       void this.switchOff();
     });
+  }
+
+  /** Owes a switch-off now, for an output that no pulse has switched on. */
+  owe(model: Model, channel: number): void {
+    const place = placeOf(model, channel);
+    if (!this.owed.has(place)) this.start({ model, channel, lengthMs: 0 });
+    endTime(this.owed.get(place));
+    void this.switchOff();
+  }
+
+  /** Sends the switch-offs that are due, in a turn that the caller already has. */
+  sendDue(turn: ModuleTurn): Promise<void> {
+    return this.send(this.due, turn);
   }
 
   /** Owes a switch-off at once, for an output that may have been left on when Node-RED last ended. */
@@ -131,7 +167,7 @@ export class Pulses {
 
   drop(place: number): void {
     const pulse = this.owed.get(place);
-    pulse?.timer?.cancel();
+    endTime(pulse);
     pulse?.release();
     this.owed.delete(place);
     if (this.due.length > 0) return;
@@ -171,10 +207,7 @@ export class Pulses {
   async finish(owner?: Owner): Promise<void> {
     const pulses = [...this.owed.values()].filter((pulse) => !owner || pulse.owner === owner);
     if (pulses.length === 0) return;
-    for (const pulse of pulses) {
-      pulse.timer?.cancel();
-      pulse.timer = undefined;
-    }
+    for (const pulse of pulses) endTime(pulse);
     const { bus } = this.module;
     const attempt = this.switchOff();
     if (!owner) await attempt;
@@ -243,6 +276,7 @@ export class Pulses {
       const wanted = Array.from({ length: outputs }, (_, each) => (each === channel ? false : null));
       try {
         if (channel >= outputs) throw new DconError("BAD_CONFIG", t`${turn.subject} has no output ${channel}`);
+        if (turn.guard) await turn.verify();
         await turn.use("digital").write(turn, wanted, () => this.drop(place));
         this.module.part(Rests).noteSwitchOff(place, turn.now);
         this.module.part(ModuleEvents).tell({ kind: "written", by: pulse.owner, channel, value: false });

@@ -5,6 +5,7 @@ import { sampleBroadcast } from "../../dialects/dcon/digital-state";
 import type { DigitalState, Sample } from "../../dialects/readings";
 import { laneFor, type Caller, type Got, type Handle } from "../../modules/handle";
 import type { ModuleTurn } from "../../modules/turn";
+import { toEveryone } from "../../protocol/request";
 import { ModuleEvents } from "../module-events";
 import { LatchWatches } from "./latch-watch";
 
@@ -32,9 +33,9 @@ export function readDigital(
 export async function sampleAll(bus: Bus, caller: Caller, target?: Handle): Promise<void> {
   const model = target?.knownModel;
   if (target && model) capability(target.module, model, "sample");
-  const broadcast = sampleBroadcast(bus.settings.checksum);
+  const broadcasts = toEveryone(bus.settings, "dcon", sampleBroadcast);
   // The modules sample when the frame has passed the line, so the job waits for that before the flow goes on.
-  const work = (turn: Turn): Promise<void> => turn.broadcast(broadcast).then(() => turn.drain());
+  const work = (turn: Turn): Promise<void> => turn.broadcast(broadcasts).then(() => turn.drain());
   await bus.run({ lane: laneFor(caller, "write"), owner: caller.owner, work });
 }
 

@@ -109,7 +109,7 @@ export class Discovery {
     for (const [key, probe] of this.rechecks) {
       if (!probe || !isDue(probe)) continue;
       this.rechecks.set(key, undefined);
-      const isSpared = this.sparesUnit(probe) || (probe.baudRate !== baudRate && this.feeder.inUse);
+      const isSpared = this.sparesUnit(probe) || (probe.baudRate !== baudRate && !this.searcher.hasOwnSettings(probe) && this.feeder.inUse);
       if (!isSpared) this.take(probe, await this.searcher.look(probe, { timeoutMs }));
     }
   }

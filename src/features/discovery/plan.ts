@@ -8,6 +8,7 @@
 //   rates   the high addresses at each other baud rate
 import type { BusSettings } from "../../bus";
 import type { Probe } from "../../dialects/probes";
+import { probesOfListed } from "../searcher";
 
 /** Low and high addresses on the bus's baud rate, the other baud rates, and the bus's baud rate again with a longer wait. */
 export type StageKind = "low" | "high" | "rates" | "slow";
@@ -65,7 +66,8 @@ export function planFor(settings: BusSettings, canTune: boolean): Stage[] {
 
   const quickMs = Math.min(QUICK_MS, fullMs);
   const slow = (addresses: number[]): Stage[] => (fullMs > quickMs ? [stage("slow", fullMs, addresses)] : []);
-  const [first, rest] = [stage("low", quickMs, low), stage("high", quickMs, high)];
+  const [lowOnes, rest] = [stage("low", quickMs, low), stage("high", quickMs, high)];
+  const first = { ...lowOnes, probes: [...probesOfListed(settings), ...lowOnes.probes] };
   if (!canTune) return [first, ...slow(low), rest, ...slow(high)];
   const others = LIKELY_RATES.filter((rate) => rate !== settings.baudRate);
   return [first, rest, stage("rates", quickMs, low, others), ...slow(low), ...slow(high), stage("rates", quickMs, high, others)];

@@ -133,6 +133,7 @@ export class Round {
       const check = await this.hearFromUnit(result);
       const checkWasThisRead = check && spanKey(check) === spanKey(read) && read.points.every((point) => this.outcomes.has(point));
       if (checkWasThisRead) return !this.unit.causeFor(read);
+      this.unit.module.health.history.retries++;
     }
   }
 

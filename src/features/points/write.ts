@@ -16,6 +16,15 @@ function send(handle: Handle, turn: Turn, { point, cells }: Write, asList: boole
   return writeCells(handle, turn, registers(point.format), { start, asked: cells, asList: asList || cells.length > 1 });
 }
 
+/** Gives what sends only the offs of a write, if it has any. */
+function offsOf(handle: Handle, turn: Turn, map: RegisterMap, writes: readonly Write[]): (() => Promise<void>) | undefined {
+  const offs = writes.filter(isOff);
+  const sendEach = async (): Promise<void> => {
+    for (const off of offs) await send(handle, turn, off, map.writeMultiple);
+  };
+  return offs.length > 0 ? sendEach : undefined;
+}
+
 /** The bus may replace or reorder known switches for a silent unit, which must not happen to a part of a write. */
 function switchesOf(writes: readonly Write[]): Job["switches"] {
   if (!writes.every(({ point }) => point.kind === "boolean")) return undefined;
@@ -49,6 +58,7 @@ export async function writePoints(asker: Handle, map: RegisterMap, asked: readon
     const part = writes.slice(first, first + POINTS_A_TURN);
     const work = async (turn: Turn): Promise<void> => {
       if (doomed || done !== first) return;
+      if (first === 0 && !traits.onlyOffs) await handle.admit(turn, offsOf(handle, turn, map, writes));
       for (const write of part) {
         await send(handle, turn, write, map.writeMultiple);
         done++;

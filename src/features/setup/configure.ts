@@ -117,7 +117,7 @@ export async function configureModule(asked: Handle, payload: unknown): Promise<
 
   const moved = await changeLine(asked.as(model), (turn) => setup.first(turn, changes));
   const { station } = asked.module;
-  const rest = finish(asked.as(model, asked.modules.at({ ...station, address: moved.address })), model, changes, moved);
+  const rest = finish(asked.as(model, asked.modules.beside(asked.module, moved.address)), model, changes, moved);
   if (moved.address !== station.address) return rest.catch(afterMove(station, moved.address));
   return moved.sought === undefined ? rest : rest.catch(inDoubt(station, moved.sought));
 }

@@ -1,5 +1,6 @@
 import type { Model } from "../../catalog/types";
 import { capability } from "../../dialects/capabilities";
+import { undetectableError } from "../../dialects/dcon/identity";
 import type { Description } from "../../dialects/settings";
 import { tolerate } from "../../errors";
 import type { Handle } from "../../modules/handle";
@@ -12,6 +13,7 @@ export const isIdentified = (model: Model): boolean => model !== UNIDENTIFIED;
 /** The model, asking the module afresh unless it has been chosen. A module of unknown model can still be described and moved. */
 export async function findOutModel(handle: Handle): Promise<Model> {
   const { module, chosenModel } = handle;
+  if (!chosenModel && module.station.protocol === "modbus") throw undetectableError(module.station);
   return (
     chosenModel ??
     handle.turn("read", async (turn) => (module.identity.invalidate("changed"), (await module.identify(turn)).model ?? UNIDENTIFIED))
@@ -21,6 +23,7 @@ export async function findOutModel(handle: Handle): Promise<Model> {
 /** Reads all of a module's settings that can be read, one group in each turn, so that flows go on in between. */
 export async function describeModule(handle: Handle, model: Model): Promise<Description> {
   const fixed = handle.as(model);
+  handle.module.guard?.expire();
   const { value: basics } = await fixed.do("read", "setup", (setup, turn) => setup.describe(turn));
   const description: Description = { model: isIdentified(model) ? model.title : null, ...basics };
   for (const group of capability(handle.module, model, "setup").groups) {

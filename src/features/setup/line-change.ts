@@ -9,9 +9,10 @@ import type { Turn } from "../../bus";
 import type { LineChange, Located, Search } from "../../dialects/settings";
 import { DconError, hasCode, tolerate, UNANSWERED } from "../../errors";
 import type { Handle } from "../../modules/handle";
+import type { Module } from "../../modules/module";
 import type { ModuleTurn } from "../../modules/turn";
 import { showStation } from "../../protocol/address";
-import { SEARCH, type Request } from "../../protocol/request";
+import type { Purpose, Request } from "../../protocol/request";
 import { t } from "../../text";
 import { Tallies } from "../counter/tallies";
 import { Pulses } from "../digital/pulses";
@@ -19,13 +20,18 @@ import { inDoubt } from "./cut-short";
 
 const TRIES = 2;
 
+/** A module that is moved keeps its baud rate, whichever the bus has for its new address. */
+function searchFor({ profile }: Module, there: Module): Purpose {
+  return { kind: "search", baudRate: profile.baudRate, timeoutMs: Math.max(profile.timeoutMs, there.profile.timeoutMs) };
+}
+
 /**
  * Throws unless the probed address is silent, since two modules at one address would both obey every write. Even a garbled reply
- * counts.
+ * counts. It is asked with the `mover`'s baud rate, and is given the timeout of whoever is meant to be `there`.
  */
-async function requireVacant(turn: Turn, probe: Request<unknown>): Promise<void> {
+async function requireVacant(turn: Turn, probe: Request<unknown>, mover: Module, there: Module): Promise<void> {
   for (let count = 0; count < TRIES; count++) {
-    const silent = await turn.ask({ ...probe, purpose: SEARCH }).then(
+    const silent = await turn.ask({ ...probe, purpose: searchFor(mover, there) }).then(
       () => false,
       (error: unknown) => (hasCode(error, "NOT_CONNECTED", "CLOSED") ? Promise.reject(error) : hasCode(error, "TIMEOUT")),
     );
@@ -47,8 +53,8 @@ export async function changeLine(
     const change = await prepare(turn);
     if (!change) return undefined;
     if (change.cutsOff) module.part(Pulses).requireNone();
-    const target = change.target && modules.find(change.target.station);
-    if (change.target) await requireVacant(turn.line, change.target);
+    const target = change.target && modules.beside(module, change.target.station.address);
+    if (change.target) await requireVacant(turn.line, change.target, module, modules.at(change.target.station));
     target?.part(Tallies).replaced();
     const doubt = inDoubt(module.station, change.target?.station.address);
     const sent = change.send().finally(() => [module, target].forEach((each) => each?.identity.invalidate("changed")));
@@ -57,7 +63,7 @@ export async function changeLine(
   });
   if (!locate) return { address: module.station.address, restartRequired: false };
   const search: Search = (request) =>
-    handle.turn("read", (turn) => turn.ask({ ...request, purpose: SEARCH })).catch(tolerate(...UNANSWERED, "EXPIRED"));
+    handle.turn("read", (turn) => turn.ask({ ...request, purpose: searchFor(module, module) })).catch(tolerate(...UNANSWERED, "EXPIRED"));
   const located = await locate(search);
   if (located.address !== module.station.address) module.bus.forget(module.station);
   return located;

@@ -11,9 +11,10 @@ import { FEEDS, LAST_WAIT_MS, type Bus, type KeepAlive, type Turn } from "../../
 import { atMost, type Timer } from "../../clock";
 import { feedsFor } from "../../dialects/feeds";
 import { DconError } from "../../errors";
+import { showStation } from "../../protocol/address";
 import type { Broadcast, Request } from "../../protocol/request";
 import { t } from "../../text";
-import { leastTripAfterMs, LONG_EXCHANGE_BYTES, longestUnfedMs } from "./least-trip-time";
+import { feedsMs, leastTripAfterMs, LONG_EXCHANGE_BYTES, longestUnfedMs, slowestWait, type Wait } from "./least-trip-time";
 
 /** A watchdog that the bus feeds. A heartbeat is fed only as long as its flow says so. */
 export interface FedWatchdog {
@@ -32,6 +33,7 @@ export class Feeder implements KeepAlive {
   /** Each watchdog, and whether it has had a `feed` since the last one went out. */
   private readonly watchdogs = new Map<FedWatchdog, boolean>();
   private readonly feeds: readonly Broadcast[];
+  private readonly feedsMs: number;
   private sentAt = -Infinity;
   private heartbeatLeftAt = -Infinity;
   private owed = false;
@@ -39,6 +41,7 @@ export class Feeder implements KeepAlive {
 
   constructor(private readonly bus: Bus) {
     this.feeds = feedsFor(bus.settings);
+    this.feedsMs = feedsMs(bus.settings);
   }
 
   get inUse(): boolean {
@@ -61,27 +64,26 @@ export class Feeder implements KeepAlive {
   }
 
   /** Refuses a pair of times with which one unanswered request would keep the line until the watchdog has tripped. */
-  checkTimeout(timeoutMs: number, tripAfterMs = this.shortestMs, bytes = LONG_EXCHANGE_BYTES): void {
+  checkTimeout(wait: Wait, tripAfterMs = this.shortestMs, bytes = LONG_EXCHANGE_BYTES): void {
     const { settings } = this.bus;
-    const leastMs = leastTripAfterMs(settings, timeoutMs, bytes);
+    const leastMs = leastTripAfterMs(settings, wait, bytes);
     if (tripAfterMs >= leastMs) return;
     const advice =
       settings.connectDelayMs > 0
         ? t`Raise tripAfter to ${leastMs} or more, or lower the timeout or connectDelay`
         : t`Raise tripAfter to ${leastMs} or more, or lower the timeout`;
-    throw new DconError(
-      "BAD_CONFIG",
-      t`A watchdog that trips after ${tripAfterMs} ms cannot be fed in time with a timeout of ${timeoutMs} ms. ${advice}`,
-    );
+    const cause = t`A watchdog that trips after ${tripAfterMs} ms cannot be fed in time with a timeout of ${wait.timeoutMs} ms`;
+    if (!wait.station) throw new DconError("BAD_CONFIG", t`${cause}. ${advice}`);
+    throw new DconError("BAD_CONFIG", t`${cause}, which ${showStation(wait.station)} has at ${wait.baudRate} baud. ${advice}`);
   }
 
   admit({ station, bytes, reply }: Request): void {
     const length = bytes.length + reply.longestBytes;
-    if (length > LONG_EXCHANGE_BYTES) this.checkTimeout(this.bus.station(station).profile.timeoutMs, this.shortestMs, length);
+    if (length > LONG_EXCHANGE_BYTES) this.checkTimeout(this.bus.station(station).profile, this.shortestMs, length);
   }
 
   join(watchdog: FedWatchdog): void {
-    this.checkTimeout(this.bus.settings.timeoutMs, watchdog.tripAfterMs);
+    this.checkTimeout(slowestWait(this.bus.settings), watchdog.tripAfterMs);
     this.watchdogs.set(watchdog, false);
     this.bus.keepAlive(this);
     // Not at once: a heartbeat node may be about to join in the same deploy.
@@ -121,16 +123,14 @@ export class Feeder implements KeepAlive {
 
   take(busyMs: number): readonly Broadcast[] {
     const now = this.bus.clock.now();
-    if (!this.owed && !(this.automatic && now + busyMs >= this.sentAt + longestUnfedMs(this.bus.settings, this.shortestMs))) return [];
+    if (!this.owed && !(this.automatic && now + busyMs >= this.sentAt + longestUnfedMs(this.shortestMs) - this.feedsMs)) return [];
     this.owed = false;
     this.sentAt = now;
     return this.feeds;
   }
 
   private async send(): Promise<void> {
-    const work = async (turn: Turn): Promise<void> => {
-      for (const feed of this.take(0)) await turn.broadcast(feed);
-    };
+    const work = (turn: Turn): Promise<void> => turn.broadcast(this.take(0));
     this.owed = true;
     this.bus.keepAlive(this);
     try {

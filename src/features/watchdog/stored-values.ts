@@ -17,7 +17,7 @@ import type { Module } from "../../modules/module";
 import type { ModuleTurn } from "../../modules/turn";
 import { showBits } from "../../protocol/bits";
 import { t } from "../../text";
-import { input, parseBoolean, parseList, parseQuantity, type Parser } from "../../values";
+import { input, parseBoolean, parseList, parseQuantity, type Field, type Parser } from "../../values";
 import { readOutputsIn } from "../analog/write";
 import { channelsIn } from "../channels";
 import { readStatus } from "./status";
@@ -40,10 +40,11 @@ async function withStatus(turn: ModuleTurn, values: StoredValues): Promise<Store
 }
 
 export function readStoredValues(handle: Handle): Promise<Got<StoredStatus>> {
-  return handle.run("read", (model) => {
+  return handle.forRepair.run("read", (model) => {
     const store = storeFor(handle.module, model, "powerOn");
     return async (turn) => {
       await turn.verify();
+      turn.guard?.expire();
       return withStatus(turn, await store.read(turn));
     };
   });
@@ -53,13 +54,23 @@ export function readStoredValues(handle: Handle): Promise<Got<StoredStatus>> {
 const parseLevel: Parser<number> = (value, field) => Number(parseQuantity(value, field).toFixed(3)) + 0;
 
 /** Accepts an analog or a digital value, for the check that is made before the model is known. */
-const parseEither: Parser<boolean | number> = (value, field) => {
+export const parseEither: Parser<boolean | number> = (value, field) => {
   try {
     return parseQuantity(value, field);
   } catch {
     return parseBoolean(value, field);
   }
 };
+
+/** A value for each of the model's outputs. */
+export function parseOutputValues(value: unknown, field: Field, model: Model): OutputValues {
+  return model.analogOut
+    ? parseList(value, field, parseLevel, model.analogOut.channels)
+    : parseList(value, field, parseBoolean, channelCount(model, "outputs"));
+}
+
+/** The values were not stored, since they are not on the outputs. */
+export class OutputsDiffer extends DconError {}
 
 const show = (values: OutputValues): string => (values.every((value) => typeof value === "boolean") ? showBits(values) : values.join(", "));
 
@@ -73,19 +84,18 @@ async function requireOnOutputs(turn: ModuleTurn, wanted: OutputValues): Promise
   const outputs = await readOutputs(turn);
   if (same(outputs, wanted)) return;
   const advice = t`Switch them to ${show(wanted)} first, when that is safe`;
-  throw new DconError("BAD_INPUT", t`${turn.subject} can only store what is on its outputs now, which is ${show(outputs)}. ${advice}`);
+  throw new OutputsDiffer("BAD_INPUT", t`${turn.subject} can only store what is on its outputs now, which is ${show(outputs)}. ${advice}`);
 }
 
 /** Stores safe or power-on values. It never drives an output, and writes the EEPROM only if that holds other values or cannot be read. */
 export async function storeValues(handle: Handle, kind: StoredKind, payload: unknown): Promise<Got<StoredStatus>> {
   const list = parseList(payload, PAYLOAD, parseEither);
-  return handle.run("write", (model) => {
+  return handle.forRepair.run("write", (model) => {
     const store = storeFor(handle.module, model, kind);
-    const wanted: OutputValues = model.analogOut
-      ? parseList(list, PAYLOAD, parseLevel, model.analogOut.channels)
-      : parseList(list, PAYLOAD, parseBoolean, channelCount(model, "outputs"));
+    const wanted = parseOutputValues(list, PAYLOAD, model);
     return async (turn) => {
       await turn.verify();
+      turn.guard?.expire();
       const before = await store.read(turn);
       if (same(before[kind], wanted)) return withStatus(turn, before);
       if (store.copiesOutputs) await requireOnOutputs(turn, wanted);

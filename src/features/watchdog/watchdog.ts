@@ -9,7 +9,7 @@
 // Some modules cannot say whether they are armed. Those are armed again whenever they may have been disarmed, as by a restart.
 import type { WatchdogStatus } from "../../dialects/readings";
 import { notKeptError } from "../../dialects/turn";
-import { DconError } from "../../errors";
+import { DconError, tolerate } from "../../errors";
 import type { Got, Handle } from "../../modules/handle";
 import type { Module } from "../../modules/module";
 import { Restarts } from "../../modules/restarts";
@@ -80,6 +80,7 @@ export class Watchdog {
     if (!arming || this.disabled) return status;
     if (!status.tripped) return this.arm(turn, status, arming.tripAfterMs);
     if (!arming.autoReset || !this.feeder?.isFeeding(arming.tripAfterMs)) return status;
+    await turn.requireKept();
     arming.tripped({ model: turn.model, value: status });
     return this.reset(turn);
   }
@@ -90,7 +91,9 @@ export class Watchdog {
     const status = await readStatus(turn);
     // A trip disarms the watchdog, so it has to be armed again.
     this.markUnsure();
-    return this.arming && !status.tripped ? this.arm(turn, status, this.arming.tripAfterMs) : status;
+    if (!this.arming || status.tripped) return status;
+    // A device that differs from its kept settings may be reset, and stays disarmed.
+    return (await this.arm(turn, status, this.arming.tripAfterMs).catch(tolerate("MISMATCH"))) ?? status;
   }
 
   async enable(turn: ModuleTurn, tripAfterMs: number): Promise<WatchdogStatus> {
@@ -117,6 +120,8 @@ export class Watchdog {
     const unsure = armed && status.enabled === null && this.armedAfter?.notices !== restarts.notices;
     const rearmsUnsure = unsure && turn.now - this.rearmedUnsureAt >= UNSURE_REARM_SPACING_MS;
     if (armed && !rearmsUnsure && status.tripAfter === tripAfterMs) return status;
+    // A module that needs arming may be a spare, swapped in between two polls.
+    await turn.requireKept();
     this.module.part(StatusReader).forget();
     await turn.use("watchdog").set(turn, true, tripAfterMs);
     this.armedAfter = { count: restarts.count, notices: restarts.notices };
@@ -140,5 +145,6 @@ export function operateWatchdog(handle: Handle, action: WatchdogAction, tripAfte
       watchdog.tend(turn, await (action === "watch" ? reader.readBriefly(turn) : reader.readWhole(turn)));
     return handle.read({ key: `watchdog ${action}`, needs: "watchdog", work });
   }
-  return handle.do("write", "watchdog", (_, turn) => (action === "enable" ? watchdog.enable(turn, tripAfterMs) : watchdog[action](turn)));
+  if (action === "enable") return handle.do("write", "watchdog", (_, turn) => watchdog.enable(turn, tripAfterMs));
+  return handle.forRepair.do("write", "watchdog", (_, turn) => watchdog[action](turn));
 }

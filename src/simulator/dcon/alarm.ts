@@ -24,6 +24,10 @@ class Alarm {
   ) {
     const { range } = inputs.channels[0].type;
     this.limits = { LO: engineering(range.low, range), HI: engineering(range.high, range) };
+    module.hooks.preset.push(({ type }) => {
+      const preset = inputs.findType(type ?? "")?.range ?? range;
+      Object.assign(this.limits, { LO: engineering(preset.low, preset), HI: engineering(preset.high, preset) });
+    });
     module.hooks.refresh.push(() => this.check());
     module.hooks.powerUp.push(() => this.clear());
   }

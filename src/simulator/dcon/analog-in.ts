@@ -85,12 +85,14 @@ function diagnose(module: DconModule, inputs: AnalogInputs): string | undefined 
 /** The manual gives this time no unit and no effect, so it is only kept. */
 function commWatchdogCommands(module: DconModule): Command[] {
   let time = "0000";
+  module.hooks.preset.push(({ commWatchdog = 0 }) => (time = String(commWatchdog).padStart(4, "0")));
   return module.given("comm-watchdog", [/^\$X(\d{4})$/, (digits) => module.store(() => (time = digits))], [/^\$Y$/, () => module.ok(time)]);
 }
 
 function displayCommands(module: DconModule): Command[] {
   const [BY_MODULE, BY_HOST] = ["1", "2"];
   let control = BY_MODULE;
+  module.hooks.preset.push(({ ledControl }) => (control = ledControl === "host" ? BY_HOST : BY_MODULE));
   // The manual's own example, -300.25, is beyond the ±19999 that it states, so only the shape is checked.
   const show = (number: string): string => (control === BY_HOST && /^\d+\.\d*$/.test(number) ? module.ok() : module.refusal());
   return module.given(

@@ -34,6 +34,13 @@ export class AnalogInputs implements Setup {
     const channel = (index: number): AnalogChannel => ({ index, type, enabled: true });
     this.channels = [channel(0), ...Array.from({ length: spec.channels - 1 }, (_, index) => channel(index + 1))];
     this.startMs = module.site.agenda.now();
+    module.hooks.preset.push(({ channelTypes = [], enabledChannels = [] }) => {
+      this.singleEnded = Math.max(channelTypes.length, enabledChannels.length) > (spec.differential ?? Infinity);
+      for (const each of this.channels) {
+        each.type = this.findType(channelTypes[each.index] ?? "") ?? each.type;
+        each.enabled = enabledChannels[each.index] ?? true;
+      }
+    });
     module.hooks.world.push(
       ({ analog = [], channelTypes = [], coldJunction = this.coldJunctionCelsius, singleEnded = this.singleEnded }) => {
         this.singleEnded = singleEnded;

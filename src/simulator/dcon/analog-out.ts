@@ -30,6 +30,13 @@ export class AnalogOutputs implements Setup {
     const type = factoryType(module, spec.types);
     this.outputs = Array.from({ length: spec.channels }, (_, index) => ({ index, type, present: 0, commanded: 0, safe: 0, powerOn: 0 }));
     module.hooks.world.push(({ channelTypes }) => channelTypes && this.setTypes(({ index }) => channelTypes[index]));
+    module.hooks.preset.push(({ type, safe, powerOn }) => {
+      this.setTypes(() => type);
+      for (const output of this.outputs) {
+        output.safe = limited(output, Number(safe?.[output.index] ?? 0));
+        output.powerOn = limited(output, Number(powerOn?.[output.index] ?? 0));
+      }
+    });
     module.hooks.powerUp.push(() => {
       this.load(module.stored.tripped ? "safe" : "powerOn");
       for (const output of this.outputs) output.commanded = output.present;

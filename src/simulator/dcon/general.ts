@@ -2,6 +2,8 @@ import { has } from "../../catalog/lookup";
 import type { Model } from "../../catalog/types";
 import { hex } from "../../protocol/address";
 import { BAUD_RATES } from "../../protocol/line";
+import type { Preset } from "../device/preset";
+import { FORMATS } from "./analog-format";
 import { fromHex, type Command, type DconModule } from "./module";
 
 /** The type code and the format byte, less its checksum bit: their meaning depends on the kind of module. */
@@ -25,6 +27,12 @@ function baudCodeOf(baudRate: number): number {
 /** A module leaves out its vendor's prefix, and spells a plus as P. */
 function factoryName(model: Model): string {
   return model.source === "user" ? "CUSTOM" : model.title.replace(/^\D+/, "").replace("+", "P");
+}
+
+/** The top bit of the format byte is the 50 Hz filter or the rising edge, and its two lowest are the data format. */
+function presetFormat(byte: number, { format, filter, counterEdge }: Preset): number {
+  const top = filter === 50 || counterEdge === "rising" ? 0x80 : 0;
+  return (format ? FORMATS.indexOf(format) : byte) | top;
 }
 
 function configurationCommands(module: DconModule, setup: Setup): Command[] {
@@ -58,6 +66,10 @@ export function generalCommands(module: DconModule, setup: Setup): Command[] {
   const { model } = module;
   let name = factoryName(model);
   let wasReset = true;
+  module.hooks.preset.push((preset) => {
+    name = preset.name ?? name;
+    setup.configure(preset.type ?? setup.type, presetFormat(setup.format, preset));
+  });
   module.hooks.powerUp.push(() => (wasReset = true));
   const takeResetFlag = (): string => {
     const reply = module.ok(wasReset ? "1" : "0");

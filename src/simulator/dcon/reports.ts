@@ -5,6 +5,7 @@ import { stateDigits } from "./digital";
 import { fromHex, type Command, type DconModule } from "./module";
 
 const MODE = { normal: 1, remoteAll: 2, remoteSingle: 3, report: 4 };
+const MODE_NAMED = { normal: MODE.normal, "remote-all": MODE.remoteAll, "remote-single": MODE.remoteSingle, report: MODE.report };
 const INTERVAL_UNIT_MS = 5;
 const ALL_CHANNELS = -1;
 
@@ -49,6 +50,12 @@ export function reportCommands(module: DconModule): Command[] {
   };
 
   digitalIn.onChange = tell;
+  module.hooks.preset.push(({ remoteMode, repeats, remoteTarget, repeatInterval }) => {
+    if (remoteMode) settings.mode = MODE_NAMED[remoteMode];
+    if (repeats) settings.repeats = repeats;
+    if (remoteTarget !== undefined) settings.target = hex(remoteTarget);
+    if (repeatInterval) settings.interval = repeatInterval / INTERVAL_UNIT_MS;
+  });
   module.hooks.refresh.push(watchInputs);
   module.hooks.powerUp.push(stopRepeating);
   watchInputs();

@@ -1,10 +1,11 @@
 import { channelCount } from "../../catalog/labels";
 import type { Model } from "../../catalog/types";
-import { toBits } from "../../protocol/bits";
+import { toBits, toMask } from "../../protocol/bits";
 import type { Agenda } from "../agenda";
 import type { Frame } from "../wire/frame";
 import type { World } from "../world";
 import { DigitalInputs } from "./digital-inputs";
+import type { Preset } from "./preset";
 
 export interface SimulatedModule {
   readonly model: Model;
@@ -44,7 +45,13 @@ export abstract class Device implements SimulatedModule {
    * The parts of a module join in here. `refresh` brings up to date whatever follows from the inputs.
    * `set` runs `world` before its power cycle, and `signals` after it.
    */
-  readonly hooks = { powerUp: [] as (() => void)[], refresh: [] as (() => void)[], world: [] as WorldHook[], signals: [] as WorldHook[] };
+  readonly hooks = {
+    preset: [] as ((preset: Preset) => void)[],
+    powerUp: [] as (() => void)[],
+    refresh: [] as (() => void)[],
+    world: [] as WorldHook[],
+    signals: [] as WorldHook[],
+  };
   baudRate: number;
   online = true;
   calibrations = 0;
@@ -104,6 +111,15 @@ export abstract class Device implements SimulatedModule {
     if (world.inputs) this.digitalIn.hold(world.inputs);
     if (world.pulses) this.digitalIn.pulse(world.pulses);
     for (const hook of this.hooks.signals) hook(world);
+    this.refresh();
+  }
+
+  /** Stores these settings, as if that had been done before the module was fitted, and powers it up with them. */
+  preset(preset: Preset): void {
+    const maskOf = (values: Preset["safe"]): number => (this.outputCount > 0 && values ? toMask(values.map(Boolean)) : 0);
+    Object.assign(this.stored, { safeMask: maskOf(preset.safe), powerOnMask: maskOf(preset.powerOn) });
+    for (const hook of this.hooks.preset) hook(preset);
+    this.powerUp();
     this.refresh();
   }
 

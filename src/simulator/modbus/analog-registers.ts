@@ -1,6 +1,7 @@
 import { has } from "../../catalog/lookup";
 import { rangesOf } from "../../catalog/ranges";
 import type { AnalogInputSpec, AnalogMap, Range } from "../../catalog/types";
+import { toMask } from "../../protocol/bits";
 import type { Device } from "../device/device";
 import { driftingValue, restingValue, ROOM_CELSIUS } from "../device/drift";
 import { cellsFrom, isBit, type Cell, type DataModel } from "./functions";
@@ -44,6 +45,11 @@ export class AnalogRegisters {
     this.types = new Array<number>(spec.channels).fill(FACTORY_TYPES.find((code) => this.rangeByCode.has(code)) ?? 0);
     this.enabled = 2 ** spec.channels - 1;
     this.startMs = device.site.agenda.now();
+    device.hooks.preset.push(({ type, channelTypes = this.types.map(() => type), enabledChannels, format }) => {
+      channelTypes.forEach((each, channel) => each && (this.types[channel] = parseInt(each, 16)));
+      if (enabledChannels) this.enabled = toMask(enabledChannels);
+      if (format) this.engineering = Number(format === "engineering");
+    });
     device.hooks.world.push(({ analog = [], channelTypes = [], coldJunction = this.coldJunctionCelsius }) => {
       this.coldJunctionCelsius = coldJunction;
       analog.forEach((value, channel) => (this.held[channel] = value));

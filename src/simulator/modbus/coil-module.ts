@@ -53,6 +53,7 @@ export class CoilModule extends Device {
       ]),
       noteStore: () => stored.writes++,
     };
+    this.hooks.preset.push(({ pulseTimes = [] }) => this.pulseTimesMs.push(...pulseTimes));
     this.hooks.powerUp.push(() => this.pulseEnds.forEach((timer) => timer?.cancel()));
     this.hooks.world.push(({ tripped = stored.tripped }) => {
       stored.tripped = tripped;

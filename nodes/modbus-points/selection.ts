@@ -1,0 +1,49 @@
+import { DconError } from "../../src/errors";
+import { selectPoints } from "../../src/maps/parse-map";
+import type { Point, RegisterMap } from "../../src/maps/types";
+import type { Module } from "../../src/modules/module";
+import { showStation } from "../../src/protocol/address";
+import { t } from "../../src/text";
+import { setting } from "../../src/values";
+import type { Context } from "../common/runtime/context";
+import { findMap, MapsInUse, pauseOfMap } from "../common/runtime/map-node";
+import { perModule, type Target } from "../common/runtime/target";
+import { NAMES } from "./fields";
+
+export interface Selection {
+  readonly map: RegisterMap;
+  readonly points: readonly Point[];
+}
+
+/**
+ * Gives the map and the points that the node uses on a unit: its own map, or else that of the unit's row in the bus's list. Node-RED
+ * does not restart a node with its map where a subflow's property or a variable names that, so the map is looked up each time.
+ */
+export function selection(context: Context, target: Target): (module: Module) => Selection {
+  const { RED, settings, network, onStop } = context;
+  const { devices } = network.modules;
+  const own = settings.text("map");
+  const names = settings.get(NAMES);
+  const selected = new WeakMap<RegisterMap, Selection>();
+
+  const select = (id: string): Selection => {
+    const map = findMap(RED, id);
+    if (map.points.length === 0) throw new DconError("BAD_CONFIG", t`The map has no points. Open it and add some`);
+    const selection = selected.get(map) ?? { map, points: selectPoints(map, names, setting("names")) };
+    selected.set(map, selection);
+    return selection;
+  };
+  const mapIdOf = perModule(target, (module) => {
+    const id = own || devices.at(module.station)?.mapId;
+    if (!id && target.fixed) return "";
+    if (!id)
+      throw new DconError("BAD_INPUT", t`${showStation(module.station)} has no map in the bus's list of devices, and this node has none`);
+    onStop(module.part(MapsInUse).add(id));
+    onStop(network.bus.addPause(module.station, pauseOfMap(RED, id)));
+    return id;
+  });
+
+  if (target.fixed) select(mapIdOf(target.fixed));
+  else if (own || !devices.all.some(({ mapId }) => mapId)) select(own);
+  return (module) => select(mapIdOf(module));
+}
