@@ -3,6 +3,7 @@ import { DEFAULT_SETTINGS, type BusSettings } from "../../src/bus";
 import { findModel } from "../../src/catalog/lookup";
 import type { Model } from "../../src/catalog/types";
 import { parseChannel } from "../../src/features/channels";
+import type { Devices } from "../../src/modules/devices";
 import { Handle, type Caller } from "../../src/modules/handle";
 import { Network } from "../../src/network";
 import { SimulatedLine } from "../../src/simulator";
@@ -29,9 +30,10 @@ export class Driver {
     readonly clock: FakeClock,
     private readonly transport: Transport,
     settings: Partial<BusSettings> = {},
+    private readonly devices?: Devices,
   ) {
     this.settings = { ...DEFAULT_SETTINGS, ...settings };
-    this.network = new Network(transport, this.settings, clock);
+    this.network = new Network(transport, this.settings, clock, undefined, devices);
     this.network.bus.hold();
   }
 
@@ -45,7 +47,7 @@ export class Driver {
     const { handover } = this.network;
     await this.run(this.network.close());
     const closeMs = this.clock.now() - startedAt;
-    this.network = new Network(this.transport, this.settings, this.clock, handover);
+    this.network = new Network(this.transport, this.settings, this.clock, handover, this.devices);
     this.network.bus.hold();
     return closeMs;
   }

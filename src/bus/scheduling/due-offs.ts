@@ -11,12 +11,11 @@ import { stationKey, type Station } from "../../protocol/address";
 import type { Stations } from "../stations/stations";
 import { keyOf, type Entry } from "./entry";
 
-/** A read waits for at most this many times its own length, or a pulse that is renewed again and again would starve it. */
-const MOST_LENGTHS = 2;
-
 /** The switch-offs that will be asked for at a known time. */
 export class DueOffs {
   private readonly offs = new Set<{ readonly key: number; readonly at: number }>();
+  /** When each read was first held back. It waits only for the offs that were in its way then, or a renewed pulse would starve it. */
+  private readonly readyAt = new WeakMap<Entry, number>();
 
   constructor(private readonly stations: Stations) {}
 
@@ -33,9 +32,12 @@ export class DueOffs {
     const slowMs = record.profile.isKnownToBeSlow ? record.profile.timeoutMs : 0;
     const pauseMs = this.stations.pauseMs(record);
     if (slowMs + pauseMs === 0) return false;
-    return [...this.offs].some(({ key, at }) => {
+    const from = this.readyAt.get(entry) ?? now;
+    const isInTheWay = [...this.offs].some(({ key, at }) => {
       const lengthMs = slowMs + (key === keyOf(entry) ? pauseMs : 0);
-      return lengthMs > 0 && at <= Math.min(now + lengthMs, entry.addedAt + MOST_LENGTHS * lengthMs);
+      return lengthMs > 0 && at <= from + lengthMs;
     });
+    if (isInTheWay) this.readyAt.set(entry, from);
+    return isInTheWay;
   }
 }

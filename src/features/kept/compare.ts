@@ -57,10 +57,10 @@ function ifLacking(error: unknown): undefined {
   return tolerate("REJECTED", "MODBUS_EXCEPTION", "UNSUPPORTED")(error);
 }
 
-/** Reads these settings, and any that come in the same replies. For a DCON module that leaves out the name. */
+/** Reads these settings, and any that come in the same replies, except those that `readUngrouped` gives. */
 async function readSettings(turn: ModuleTurn, keys: readonly KeptKey[]): Promise<Record<string, unknown>> {
   const { setup, storedValues } = dialectOf(turn.model);
-  const found = { ...(await (setup?.readUngrouped ?? setup?.describe)?.(turn).catch(ifLacking)) };
+  const found = { ...(!setup?.readUngrouped && (await setup?.describe(turn).catch(ifLacking))) };
   for (const group of setup?.groups ?? []) {
     const isWanted = !group.described && keys.some((key) => key in group.parsers(turn.model));
     if (isWanted) Object.assign(found, await group.read(turn).catch(ifLacking));
@@ -84,11 +84,12 @@ export async function compare(turn: ModuleTurn, expected: Expected): Promise<Dif
   const { keep } = expected;
   const keys = Object.keys(keep) as KeptKey[];
   try {
+    const ungrouped = await dialectOf(model).setup?.readUngrouped?.(turn);
     await turn.verify();
     const name = await nameOf(turn, expected);
     const other = otherModelNamed(name, expected);
     if (other) return [other];
-    const found: Record<string, unknown> = { name, ...(await readSettings(turn, keys)) };
+    const found: Record<string, unknown> = { name, ...ungrouped, ...(await readSettings(turn, keys)) };
     return keys
       .map((key) => ({ key, kept: asModelHasIt(model, key, keep[key]), found: found[key] ?? null }))
       .filter(({ kept, found }) => !same(kept, found));
