@@ -9,11 +9,11 @@ import { settingsOf, type Config } from "../common/runtime/host";
 import { hostTranslations } from "../common/runtime/language";
 import type { MapNode } from "../common/runtime/map-node";
 import { emptyVariableText } from "../common/runtime/settings";
-import { MAX_COUNT, MAX_GAP, OFFS_FIRST, POINTS, WRITE_MULTIPLE } from "./fields";
+import { BIT_WRITES, LIBRARY_ID, MAX_COUNT, MAX_GAP, OFFS_FIRST, POINTS, WRITE_MULTIPLE } from "./fields";
 
 function readMap(RED: NodeAPI, node: MapNode, config: Config): RegisterMap {
   const settings = settingsOf(RED, node, config);
-  const rules = [NUMBERING, ORDER, MAX_GAP, MAX_COUNT, WRITE_MULTIPLE, OFFS_FIRST];
+  const rules = [LIBRARY_ID, NUMBERING, ORDER, MAX_GAP, MAX_COUNT, WRITE_MULTIPLE, OFFS_FIRST, BIT_WRITES];
   const fields = rules.map((rule: Rule) => [rule.key, settings.get(rule)]);
   const rows = settings.get(POINTS);
   // A blank cell takes its default, and a default scale or table would give another value that looks right.

@@ -3,6 +3,8 @@ import { MOST_BITS_READ, MOST_REGISTERS_READ, NUMBERINGS } from "../protocol/mod
 import { WORD_ORDERS } from "../protocol/register-data";
 import { quote, t, type Text } from "../text";
 import { isBlank, isRecord, parseBoolean, parseChoice, parseInteger, parseList, parseText, refuse, setting, type Field } from "../values";
+import { libraryRows, parseLibrary, withOwn, type LibraryDevice } from "./library";
+import { linkPoints, linkProblems, readRulesOf } from "./link-points";
 import { parsePoint, type RowContext } from "./parse-point";
 import { MOST_POINTS, type Point, type RegisterMap } from "./types";
 
@@ -14,6 +16,8 @@ export const MAP_DEFAULTS = {
   maxCount: MOST_REGISTERS_READ,
   writeMultiple: false,
   offsFirst: false,
+  bitWrites: false,
+  library: "",
 };
 export const WIDEST_GAP = MOST_BITS_READ;
 
@@ -43,16 +47,36 @@ function parsePoints(rows: unknown, field: Field, context: RowContext): Point[] 
   });
 }
 
+function libraryPoints(device: LibraryDevice, maxCount: number): Point[] {
+  return libraryRows(device).map((row) => {
+    try {
+      return parsePoint(row, { numbering: "offset", order: device.order, maxCount });
+    } catch (error) {
+      throw new DconError("BAD_CONFIG", t`The library's point ${quote(row.name)}: ${textOf(error)}`);
+    }
+  });
+}
+
 export function parseMap(fields: MapFields): RegisterMap {
   const given = (key: keyof MapFields): [unknown, Field] => [isBlank(fields[key]) ? MAP_DEFAULTS[key] : fields[key], setting(key)];
-  const maxCount = parseInteger(...given("maxCount"), 1, MOST_REGISTERS_READ);
-  const context = {
+  const device = parseLibrary(...given("library"));
+  const rules = readRulesOf(parseInteger(...given("maxCount"), 1, MOST_REGISTERS_READ), device);
+  const { maxCount } = rules;
+  const own = parsePoints(...given("points"), {
     numbering: parseChoice(...given("numbering"), NUMBERINGS),
     order: parseChoice(...given("order"), WORD_ORDERS),
     maxCount,
-  };
+    bitWrites: parseBoolean(...given("bitWrites")),
+  });
+  const points = device ? withOwn(libraryPoints(device, maxCount), own, ({ name }) => name) : own;
+  const problems = linkProblems(points, rules);
+  for (const [index, point] of own.entries()) {
+    const problem = problems.get(point);
+    if (problem) throw rowError(point, index, problem);
+  }
   return {
-    points: parsePoints(...given("points"), context),
+    ...linkPoints(points, rules),
+    library: device?.id,
     maxGap: parseInteger(...given("maxGap"), 0, WIDEST_GAP),
     maxCount,
     writeMultiple: parseBoolean(...given("writeMultiple")),

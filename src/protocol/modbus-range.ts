@@ -9,6 +9,7 @@ export type Table = 1 | 2 | 3 | 4;
 
 export const TABLE_SIZE = 0x10000;
 export const MOST_BITS_READ = 2000;
+export const MOST_BITS_WRITTEN = 1968;
 export const MOST_REGISTERS_READ = 125;
 export const MOST_REGISTERS_WRITTEN = 123;
 

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { decodePoint } from "../../src/maps/decode";
 import { cellsFor, encodePoint } from "../../src/maps/encode";
 import { parseMap, selectPoints } from "../../src/maps/parse-map";
-import { ROW_KEYS, type Row } from "../../src/maps/types";
+import { POINT_KEYS, type Row } from "../../src/maps/types";
 import { planWrites } from "../../src/maps/write-plan";
 import { WORD_ORDERS } from "../../src/protocol/register-data";
 import { checkSize, input, setting } from "../../src/values";
@@ -14,14 +14,15 @@ const pointOf = (row: Row) => parseMap({ points: [{ name: "p", start: 0, ...row 
 describe("a register map", () => {
   it("takes its defaults, numbers as text, references and hex", () => {
     const points = [{ name: " volts ", table: "Input", start: "30003", dataType: "float32", scale: "0,5", unit: "V", writable: "true" }];
-    assert.deepEqual(parseMap({ points, numbering: "reference", order: "cdab", maxGap: "4" }), {
+    const map = parseMap({ points, numbering: "reference", order: "cdab", maxGap: "4" });
+    assert.deepEqual(JSON.parse(JSON.stringify(map)), {
       points: [
         {
           ...{ kind: "number", name: "volts", table: "input", start: 2, count: 2, format: { dataType: "float32", order: "CDAB" } },
-          ...{ scale: 0.5, offset: 0, unit: "V", noValue: undefined, writable: false },
+          ...{ scale: 0.5, offset: 0, unit: "V", noValues: [], readable: true, writable: false },
         },
       ],
-      ...{ maxGap: 4, maxCount: 125, writeMultiple: false, offsFirst: false },
+      ...{ groups: {}, maxGap: 4, maxCount: 125, writeMultiple: false, offsFirst: false },
     });
     assert.equal(pointOf({ start: "0x10" }).start, 16);
   });
@@ -58,7 +59,7 @@ describe("a register map", () => {
   }
 
   it("holds 2,000 rows with every key, and no more", () => {
-    const blank = Object.fromEntries(ROW_KEYS.map((key) => [key, ""]));
+    const blank = Object.fromEntries(POINT_KEYS.map((key) => [key, ""]));
     const points = Array.from({ length: 2001 }, (_, start) => ({ ...blank, name: `point ${start}`, start }));
     checkSize(points, setting("points"));
     assert.equal(parseMap({ points: points.slice(1) }).points.length, 2000);

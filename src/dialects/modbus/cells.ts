@@ -1,5 +1,5 @@
 import type { Profile, Turn } from "../../bus";
-import { MOST_BITS_READ, MOST_REGISTERS_READ, MOST_REGISTERS_WRITTEN, type Table } from "../../protocol/modbus-range";
+import { MOST_BITS_READ, MOST_BITS_WRITTEN, MOST_REGISTERS_READ, MOST_REGISTERS_WRITTEN, type Table } from "../../protocol/modbus-range";
 import {
   modbusBroadcast,
   modbusRequest,
@@ -40,7 +40,7 @@ export const COILS: CellFormat<boolean> = {
   tables: { read: 1, "read-inputs": 2 },
   width: 1,
   mostRead: MOST_BITS_READ,
-  mostWritten: 1968,
+  mostWritten: MOST_BITS_WRITTEN,
   read: async (send, table, start, count) => [...(await send(readBits(table === 1 ? 1 : 2, start, count)))],
   parse: (value, field) => [parseSwitching(value, field)],
   writeCall: (start, cells, asList) => (asList ? writeCoils(start, cells.map(Boolean)) : writeCoil(start, Boolean(cells[0]))),

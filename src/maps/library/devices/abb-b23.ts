@@ -1,0 +1,42 @@
+// Both sources give the no-value codes. Whether a read may span unlisted registers is not confirmed.
+import type { LibraryDevice } from "../device";
+
+export const ABB_B23: LibraryDevice = {
+  id: "abb-b23",
+  title: "ABB B23, B24",
+  kind: "three-phase meter",
+  note: "A B21 has the totals and L1. Allow it 500 ms to answer",
+  line: {},
+  maxCount: 125,
+  noValues: { uint16: "0xFFFF", int16: "0x7FFF", uint32: "0xFFFFFFFF", int32: "0x7FFFFFFF", uint64: "0xFFFFFFFFFFFFFFFF" },
+  order: "ABCD",
+  sources: {
+    mbmd: "volkszaehler/mbmd@fb8f9c2 meters/rs485/abb.go",
+    victron: "victronenergy/dbus-modbus-client@fe12d8c abb.py",
+  },
+  points: [
+    ["energy_import", "holding", 20480, "uint64", 0.01, "kWh", "mbmd victron"],
+    ["energy_export", "holding", 20484, "uint64", 0.01, "kWh", "mbmd victron"],
+    ["energy_import_l1", "holding", 21600, "uint64", 0.01, "kWh", "mbmd victron"],
+    ["energy_import_l2", "holding", 21604, "uint64", 0.01, "kWh", "mbmd victron"],
+    ["energy_import_l3", "holding", 21608, "uint64", 0.01, "kWh", "mbmd victron"],
+    ["energy_export_l1", "holding", 21612, "uint64", 0.01, "kWh", "mbmd victron"],
+    ["energy_export_l2", "holding", 21616, "uint64", 0.01, "kWh", "mbmd victron"],
+    ["energy_export_l3", "holding", 21620, "uint64", 0.01, "kWh", "mbmd victron"],
+    ["voltage_l1", "holding", 23296, "uint32", 0.1, "V", "mbmd victron"],
+    ["voltage_l2", "holding", 23298, "uint32", 0.1, "V", "mbmd victron"],
+    ["voltage_l3", "holding", 23300, "uint32", 0.1, "V", "mbmd victron"],
+    ["current_l1", "holding", 23308, "uint32", 0.01, "A", "mbmd victron"],
+    ["current_l2", "holding", 23310, "uint32", 0.01, "A", "mbmd victron"],
+    ["current_l3", "holding", 23312, "uint32", 0.01, "A", "mbmd victron"],
+    ["power", "holding", 23316, "int32", 0.01, "W", "mbmd victron"],
+    ["power_l1", "holding", 23318, "int32", 0.01, "W", "mbmd victron"],
+    ["power_l2", "holding", 23320, "int32", 0.01, "W", "mbmd victron"],
+    ["power_l3", "holding", 23322, "int32", 0.01, "W", "mbmd victron"],
+    ["frequency", "holding", 23340, "uint16", 0.01, "Hz", "mbmd victron"],
+    ["power_factor", "holding", 23354, "int16", 0.001, "", "mbmd victron"],
+    ["power_factor_l1", "holding", 23355, "int16", 0.001, "", "mbmd victron"],
+    ["power_factor_l2", "holding", 23356, "int16", 0.001, "", "mbmd victron"],
+    ["power_factor_l3", "holding", 23357, "int16", 0.001, "", "mbmd victron"],
+  ],
+};

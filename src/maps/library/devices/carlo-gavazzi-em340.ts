@@ -1,0 +1,40 @@
+// The baud rate is that of Victron's driver. The longest read is from GARO's protocol, and the no-value code from both.
+import type { LibraryDevice } from "../device";
+
+export const CARLO_GAVAZZI_EM340: LibraryDevice = {
+  id: "carlo-gavazzi-em340",
+  title: "Carlo Gavazzi EM340, ET340, EM330",
+  kind: "three-phase meter",
+  note: "Power has a sign only in measurement mode B. Allow it 500 ms to answer",
+  line: { baudRate: 9600 },
+  maxCount: 20,
+  noValues: { int32: "0x7FFFFFFF" },
+  order: "CDAB",
+  sources: {
+    mbmd: "volkszaehler/mbmd@fb8f9c2 meters/rs485/carlogavazzi-ex3x0.go",
+    victron: "victronenergy/dbus-cgwacs@24e1416 software/src/ac_sensor_updater.cpp",
+    garo: "protocol of the GARO GNM3D, which has the same layout and the code 341; kept at nmakel/sdm_modbus documents/garo_gnm3d_modbus_protocol.pdf",
+  },
+  points: [
+    ["voltage_l1", "input", 0, "int32", 0.1, "V", "mbmd victron"],
+    ["voltage_l2", "input", 2, "int32", 0.1, "V", "mbmd victron"],
+    ["voltage_l3", "input", 4, "int32", 0.1, "V", "mbmd victron"],
+    ["current_l1", "input", 12, "int32", 0.001, "A", "mbmd victron"],
+    ["current_l2", "input", 14, "int32", 0.001, "A", "mbmd victron"],
+    ["current_l3", "input", 16, "int32", 0.001, "A", "mbmd victron"],
+    ["power_l1", "input", 18, "int32", 0.1, "W", "mbmd victron"],
+    ["power_l2", "input", 20, "int32", 0.1, "W", "mbmd victron"],
+    ["power_l3", "input", 22, "int32", 0.1, "W", "mbmd victron"],
+    ["power", "input", 40, "int32", 0.1, "W", "mbmd victron"],
+    ["power_factor_l1", "input", 46, "int16", 0.001, "", "mbmd garo"],
+    ["power_factor_l2", "input", 47, "int16", 0.001, "", "mbmd garo"],
+    ["power_factor_l3", "input", 48, "int16", 0.001, "", "mbmd garo"],
+    ["power_factor", "input", 49, "int16", 0.001, "", "mbmd garo"],
+    ["frequency", "input", 51, "int16", 0.1, "Hz", "mbmd victron"],
+    ["energy_import", "input", 52, "int32", 0.1, "kWh", "mbmd victron"],
+    ["energy_import_l1", "input", 64, "int32", 0.1, "kWh", "mbmd victron"],
+    ["energy_import_l2", "input", 66, "int32", 0.1, "kWh", "mbmd victron"],
+    ["energy_import_l3", "input", 68, "int32", 0.1, "kWh", "mbmd victron"],
+    ["energy_export", "input", 78, "int32", 0.1, "kWh", "mbmd victron"],
+  ],
+};

@@ -1,0 +1,42 @@
+// The vendor's register numbers are these offsets plus 30000. Left out: exported energy, which the sources put at 2640 and at 2756.
+import type { LibraryDevice } from "../device";
+
+export const FINDER_7M38: LibraryDevice = {
+  id: "finder-7m38",
+  title: "Finder 7M.38",
+  kind: "three-phase meter",
+  line: { unit: 33 },
+  order: "ABCD",
+  sources: {
+    mbmd: "volkszaehler/mbmd@fb8f9c2 meters/rs485/finder7m38.go",
+    timlaing: "timlaing/modbus_local_gateway@6902d8c device_configs/7M_38.yaml",
+    iobroker: 'ioBroker/modbus-templates "Energiezaehler/Finder Typ 7M/input-registers.tsv"',
+    smartevse: "dingo35/SmartEVSE-3.5@2d95cf08 meter.cpp",
+  },
+  points: [
+    ["frequency", "input", 2498, "float32", 1, "Hz", "timlaing iobroker"],
+    ["voltage_l1", "input", 2500, "float32", 1, "V", "mbmd timlaing"],
+    ["voltage_l2", "input", 2502, "float32", 1, "V", "mbmd timlaing"],
+    ["voltage_l3", "input", 2504, "float32", 1, "V", "mbmd timlaing"],
+    ["current_l1", "input", 2516, "float32", 1, "A", "mbmd timlaing"],
+    ["current_l2", "input", 2518, "float32", 1, "A", "mbmd timlaing"],
+    ["current_l3", "input", 2520, "float32", 1, "A", "mbmd timlaing"],
+    ["power_l1", "input", 2530, "float32", 1, "W", "mbmd timlaing"],
+    ["power_l2", "input", 2532, "float32", 1, "W", "mbmd timlaing"],
+    ["power_l3", "input", 2534, "float32", 1, "W", "mbmd timlaing"],
+    ["power", "input", 2536, "float32", 1, "W", "mbmd timlaing"],
+    ["reactive_power_l1", "input", 2538, "float32", 1, "var", "mbmd timlaing"],
+    ["reactive_power_l2", "input", 2540, "float32", 1, "var", "mbmd timlaing"],
+    ["reactive_power_l3", "input", 2542, "float32", 1, "var", "mbmd timlaing"],
+    ["reactive_power", "input", 2544, "float32", 1, "var", "mbmd timlaing"],
+    ["apparent_power_l1", "input", 2546, "float32", 1, "VA", "mbmd timlaing"],
+    ["apparent_power_l2", "input", 2548, "float32", 1, "VA", "mbmd timlaing"],
+    ["apparent_power_l3", "input", 2550, "float32", 1, "VA", "mbmd timlaing"],
+    ["apparent_power", "input", 2552, "float32", 1, "VA", "mbmd timlaing"],
+    ["power_factor_l1", "input", 2554, "float32", 1, "", "mbmd timlaing"],
+    ["power_factor_l2", "input", 2556, "float32", 1, "", "mbmd timlaing"],
+    ["power_factor_l3", "input", 2558, "float32", 1, "", "mbmd timlaing"],
+    ["power_factor", "input", 2560, "float32", 1, "", "mbmd timlaing"],
+    ["energy_import", "input", 2638, "float32", 0.001, "kWh", "iobroker smartevse"],
+  ],
+};

@@ -1,0 +1,43 @@
+// Powers are in kW and kVA on the wire. Left out: the reactive powers, which two sources give in kvar and one in var.
+import type { LibraryDevice } from "../device";
+
+export const ORNO_OR_WE_517: LibraryDevice = {
+  id: "orno-or-we-517",
+  title: "Orno OR-WE-516, OR-WE-517",
+  kind: "three-phase meter",
+  note: "One source gives odd parity",
+  line: { baudRate: 9600, parity: "even", stopBits: 1, unit: 1 },
+  order: "ABCD",
+  sources: {
+    mbmd: "volkszaehler/mbmd@fb8f9c2 meters/rs485/orno3p.go",
+    yamodbus: "groupsky/ya-modbus@a1ac81d packages/driver-or-we-516/src/index.ts",
+    tasmota: "arendst/Tasmota tasmota/tasmota_xnrg_energy/xnrg_17_ornowe517.ino",
+  },
+  points: [
+    ["voltage_l1", "holding", 14, "float32", 1, "V", "mbmd tasmota yamodbus"],
+    ["voltage_l2", "holding", 16, "float32", 1, "V", "mbmd tasmota yamodbus"],
+    ["voltage_l3", "holding", 18, "float32", 1, "V", "mbmd tasmota yamodbus"],
+    ["frequency", "holding", 20, "float32", 1, "Hz", "mbmd tasmota yamodbus"],
+    ["current_l1", "holding", 22, "float32", 1, "A", "mbmd tasmota yamodbus"],
+    ["current_l2", "holding", 24, "float32", 1, "A", "mbmd tasmota yamodbus"],
+    ["current_l3", "holding", 26, "float32", 1, "A", "mbmd tasmota yamodbus"],
+    ["power", "holding", 28, "float32", 1000, "W", "mbmd yamodbus"],
+    ["power_l1", "holding", 30, "float32", 1000, "W", "mbmd tasmota yamodbus"],
+    ["power_l2", "holding", 32, "float32", 1000, "W", "mbmd tasmota yamodbus"],
+    ["power_l3", "holding", 34, "float32", 1000, "W", "mbmd tasmota yamodbus"],
+    ["apparent_power", "holding", 44, "float32", 1000, "VA", "mbmd yamodbus"],
+    ["power_factor", "holding", 52, "float32", 1, "", "mbmd yamodbus"],
+    ["power_factor_l1", "holding", 54, "float32", 1, "", "mbmd tasmota yamodbus"],
+    ["power_factor_l2", "holding", 56, "float32", 1, "", "mbmd tasmota yamodbus"],
+    ["power_factor_l3", "holding", 58, "float32", 1, "", "mbmd tasmota yamodbus"],
+    ["energy_total", "holding", 256, "float32", 1, "kWh", "mbmd tasmota yamodbus"],
+    ["energy_import", "holding", 264, "float32", 1, "kWh", "mbmd yamodbus"],
+    ["energy_import_l1", "holding", 266, "float32", 1, "kWh", "mbmd yamodbus"],
+    ["energy_import_l2", "holding", 268, "float32", 1, "kWh", "mbmd yamodbus"],
+    ["energy_import_l3", "holding", 270, "float32", 1, "kWh", "mbmd yamodbus"],
+    ["energy_export", "holding", 272, "float32", 1, "kWh", "mbmd yamodbus"],
+    ["energy_export_l1", "holding", 274, "float32", 1, "kWh", "mbmd yamodbus"],
+    ["energy_export_l2", "holding", 276, "float32", 1, "kWh", "mbmd yamodbus"],
+    ["energy_export_l3", "holding", 278, "float32", 1, "kWh", "mbmd yamodbus"],
+  ],
+};
