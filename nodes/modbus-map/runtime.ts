@@ -1,5 +1,6 @@
 import type { NodeAPI } from "node-red";
 import { DconError, textOf } from "../../src/errors";
+import { exponentWarning } from "../../src/maps/link-points";
 import { parseMap, rowError } from "../../src/maps/parse-map";
 import type { RegisterMap } from "../../src/maps/types";
 import { t } from "../../src/text";
@@ -27,6 +28,8 @@ export = function (RED: NodeAPI): void {
     RED.nodes.createNode(this, config);
     try {
       this.state = { kind: "ready", map: readMap(RED, this, config) };
+      const warning = exponentWarning(this.state.map);
+      if (warning) this.warn(warning.render(hostTranslations(RED)));
     } catch (cause) {
       const error = new DconError("BAD_CONFIG", t`The map "${this.name || this.id}" has a wrong setting: ${textOf(cause)}`);
       this.state = { kind: "broken", error };

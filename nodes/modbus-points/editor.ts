@@ -8,7 +8,7 @@ import type { ConfigCheck } from "../common/editor/spec";
 import { SPLIT } from "../common/fields/polling";
 import { MAP_TYPE, rowsIn } from "../modbus-map/editor/saved-map";
 import { knownNames, namesBox, namesIn } from "./editor/names";
-import { NAMES, OPERATION } from "./fields";
+import { NAMES, OPERATION, WRITE_IF_DIFFERENT } from "./fields";
 
 const hasPoints: ConfigCheck = ({ points }) => unless(rowsIn(points)?.length !== 0, "emptyMap");
 
@@ -21,6 +21,7 @@ registerFlowNode({
     address: unitAddress(),
     operation: choice(OPERATION),
     names: { rule: NAMES, control: namesBox, check: knownNames },
+    writeIfDifferent: flag(WRITE_IF_DIFFERENT, mayDo("write")),
     ...pollingFields(["read"]),
     split: flag(SPLIT, mayDo("read")),
   },

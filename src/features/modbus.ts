@@ -15,6 +15,7 @@ import { placeOf, Pulses } from "./digital/pulses";
 import { Rests } from "./digital/rests";
 import { ModuleEvents } from "./module-events";
 import { ServedReads } from "./served-reads";
+import { kindOfUnit } from "./unreadable-cells";
 
 export interface CellAccess<T> extends Pick<CellFormat<T>, "tables" | "width" | "mostRead"> {
   read(handle: Handle, table: Table, start: number, count: number): Promise<T[]>;
@@ -49,7 +50,7 @@ export function runRead<T>({ station, bus }: Module, caller: Caller, key: string
 }
 
 function askUnit<T>(turn: Turn, module: Module, call: UnitCall<T>): Promise<T> {
-  return turn.ask(unitRequest(module.station.address, module.profile, suitedTo(module.likelyModel, call)));
+  return turn.ask(unitRequest(module.station.address, kindOfUnit(module), suitedTo(module.likelyModel, call)));
 }
 
 function read<T>({ module, caller }: Handle, format: CellFormat<T>, table: Table, start: number, count: number): Promise<T[]> {
@@ -84,6 +85,16 @@ function asOutputs(module: Module, { kind }: CellFormat<unknown>, start: number,
   return new Map(cells.map((cell, index) => [placeOf(model, start + index - first), unsure || cell === "toggle" ? "toggle" : !!cell]));
 }
 
+/** Whether a write of these cells bears on the module's pulses, and so has work to do even if it changes no cell. */
+export function meetsPulses(module: Module, format: CellFormat<unknown>, start: number, cells: readonly Cell[]): boolean {
+  return asOutputs(module, format, start, cells).size > 0;
+}
+
+/** Sends the switch-offs that are due before a write of these cells, if it may switch something on. */
+export function sendDueOffs(module: Module, turn: Turn, format: CellFormat<unknown>, start: number, cells: readonly Cell[]): Promise<void> {
+  return module.part(Pulses).goBefore(turn, asOutputs(module, format, start, cells));
+}
+
 /** The output channel of each of a write's cells. Nothing if the module has no outputs among cells of this kind. */
 function channelsOf(module: Module, { kind }: CellFormat<unknown>, start: number, cells: readonly Cell[]): number[] | undefined {
   const model = module.likelyModel;
@@ -116,6 +127,14 @@ function parseValues<T>(payload: unknown, parse: Parser<T>, most: number): T[] {
   return Array.isArray(payload) ? parseList(payload, PAYLOAD, parse) : [parse(payload, PAYLOAD)];
 }
 
+interface CellsToWrite {
+  readonly start: number;
+  readonly asked: readonly Cell[];
+  readonly asList: boolean;
+  /** For each cell, whether it is only written back as it was read. Such a cell replaces no pulse. */
+  readonly kept?: readonly boolean[];
+}
+
 /**
  * Sends one write, in a turn that the caller already has, and keeps the pulses, totals and cached settings of the units it reaches
  * right.
@@ -124,10 +143,10 @@ export async function writeCells(
   { module, modules }: Handle,
   turn: Turn,
   format: CellFormat<unknown>,
-  { start, asked, asList }: { readonly start: number; readonly asked: readonly Cell[]; readonly asList: boolean },
+  { start, asked, asList, kept }: CellsToWrite,
 ): Promise<unknown> {
   const { protocol } = module.station;
-  await module.part(Pulses).goBefore(turn, asOutputs(module, format, start, asked));
+  await sendDueOffs(module, turn, format, start, asked);
   const before = asked.includes("toggle") ? await COILS.read((call) => askUnit(turn, module, call), 1, start, asked.length) : [];
   const cells = asked.map((cell, index) => (cell === "toggle" ? !before[index] : cell));
   const toAll = isBroadcast(module);
@@ -140,10 +159,11 @@ export async function writeCells(
   }
   const call = format.writeCall(start, cells, asList);
   const sent = await (toAll ? tellAllUnits(turn, call) : askUnit(turn, module, call));
+  const meant = cells.map((cell, index) => (kept?.[index] ? "toggle" : cell));
   for (const each of reached) {
     tellTouched(each, format, start, cells);
     // Nothing shows that a broadcast arrived, so one that says off leaves the switch-off owed.
-    for (const [place, on] of asOutputs(each, format, start, cells))
+    for (const [place, on] of asOutputs(each, format, start, meant))
       if (on === true || (on === false && !toAll)) each.part(Pulses).drop(place);
   }
   return sent;

@@ -1,11 +1,11 @@
 // Some keys tie a row to others: `exponent` names a point, and a `group` is several. This file checks those ties, and works out
 // what each point needs from one read.
 import { MOST_BITS_WRITTEN, MOST_REGISTERS_WRITTEN } from "../protocol/modbus-range";
-import { quote, t, type Text } from "../text";
+import { excerpt, quote, t, type Text } from "../text";
 import type { LibraryDevice } from "./library";
 import { isPartial } from "./packing";
 import { endOf, hullOf, overlap } from "./spans";
-import { holdsBits, type Group, type NumberPoint, type Point, type Span } from "./types";
+import { holdsBits, type Group, type NumberPoint, type Point, type RegisterMap, type Span } from "./types";
 
 /** How a device wants to be read. */
 export interface ReadRules {
@@ -26,7 +26,7 @@ function widened(span: Span, { evenReads }: ReadRules): Span {
 }
 
 function groupsOf(points: readonly Point[]): Map<string, Group> {
-  const members = new Map<string, [Point, ...Point[]]>();
+  const members = new Map<string, Point[]>();
   for (const point of points) {
     if (point.group !== undefined && !members.get(point.group)?.push(point)) members.set(point.group, [point]);
   }
@@ -87,7 +87,8 @@ function withReach<P extends Point>(point: P, reach: Span): P {
 
 function withExponent(point: NumberPoint, exponent: NumberPoint, unreadable: readonly Point[], rules: ReadRules): NumberPoint {
   const both = widened(hullOf([point, exponent]), rules);
-  const inReach = exponent.table === point.table && both.count <= rules.maxCount && !unreadable.some((other) => overlap(other, both));
+  const isBetween = (other: Point): boolean => overlap(other, both) && !overlap(other, point) && !overlap(other, exponent);
+  const inReach = exponent.table === point.table && both.count <= rules.maxCount && !unreadable.some(isBetween);
   return withReach({ ...point, exponent: { name: exponent.name, point: exponent, inReach } }, inReach ? both : (point.reach ?? point));
 }
 
@@ -101,4 +102,14 @@ export function linkPoints(parsed: readonly Point[], rules: ReadRules): { points
     return exponent && exponent.kind === "number" ? withExponent(point, exponent, unreadable, rules) : point;
   });
   return { points, groups: groupsOf(points) };
+}
+
+/** Says why a readable point never has a value, if one read cannot hold it together with its exponent. */
+export function exponentWarning({ points, maxCount }: RegisterMap): Text | undefined {
+  const lost = points.flatMap((point) =>
+    point.kind === "number" && point.readable && point.exponent?.inReach === false ? point.name : [],
+  );
+  if (lost.length === 0) return undefined;
+  const advice = t`Both must be in one table, within ${maxCount} registers, with no unreadable point between them`;
+  return t`These points read as null, since no read can hold them together with their exponents: ${excerpt(lost.join(", "))}. ${advice}`;
 }

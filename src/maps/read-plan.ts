@@ -5,7 +5,8 @@
 //   01 03 00 00 00 06   registers 0 to 5, across the unlisted 3 and 4
 //   01 03 00 14 00 01   register 20
 import { MOST_BITS_READ, MOST_REGISTERS_READ } from "../protocol/modbus-range";
-import { holdsBits, TABLE_NAMES, type Point, type ReadLimits, type Span, type TableName } from "./types";
+import { endOf, reachOf } from "./spans";
+import { holdsBits, TABLE_NAMES, type Point, type ReadLimits, type Span, type TableName, type Wanted } from "./types";
 
 export interface Read<P extends Span = Point> extends Span {
   readonly points: readonly P[];
@@ -17,7 +18,8 @@ export interface Read<P extends Span = Point> extends Span {
  */
 export type Breaks = Readonly<Partial<Record<TableName, Iterable<number>>>>;
 
-export const endOf = ({ start, count }: Span): number => start + count;
+const startOfReach = (point: Wanted): number => reachOf(point).start;
+const endOfReach = (point: Wanted): number => endOf(reachOf(point));
 
 /** How many of the sorted `breaks` are at or before `offset`. */
 function sectionOf(offset: number, breaks: readonly number[]): number {
@@ -31,18 +33,18 @@ function sectionOf(offset: number, breaks: readonly number[]): number {
 }
 
 /** Groups points, sorted by start, into runs that no wide gap and no break divides. A run may still be too long for one read. */
-function runsOf<P extends Span>(points: readonly P[], maxGap: number, breaks: readonly number[]): P[][] {
+function runsOf<P extends Wanted>(points: readonly P[], maxGap: number, breaks: readonly number[]): P[][] {
   const runs: P[][] = [];
   const latest = new Map<string, { readonly points: P[]; end: number }>();
   for (const point of points) {
-    const sections = `${sectionOf(point.start, breaks)} ${sectionOf(endOf(point) - 1, breaks)}`;
+    const sections = `${sectionOf(startOfReach(point), breaks)} ${sectionOf(endOfReach(point) - 1, breaks)}`;
     let run = latest.get(sections);
-    if (!run || point.start - run.end > maxGap) {
+    if (!run || startOfReach(point) - run.end > maxGap) {
       latest.set(sections, (run = { points: [], end: 0 }));
       runs.push(run.points);
     }
     run.points.push(point);
-    run.end = Math.max(run.end, endOf(point));
+    run.end = Math.max(run.end, endOfReach(point));
   }
   return runs;
 }
@@ -51,28 +53,29 @@ function runsOf<P extends Span>(points: readonly P[], maxGap: number, breaks: re
  * Covers a run with the fewest reads. Greedy is enough: some read must hold the first point that is left, and none does better than the
  * one that starts there and takes all that fit.
  */
-function cover<P extends Span>(run: readonly P[], mostCells: number): Read<P>[] {
-  const lastEndFirst = run.toSorted((a, b) => endOf(a) - endOf(b)).reverse();
+function cover<P extends Wanted>(run: readonly P[], mostCells: number): Read<P>[] {
+  const lastEndFirst = run.toSorted((a, b) => endOfReach(a) - endOfReach(b)).reverse();
   const reads: Read<P>[] = [];
   let reach = 0;
   for (const first of run) {
-    if (endOf(first) <= reach) continue;
-    if (first.count > mostCells) throw new RangeError(`A point of ${first.count} registers fits in no read`);
+    if (endOfReach(first) <= reach) continue;
+    const { table, start, count } = reachOf(first);
+    if (count > mostCells) throw new RangeError(`A point of ${count} registers fits in no read`);
     const points: P[] = [];
-    for (let next = lastEndFirst.at(-1); next && endOf(next) <= first.start + mostCells; next = lastEndFirst.at(-1)) {
+    for (let next = lastEndFirst.at(-1); next && endOfReach(next) <= start + mostCells; next = lastEndFirst.at(-1)) {
       points.push(next);
-      reach = endOf(next);
+      reach = endOfReach(next);
       lastEndFirst.pop();
     }
-    reads.push({ table: first.table, start: first.start, count: reach - first.start, points });
+    reads.push({ table, start, count: reach - start, points });
   }
   return reads;
 }
 
-/** The fewest reads that hold each point whole. Only the given points count as listed. */
-export function planReads<P extends Span>(points: readonly P[], { maxGap, maxCount }: ReadLimits, breaks: Breaks = {}): Read<P>[] {
+/** The fewest reads that hold each point whole, with all its reach. Only the given points count as listed. */
+export function planReads<P extends Wanted>(points: readonly P[], { maxGap, maxCount }: ReadLimits, breaks: Breaks = {}): Read<P>[] {
   return TABLE_NAMES.flatMap((table) => {
-    const sorted = points.filter((point) => point.table === table).sort((a, b) => a.start - b.start);
+    const sorted = points.filter((point) => point.table === table).sort((a, b) => startOfReach(a) - startOfReach(b));
     const offsets = [...(breaks[table] ?? [])].sort((a, b) => a - b);
     const mostCells = holdsBits(table) ? MOST_BITS_READ : Math.min(maxCount, MOST_REGISTERS_READ);
     return runsOf(sorted, maxGap, offsets).flatMap((run) => cover(run, mostCells));

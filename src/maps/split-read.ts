@@ -4,7 +4,8 @@
 //   01 03 00 00 00 06   01 83 02   refused, so it is cut at its gap
 //   01 03 00 00 00 03   answered
 //   01 03 00 05 00 01   answered: the cause was the unlisted register 3 or 4
-import { endOf, type Read } from "./read-plan";
+import type { Read } from "./read-plan";
+import { endOf, reachOf } from "./spans";
 import type { Point, Span } from "./types";
 
 export const spanKey = ({ table, start, count }: Span): string => `${table} ${start} ${count}`;
@@ -14,16 +15,17 @@ export function contains(outer: Span, inner: Span): boolean {
 }
 
 /** Whether the read cannot be made smaller, because all its points have the same cells, as the bits of one register do. */
-export const isSingle = (read: Read): boolean => read.points.every(({ count }) => count === read.count);
+export const isSingle = (read: Read): boolean => read.points.every((point) => reachOf(point).count === read.count);
 
 /** The smallest reads that hold the points, in their order. */
 export function singleReads(points: readonly Point[]): Read[] {
   const reads = new Map<string, Read & { points: Point[] }>();
   for (const point of points) {
-    const { table, start, count } = point;
-    const read = reads.get(spanKey(point)) ?? { table, start, count, points: [] };
+    const { table, start, count } = reachOf(point);
+    const key = spanKey({ table, start, count });
+    const read = reads.get(key) ?? { table, start, count, points: [] };
     read.points.push(point);
-    reads.set(spanKey(point), read);
+    reads.set(key, read);
   }
   return [...reads.values()];
 }

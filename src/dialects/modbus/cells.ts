@@ -61,7 +61,7 @@ export function registers(format: RegisterFormat): CellFormat<RegisterValue> {
 }
 
 /** A request to a unit of no known model. */
-export function unitRequest<T>(unit: number, { atMostOnce }: Profile, call: Call<T>): Request<T> {
+export function unitRequest<T>(unit: number, { atMostOnce }: Pick<Profile, "atMostOnce">, call: Call<T>): Request<T> {
   return modbusRequest(unit, call, atMostOnce ? "at-most-once" : "unknown");
 }
 

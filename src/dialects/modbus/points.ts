@@ -12,6 +12,6 @@ function callFor({ table, start, count }: Span): Call<RawValues> {
   return { ...readWords(table === "holding" ? 3 : 4, start, count), shorter: undefined };
 }
 
-export function spanRequest(unit: number, profile: Profile, span: Span, model?: Model): Request<RawValues> {
+export function spanRequest(unit: number, profile: Pick<Profile, "atMostOnce">, span: Span, model?: Model): Request<RawValues> {
   return unitRequest(unit, profile, suitedTo(model, callFor(span)));
 }

@@ -4,6 +4,7 @@
 //   read 10         a check of one point; no reply, but it may be the very one that is ignored
 //   read 21         a check from the other end; answered, so the unit is there and the silences are held against their reads
 import type { Read } from "../../maps/read-plan";
+import { reachOf } from "../../maps/spans";
 import { contains, singleReads } from "../../maps/split-read";
 import type { Point, Span } from "../../maps/types";
 
@@ -53,7 +54,7 @@ export class Checks {
     const proven = pointsOnly ? provenSingles : [...served, ...provenSingles];
     // A reply of another length than the one that is pending needs no resync.
     const best = proven.find((span) => !haveRepliesAlike(span, this.lastSilence?.read)) ?? proven[0];
-    if (best && number % 3 === 0) return { ...best, points: points.filter((point) => contains(best, point)) };
+    if (best && number % 3 === 0) return { ...best, points: points.filter((point) => contains(best, reachOf(point))) };
     const unproven = singles.filter((single) => !provenSingles.includes(single));
     const others = spreadOut(unproven.length > 0 ? unproven : singles);
     return (this.guess = others[this.guessesMissed % others.length]);

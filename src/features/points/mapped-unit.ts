@@ -9,14 +9,16 @@
 // What the unit does not serve, and when to try again, is in the bus's record of unserved reads. This file plans around it.
 import { SILENCES_TO_IGNORED, type Turn, type UnservedCause, type UnservedReads } from "../../bus";
 import { spanRequest } from "../../dialects/modbus/points";
-import { endOf, planReads, type Read } from "../../maps/read-plan";
+import { planReads, type Read } from "../../maps/read-plan";
+import { endOf, reachOf } from "../../maps/spans";
 import { contains, halves, singleReads, spanKey } from "../../maps/split-read";
-import type { Point, RawValues, RegisterMap, Span, TableName } from "../../maps/types";
+import type { Point, RawValues, RegisterMap, Span, TableName, Wanted } from "../../maps/types";
 import type { Module } from "../../modules/module";
 import { NotServed, Silence } from "../../protocol/answers";
 import { subjectKey, type Request } from "../../protocol/request";
 import { noteAccess } from "../modbus";
 import { ServedReads } from "../served-reads";
+import { kindOfUnit, UnreadableCells } from "../unreadable-cells";
 import { Checks } from "./checks";
 import { Cuts } from "./cuts";
 
@@ -37,10 +39,15 @@ export class MappedUnit {
   /** The smallest reads that have failed for this map, by `spanKey`. No point is given up for what only another node has met. */
   private readonly failed = new Map<string, { readonly span: Span; readonly subject: string }>();
 
+  private readonly unreadable: readonly Point[];
+
   constructor(
     readonly module: Module,
     private readonly map: RegisterMap,
-  ) {}
+  ) {
+    this.unreadable = map.points.filter(({ readable }) => !readable);
+    module.part(UnreadableCells).note(map);
+  }
 
   /** How many of its reads have met silence since the unit was last heard. */
   get silencesInARow(): number {
@@ -48,8 +55,8 @@ export class MappedUnit {
   }
 
   /** Why the unit does not serve this point, if it does not. */
-  causeFor(span: Span): UnservedCause | undefined {
-    const failed = this.failed.size > 0 ? this.failed.get(spanKey(span)) : undefined;
+  causeFor(wanted: Wanted): UnservedCause | undefined {
+    const failed = this.failed.size > 0 ? this.failed.get(spanKey(reachOf(wanted))) : undefined;
     return failed && this.unserved.find(failed.subject)?.cause;
   }
 
@@ -62,7 +69,7 @@ export class MappedUnit {
     return this.unserved.silencesAgainst(subjectKey(this.requestFor(read))) >= needed && this.cut(read);
   }
 
-  /** Reads of the points that are served. None of them touches the spans in `apart`. */
+  /** Reads of the points that are served. None of them bridges an unreadable point, or one of the spans in `apart`. */
   plan(points: readonly Point[], apart: readonly Span[]): Read[] {
     const breaks: Record<TableName, number[]> = { holding: [], input: [], coil: [], discrete: [] };
     for (const { span } of this.failed.values()) {
@@ -71,7 +78,7 @@ export class MappedUnit {
       breaks[span.table].push(span.start);
     }
     for (const { span, offset } of this.cuts.current(this.now)) breaks[span.table].push(offset);
-    for (const span of apart) breaks[span.table].push(span.start, endOf(span));
+    for (const span of [...apart, ...this.unreadable]) breaks[span.table].push(span.start, endOf(span));
     const served = points.filter((point) => !this.causeFor(point));
     return planReads(served, this.map, breaks);
   }
@@ -97,7 +104,7 @@ export class MappedUnit {
   /** A read that shows whether the unit is there. On an at-most-once unit it is of a `wanted` point, as nothing else may be read. */
   checkRead(number: number, wanted: readonly Point[]): Read | undefined {
     const { atMostOnce } = this.module.profile;
-    const allowed = atMostOnce ? wanted : this.map.points;
+    const allowed = atMostOnce ? wanted : this.map.points.filter(({ readable }) => readable);
     const hopeful = allowed.filter((point) => this.causeFor(point) !== "ignored");
     return this.checks.choose(number, hopeful.length > 0 ? hopeful : allowed, this.module.part(ServedReads).newestFirst, atMostOnce);
   }
@@ -126,8 +133,8 @@ export class MappedUnit {
   }
 
   private requestFor(span: Span): Request<RawValues> {
-    const { station, profile, likelyModel } = this.module;
-    return spanRequest(station.address, profile, span, likelyModel);
+    const { module } = this;
+    return spanRequest(module.station.address, kindOfUnit(module), span, module.likelyModel);
   }
 
   /** Gives false for a read of one point, which cannot be cut. */

@@ -1,4 +1,5 @@
-import { DconError } from "../../errors";
+import { DconError, type Blame } from "../../errors";
+import { isInvalid } from "../../maps/decode";
 import type { Point, PointValue, RegisterMap } from "../../maps/types";
 import type { Caller, Handle } from "../../modules/handle";
 import type { Module } from "../../modules/module";
@@ -11,7 +12,7 @@ import { Round, type PointOutcome, type Reader } from "./round";
 export interface PointReading {
   readonly point: Point;
   readonly value: PointValue | null;
-  readonly quality: "ok" | "no-value" | "refused";
+  readonly quality: "ok" | "no-value" | "out-of-range" | "refused";
 }
 
 const MOST_NAMED = 10;
@@ -70,7 +71,9 @@ class ReadersByMap {
 function readingOf(point: Point, outcome: PointOutcome | undefined): PointReading {
   if (!outcome) throw new RangeError(`The point ${point.name} was left out`);
   if ("refused" in outcome) return { point, value: null, quality: "refused" };
-  return { point, value: outcome.value, quality: outcome.value === null ? "no-value" : "ok" };
+  const { value } = outcome;
+  if (value === null) return { point, value, quality: "no-value" };
+  return isInvalid(point, value) ? { point, value: null, quality: "out-of-range" } : { point, value, quality: "ok" };
 }
 
 function allRefusedError({ station }: Module, point: Point, outcome: PointOutcome | undefined): DconError {
@@ -81,14 +84,22 @@ function allRefusedError({ station }: Module, point: Point, outcome: PointOutcom
   return new DconError("MODBUS_EXCEPTION", t`None of the points is served: ${why}`, refusal);
 }
 
-/** A reading for each of `points`, which are some of the map's. `warn` hears of what the unit does not serve, unless another has. */
+/** Those of the points that may be read. Throws if there is none. */
+export function readableOf(points: readonly Point[], blame: Blame): readonly Point[] {
+  const readable = points.filter((point) => point.readable);
+  if (readable.length === 0) throw new DconError(blame, t`None of these points is readable: ${showNames(points)}`);
+  return readable;
+}
+
+/** A reading for each readable one of the map's points in `wanted`. `warn` hears of what the unit does not serve, unless another has. */
 export async function readPoints(
   handle: Handle,
   map: RegisterMap,
-  points: readonly Point[] = map.points,
+  wanted: readonly Point[] = map.points,
   warn?: (text: Text) => void,
 ): Promise<PointReading[]> {
   requireReadable(handle, "BAD_INPUT");
+  const points = readableOf(wanted, "BAD_INPUT");
   const readers = handle.module.part(ReadersByMap).of(map);
   const outcomes = await readers.read(handle.caller, points);
   handle.requireCaller();
