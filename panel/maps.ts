@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { DconError } from "../src/errors";
+import { libraryDevice } from "../src/maps/library";
 import type { RegisterMap } from "../src/maps/types";
 import type { Module } from "../src/modules/module";
 import { t } from "../src/text";
@@ -18,6 +19,14 @@ function revisionOf({ state }: MapNode): string {
 /** The maps that running points nodes use on a unit. A broadcast is to no unit. */
 export function mapIdsOn(module: Module | undefined): string[] {
   return module && !module.bus.settings.medium.isBroadcast(module.station) ? module.part(MapsInUse).ids : [];
+}
+
+/** Whether a map that is in use on the unit is of a device that answers any read of one register with its model's code. */
+export function givesModelCode(call: Call, module: Module): boolean {
+  return mapIdsOn(module).some((id) => {
+    const state = mapNode(call.RED, id)?.state;
+    return state?.kind === "ready" && libraryDevice(state.map.library)?.oddReads === "model-code";
+  });
 }
 
 /** A map inside a subflow runs under an id of its own, which only its users know. */

@@ -8,19 +8,24 @@ import { t } from "../src/text";
 import { input, parseChoice, refuse } from "../src/values";
 import type { LivePoint, Registers } from "./contract";
 import type { Call } from "./endpoint";
-import { deployedMap } from "./maps";
+import { deployedMap, givesModelCode } from "./maps";
 
 const WORDS = registerCells({ dataType: "uint16", order: "ABCD" });
 const MOST_NAMES = 100;
 
 /** Nothing has a default but the numbering, as on some devices a read changes something. */
-export async function readRegisters(handle: Handle, { body }: Call): Promise<Registers> {
+export async function readRegisters(handle: Handle, call: Call): Promise<Registers> {
+  const { body } = call;
   const table = parseChoice(body.table, input("table"), TABLE_NAMES);
   const numbering = parseChoice(body.numbering ?? "offset", input("numbering"), NUMBERINGS);
   const start = parseStart(body.start, input("start"), numbering, TABLES[table]);
   const cells = holdsBits(table) ? COIL_CELLS : WORDS;
-  const values = await cells.read(handle, TABLES[table], start, parseCount(body.count, input("count"), cells, start));
-  return { table, start, values: values.map(Number) };
+  const count = parseCount(body.count, input("count"), cells, start);
+  // Such a meter would give its model's code for the one register, so the even pair that holds it is read.
+  const isPaired = count === 1 && !holdsBits(table) && givesModelCode(call, handle.module);
+  const from = isPaired ? start - (start % 2) : start;
+  const values = await cells.read(handle, TABLES[table], from, isPaired ? 2 : count);
+  return { table, start, values: values.slice(start - from, start - from + count).map(Number) };
 }
 
 /** No list of names stands for all, so that one request never reads a whole large map. */

@@ -93,26 +93,3 @@ export function encodePoint(point: Point, value: unknown, field: Field, power = 
     throw new DconError(field.blame, t`${field.name} is ${quote(asText(value))}, which means "no value" for this point`);
   return { cells, written };
 }
-
-/** Registers that are all ones are a float's NaN in every word order. */
-const ALL_ONES = 0xffff;
-
-/**
- * The inverse of `decodePoint`, for a simulated unit: the cells with which a point, writable or not, reads as `value`.
- * A bit keeps the rest of its register, which is given as `present`.
- */
-export function cellsFor(point: Point, value: unknown, field: Field, present = 0): readonly number[] {
-  if (value === null && point.kind !== "boolean") {
-    const {
-      format,
-      noValues: [noValue],
-      count,
-    } = point;
-    if (format.dataType.startsWith("float")) return Array<number>(count).fill(ALL_ONES);
-    if (noValue !== undefined) return encodeValue(noValue, field, format);
-  }
-  if (point.kind !== "register-bit") return encodePoint(point, value, field).cells;
-  const format = { ...point.format, dataType: "uint16" } as const;
-  const [register, mask] = [Number(decodeValue([present], format)), 1 << point.bit];
-  return encodeValue(parseBoolean(value, field) ? register | mask : register & ~mask, field, format);
-}

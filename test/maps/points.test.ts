@@ -1,11 +1,12 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { decodePoint } from "../../src/maps/decode";
-import { cellsFor, encodePoint } from "../../src/maps/encode";
+import { encodePoint } from "../../src/maps/encode";
 import { parseMap, selectPoints } from "../../src/maps/parse-map";
 import { POINT_KEYS, type Row } from "../../src/maps/types";
 import { planWrites } from "../../src/maps/write-plan";
 import { WORD_ORDERS } from "../../src/protocol/register-data";
+import { layOut } from "../../src/simulator/map/cells";
 import { checkSize, input, setting } from "../../src/values";
 
 const PAYLOAD = input("msg.payload");
@@ -100,12 +101,33 @@ describe("a point's value", () => {
     [{ dataType: "int16", bit: 15 }, [0x8000], true],
     [{ bit: 1 }, [0xfffd], false],
     [{ table: "coil" }, [1], true],
+    // These are worked out by hand.
+    [{ dataType: "bcd16", scale: 0.1 }, [0x8123], 812.3],
+    [{ dataType: "bcd16" }, [0x12a4], null],
+    [{ dataType: "bcd32", order: "CDAB" }, [0x5678, 0x1234], 12345678],
+    [{ dataType: "bcd16", noValue: 9999 }, [0x9999], null],
+    [{ dataType: "bcd16", bits: "8-15" }, [0x23ff], 23],
+    [{ dataType: "sm16", scale: 0.1 }, [0x8035], -5.3],
+    [{ dataType: "sm16" }, [0x8000], 0],
+    [{ dataType: "sm16", noValue: "0x8000" }, [0x8000], null],
+    [{ dataType: "sm32", order: "DCBA" }, [0x0200, 0x0180], -65538],
+    [{ bits: "8-15" }, [0x8123], 129],
+    [{ bits: "15..8", order: "BADC" }, [0x8123], 35],
+    [{ dataType: "int16", bits: "8-15" }, [0x8123], -127],
+    [{ dataType: "uint32", bits: "12-19" }, [0xfffa, 0xbfff], 0xab],
+    [{ dataType: "int32", bits: "0-31" }, [0x8000, 0], -2147483648],
+    [{ dataType: "int16", bits: "8-15", noValue: "0x80" }, [0x8001], null],
+    [{ bits: "0-7", noValue: "0xFFFF" }, [0xffff], null],
+    [{ bits: "0-7", noValue: "0xFFFF" }, [0x00ff], 255],
+    [{ dataType: "int16", noValue: [32767, "0x8000"] }, [0x8000], null],
+    [{ dataType: "int16", noValue: "0x7FFF,0x8000; -1" }, [0xffff], null],
+    [{ dataType: "float32", noValue: "-9999,9" }, [0xc61c, 0x3f9a], null],
   ];
   for (const [row, cells, value] of READINGS) {
     it(`is ${JSON.stringify(value)} for ${JSON.stringify(row)}, also in a simulated unit`, () => {
       const point = pointOf({ ...row, start: 5 });
       assert.equal(decodePoint(point, [9, ...cells, 9], 4), value);
-      assert.equal(decodePoint(point, cellsFor(point, value, PAYLOAD)), value);
+      assert.equal(decodePoint(point, layOut(point, value, PAYLOAD).cells), value);
     });
   }
 
@@ -113,7 +135,7 @@ describe("a point's value", () => {
     assert.throws(() => decodePoint(pointOf({ dataType: "int32" }), [1]), RangeError));
 
   it("leaves the other bits of a simulated register alone", () => {
-    assert.deepEqual(cellsFor(pointOf({ bit: 0, order: "BADC" }), false, PAYLOAD, 0xffff), [0xfeff]);
+    assert.deepEqual(layOut(pointOf({ bit: 0, order: "BADC" }), false, PAYLOAD), { cells: [0], masks: [0x0100] });
   });
 
   it("is rounded to the nearest step for a write", () => {

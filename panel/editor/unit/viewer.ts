@@ -96,6 +96,7 @@ export class RegisterViewer {
     this.rows.empty();
     if (!registers) return void setText(this.readAt, "");
     if (!this.readAt.text()) this.readAt.text(say("viewer.readAt", { time: timeNow() }));
+    if (registers.values.length === 1 && !holdsBits(registers.table)) this.rows.append(hint(say("viewer.oneRegister")));
     this.rows.append(registerRows(registers, String(this.wanted.val()).trim(), (...picked) => this.choose(...picked)));
   }
 

@@ -1,13 +1,17 @@
 import type { NumberPoint, Point, PointValue } from "../../maps/types";
 import { DRIFT_PERIOD_MS } from "../device/drift";
 
-interface Quantity {
-  readonly unit: RegExp;
-  /** For a point whose unit says nothing. */
-  readonly name?: RegExp;
+/** A value that swings about its centre, or rises from it. */
+export interface Typical {
   readonly centre: number;
   readonly swing?: number;
   readonly perSecond?: number;
+}
+
+interface Quantity extends Typical {
+  readonly unit: RegExp;
+  /** For a point whose unit says nothing. */
+  readonly name?: RegExp;
 }
 
 /** The first that fits counts, so a power factor comes before a power. */
@@ -28,28 +32,36 @@ const QUANTITIES: readonly Quantity[] = [
   { unit: /^bar$/i, name: /pressure|druck|压力/i, centre: 2.5, swing: 0.1 },
   { unit: /^ppm$/i, name: /co2/i, centre: 600, swing: 50 },
 ];
-const BATTERY: Omit<Quantity, "unit"> = { centre: 52, swing: 0.5 };
+const BATTERY: Typical = { centre: 52, swing: 0.5 };
 
-function quantityOf({ unit, name, scale, offset }: NumberPoint): Omit<Quantity, "unit"> {
+function knownQuantityOf({ unit, name }: NumberPoint): Typical | undefined {
   const known = QUANTITIES.find((each) => each.unit.test(unit ?? "")) ?? QUANTITIES.find((each) => each.name?.test(name));
-  if (known?.unit.test("V") && /batt|电池/i.test(name)) return BATTERY;
-  return known ?? { centre: 100 * scale + offset, swing: 5 * scale };
+  return known?.unit.test("V") && /batt|电池/i.test(name) ? BATTERY : known;
 }
 
 /**
  * Gives a point's simulated values for a time, the most plausible first; the others are for a type that cannot hold that one. A
  * writable point is a setting, so it does not drift.
  */
-export function plausibleValues(point: Point): (elapsedMs: number) => PointValue[] {
+export function plausibleValues(point: Point, typical?: Typical): (elapsedMs: number) => PointValue[] {
+  const { expect, texts } = point;
+  if (expect !== undefined) return () => [expect];
   if (point.kind === "text") return () => ["SIMULATED".slice(0, 2 * point.count)];
   if (point.kind !== "number") {
     const toggles = point.table === "discrete";
     return (elapsedMs) => [toggles && Math.floor((2 * elapsedMs) / DRIFT_PERIOD_MS + point.start / 4) % 2 === 1];
   }
-  const { centre, swing = 0, perSecond = 0 } = quantityOf(point);
+  const known = typical ?? knownQuantityOf(point);
+  // Without a quantity, a point with texts is a state. One with a quantity has texts only for its faults.
+  if (texts && !known) return () => [...texts.keys()];
+  const { centre, swing = 0, perSecond = 0 } = known ?? { centre: 100 * point.scale + point.offset, swing: 5 * point.scale };
+  const [min, max] = [
+    Math.max(point.valid?.min ?? -Infinity, point.limits?.min ?? -Infinity),
+    Math.min(point.valid?.max ?? Infinity, point.limits?.max ?? Infinity),
+  ];
   return (elapsedMs) => {
     const wave = Math.sin(2 * Math.PI * (elapsedMs / DRIFT_PERIOD_MS + 0.11 * point.start));
     const value = point.writable ? centre : centre + swing * wave + (perSecond * elapsedMs) / 1000;
-    return [value, 100 * point.scale + point.offset, point.offset];
+    return [value, 100 * point.scale + point.offset, point.offset].map((each) => Math.min(max, Math.max(min, each)));
   };
 }

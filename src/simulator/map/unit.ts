@@ -9,6 +9,7 @@ import { withCrc } from "../modbus/crc";
 import { isWrite, serve } from "../modbus/functions";
 import type { Frame } from "../wire/frame";
 import { parseWorld } from "../world";
+import { oddReply } from "./library";
 import { MapMemory } from "./memory";
 
 /** The map as it is now, or why there is none. */
@@ -21,10 +22,18 @@ const ILLEGAL_ADDRESS = 2;
 const TABLE_OF = { 1: "coil", 2: "discrete", 3: "holding", 4: "input", 5: "coil", 6: "holding", 15: "coil", 16: "holding" } as const;
 const POINTS = input("msg.payload.points");
 
+function readsUnreadable(table: MapMemory["tables"]["holding"], data: Buffer): boolean {
+  const [start, count] = [data.readUInt16BE(0), data.readUInt16BE(2)];
+  return Array.from({ length: count }, (_, index) => table.get(start + index)).some((place) => place?.isReadable === false);
+}
+
 /** Gives the reply from its function code on. */
-function answer({ tables }: MapMemory, code: number, data: Buffer): number[] {
+function answer({ tables, map }: MapMemory, code: number, data: Buffer): number[] {
+  const odd = oddReply(map, code, data);
+  if (odd) return odd;
   const name = TABLE_OF[code as keyof typeof TABLE_OF] as keyof typeof tables | undefined;
   if (name && tables[name].size === 0) return [code | 0x80, ILLEGAL_ADDRESS];
+  if (name && !isWrite(code) && readsUnreadable(tables[name], data)) return [code | 0x80, ILLEGAL_ADDRESS];
   const { coil: coils, discrete, holding: registers, input: inputRegisters } = tables;
   return serve({ coils, discrete, registers, inputRegisters, noteStore: () => undefined }, code, data);
 }
@@ -76,7 +85,7 @@ export class MapUnit extends Device {
     const map = this.source();
     if (map instanceof DconError) return map;
     if (this.site.lively) this.elapsedMs = this.site.agenda.now() - this.startedAt;
-    if (this.memory?.map !== map) this.memory = new MapMemory(map, () => this.elapsedMs);
+    if (this.memory?.map !== map) this.memory = new MapMemory(map, () => this.elapsedMs, this.stored.address);
     return this.memory;
   }
 }
