@@ -138,6 +138,19 @@ for (const model of ["7060", "7011", "M7244"]) {
       assert.equal(await onAfter(PULSE_MS + 200), true);
     });
 
+    it("is not replaced by a group that writes its coil back, but by a write that finds it on already", async () => {
+      const points = [108, 109].map((start) => ({ name: `c${start}`, table: "coil", start, writable: true, group: "g" }));
+      const map = parseMap({ points });
+      const write = (payload: object) =>
+        rig.run(writePoints(rig.unit(1), map, planWrites(map.points, payload, input("msg.payload")), { ifDifferent: true }));
+      await pulse();
+      await write({ c108: true });
+      assert.deepEqual([await onAfter(0), await onAfter(PULSE_MS + 200)], [true, false]);
+      await pulse();
+      await write({ c109: true });
+      assert.equal(await onAfter(PULSE_MS + 200), true);
+    });
+
     it("is replaced by a coil node's write to its coil, and to no other", async () => {
       await pulse();
       await rig.run(COIL_CELLS.write(rig.unit(1), 108, true));

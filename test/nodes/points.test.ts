@@ -45,6 +45,45 @@ describe("the points node", () => {
     assert.deepEqual(await flow.sent(), [rtu("01 03 00 00 00 05"), rtu("01 01 00 04 00 01")]);
   });
 
+  it("gives texts and out-of-range, leaves out what is unreadable, and writes a text only if it differs", async () => {
+    const points = [
+      { name: "state", start: 0, bits: "0-3", texts: { 0: "stop", 1: "run" }, writable: true },
+      { name: "level", start: 1, validMin: 4 },
+      { name: "command", start: 2, readable: false, writable: true },
+    ];
+    const nodes = {
+      n: NODE,
+      split: { ...NODE, names: ["state"], split: true },
+      w: { ...NODE, operation: "write", writeIfDifferent: true },
+    };
+    const flow = await start(nodes, { points, bitWrites: true });
+    await flow.ask("world", { payload: { points: { level: 3 } } });
+    const [first, second] = [await flow.ask("w", { payload: { state: "run" } }), await flow.ask("w", { payload: { state: 1 } })];
+    assert.deepEqual(
+      [first, second].map(({ dcon }) => [dcon.written, dcon.unchanged]),
+      [
+        [{ state: 1 }, {}],
+        [{}, { state: 1 }],
+      ],
+    );
+    const { payload, dcon } = await flow.ask("n");
+    assert.deepEqual(
+      [payload, dcon.text, dcon.quality],
+      [
+        { state: 1, level: null },
+        { state: "run", level: null },
+        { state: "ok", level: "out-of-range" },
+      ],
+    );
+    assert.equal((await flow.ask("split")).dcon.text, "run");
+  });
+
+  it("reads a library device by its points' names", async () => {
+    const flow = await start({ n: { ...NODE, names: ["voltage_l2"] } }, { library: "eastron-sdm630", points: [] });
+    await flow.ask("world", { payload: { points: { voltage_l2: 231.5 } } });
+    assert.deepEqual([await flow.payload("n"), await flow.sent()], [{ voltage_l2: 231.5 }, [rtu("01 04 00 02 00 02")]]);
+  });
+
   it("polls the named points, and splits them by name", async () => {
     const flow = await start({ n: { ...NODE, names: ["locked", "temperature"], interval: 5, split: true, onChange: true, topic: "hall" } });
     await until(() => flow.outputs("n").length === 2);

@@ -36,6 +36,19 @@ describe("the panel's routes for Modbus units", () => {
     await host.refuses(`${UNIT}/registers`, { table: "input", start: 0, count: 3 }, "MODBUS_EXCEPTION", /exception 2.*check start/);
   });
 
+  it("read one register with its pair from a meter that would give its model's code", async () => {
+    const map = parseMap({ library: "eastron-sdm630" });
+    const host = await start({ 1: map });
+    host.maps.set("sdm", { id: "sdm", type: "dcon-modbus-map", name: "sdm", state: { kind: "ready", map } });
+    host.network.modules.at({ protocol: "modbus", address: 1 }).part(MapsInUse).add("sdm");
+    host.sim(1).apply({ points: { voltage_l1: 230.4 } });
+    assert.deepEqual(await host.post(`${UNIT}/registers`, { table: "input", start: 1, count: 1 }), {
+      table: "input",
+      start: 1,
+      values: [0x6666],
+    });
+  });
+
   it("send nothing for a wrong request", async () => {
     const host = await meter();
     const range = { table: "holding", start: 4, count: 1 };

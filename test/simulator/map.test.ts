@@ -15,8 +15,8 @@ const POINTS = [
   { name: "too fine", table: "input", start: 8, scale: 0.001, unit: "V" },
 ];
 
-async function mapUnit(lively = false) {
-  const maps = [parseMap({ points: POINTS })];
+async function mapUnit(lively = false, fields: object = { points: POINTS }) {
+  const maps = [parseMap(fields)];
   const line = await rig({}, { lively, modules: [{ address: 1, model: MAP_MODEL, map: () => maps[0] }] });
   const reply = (request: string) => (line.write(bytesOf(rtu(request))), line.take());
   const expect = async (...steps: string[]) => {
@@ -69,5 +69,43 @@ describe("a unit that is simulated from a map", () => {
     await expect("01 04 00 00 00 02 → 01 04 04 3F C0 00 00", "01 03 00 01 00 01 → 01 03 02 00 09");
     unit.apply({ online: false });
     await expect("01 03 00 01 00 01");
+  });
+
+  it("lays out fields, decimal digits and signs, and shows an expected value and a first text", async () => {
+    const points = [
+      { name: "hour", start: 0, dataType: "bcd16", bits: "8-15" },
+      { name: "trim", start: 0, dataType: "int16", bits: "0-3" },
+      { name: "cold", start: 1, dataType: "sm16", scale: 0.1 },
+      { name: "model", start: 2, expect: "0x89" },
+      { name: "state", start: 3, texts: { 4: "idle", 6: "run" } },
+      { name: "level", start: 4, validMax: 10 },
+    ];
+    const { expect, unit } = await mapUnit(false, { points });
+    unit.apply({ points: { hour: 23, trim: -2, cold: -5.3 } });
+    await expect("01 03 00 00 00 05 → 01 03 0A 23 0E 80 35 00 89 00 04 00 0A");
+    unit.apply({ points: { hour: null, state: "run" } });
+    await expect("01 03 00 00 00 04 → 01 03 08 FF 0E 80 35 00 89 00 06");
+  });
+
+  it("takes a group only whole, keeps read-only bits, and refuses to read an unreadable point", async () => {
+    const points = [
+      ...[0, 1].map((start) => ({ name: `g${start}`, start, group: "g", writable: true })),
+      { name: "run", start: 2, bit: 0, writable: true },
+      { name: "ready", start: 2, bit: 1 },
+      { name: "command", start: 3, readable: false, writable: true },
+    ];
+    const { expect } = await mapUnit(false, { points, bitWrites: true });
+    await expect("01 06 00 01 00 01 → 01 86 03", "01 10 00 00 00 04 08 00 01 00 02 00 07 00 04 → 01 10 00 00 00 04");
+    await expect("01 03 00 00 00 03 → 01 03 06 00 01 00 02 00 05", "01 03 00 03 00 01 → 01 83 02");
+  });
+
+  it("has Eastron's rules for odd reads, and a library device's longest read", async () => {
+    const [sdm630, sdm120, em340] = await Promise.all(
+      ["eastron-sdm630", "eastron-sdm120", "carlo-gavazzi-em340"].map((library) => mapUnit(false, { library })),
+    );
+    for (const { expect } of [sdm630, sdm120]) await expect("01 04 00 01 00 02 → 01 84 02", "01 04 00 46 00 03 → 01 84 02");
+    await sdm630.expect("01 04 00 00 00 01 → 01 04 02 00 70", "01 03 12 35 00 01 → 01 03 02 00 70");
+    await sdm120.expect("01 04 00 00 00 01 → 01 84 02");
+    await em340.expect("01 04 00 00 00 15 → 01 84 03");
   });
 });
