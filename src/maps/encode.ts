@@ -1,13 +1,5 @@
 import { DconError } from "../errors";
-import {
-  decodeValue,
-  encodeValue,
-  integerRange,
-  isInteger,
-  LARGEST_EXACT,
-  LARGEST_FLOAT32,
-  type RegisterFormat,
-} from "../protocol/register-data";
+import { encodeValue, integerRange, isInteger, LARGEST_EXACT, LARGEST_FLOAT32, type RegisterFormat } from "../protocol/register-data";
 import { quote, t } from "../text";
 import { asText, input, parseBoolean, parseNumber, refuse, shortText, type Field } from "../values";
 import { decimal, nearestQuotient, plus, quotient, toNumber, type Decimal } from "./decimal";

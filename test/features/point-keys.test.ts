@@ -40,7 +40,8 @@ describe("a point with an exponent", () => {
   it("has no value if the unit or the map allows no read of both", async () => {
     const rig = inverter();
     rig.quirk = (_code, start, count) => (start <= 11 && start + count > 11 ? 2 : undefined);
-    for (const _ of [1, 2]) assert.deepEqual(await rig.run(rig.read()), { current: "refused", limit: 0.5, sf: -2, power: -0.01, mode: 0 });
+    for (let poll = 0; poll < 2; poll++)
+      assert.deepEqual(await rig.run(rig.read()), { current: "refused", limit: 0.5, sf: -2, power: -0.01, mode: 0 });
     for (const apart of [inverter({ maxCount: 5 }), inverter({ points: [...INVERTER, { name: "reset", start: 11, readable: false }] })])
       assert.deepEqual(await apart.run(apart.read("current", "limit")), { current: "no-value", limit: 0.5 });
   });
@@ -155,7 +156,7 @@ describe("writing bits", () => {
   it("lets an off replace an on that still waits for a silent unit", async () => {
     const rig = drive();
     rig.quirk = () => "ignore";
-    for (const _ of [1, 2, 3]) await rig.run(rig.read("speed").catch(() => undefined));
+    for (let poll = 0; poll < 3; poll++) await rig.run(rig.read("speed").catch(() => undefined));
     const writes = Promise.allSettled([rig.write({ brake: true }), rig.write({ forward: true }), rig.write({ forward: false })]);
     rig.quirk = () => undefined;
     await rig.run(writes);
