@@ -35,9 +35,10 @@ function sectionOf(offset: number, breaks: readonly number[]): number {
 /** Groups points, sorted by start, into runs that no wide gap and no break divides. A run may still be too long for one read. */
 function runsOf<P extends Wanted>(points: readonly P[], maxGap: number, breaks: readonly number[]): P[][] {
   const runs: P[][] = [];
-  const latest = new Map<string, { readonly points: P[]; end: number }>();
+  const latest = new Map<number, { readonly points: P[]; end: number }>();
   for (const point of points) {
-    const sections = `${sectionOf(startOfReach(point), breaks)} ${sectionOf(endOfReach(point) - 1, breaks)}`;
+    // One number for the section in which the point starts and that in which it ends.
+    const sections = sectionOf(startOfReach(point), breaks) * (breaks.length + 1) + sectionOf(endOfReach(point) - 1, breaks);
     let run = latest.get(sections);
     if (!run || startOfReach(point) - run.end > maxGap) {
       latest.set(sections, (run = { points: [], end: 0 }));

@@ -88,9 +88,12 @@ export function encodeValue(value: unknown, field: Field, format: RegisterFormat
   return reorder(words, format);
 }
 
+const SMALLEST_FULL_FLOAT32 = 2 ** -126;
+
 /** The fewest digits that give the same float32, so that 0.1 does not read as 0.10000000149. */
 function shortestFloat(value: number): number {
-  for (let digits = 1; digits < 10 && Number.isFinite(value); digits++) {
+  // A float32 holds any six digits, so a shorter form shows as six with zeros at the end. Only the very smallest hold fewer.
+  for (let digits = Math.abs(value) < SMALLEST_FULL_FLOAT32 ? 1 : 6; digits < 10 && Number.isFinite(value); digits++) {
     const short = Number(value.toPrecision(digits));
     if (Math.fround(short) === value) return short;
   }
