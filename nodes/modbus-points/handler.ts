@@ -18,9 +18,11 @@ import type { Message } from "../common/runtime/settings";
 import { about, perModule, unitTarget } from "../common/runtime/target";
 import { NAMES, OPERATION, WRITE_IF_DIFFERENT } from "./fields";
 
-/** `Object.fromEntries` makes `__proto__` a key like any other. */
+/** Several times faster than `Object.fromEntries` for a large map. While it has no prototype, `__proto__` is a key like any other. */
 function byName<T extends { readonly point: Point }>(items: readonly T[], pick: (item: T) => unknown): Record<string, unknown> {
-  return Object.fromEntries(items.map((item) => [item.point.name, pick(item)]));
+  const values = Object.create(null) as Record<string, unknown>;
+  for (const item of items) values[item.point.name] = pick(item);
+  return Object.setPrototypeOf(values, Object.prototype) as Record<string, unknown>;
 }
 
 function readingOf(dcon: Output["dcon"], readings: readonly PointReading[], failed: number, hasTexts: boolean): Reading {

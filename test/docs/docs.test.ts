@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join, posix } from "node:path";
 import manifest from "../../package.json";
+import { libraryPages } from "../../scripts/library-table";
 import { currentPages } from "../../scripts/model-table";
 import { ERROR_CODES } from "../../src/errors";
 
@@ -63,6 +64,12 @@ describe("the manual", () => {
   });
 
   it("explains every error code", () => assertNone(ERROR_CODES.filter((code) => !read("docs/error-codes.md").includes(`\n| \`${code}\``))));
+
+  it("has the library's devices in its tables", () => {
+    assert.match(read("docs/library.md"), /^\| Eastron SDM120 .*`eastron-sdm120` \| 2400 8N1, unit 1 \| 60 registers, 100 ms \|/m);
+    assert.match(read("docs/library-points.md"), /^\| Eastron SDM630 Modbus \| `voltage_l\*` \(V\), /m);
+    for (const { path, text } of libraryPages()) assert.equal(readFileSync(path, "utf8"), text, "run: npx tsx scripts/library-table.ts");
+  });
 
   it("has the catalog's models in its tables", () => {
     assert.match(read("docs/models/7000.md"), /^\| 7060, 7060D \|.*IN1–IN4, RL1–RL4/m);
