@@ -1,5 +1,6 @@
 import { LIBRARY_IDS } from "../../src/maps/library";
 import { MAP_DEFAULTS, WIDEST_GAP } from "../../src/maps/parse-map";
+import { LONGEST_PAUSE_MS } from "../../src/protocol/bus-settings";
 import { MOST_REGISTERS_READ } from "../../src/protocol/modbus-range";
 import { boolean, defaultsTo, harmlessDefault, integer, oneOf, optional, structure } from "../common/fields/rule";
 
@@ -8,6 +9,7 @@ export const POINTS = structure("points", (rows) => rows, "list", harmlessDefaul
 export const LIBRARY_ID = optional(oneOf("library", LIBRARY_IDS));
 export const MAX_GAP = integer("maxGap", 0, WIDEST_GAP, harmlessDefault(MAP_DEFAULTS.maxGap));
 export const MAX_COUNT = integer("maxCount", 1, MOST_REGISTERS_READ, harmlessDefault(MAP_DEFAULTS.maxCount));
+export const PAUSE = integer("pause", 0, LONGEST_PAUSE_MS, defaultsTo(MAP_DEFAULTS.pause));
 export const WRITE_MULTIPLE = boolean("writeMultiple", harmlessDefault(MAP_DEFAULTS.writeMultiple));
 export const BIT_WRITES = boolean("bitWrites", harmlessDefault(MAP_DEFAULTS.bitWrites));
 export const OFFS_FIRST = boolean("offsFirst", defaultsTo(MAP_DEFAULTS.offsFirst));

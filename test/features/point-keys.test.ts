@@ -1,5 +1,9 @@
 import assert from "node:assert/strict";
+import type { Turn } from "../../src/bus";
+import { DconError } from "../../src/errors";
 import { registerCells } from "../../src/features/modbus";
+import { modbusRequest, readWords } from "../../src/protocol/modbus-request";
+import { t } from "../../src/text";
 import { RegisterRig } from "../support/register-unit";
 
 const WORDS = registerCells({ dataType: "uint16", order: "ABCD" });
@@ -194,6 +198,43 @@ describe("a group", () => {
     const [rig, blind] = [true, false].map((readable) => new RegisterRig({ points: coils(readable), offsFirst: true }, { 1: 1, 2: 1 }));
     assert.deepEqual(await rig.requestsOf({ a: true, b: false }), ["read 0+1", "read 2+1", "write 0: 0 0 1", "read 2+1", "write 0: 1 0 1"]);
     assert.deepEqual(await blind.requestsOf({ a: true, b: false, c: true }), ["write 0: 1 0 1"]);
+  });
+});
+
+describe("a write to a unit that has to be checked first", () => {
+  const POINTS = writable(
+    ...["a", "b", "c"].map((name, start) => ({ name, start, table: "coil", group: "g" })),
+    ...[5, 6].map((start) => ({ name: `bit${start}`, start, bit: 0 })),
+  );
+
+  /** The check reads register 99, which must hold 1. */
+  function guarded(cells: Record<number, number>) {
+    const rig = new RegisterRig({ points: POINTS }, cells);
+    const guard = {
+      hasPassed: false,
+      mismatch: undefined,
+      async require(line: Turn) {
+        if (!guard.hasPassed) guard.hasPassed = (await line.ask(modbusRequest(1, readWords(3, 99, 1))))[0] === 1;
+        if (!guard.hasPassed) throw new DconError("MISMATCH", t`It is another device`);
+      },
+      requireModel: () => Promise.resolve(),
+      expire: () => void (guard.hasPassed = false),
+    };
+    Object.defineProperty(rig.unit(1).module, "guard", { value: guard });
+    Object.defineProperty(rig.network.modules.devices, "isEmpty", { value: false });
+    return rig;
+  }
+
+  it("has no check between a read and its write", async () => {
+    const asked = await guarded({ 99: 1 }).requestsOf({ bit5: true, bit6: true });
+    assert.deepEqual(asked, ["read 99+1", "read 5+1", "write 5: 1", "read 99+1", "read 6+1", "write 6: 1"]);
+  });
+
+  it("sends only the offs of coils to another device, with their groups whole", async () => {
+    const rig = guarded({ 0: 1, 2: 1, 5: 1 });
+    await rig.fails(rig.write({ a: false, b: true, bit5: false }), "MISMATCH", /Only the offs/);
+    assert.deepEqual(rig.asked(), ["read 1+2", "write 0: 0 0 1", "read 99+1"]);
+    await rig.fails(rig.write({ bit5: true }, { ifDifferent: true }), "MISMATCH");
   });
 });
 

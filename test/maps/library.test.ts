@@ -61,7 +61,11 @@ describe("the library", () => {
     );
   });
 
-  it("holds to the stricter longest read", () => {
+  it("holds to the stricter longest read and pause", () => {
+    assert.deepEqual(
+      [0, 250].map((pause) => parseMap({ library: "eastron-sdm120", pause }).pauseMs),
+      [100, 250],
+    );
     assert.deepEqual(
       [125, 20].map((maxCount) => parseMap({ library: "eastron-sdm630", maxCount }).maxCount),
       [80, 20],

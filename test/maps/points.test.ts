@@ -23,7 +23,7 @@ describe("a register map", () => {
           ...{ scale: 0.5, offset: 0, unit: "V", noValues: [], readable: true, writable: false },
         },
       ],
-      ...{ groups: {}, maxGap: 4, maxCount: 125, writeMultiple: false, offsFirst: false },
+      ...{ groups: {}, maxGap: 4, maxCount: 125, writeMultiple: false, offsFirst: false, pauseMs: 0 },
     });
     assert.equal(pointOf({ start: "0x10" }).start, 16);
   });

@@ -35,6 +35,9 @@ const WORDS = registers({ dataType: "uint16", order: "ABCD" });
 
 const exponentsOf = (writes: readonly Write[]): Point[] => writes.flatMap(({ pending }) => pending?.exponent ?? []);
 
+/** Such a write need not wait until the unit is known to be the right device. A bit's off does wait, as it writes a whole register. */
+export const isCoilOff = (write: Write): boolean => isOff(write) && write.point.kind === "boolean";
+
 /** Whether the step cannot be written without a read. */
 export const needsRead = ({ kept, writes }: Step): boolean => kept.length > 0 || writes.some(({ pending }) => pending);
 
@@ -73,6 +76,9 @@ export class StepWriter {
     const { handle, turn } = this;
     const { start, masks } = step;
     const format: CellFormat<unknown> = holdsBits(step.table) ? COILS : WORDS;
+    // A check of the device goes before the read, so that it neither comes between that and the write, nor splits a group.
+    if (ifDifferent || needsRead(step) || step.writes.length > 1)
+      await (step.writes.every(isCoilOff) ? handle.guard?.requireModel(turn) : handle.admit(turn));
     // A switch-off that is due goes before the read, or its output would be written back as on.
     if (step.kept.length > 0) await sendDueOffs(handle.module, turn, format, start, Array<Cell>(step.count).fill("toggle"));
     const compares = ifDifferent && step.writes.every(({ point }) => point.readable) && !meetsPulses(handle.module, format, start, masks);

@@ -8,7 +8,7 @@ import { Handle } from "../../modules/handle";
 import { TABLE_SIZE } from "../../protocol/modbus-range";
 import { quote, t } from "../../text";
 import { UnreadableCells } from "../unreadable-cells";
-import { needsRead, StepWriter, type StepResult } from "./write-step";
+import { isCoilOff, needsRead, StepWriter, type StepResult } from "./write-step";
 
 /** Few enough that a switch-off waits little, and enough that the largest write leaves room in the bus's queue. */
 const STEPS_A_TURN = 4;
@@ -23,6 +23,17 @@ export interface WriteResult {
 /** The number by which the bus knows an output: a coil's offset, and beyond those, one for each bit of each register. */
 function outputOf(point: Point): number {
   return point.kind === "boolean" ? point.start : TABLE_SIZE + 16 * point.start + Math.log2(maskOf(point)[0] ?? 1);
+}
+
+/** Gives what sends only the offs of a write's coils, if it has any. Those of a group go only if the rest of it can be read. */
+function offsOf(writer: StepWriter, map: RegisterMap, writes: readonly Write[]): (() => Promise<void>) | undefined {
+  const all = writes.filter(isCoilOff);
+  const isKnown = (point: Point): boolean => point.readable || all.some((off) => off.point === point);
+  const offs = all.filter(({ point }) => map.groups.get(point.group ?? "")?.points.every(isKnown) ?? true);
+  const sendEach = async (): Promise<void> => {
+    for (const step of planSteps(map, offs)) await writer.write(step, false);
+  };
+  return offs.length > 0 ? sendEach : undefined;
 }
 
 /** The bus may replace or reorder known switches for a silent unit, which must not happen to a part of a write. */
@@ -90,6 +101,7 @@ export async function writePoints(
     const work = async (turn: Turn): Promise<void> => {
       if (doomed || done.length !== first) return;
       const writer = new StepWriter(handle, turn, map);
+      if (first === 0 && !writes.every(isCoilOff)) await handle.admit(turn, offsOf(writer, map, writes));
       if (first === 0 && unchecked.length > 0) await check(writer);
       for (const step of part) done.push(await writer.write(step, ifDifferent));
     };
