@@ -1,7 +1,8 @@
 import { failedWrites } from "../../src/features/failed-writes";
 import { requireReadable } from "../../src/features/modbus";
-import { readPoints, type PointReading } from "../../src/features/points/read";
-import { writePoints } from "../../src/features/points/write";
+import { readableOf, readPoints, type PointReading } from "../../src/features/points/read";
+import { writePoints, type WriteResult } from "../../src/features/points/write";
+import { textFor } from "../../src/maps/texts";
 import { takesWrites, type Point } from "../../src/maps/types";
 import { planWrites } from "../../src/maps/write-plan";
 import { t } from "../../src/text";
@@ -12,16 +13,22 @@ import { acknowledgement, showValues, type Reading } from "../common/runtime/rea
 import type { Output } from "../common/runtime/result";
 import type { Message } from "../common/runtime/settings";
 import { about, unitTarget } from "../common/runtime/target";
-import { OPERATION } from "./fields";
+import { OPERATION, WRITE_IF_DIFFERENT } from "./fields";
 import { selection } from "./selection";
 
-/** `Object.fromEntries` makes `__proto__` a key like any other. */
+/** Several times faster than `Object.fromEntries` for a large map. While it has no prototype, `__proto__` is a key like any other. */
 function byName<T extends { readonly point: Point }>(items: readonly T[], pick: (item: T) => unknown): Record<string, unknown> {
-  return Object.fromEntries(items.map((item) => [item.point.name, pick(item)]));
+  const values = Object.create(null) as Record<string, unknown>;
+  for (const item of items) values[item.point.name] = pick(item);
+  return Object.setPrototypeOf(values, Object.prototype) as Record<string, unknown>;
 }
 
-function readingOf(dcon: Output["dcon"], readings: readonly PointReading[], failed: number): Reading {
-  const details = { unit: byName(readings, ({ point }) => point.unit), quality: byName(readings, ({ quality }) => quality) };
+function readingOf(dcon: Output["dcon"], readings: readonly PointReading[], failed: number, hasTexts: boolean): Reading {
+  const details = {
+    unit: byName(readings, ({ point }) => point.unit),
+    quality: byName(readings, ({ quality }) => quality),
+    ...(hasTexts && { text: byName(readings, ({ point, value }) => textFor(point, value)) }),
+  };
   return {
     whole: { payload: byName(readings, ({ value }) => value), dcon: { ...dcon, ...details } },
     items: () =>
@@ -29,7 +36,7 @@ function readingOf(dcon: Output["dcon"], readings: readonly PointReading[], fail
         label: point.name,
         channel: point.start,
         value,
-        details: { unit: point.unit, quality },
+        details: { unit: point.unit, quality, ...(hasTexts && { text: textFor(point, value) }) },
         failedWrites: takesWrites(point.table) ? failed : undefined,
       })),
     summary: showValues(readings.map(({ point, value }) => (value !== null && point.unit ? `${value} ${point.unit}` : value))),
@@ -37,26 +44,35 @@ function readingOf(dcon: Output["dcon"], readings: readonly PointReading[], fail
   };
 }
 
+function acknowledgementOf(dcon: Output["dcon"], { written, unchanged }: WriteResult, ifDifferent: boolean): Reading {
+  const valuesOf = (writes: WriteResult["written"]): Record<string, unknown> => byName(writes, (write) => write.written);
+  const summary = written.length > 0 ? t`wrote ${showValues(written.map((write) => write.written))}` : t`unchanged`;
+  return acknowledgement(
+    { dcon: { ...dcon, written: valuesOf(written), ...(ifDifferent && { unchanged: valuesOf(unchanged) }) } },
+    summary,
+  );
+}
+
 /** The settings and messages of `dcon-modbus-points`. */
 export function pointsHandler(context: Context): Handler {
   const target = unitTarget(context);
   const operation = context.settings.dynamic(OPERATION);
+  const ifDifferent = operation.fixed !== "read" && context.settings.get(WRITE_IF_DIFFERENT);
   const selected = selection(context, target);
 
   const plan = (msg: Message | undefined): (() => Promise<Reading>) => {
     const handle = target(msg);
     const dcon = about(handle, undefined);
-    const { map, points } = selected(handle.module);
+    const { map, points, hasTexts } = selected(handle.module);
     if (operation.get(msg) === "write") {
       return async () => {
         const writes = planWrites(points, msg?.payload, input("msg.payload"));
-        await writePoints(handle, map, writes);
-        const summary = t`wrote ${showValues(writes.map(({ written }) => written))}`;
-        return acknowledgement({ dcon: { ...dcon, written: byName(writes, ({ written }) => written) } }, summary);
+        return acknowledgementOf(dcon, await writePoints(handle, map, writes, { ifDifferent }), ifDifferent);
       };
     }
     requireReadable(handle, target.fixed && operation.fixed ? "BAD_CONFIG" : "BAD_INPUT");
-    return async () => readingOf(dcon, await readPoints(handle, map, points, context.warn), failedWrites(handle.module));
+    const readable = readableOf(points, operation.fixed ? "BAD_CONFIG" : "BAD_INPUT");
+    return async () => readingOf(dcon, await readPoints(handle, map, readable, context.warn), failedWrites(handle.module), hasTexts);
   };
 
   if (target.fixed && operation.fixed) plan(undefined);

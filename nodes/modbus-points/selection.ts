@@ -13,6 +13,8 @@ import { NAMES } from "./fields";
 export interface Selection {
   readonly map: RegisterMap;
   readonly points: readonly Point[];
+  /** Whether any point of the map has texts. Only then do messages have `msg.dcon.text`. */
+  readonly hasTexts: boolean;
 }
 
 /**
@@ -29,7 +31,11 @@ export function selection(context: Context, target: Target): (module: Module) =>
   const select = (id: string): Selection => {
     const map = findMap(RED, id);
     if (map.points.length === 0) throw new DconError("BAD_CONFIG", t`The map has no points. Open it and add some`);
-    const selection = selected.get(map) ?? { map, points: selectPoints(map, names, setting("names")) };
+    const selection = selected.get(map) ?? {
+      map,
+      points: selectPoints(map, names, setting("names")),
+      hasTexts: map.points.some(({ texts }) => texts),
+    };
     selected.set(map, selection);
     return selection;
   };

@@ -152,3 +152,30 @@ describe("from a register list to named values, in a real editor", () => {
     }
   });
 });
+
+describe("writing only what differs, in a real editor", () => {
+  it("is offered for a write, and is saved", async () => {
+    const red = await NodeRed.start({
+      flows: [
+        { id: "tab", type: "tab", label: "tab" },
+        { id: "bus", type: "dcon-bus", transport: "simulator", modules: [{ address: 1, model: "map:map" }] },
+        { id: "map", type: "dcon-modbus-map", name: "drive", points: [{ name: "speed", start: 1, writable: true }] },
+        ...onTab("tab", [{ id: "node", type: "dcon-modbus-points", bus: "bus", map: "map", address: 1, wires: [[]] }]),
+      ],
+    });
+    const browser = await launchBrowser();
+    try {
+      const { page, errors } = await openEditor(browser, red.url);
+      const node = await Dialog.open(page, "node");
+      assert.equal(await node.field("writeIfDifferent").isVisible(), false);
+      await node.field("operation").selectOption("write");
+      await node.field("writeIfDifferent").check();
+      if (process.env.SHOT) await page.screenshot({ path: process.env.SHOT });
+      await node.close();
+      assert.deepEqual([(await inspect(page, "node")).saved.writeIfDifferent, errors], [true, []]);
+    } finally {
+      await browser.close();
+      await red.stop();
+    }
+  });
+});
