@@ -16,7 +16,7 @@ import { Rests } from "./digital/rests";
 import { ModuleEvents } from "./module-events";
 import { ServedReads } from "./served-reads";
 
-export interface CellAccess<T> extends Pick<CellFormat<T>, "tables" | "width" | "mostRead"> {
+export interface CellAccess<T> extends Pick<CellFormat<T>, "tables" | "width" | "mostRead" | "mostWritten"> {
   read(handle: Handle, table: Table, start: number, count: number): Promise<T[]>;
   write(handle: Handle, start: number, payload: unknown): Promise<unknown>;
 }
@@ -162,7 +162,7 @@ async function write(handle: Handle, format: CellFormat<unknown>, start: number,
   );
 }
 
-function cellsOf<T>(format: CellFormat<T>): CellAccess<T> {
+export function cellsOf<T>(format: CellFormat<T>): CellAccess<T> {
   return {
     ...format,
     read: (handle, ...range) => read(handle, format, ...range),

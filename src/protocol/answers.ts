@@ -9,6 +9,8 @@ export interface ModbusFrame {
   readonly message: Buffer;
   /** Its CRC is right, or it has none. */
   readonly intact: boolean;
+  /** Its length is not known, and its last byte may be padding instead. */
+  readonly hasUnsureEnd?: boolean;
 }
 
 /** A whole frame off the line. A DCON line's `text` is without its CR. */

@@ -1,5 +1,6 @@
 import type { ModbusFrame } from "./answers";
 import { EXCEPTION_BIT, EXCEPTION_BYTES, messageLength, TARGET_SILENT } from "./modbus";
+import { standardLength } from "./modbus-lengths";
 
 /** Transaction id, protocol id and the length of what follows, two bytes each. */
 const HEADER_BYTES = 6;
@@ -52,6 +53,12 @@ export function nextPieceByContent(bytes: Buffer): TcpPiece | undefined {
   if (wrong || bytes.length < HEADER_BYTES + EXCEPTION_BYTES) return wrong;
   const length = messageLength(bytes, HEADER_BYTES);
   return length === undefined ? { kind: "unknown-function", value: bytes.readUInt8(HEADER_BYTES + 1) } : frameOf(bytes, length);
+}
+
+/** The same for the reply to any function. Where the standard gives no length, there is only the length field to go by. */
+export function nextPieceOfAnyFunction(bytes: Buffer): TcpPiece | undefined {
+  const length = wrongProtocol(bytes) ? undefined : standardLength(bytes.subarray(HEADER_BYTES));
+  return length === undefined ? nextTcpPiece(bytes) : frameOf(bytes, length);
 }
 
 /** Exception 11 is no unit's answer, but a gateway's word that none came. */

@@ -48,6 +48,8 @@ export interface Reply<T> {
   readonly constant?: boolean;
   /** Modbus: the bytes that it starts with. */
   readonly head?: Buffer;
+  /** Modbus: only its unit and function are known. With `mayRepeatRequest`, it may be the request's own bytes. */
+  readonly anyLength?: { readonly mayRepeatRequest: boolean };
   /** DCON: whether it is a lone `>` or `!`, `always` or `sometimes`. Such a reply passes for no other kind. */
   readonly bare?: "always" | "sometimes";
 }

@@ -6,6 +6,7 @@
 //   79 81         the length is complete and the CRC fits: one frame
 import { crc16, LONGEST_RTU_FRAME, replyLength, withoutCrc } from "./modbus";
 import type { Frame } from "./answers";
+import { replyOfAnyLength, type AnyLength } from "./any-length";
 
 /** What the splitter must know to cut a stream that has no markers. */
 export interface Expected {
@@ -13,6 +14,8 @@ export interface Expected {
   readonly heads: readonly Buffer[];
   /** Our own Modbus frames that the adapter may echo. */
   readonly echoes: readonly Buffer[];
+  /** Present while a reply of any length may arrive. */
+  readonly anyLength?: AnyLength;
 }
 
 export type Piece =
@@ -39,10 +42,12 @@ function rtuPiece(bytes: Buffer, intact: boolean): Piece {
   return { kind: "frame", frame: { protocol: "modbus", bytes, message: withoutCrc(bytes), intact }, length: bytes.length };
 }
 
-function binaryAt(bytes: Buffer, start: number, { heads, echoes }: Expected): Piece | "unfinished" | undefined {
+function binaryAt(bytes: Buffer, start: number, { heads, echoes, anyLength }: Expected): Piece | "unfinished" | undefined {
   const available = bytes.length - start;
   const echo = echoes.find((sent) => agrees(bytes, start, sent));
   if (echo && available >= echo.length) return { kind: "echo", length: echo.length };
+  const open = anyLength && replyOfAnyLength(bytes.subarray(start), anyLength);
+  if (open) return open === "unfinished" ? open : { kind: "frame", frame: open, length: open.bytes.length };
   const length = replyLength(bytes, start);
   if (length !== undefined && available >= length) {
     const intact = crc16(bytes, start, start + length) === 0;

@@ -44,6 +44,7 @@ const EXAMPLES: Record<string, Example> = {
   alarm: { model: "LM-7011", node: { operation: "configure" }, senses: { analog: [90] } },
   "modbus-coil": { model: "modbus:8DO", node: { operation: "write", start: 2 } },
   "modbus-register": { ...ON_THE_METER, node: { operation: "read-inputs", numbering: "reference", start: "30001", dataType: "int16" } },
+  "modbus-request": { ...ON_THE_METER, node: {}, senses: { points: { temperature: 21.5 } } },
   "modbus-points": ON_THE_METER,
   "modbus-map": ON_THE_METER,
   module: { model: "LM-7060", node: {} },

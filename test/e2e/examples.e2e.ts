@@ -124,6 +124,12 @@ describe("the examples", () => {
       await pressShows("frost", "temperature", -5.3);
       await pressShows("thaw", "temperature", 21.5);
     },
+    async "modbus-request"() {
+      await pressShows("write", "result", ({ fc }: { fc: number }) => fc === 16);
+      await pressShows("read", "result", [215, 5]);
+      await pressShows("raw", "result", ({ data }: { data: number[] }) => isDeepStrictEqual(data, [4, 0, 215, 0, 5]));
+      await pressShows("unknown", "refused", matching(/exception 1 /));
+    },
     async scan() {
       const found = (await shows("found", Array.isArray)) as { protocol: string; address: number }[];
       assert.deepEqual(found.map(({ protocol, address }) => `${protocol} ${address}`).sort(), ["dcon 1", "dcon 16", "dcon 2", "modbus 5"]);

@@ -38,6 +38,7 @@ export class Outlet {
     const messages = outputs.map((output, index) => {
       const msg = copies[index] ?? original;
       if ("payload" in output) msg.payload = output.payload;
+      if (output.properties) Object.assign(msg, output.properties);
       if (output.label !== undefined) msg.topic = base ? `${base}/${output.label}` : output.label;
       else if (this.topic) msg.topic = this.topic;
       msg.dcon = { ...output.dcon, timestamp };

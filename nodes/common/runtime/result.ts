@@ -6,6 +6,8 @@ import type { TextValue } from "../../../src/text";
 export interface Output {
   readonly payload?: unknown;
   readonly dcon: { readonly address: number | null; readonly model: string | null } & Record<string, unknown>;
+  /** More properties of the message. */
+  readonly properties?: Readonly<Record<string, unknown>>;
   /** Added to the topic when a reading is split. */
   readonly label?: string;
 }

@@ -6,7 +6,6 @@ import { Handle } from "../../../src/modules/handle";
 import type { Protocol } from "../../../src/protocol/address";
 import { requireProtocol } from "../../../src/protocol/medium";
 import { ADDRESS, MODEL, moduleAddressRule } from "../fields/module";
-import type { Rule } from "../fields/rule";
 import type { Context } from "./context";
 import type { Output } from "./result";
 import type { Dynamic, Message } from "./settings";
@@ -25,10 +24,10 @@ export function needsProtocol({ network }: Pick<Context, "network">, protocol: P
   requireProtocol(network.bus.settings.medium, protocol);
 }
 
-function targetOf(context: Context, protocol: Protocol, model: Model | undefined, addressRule: Rule<number>): Target {
-  const { network, settings, status, addressees } = context;
+function targetOf(context: Context, protocol: Protocol, model: Model | undefined, addressIn: () => Dynamic<number>): Target {
+  const { network, status, addressees } = context;
   needsProtocol(context, protocol);
-  const address = settings.dynamic(addressRule);
+  const address = addressIn();
   const fixed = address.fixed === undefined ? undefined : network.modules.at({ protocol, address: address.fixed });
   if (fixed) context.onStop(network.bus.watch(fixed.station));
   else addressees.followAddresses();
@@ -45,15 +44,17 @@ function targetOf(context: Context, protocol: Protocol, model: Model | undefined
 export function moduleTarget(context: Context): Target {
   const model = context.settings.get(MODEL);
   const protocol = model?.protocol ?? "dcon";
-  const target = targetOf(context, protocol, model, moduleAddressRule(context.network.bus.settings.medium, protocol));
+  const rule = moduleAddressRule(context.network.bus.settings.medium, protocol);
+  const target = targetOf(context, protocol, model, () => context.settings.dynamic(rule));
   const { fixed } = target;
   if (fixed && model) context.onStop(fixed.claim(model));
   if (fixed) whenDeployed(context, () => fixed.chosen());
   return target;
 }
 
-export function unitTarget(context: Context): Target {
-  return targetOf(context, "modbus", undefined, ADDRESS);
+/** Reads `address`, unless the node finds its unit in another way. */
+export function unitTarget(context: Context, address?: Dynamic<number>): Target {
+  return targetOf(context, "modbus", undefined, () => address ?? context.settings.dynamic(ADDRESS));
 }
 
 /** Shows in the status what a first message would fail on, once every node of the deploy has named its model. */

@@ -6,7 +6,7 @@ import { ADDRESS, MODEL } from "../fields/module";
 import type { Rule } from "../fields/rule";
 import type { Message, Settings } from "./settings";
 
-function orNothing<T>(read: () => T): T | undefined {
+export function orNothing<T>(read: () => T): T | undefined {
   try {
     return read();
   } catch {

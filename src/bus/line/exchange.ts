@@ -1,6 +1,6 @@
 import type { Clock, Timer } from "../../clock";
 import type { DconError } from "../../errors";
-import type { Mismatch } from "../../protocol/answers";
+import type { Answer, Mismatch } from "../../protocol/answers";
 import { beginsReply, isDamagedReply } from "../../protocol/reply-shape";
 import type { Request } from "../../protocol/request";
 import { moreTelling, SILENCE, type Failure, type Outcome, type UnconfirmedReply } from "./outcome";
@@ -27,6 +27,8 @@ export const FRAGMENT_GAP_MS = 40;
 export class Exchange<T> {
   /** Its reply has come, but with a wrong checksum, or a gateway has given up on it. Either way no reply will follow. */
   expectsNoReply = false;
+  /** Gives the answer to take if the wait ends with nothing else heard. */
+  lastResort: (() => Answer<T> | undefined) | undefined;
   /** The wait was shortened on purpose, so no quiet follows it. */
   private shortened: boolean;
   private failure: Failure = SILENCE;
@@ -126,6 +128,7 @@ export class Exchange<T> {
       return;
     }
     if (unfinished.length > 0) this.noise(unfinished);
-    this.finish({ ...this.failure, unconfirmed: this.unconfirmed });
+    const answer = this.failure.kind === "silence" ? this.lastResort?.() : undefined;
+    this.finish(answer ?? { ...this.failure, unconfirmed: this.unconfirmed });
   }
 }

@@ -6,7 +6,7 @@
 //   400 ms   the value 20      a gateway delivers the late reply on the new connection, which is being drained
 //   600 ms   read register 1   after a whole timeout on the new connection
 import { isAnswer, type ModbusFrame } from "../../protocol/answers";
-import { nextPieceByContent, TRANSACTION_IDS } from "../../protocol/modbus-tcp";
+import { nextPieceByContent, nextPieceOfAnyFunction, TRANSACTION_IDS } from "../../protocol/modbus-tcp";
 import type { Request } from "../../protocol/request";
 import { t } from "../../text";
 import type { Connection } from "../../transport/transport";
@@ -35,7 +35,7 @@ export class LenientFraming extends TcpStream implements Framing {
     this.collect(chunk);
     if (!isConnected) return this.dropRest(t`came while the new connection was drained`);
     if (!exchange) return this.loseStep(t`bytes that nobody asked for`);
-    const piece = nextPieceByContent(this.buffer);
+    const piece = (exchange.request.reply.anyLength ? nextPieceOfAnyFunction : nextPieceByContent)(this.buffer);
     if (!piece) return;
     if (piece.kind !== "frame") return this.loseStep(piece);
     // Of two replies, either may be the right one.

@@ -10,7 +10,7 @@
 // The exception is a module that is merely slow: others may overtake its reply for a few timeouts.
 import { stationKey } from "../../protocol/address";
 import { isAnswer, type Frame } from "../../protocol/answers";
-import { looksLike } from "../../protocol/reply-shape";
+import { looksLike, sharesSignature } from "../../protocol/reply-shape";
 import type { Request } from "../../protocol/request";
 import { RefusalRuns } from "./refusal-runs";
 
@@ -145,7 +145,7 @@ export class PendingReplies {
   bestResyncRead(request: Request, reads: readonly Request[]): Request | undefined {
     const lastLookalike = this.entries.findLastIndex((entry) => looksLike(entry.request, request));
     const reach = (read: Request): number => {
-      const index = this.entries.findIndex((entry) => entry.request.reply.signature === read.reply.signature);
+      const index = this.entries.findIndex((entry) => sharesSignature(entry.request, read));
       return index < 0 || index > lastLookalike ? Infinity : index;
     };
     const [first, ...others] = reads;

@@ -1,28 +1,23 @@
-import type { Clock } from "../../clock";
+import type { Clock, Timer } from "../../clock";
 import type { Frame } from "../../protocol/answers";
 import type { Request } from "../../protocol/request";
-import { isPadding, nextPiece, type Expected } from "../../protocol/splitter";
+import { isPadding, nextPiece, type Expected, type Piece } from "../../protocol/splitter";
 import { t, type Text } from "../../text";
+import { Echoes, type Sent } from "./echoes";
+import { FRAGMENT_GAP_MS } from "./exchange";
 import type { Traffic } from "./traffic";
 
 export interface ReceiverEvents {
   /** Every request whose reply may yet arrive. */
   awaited(): readonly Request[];
   frame(frame: Frame): void;
+  /** The bytes of a request whose reply may repeat them have come. Unless `isReply`, they may also be the adapter's echo. */
+  ownBytes(bytes: Buffer, isReply: boolean): void;
   noise(bytes: Buffer): void;
-}
-
-/** A frame of ours that the adapter may play back. */
-interface Echo {
-  readonly bytes: Buffer;
-  readonly binary: boolean;
-  /** Only a read shows that the adapter echoes: a module in remote mode may send the very write that we sent. */
-  readonly provesEcho: boolean;
 }
 
 const EMPTY: Buffer = Buffer.alloc(0);
 const TEXT_ONLY: Expected = { heads: [], echoes: [] };
-const MOST_ECHOES = 32;
 /** Bytes are a flood once they are `leadBytes` ahead of `bytesPerMs`, which is twice what a full line carries at 115200 baud. */
 const FLOOD = { bytesPerMs: 24, leadBytes: 8192 };
 
@@ -30,17 +25,20 @@ const FLOOD = { bytesPerMs: 24, leadBytes: 8192 };
 export class Receiver {
   lastByteAt = -Infinity;
   private buffer = EMPTY;
-  private echoes: Echo[] = [];
-  private echoHeard = false;
+  private readonly echoes: Echoes;
+  private quietTimer: Timer | undefined;
+  private padsWithZero = false;
   private modbusSent = false;
   private leadBytes = 0;
 
   constructor(
-    private readonly echoSet: boolean,
+    echoSet: boolean,
     private readonly clock: Clock,
     private readonly traffic: Traffic,
     private readonly events: ReceiverEvents,
-  ) {}
+  ) {
+    this.echoes = new Echoes(echoSet);
+  }
 
   /** What has arrived of a frame that is not yet whole. */
   get unfinished(): Buffer {
@@ -50,24 +48,23 @@ export class Receiver {
   }
 
   /** Called as a frame goes out: whatever came before it is not its reply. */
-  sending(bytes: Buffer, binary: boolean, provesEcho: boolean, answeredByEcho = false): void {
+  sending(sent: Sent): void {
     this.flush();
-    this.modbusSent ||= binary;
-    // An echo of such a frame cannot be told from its reply, so it is skipped only where one is sure to come.
-    if (answeredByEcho && !this.echoSet && !this.echoHeard) return;
-    if (this.echoes.push({ bytes, binary, provesEcho }) > MOST_ECHOES) this.echoes.shift();
+    this.modbusSent ||= sent.binary;
+    this.echoes.expect(sent);
   }
 
   /** The current request has its own reply, so no echo is still to come. */
   caughtUp(): void {
-    if (this.echoes.at(-1)?.provesEcho) this.echoHeard = false;
-    this.echoes.length = 0;
+    this.echoes.caughtUp();
     this.leadBytes = 0;
   }
 
   flush(): void {
     if (this.unfinished.length > 0) this.discard(this.buffer, t`an unfinished frame`);
+    else if (this.buffer.length > 0) this.notePadding(this.buffer);
     this.buffer = EMPTY;
+    this.quietTimer?.cancel();
   }
 
   push(chunk: Buffer): void {
@@ -77,29 +74,48 @@ export class Receiver {
     this.lastByteAt = now;
     if (this.leadBytes > FLOOD.leadBytes) return this.takeFlood(chunk);
     this.buffer = this.buffer.length === 0 ? chunk : Buffer.concat([this.buffer, chunk]);
+    this.quietTimer?.cancel();
+    this.split(false);
+  }
+
+  private split(isQuiet: boolean): void {
     while (this.buffer.length > 0) {
-      const piece = nextPiece(this.buffer, this.modbusSent ? this.expected() : TEXT_ONLY);
-      if (!piece) return;
+      const expected = this.modbusSent ? this.expected(isQuiet) : TEXT_ONLY;
+      const piece = nextPiece(this.buffer, expected);
+      if (!piece) return expected.anyLength && !isQuiet ? this.awaitQuiet() : undefined;
       const bytes = this.buffer.subarray(0, piece.length);
       this.buffer = this.buffer.subarray(piece.length);
-      if (piece.kind === "padding") this.discard(bytes, t`padding between frames`);
-      else if (this.takeEcho(bytes)) this.discard(bytes, t`the adapter's echo`);
-      else if (piece.kind === "frame") this.events.frame(piece.frame);
-      else this.takeNoise(bytes, t`noise`);
+      this.take(piece, bytes);
     }
   }
 
-  private expected(): Expected {
-    const heads = this.events.awaited().flatMap((request) => request.reply.head ?? []);
-    return { heads, echoes: this.echoes.flatMap((echo) => (echo.binary ? echo.bytes : [])) };
+  /** The second timer lets I/O run first: after a stall of our own process, the rest of the frame may be waiting to be read. */
+  private awaitQuiet(): void {
+    this.quietTimer = this.clock.after(FRAGMENT_GAP_MS, () => (this.quietTimer = this.clock.after(0, () => this.split(true))));
   }
 
-  private takeEcho(bytes: Buffer): boolean {
-    const index = this.echoes.findIndex((echo) => echo.bytes.equals(bytes));
-    if (index < 0) return false;
-    if (this.echoes[index]?.provesEcho) this.echoHeard = true;
-    this.echoes.splice(0, index + 1);
-    return true;
+  private expected(isQuiet: boolean): Expected {
+    const replies = this.events.awaited().map(({ reply }) => reply);
+    const expected = { heads: replies.flatMap(({ head }) => head ?? []), echoes: this.echoes.binary };
+    if (!replies.some(({ anyLength }) => anyLength)) return expected;
+    const heads = replies.flatMap(({ head, anyLength }) => (anyLength && head) ?? []);
+    return { ...expected, anyLength: { heads, isQuiet, padsWithZero: this.padsWithZero } };
+  }
+
+  private take(piece: Piece, bytes: Buffer): void {
+    if (piece.kind === "padding") {
+      this.notePadding(bytes);
+      return this.discard(bytes, t`padding between frames`);
+    }
+    const own = this.echoes.take(bytes);
+    if (own === "echo") this.discard(bytes, t`the adapter's echo`);
+    else if (own) this.events.ownBytes(bytes, own === "reply");
+    else if (piece.kind === "frame") this.events.frame(piece.frame);
+    else this.takeNoise(bytes, t`noise`);
+  }
+
+  private notePadding(bytes: Buffer): void {
+    this.padsWithZero ||= bytes.includes(0);
   }
 
   private takeNoise(bytes: Buffer, why: Text): void {

@@ -1,5 +1,6 @@
 import { isAnswer, type Answer, type Frame, type Mismatch } from "../../protocol/answers";
-import { isAnsweredByEcho } from "../../protocol/reply-shape";
+import { withoutCrc } from "../../protocol/modbus";
+import { repeatsRequest } from "../../protocol/reply-shape";
 import { describeAnswer, type Broadcast, type Request } from "../../protocol/request";
 import { t, type Text } from "../../text";
 import type { Connection } from "../../transport/transport";
@@ -15,12 +16,15 @@ const SLOW_TIMEOUTS = 3;
 export class SerialFraming implements Framing {
   readonly arrivals: Receiver;
   private readonly pending: PendingReplies;
+  /** The latest request whose own bytes were taken for its reply, although they may have been the adapter's echo. */
+  private maybeEchoed: Request | undefined;
 
   constructor(private readonly wire: FramingHost) {
     const pending = (this.pending = wire.memory.pendingReplies);
     this.arrivals = new Receiver(wire.settings.echo, wire.clock, wire.traffic, {
       awaited: () => (wire.current ? [...pending.requests, wire.current.request] : pending.requests),
       frame: (frame) => this.route(frame),
+      ownBytes: (bytes, isReply) => this.takeOwnBytes(bytes, isReply),
       noise: (bytes) => wire.current?.noise(bytes),
     });
   }
@@ -28,13 +32,18 @@ export class SerialFraming implements Framing {
   send(request: Request, connection: Connection): Buffer {
     const { bytes, station, effect } = request;
     connection.write(bytes);
-    this.arrivals.sending(bytes, station.protocol === "modbus", effect === "read", isAnsweredByEcho(request));
+    this.arrivals.sending({
+      bytes,
+      binary: station.protocol === "modbus",
+      provesEcho: effect === "read",
+      repeats: repeatsRequest(request),
+    });
     return bytes;
   }
 
   broadcast({ bytes, protocol }: Broadcast, connection: Connection): Buffer {
     connection.write(bytes);
-    this.arrivals.sending(bytes, protocol === "modbus", false);
+    this.arrivals.sending({ bytes, binary: protocol === "modbus", provesEcho: false, repeats: "never" });
     return bytes;
   }
 
@@ -57,9 +66,32 @@ export class SerialFraming implements Framing {
     if (frame.protocol === "dcon" && this.wire.unsolicited?.recognises(frame.text)) return this.passOnUnsolicited(frame);
     const exchange = this.wire.current;
     if (!exchange) return this.takeLateReply(frame) ? undefined : this.takeStray(frame);
+    if (exchange.lastResort) this.reopenEchoed();
     const verdict = exchange.request.reply.judge(frame);
     if (isAnswer(verdict)) this.takeAnswer(frame, exchange, verdict);
     else if (!this.takeLateReply(frame)) this.takeMismatch(frame, exchange, verdict);
+  }
+
+  /** While it is not known whether the adapter echoes, the request's own bytes count as its reply only if nothing follows them. */
+  private takeOwnBytes(bytes: Buffer, isReply: boolean): void {
+    const frame = { protocol: "modbus", bytes, message: withoutCrc(bytes), intact: true } as const;
+    const exchange = this.wire.current;
+    if (isReply || !exchange) return this.route(frame);
+    const { request } = exchange;
+    const verdict = request.reply.judge(frame);
+    if (!isAnswer(verdict) || this.pending.hasLookalike(request)) return this.route(frame);
+    const meaning = (): Text => t`the request's own bytes: its reply, unless another follows`;
+    this.wire.traffic.add(this.arrivals.lastByteAt, "reply", bytes, meaning, "modbus", request.station);
+    exchange.lastResort = () => {
+      this.maybeEchoed = request;
+      return verdict;
+    };
+  }
+
+  /** A frame has followed a request's own bytes, so the adapter echoes, and the reply to an earlier such request is still pending. */
+  private reopenEchoed(): void {
+    if (this.maybeEchoed) this.pending.add(this.maybeEchoed, this.wire.sentAt, this.wire.clock.now(), false);
+    this.maybeEchoed = undefined;
   }
 
   private takeLateReply(frame: Frame): boolean {

@@ -155,8 +155,9 @@ export class Retrier {
 
   /** Whether a reply that may be a late one is right all the same. */
   private async confirm<T>(request: Request<T>, { answer, fitsOnlyRetries }: UnconfirmedReply<T>, access: LineAccess): Promise<boolean> {
-    // A late reply to the very same request is of the right registers, and nothing newer has followed it.
-    if (fitsOnlyRetries && !this.resync.isPossible(request)) return true;
+    // A late reply to the very same request is of the right registers, and nothing newer has followed it. A request
+    // that is sent once has no earlier try, so that reply would be another caller's.
+    if (fitsOnlyRetries && request.effect !== "once" && !this.resync.isPossible(request)) return true;
     const [usual, other] = (answer.kind === "value" && request.recovery.readBacks?.()) || [];
     // The module's next write may be a pulse's switch-off, so the read-back takes a form that need not wait for a slow module.
     const readBack = usual && this.pending.slowLookalike(usual, this.clock.now()) ? other : usual;

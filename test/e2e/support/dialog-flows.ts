@@ -71,6 +71,7 @@ export const SETTINGS: Record<string, Record<string, unknown>> = {
     ...SPLIT,
     labels: {},
   },
+  "modbus-request": { address: 4 },
   "modbus-points": { address: 4, operation: "read", names: ["voltage"], ...SPLIT },
   module: { address: 2, model: "7018+", operation: "calibrate-span", channel: 5 },
   listen: { address: 6, model: "R4060" },
