@@ -6,6 +6,7 @@ import type { TrafficFile } from "./contract";
 import type { Call } from "./endpoint";
 import { mapInSlices } from "./slices";
 import { busStatus } from "./status";
+import { isText } from "./traffic";
 
 const FORMAT = 1;
 
@@ -15,10 +16,10 @@ const VERSION = ((): string => {
   return path ? (JSON.parse(readFileSync(path, "utf8")) as { version: string }).version : "unknown";
 })();
 
-/** Every byte can be read back: a DCON line in quotes, all else in hex. */
-function spell({ bytes, protocol }: TrafficEntry): string {
-  const text = bytes.toString("latin1");
-  return protocol !== "modbus" && /^[ -~]+\r$/.test(text) ? JSON.stringify(text) : hexBytes(bytes);
+/** Every byte can be read back: a whole line of text in quotes, all else in hex. */
+function spell(entry: TrafficEntry): string {
+  const text = entry.bytes.toString("latin1");
+  return isText(entry) && text.includes("\r") ? JSON.stringify(text) : hexBytes(entry.bytes);
 }
 
 function lineOf(entry: TrafficEntry, startedAt: number): string {

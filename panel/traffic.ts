@@ -5,10 +5,14 @@ import type { TrafficPage } from "./contract";
 import { epochOf, type Call } from "./endpoint";
 import { mapInSlices } from "./slices";
 
-/** DCON as its text, as the manuals print it; Modbus and noise as hex bytes. */
-function show({ bytes, protocol }: TrafficEntry): string {
-  const text = bytes.toString("latin1").replace(/\r$/, "");
-  return protocol !== "modbus" && /^[ -~]+$/.test(text) ? text : hexBytes(bytes);
+/** Whether the entry is a DCON line or a Modbus ASCII frame, or a part of one, and so reads best as text. */
+export function isText({ bytes, protocol }: TrafficEntry): boolean {
+  return (protocol === "modbus" ? /^:[0-9A-F]+\r\n$/i : /^[ -~]+(\r\n?)?$/).test(bytes.toString("latin1"));
+}
+
+/** Text as the manuals print it; RTU and noise as hex bytes. */
+function show(entry: TrafficEntry): string {
+  return isText(entry) ? entry.bytes.toString("latin1").replace(/[\r\n]+$/, "") : hexBytes(entry.bytes);
 }
 
 /** Ids start again with the bus, so `since` counts only together with the present `epoch`. */

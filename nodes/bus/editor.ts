@@ -1,6 +1,7 @@
 import { BAUD_RATES } from "../../src/protocol/line";
 import { MODBUS_TCP_PORT } from "../../src/protocol/medium";
 import { adminRequest } from "../common/editor/admin";
+import { unless } from "../common/editor/checks";
 import { comboBox, type Suggestion } from "../common/editor/controls/combo";
 import { isEnv, ruleIn, toInteger, type DraftRule } from "../common/editor/draft";
 import { choice, flag } from "../common/editor/fields/choice";
@@ -16,6 +17,7 @@ import {
   BAUD_RATE,
   CHECKSUM,
   CONNECT_DELAY,
+  DATA_BITS,
   ECHO,
   GAP,
   GATEWAY_PORT,
@@ -24,6 +26,7 @@ import {
   LENIENT,
   LOW_LATENCY,
   MAX_WAIT,
+  MODBUS_FRAMING,
   MODBUS_PORT,
   PARITY,
   PATH,
@@ -55,6 +58,17 @@ const showsConnectDelay: Condition = (draft) =>
   !draft.is("connectDelay", "0") ||
   toInteger(RED.nodes.node(draft.nodeId)?.connectDelay, 1) !== undefined;
 
+const mayBeAscii: Condition = (draft) => draft.mayBe("modbusFraming", "ascii");
+
+/** RTU leaves no choice of data bits, so they are shown beside it only while they are wrong. */
+const showsDataBits: Condition = (draft) => onSerialLine(draft) && (mayBeAscii(draft) || !draft.is("dataBits", "8"));
+
+const dataBitsField: FieldSpec = {
+  ...choice(DATA_BITS),
+  check: (value, draft) => unless(mayBeAscii(draft) || toInteger(value) !== 7, "sevenBits"),
+  hint: (draft) => (draft.is("dataBits", "7") ? translate("hint.sevenBits") : ""),
+};
+
 async function serialPorts(): Promise<Suggestion[]> {
   const ports = await adminRequest<{ path: string; label: string }[]>("GET", "dcon/ports").catch(() => []);
   return ports.map(({ path, label }) => ({ value: path, label: label.includes(path) ? label : `${path} ${label}` }));
@@ -73,6 +87,8 @@ register(
       port: onlyIf(mayUse("tcp", "modbus-tcp"), { rule: requiredOnceChosen(portRule), initial: USUAL_GATEWAY_PORT, control: portBox }),
       modules: onlyIf(mayUse("simulator"), modulesField),
       baudRate: onlyIf(onSerialLine, { rule: BAUD_RATE, control: baudRates }),
+      modbusFraming: onlyIf(onSerialLine, choice(MODBUS_FRAMING)),
+      dataBits: onlyIf(showsDataBits, dataBitsField),
       parity: onlyIf(onSerialLine, choice(PARITY)),
       stopBits: onlyIf(onSerialLine, choice(STOP_BITS)),
       checksum: onlyIf(onSerialLine, flag(CHECKSUM)),

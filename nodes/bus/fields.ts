@@ -1,6 +1,6 @@
 import { DEFAULT_SETTINGS } from "../../src/protocol/bus-settings";
 import { LONGEST_MS } from "../../src/limits";
-import { PARITIES } from "../../src/protocol/line";
+import { MODBUS_FRAMINGS, PARITIES } from "../../src/protocol/line";
 import { MODBUS_TCP_PORT } from "../../src/protocol/medium";
 import { boolean, harmlessDefault, integer, oneOf, structure, text, type Rule } from "../common/fields/rule";
 import { LANGUAGES } from "../common/translations";
@@ -15,6 +15,8 @@ export const MODBUS_PORT: Rule<number> = { ...GATEWAY_PORT, ...harmlessDefault(M
 export const MODULES = structure("modules", parseModules, "rows", harmlessDefault([]));
 
 export const BAUD_RATE = integer("baudRate", 50, 4_000_000, harmlessDefault(DEFAULT_SETTINGS.baudRate));
+export const MODBUS_FRAMING = oneOf("modbusFraming", MODBUS_FRAMINGS, harmlessDefault(DEFAULT_SETTINGS.modbusFraming));
+export const DATA_BITS = oneOf("dataBits", [8, 7], harmlessDefault(8));
 export const PARITY = oneOf("parity", PARITIES, harmlessDefault(DEFAULT_SETTINGS.parity));
 export const STOP_BITS = oneOf("stopBits", [1, 2], harmlessDefault(DEFAULT_SETTINGS.stopBits));
 export const CHECKSUM = boolean("checksum", harmlessDefault(DEFAULT_SETTINGS.checksum));

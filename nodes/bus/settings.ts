@@ -1,7 +1,24 @@
+import { DconError } from "../../src/errors";
 import { DEFAULT_SETTINGS, type BusSettings } from "../../src/protocol/bus-settings";
 import { mediumOf, MODBUS_TCP } from "../../src/protocol/medium";
+import { t } from "../../src/text";
 import type { Rule } from "../common/fields/rule";
-import { BAUD_RATE, CHECKSUM, CONNECT_DELAY, ECHO, GAP, LENIENT, MAX_WAIT, PARITY, RETRIES, STOP_BITS, TIMEOUT, TRANSPORT } from "./fields";
+import {
+  BAUD_RATE,
+  CHECKSUM,
+  CONNECT_DELAY,
+  DATA_BITS,
+  ECHO,
+  GAP,
+  LENIENT,
+  MAX_WAIT,
+  MODBUS_FRAMING,
+  PARITY,
+  RETRIES,
+  STOP_BITS,
+  TIMEOUT,
+  TRANSPORT,
+} from "./fields";
 
 /** Saved fields, as the deploy or the editor reads them. */
 interface Fields {
@@ -9,8 +26,14 @@ interface Fields {
 }
 
 function serialSettings(fields: Fields): Partial<BusSettings> {
+  const modbusFraming = fields.get(MODBUS_FRAMING);
+  const dataBits = fields.get(DATA_BITS);
+  if (dataBits === 7 && modbusFraming !== "ascii")
+    throw new DconError("BAD_CONFIG", t`dataBits is 7, which only Modbus ASCII can use. Set it to 8, or set modbusFraming to ascii`);
   return {
+    modbusFraming,
     baudRate: fields.get(BAUD_RATE),
+    dataBits,
     parity: fields.get(PARITY),
     stopBits: fields.get(STOP_BITS),
     checksum: fields.get(CHECKSUM),

@@ -8,7 +8,7 @@ import type { Settings } from "../common/runtime/settings";
 import { GATEWAY_PORT, HOST, LOW_LATENCY, MODBUS_PORT, MODULES, PATH, TRANSPORT } from "./fields";
 
 export function transportFor(settings: Settings, bus: BusSettings, busName: string, mapById: (id: string) => MapSource): Transport {
-  const line = { baudRate: bus.baudRate, parity: bus.parity, stopBits: bus.stopBits };
+  const line = { baudRate: bus.baudRate, dataBits: bus.dataBits, parity: bus.parity, stopBits: bus.stopBits };
   switch (settings.get(TRANSPORT)) {
     case "serial":
       return new SerialTransport(settings.get(PATH), line, busName, systemClock, { lower: settings.get(LOW_LATENCY) });
@@ -22,7 +22,7 @@ export function transportFor(settings: Settings, bus: BusSettings, busName: stri
         model,
         map: mapId === undefined ? undefined : mapById(mapId),
       }));
-      const simulator = new SimulatedLine({ clock: systemClock, line, checksum: bus.checksum, modules });
+      const simulator = new SimulatedLine({ clock: systemClock, line, modbusFraming: bus.modbusFraming, checksum: bus.checksum, modules });
       simulator.faults.echo = bus.echo;
       return simulator;
     }

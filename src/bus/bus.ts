@@ -185,7 +185,7 @@ export class Bus extends EventEmitter<BusEvents> {
   exchangeMs(station: Station, bytes: number): number {
     const { profile, turnaroundMs } = this.stations.at(station);
     // A link that is faster than its baud rate says has a turnaround below zero.
-    return this.timing.wireMs(bytes, profile.baudRate) + Math.max(0, turnaroundMs ?? 0) + this.settings.gapMs;
+    return this.timing.bytesMs(station.protocol, bytes, profile.baudRate) + Math.max(0, turnaroundMs ?? 0) + this.settings.gapMs;
   }
 
   /** The least pause between two reads that this unit ignores, if it cannot be resynced. */

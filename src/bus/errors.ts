@@ -31,7 +31,7 @@ function lineHint({ protocol }: Station, profile: StationSettings): Text {
   const checksum = profile.checksum ? t`on` : t`off`;
   return protocol === "dcon"
     ? t`Check its power, the A/B wiring, the address, the baud rate (${baudRate}), the checksum setting (${checksum}) and that the model has this command`
-    : t`Check its power, the A/B wiring, the unit number, the baud rate (${baudRate}) and the parity`;
+    : t`Check its power, the A/B wiring, the unit number, the baud rate (${baudRate}) and the parity, and whether it speaks RTU or ASCII`;
 }
 
 /** A transparent gateway ignores Modbus TCP frames and the other way round, so each hint names the other kind. */

@@ -20,7 +20,7 @@ export interface Inheritance extends Pick<BusHandover, "line" | "busy"> {
 export function inherit(previous: BusHandover | undefined, settings: BusSettings): Inheritance {
   // What is pending in one framing means nothing in another.
   if (previous?.settings.medium !== settings.medium) return { line: new LineMemory(), busy: new BusyModules(), summaries: new Map() };
-  const isSameLine = (["parity", "stopBits", "connectDelayMs", "lenient"] as const).every(
+  const isSameLine = (["modbusFraming", "dataBits", "parity", "stopBits", "connectDelayMs", "lenient"] as const).every(
     (key) => previous.settings[key] === settings[key],
   );
   if (!settings.lenient) previous.line.drainMs = 0;

@@ -29,7 +29,9 @@ export interface BusSettings extends TimingSettings, Omit<StationSettings, "paus
 
 export const DEFAULT_SETTINGS: BusSettings = {
   medium: SERIAL,
+  modbusFraming: "rtu",
   baudRate: 9600,
+  dataBits: 8,
   parity: "none",
   stopBits: 1,
   checksum: false,

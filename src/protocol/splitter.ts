@@ -22,6 +22,8 @@ export type Piece =
   | { readonly kind: "frame"; readonly frame: Frame; readonly length: number }
   | { readonly kind: "echo" | "padding" | "noise"; readonly length: number };
 
+export const TEXT_ONLY: Expected = { heads: [], echoes: [] };
+
 const CR = 0x0d;
 const MOST_KEPT = 2 * LONGEST_RTU_FRAME;
 /** More unprintable bytes than this before a line make it noise: otherwise static could spell `>` too easily. */

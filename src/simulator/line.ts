@@ -2,7 +2,7 @@ import type { Model } from "../catalog/types";
 import type { Clock } from "../clock";
 import { DconError } from "../errors";
 import type { Station } from "../protocol/address";
-import type { LineSettings } from "../protocol/line";
+import type { LineSettings, ModbusFraming } from "../protocol/line";
 import { t } from "../text";
 import type { Connection, ConnectionEvents, Transport } from "../transport/transport";
 import { Agenda } from "./agenda";
@@ -17,6 +17,8 @@ import { Wire, type LineEvent } from "./wire/wire";
 export interface SimulatedLineOptions {
   readonly clock: Clock;
   readonly line: LineSettings;
+  /** What its Modbus units speak. Default: RTU. */
+  readonly modbusFraming?: ModbusFraming;
   readonly checksum: boolean;
   readonly modules: readonly { readonly address: number; readonly model: Model; readonly map?: MapSource }[];
   /** Bytes take their time at the baud rate. Default: true. */
@@ -35,10 +37,19 @@ export class SimulatedLine implements Transport {
   readonly faults: Faults;
   private readonly wire: Wire;
 
-  constructor({ clock, line, checksum, modules, paced = true, turnaroundMs = paced ? 1 : 0, lively = true }: SimulatedLineOptions) {
+  constructor({
+    clock,
+    line,
+    modbusFraming,
+    checksum,
+    modules,
+    paced = true,
+    turnaroundMs = paced ? 1 : 0,
+    lively = true,
+  }: SimulatedLineOptions) {
     const agenda = new Agenda(clock);
     this.faults = new Faults(agenda, () => this.wire.links.forEach((link) => link.followFaults()));
-    this.wire = new Wire({ clock, agenda, faults: this.faults, line, paced, turnaroundMs });
+    this.wire = new Wire({ clock, agenda, faults: this.faults, line, modbusFraming, paced, turnaroundMs });
     const site: Site = {
       agenda,
       lively,

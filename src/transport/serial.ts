@@ -81,7 +81,7 @@ export class SerialTransport implements Transport {
   /** Loaded late, so that TCP and the simulator work where serialport's binary does not. */
   private async openPort(): Promise<Port> {
     const { SerialPort } = await import("serialport");
-    return SerialPort.binding.open({ path: this.name, dataBits: 8, ...this.line });
+    return SerialPort.binding.open({ path: this.name, ...this.line, dataBits: this.line.dataBits ?? 8 });
   }
 
   private connect(port: Port, events: ConnectionEvents, lowering: Promise<void> | undefined): Connection {

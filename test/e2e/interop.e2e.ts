@@ -3,10 +3,10 @@ import { Child, run } from "./support/child";
 import { startGateway, type Gateway } from "../support/gateway";
 import { NodeRed } from "./support/node-red";
 import { onTab } from "./support/on-tab";
-import { pty, Pymodbus, socat } from "./support/pymodbus";
+import { pty, Pymodbus, socat, type Framing } from "./support/pymodbus";
 import { useScratch } from "./support/scratch";
 
-function againstPymodbus(framing: "rtu" | "tcp") {
+function againstPymodbus(framing: Framing) {
   /** The words of each value in order ABCD, from Python's struct.pack. */
   const WIDE = { float32: [93.51555633544922, 0x42bb, 0x07f7], int32: [-123456789, 0xf8a4, 0x32eb], uint32: [0x89abcdef, 0x89ab, 0xcdef] };
   const FORMATS: Record<string, string> = { float32: "f", int32: "i", uint32: "I" };
@@ -42,7 +42,7 @@ function againstPymodbus(framing: "rtu" | "tcp") {
   });
 
   /** Deploys one node and sends it one message. Gives the payload that comes out, or the error that is caught. */
-  async function ask(kind: "coil" | "register", settings: object, payload: unknown = "") {
+  async function ask(kind: "coil" | "register" | "request", settings: object, payload: unknown = "") {
     await red.deploy([
       { id: "tab", type: "tab" },
       { id: "bus", type: "dcon-bus", ...server.bus, timeout: 5000, retries: 0 },
@@ -94,7 +94,17 @@ function againstPymodbus(framing: "rtu" | "tcp") {
     assert.deepEqual(await write("register", { start: 5 }, [1, 256, 65535]), [16, 5, [1, 256, 65535]]);
   });
 
-  LAYOUTS.forEach(({ dataType, order, value, words }, index) => {
+  it("sends FC 17, 22, 23 and 43 from the request node", async () => {
+    const send = async (fc: number, data: string) =>
+      Buffer.from(((await ask("request", {}, { fc, data })) as { data: number[] }).data).toString("latin1");
+    assert.equal(await send(17, ""), "\x0eVendor-P1-1.0\xff");
+    assert.equal(await send(43, "0E 01 00"), "\x0e\x01\x83\x00\x00\x03\x00\x06Vendor\x01\x02P1\x02\x031.0");
+    assert.equal(await send(23, "0007 0001 0007 0001 02 0012"), "\x02\x00\x12");
+    assert.deepEqual(await server.writeOf(() => send(22, "0007 00F2 0025")), [22, 7, [0x17]]);
+  });
+
+  // Values are decoded alike in every framing, so one layout is enough for ASCII.
+  LAYOUTS.slice(0, framing === "ascii" ? 1 : undefined).forEach(({ dataType, order, value, words }, index) => {
     it(`reads and writes ${dataType} in order ${order}`, async () => {
       const read = await ask("register", { operation: "read-inputs", start: 2 + 2 * index, dataType, order });
       assert.equal(dataType === "float32" ? Math.fround(read as number) : read, value);
@@ -110,7 +120,7 @@ function againstPymodbus(framing: "rtu" | "tcp") {
     }
   }
 
-  if (framing === "rtu") return;
+  if (framing !== "tcp") return;
 
   it("reads and writes units 0 and 255, each by itself", async () => {
     assert.deepEqual(await write("register", { address: 0, start: 0 }, 7), [6, 0, [7]]);
@@ -123,6 +133,7 @@ function againstPymodbus(framing: "rtu" | "tcp") {
 }
 
 describe("the Modbus nodes against pymodbus's RTU server, through serialport", () => againstPymodbus("rtu"));
+describe("the Modbus nodes against pymodbus's ASCII server, through serialport", () => againstPymodbus("ascii"));
 describe("the Modbus nodes against pymodbus's TCP server", () => againstPymodbus("tcp"));
 
 describe("mbpoll against the simulated M7244", () => {

@@ -57,6 +57,16 @@ describe("the Modbus request node", () => {
     await until(() => flow.sim(1).outputs[3]);
   });
 
+  it("works on a bus that speaks ASCII, which alone may have 7 data bits", async () => {
+    const nodes = { n: { type: "modbus-request" } };
+    const msg = { payload: { fc: 1, unitid: 1, address: 0, quantity: 2 } };
+    const ascii = await flows({ 1: "modbus:8DO" }, nodes, { bus: { modbusFraming: "ascii", dataBits: "7", parity: "even" } });
+    assert.deepEqual(await ascii.payload("n", msg), [false, false]);
+    assert.equal(ascii.line.network.bus.traffic.since(0)[0].bytes.toString(), ":010100000002FC\r\n");
+    const rtu = await flows({ 1: "modbus:8DO" }, nodes, { bus: { dataBits: 7 } });
+    await rtu.fails("n", msg, "BAD_CONFIG", /only Modbus ASCII/);
+  });
+
   it("names what is wrong with a payload, and sends nothing", async () => {
     const flow = await flows({}, { n: { type: "modbus-request", address: 1 }, bare: { type: "modbus-request" } });
     const WRONG: [unknown, RegExp][] = [

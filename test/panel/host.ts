@@ -11,6 +11,7 @@ import { DEFAULT_SETTINGS, type BusSettings } from "../../src/bus";
 import { findModel } from "../../src/catalog/lookup";
 import type { RegisterMap } from "../../src/maps/types";
 import { Network } from "../../src/network";
+import type { ModbusFraming } from "../../src/protocol/line";
 import { MAP_MODEL, SimulatedLine } from "../../src/simulator";
 import { FakeClock } from "../support/fake-clock";
 
@@ -27,19 +28,19 @@ export class Host {
   bus: BusNode["line"] | undefined;
   private server!: Server;
 
-  private constructor(models: Record<number, string | RegisterMap>, checksum: boolean) {
+  private constructor(models: Record<number, string | RegisterMap>, checksum: boolean, modbusFraming?: ModbusFraming) {
     const modules = Object.entries(models).map(([address, kind]) => ({
       address: Number(address),
       ...(typeof kind === "string" ? { model: findModel(kind)! } : { model: MAP_MODEL, map: () => kind }),
     }));
-    this.line = new SimulatedLine({ clock: this.clock, line: DEFAULT_SETTINGS, checksum, modules, lively: false });
+    this.line = new SimulatedLine({ clock: this.clock, line: DEFAULT_SETTINGS, modbusFraming, checksum, modules, lively: false });
     this.line.observe((event) => event.kind === "request" && this.requests.push(event.text));
     this.deploy();
   }
 
-  /** `checksum` is the modules' setting; the bus has none. */
-  static async start(models: Record<number, string | RegisterMap>, checksum = false) {
-    const host = new Host(models, checksum);
+  /** `checksum` and `modbusFraming` are the modules' settings; the bus starts with the defaults. */
+  static async start(models: Record<number, string | RegisterMap>, checksum = false, modbusFraming?: ModbusFraming) {
+    const host = new Host(models, checksum, modbusFraming);
     // Node-RED's default apiMaxLength.
     const httpAdmin = express().use(express.json({ limit: "5mb" }));
     const getNode = (id: string) => (id === host.busId && host.bus ? { id, type: "dcon-bus", line: host.bus } : host.maps.get(id));

@@ -42,6 +42,18 @@ describe("saved traffic", () => {
     return { values, name, text: text as string };
   }
 
+  it("shows Modbus ASCII as text, and saves it so that it can be replayed", async () => {
+    const host = await start({ 3: "M7244" }, false, "ascii");
+    await host.redeploy({ modbusFraming: "ascii", dataBits: 7 });
+    const read = (line: Line) => valueOf(readDigital(moduleOn(line, 3, "M7244")));
+    host.network.bus.hold();
+    const values = await host.wait(read(host));
+    assert.equal((await host.get("traffic")).frames[0].text, ":03010064000C8C");
+    const { text } = await host.get("traffic-file");
+    assert.match(text, /sent +":03010064000C8C\\r\\n"/);
+    assert.deepEqual(await replay(text, read), values);
+  });
+
   it("has the versions, the settings, the modules and the frames as plain text", async () => {
     const { name, text } = await record();
     assert.match(name, /^dcon-traffic-[\dT-]+\.txt$/);

@@ -24,6 +24,9 @@ interface Recorded {
 
 const FRAME = /^\s*(-?[\d.]+)\s+(sent|reply|unasked|discarded|silence)\s+("(?:[^"\\]|\\.)*"|(?:[0-9A-F]{2} ?)*)\s*(?:;.*)?$/;
 
+/** What holds for a file from a release that did not save these. */
+const LATER_FACTS: Record<string, string> = { modbusFraming: "rtu", dataBits: "8" };
+
 function parse(text: string) {
   const facts = new Map<string, string>();
   const frames: Recorded[] = [];
@@ -37,9 +40,9 @@ function parse(text: string) {
   });
   assert.equal(facts.get("format"), "1", "This is not a traffic file of format 1");
   const settings = Object.keys(DEFAULT_SETTINGS).map((key) => {
-    const value = facts.get(key) ?? assert.fail(`The file has no ${key}`);
+    const value = facts.get(key) ?? LATER_FACTS[key] ?? assert.fail(`The file has no ${key}`);
     if (key === "medium") return [key, [SERIAL, GATEWAY, MODBUS_TCP].find(({ name }) => name === value)];
-    return [key, key === "parity" ? value : JSON.parse(value)];
+    return [key, ["parity", "modbusFraming"].includes(key) ? value : JSON.parse(value)];
   });
   return { settings: Object.fromEntries(settings) as BusSettings, frames };
 }

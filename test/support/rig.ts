@@ -94,7 +94,14 @@ export class Rig extends Driver {
     const clock = new FakeClock();
     const all = { ...DEFAULT_SETTINGS, ...settings };
     const list = Object.entries(modules).map(([address, model]) => ({ address: Number(address), model: findModel(model)! }));
-    const line = new SimulatedLine({ clock, line: all, checksum: all.checksum, modules: list, lively: false });
+    const line = new SimulatedLine({
+      clock,
+      line: all,
+      modbusFraming: all.modbusFraming,
+      checksum: all.checksum,
+      modules: list,
+      lively: false,
+    });
     super(clock, transport ?? line, settings);
     this.line = line;
     line.observe((event) => event.kind === "request" && this.requests.push(event));

@@ -10,6 +10,8 @@ export interface Arrivals {
   readonly lastByteAt: number;
   /** What has arrived of a frame that is not yet whole, where that keeps the line. */
   readonly unfinished: Buffer;
+  /** Converts bytes of the line to those in which a request describes its reply, if the two differ. */
+  asRtu?(bytes: Buffer): Buffer;
 }
 
 /** Ways for a wait to end before its timeout. The reply is then treated as pending, as after any timeout. */
@@ -93,7 +95,8 @@ export class Exchange<T> {
   }
 
   /** Bytes have come that make no frame. */
-  noise(bytes: Buffer): void {
+  noise(arrived: Buffer): void {
+    const bytes = this.arrivals.asRtu?.(arrived) ?? arrived;
     const kind = isDamagedReply(bytes, this.request) ? "bad-checksum" : beginsReply(bytes, this.request) ? "misshapen" : "noise";
     this.unconfirmed = undefined;
     this.noteFailure({ kind });
@@ -121,8 +124,9 @@ export class Exchange<T> {
   /** A reply that is still trickling in is waited for, for as long as it grows. */
   private expire(): void {
     const { unfinished, lastByteAt } = this.arrivals;
-    const growing = unfinished.length > this.arrivedBytes && unfinished.length < this.request.reply.longestBytes;
-    if (growing && beginsReply(unfinished, this.request) && this.clock.now() - lastByteAt < FRAGMENT_GAP_MS) {
+    const begun = this.arrivals.asRtu?.(unfinished) ?? unfinished;
+    const growing = unfinished.length > this.arrivedBytes && begun.length < this.request.reply.longestBytes;
+    if (growing && beginsReply(begun, this.request) && this.clock.now() - lastByteAt < FRAGMENT_GAP_MS) {
       this.arrivedBytes = unfinished.length;
       this.timer = this.expireIn(FRAGMENT_GAP_MS);
       return;

@@ -6,9 +6,8 @@
 //   336 ms               its timeout ends, and the line stays quiet for half a timeout more
 //   486 ms   $012        the next request
 import type { Protocol, Station } from "../../protocol/address";
-import { rtuSilenceMs } from "../../protocol/line";
 import type { Request } from "../../protocol/request";
-import { longestExchangeMs, quietMs, wireMs, type TimingSettings } from "../../protocol/timing";
+import { lineBytes, longestExchangeMs, modbusSilenceMs, quietMs, wireMs, type TimingSettings } from "../../protocol/timing";
 
 export interface StationTiming {
   readonly timeoutMs: number;
@@ -16,7 +15,7 @@ export interface StationTiming {
 }
 
 /** How long things take on this line. */
-export type Timing = Pick<Pacing, "wireMs" | "waitMs" | "longestMs">;
+export type Timing = Pick<Pacing, "wireMs" | "bytesMs" | "waitMs" | "longestMs">;
 
 /** How long each request takes, and when the next frame may start. On Modbus TCP a frame takes no time, and may go at any moment. */
 export class Pacing {
@@ -40,6 +39,11 @@ export class Pacing {
     return wireMs(this.settings, bytes, baudRate);
   }
 
+  /** The wire time of a request and its reply, which have so many bytes in DCON or in RTU. */
+  bytesMs(protocol: Protocol, bytes: number, baudRate: number): number {
+    return this.wireMs(lineBytes(this.settings, protocol, bytes), baudRate);
+  }
+
   timeoutMs({ purpose, station }: Request): number {
     return (purpose.kind === "search" ? purpose.timeoutMs : undefined) ?? this.timingOf(station).timeoutMs;
   }
@@ -53,9 +57,9 @@ export class Pacing {
     return (purpose.kind === "search" ? purpose.baudRate : undefined) ?? this.timingOf(station).baudRate;
   }
 
-  /** The wire time of a request and its longest reply. */
-  exchangeMs(request: Request): number {
-    return this.wireMs(request.bytes.length + request.reply.longestBytes, this.baudRate(request));
+  /** The wire time of a request and its reply, by default the longest. */
+  exchangeMs(request: Request, replyBytes = request.reply.longestBytes): number {
+    return this.bytesMs(request.station.protocol, request.bytes.length + replyBytes, this.baudRate(request));
   }
 
   /** From the write until the last byte of the slowest reply that still counts. */
@@ -65,7 +69,7 @@ export class Pacing {
 
   /** The longest that the request keeps the line, which it does if it gets no reply. */
   longestMs(request: Request): number {
-    const bytes = request.bytes.length + request.reply.longestBytes;
+    const bytes = lineBytes(this.settings, request.station.protocol, request.bytes.length + request.reply.longestBytes);
     return longestExchangeMs(this.settings, bytes, this.timeoutMs(request), this.baudRate(request));
   }
 
@@ -89,7 +93,7 @@ export class Pacing {
   readyAt(protocol: Protocol, baudRate: number, lastByteAt: number, keepsQuiet: boolean): number {
     if (this.settings.medium.numbersReplies) return -Infinity;
     const nextToModbus = protocol === "modbus" || this.lastProtocol === "modbus";
-    const silenceMs = this.settings.gapMs + (nextToModbus ? rtuSilenceMs(baudRate) : 0);
+    const silenceMs = this.settings.gapMs + (nextToModbus ? modbusSilenceMs(this.settings, baudRate) : 0);
     return Math.max(Math.max(lastByteAt, this.sentUntil) + silenceMs, this.pausedUntil, keepsQuiet ? this.quietUntil : -Infinity);
   }
 }

@@ -1,10 +1,11 @@
 import type { Clock, Timer } from "../../clock";
 import type { Frame } from "../../protocol/answers";
 import type { Request } from "../../protocol/request";
-import { isPadding, nextPiece, type Expected, type Piece } from "../../protocol/splitter";
+import { isPadding, TEXT_ONLY, type Expected, type Piece } from "../../protocol/splitter";
 import { t, type Text } from "../../text";
 import { Echoes, type Sent } from "./echoes";
 import { FRAGMENT_GAP_MS } from "./exchange";
+import type { Spelling } from "./spelling";
 import type { Traffic } from "./traffic";
 
 export interface ReceiverEvents {
@@ -17,7 +18,6 @@ export interface ReceiverEvents {
 }
 
 const EMPTY: Buffer = Buffer.alloc(0);
-const TEXT_ONLY: Expected = { heads: [], echoes: [] };
 /** Bytes are a flood once they are `leadBytes` ahead of `bytesPerMs`, which is twice what a full line carries at 115200 baud. */
 const FLOOD = { bytesPerMs: 24, leadBytes: 8192 };
 
@@ -32,6 +32,7 @@ export class Receiver {
   private leadBytes = 0;
 
   constructor(
+    private readonly spelling: Spelling,
     echoSet: boolean,
     private readonly clock: Clock,
     private readonly traffic: Traffic,
@@ -45,6 +46,10 @@ export class Receiver {
     if (this.buffer.length === 0) return EMPTY;
     const start = this.buffer.findIndex((byte) => !isPadding(byte));
     return start < 0 ? EMPTY : this.buffer.subarray(start);
+  }
+
+  asRtu(bytes: Buffer): Buffer {
+    return this.spelling.asRtu(bytes);
   }
 
   /** Called as a frame goes out: whatever came before it is not its reply. */
@@ -81,7 +86,7 @@ export class Receiver {
   private split(isQuiet: boolean): void {
     while (this.buffer.length > 0) {
       const expected = this.modbusSent ? this.expected(isQuiet) : TEXT_ONLY;
-      const piece = nextPiece(this.buffer, expected);
+      const piece = this.spelling.nextPiece(this.buffer, expected);
       if (!piece) return expected.anyLength && !isQuiet ? this.awaitQuiet() : undefined;
       const bytes = this.buffer.subarray(0, piece.length);
       this.buffer = this.buffer.subarray(piece.length);

@@ -1,3 +1,4 @@
+import type { Protocol } from "../../protocol/address";
 import { isAnswer, type Answer, type Frame, type Mismatch } from "../../protocol/answers";
 import { withoutCrc } from "../../protocol/modbus";
 import { repeatsRequest } from "../../protocol/reply-shape";
@@ -8,20 +9,24 @@ import type { Exchange } from "./exchange";
 import type { Framing, FramingHost } from "./framing";
 import type { PendingReplies } from "./pending-replies";
 import { Receiver } from "./receiver";
+import type { Spelling } from "./spelling";
 
 /** For this many timeouts after a request, its module is taken to be possibly slow rather than silent. */
 const SLOW_TIMEOUTS = 3;
 
-/** DCON and Modbus RTU, on a port or through a transparent gateway. Only a reply's shape and its order tell whose it is. */
+/** DCON beside Modbus RTU or ASCII, on a port or through a transparent gateway. Only a reply's shape and its order tell whose it is. */
 export class SerialFraming implements Framing {
   readonly arrivals: Receiver;
   private readonly pending: PendingReplies;
   /** The latest request whose own bytes were taken for its reply, although they may have been the adapter's echo. */
   private maybeEchoed: Request | undefined;
 
-  constructor(private readonly wire: FramingHost) {
+  constructor(
+    private readonly wire: FramingHost,
+    private readonly spelling: Spelling,
+  ) {
     const pending = (this.pending = wire.memory.pendingReplies);
-    this.arrivals = new Receiver(wire.settings.echo, wire.clock, wire.traffic, {
+    this.arrivals = new Receiver(spelling, wire.settings.echo, wire.clock, wire.traffic, {
       awaited: () => (wire.current ? [...pending.requests, wire.current.request] : pending.requests),
       frame: (frame) => this.route(frame),
       ownBytes: (bytes, isReply) => this.takeOwnBytes(bytes, isReply),
@@ -30,8 +35,8 @@ export class SerialFraming implements Framing {
   }
 
   send(request: Request, connection: Connection): Buffer {
-    const { bytes, station, effect } = request;
-    connection.write(bytes);
+    const { station, effect, reply } = request;
+    const bytes = this.write(station.protocol, request.bytes, connection);
     this.arrivals.sending({
       bytes,
       binary: station.protocol === "modbus",
@@ -41,8 +46,8 @@ export class SerialFraming implements Framing {
     return bytes;
   }
 
-  broadcast({ bytes, protocol }: Broadcast, connection: Connection): Buffer {
-    connection.write(bytes);
+  broadcast({ bytes: frame, protocol }: Broadcast, connection: Connection): Buffer {
+    const bytes = this.write(protocol, frame, connection);
     this.arrivals.sending({ bytes, binary: protocol === "modbus", provesEcho: false, repeats: "never" });
     return bytes;
   }
@@ -61,6 +66,12 @@ export class SerialFraming implements Framing {
     this.arrivals.flush();
   }
 
+  private write(protocol: Protocol, frame: Buffer, connection: Connection): Buffer {
+    const bytes = protocol === "modbus" ? this.spelling.fromRtu(frame) : frame;
+    connection.write(bytes);
+    return bytes;
+  }
+
   /** A frame is a known report, the current request's answer, a late reply or a stray, in that order. */
   private route(frame: Frame): void {
     if (frame.protocol === "dcon" && this.wire.unsolicited?.recognises(frame.text)) return this.passOnUnsolicited(frame);
@@ -74,7 +85,7 @@ export class SerialFraming implements Framing {
 
   /** While it is not known whether the adapter echoes, the request's own bytes count as its reply only if nothing follows them. */
   private takeOwnBytes(bytes: Buffer, isReply: boolean): void {
-    const frame = { protocol: "modbus", bytes, message: withoutCrc(bytes), intact: true } as const;
+    const frame = { protocol: "modbus", bytes, message: withoutCrc(this.spelling.asRtu(bytes)), intact: true } as const;
     const exchange = this.wire.current;
     if (isReply || !exchange) return this.route(frame);
     const { request } = exchange;
@@ -134,7 +145,8 @@ export class SerialFraming implements Framing {
     } else {
       this.arrivals.caughtUp();
       events.inStep();
-      events.answered(request, now - sentAt - pacing.wireMs(request.bytes.length + frame.bytes.length, pacing.baudRate(request)));
+      const replyBytes = frame.protocol === "modbus" ? this.spelling.asRtu(frame.bytes).length : frame.bytes.length;
+      events.answered(request, now - sentAt - pacing.exchangeMs(request, replyBytes));
     }
     this.pending.settle(request, !late, now);
     pacing.answered();

@@ -39,7 +39,7 @@ export class Forecast {
     this.left.set(stage.kind, { count: count + sign, ms: ms + sign * this.usualMs(stage, probe) });
   }
 
-  private usualMs({ timeoutMs }: Stage, { baudRate }: Probe): number {
-    return timeoutMs + this.timing.wireMs(PROBE_BYTES, baudRate);
+  private usualMs({ timeoutMs }: Stage, { protocol, baudRate }: Probe): number {
+    return timeoutMs + this.timing.bytesMs(protocol, PROBE_BYTES, baudRate);
   }
 }

@@ -12,6 +12,7 @@ import { atMost, type Timer } from "../../clock";
 import { feedsFor } from "../../dialects/feeds";
 import { DconError } from "../../errors";
 import type { Broadcast, Request } from "../../protocol/request";
+import { lineBytes } from "../../protocol/timing";
 import { t } from "../../text";
 import { leastTripAfterMs, LONG_EXCHANGE_BYTES, longestUnfedMs } from "./least-trip-time";
 
@@ -76,7 +77,7 @@ export class Feeder implements KeepAlive {
   }
 
   admit({ station, bytes, reply }: Request): void {
-    const length = bytes.length + reply.longestBytes;
+    const length = lineBytes(this.bus.settings, station.protocol, bytes.length + reply.longestBytes);
     if (length > LONG_EXCHANGE_BYTES) this.checkTimeout(this.bus.station(station).profile.timeoutMs, this.shortestMs, length);
   }
 

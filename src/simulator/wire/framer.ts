@@ -1,4 +1,6 @@
+import type { ModbusFraming } from "../../protocol/line";
 import { crc16 } from "../modbus/crc";
+import { AsciiCollector } from "./ascii";
 import { dconFrame, type Frame } from "./frame";
 
 const CR = 0x0d;
@@ -23,13 +25,19 @@ export class Framer {
   private bytes: number[] = [];
   /** For each place where an RTU frame may have begun, the bytes it has so far. */
   private openings: number[] = [];
+  /** Present on a line whose units speak ASCII. They then ignore RTU. */
+  private readonly ascii: AsciiCollector | undefined;
+
+  constructor(modbusFraming: ModbusFraming = "rtu") {
+    this.ascii = modbusFraming === "ascii" ? new AsciiCollector() : undefined;
+  }
 
   /** `end` is how many bytes of the chunk had come when the frame was whole. */
   push(chunk: Buffer, found: (frame: Frame, end: number) => void): void {
     let end = 0;
     for (const byte of chunk) {
       end++;
-      const frame = this.takeRtu(byte) ?? this.takeDcon(byte);
+      const frame = (this.ascii ? this.ascii.take(byte) : this.takeRtu(byte)) ?? this.takeDcon(byte);
       if (frame) found(frame, end);
     }
     const stranger = this.takeUnknownFunction(this.bytes.length) ?? this.takeUnknownFunction(chunk.length);

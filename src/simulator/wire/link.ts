@@ -9,7 +9,7 @@ const NOISE_EVERY_MS = 5;
 /** One connection: the adapter between a host and the wire. What it hands to the host stays in order. */
 export class Link implements Connection {
   baudRate: number;
-  private readonly framer = new Framer();
+  private readonly framer: Framer;
   private readonly inbox: { readonly bytes: Buffer; readonly gapMs: number }[] = [];
   private state: "open" | "closed" | "unplugged" = "open";
   private pause?: Timer;
@@ -20,6 +20,7 @@ export class Link implements Connection {
     private readonly events: ConnectionEvents,
   ) {
     this.baudRate = wire.setup.line.baudRate;
+    this.framer = new Framer(wire.setup.modbusFraming);
     wire.attach(this);
     this.followFaults();
   }

@@ -1,9 +1,10 @@
 import type { Clock } from "../../clock";
-import { characterMs, rtuSilenceMs, type LineSettings } from "../../protocol/line";
+import { characterMs, rtuSilenceMs, type LineSettings, type ModbusFraming } from "../../protocol/line";
 import type { Agenda } from "../agenda";
 import type { Device, SimulatedModule } from "../device/device";
+import { answerInAscii } from "./ascii";
 import type { Fate, Faults } from "./faults";
-import { showFrame, type Frame } from "./frame";
+import { isAscii, showFrame, type Frame } from "./frame";
 
 /** A request comes from the host, a reply answers one, and a report is whatever a module sends unasked. */
 type FrameKind = "request" | "reply" | "report";
@@ -32,6 +33,7 @@ interface WireSetup {
   readonly agenda: Agenda;
   readonly faults: Faults;
   readonly line: LineSettings;
+  readonly modbusFraming: ModbusFraming | undefined;
   readonly paced: boolean;
   readonly turnaroundMs: number;
 }
@@ -90,7 +92,7 @@ export class Wire {
     this.show("request", frame, baudRate, lost);
     if (lost) return;
     for (const device of this.devices) {
-      const reply = device.hear(frame, baudRate);
+      const reply = isAscii(frame) ? answerInAscii(frame, (rtu) => device.hear(rtu, baudRate)) : device.hear(frame, baudRate);
       if (reply) this.answer(device, { kind: "reply", frame: reply, fate: this.setup.faults.fateOf(reply, frame), baudRate, asker });
     }
   }
@@ -115,7 +117,7 @@ export class Wire {
 
   private answer(device: Device, reply: Transmission): void {
     const { agenda, paced, turnaroundMs } = this.setup;
-    const silenceMs = paced && reply.frame.protocol === "modbus" ? rtuSilenceMs(reply.baudRate) : 0;
+    const silenceMs = paced && reply.frame.protocol === "modbus" && !isAscii(reply.frame) ? rtuSilenceMs(reply.baudRate) : 0;
     const lateUntilMs = this.lateUntilMs.get(device) ?? -Infinity;
     const readyMs = Math.max(lateUntilMs, agenda.now() + Math.max(turnaroundMs, silenceMs) + reply.fate.delayMs);
     if (reply.fate.delayMs === 0 && lateUntilMs < agenda.now()) return void this.transmit(readyMs, reply);

@@ -11,7 +11,17 @@ const BUSES = {
     lowLatency: false,
     timeout: 200,
   },
-  tcp: { transport: "tcp", host: "127.0.0.1", port: 4001, retries: 2, gap: 5, maxWait: 1000, language: "zh-CN" },
+  tcp: {
+    transport: "tcp",
+    host: "127.0.0.1",
+    port: 4001,
+    modbusFraming: "ascii",
+    dataBits: 7,
+    retries: 2,
+    gap: 5,
+    maxWait: 1000,
+    language: "zh-CN",
+  },
   "modbus-tcp": { transport: "modbus-tcp", host: "127.0.0.1", port: 1502 },
   simulator: {
     transport: "simulator",

@@ -1,4 +1,4 @@
-"""pymodbus's server. Usage: modbus_server.py rtu DEVICE UNITS, or modbus_server.py tcp PORT UNITS, on loopback.
+"""pymodbus's server. Usage: modbus_server.py rtu|ascii DEVICE UNITS, or modbus_server.py tcp PORT UNITS, on loopback.
 
 UNITS is JSON, as pymodbus.ts describes it. Prints each write that it is given as a line of JSON: [function code, start, values].
 """
@@ -8,6 +8,8 @@ import struct
 import sys
 
 from pymodbus.datastore import ModbusSequentialDataBlock, ModbusServerContext, ModbusSlaveContext
+from pymodbus.device import ModbusDeviceIdentification
+from pymodbus.framer.ascii_framer import ModbusAsciiFramer
 from pymodbus.framer.rtu_framer import ModbusRtuFramer
 from pymodbus.server.async_io import ModbusSerialServer, ModbusTcpServer
 
@@ -35,12 +37,14 @@ def unit_of(tables):
 
 async def serve(framing, place, units):
     context = ModbusServerContext(slaves={int(number): unit_of(tables) for number, tables in units.items()}, single=False)
-    if framing == "rtu":
-        server = ModbusSerialServer(context, ModbusRtuFramer, port=place, baudrate=9600)
+    identity = ModbusDeviceIdentification(info={0: "Vendor", 1: "P1", 2: "1.0"})
+    if framing != "tcp":
+        framer = ModbusRtuFramer if framing == "rtu" else ModbusAsciiFramer
+        server = ModbusSerialServer(context, framer, identity=identity, port=place, baudrate=9600)
         await server.start()
         serving = server.serve_forever()
     else:
-        server = ModbusTcpServer(context, address=("127.0.0.1", int(place)))
+        server = ModbusTcpServer(context, identity=identity, address=("127.0.0.1", int(place)))
         serving = asyncio.create_task(server.serve_forever())
         while not (serving.done() or server.server and server.server.is_serving()):
             await asyncio.sleep(0.01)

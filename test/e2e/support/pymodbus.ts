@@ -12,6 +12,8 @@ export interface Packed {
 /** By unit: its coils, discrete inputs, holding and input registers, each from offset 0. */
 export type Units = Record<number, { co?: boolean[]; di?: boolean[]; hr?: (number | Packed)[]; ir?: (number | Packed)[] }>;
 
+export type Framing = "rtu" | "ascii" | "tcp";
+
 export const pty = (path: string) => `pty,raw,echo=0,link=${path}`;
 
 export async function socat(left: string, right: string) {
@@ -30,11 +32,13 @@ export class Pymodbus {
   ) {}
 
   /** `scratch` gives paths for the two ends of a serial cable. */
-  static async start(framing: "rtu" | "tcp", units: Units, scratch: (name: string) => string): Promise<Pymodbus> {
-    const cable = framing === "rtu" ? await socat(pty(scratch("host")), pty(scratch("unit"))) : undefined;
+  static async start(framing: Framing, units: Units, scratch: (name: string) => string): Promise<Pymodbus> {
+    const cable = framing !== "tcp" ? await socat(pty(scratch("host")), pty(scratch("unit"))) : undefined;
     const place = cable ? scratch("unit") : String(await freePort());
     const server = new Child("/usr/bin/python3", [join(__dirname, "modbus_server.py"), framing, place, JSON.stringify(units)]);
-    const bus = cable ? { transport: "serial", path: scratch("host") } : { transport: "modbus-tcp", host: "127.0.0.1", port: place };
+    const bus = cable
+      ? { transport: "serial", path: scratch("host"), modbusFraming: framing }
+      : { transport: "modbus-tcp", host: "127.0.0.1", port: place };
     const started = new Pymodbus(bus, server, cable);
     await server.prints(/^serving$/m).catch(async (error: unknown) => (await started.stop(), Promise.reject(error)));
     return started;
