@@ -42,10 +42,10 @@ function againstPymodbus(framing: Framing) {
   });
 
   /** Deploys one node and sends it one message. Gives the payload that comes out, or the error that is caught. */
-  async function ask(kind: "coil" | "register" | "request", settings: object, payload: unknown = "") {
+  async function ask(kind: "coil" | "register" | "request", settings: object, payload: unknown = "", timeout = 5000) {
     await red.deploy([
       { id: "tab", type: "tab" },
-      { id: "bus", type: "dcon-bus", ...server.bus, timeout: 5000, retries: 0 },
+      { id: "bus", type: "dcon-bus", ...server.bus, timeout, retries: 0 },
       ...onTab("tab", [
         { id: "in", type: "inject", wires: [["node"]] },
         { id: "node", type: `dcon-modbus-${kind}`, bus: "bus", address: 1, ...settings, wires: [["out"]] },
@@ -95,12 +95,14 @@ function againstPymodbus(framing: Framing) {
   });
 
   it("sends FC 17, 22, 23 and 43 from the request node", async () => {
-    const send = async (fc: number, data: string) =>
-      Buffer.from(((await ask("request", {}, { fc, data })) as { data: number[] }).data).toString("latin1");
+    const send = async (fc: number, data: string, timeout?: number) =>
+      Buffer.from(((await ask("request", {}, { fc, data }, timeout)) as { data: number[] }).data).toString("latin1");
     assert.equal(await send(17, ""), "\x0eVendor-P1-1.0\xff");
     assert.equal(await send(43, "0E 01 00"), "\x0e\x01\x83\x00\x00\x03\x00\x06Vendor\x01\x02P1\x02\x031.0");
     assert.equal(await send(23, "0007 0001 0007 0001 02 0012"), "\x02\x00\x12");
-    assert.deepEqual(await server.writeOf(() => send(22, "0007 00F2 0025")), [22, 7, [0x17]]);
+    // Its reply repeats the request, so a new serial bus waits for the whole timeout, in case that was the adapter's echo.
+    const masked = async () => assert.equal(await send(22, "0007 00F2 0025", 1000), "\x00\x07\x00\xf2\x00\x25");
+    assert.deepEqual(await server.writeOf(masked), [22, 7, [0x17]]);
   });
 
   // Values are decoded alike in every framing, so one layout is enough for ASCII.

@@ -8,7 +8,7 @@ import type { Repeats } from "../../protocol/reply-shape";
 export interface Sent {
   readonly bytes: Buffer;
   readonly binary: boolean;
-  /** Only a read shows that the adapter echoes: a module in remote mode may send the very write that we sent. */
+  /** Its bytes coming back show that the adapter echoes. Those of most writes do not: a module in remote mode may send the very write that we sent. */
   readonly provesEcho: boolean;
   readonly repeats: Repeats;
 }

@@ -40,7 +40,7 @@ export class SerialFraming implements Framing {
     this.arrivals.sending({
       bytes,
       binary: station.protocol === "modbus",
-      provesEcho: effect === "read",
+      provesEcho: effect === "read" || reply.anyLength?.mayRepeatRequest === false,
       repeats: repeatsRequest(request),
     });
     return bytes;
