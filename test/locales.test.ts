@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { LIBRARY } from "../src/maps/library";
 
 const ROOT = join(__dirname, "..");
 const read = (path: string) => readFileSync(join(ROOT, path), "utf8");
@@ -30,6 +31,13 @@ describe("the editor's strings", () => {
   it("are in Chinese wherever the English has words", () => {
     const untranslated = Object.keys(english).filter((key) => / [a-z]{2}/.test(english[key]!) && !CHINESE.test(chinese[key]!));
     assert.deepEqual(untranslated, []);
+  });
+
+  it("have each kind of library device, and each device's note as the library gives it", () => {
+    for (const { id, kind, note } of LIBRARY) {
+      assert.ok(`modbus-map.library.kind.${kind}` in english, kind);
+      assert.equal(english[`modbus-map.library.notes.${id}`], note && `${note.replaceAll("`", "")}.`);
+    }
   });
 
   for (const node of NODES) {

@@ -6,11 +6,12 @@ import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
 import { RED } from "../common/editor/red";
 import type { ConfigCheck } from "../common/editor/spec";
 import { SPLIT } from "../common/fields/polling";
-import { MAP_TYPE, rowsIn } from "../modbus-map/editor/saved-map";
+import { allRowsOf, MAP_TYPE, titleOf } from "../modbus-map/editor/saved-map";
 import { knownNames, namesBox, namesIn } from "./editor/names";
+import { shortcuts } from "./editor/shortcuts";
 import { NAMES, OPERATION, WRITE_IF_DIFFERENT } from "./fields";
 
-const hasPoints: ConfigCheck = ({ points }) => unless(rowsIn(points)?.length !== 0, "emptyMap");
+const hasPoints: ConfigCheck = (map) => unless(allRowsOf(map)?.length !== 0, "emptyMap");
 
 registerFlowNode({
   type: "dcon-modbus-points",
@@ -25,10 +26,11 @@ registerFlowNode({
     ...pollingFields(["read"]),
     split: flag(SPLIT, mayDo("read")),
   },
+  aside: shortcuts,
   notes: { write: (draft) => draft.is("operation", "write") },
   doing(draft, t) {
     const names = namesIn(draft.get("names"));
-    const mapName = String(RED.nodes.node(draft.text("map"))?.name ?? "");
-    return [operationUnless("read", draft), (names.length === 1 && names[0]) || mapName || t("node.word")];
+    const map = RED.nodes.node(draft.text("map"));
+    return [operationUnless("read", draft), (names.length === 1 && names[0]) || (map && titleOf(map)) || t("node.word")];
   },
 });

@@ -2,6 +2,7 @@ import { channelLabel } from "../../src/catalog/labels";
 import type { Model } from "../../src/catalog/types";
 import type { Station } from "../../src/protocol/address";
 import { RED, relabel, type EditorNode } from "../../nodes/common/editor";
+import { paletteDefaults } from "../../nodes/common/editor/edits";
 import { inNumbering, MAP_TYPE } from "../../nodes/modbus-map/editor/saved-map";
 import type { Live } from "../contract";
 import { valueOf } from "./api";
@@ -27,7 +28,6 @@ type NewNode = Record<string, unknown> & { readonly id: string };
 interface Canvas {
   nodes: {
     filterNodes(filter: { z: string }): EditorNode[];
-    getType(type: string): { defaults?: Record<string, { value?: unknown }> } | undefined;
   };
   workspaces: { active(): string; show(id: string): void; isLocked(): boolean };
   view: { importNodes(nodes: object[], options: object): unknown; reveal(id: string, highlight: boolean): void; focus(): void };
@@ -37,12 +37,6 @@ const COLUMNS = [160, 400] as const;
 const ROW_HEIGHT = 60;
 
 const canvas = RED as unknown as Canvas;
-
-/** What a node has when it is dragged from the palette. For a field that is left out it would take that of old flows instead. */
-function paletteDefaults(type: string): object {
-  const fields = Object.entries(canvas.nodes.getType(type)?.defaults ?? {});
-  return Object.fromEntries(fields.flatMap(([field, { value }]) => (value === undefined ? [] : [[field, structuredClone(value)]])));
-}
 
 /** Rows of nodes, from the top down. Nothing in them switches an output until somebody presses an inject node's button. */
 class Sketch {

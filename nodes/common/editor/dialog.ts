@@ -102,7 +102,7 @@ export class Dialog {
     if (!applies && spec.dormant && reason !== undefined) this.leftovers.add(row);
     element.closest(".form-row").toggle(applies || this.leftovers.has(row));
     const unseen = isEnv(value) && widget.read() !== value ? `${translate("hint.environment")} ${value}` : "";
-    remark.show({ reason, warning: () => spec.remark?.(draft), hint: () => unseen || (spec.hint?.(draft) ?? "") });
+    remark.show({ reason, warning: () => widget.remark?.() ?? spec.remark?.(draft), hint: () => unseen || (spec.hint?.(draft) ?? "") });
   }
 
   /** A text box that has the focus fires a change as the dialog is taken apart, when the lists can no longer be read. */
@@ -118,6 +118,7 @@ export class Dialog {
     // A setting that an edit has hidden must not go on acting out of sight.
     const hidden = edited.length > 0 ? this.rows.filter((row) => this.isStray(row, draft) && !this.leftovers.has(row)) : [];
     for (const { field, spec } of hidden) this.node[field] = structuredClone(defaultOf(spec.rule));
+    for (const { widget } of this.rows) widget.saved?.(this.node);
     // Next, Node-RED copies every input that it finds by id into the node, turning a missing field into an empty one.
     for (const { element } of this.rows) element.removeAttr("id");
     for (const { field } of this.references) {

@@ -1,9 +1,21 @@
 // Edits of a node that are made outside its dialog.
 import { RED, type EditorNode } from "./red";
 
+interface HistoryEvent {
+  readonly node?: EditorNode;
+  readonly events?: readonly HistoryEvent[];
+}
+
+type Values = Readonly<Record<string, unknown>>;
+
 /** What the published typings lack. */
 interface Editing {
   events: { emit(name: string, node: EditorNode): void };
+  history: { peek(): HistoryEvent | undefined };
+  nodes: {
+    getType(type: string): { defaults?: Record<string, { value?: unknown }> } | undefined;
+    workspace(id: string): { locked?: boolean } | undefined;
+  };
   workspaces: { isLocked(id: string): boolean };
 }
 
@@ -11,12 +23,58 @@ const editing = RED as unknown as Editing;
 
 export const isOnLockedFlow = ({ z }: EditorNode): boolean => (z ? editing.workspaces.isLocked(z) : false);
 
-/** As one step that can be undone. */
-export function editNode(node: EditorNode, values: Readonly<Record<string, unknown>>): void {
+/** What a node has when it is new in the editor. For a field that is left out it would take that of old flows instead. */
+export function paletteDefaults(type: string): object {
+  const fields = Object.entries(editing.nodes.getType(type)?.defaults ?? {});
+  return Object.fromEntries(fields.flatMap(([field, { value }]) => (value === undefined ? [] : [[field, structuredClone(value)]])));
+}
+
+/** Adds a global config node, as one step that can be undone. */
+export function addConfig(type: string, values: Values): EditorNode {
+  const [id, dirty] = [RED.nodes.id(), RED.nodes.dirty()];
+  RED.nodes.import([{ ...paletteDefaults(type), ...values, id, type }]);
+  RED.history.push({ t: "add", nodes: [id], dirty });
+  RED.nodes.dirty(true);
+  return Object.assign(RED.nodes.node(id) ?? { id, type }, { changed: true });
+}
+
+/** Gives the event that undoes the edit. */
+function apply(node: EditorNode, values: Values): HistoryEvent {
   const changes = Object.fromEntries(Object.keys(values).map((field) => [field, node[field]]));
-  RED.history.push({ t: "edit", node, changes, changed: node.changed, dirty: RED.nodes.dirty() });
-  Object.assign(node, values, { changed: true });
+  const event = { t: "edit", node, changes, changed: node.changed, dirty: RED.nodes.dirty() };
+  Object.assign(node, values, { changed: true, dirty: true });
   for (const each of [node, ...(node.users ?? [])]) RED.editor.validateNode(each);
   editing.events.emit("nodes:change", node);
+  return event;
+}
+
+/** As one step that can be undone. */
+export function editNode(node: EditorNode, values: Values): void {
+  RED.history.push(apply(node, values));
   RED.nodes.dirty(true);
+}
+
+function despiteLock<T>(node: EditorNode, edit: () => T): T {
+  const flow = isOnLockedFlow(node) ? editing.nodes.workspace(node.z ?? "") : undefined;
+  if (flow) flow.locked = false;
+  try {
+    return edit();
+  } finally {
+    if (flow) flow.locked = true;
+  }
+}
+
+/**
+ * Edits the nodes that must follow a config node whose dialog is being saved, so that one undo takes back all. They follow on a locked
+ * flow too, since that is what keeps them doing the same.
+ */
+export function editWithSave(config: EditorNode, edits: readonly (readonly [EditorNode, Values])[]): void {
+  if (edits.length === 0) return;
+  const events = edits.map(([node, values]) => despiteLock(node, () => apply(node, values)));
+  // Node-RED records the config node's own edit once the dialog's code has returned, and takes no further events from it.
+  queueMicrotask(() => {
+    const own = editing.history.peek();
+    if (own && (own.node ?? own.events?.[0]?.node)?.id === config.id) Object.assign(own, { t: "multi", events: [...events, { ...own }] });
+    else RED.history.push({ t: "multi", events, dirty: true });
+  });
 }

@@ -12,6 +12,10 @@ export interface Widget {
   read(): unknown;
   /** Follows the other fields. It must leave what `read` gives as it is. */
   update?(draft: Draft): void;
+  /** The dialog has saved its edits into the node. */
+  saved?(node: EditorNode): void;
+  /** A warning about the edits that only the widget can see. It goes before the field's own. */
+  remark?(): string | undefined;
 }
 
 export interface ControlContext {

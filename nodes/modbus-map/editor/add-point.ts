@@ -1,18 +1,12 @@
 import type { ImportedPoint } from "../../../src/maps/import/contract";
-import { MAP_DEFAULTS } from "../../../src/maps/parse-map";
 import { MOST_POINTS } from "../../../src/maps/types";
 import { uniqueNames } from "../../../src/maps/unique-names";
-import { editNode, isOnLockedFlow } from "../../common/editor/edits";
+import { addConfig, editNode, isOnLockedFlow } from "../../common/editor/edits";
 import { RED } from "../../common/editor/red";
-import { inNumbering, MAP_TYPE, nameOf, numberingIn, rowsIn, say } from "./saved-map";
+import { allRowsOf, inNumbering, MAP_TYPE, nameOf, numberingIn, rowsIn, say } from "./saved-map";
 
 function addMap(name: string, point: ImportedPoint): string {
-  const [id, dirty] = [RED.nodes.id(), RED.nodes.dirty()];
-  RED.nodes.import([{ ...MAP_DEFAULTS, offsFirst: true, id, type: MAP_TYPE, name, points: [inNumbering(point, "offset")] }]);
-  Object.assign(RED.nodes.node(id) ?? {}, { changed: true });
-  RED.history.push({ t: "add", nodes: [id], dirty });
-  RED.nodes.dirty(true);
-  return id;
+  return addConfig(MAP_TYPE, { name, points: [inNumbering(point, "offset")] }).id;
 }
 
 /** Gives the name that the point got. */
@@ -23,7 +17,7 @@ function extendMap(id: string, point: ImportedPoint): string {
   if (!rows) throw new Error(say("unavailable"));
   if (!numbering) throw new Error(say("needsNumbering"));
   if (rows.length >= MOST_POINTS) throw new Error(say("full", { most: MOST_POINTS }));
-  const name = uniqueNames(rows.map(nameOf), [])(nameOf(point));
+  const name = uniqueNames((allRowsOf(map) ?? rows).map(nameOf), [])(nameOf(point));
   editNode(map, { points: [...rows, inNumbering({ ...point, name }, numbering)] });
   return name;
 }

@@ -4,7 +4,9 @@ import { uniqueNames } from "../../../src/maps/unique-names";
 import type { Numbering } from "../../../src/protocol/modbus-range";
 import type { Control } from "../../common/editor/spec";
 import { button } from "./elements";
+import { followRenames, renameWarning } from "./follow-renames";
 import { ImportView, type ImportTarget } from "./import-view";
+import { LibraryView } from "./library-view";
 import { PointsTable } from "./points-table";
 import { Renumbering } from "./renumbering";
 import { inNumbering, nameOf, numberingIn, rowsIn, say } from "./saved-map";
@@ -39,7 +41,8 @@ export const pointsBox: Control = (element, saved, context) => {
       importButton.trigger("focus");
     },
   };
-  element.append(table.element);
+  const library = new LibraryView(table);
+  element.append(table.element).closest("form").find("[data-library]").replaceWith(library.element);
 
   let renumbering: Renumbering | undefined;
   // Bound before the dialog's own handler, which then sees the converted starts.
@@ -51,6 +54,9 @@ export const pointsBox: Control = (element, saved, context) => {
     update(draft) {
       if (!renumbering) element.prepend((renumbering = new Renumbering(table, numberingIn(draft.get("numbering")))).element);
       table.update(draft);
+      library.update(draft.get("library"));
     },
+    remark: () => renameWarning(table.model),
+    saved: (map) => followRenames(map, table.model),
   };
 };

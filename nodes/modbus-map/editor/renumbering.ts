@@ -27,7 +27,8 @@ export class Renumbering {
     if (!from || !to) return void this.element.text(say("renumber.unknown"));
 
     const moved = (row: Row): Row => ({ ...row, start: showStart(wireOffsetOf(row, from), to, TABLES[tableOf(row)]) });
-    const rows = (this.converted = before.map((row) => parsed(() => moved(row)) ?? row));
+    this.table.model.convert((row) => parsed(() => moved(row)) ?? row);
+    const rows = (this.converted = this.table.rows);
     const left = rows.filter((row, index) => row === before[index]).length;
     const keep = button("keepTyped", "undo", () => {
       this.element.hide();
@@ -36,6 +37,6 @@ export class Renumbering {
     this.element
       .text(`${say("renumber.done")} ${left > 0 ? say("renumber.left", { left }) : ""} `)
       .append(keep.addClass("red-ui-button-small"));
-    this.table.replace(rows);
+    this.table.showAll();
   }
 }

@@ -1,9 +1,13 @@
+import { libraryDevice, libraryRows, withOwn } from "../../../src/maps/library";
 import { TABLES, type Row, type TableName } from "../../../src/maps/types";
 import { showStart, type Numbering } from "../../../src/protocol/modbus-range";
 import { isBlank, isRecord } from "../../../src/values";
-import { parsed, readByRule } from "../../common/editor/draft";
-import { translatorFor, type Translate } from "../../common/editor/red";
+import { isEnv, parsed, readByRule } from "../../common/editor/draft";
+import { translatorFor, type EditorNode, type Translate } from "../../common/editor/red";
 import { NUMBERING } from "../../common/fields/modbus";
+import { nameOf } from "./row-identity";
+
+export { nameOf };
 
 export const MAP_TYPE = "dcon-modbus-map";
 
@@ -21,7 +25,15 @@ export function numberingIn(value: unknown): Numbering | undefined {
   return parsed(() => readByRule(NUMBERING, value));
 }
 
-export const nameOf = (row: Row): string => String(row.name ?? "").trim();
+/** The rows of a map's library device and its own. Nothing if variables decide them. The device's starts are wire offsets. */
+export function allRowsOf({ library, points }: EditorNode): readonly Row[] | undefined {
+  const [device, own] = [libraryDevice(library), rowsIn(points)];
+  if (isEnv(library) || !own) return undefined;
+  return device ? withOwn(libraryRows(device), own, nameOf) : own;
+}
+
+/** What to call a map: its name, or else its library device. Empty if it has neither. */
+export const titleOf = ({ name, library }: EditorNode): string => String(name || (libraryDevice(library)?.title ?? ""));
 
 /** A row with a wire offset, as a map of that numbering saves it. */
 export function inNumbering(row: Row & { readonly table: TableName; readonly start: number }, numbering: Numbering): Row {

@@ -5,7 +5,8 @@ import { VirtualList } from "../../common/editor/controls/virtual-list";
 import { isEnv, parsed, toBoolean, toWord, type Draft } from "../../common/editor/draft";
 import { RED, translatorFor, type Translate } from "../../common/editor/red";
 import type { Check, Control } from "../../common/editor/spec";
-import { nameOf, rowsIn } from "../../modbus-map/editor/saved-map";
+import { onRenames } from "../../modbus-map/editor/follow-renames";
+import { allRowsOf, nameOf } from "../../modbus-map/editor/saved-map";
 
 const say: Translate = (key, values) => translatorFor("dcon-modbus-points")(`node.names.${key}`, values);
 
@@ -14,7 +15,7 @@ export const namesIn = (value: unknown): string[] => (Array.isArray(value) ? val
 /** Nothing if there is no map, or if variables decide what it holds. */
 function rowsOfMap(draft: Draft): readonly Row[] | undefined {
   const map = RED.nodes.node(draft.text("map"));
-  return map ? rowsIn(map.points) : undefined;
+  return map ? allRowsOf(map) : undefined;
 }
 
 export const knownNames: Check = (value, draft) => {
@@ -26,17 +27,27 @@ export const knownNames: Check = (value, draft) => {
   return missing === 0 ? undefined : say("missing", { missing });
 };
 
-function detailsOf(row: Row): string {
+/** Such as "in V · input register 30001". The start has its table's name before it, so that it is not taken for a reading. */
+function detailsOf(row: Row, bitWrites: boolean): string {
   const table = parsed(() => tableOf(row));
-  const writable = toBoolean(row.writable) === true && table !== undefined && takesWrites(table) && isBlank(row.bit);
-  return [row.start, row.unit, writable && say("writable")].filter((part) => part !== false && !isBlank(part)).join(" · ");
+  const isWhole = isBlank(row.bit) && isBlank(row.bits);
+  const writable = toBoolean(row.writable) === true && table !== undefined && takesWrites(table) && (isWhole || bitWrites);
+  return [
+    !isBlank(row.unit) && say("inUnit", { unit: String(row.unit) }),
+    table && !isBlank(row.start) && say(`place.${table}`, { start: String(row.start) }),
+    writable && say(toBoolean(row.readable) === false ? "writeOnly" : "writable"),
+  ]
+    .filter(Boolean)
+    .join(" · ");
 }
 
 /** A tick box for each point of the chosen map. A name that the map lacks is listed first, until it is dropped. */
-export const namesBox: Control = (element, saved) => {
-  const chosen = new Set(namesIn(saved));
+export const namesBox: Control = (element, saved, context) => {
+  let chosen = new Set(namesIn(saved));
   let rows: readonly Row[] | undefined;
-  let source: unknown = null;
+  let bitWrites = false;
+  /** What the list was last made from. */
+  let sources: unknown[] = [];
   let listed: { name: string; row?: Row }[] = [];
 
   const filter = $('<input type="text" data-action="filter">').attr({ placeholder: say("filter"), "aria-label": say("filter") });
@@ -47,7 +58,7 @@ export const namesBox: Control = (element, saved) => {
     const box = $('<input type="checkbox">').prop("checked", chosen.has(name));
     box.on("input", () => (box.prop("checked") ? chosen.add(name) : chosen.delete(name)));
     const isMissing = !row && rows !== undefined && !isEnv(name);
-    const details = $('<span class="dcon-aside">').text(row ? detailsOf(row) : isMissing ? say("notInMap") : "");
+    const details = $('<span class="dcon-aside">').text(row ? detailsOf(row, bitWrites) : isMissing ? say("notInMap") : "");
     const label = $("<span>").text(name).attr("title", name).toggleClass("dcon-reason", isMissing);
     return $('<label class="dcon-pick">').append(box, label, details)[0] as HTMLElement;
   });
@@ -74,13 +85,17 @@ export const namesBox: Control = (element, saved) => {
   const clear = button("clear", () => chosen.clear());
   element.append($('<div class="dcon-tools">').append(filter.on("input", relist), tickShown, clear), viewport, tally);
 
+  onRenames(element, (mapId, renames) => {
+    if (mapId === context.draft().text("map")) chosen = new Set([...chosen].map((name) => renames.get(name) ?? name));
+  });
+
   return {
     read: () => [...chosen],
     update(draft) {
       const map = RED.nodes.node(draft.text("map"));
-      const points = map && (map.points ?? map);
-      if (points !== source) {
-        [source, rows] = [points, rowsOfMap(draft)];
+      const now = [map, map?.points, map?.library, map?.bitWrites];
+      if (sources.length === 0 || now.some((source, index) => source !== sources[index])) {
+        [sources, rows, bitWrites] = [now, rowsOfMap(draft), toBoolean(map?.bitWrites) === true];
         relist();
       }
       tally.text(!map ? say("noMap") : say(chosen.size === 0 ? "all" : "some", { chosen: chosen.size, points: rows?.length ?? "?" }));

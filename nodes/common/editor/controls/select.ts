@@ -14,7 +14,11 @@ const TYPED = "\u0001typed";
  * A drop-down list whose options follow the other fields, with a text box for an environment variable.
  * A value that is not on offer stays in the list, so that nothing changes unless the user changes it.
  */
-export function selectWidget(element: JQuery, saved: unknown, offer: (draft?: Draft) => Option[]): Required<Widget> {
+export function selectWidget(
+  element: JQuery,
+  saved: unknown,
+  offer: (draft?: Draft) => Option[],
+): Required<Pick<Widget, "read" | "update">> {
   const typed = $('<input type="text" class="dcon-typed" placeholder="${ENV_VAR}">').insertAfter(element);
   let shown = "";
 

@@ -2,11 +2,18 @@
 const SPARE_ROWS = 4;
 const ROW_HEIGHT_PX = 30;
 
+/** The one row that is taller than the others. */
+export interface TallRow {
+  readonly position: number;
+  readonly extraPx: number;
+}
+
 /** A scrolling list that has elements only for the rows in view. A row that stays in view keeps its element, and so the focus. */
 export class VirtualList {
   private readonly body = document.createElement("div");
   private readonly shown = new Map<number, HTMLElement>();
   private count = 0;
+  private tall: TallRow | undefined;
 
   constructor(
     private readonly viewport: HTMLElement,
@@ -23,11 +30,12 @@ export class VirtualList {
   }
 
   /** Builds every row anew. */
-  show(count: number): void {
+  show(count: number, tall?: TallRow): void {
     this.count = count;
+    this.tall = tall;
     this.shown.clear();
     this.body.replaceChildren();
-    this.body.style.height = `${count * ROW_HEIGHT_PX}px`;
+    this.body.style.height = `${this.topOf(count)}px`;
     this.render();
   }
 
@@ -35,13 +43,23 @@ export class VirtualList {
   reveal(wanted: number): HTMLElement | undefined {
     const position = Math.max(0, Math.min(wanted, this.count - 1));
     const { scrollTop, clientHeight } = this.viewport;
-    this.viewport.scrollTop = Math.min(position * ROW_HEIGHT_PX, Math.max(scrollTop, (position + 1) * ROW_HEIGHT_PX - clientHeight));
+    this.viewport.scrollTop = Math.min(this.topOf(position), Math.max(scrollTop, this.topOf(position + 1) - clientHeight));
     this.render();
     return this.shown.get(position);
   }
 
+  private topOf(position: number): number {
+    return position * ROW_HEIGHT_PX + (this.tall && position > this.tall.position ? this.tall.extraPx : 0);
+  }
+
+  private positionAt(px: number): number {
+    const { position = Infinity, extraPx = 0 } = this.tall ?? {};
+    const plain = Math.floor(px / ROW_HEIGHT_PX);
+    return plain <= position ? plain : Math.max(position, Math.floor((px - extraPx) / ROW_HEIGHT_PX));
+  }
+
   private render(): void {
-    const top = Math.floor(this.viewport.scrollTop / ROW_HEIGHT_PX);
+    const top = this.positionAt(this.viewport.scrollTop);
     const [from, to] = [Math.max(0, top - SPARE_ROWS), Math.min(this.count, top + this.rowsInView + SPARE_ROWS)];
     for (const [position, element] of this.shown) {
       if (position >= from && position < to) continue;
@@ -51,7 +69,7 @@ export class VirtualList {
     for (let position = to - 1; position >= from; position--) {
       if (this.shown.has(position)) continue;
       const element = this.build(position);
-      Object.assign(element.style, { top: `${position * ROW_HEIGHT_PX}px`, height: `${ROW_HEIGHT_PX}px` });
+      Object.assign(element.style, { top: `${this.topOf(position)}px`, height: `${this.topOf(position + 1) - this.topOf(position)}px` });
       this.body.insertBefore(element, this.shown.get(position + 1) ?? null);
       this.shown.set(position, element);
     }
