@@ -1,6 +1,6 @@
 import { DEFAULT_SETTINGS } from "../../src/protocol/bus-settings";
 import { LONGEST_MS } from "../../src/limits";
-import { PARITIES } from "../../src/protocol/line";
+import { MODBUS_FRAMINGS, PARITIES } from "../../src/protocol/line";
 import { MODBUS_TCP_PORT } from "../../src/protocol/medium";
 import { t } from "../../src/text";
 import { refuse, type Field } from "../../src/values";
@@ -27,6 +27,8 @@ function parseRows(value: unknown, field: Field): unknown[] {
 export const DEVICES = structure("devices", parseRows, "list", defaultsTo([]));
 
 export const BAUD_RATE = integer("baudRate", 50, 4_000_000, harmlessDefault(DEFAULT_SETTINGS.baudRate));
+export const MODBUS_FRAMING = oneOf("modbusFraming", MODBUS_FRAMINGS, harmlessDefault(DEFAULT_SETTINGS.modbusFraming));
+export const DATA_BITS = oneOf("dataBits", [8, 7], harmlessDefault(8));
 export const PARITY = oneOf("parity", PARITIES, harmlessDefault(DEFAULT_SETTINGS.parity));
 export const STOP_BITS = oneOf("stopBits", [1, 2], harmlessDefault(DEFAULT_SETTINGS.stopBits));
 export const CHECKSUM = boolean("checksum", harmlessDefault(DEFAULT_SETTINGS.checksum));

@@ -24,7 +24,7 @@ function simulatedModules(settings: Settings, { fitted }: Devices, mapById: MapB
 }
 
 export function transportFor(settings: Settings, bus: BusSettings, devices: Devices, busName: string, mapById: MapById): Transport {
-  const line = { baudRate: bus.baudRate, parity: bus.parity, stopBits: bus.stopBits };
+  const line = { baudRate: bus.baudRate, dataBits: bus.dataBits, parity: bus.parity, stopBits: bus.stopBits };
   switch (settings.get(TRANSPORT)) {
     case "serial":
       return new SerialTransport(settings.get(PATH), line, busName, systemClock, { lower: settings.get(LOW_LATENCY) });
@@ -34,7 +34,7 @@ export function transportFor(settings: Settings, bus: BusSettings, devices: Devi
       return new TcpTransport(settings.get(HOST), settings.get(MODBUS_PORT), busName);
     case "simulator": {
       const modules = simulatedModules(settings, devices, mapById);
-      const simulator = new SimulatedLine({ clock: systemClock, line, checksum: bus.checksum, modules });
+      const simulator = new SimulatedLine({ clock: systemClock, line, modbusFraming: bus.modbusFraming, checksum: bus.checksum, modules });
       simulator.faults.echo = bus.echo;
       return simulator;
     }

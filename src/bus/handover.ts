@@ -23,7 +23,7 @@ export function inherit(previous: BusHandover | undefined, settings: BusSettings
   // What is pending in one framing means nothing in another.
   if (previous?.settings.medium !== settings.medium)
     return { line: new LineMemory(), busy: new BusyModules(), histories: new Map(), summaries: new Map() };
-  const isSameLine = (["parity", "stopBits", "connectDelayMs", "lenient"] as const).every(
+  const isSameLine = (["modbusFraming", "dataBits", "parity", "stopBits", "connectDelayMs", "lenient"] as const).every(
     (key) => previous.settings[key] === settings[key],
   );
   if (!settings.lenient) previous.line.drainMs = 0;

@@ -17,7 +17,7 @@ import { ModuleEvents } from "./module-events";
 import { ServedReads } from "./served-reads";
 import { kindOfUnit } from "./unreadable-cells";
 
-export interface CellAccess<T> extends Pick<CellFormat<T>, "tables" | "width" | "mostRead"> {
+export interface CellAccess<T> extends Pick<CellFormat<T>, "tables" | "width" | "mostRead" | "mostWritten"> {
   read(handle: Handle, table: Table, start: number, count: number): Promise<T[]>;
   write(handle: Handle, start: number, payload: unknown): Promise<unknown>;
 }
@@ -210,7 +210,7 @@ async function write(handle: Handle, format: CellFormat<unknown>, start: number,
   );
 }
 
-function cellsOf<T>(format: CellFormat<T>): CellAccess<T> {
+export function cellsOf<T>(format: CellFormat<T>): CellAccess<T> {
   return {
     ...format,
     read: (handle, ...range) => read(handle, format, ...range),

@@ -30,6 +30,9 @@ export function needsProtocol({ network }: Pick<Context, "network">, protocol: P
   requireProtocol(network.bus.settings.medium, protocol);
 }
 
+/** Finds the address, by this rule, somewhere else than in the node's `address` alone. */
+type AddressReader = (rule: Rule<string | number>) => Dynamic<string | number>;
+
 /** The module that a name or a number leads to. Throws if its row is bad, is not fitted, or does not suit the node. */
 function finder(
   context: Context,
@@ -55,12 +58,13 @@ function restartWithListedMap({ RED, network, restartIf }: Context, which: strin
   if (mapId !== undefined) restartIf(() => mapNode(RED, mapId) !== map);
 }
 
-function targetOf(context: Context, protocol: Protocol, needs: Needs, model: Model | undefined, addressRule: Rule<number>): Target {
+function targetOf(context: Context, protocol: Protocol, needs: Needs, model: Model | undefined, addressRule: Rule<number>, read?: AddressReader): Target {
   const { network, settings, status, addressees } = context;
   const { devices } = network.modules;
   // A name may lead to a device of the other protocol.
   if (devices.isEmpty || model) needsProtocol(context, protocol);
-  const address = settings.dynamic(orDeviceName(addressRule, devices.names));
+  const rule = orDeviceName(addressRule, devices.names);
+  const address = read ? read(rule) : settings.dynamic(rule);
   const which = address.fixed;
   const find = finder(context, protocol, needs, model, which === undefined ? "BAD_INPUT" : "BAD_CONFIG");
   if (which !== undefined) restartWithListedMap(context, typeof which === "string" ? which : { protocol, address: which });
@@ -87,8 +91,9 @@ export function moduleTarget(context: Context, needs: Exclude<Needs, "unit"> = "
   return target;
 }
 
-export function unitTarget(context: Context): Target {
-  return targetOf(context, "modbus", "unit", undefined, ADDRESS);
+/** Reads `address`, unless the node finds its unit in another way. */
+export function unitTarget(context: Context, read?: AddressReader): Target {
+  return targetOf(context, "modbus", "unit", undefined, ADDRESS, read);
 }
 
 /** Shows in the status what a first message would fail on, once every node of the deploy has named its model. */

@@ -8,7 +8,7 @@ import { ADDRESS, MODEL, orDeviceName } from "../fields/module";
 import type { Rule } from "../fields/rule";
 import type { Message, Settings } from "./settings";
 
-function orNothing<T>(read: () => T): T | undefined {
+export function orNothing<T>(read: () => T): T | undefined {
   try {
     return read();
   } catch {
@@ -18,12 +18,15 @@ function orNothing<T>(read: () => T): T | undefined {
 
 type FindTarget = (settings: Settings, msg: Message, devices: Devices) => WriteTarget | undefined;
 
-/** `protocol` holds for an address that is a number. */
-function addressed(protocol: Protocol | undefined, ...[settings, msg, devices]: Parameters<FindTarget>): WriteTarget {
-  const which = orNothing(() => settings.dynamic(orDeviceName(ADDRESS, devices.names)).get(msg));
+/** The station that a device's name or an address stands for. `protocol` holds for an address. */
+export function stationFor(which: string | number | undefined, protocol: Protocol | undefined, devices: Devices): WriteTarget {
   if (typeof which !== "string") return { protocol, address: which };
   const row = devices.rowFor(which);
   return row && "protocol" in row ? { protocol: row.protocol, address: row.address } : {};
+}
+
+function addressed(protocol: Protocol | undefined, ...[settings, msg, devices]: Parameters<FindTarget>): WriteTarget {
+  return stationFor(orNothing(() => settings.dynamic(orDeviceName(ADDRESS, devices.names)).get(msg)), protocol, devices);
 }
 
 export const moduleWrite: FindTarget = (settings, msg, devices) =>

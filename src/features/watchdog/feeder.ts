@@ -13,6 +13,7 @@ import { feedsFor } from "../../dialects/feeds";
 import { DconError } from "../../errors";
 import { showStation } from "../../protocol/address";
 import type { Broadcast, Request } from "../../protocol/request";
+import { lineBytes } from "../../protocol/timing";
 import { t } from "../../text";
 import { feedsMs, leastTripAfterMs, LONG_EXCHANGE_BYTES, longestUnfedMs, slowestWait, type Wait } from "./least-trip-time";
 
@@ -78,7 +79,7 @@ export class Feeder implements KeepAlive {
   }
 
   admit({ station, bytes, reply }: Request): void {
-    const length = bytes.length + reply.longestBytes;
+    const length = lineBytes(this.bus.settings, station.protocol, bytes.length + reply.longestBytes);
     if (length > LONG_EXCHANGE_BYTES) this.checkTimeout(this.bus.station(station).profile, this.shortestMs, length);
   }
 
