@@ -1,5 +1,5 @@
 // What the routes answer and the panel reads. Types only, so that the browser's bundle takes nothing from the server.
-import type { Imported, Question } from "../src/maps/import/contract";
+import type { Imported, Outline, Question } from "../src/maps/import/contract";
 import type { BusStatistics, ModuleState, ModuleStatistics, TrafficEntry, UserGroup } from "../src/bus";
 import type { Range } from "../src/catalog/ranges";
 import type { DigitalState, OutputValues, StoredValues, WatchdogStatus } from "../src/dialects/readings";
@@ -180,4 +180,4 @@ export interface Stored extends StoredValues {
 }
 
 /** `needs` names what the request must add, because the file leaves it open. */
-export type ImportAnswer = { readonly value: Imported } | { readonly error: Problem & { readonly needs?: readonly Question[] } };
+export type ImportAnswer = { readonly value: Imported } | { readonly error: Problem & Outline & { readonly needs?: readonly Question[] } };

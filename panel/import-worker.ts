@@ -1,8 +1,8 @@
 // The entry of the worker thread that reads one register list. It posts the route's answer as JSON text, and ends.
 import { parentPort, workerData } from "node:worker_threads";
 import type { Imported, ImportOptions } from "../src/maps/import/contract";
-import { Unsettled } from "../src/maps/import/place";
-import { importRegisterList } from "../src/maps/import/register-list";
+import { ListError } from "../src/maps/import/problems";
+import { importFile } from "../src/maps/import/register-list";
 import { t, type Translations } from "../src/text";
 import { input, refuse } from "../src/values";
 import { translationsFor } from "../nodes/common/translations";
@@ -22,18 +22,18 @@ function bytesOf(file: string): Uint8Array {
   return Buffer.from(file, "base64");
 }
 
-function importFile({ file, options }: ImportJob, translations: Translations): Imported {
-  const imported = importRegisterList(bytesOf(file), options);
+async function importJob({ file, options }: ImportJob, translations: Translations): Promise<Imported> {
+  const imported = await importFile(bytesOf(file), options);
   return { ...imported, problems: imported.problems.map((problem) => ({ ...problem, message: problem.message.render(translations) })) };
 }
 
-function answerTo(job: ImportJob): ImportAnswer {
+async function answerTo(job: ImportJob): Promise<ImportAnswer> {
   const translations = translationsFor(job.language);
   try {
-    return { value: importFile(job, translations) };
+    return { value: await importJob(job, translations) };
   } catch (error) {
-    return { error: { ...problemOf(error, translations), ...(error instanceof Unsettled && { needs: error.needs }) } };
+    return { error: { ...problemOf(error, translations), ...(error instanceof ListError && { ...error.outline, needs: error.needs }) } };
   }
 }
 
-parentPort?.postMessage(JSON.stringify(answerTo(workerData as ImportJob)));
+void answerTo(workerData as ImportJob).then((answer) => parentPort?.postMessage(JSON.stringify(answer)));

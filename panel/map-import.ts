@@ -1,18 +1,17 @@
 import type { Request, RequestHandler } from "express";
-import { ENCODINGS, MOST_FILE_BYTES, SCALE_MEANINGS, type ImportOptions } from "../src/maps/import/contract";
-import { fileTooLarge } from "../src/maps/import/file-text";
-import { TABLE_NAMES } from "../src/maps/types";
-import { NUMBERINGS } from "../src/protocol/modbus-range";
+import { MOST_WORKBOOK_BYTES } from "../src/maps/import/contract";
+import { fileTooLarge } from "../src/maps/import/file/file-text";
+import { OPTION_KEYS, parseOptions } from "../src/maps/import/options";
 import { t } from "../src/text";
-import { input, isBlank, parseChoice, parseRecord, refuse } from "../src/values";
+import { input, parseRecord, refuse } from "../src/values";
 import { translationsFor } from "../nodes/common/translations";
 import type { ImportJob } from "./import-worker";
 import { problemOf } from "./problem";
 import { WorkerQueue } from "./worker-queue";
 
 /** Base64 takes four characters for three bytes, and may be broken into lines. */
-const MOST_FILE_CHARACTERS = 1.5 * MOST_FILE_BYTES;
-const MOST_BODY_BYTES = 2 * MOST_FILE_BYTES;
+const MOST_FILE_CHARACTERS = 1.5 * MOST_WORKBOOK_BYTES;
+const MOST_BODY_BYTES = 2 * MOST_WORKBOOK_BYTES;
 
 /** The time allows for a small computer that is busy with its flows. */
 const importer = new WorkerQueue<ImportJob>(require.resolve("./import-worker"), { jobs: 16, heapMb: 256, seconds: 60 });
@@ -20,15 +19,8 @@ const importer = new WorkerQueue<ImportJob>(require.resolve("./import-worker"), 
 /** This runs on Node-RED's thread, so it reads none of the file. */
 function parseJob(request: Request): ImportJob {
   if (Number(request.get("content-length")) > MOST_BODY_BYTES) throw fileTooLarge();
-  const body = parseRecord(request.body, input("body"), ["file", "table", "numbering", "encoding", "scaleMeans"]);
-  const choice = <T extends string>(key: keyof ImportOptions, choices: readonly T[]): T | undefined =>
-    isBlank(body[key]) ? undefined : parseChoice(body[key], input(key), choices);
-  const options = {
-    table: choice("table", TABLE_NAMES),
-    numbering: choice("numbering", NUMBERINGS),
-    encoding: choice("encoding", ENCODINGS),
-    scaleMeans: choice("scaleMeans", SCALE_MEANINGS),
-  };
+  const body = parseRecord(request.body, input("body"), ["file", ...OPTION_KEYS]);
+  const options = parseOptions(body);
   const { file } = body;
   if (typeof file !== "string") throw refuse(input("file"), file, t`the file's bytes in base64`);
   if (file.length > MOST_FILE_CHARACTERS) throw fileTooLarge();

@@ -1,5 +1,5 @@
 // Finds signs of a calculation in free text. Nothing here is evaluated: a sign only leads to a question.
-import type { ImportedPoint } from "./contract";
+import type { ImportedPoint } from "../contract";
 
 const anyOf = (...patterns: RegExp[]): RegExp => new RegExp(patterns.map(({ source }) => source).join("|"), "iu");
 
@@ -15,6 +15,8 @@ const CALCULATION = anyOf(
   /[×*÷] ?-?\d|(?<![a-z\d])x ?(10+(?!\d)|0[.,]\d)|\/ ?10+(?![\da-z/])|10 ?\^/,
   // raw / 4, x - 40
   /\b(raw|value) ?[/+-] ?\d|\bx ?[/+] ?\d|\bx - ?\d/,
+  // 10 = 1 Hz
+  /^\d+ ?= ?\d[\d.,]* ?[^\s\d;,]*$/,
   // 0.1 V, 0,01
   /(?<![\d.,])0[.,]0*1(?!\d)/,
   /\b(divid|divis(or|ion)|multipl(y|ie)|subtract|tenths?\b|hundredths?\b|thousandths?\b|decimal (place|point)|decimals\b)/,
@@ -25,7 +27,7 @@ const CALCULATION = anyOf(
 /** 0-1000 = 0-100 %. */
 const RANGE_FOR_RANGE = new RegExp(`${RANGE.source} ?(=|->|→|对应) ?${RANGE.source}`, "i");
 /** In whatever language, a remark that scales is likely to name 10, 100 or 1000, or to be written as a call. */
-const LIKELY_FACTOR = anyOf(/(?<![a-z\d.,_/-])10+(?![\d%]| %|[.,]\d)/, /^[a-z_.]+\(-?[\d.]/);
+const LIKELY_FACTOR = anyOf(/(?<![a-z\d.,_/-])10+(?![\d%]| %| default|[.,]\d)/, /^[a-z_.]+\(-?[\d.]/);
 
 /** The digits that belong to a unit: 1/min, l/100km, m3, s^-1, CO2, PM2.5. */
 const DIGITS_OF_UNITS = /^1(?![\d.,e^])|\/ ?100 ?(km|ml|g)\b|(?<=[a-wyz])\^?-?[1-4](?![\d.,])|PM ?(2[.,]5|10)/gi;

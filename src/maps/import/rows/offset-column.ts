@@ -4,31 +4,27 @@
 //   40071    0        These count the registers of a block. Added to the values, they would make
 //   40072    1        the second reading 1 too high and the third 2.
 //   40073    2
-import { quote, t, type Text } from "../../text";
-import { cellOf, inAscii, numberIn, problem, type OffsetUse, type RowCells } from "./cells";
-import { saysHex } from "./headings";
-import type { Section } from "./sheet";
+import { saysHex } from "../columns/headings";
+import { programOf } from "../columns/programs";
+import type { Section } from "../columns/sections";
+import { numberIn } from "../words/spelling";
+import { addressNumber, cellOf } from "./cell-of";
+
+/** What the column holds: numbers to add to the values, the addresses once more, places within a block of registers, or it is not clear. */
+export type OffsetUse = "values" | "addresses" | "positions" | "unclear";
 
 /** Many lists print the wire offset beside the register's number. Added to the values, it would spoil them all. */
-export function refuseOffsetsAsAddresses(section: Section): void {
+function repeatsAddresses(section: Section): boolean {
   const rows = section.rows.filter((row) => cellOf(section, row, "offset") && cellOf(section, row, "address"));
   const pairs = rows.map((row) => ({ address: Number(cellOf(section, row, "address")), offset: Number(cellOf(section, row, "offset")) }));
   const inStep = pairs.filter(({ address, offset }) => (address - offset) % 10_000 === 0 || (address - offset) % 10_000 === 1);
   const repeats = new Set(inStep.map(({ offset }) => offset)).size >= 3 && 2 * inStep.length > pairs.length;
-  const { heading = "" } = section.columns.offset ?? {};
-  if (!repeats && !saysHex(heading)) return;
-  throw problem(t`The column ${quote(heading)} repeats the addresses, but would be added to the values. Remove it, or the address column`);
+  return repeats || saysHex(section.columns.offset?.heading ?? "");
 }
 
 interface Entry {
   readonly address: number;
   readonly offset: number;
-}
-
-/** Of a range, its first address. NaN if the cell holds none. */
-function addressNumber(cell: string, hexAddresses: boolean): number {
-  const text = inAscii(cell).replace(/[ '’]|[-~].*/g, "");
-  return parseInt(text, hexAddresses || /^0x|h$/i.test(text) ? 16 : 10);
 }
 
 const couldBePosition = (offset: number): boolean => Number.isInteger(offset) && offset >= 0;
@@ -51,10 +47,14 @@ function mostlyAlike(offsets: readonly number[]): boolean {
  * Offsets are certainly added to the values if none counts on from the one before, and either one is negative or a fraction, or most
  * are alike.
  */
-export function offsetUse(section: Section, hexAddresses: boolean): OffsetUse {
+export function offsetUse(section: Section): OffsetUse {
+  const { offset, address } = section.columns;
+  if (!offset || offset.from === "user" || offset.heading === "加系数" || programOf(section) === "ioBroker") return "values";
+  if (repeatsAddresses(section)) return "addresses";
+  const hexAddresses = saysHex(address?.heading ?? "") || section.rows.some((row) => /^\d+[a-f]/i.test(cellOf(section, row, "address")));
   const rows = section.rows
     .map((row) => ({
-      address: addressNumber(cellOf(section, row, "address"), hexAddresses),
+      address: addressNumber(section, row, hexAddresses),
       offset: numberIn(cellOf(section, row, "offset")),
     }))
     .filter(({ address }) => !Number.isNaN(address))
@@ -67,17 +67,4 @@ export function offsetUse(section: Section, hexAddresses: boolean): OffsetUse {
   return !offsets.every(couldBePosition) || mostlyAlike(offsets) ? "values" : "unclear";
 }
 
-/** What is added to the row's value, if anything. */
-export function valueOffsetOf(cells: RowCells): number | undefined {
-  return cells.habits.offsets === "positions" ? undefined : cells.number("offset") || undefined;
-}
-
-/** Why the user must check the row's offset, if there is a reason. */
-export function offsetWarning(cells: RowCells): Text | undefined {
-  const { offsets } = cells.habits;
-  if (offsets === "values" || !numberIn(cells.text("offset"))) return undefined;
-  const cell = cells.shown("offset");
-  return offsets === "positions"
-    ? t`${cell}, which seems to tell where the register lies, so it is not added to the value`
-    : t`${cell}, which is added to the value, but may instead tell where the register lies`;
-}
+export const addsOffsets = (use: OffsetUse): boolean => use === "values" || use === "unclear";

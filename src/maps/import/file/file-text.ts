@@ -1,19 +1,19 @@
-import { DconError } from "../../errors";
-import { t } from "../../text";
-import type { Encoding } from "./contract";
+import { DconError } from "../../../errors";
+import { t } from "../../../text";
+import type { Encoding } from "../contract";
 
 const startsWith = (bytes: Uint8Array, ...start: number[]): boolean => start.every((byte, index) => bytes[index] === byte);
 const isLetter = (byte = 0): boolean => /[a-z]/i.test(String.fromCharCode(byte));
 
 export const fileTooLarge = (): DconError =>
-  new DconError("BAD_INPUT", t`The file is larger than 1 MB. Keep only the registers that you need`);
+  new DconError("BAD_INPUT", t`The file is larger than 1 MB, or than 3 MB for a workbook. Keep only the registers that you need`);
+
+/** A workbook is a ZIP archive. */
+export const isZip = (bytes: Uint8Array): boolean => startsWith(bytes, 0x50, 0x4b, 3, 4);
 
 function refuseOtherFormats(bytes: Uint8Array): void {
-  if (startsWith(bytes, 0x50, 0x4b, 3, 4) || startsWith(bytes, 0xd0, 0xcf, 0x11, 0xe0)) {
-    throw new DconError(
-      "BAD_INPUT",
-      t`The file is a workbook (.xlsx, .xls or .ods) or a ZIP archive. Save the sheet as CSV, or paste its cells`,
-    );
+  if (startsWith(bytes, 0xd0, 0xcf, 0x11, 0xe0)) {
+    throw new DconError("BAD_INPUT", t`The file is an .xls workbook, or has a password. Save it as .xlsx or CSV, with no password`);
   }
   if (startsWith(bytes, 0x25, 0x50, 0x44, 0x46)) {
     throw new DconError("BAD_INPUT", t`The file is a PDF. Copy its table into a spreadsheet, and save that as CSV`);
