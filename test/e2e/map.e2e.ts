@@ -11,6 +11,7 @@ const MANY = Array.from({ length: 2000 }, (_, start) => ({ name: `point ${start}
 const FLOWS = [
   { id: "tab", type: "tab", label: "tab" },
   { id: "empty", type: "dcon-modbus-map", numbering: "reference" },
+  { id: "small", type: "dcon-modbus-map", points: MANY.slice(0, 1) },
   { id: "large", type: "dcon-modbus-map", points: MANY },
 ];
 
@@ -78,26 +79,43 @@ describe("a map's dialog, in a real editor", () => {
     ]);
   });
 
-  it("asks again when the list changes, and saves no point over an open question", async () => {
+  it("asks again when the list changes, and is not saved over an open question", async () => {
     const dialog = await paste(DIVIDING);
     await page.getByLabel("It divides").check();
     await page.waitForSelector('[data-action="append"]:enabled');
     await page.fill(".dcon-import textarea", DIVIDING.replace(",10,", ",100,"));
     await scaleQuestion().getByText("52400").waitFor();
     assert.equal(await scaleQuestion().locator(":checked").count(), 0);
+    await page.locator("#node-config-dialog-ok").dispatchEvent("click");
+    await page.keyboard.press("Control+Enter");
+    assert.match(await page.locator(".dcon-pending").innerText(), /finish or cancel the import/);
+    await page.click('[data-action="back"]');
     await dialog.close();
     assert.deepEqual((await savedPoints("empty")) ?? [], []);
   });
 
+  it("adds a pasted list to the map's points when the dialog is saved", async () => {
+    const dialog = await Dialog.open(page, "small");
+    await page.click('[data-action="import"]');
+    await page.fill(".dcon-import textarea", 'Name\tAddress\tType\n"Auto" mode\t00001\tbool\nLevel\t30001\tword');
+    await page.selectOption('[data-question="numbering"]', "reference");
+    await page.waitForSelector('[data-action="append"]:enabled');
+    await dialog.close();
+    assert.deepEqual(await savedPoints("small"), [
+      MANY[0],
+      { name: '"Auto" mode', table: "coil", start: "0" },
+      { name: "Level", table: "input", start: "0", dataType: "uint16" },
+    ]);
+  });
+
   const REMARKS = "Name,Address,Type,Table,<img src=x>\nLevel,0x1,uint16,input,divide by 100\nMode,0x2,uint16,input,<img src=y>\n";
   for (const [answer, names] of [
-    ["", []],
     ["skip", ["Mode"]],
     ["take", ["Level", "Mode"]],
   ] as const) {
     it(`shows an unused column, and saves [${names}] if the answer about a row to check is "${answer}"`, async () => {
       const dialog = await paste(REMARKS);
-      assert.match(await page.locator(".dcon-unused:visible").innerText(), /Column 5: <img src=x> divide by 100 · <img src=y>/);
+      assert.match(await page.locator(".dcon-unused:visible").innerText(), /<img src=x>\s+divide by 100\s+<img src=y>/);
       assert.match(await page.locator(".dcon-problems").innerText(), /^Line 2\. Check: .*"divide by 100"/);
       assert.deepEqual([await dialog.form.locator("img").count(), await addButton().isDisabled()], [0, true]);
       await page.selectOption('[data-question="checked"]', answer);

@@ -129,11 +129,11 @@ describe("an imported list's scales", () => {
 
 describe("what an imported list says beside its scales", () => {
   const QUESTIONED: Record<string, string[]> = {
-    Transform: ["scale(0.1)", "scale(4)", "x/4", "raw - 40", "*2"],
+    Post: ["scale(0.1)", "scale(4)", "x/4", "raw - 40", "*2"],
     Remark: ["divide by 100", "in tenths of a degree", "durch 10 teilen", "0-1000 = 0-50 bar", "offset 40", "放大10倍", "2 decimal places"],
     Description: ["Voltage x10"],
     Unit: ["-1W", "2W", "5 mA", "1e-3 V", "W/2", "-W"],
-    Teiler: ["10"],
+    Deler: ["10"],
     Exp: ["-1"],
     "": ["divide by 4"],
     x10: ["yes"],
@@ -171,12 +171,12 @@ describe("what an imported list says beside its scales", () => {
 
   it("gives each column's role, and samples of those that are not used with any calculation first", () => {
     const rows = ["a", "b", "c", "scale(0.1)"].map((cell) => `03,yes,${cell},`);
-    const { columns, unused } = read(listOf("FC,Writable,Transform,Spare", rows));
+    const { columns, unused } = read(listOf("FC,Writable,Post,Spare", rows));
     assert.deepEqual(
       columns.map(({ number, heading, role }) => `${number} ${heading} ${role}`),
-      ["1 Name name", "2 Address address", "3 Type type", "4 FC function", "5 Writable access", "6 Transform ignore", "7 Spare ignore"],
+      ["1 Name name", "2 Address address", "3 Type type", "4 FC function", "5 Writable access", "6 Post ignore", "7 Spare ignore"],
     );
-    assert.deepEqual(unused, [{ number: 6, heading: "Transform", samples: ["scale(0.1)", "a", "b"] }]);
+    assert.deepEqual(unused, [{ number: 6, heading: "Post", samples: ["scale(0.1)", "a", "b"] }]);
   });
 });
 

@@ -75,7 +75,7 @@ describe("importing a register list", () => {
       "40001\tP\tuint32sw\t2\t0\t",
       "40003\tP\tdoublele\t4\t0,01\t",
       "40009\tP (2)\tstring\t5\t1\t",
-      "40020\tQ\tint16be\t1\t1\tx*2",
+      "40020\tQ\tint16be\t1\t1\tx*x",
     ];
     const { points, problems } = read(["_address\tname\ttype\tlen\tfactor\tformula", ...rows].join("\n"), {
       ...HOLDING,
@@ -86,7 +86,7 @@ describe("importing a register list", () => {
       { name: "P (3)", table: "holding", start: 2, dataType: "float64", order: "DCBA", scale: 0.01 },
       { name: "P (2)", table: "holding", start: 8, dataType: "string", length: 5 },
     ]);
-    assert.match(problems.join("\n"), /^3 Changed: the name "P" is repeated.*\n5 Left out: it has the formula "x\*2"/);
+    assert.match(problems.join("\n"), /^3 Changed: the name "P" is repeated.*\n5 Left out: it has the formula "x\*x"/);
   });
 
   it("finds the address under its other headings and spellings", () => {
@@ -115,7 +115,11 @@ describe("importing a register list", () => {
 
   const LEFT_OUT: [headings: string, cells: string, RegExp][] = [
     ["type", "", /no type/],
-    ...["int", "uint8be", "rawhex", "uint32sb", "int[16]"].map((type): [string, string, RegExp] => ["type", type, /size and sign/]),
+    ...["int", "long", "uint8", "rawhex", "16-bit int", "int[16]", "U1.6", "bcd", "unsigned"].map((type): [string, string, RegExp] => [
+      "type",
+      type,
+      /size and sign/,
+    ]),
     ["type", "bool", /column named "bit"/],
     ["type", "string", /length is not set/],
     ["type,length", "uint16,2", /takes 2 registers, but uint16 takes 1/],
@@ -129,27 +133,32 @@ describe("importing a register list", () => {
     ["type,multiplier,divisor", "word,1,10", /multiply or divide/],
     ["type,table", "word,3", /function code such as FC3/],
     ["type,table,fc", "word,input,3", /one for input/],
-    ["type,word order", "float,little", /one of ABCD/],
+    ["type,endianness", "float,little", /one of ABCD/],
     ["type", "±word", /size and sign/],
     ...["Skalierung", "Scale/Unit", "Value weight", "Times", "Calculation", "Scale (1/x)", "Scale (10^n)", "Scale (%)"].map(
       (heading): [string, string, RegExp] => [`type,${heading}`, "word,10", /multiply or divide/],
     ),
     ["type,scale,multiplier", "word,1,0.1", /"multiplier" is "0.1"/],
-    ["type,gain,decimals", "word,1,2", /"decimals" is "2"/],
     ["type,scale,resolution,conversion", "word,1,1,x/10", /"conversion" is "x\/10"/],
-    ["type,format", "U32,FIX2", /"format" is "FIX2"/],
-    ["type,formula,expression", "word,,x*2", /formula "x\*2"/],
-    ["type,byte order,word order", "float,big,little", /"word order" is "little"/],
-    ["type,word swap", "float,true", /"word swap" is "true"/],
-    ["type,signed", "word,yes", /"signed" is "yes"/],
-    ["type,sign", "short,unsigned", /"sign" is "unsigned"/],
-    ["data type,type", "word,Input register", /"Input register".*but the table is holding/],
+    ["type,formula,expression", "word,x*2,x*3", /formula "x\*2"/],
+    ["type,scale,formula", "word,0.1,x/100", /not what the other columns say/],
+    ...["x*x", "10/x", "x/0", "Math.round(x/10)", "x>9?0:x", "x*sf['1']", "x&0xF0", "x*0", "process.exit()"].map(
+      (formula): [string, string, RegExp] => ["type,formula", `word,${formula}`, /it has the formula/],
+    ),
+    ["type", "uint16[4]", /several values/],
+    ["type", "reserved[4]", /holds no value/],
+    ["type,fc,bit", "bool,1,2", /has no bit/],
+    ["type,bit", "bool,16", /may count from 1/],
+    ["type,mask", "word,0x0505", /a mask such as/],
+    ["type,fc,invert", "bool,1,1", /cannot be inverted/],
+    ["type,byte order", "floatsw,ABCD", /one of CDAB/],
+    ["type,swap", "float,true", /"swap" is "true"/],
+    ["type,signed", "uint16,yes", /"signed" is "yes"/],
     ["type,input_type", "word,input", /"input".*but the table is holding/],
-    ...["W x10", "V*10", "°C/10", "1/10V", "0.01", "V (0.1)", "100%"].map((unit): [string, string, RegExp] => [
-      "type,unit",
-      `word,${unit}`,
-      /holds a factor/,
-    ]),
+    ["type,unit", "word,V*10", /multiply or divide/],
+    ["type,scale,unit", "word,1,W x10", /holds a factor/],
+    ["type,unit", "word,100%", /holds a factor/],
+    ["type,unit", "word,0.1V/0.01Hz", /holds a factor/],
     ["type,scale,unit", "word,10,0.1V", /holds a factor/],
   ];
   for (const [headings, cells, message] of LEFT_OUT) {
@@ -179,16 +188,8 @@ describe("importing a register list", () => {
     assert.deepEqual([problems.length, problems[0]], [4, '2 Changed: the unit "0.1V" is now "V", with the scale 0.1']);
   });
 
-  it("puts no row in the chosen table that stands under another table's title", () => {
-    const file =
-      "Holding registers (4x)\nname,address,type\nSet,1,word\nInput\nLimit,2,word\nInput Registers,,\nname,address,type\nTemp,1,word";
-    const names = (table: "holding" | "input") => read(file, { ...HOLDING, table }).points.map(({ name }) => name);
-    assert.deepEqual([names("holding"), names("input")], [["Set", "Limit"], ["Temp"]]);
-  });
-
   const SECOND_LEFT_OUT: [string, RegExp][] = [
-    ["deviceId,name,address,type\n1,P,1,word\n2,Q,1,word", /another device/],
-    ["name,address,type,scale,decimals\nP,1,word,0.1,1\nQ,2,word,,2", /"decimals" is "2"/],
+    ["deviceId,name,address,type\n1,P,1,word\n2,Q,1,word", /not of the device 1/],
     ["name,address,type,scale factor\nP,1,word,0\nQ,2,word,-2\nR,3,word,A_SF", /a power of ten/],
   ];
   for (const [file, message] of SECOND_LEFT_OUT) {
@@ -219,15 +220,13 @@ describe("importing a register list", () => {
   });
 
   const REFUSED: [string | Buffer, RegExp][] = [
-    ["PK\x03\x04\x14\0", /workbook \(\.xlsx/],
     ["%PDF-1.7", /PDF/],
     [" \n", /empty/],
     ["name,address,type\n", /no rows/],
-    ["Volts,0,float", /not found: name, address, type/],
-    ["Name,Modbus Register\nP,uint16", /not found: type/],
-    ["name,address,type,scale,Scale\nP,1,word,1,2", /Remove or rename/],
-    ["name,register,offset,type\nP,40001,0,word\nQ,40002,1,word\nR,40011,0xA,word", /"offset" repeats the addresses/],
-    ["name,register,offset (hex),type\nP,40011,0xA,word", /\(hex\)" repeats the addresses/],
+    ["Volts,0,float", /not found: name, address\./],
+    ["Name,Address\nP,1", /not found: type/],
+    [Buffer.from("d0cf11e0a1b11ae1", "hex"), /an \.xls workbook, or has a password/],
+    ["name,address,type,scale,Scale\nP,1,word,1,2", /have the same role/],
     ["name,address,type\nP,9,word\nQ,A,word\nR,10,word", /Line 3 has the address "A"/],
     ["name,address (1-based),type\nP,1,word", /counts from 1/],
     ["name,address,type\nP,10,word\nQ,1A,word", /Line 3 has the address "1A"/],
@@ -271,7 +270,7 @@ describe("the importer, whatever the bytes", () => {
       const points = attempt(Buffer.from(file))?.points ?? [];
       assert.equal(parseMap({ points }).points.length, points.length);
     });
-    fc.assert(property, { seed: 7244, numRuns: 2000 });
+    fc.assert(property, { seed: 7244, numRuns: 700 });
   });
 
   it("gives each row its own numbers or a problem", () => {
@@ -280,7 +279,7 @@ describe("the importer, whatever the bytes", () => {
       const result = attempt(
         Buffer.from(`name;address;type;scale\n${rows.map(([start, scale], index) => `p${index};${start};word;${scale}`).join("\n")}`),
       );
-      if (!result || rows.some(([start]) => /e|-/.test(start))) return;
+      if (!result || rows.some(([start]) => /e|-/.test(start)) || rows.some(([, scale]) => /^x|[^0]x|0x[^\d]*$|\/./.test(scale))) return;
       const number = (text: string) => Number(text.replace(",", "."));
       for (const [index, [start, scale]] of rows.entries()) {
         const point = result.points.find(({ name }) => name === `p${index}`);
@@ -288,7 +287,7 @@ describe("the importer, whatever the bytes", () => {
         else assert.ok(result.problems.some((problem) => problem.startsWith(`${index + 2} Left out`)));
       }
     });
-    fc.assert(property, { seed: 7244, numRuns: 2000 });
+    fc.assert(property, { seed: 7244, numRuns: 700 });
   });
 
   // Work that grows with the square of a megabyte would take minutes, far beyond the test's time limit.

@@ -1,10 +1,13 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import type { Server } from "node:http";
 import type { AddressInfo } from "node:net";
+import { join } from "node:path";
 import express from "express";
 import type { NodeAPI } from "node-red";
-import { addRoutes } from "../../panel/routes";
+// Each request starts a thread, which loads the build much sooner than it compiles the source.
+import { addRoutes } from "../../dist/panel/routes";
 
 const base64 = (text: string) => Buffer.from(text).toString("base64");
 const LIST = "name,address,type\nP,40002,word\nQ,40003,\n";
@@ -37,7 +40,11 @@ describe("the route that imports a register list", () => {
         points: [{ name: "P", table: "holding", start: 1, dataType: "uint16" }],
         problems: [{ line: 3, message: "Left out: it has no type" }],
         columns: ["name", "address", "type"].map((role, index) => ({ number: index + 1, heading: role, role })),
+        samples: [["P", "Q"], ["40002", "40003"], ["word"]],
         unused: [],
+        headingLine: 1,
+        lines: [2],
+        unknownWords: [{ kind: "type", word: "", line: 3, rows: 1 }],
       },
     });
     assert.deepEqual([...asked], ["dcon.read"]);
@@ -74,6 +81,15 @@ describe("the route that imports a register list", () => {
     assert.ok(turnsWithThread! > 1, `${turnsWithThread} turns`);
   });
 
+  it("reads a workbook, and with a refusal gives the sheets and columns by which to put it right", async () => {
+    const file = readFileSync(join(__dirname, "../support/heat-pump.xlsx"), "base64");
+    const { error } = await post({ file });
+    assert.deepEqual([error.sheets, error.sheet, error.headingLine, error.columns.length], [["Voorblad", "Registers"], "Registers", 3, 7]);
+    const answers = { columns: { 5: "scale" }, words: { type: { s8: "int16" } }, scaleMeans: "divide", numbering: "reference" };
+    const { value } = await post({ file, ...answers });
+    assert.deepEqual(value.points[0], { name: "Aanvoer", table: "input", start: 0, dataType: "int16", scale: 0.1, unit: "°C" });
+  });
+
   it("gives each of several requests at once its own answer", async () => {
     const lists = ["A", "B", "C"].map((name) => base64(`name,address,type\n${name},0x1,word`));
     const answers = await Promise.all(lists.map((file) => post({ file, table: "input" })));
@@ -90,6 +106,11 @@ describe("the route that imports a register list", () => {
       [{ file: base64(LIST.padEnd(2_000_000)) }, /larger than 1 MB/],
       [{ file: base64(LIST), table: "registers" }, /table is "registers"/],
       [{ file: base64(LIST), scaleMeans: "times" }, /scaleMeans is "times", but must be one of multiply, divide, power-of-ten/],
+      [{ file: base64(LIST), columns: { 0: "name" } }, /columns.0 is "0", but must be a whole number from 1/],
+      [{ file: base64(LIST), columns: { 2: "adress" } }, /columns.2 is "adress", but must be one of name, address/],
+      [{ file: base64(LIST), words: { type: { s8: "int" } } }, /words.type.s8 is "int", but must be a type/],
+      [{ file: base64(LIST), words: { unit: {} } }, /words is "unit", but must be one of type, table/],
+      [{ file: base64(LIST), headingLine: -1 }, /headingLine is -1/],
       [{ file: "/w==", encoding: "UTF-8" }, /not text in the encoding utf-8/],
     ];
     for (const [body, message] of WRONG) {

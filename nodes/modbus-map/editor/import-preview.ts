@@ -3,15 +3,8 @@ import { TABLES } from "../../../src/maps/types";
 import { showStart } from "../../../src/protocol/modbus-range";
 import { VirtualList } from "../../common/editor/controls/virtual-list";
 import { gridRow, headings, textCell } from "./elements";
+import { calculationOf, mostTelling, typeOf, workedRow } from "./import-example";
 import { say } from "./saved-map";
-
-function typeOf({ dataType, order, length, bit }: ImportedPoint): string {
-  return [dataType ?? "bool", length && `×${length}`, order, bit !== undefined && `${say("column.bit")} ${bit}`].filter(Boolean).join(" ");
-}
-
-function calculationOf({ scale, offset }: ImportedPoint): string {
-  return [say("import.raw"), scale && `× ${scale}`, offset && `${offset < 0 ? "−" : "+"} ${Math.abs(offset)}`].filter(Boolean).join(" ");
-}
 
 const CELLS: Record<string, (point: ImportedPoint) => string> = {
   name: ({ name }) => name,
@@ -20,14 +13,16 @@ const CELLS: Record<string, (point: ImportedPoint) => string> = {
   reference: ({ start, table }) => showStart(start, "reference", TABLES[table]),
   dataType: typeOf,
   value: calculationOf,
-  unit: ({ unit }) => unit ?? "",
-  writable: ({ writable }) => (writable ? "✓" : ""),
+  unit: ({ unit, texts = {} }) => unit ?? Object.values(texts).join(" · "),
+  writable: ({ writable, readable }) => (readable === false ? say("import.words.meaning.write") : writable ? "✓" : ""),
 };
 
 /** What a list would add, and every problem in it. */
 export class ImportPreview {
   readonly element = $('<div class="dcon-preview">').hide();
   private readonly problems = $('<div class="dcon-caption dcon-reason dcon-problems" tabindex="0">');
+  private readonly example = $('<div class="dcon-caption dcon-worked" role="status">');
+  private lines: readonly number[] = [];
   private readonly list: VirtualList;
   points: readonly ImportedPoint[] = [];
   /** The indexes of the points whose values may be wrong. */
@@ -39,13 +34,16 @@ export class ImportPreview {
       const point = this.points[position];
       const row = gridRow(...Object.entries(CELLS).map(([column, text]) => textCell(column, point ? text(point) : "")));
       row.classList.toggle("dcon-wrong", this.toCheck.has(position));
+      row.addEventListener("click", () => this.workThrough(position));
       return row;
     });
-    this.element.append(headings(Object.keys(CELLS)), viewport, this.problems);
+    this.element.append(headings(Object.keys(CELLS)), viewport, this.example, this.problems);
   }
 
   show(imported: Imported | undefined): void {
     this.points = imported?.points ?? [];
+    this.lines = imported?.lines ?? [];
+    this.workThrough(mostTelling(this.points));
     const problems = imported?.problems ?? [];
     this.toCheck = new Set(problems.flatMap(({ point }) => point ?? []));
     this.element.toggle(imported !== undefined);
@@ -57,5 +55,10 @@ export class ImportPreview {
       .empty()
       .append(lines)
       .toggle(lines.length > 0);
+  }
+
+  private workThrough(index: number): void {
+    const point = this.points[index];
+    this.example.empty().append(point ? workedRow(point, this.lines[index] ?? 0) : []);
   }
 }

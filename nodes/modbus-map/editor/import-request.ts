@@ -1,5 +1,5 @@
 import type { ImportAnswer } from "../../../panel/contract";
-import { MOST_FILE_BYTES } from "../../../src/maps/import/contract";
+import { MOST_WORKBOOK_BYTES } from "../../../src/maps/import/contract";
 import { adminRequest } from "../../common/editor/admin";
 import { say } from "./saved-map";
 
@@ -12,7 +12,7 @@ async function base64Of(file: Blob): Promise<string> {
 /** Has the runtime read a list. A blank option is one that was not given. */
 export async function requestImport(list: Blob, options: Record<string, unknown>): Promise<ImportAnswer> {
   const failure = (reason: string): ImportAnswer => ({ error: { message: say(`import.${reason}`) } });
-  if (list.size > MOST_FILE_BYTES) return failure("tooLarge");
+  if (list.size > MOST_WORKBOOK_BYTES) return failure("tooLarge");
   const file = await base64Of(list).catch(() => undefined);
   if (file === undefined) return failure("unreadable");
   const request = adminRequest<ImportAnswer>("POST", `dcon/maps/import?lang=${say("language")}`, { ...options, file });

@@ -1,13 +1,16 @@
 import type { ImportAnswer } from "../../../panel/contract";
-import type { ImportedPoint } from "../../../src/maps/import/contract";
+import { LIST_NUMBERINGS, type ImportedPoint } from "../../../src/maps/import/contract";
+import { without } from "../../../src/maps/import/join";
 import { MOST_POINTS, TABLE_NAMES, type Row } from "../../../src/maps/types";
-import { NUMBERINGS } from "../../../src/protocol/modbus-range";
 import { translate } from "../../common/editor/red";
 import { button } from "./elements";
+import { ColumnRoles } from "./import-columns";
+import { SaveHold } from "./import-hold";
 import { ImportPreview } from "./import-preview";
 import { question, ScaleQuestion } from "./import-questions";
 import { requestImport } from "./import-request";
-import { UnusedColumns } from "./import-unused";
+import { ListSource } from "./import-source";
+import { WordQuestions } from "./import-words";
 import { nameOf, say } from "./saved-map";
 
 const TYPING_PAUSE_MS = 300;
@@ -15,6 +18,8 @@ const ENCODINGS = ["UTF-8", "UTF-16", "GBK", "Windows-1252"];
 
 export interface ImportTarget {
   rows(): readonly Row[];
+  /** False while the map's numbering comes from a variable. */
+  canTake(): boolean;
   take(points: readonly ImportedPoint[], how: "append" | "replace"): void;
   close(): void;
 }
@@ -22,28 +27,39 @@ export interface ImportTarget {
 /** From a file or pasted text, by way of the runtime's questions, to a preview that the user accepts. */
 export class ImportView {
   readonly element = $('<div class="dcon-import">');
-  private readonly picker = $<HTMLInputElement>('<input type="file" accept=".csv,.tsv,.txt,.xlsx,.xls">').hide();
+  private readonly picker = $<HTMLInputElement>('<input type="file" accept=".csv,.tsv,.txt,.md,.xlsx,.xlsm,.xls">').hide();
   private readonly fileName = $('<span class="dcon-aside">').text(say("import.intro"));
   private readonly pasted = $('<textarea rows="3" spellcheck="false">').attr({
     placeholder: say("import.paste"),
     "aria-label": say("import.paste"),
   });
   private readonly questions = {
+    numbering: question("numbering", say("import.choose"), LIST_NUMBERINGS, (numbering) => say(`import.numberings.${numbering}`)),
     table: question("table", say("import.choose"), TABLE_NAMES, (table) => say(`table.${table}`)),
-    numbering: question("numbering", say("import.choose"), NUMBERINGS, (numbering) => translate(`choice.numbering.${numbering}`)),
     encoding: question("encoding", translate("choice.auto"), ENCODINGS, String),
   };
+  private readonly source = new ListSource((what) => {
+    if (what === "sheet") this.forgetPlace();
+    if (what !== "device") this.forgetColumns();
+    void this.read(0);
+  });
+  private readonly roles = new ColumnRoles((movesScales) => {
+    if (movesScales) this.scale.reset();
+    void this.read(0);
+  });
+  private readonly words = new WordQuestions(() => void this.read(0));
   private readonly scale = new ScaleQuestion(() => void this.read(0));
   private readonly checked = question("checked", say("import.choose"), ["skip", "take"], (how) =>
     say(`import.checkedRows.${how}`),
   ).addClass("dcon-doubt");
-  private readonly unused = new UnusedColumns();
   private readonly message = $('<div class="dcon-caption dcon-message" role="status">');
   private readonly preview = new ImportPreview();
   private readonly appendButton = button("append", "plus", () => this.target.take(this.points, "append"));
   private readonly replaceButton = button("replace", "exchange", () => this.target.take(this.points, "replace"));
-  private readonly pending = $('<span class="dcon-aside">');
+  private readonly pending = $('<span class="dcon-aside dcon-pending">');
+  private readonly hold = new SaveHold(this.element, this.pending);
   private list: Blob | undefined;
+  private firstPastedLine = "";
   private requests = 0;
 
   constructor(private readonly target: ImportTarget) {
@@ -51,14 +67,14 @@ export class ImportView {
     const choose = button("file", "folder-open-o", () => this.picker.trigger("click"));
     const back = button("back", "remove", () => target.close());
     const { table, numbering, encoding } = this.questions;
-    this.element.append(tools().append(choose, this.picker, this.fileName, encoding.hide()), this.pasted);
-    this.element.append(tools().append(table.hide(), numbering.hide()), this.message, this.scale.element);
-    this.element.append(this.preview.element, this.unused.element);
+    this.element.append(tools().append(choose, this.picker, this.fileName, this.source.elements, encoding.hide()), this.pasted);
+    this.element.append(this.roles.element, tools().append(numbering.hide(), table.hide()), this.words.element);
+    this.element.append(this.scale.element, this.message, this.preview.element);
     this.element.append(
       tools().append(this.checked, this.appendButton, this.replaceButton.toggle(target.rows().length > 0), back, this.pending),
     );
-    this.picker.on("change", ({ target: { files } }) => files?.[0] && this.use(files[0]));
-    this.pasted.on("input", () => this.use(new Blob([String(this.pasted.val())])));
+    this.picker.on("change", ({ target: { files } }) => files?.[0] && this.useFile(files[0]));
+    this.pasted.on("input", () => this.useText(String(this.pasted.val())));
     for (const each of Object.values(this.questions)) each.on("change", () => void this.read(0));
     this.checked.on("change", () => this.offer());
     this.show(undefined);
@@ -68,47 +84,107 @@ export class ImportView {
   get points(): readonly ImportedPoint[] {
     const { points, toCheck } = this.preview;
     const how = toCheck.size === 0 ? "take" : this.checked.find("select").val();
-    return how === "take" ? points : how === "skip" ? points.filter((_, index) => !toCheck.has(index)) : [];
+    return how === "take" ? points : how === "skip" ? without(points, toCheck) : [];
   }
 
-  private use(list: Blob): void {
-    const isFile = list instanceof File;
-    // The answers for one file say nothing of the next.
-    if (isFile || this.list instanceof File) for (const each of Object.values(this.questions)) each.hide().find("select").val("");
-    // Pasted text may be another vendor's list, and a scale that is taken the wrong way gives values that look right.
-    this.scale.reset();
-    this.questions.encoding.toggle(isFile);
-    this.fileName.text(isFile ? list.name : say("import.intro"));
-    if (isFile) this.pasted.val("").attr("rows", 1);
+  /** Sets the buttons, and says what saving the dialog would do. To be called when the map's own settings change, too. */
+  offer(): void {
+    const [{ points }, rows] = [this, this.target.rows()];
+    const fits = rows.length + points.length <= MOST_POINTS;
+    const names = new Set(rows.map(nameOf));
+    const repeated = points.filter(({ name }) => names.has(name)).length;
+    const isReady = points.length > 0 && this.target.canTake();
+    this.appendButton.prop("disabled", !isReady || !fits);
+    this.replaceButton.prop("disabled", !isReady);
+    const isHeld = this.list !== undefined && !(isReady && fits);
+    this.hold.set(isHeld ? say("import.held") : undefined);
+    const notes = [
+      !this.target.canTake() && say("needsNumbering"),
+      !fits && say("full", { most: MOST_POINTS }),
+      isHeld ? say("import.held") : points.length > 0 && say("import.pending"),
+      repeated > 0 && say("import.repeated", { repeated }),
+    ];
+    this.pending.text(notes.filter(Boolean).join(" "));
+  }
+
+  // The answers for one list say nothing of the next, and one that is carried over gives values that look right.
+  private forgetPlace(): void {
+    for (const each of [this.questions.table, this.questions.numbering]) each.hide().find("select").val("");
+  }
+
+  private forgetColumns(): void {
+    for (const each of [this.roles, this.words, this.scale]) each.reset();
+  }
+
+  private forgetAll(): void {
+    this.forgetPlace();
+    this.forgetColumns();
+    this.source.reset();
+    this.questions.encoding.hide().find("select").val("");
+  }
+
+  private useFile(file: File): void {
+    this.forgetAll();
+    this.questions.encoding.css("display", /\.xls.?$/i.test(file.name) ? "none" : "");
+    this.fileName.text(file.name);
+    this.pasted.val("").attr("rows", 1);
     // Or the same file, once corrected, could not be chosen again.
     this.picker.val("");
-    this.list = list;
-    void this.read(isFile ? 0 : TYPING_PAUSE_MS);
+    this.list = file;
+    void this.read(0);
+  }
+
+  /** Text with the same first line is the same list with a row corrected. Its scales are asked about again all the same. */
+  private useText(text: string): void {
+    const [firstLine = ""] = text.trimStart().split("\n", 1);
+    if (this.list instanceof File || firstLine !== this.firstPastedLine) this.forgetAll();
+    this.firstPastedLine = firstLine;
+    this.scale.reset();
+    this.fileName.text(say("import.intro"));
+    this.list = firstLine === "" ? undefined : new Blob([text]);
+    void this.read(TYPING_PAUSE_MS);
   }
 
   private async read(afterMs: number): Promise<void> {
     const request = ++this.requests;
     this.show(undefined);
     await new Promise((resolve) => setTimeout(resolve, afterMs));
-    if (request !== this.requests || !this.list || (this.list.size === 0 && !(this.list instanceof File))) return;
-    const options = Object.entries(this.questions).map(([name, each]) => [name, each.find("select").val()]);
-    const answer = await requestImport(this.list, { ...Object.fromEntries(options), scaleMeans: this.scale.answer });
-    if (request === this.requests) this.show(answer);
+    if (request !== this.requests || !this.list) return;
+    const answer = await requestImport(this.list, {
+      ...Object.fromEntries(Object.entries(this.questions).map(([name, each]) => [name, each.find("select").val()])),
+      ...this.source.answers,
+      columns: this.roles.answer,
+      words: this.words.answer,
+      scaleMeans: this.scale.answer,
+    });
+    if (request !== this.requests) return;
+    this.ask(answer);
+    this.show(answer);
+  }
+
+  /** The questions stay while an answer is being read, so that the keyboard's focus stays in them. */
+  private ask(answer: ImportAnswer): void {
+    const outline = "value" in answer ? answer.value : answer.error;
+    this.source.show(outline);
+    if (outline.columns) this.roles.show(outline);
+    if ("value" in answer) {
+      this.words.show(answer.value.unknownWords);
+      return this.scale.show(answer.value.scaleExample);
+    }
+    const { needs = [], columns = [] } = answer.error;
+    for (const need of needs) if (need !== "columns") this.questions[need].css("display", "");
+    const lacksTypes = needs.includes("columns") && !columns.some(({ role }) => role === "type");
+    this.words.show(lacksTypes ? [{ kind: "type", word: "", rows: 0 }] : []);
   }
 
   private show(answer: ImportAnswer | undefined): void {
     const value = answer && "value" in answer ? answer.value : undefined;
     const error = answer && "error" in answer ? answer.error : undefined;
-    for (const need of error?.needs ?? []) this.questions[need].css("display", "");
-    // The question stays while its answer is being read, so that the keyboard's focus stays in it.
-    if (value) this.scale.show(value.scaleExample);
     const needsScale = value?.scaleExample?.unclear === true && this.scale.answer === undefined;
-    const needs = needsScale ? ["scaleMeans"] : error?.needs;
-    const asking = needs?.map((need) => say(`import.needs.${need}`)).join(" ");
+    const asking = needsScale ? say("import.needs.scaleMeans") : error && this.promptFor(error);
     const summary = value && say("import.summary", { points: value.points.length, problems: value.problems.length });
     this.message.text(asking ?? summary ?? error?.message ?? "");
     this.message.toggleClass("dcon-doubt", asking !== undefined).toggleClass("dcon-reason", error !== undefined && asking === undefined);
-    this.unused.show(value?.unused ?? []);
 
     // Until the scale's meaning is given, the runtime's points rest on a guess, so they are not even shown.
     const shown = needsScale ? undefined : value;
@@ -119,22 +195,17 @@ export class ImportView {
       .find("select")
       .val("");
     this.offer();
-    // On a small screen the warnings and the buttons are out of sight below the preview. Someone who is typing is left in place.
-    if (shown && !this.pasted.is(":focus")) this.appendButton[0]?.scrollIntoView({ block: "nearest" });
+    // On a small screen the warnings and the buttons are out of sight below the preview. Someone who is still at work is left in place.
+    const isAtWork = this.pasted.is(":focus") || this.roles.element.is(":focus-within") || (shown?.unknownWords.length ?? 0) > 0;
+    if (shown && !isAtWork) this.appendButton[0]?.scrollIntoView({ block: "nearest" });
   }
 
-  private offer(): void {
-    const [{ points }, rows] = [this, this.target.rows()];
-    const fits = rows.length + points.length <= MOST_POINTS;
-    const names = new Set(rows.map(nameOf));
-    const repeated = points.filter(({ name }) => names.has(name)).length;
-    this.appendButton.prop("disabled", points.length === 0 || !fits);
-    this.replaceButton.prop("disabled", points.length === 0);
-    const notes = [
-      rows.length > 0 && say("import.pending"),
-      !fits && say("full", { most: MOST_POINTS }),
-      repeated > 0 && say("import.repeated", { repeated }),
-    ];
-    this.pending.text(points.length > 0 ? notes.filter(Boolean).join(" ") : "");
+  /** The dialog's own words for an open question. Nothing for an error that the runtime's message explains better. */
+  private promptFor({ needs = [], columns = [] }: Extract<ImportAnswer, { error: unknown }>["error"]): string | undefined {
+    const missing = ["name", "address", "type"].filter((role) => !columns.some((column) => column.role === role));
+    if (needs.includes("columns") && missing.length > 0)
+      return say("import.needs.columns", { roles: missing.map((role) => say(`import.role.${role}`)).join(", ") });
+    const open = (["numbering", "table"] as const).filter((need) => needs.includes(need) && !this.questions[need].find("select").val());
+    return open.length > 0 ? open.map((need) => say(`import.needs.${need}`)).join(" ") : undefined;
   }
 }

@@ -1,17 +1,16 @@
 import type { ImportedPoint } from "../../../src/maps/import/contract";
+import { renamed } from "../../../src/maps/import/join";
 import type { Row } from "../../../src/maps/types";
-import { uniqueNames } from "../../../src/maps/unique-names";
 import type { Numbering } from "../../../src/protocol/modbus-range";
 import type { Control } from "../../common/editor/spec";
 import { button } from "./elements";
 import { ImportView, type ImportTarget } from "./import-view";
 import { PointsTable } from "./points-table";
 import { Renumbering } from "./renumbering";
-import { inNumbering, nameOf, numberingIn, rowsIn, say } from "./saved-map";
+import { inNumbering, nameOf, numberingIn, rowsIn } from "./saved-map";
 
 function joined(kept: readonly Row[], points: readonly ImportedPoint[], numbering: Numbering): Row[] {
-  const unique = uniqueNames(kept.map(nameOf), points.map(nameOf));
-  return [...kept, ...points.map((point) => inNumbering({ ...point, name: unique(point.name) }, numbering))];
+  return [...kept, ...renamed(points, kept.map(nameOf)).map((point) => inNumbering(point, numbering))];
 }
 
 /** The table of points, and in its place the import while that is open. */
@@ -25,9 +24,10 @@ export const pointsBox: Control = (element, saved, context) => {
   const table = new PointsTable(rowsIn(saved) ?? [], importButton);
   const target: ImportTarget = {
     rows: () => table.rows,
+    canTake: () => numbering() !== undefined,
     take(points, how) {
       const to = numbering();
-      if (!to) return void element.find(".dcon-message").text(say("needsNumbering")).addClass("dcon-reason");
+      if (!to) return;
       const kept = how === "append" ? table.rows : [];
       target.close();
       table.replace(joined(kept, points, to), kept.length);
@@ -45,12 +45,12 @@ export const pointsBox: Control = (element, saved, context) => {
   // Bound before the dialog's own handler, which then sees the converted starts.
   element.closest("form").on("input change", () => renumbering?.follow(numbering()));
   return {
-    // With no rows to add to or to replace, saving the dialog over a preview can mean only one thing.
-    // The import gives no points while one of its questions is open.
-    read: () => (importing && table.numbering && table.rows.length === 0 ? joined([], importing.points, table.numbering) : table.rows),
+    // Saving the dialog over a preview adds its points. While a question is open there are none, and the import holds the dialog open.
+    read: () => (importing && table.numbering ? joined(table.rows, importing.points, table.numbering) : table.rows),
     update(draft) {
       if (!renumbering) element.prepend((renumbering = new Renumbering(table, numberingIn(draft.get("numbering")))).element);
       table.update(draft);
+      importing?.offer();
     },
   };
 };

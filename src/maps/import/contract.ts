@@ -1,4 +1,4 @@
-// What the importer takes and gives. The editor imports this file and no other of the folder.
+// What the importer takes and gives. The editor imports only this file of the folder, and join.ts.
 import type { WordOrder } from "../../protocol/register-data";
 import type { PointType, TableName } from "../types";
 

@@ -50,15 +50,16 @@ export class Exponents {
   of({ cells, point }: Draft, link: ExponentLink): Draft {
     const shown = quote("name" in link ? link.name : link.address);
     const all = this.byKey.get(keyOf(link)) ?? [];
-    const [only, another] = all.length > 1 ? all.filter((each) => this.models.get(each) === this.models.get(cells)) : all;
-    if (another || (!only && all.length > 1)) throw problem(t`its exponent is ${shown}, which could be any of several rows`);
+    const [only, another] = "name" in link ? all.filter((each) => this.models.get(each) === this.models.get(cells)) : all;
+    if (another) throw problem(t`its exponent is ${shown}, which could be any of several rows`);
     const found = only && this.drafts.get(only);
     if (!found) throw problem(t`its exponent is ${shown}, but no such row was taken`);
     const { table, start, dataType, scale, offset, readable } = found.point;
     if (!isNumber(found.point) || found.link || scale || offset || readable === false || dataType === "uint16")
       throw problem(t`its exponent is ${shown}, which must be a readable, signed number with no scale`);
     const span = Math.abs(start - point.start) + (registersOf(point.dataType ?? "") ?? 1);
-    if (table !== point.table || span > MOST_REGISTERS_READ) throw problem(t`its exponent is ${shown}, which no read can hold together with it`);
+    if (table !== point.table || span > MOST_REGISTERS_READ)
+      throw problem(t`its exponent is ${shown}, which no read can hold together with it`);
     return found;
   }
 }

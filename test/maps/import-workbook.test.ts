@@ -1,0 +1,118 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { constants, deflateRawSync } from "node:zlib";
+import { strToU8, zipSync } from "fflate";
+import type { ImportOptions } from "../../src/maps/import/contract";
+import { importFile } from "../../src/maps/import/register-list";
+
+const HOLDING: ImportOptions = { table: "holding", numbering: "offset" };
+
+/** A cell that starts with `<` is its XML after the reference. */
+function sheetXml(rows: (string | number)[][], rest = "", merges: string[] = []): string {
+  const cell = (value: string | number, reference: string) =>
+    typeof value === "number"
+      ? `<c r="${reference}"><v>${value}</v></c>`
+      : value.startsWith("<")
+        ? `<c r="${reference}"${value.slice(1)}</c>`
+        : `<c r="${reference}" t="inlineStr"><is><t>${value}</t></is></c>`;
+  const data = rows.map(
+    (row, index) => `<row r="${index + 1}">${row.map((value, at) => cell(value, `${"ABCDEF"[at]}${index + 1}`)).join("")}</row>`,
+  );
+  const merged = merges.map((ref) => `<mergeCell ref="${ref}"/>`).join("");
+  return `<worksheet><sheetData>${data.join("")}${rest}</sheetData><mergeCells>${merged}</mergeCells></worksheet>`;
+}
+
+function workbook(sheets: Record<string, string>): Uint8Array {
+  const names = Object.keys(sheets);
+  const type = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/worksheet";
+  const files = {
+    "xl/workbook.xml": `<workbook><sheets>${names.map((name, n) => `<sheet name="${name}" r:id="r${n}"/>`).join("")}</sheets></workbook>`,
+    "xl/_rels/workbook.xml.rels": `<Relationships>${names.map((_, n) => `<Relationship Id="r${n}" Type="${type}" Target="s${n}.xml"/>`).join("")}</Relationships>`,
+    ...Object.fromEntries(names.map((name, n) => [`xl/s${n}.xml`, sheets[name]])),
+  };
+  return zipSync(Object.fromEntries(Object.entries(files).map(([path, xml]) => [path, strToU8(xml)])));
+}
+
+const HEADINGS = ["Name", "Address", "Type", "Scale"];
+const LIST = [HEADINGS, ["a", 1, "word", 0.30000000000000004]];
+const messagesOf = ({ problems }: Awaited<ReturnType<typeof importFile>>) =>
+  problems.map(({ line, message }) => `${line} ${message.render()}`).join("\n");
+
+describe("importing a workbook", () => {
+  it("reads one that LibreOffice saved, with a cover, a title, merged cells and a formula", async () => {
+    const options: ImportOptions = {
+      columns: { 5: "scale" },
+      words: { type: { s8: "int16" } },
+      scaleMeans: "divide",
+      numbering: "reference",
+    };
+    const { points, lines } = await importFile(readFileSync(join(__dirname, "../support/heat-pump.xlsx")), options);
+    assert.deepEqual(lines, [4, 5, 6, 7, 8]);
+    assert.deepEqual(
+      points.map(({ name, table, start, dataType, scale = 1 }) => `${name} ${table} ${start} ${dataType} ${scale}`),
+      [
+        "Aanvoer input 0 int16 0.1",
+        "Buiten input 1 int16 0.1",
+        "Energie input 2 uint32 0.001",
+        "Correctie holding 0 int16 0.5",
+        "Stand holding 1 uint16 1",
+      ],
+    );
+  });
+
+  it("takes the first sheet with a list, or the one that is named, and a table from its name", async () => {
+    const file = workbook({
+      Changes: sheetXml([
+        ["Name", "Type"],
+        ["first", 1],
+      ]),
+      Main: sheetXml(LIST),
+      "Input registers": sheetXml(LIST),
+    });
+    const first = await importFile(file, HOLDING);
+    assert.deepEqual([first.sheets, first.sheet, first.points[0].scale], [["Changes", "Main", "Input registers"], "Main", 0.3]);
+    assert.equal((await importFile(file, { numbering: "offset", sheet: "Input registers" })).points[0].table, "input");
+    await assert.rejects(importFile(file, { sheet: "main" }), { code: "BAD_INPUT", message: /no sheet "main". It has \["Changes"/ });
+  });
+
+  it("takes no error, and no formula without its result, for an empty scale", async () => {
+    const scales = ['< t="e"><f>A0</f><v>#REF!</v>', "<><f>1/10</f><v></v>", "<><f>1/10</f><v>0.1</v>", '< t="str"><f>""</f><v></v>'];
+    const imported = await importFile(
+      workbook({ a: sheetXml([HEADINGS, ...scales.map((scale, n) => [`p${n}`, n, "word", scale])]) }),
+      HOLDING,
+    );
+    assert.deepEqual(
+      imported.points.map(({ name, scale }) => `${name} ${scale}`),
+      ["p2 0.1", "p3 undefined"],
+    );
+    assert.match(messagesOf(imported), /^2 Left out: Scale is "#REF!".*\n3 Left out: Scale is "#FORMULA!"/);
+  });
+
+  it("makes one point of a name and a type that are merged over two registers", async () => {
+    const imported = await importFile(workbook({ a: sheetXml([HEADINGS, ["E", 1, "dword"], ["", 2]], "", ["A2:A3", "C2:C3"]) }), HOLDING);
+    assert.deepEqual([imported.points.length, messagesOf(imported)], [1, "3 Left out: it is the rest of the row above"]);
+  });
+
+  it("passes over formatted rows and stray cells far out, but refuses a sheet with too many lines", async () => {
+    const formatted = '<row r="3"><c r="XFD3"><v>1</v></c></row><row r="1048576"><c r="A1048576" s="0"/></row>';
+    assert.equal((await importFile(workbook({ a: sheetXml(LIST, formatted) }), HOLDING)).points.length, 1);
+    const long = workbook({ a: sheetXml(LIST, '<row r="1048576"><c r="A1048576"><v>1</v></c></row>') });
+    await assert.rejects(importFile(long, HOLDING), { message: /more than 20000 lines/ });
+  });
+
+  it("refuses one that unpacks to 1 GB and declares 100 bytes", async () => {
+    const megabyte = deflateRawSync(Buffer.alloc(1024 * 1024), { finishFlush: constants.Z_FULL_FLUSH });
+    const packed = Buffer.concat([...Array(1024).fill(megabyte), deflateRawSync("")]);
+    const file = Buffer.from(zipSync({ "xl/workbook.xml": packed }, { level: 0 }));
+    // The local header's method and unpacked size.
+    file.writeUInt16LE(8, 8);
+    file.writeUInt32LE(100, 22);
+    await assert.rejects(importFile(file), { code: "BAD_INPUT", message: /unpacks to more than 50 MB/ });
+  });
+
+  it("names the cause for a file that is cut short, or is another kind of archive", async () => {
+    await assert.rejects(importFile(workbook({ a: sheetXml(LIST) }).subarray(0, 400)), { code: "BAD_INPUT", message: /cannot be read/ });
+    await assert.rejects(importFile(zipSync({ "content.xml": strToU8("<a/>") })), { code: "BAD_INPUT", message: /not an \.xlsx workbook/ });
+  });
+});
