@@ -149,6 +149,11 @@ async function admitBroadcast({ modules }: Handle, turn: Turn, sendOffs: (() => 
   for (const { guard } of unsure) await guard?.require(turn).catch(tolerate(...UNANSWERED));
 }
 
+/** Throws unless the units that a write reaches match what is expected of them. `sendOffs` does not wait for that. */
+export function admitWrite(handle: Handle, turn: Turn, sendOffs?: () => Promise<unknown>): Promise<void> {
+  return isBroadcast(handle.module) ? admitBroadcast(handle, turn, sendOffs) : handle.admit(turn, sendOffs);
+}
+
 /** Throws unless the units that a write reaches may be sent all of it. Its offs go in any case, except to another model. */
 async function admitCells(handle: Handle, turn: Turn, { start, asked, kept }: CellsToWrite): Promise<void> {
   const offs = [...asked.keys()].filter((index) => asked[index] === false);
@@ -156,8 +161,7 @@ async function admitCells(handle: Handle, turn: Turn, { start, asked, kept }: Ce
   const sendEach = async (): Promise<void> => {
     for (const index of offs) await writeCells(handle, turn, COILS, { start: start + index, asked: [false], asList: true });
   };
-  const sendOffs = offs.length > 0 ? sendEach : undefined;
-  await (isBroadcast(handle.module) ? admitBroadcast(handle, turn, sendOffs) : handle.admit(turn, sendOffs));
+  await admitWrite(handle, turn, offs.length > 0 ? sendEach : undefined);
 }
 
 /**

@@ -1,12 +1,13 @@
 // Passes any Modbus request on to a unit, and gives its reply back unread.
 import type { Turn } from "../bus";
-import { broadcastPdu, coilsRead, pduRequest, standardWrite } from "../dialects/modbus/pdu";
-import type { Handle } from "../modules/handle";
+import { tellAllUnits } from "../dialects/modbus/cells";
+import { coilsRead, pduRequest, standardWrite } from "../dialects/modbus/pdu";
+import { readGuarded, type Handle } from "../modules/handle";
 import type { Module } from "../modules/module";
 import { Restarts } from "../modules/restarts";
-import { onlyReads, type Pdu } from "../protocol/modbus-pdu";
+import { onlyReads, pduCall, type Pdu } from "../protocol/modbus-pdu";
 import { placeOf, Pulses } from "./digital/pulses";
-import { cellsOf, noteAccess, requireReadable } from "./modbus";
+import { admitWrite, cellsOf, noteAccess, requireReadable } from "./modbus";
 import { ModuleEvents } from "./module-events";
 
 const NO_REPLY = Buffer.alloc(0);
@@ -20,7 +21,8 @@ function read(handle: Handle, pdu: Pdu): Promise<Buffer> {
   return handle.turn("read", (turn) => {
     const coils = coilsRead(pdu);
     if (coils) noteAccess(handle.module, coils);
-    return ask(handle.module, turn, pdu);
+    const send = (): Promise<Buffer> => ask(handle.module, turn, pdu);
+    return handle.guard ? readGuarded(handle.guard, turn, send) : send();
   });
 }
 
@@ -33,6 +35,7 @@ function sendDueOffs(module: Module, turn: Turn): Promise<void> {
 /** The request may have changed a setting, cleared a counter or moved an output. */
 function forget(module: Module): void {
   module.identity.invalidate("changed");
+  module.guard?.expire();
   module.part(Restarts).markUnsure();
   module.part(ModuleEvents).tell({ kind: "touched" });
 }
@@ -41,8 +44,9 @@ async function sendUnknown(handle: Handle, turn: Turn, pdu: Pdu): Promise<Buffer
   const { module, modules } = handle;
   const toAll = module.bus.settings.medium.isBroadcast(module.station);
   await sendDueOffs(module, turn);
+  await admitWrite(handle, turn);
   try {
-    return toAll ? await broadcastPdu(turn, pdu).then(() => NO_REPLY) : await ask(module, turn, pdu);
+    return toAll ? await tellAllUnits(turn, module.bus.settings, pduCall(pdu)).then(() => NO_REPLY) : await ask(module, turn, pdu);
   } finally {
     for (const each of toAll ? modules.all.filter(({ station }) => station.protocol === "modbus") : [module]) forget(each);
   }

@@ -66,6 +66,6 @@ export function unitRequest<T>(unit: number, { atMostOnce }: Pick<Profile, "atMo
 }
 
 /** A write to every unit on a serial line. None answers it. */
-export function tellAllUnits(turn: Turn, settings: BusSettings, call: Call<true>): Promise<void> {
+export function tellAllUnits(turn: Turn, settings: BusSettings, call: Call<unknown>): Promise<void> {
   return turn.broadcast(toEveryone(settings, "modbus", () => modbusBroadcast(call)));
 }

@@ -1,10 +1,9 @@
 // Tells what a PDU from a flow or another master does, as far as the standard says.
-import type { Profile, Turn } from "../../bus";
+import type { Profile } from "../../bus";
 import type { Model } from "../../catalog/types";
 import { packBits, unpackBits, unpackWords, wordBytes } from "../../protocol/modbus";
 import { pduCall, withAnyReply, type Pdu } from "../../protocol/modbus-pdu";
 import { mostValues } from "../../protocol/modbus-range";
-import { modbusBroadcast } from "../../protocol/modbus-request";
 import type { Request } from "../../protocol/request";
 import { suitedTo } from "../capabilities";
 import { COILS, registers, unitRequest, type CellFormat } from "./cells";
@@ -65,6 +64,3 @@ export function bytesOfValues(values: readonly unknown[]): Buffer {
 export function pduRequest(unit: number, profile: Profile, model: Model | undefined, pdu: Pdu): Request<Buffer> {
   return withAnyReply(unitRequest(unit, profile, suitedTo(model, pduCall(pdu))), pdu);
 }
-
-/** Sends a PDU to every unit on a serial line. None answers it. */
-export const broadcastPdu = (turn: Turn, pdu: Pdu): Promise<void> => turn.broadcast(modbusBroadcast(pduCall(pdu)));
