@@ -156,7 +156,10 @@ describe("editing a map, in a real editor", () => {
     assert.deepEqual([saved.library, saved.points, label], ["eastron-sdm630", [copy], "Eastron SDM630 Modbus"]);
 
     const node = await Dialog.open(page, "metering");
-    assert.match(await node.field("names").innerText(), /voltage_l1[^]*voltage_l2\s+in V · input register 30003[^]*all 29 points/);
+    assert.match(
+      await node.field("names").innerText(),
+      /voltage_l1\s+in V · input register 30001\s+voltage_l2\s+in V · input register 30003[^]*\(29\)/,
+    );
     await node.field("names").getByLabel("voltage_l3").check();
     await node.close();
     assert.deepEqual((await inspect(page, "metering")).problems, []);
@@ -187,7 +190,10 @@ describe("editing a map, in a real editor", () => {
     await canvas.deploy();
     await page.click("#red-ui-tab-debug-link-button");
 
-    await page.locator(".red-ui-debug-msg", { hasText: /voltage_l1: 2[23]\d/ }).first().waitFor();
+    await page
+      .locator(".red-ui-debug-msg", { hasText: /voltage_l1: 2[23]\d/ })
+      .first()
+      .waitFor();
     const values = await red.comms.debug<Record<string, number>>(debug);
     assert.deepEqual([Object.keys(values).length, Math.round(values.frequency)], [29, 50]);
     assert.equal(await page.evaluate("actions.size"), 10);

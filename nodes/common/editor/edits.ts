@@ -54,14 +54,20 @@ export function editNode(node: EditorNode, values: Values): void {
   RED.nodes.dirty(true);
 }
 
-function despiteLock<T>(node: EditorNode, edit: () => T): T {
-  const flow = isOnLockedFlow(node) ? editing.nodes.workspace(node.z ?? "") : undefined;
-  if (flow) flow.locked = false;
-  try {
-    return edit();
-  } finally {
-    if (flow) flow.locked = true;
-  }
+/** Stands for the node, and takes changes even while its flow is locked. Node-RED's undo of an edit does not lift the lock by itself. */
+function despiteLock(node: EditorNode): EditorNode {
+  if (!isOnLockedFlow(node)) return node;
+  const set = (_: EditorNode, field: string | symbol, value: unknown): boolean => {
+    const flow = editing.nodes.workspace(node.z ?? "") ?? {};
+    const { locked } = flow;
+    flow.locked = false;
+    try {
+      return Reflect.set(node, field, value);
+    } finally {
+      flow.locked = locked;
+    }
+  };
+  return new Proxy(node, { set });
 }
 
 /**
@@ -70,7 +76,7 @@ function despiteLock<T>(node: EditorNode, edit: () => T): T {
  */
 export function editWithSave(config: EditorNode, edits: readonly (readonly [EditorNode, Values])[]): void {
   if (edits.length === 0) return;
-  const events = edits.map(([node, values]) => despiteLock(node, () => apply(node, values)));
+  const events = edits.map(([node, values]) => apply(despiteLock(node), values));
   // Node-RED records the config node's own edit once the dialog's code has returned, and takes no further events from it.
   queueMicrotask(() => {
     const own = editing.history.peek();

@@ -4,7 +4,7 @@ import { tableOf } from "../../../src/maps/parse-point";
 import { MOST_POINTS, type Row } from "../../../src/maps/types";
 import { gridRow, headings, textCell } from "./elements";
 import type { PointsTable } from "./points-table";
-import { inNumbering, nameOf, say } from "./saved-map";
+import { fromLibrary, nameOf, say } from "./saved-map";
 
 const COLUMNS = ["name", "table", "wire", "dataType", "scale", "unit", ""];
 
@@ -68,6 +68,6 @@ export class LibraryView {
   private copy(row: Row): void {
     const { rows, numbering } = this.table;
     if (!numbering) return;
-    this.table.replace([...rows, inNumbering({ ...row, table: tableOf(row), start: Number(row.start) }, numbering)], rows.length);
+    this.table.replace([...rows, fromLibrary(row, numbering)], rows.length);
   }
 }

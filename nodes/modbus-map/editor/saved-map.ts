@@ -1,4 +1,5 @@
 import { libraryDevice, libraryRows, withOwn } from "../../../src/maps/library";
+import { tableOf } from "../../../src/maps/parse-point";
 import { TABLES, type Row, type TableName } from "../../../src/maps/types";
 import { showStart, type Numbering } from "../../../src/protocol/modbus-range";
 import { isBlank, isRecord } from "../../../src/values";
@@ -25,11 +26,17 @@ export function numberingIn(value: unknown): Numbering | undefined {
   return parsed(() => readByRule(NUMBERING, value));
 }
 
-/** The rows of a map's library device and its own. Nothing if variables decide them. The device's starts are wire offsets. */
-export function allRowsOf({ library, points }: EditorNode): readonly Row[] | undefined {
+/** A library device's row, as a map of that numbering would save it. */
+export const fromLibrary = (row: Row, numbering: Numbering): Row =>
+  inNumbering({ ...row, table: tableOf(row), start: Number(row.start) }, numbering);
+
+/** The rows of a map's library device and its own, all in the map's numbering. Nothing if variables decide them. */
+export function allRowsOf({ library, points, numbering }: EditorNode): readonly Row[] | undefined {
   const [device, own] = [libraryDevice(library), rowsIn(points)];
   if (isEnv(library) || !own) return undefined;
-  return device ? withOwn(libraryRows(device), own, nameOf) : own;
+  if (!device) return own;
+  const given = libraryRows(device).map((row) => fromLibrary(row, numberingIn(numbering) ?? "offset"));
+  return withOwn(given, own, nameOf);
 }
 
 /** What to call a map: its name, or else its library device. Empty if it has neither. */
