@@ -9,11 +9,12 @@ import { onlyReads, pduCall, type Pdu } from "../protocol/modbus-pdu";
 import { placeOf, Pulses } from "./digital/pulses";
 import { admitWrite, cellsOf, noteAccess, requireReadable } from "./modbus";
 import { ModuleEvents } from "./module-events";
+import { kindOfUnit } from "./unreadable-cells";
 
 const NO_REPLY = Buffer.alloc(0);
 
 function ask(module: Module, turn: Turn, pdu: Pdu): Promise<Buffer> {
-  return turn.ask(pduRequest(module.station.address, module.profile, module.likelyModel, pdu));
+  return turn.ask(pduRequest(module.station.address, kindOfUnit(module), module.likelyModel, pdu));
 }
 
 function read(handle: Handle, pdu: Pdu): Promise<Buffer> {

@@ -5,6 +5,7 @@ import { COIL_CELLS, registerCells } from "../../src/features/modbus";
 import { sendPdu } from "../../src/features/pdu";
 import { scan } from "../../src/features/scan";
 import { nextAsciiPiece } from "../../src/protocol/modbus-ascii";
+import { ListedRig } from "../support/listed-rig";
 import { Rig, type Driver } from "../support/rig";
 import { bytesOf, Scripted, textOf } from "../support/scripted-line";
 
@@ -114,6 +115,22 @@ describe("Modbus ASCII", () => {
       rig.line.faults.once({ kind: "delay", ms: 600 });
       await rig.fails(read(rig, 9), "TIMEOUT");
       assert.deepEqual(await rig.run(read(rig, 10)), [1]);
+    });
+
+    it("reaches each listed device at its own baud rate, and allows for the longer frames at that rate", async () => {
+      const devices = [
+        { name: "slow", address: 1, model: "M7244", baudRate: 1200 },
+        { name: "fast", address: 2, model: "M7244", baudRate: 38400 },
+        { name: "relays", address: 3, model: "LM-7060", baudRate: 19200 },
+      ];
+      const onLine = devices.map(({ address, model, baudRate }) => ({ address, model, baudRate }));
+      const rig = new ListedRig(onLine, devices, { ...ASCII, timeoutMs: 20, retries: 0 });
+      // Registers 9 and 10 hold the baud rate and the address.
+      const settingsOf = (name: string) => WORDS.read(rig.device(name), 3, 9, 2);
+      for (let round = 0; round < 2; round++) {
+        const [slow, , fast] = await rig.run(Promise.all([settingsOf("slow"), readDigital(rig.device("relays")), settingsOf("fast")]));
+        assert.deepEqual([...slow, ...fast], [1200, 1, 38400, 2]);
+      }
     });
 
     it("is scanned in both protocols", async () => {

@@ -3,7 +3,7 @@ import { DEFAULT_SETTINGS } from "../../src/bus";
 import { registerCells } from "../../src/features/modbus";
 import { readPoints } from "../../src/features/points/read";
 import { scan } from "../../src/features/scan";
-import { LIBRARY_IDS } from "../../src/maps/library";
+import { LIBRARY, LIBRARY_IDS } from "../../src/maps/library";
 import { parseMap } from "../../src/maps/parse-map";
 import type { RegisterMap } from "../../src/maps/types";
 import { MAP_MODEL, SimulatedLine, type MapUnit } from "../../src/simulator";
@@ -87,6 +87,29 @@ describe("a library device on the simulator", () => {
       await rig.clock.advance(120_000);
       await rig.run(read(map));
       assert.deepEqual(await rig.run(read(map)), right);
+    });
+  }
+});
+
+describe("the limits of a library device", () => {
+  for (const { id, maxCount = 125, pause = 0, oddReads } of LIBRARY.filter((device) => device.maxCount || device.pause)) {
+    it(`hold for each request to ${id}, however wide the map's gap, and after lost replies`, async () => {
+      const map = parseMap({ library: id, maxGap: 2000 });
+      const { rig, line, read } = site(parseMap({ library: id }));
+      rig.bus.addPause({ protocol: "modbus", address: 1 }, () => map.pauseMs);
+      line.faults.seed(1);
+      line.faults.often(0.1, { kind: "lose-reply" });
+      for (let poll = 0; poll < 3; poll++) await rig.run(Promise.allSettled([read(map)]));
+      const traffic = rig.bus.traffic.since(0);
+      const requests = traffic.filter(({ kind }) => kind === "sent");
+      const longest = Math.max(...requests.map(({ bytes }) => bytes.readUInt16BE(4)));
+      assert.ok(longest <= maxCount && longest > maxCount / 3, `the longest read has ${longest} registers`);
+      for (const [index, { kind, at, bytes }] of traffic.entries()) {
+        const before = traffic[index - 1];
+        if (kind === "sent" && before?.kind === "reply") assert.ok(at - before.at > pause - 0.001, `${at - before.at} ms`);
+        // A resync read is of holding registers or coils, and its exception serves as well as a value.
+        if (kind === "sent" && oddReads && bytes[1] === 4) assert.deepEqual([bytes[3] % 2, bytes[5] % 2], [0, 0]);
+      }
     });
   }
 });

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import type { Turn } from "../../src/bus";
 import { DconError } from "../../src/errors";
-import { registerCells } from "../../src/features/modbus";
+import { COIL_CELLS, registerCells } from "../../src/features/modbus";
+import { sendPdu } from "../../src/features/pdu";
 import { modbusRequest, readWords } from "../../src/protocol/modbus-request";
 import { t } from "../../src/text";
 import { RegisterRig } from "../support/register-unit";
@@ -132,6 +133,16 @@ describe("writing bits", () => {
     assert.deepEqual(rig.asked(), ["read 5+1", "write 5: 8F03", "read 0+1", "write 5: 8F03", "read 5+1", "write 5: 8F01", "read 30+1"]);
   });
 
+  it("lets no request in while the unit's pause parts the read from the write", async () => {
+    const rig = drive();
+    rig.bus.addPause({ protocol: "modbus", address: 1 }, () => 200);
+    const first = rig.write({ forward: true });
+    await rig.clock.advance(100);
+    const others = [WORDS.read(rig.unit(1), 3, 30, 1), rig.write({ reverse: false }), COIL_CELLS.write(rig.unit(1), 40, false)];
+    await rig.run(Promise.all([first, ...others]));
+    assert.deepEqual(rig.asked(), ["read 5+1", "write 5: 8F03", "read 5+1", "write 5: 8F01", "write 40: 0", "read 30+1"]);
+  });
+
   it("with offsFirst writes a register twice, and sends no on after an off that failed", async () => {
     const rig = drive({ offsFirst: true });
     assert.deepEqual(await rig.requestsOf({ forward: true, reverse: false, brake: false }), [
@@ -252,10 +263,11 @@ describe("an unreadable point", () => {
 
   it("is not read to resync, to check or to probe", async () => {
     const rig = new RegisterRig({ points: POINTS });
+    const READ_4 = { code: 3, data: Buffer.of(0, 4, 0, 1) };
     let requests = 0;
     rig.quirk = () => (++requests % 3 === 0 || (requests > 30 && requests < 50) ? "ignore" : undefined);
     for (let poll = 0; poll < 30; poll++) {
-      await rig.run(Promise.allSettled([rig.read(), rig.write({ command: 1 })]));
+      await rig.run(Promise.allSettled([rig.read(), rig.write({ command: 1 }), sendPdu(rig.unit(1), READ_4)]));
       await rig.clock.advance(2000);
     }
     const reads = new Set(rig.asked().filter((call) => call.startsWith("read")));

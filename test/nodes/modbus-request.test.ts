@@ -57,6 +57,57 @@ describe("the Modbus request node", () => {
     await until(() => flow.sim(1).outputs[3]);
   });
 
+  describe("on a bus with a list of devices", () => {
+    const devices = [
+      { name: "relays", address: 1, model: "modbus:8DO" },
+      { name: "meter", address: 2, model: "map:map" },
+      { name: "spare", address: 3, model: "modbus", fitted: false },
+      { name: "level", address: 4, model: "M-7017", keep: { type: "0D" } },
+      { name: "pump", address: 5, model: "LM-7060" },
+    ];
+    const nodes = { n: { type: "modbus-request", address: "meter" }, typo: { type: "modbus-request", address: "metre" } };
+    // The module on the line is as from the factory, with another range than the kept one.
+    const listed = () => flows({ 4: "M-7017" }, nodes, { bus: { devices }, extra: [MAP] });
+    const READS = [
+      { fc: 3, address: 0, quantity: 1 },
+      { fc: 3, data: "0000 0001" },
+    ];
+    const WRITES = [
+      { fc: 5, address: 0, value: true },
+      { fc: 16, address: 0, value: [1] },
+      { fc: 6, data: "0000 0001" },
+      { fc: 65, data: "" },
+    ];
+
+    it("takes a device's name as its address or as unitid, and no other name", async () => {
+      const flow = await listed();
+      const byAddress = await flow.ask("n", { payload: { fc: 6, address: 1, value: 7 } });
+      const byUnitid = await flow.ask("n", { payload: { fc: 5, unitid: "relays", address: 2, value: true } });
+      assert.deepEqual([byAddress.dcon.device, byUnitid.dcon.device], ["meter", "relays"]);
+      assert.deepEqual(await flow.sent(), [rtu("02 06 00 01 00 07"), rtu("01 05 00 02 FF 00")]);
+      await flow.fails("n", { payload: { ...WRITES[0], unitid: "relais" } }, "BAD_INPUT", /unitid is "relais"/);
+      await flow.fails("n", { payload: { ...WRITES[0], unitid: "pump" } }, "BAD_INPUT", /"pump" is a DCON module/);
+      await flow.fails("typo", { payload: WRITES[0] }, "BAD_CONFIG", /"metre"/);
+      assert.deepEqual(await flow.sent(), []);
+    });
+
+    it("sends nothing to a device that is not fitted, by name or by number", async () => {
+      const flow = await listed();
+      for (const unitid of ["spare", 3])
+        for (const asked of [...READS, ...WRITES]) await flow.fails("n", { payload: { ...asked, unitid } }, "NOT_FITTED", /"spare"/);
+      assert.deepEqual(await flow.sent(), []);
+    });
+
+    it("gives no value of a device that differs from its kept settings, and writes nothing to it", async () => {
+      const flow = await listed();
+      for (const unitid of ["level", 4])
+        for (const asked of [...READS, ...WRITES]) await flow.fails("n", { payload: { ...asked, unitid } }, "MISMATCH", /type/);
+      await flow.fails("n", { payload: { fc: 5, unitid: 0, address: 0, value: true } }, "MISMATCH");
+      const writes = (await flow.sent()).filter((frame) => /^.. (05|06|10|41) /.test(frame));
+      assert.deepEqual(writes, []);
+    });
+  });
+
   it("works on a bus that speaks ASCII, which alone may have 7 data bits", async () => {
     const nodes = { n: { type: "modbus-request" } };
     const msg = { payload: { fc: 1, unitid: 1, address: 0, quantity: 2 } };

@@ -84,6 +84,21 @@ describe("the points node", () => {
     assert.deepEqual([await flow.payload("n"), await flow.sent()], [{ voltage_l2: 231.5 }, [rtu("01 04 00 02 00 02")]]);
   });
 
+  it("keeps to the pause and the longest read of a library device that only the bus's list names", async () => {
+    const devices = [{ name: "meter", address: 1, model: "map:sdm" }];
+    const nodes = {
+      points: { type: "modbus-points", address: "meter", names: ["voltage", "power", "frequency"] },
+      request: { type: "modbus-request", address: "meter" },
+    };
+    const extra = [{ id: "sdm", type: "dcon-modbus-map", library: "eastron-sdm120", maxGap: 100 }];
+    const flow = await startFlow({}, nodes, { bus: { devices }, extra });
+    await flow.ask("points");
+    await flow.ask("request", { payload: { fc: 4, address: 0, quantity: 2 } });
+    assert.deepEqual(await flow.sent(), ["01 04 00 00 00 0E", "01 04 00 46 00 02", "01 04 00 00 00 02"].map(rtu));
+    const [, firstReply, second, secondReply, third] = flow.line.network.bus.traffic.since(0).map(({ at }) => at);
+    assert.ok(Math.min(second - firstReply, third - secondReply) > 99);
+  });
+
   it("polls the named points, and splits them by name", async () => {
     const flow = await start({ n: { ...NODE, names: ["locked", "temperature"], interval: 5, split: true, onChange: true, topic: "hall" } });
     await until(() => flow.outputs("n").length === 2);

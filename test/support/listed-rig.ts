@@ -35,7 +35,14 @@ export class ListedRig extends Driver {
   constructor(onLine: OnLine[], rows: Row[], settings: Partial<BusSettings> = {}) {
     const clock = new FakeClock();
     const all = { ...DEFAULT_SETTINGS, ...settings };
-    const line = new SimulatedLine({ clock, line: all, checksum: all.checksum, modules: onLine.map(toBuild), lively: false });
+    const line = new SimulatedLine({
+      clock,
+      line: all,
+      modbusFraming: all.modbusFraming,
+      checksum: all.checksum,
+      modules: onLine.map(toBuild),
+      lively: false,
+    });
     super(clock, line, settings, devicesFrom(rows, settings));
     this.line = line;
     line.observe((event) => {

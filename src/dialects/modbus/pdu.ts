@@ -61,6 +61,6 @@ export function bytesOfValues(values: readonly unknown[]): Buffer {
   return Buffer.from(typeof values[0] === "boolean" ? packBits(values.map(Boolean)) : wordBytes(...values.map(Number)));
 }
 
-export function pduRequest(unit: number, profile: Profile, model: Model | undefined, pdu: Pdu): Request<Buffer> {
+export function pduRequest(unit: number, profile: Pick<Profile, "atMostOnce">, model: Model | undefined, pdu: Pdu): Request<Buffer> {
   return withAnyReply(unitRequest(unit, profile, suitedTo(model, pduCall(pdu))), pdu);
 }
