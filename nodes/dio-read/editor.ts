@@ -1,9 +1,9 @@
 import type { ChannelKind } from "../../src/catalog/labels";
 import { assumedLabelsNote } from "../common/editor/assumed-labels";
-import { isEnv, toInteger, type Draft } from "../common/editor/draft";
+import { isEnv, ruleIn, toInteger, type Draft } from "../common/editor/draft";
 import { channelWord, labelsRead, readChannel, withChannels, type Terminals } from "../common/editor/fields/channel";
 import { choice, flag } from "../common/editor/fields/choice";
-import { addressRuleIn, moduleFields, withFeature } from "../common/editor/fields/module";
+import { moduleFields, withFeature } from "../common/editor/fields/module";
 import { mayDo, pollingFields, splitFields } from "../common/editor/fields/polling";
 import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
 import { optional } from "../common/fields/rule";
@@ -28,7 +28,10 @@ registerFlowNode({
   family: "digital",
   fields: {
     // Sampling is a broadcast, and needs no address.
-    address: { ...address, rule: (draft) => (draft.mayBe("operation", "sample") ? optional(addressRuleIn(draft)) : addressRuleIn(draft)) },
+    address: {
+      ...address,
+      rule: (draft) => (draft.mayBe("operation", "sample") ? optional(ruleIn(draft, address.rule)) : ruleIn(draft, address.rule)),
+    },
     model,
     operation: choice(OPERATION, { only: { sample: withFeature("sample"), "read-sample": withFeature("sample") } }),
     source: {

@@ -1,10 +1,14 @@
 import type { Model } from "../../../src/catalog/types";
 import { readAddress, type Protocol } from "../../../src/protocol/address";
 import { mediumOf, type Medium } from "../../../src/protocol/medium";
-import { isBlank, parseBoolean, parseInteger, parseNumber, refuse, setting, shortText, type Field } from "../../../src/values";
+import { isBlank } from "../../../src/values";
 import type { Rule } from "../fields/rule";
+import { deviceList, type DeviceList } from "./devices";
 import { knownModules, modelNamed, type KnownModule } from "./known";
 import { RED } from "./red";
+import { isEnv, parsed, toBoolean, toWord } from "./saved-values";
+
+export { isEnv, parsed, readByRule, toBoolean, toInteger, toNumber, toWord } from "./saved-values";
 
 /** A field's rule, or a function that picks it by the other fields. */
 export type DraftRule = Rule | ((draft: Draft) => Rule);
@@ -13,34 +17,6 @@ export const ruleIn = (draft: Draft, rule: DraftRule): Rule => (typeof rule === 
 
 /** What the dialog shows for a blank field. One whose rule depends on the other fields stays blank. */
 export const defaultOf = (rule: DraftRule): unknown => (typeof rule === "function" ? "" : (rule.fallback ?? ""));
-
-/** Whether an environment variable gives the value, or a part of it. Node-RED also takes `$(NAME)` for a whole field. */
-export function isEnv(value: unknown): value is string {
-  return typeof value === "string" && /\$\{[^}\s]+\}|^\$\(\S+\)$/.test(value);
-}
-
-export const toWord = (value: unknown): string => String(value).trim().toLowerCase();
-
-/** What the runtime's own parser makes of a value; nothing if it refuses. */
-export function parsed<T>(parse: (field: Field) => T): T | undefined {
-  try {
-    return parse(setting(""));
-  } catch {
-    return undefined;
-  }
-}
-
-/** What the deploy makes of a value that is neither a variable nor `msg`. Throws if it refuses. */
-export function readByRule<T>({ key, parse, fallback, longest }: Rule<T>, value: unknown): T {
-  const field = setting(key);
-  if (isBlank(value) && fallback === undefined) throw refuse(field, value, "");
-  return parse(isBlank(value) ? fallback : shortText(value, field, longest), field);
-}
-
-export const toBoolean = (value: unknown): boolean | undefined => parsed((field) => parseBoolean(value, field));
-export const toNumber = (value: unknown, min?: number): number | undefined => parsed((field) => parseNumber(value, field, min));
-export const toInteger = (value: unknown, min = 0, max = Infinity): number | undefined =>
-  parsed((field) => parseInteger(value, field, min, max));
 
 /** A node's settings, saved or as they stand in its open dialog, with defaults filled in. */
 export class Draft {
@@ -80,6 +56,11 @@ export class Draft {
 
   get modules(): KnownModule[] {
     return knownModules(String(this.values.bus), this.nodeId, this.flowOnly);
+  }
+
+  /** The list of the node's bus. */
+  get devices(): DeviceList {
+    return deviceList(RED.nodes.node(String(this.values.bus)));
   }
 
   /** The medium of the node's bus. Nothing while an environment variable decides it. */

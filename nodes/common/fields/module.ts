@@ -40,10 +40,10 @@ export function moduleAddressRule(medium: Medium, protocol: Protocol): Rule<numb
 const MOST_NAMED = 8;
 
 /** An address, or one of the `names` in the bus's list of devices. A name comes back as text. */
-export function orDeviceName(address: Rule<number>, names: readonly string[]): Rule<number | string> {
+export function orDeviceName<T>(address: Rule<T>, names: readonly string[]): Rule<T | string> {
   if (names.length === 0) return address;
   const known = new Set(names);
-  const parse: Parser<number | string> = (value, field) => {
+  const parse: Parser<T | string> = (value, field) => {
     const text = shortText(value, field);
     if (typeof text !== "string" || readAddress(text) !== undefined) return address.parse(value, field);
     if (known.has(text.trim())) return text.trim();

@@ -1,9 +1,9 @@
 import { libraryDevice, libraryRows, withOwn } from "../../../src/maps/library";
 import { TABLES, type Row, type TableName } from "../../../src/maps/types";
 import { showStart, type Numbering } from "../../../src/protocol/modbus-range";
-import { isBlank, isRecord } from "../../../src/values";
 import { isEnv, parsed, readByRule } from "../../common/editor/draft";
 import { translatorFor, type EditorNode, type Translate } from "../../common/editor/red";
+import { recordsIn } from "../../common/editor/saved-values";
 import { NUMBERING } from "../../common/fields/modbus";
 import { nameOf } from "./row-identity";
 
@@ -15,10 +15,7 @@ export const MAP_TYPE = "dcon-modbus-map";
 export const say: Translate = (key, values) => translatorFor(MAP_TYPE)(`node.${key}`, values);
 
 /** Nothing if a variable gives them, or if they are no list of rows. */
-export function rowsIn(points: unknown): readonly Row[] | undefined {
-  const rows: unknown = isBlank(points) ? [] : typeof points === "string" ? parsed(() => JSON.parse(points)) : points;
-  return Array.isArray(rows) && rows.every(isRecord) ? rows : undefined;
-}
+export const rowsIn: (points: unknown) => readonly Row[] | undefined = recordsIn;
 
 /** Nothing if a variable gives it. */
 export function numberingIn(value: unknown): Numbering | undefined {

@@ -1,13 +1,15 @@
 import { has, prefixed } from "../../../../src/catalog/lookup";
 import type { Feature, Model } from "../../../../src/catalog/types";
 import { readAddress, showAddress, type Protocol } from "../../../../src/protocol/address";
-import { ADDRESS, MODEL, moduleAddressRule } from "../../fields/module";
+import { isBlank } from "../../../../src/values";
+import { NAME } from "../../../bus/devices/row";
+import { ADDRESS, MODEL, moduleAddressRule, orDeviceName } from "../../fields/module";
 import type { Rule } from "../../fields/rule";
 import { all, unless } from "../checks";
 import { textBox } from "../controls/basic";
 import { comboBox, fromMessage, type Suggestion } from "../controls/combo";
 import { modelWidget } from "../controls/model";
-import { ruleIn, type Draft, type DraftRule } from "../draft";
+import { isEnv, parsed, readByRule, ruleIn, type Draft, type DraftRule } from "../draft";
 import { contradicts, modelCalled, modelNamed, reasonForName, type KnownModule } from "../known";
 import { translate } from "../red";
 import type { Check, Control, FieldSpec, ModelTest, Widget } from "../spec";
@@ -62,6 +64,14 @@ export function addressRuleIn({ medium, chosenModel }: Draft): Rule {
   return medium ? moduleAddressRule(medium, chosenModel?.protocol ?? "dcon") : ADDRESS;
 }
 
+/** While a variable gives the bus or its names, whatever could be a name passes. */
+export function orListedName(address: Rule, draft: Draft): Rule {
+  const { names, hasUnknownNames } = draft.devices;
+  const typed = parsed(() => readByRule(NAME, draft.get("address")));
+  const mayBeListed = typed !== undefined && (hasUnknownNames || isEnv(draft.get("bus")));
+  return isBlank(draft.get("address")) ? address : orDeviceName(address, mayBeListed ? [typed] : names);
+}
+
 /** A bus without DCON needs a Modbus model, since `auto` detects only DCON modules. */
 const carried: Check = (_, draft) => unless(!draft.lacksDcon || draft.chosenModel?.protocol === "modbus", "modbusModel");
 
@@ -72,7 +82,7 @@ export function addressField(protocol: Protocol, suits: ModelTest, rule: DraftRu
     ...draft.modules.filter(fits).map((module) => suggestion(module, draft)),
     ...(ruleIn(draft, rule).takesMsg ? [fromMessage("address")] : []),
   ];
-  return { rule, control: addressBox(comboBox(suggest)) };
+  return { rule: (draft) => orListedName(ruleIn(draft, rule), draft), control: addressBox(comboBox(suggest)) };
 }
 
 export function aModel(suits: ModelTest): Check {
