@@ -12,7 +12,7 @@ const points = (id: string, map: string, more: object) => ({ id, type: "dcon-mod
 const FLOWS = [
   { id: "tab", type: "tab", label: "tab", disabled: true },
   { id: "locked", type: "tab", label: "locked", disabled: true, locked: true },
-  { id: "bus", type: "dcon-bus", transport: "simulator" },
+  { id: "bus", type: "dcon-bus", transport: "simulator", devices: [{ name: "drive", address: 2, model: "map:motor" }] },
   { id: "motor", type: "dcon-modbus-map", points: [coil("forward", 0), coil("reverse", 1), { name: "speed", start: 0, unit: "Hz" }] },
   { id: "rows", type: "dcon-modbus-map", numbering: "reference", points: ROWS },
   { id: "meter", type: "dcon-modbus-map", numbering: "reference" },
@@ -20,6 +20,7 @@ const FLOWS = [
     points("write", "motor", { operation: "write", names: ["forward"] }),
     points("read", "motor", { names: ["speed", "reverse"] }),
     points("other", "rows", { names: ["forward"] }),
+    ...["drive", 2, "msg"].map((address) => points(`listed-${address}`, "", { address, operation: "write", names: ["forward"] })),
     points("metering", "meter", {}),
   ]),
   ...onTab("locked", [points("lockedWrite", "motor", { operation: "write", names: ["reverse"] })]),
@@ -42,7 +43,8 @@ describe("editing a map, in a real editor", () => {
   const shownNames = () =>
     page.locator('.dcon-edit [data-index] [data-column="name"]').evaluateAll((inputs) => inputs.map((input) => input.value).join(""));
   const savedField = async (id: string, field: string) => (await inspect(page, id)).saved[field];
-  const ticks = () => Promise.all(["write", "read", "lockedWrite", "other"].map((id) => savedField(id, "names")));
+  const USERS = ["write", "read", "lockedWrite", "other", "listed-drive", "listed-2", "listed-msg"];
+  const ticks = () => Promise.all(USERS.map((id) => savedField(id, "names")));
   const invoke = (action: string) => page.evaluate(`RED.actions.invoke("core:${action}")`);
 
   async function swapAndRename() {
@@ -50,10 +52,10 @@ describe("editing a map, in a real editor", () => {
     await cell(1, "name").fill("forward");
     await cell(2, "name").fill("frequency");
   }
-  const BEFORE = [["forward"], ["speed", "reverse"], ["reverse"], ["forward"]];
-  const AFTER = [["reverse"], ["frequency", "forward"], ["forward"], ["forward"]];
+  const BEFORE = [["forward"], ["speed", "reverse"], ["reverse"], ["forward"], ["forward"], ["forward"], ["forward"]];
+  const AFTER = [["reverse"], ["frequency", "forward"], ["forward"], ["forward"], ["reverse"], ["reverse"], ["reverse"]];
 
-  it("has nodes follow a rename and a swap, in one undo step, and warns of the names in messages", async () => {
+  it("has nodes follow a rename and a swap in one undo step, also on a locked flow or through a listed device, and warns of messages", async () => {
     const dialog = await Dialog.open(page, "motor");
     await swapAndRename();
     assert.match(await dialog.row("points").locator(".dcon-doubt").innerText(), /other writable points: reverse, forward\./);
@@ -72,6 +74,12 @@ describe("editing a map, in a real editor", () => {
     assert.equal(await page.evaluate("RED.nodes.dirty()"), false);
   });
 
+  it("offers a node that has no map the points of its device's", async () => {
+    const node = await Dialog.open(page, "listed-drive");
+    assert.match(await node.field("names").innerText(), /reverse\s+coil 1 · writable[^]*Ticked: 1 of 3/);
+    await node.close("cancel");
+  });
+
   it("has the open dialog of a node follow too", async () => {
     const node = await Dialog.open(page, "write");
     assert.match(await node.field("names").innerText(), /speed\s+in Hz · holding register 0/);
@@ -87,10 +95,29 @@ describe("editing a map, in a real editor", () => {
     await page.locator(".red-ui-notification", { hasText: "other writable points" }).click();
   });
 
+  it("saves ticks that are put back to their old names after a swap", async () => {
+    const node = await Dialog.open(page, "read");
+    await page.click("#node-input-btn-map-edit");
+    const map = new Dialog(page, "motor", true);
+    await map.ready();
+    await cell(0, "name").fill("forward");
+    await cell(1, "name").fill("reverse");
+    await map.close();
+    await node.field("names").getByLabel("reverse").uncheck();
+    await node.field("names").getByLabel("forward").check();
+    await node.close();
+    assert.deepEqual(await savedField("read", "names"), ["frequency", "forward"]);
+    await page.locator(".red-ui-notification", { hasText: "other writable points" }).click();
+  });
+
   it("moves, deletes and undoes rows, with every button in sight at 1280 × 720", async () => {
     const dialog = await Dialog.open(page, "rows");
     const [tray, button] = [await page.locator(".red-ui-tray").boundingBox(), await cell(0, "delete").boundingBox()];
     assert.ok(button!.x + button!.width <= tray!.x + tray!.width);
+    const cut = await dialog.form
+      .locator(".dcon-edit .dcon-heads > *")
+      .evaluateAll((heads) => heads.filter((head) => head.scrollWidth > head.clientWidth).map((head) => head.textContent));
+    assert.deepEqual(cut, []);
     await page.locator('[data-index="0"] .dcon-handle').dragTo(cell(2, "name"));
     assert.equal(await shownNames(), "bcad");
     await page.keyboard.press("Alt+ArrowDown");

@@ -87,14 +87,14 @@ describe("the points node", () => {
   it("keeps to the pause and the longest read of a library device that only the bus's list names", async () => {
     const devices = [{ name: "meter", address: 1, model: "map:sdm" }];
     const nodes = {
-      points: { type: "modbus-points", address: "meter", names: ["voltage", "power", "frequency"] },
+      points: { type: "modbus-points", address: "meter", names: ["voltage", "frequency"] },
       request: { type: "modbus-request", address: "meter" },
     };
     const extra = [{ id: "sdm", type: "dcon-modbus-map", library: "eastron-sdm120", maxGap: 100 }];
     const flow = await startFlow({}, nodes, { bus: { devices }, extra });
     await flow.ask("points");
     await flow.ask("request", { payload: { fc: 4, address: 0, quantity: 2 } });
-    assert.deepEqual(await flow.sent(), ["01 04 00 00 00 0E", "01 04 00 46 00 02", "01 04 00 00 00 02"].map(rtu));
+    assert.deepEqual(await flow.sent(), ["01 04 00 00 00 02", "01 04 00 46 00 02", "01 04 00 00 00 02"].map(rtu));
     const [, firstReply, second, secondReply, third] = flow.line.network.bus.traffic.since(0).map(({ at }) => at);
     assert.ok(Math.min(second - firstReply, third - secondReply) > 99);
   });

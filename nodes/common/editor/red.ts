@@ -25,6 +25,7 @@ interface Additions {
     dirty(dirty?: boolean): boolean;
     node(id: string): EditorNode | null | undefined;
     workspace(id: string): { disabled?: boolean } | undefined;
+    filterNodes(filter: { type: string }): EditorNode[];
     filterLinks(filter: { target: { id: string } }): { source: EditorNode }[];
     eachConfig(visit: (node: EditorNode) => void): void;
     /** The flows as they were last loaded or deployed. */

@@ -5,6 +5,7 @@ import { isRecord } from "../../../src/values";
 import { parsed, toBoolean } from "../../common/editor/draft";
 import { editWithSave } from "../../common/editor/edits";
 import { RED, type EditorNode } from "../../common/editor/red";
+import { pointsNodesOn } from "./map-users";
 import { nameOf, noteFollowed, renamesBetween, withOthersNames, type Renames } from "./row-identity";
 import type { RowList } from "./row-list";
 import { say } from "./saved-map";
@@ -46,16 +47,18 @@ export function followRenames(map: EditorNode, list: RowList): void {
   if (!renames) return;
   noteFollowed(list.rows);
   if (renames.size === 0) return;
-  const users = (map.users ?? []).filter(({ type }) => type === "dcon-modbus-points");
   editWithSave(
     map,
-    users.flatMap((node) => editsFor(node, renames)),
+    pointsNodesOn(map).flatMap((node) => editsFor(node, renames)),
   );
-  $("#dialog-form").triggerHandler(RENAMED, [map.id, renames]);
+  $(document).triggerHandler(RENAMED, [map.id, renames]);
   if (warning) RED.notify($("<p>").text(warning), { type: "warning", timeout: 20_000 });
 }
 
 /** Tells a widget in a node's dialog of the renames in a map that is edited from there. */
 export function onRenames(widget: JQuery, listener: (mapId: string, renames: Renames) => void): void {
-  widget.closest("form").on(RENAMED, (_, mapId: string, renames: Renames) => listener(mapId, renames));
+  // Node-RED takes the node's dialog out of the page while the map's is open, so the event cannot be sent to the widget itself.
+  const hear = (_: unknown, mapId: string, renames: Renames): void => listener(mapId, renames);
+  $(document).on(RENAMED, hear);
+  widget.on("remove", () => $(document).off(RENAMED, hear));
 }

@@ -3,18 +3,21 @@ import { takesWrites, type Row } from "../../../src/maps/types";
 import { isBlank } from "../../../src/values";
 import { VirtualList } from "../../common/editor/controls/virtual-list";
 import { isEnv, parsed, toBoolean, toWord, type Draft } from "../../common/editor/draft";
-import { RED, translatorFor, type Translate } from "../../common/editor/red";
+import { RED, translatorFor, type EditorNode, type Translate } from "../../common/editor/red";
 import type { Check, Control } from "../../common/editor/spec";
 import { onRenames } from "../../modbus-map/editor/follow-renames";
+import { mapIdOf } from "../../modbus-map/editor/map-users";
 import { allRowsOf, nameOf } from "../../modbus-map/editor/saved-map";
 
 const say: Translate = (key, values) => translatorFor("dcon-modbus-points")(`node.names.${key}`, values);
 
 export const namesIn = (value: unknown): string[] => (Array.isArray(value) ? value.map((name) => String(name).trim()) : []);
 
+const mapOf = (draft: Draft): EditorNode | undefined => RED.nodes.node(mapIdOf((field) => draft.get(field)) ?? "") ?? undefined;
+
 /** Nothing if there is no map, or if variables decide what it holds. */
 function rowsOfMap(draft: Draft): readonly Row[] | undefined {
-  const map = RED.nodes.node(draft.text("map"));
+  const map = mapOf(draft);
   return map ? allRowsOf(map) : undefined;
 }
 
@@ -85,15 +88,22 @@ export const namesBox: Control = (element, saved, context) => {
   const clear = button("clear", () => chosen.clear());
   element.append($('<div class="dcon-tools">').append(filter.on("input", relist), tickShown, clear), viewport, tally);
 
+  let hasFollowed = false;
   onRenames(element, (mapId, renames) => {
-    if (mapId === context.draft().text("map")) chosen = new Set([...chosen].map((name) => renames.get(name) ?? name));
+    if (mapId !== mapOf(context.draft())?.id) return;
+    chosen = new Set([...chosen].map((name) => renames.get(name) ?? name));
+    hasFollowed = true;
   });
 
   return {
     read: () => [...chosen],
+    saved(node) {
+      // The node has followed too, so ticks that are put back as they were when the dialog opened are an edit all the same.
+      if (hasFollowed && Array.isArray(node.names)) node.names = [...chosen];
+    },
     update(draft) {
-      const map = RED.nodes.node(draft.text("map"));
-      const now = [map, map?.points, map?.library, map?.bitWrites];
+      const map = mapOf(draft);
+      const now = [map, map?.points, map?.library, map?.numbering, map?.bitWrites];
       if (sources.length === 0 || now.some((source, index) => source !== sources[index])) {
         [sources, rows, bitWrites] = [now, rowsOfMap(draft), toBoolean(map?.bitWrites) === true];
         relist();
