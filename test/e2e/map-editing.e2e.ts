@@ -74,9 +74,15 @@ describe("editing a map, in a real editor", () => {
     assert.equal(await page.evaluate("RED.nodes.dirty()"), false);
   });
 
-  it("offers a node that has no map the points of its device's", async () => {
+  it("offers a node that has no map the points of its device's, and does not offer to simulate that device again", async () => {
     const node = await Dialog.open(page, "listed-drive");
     assert.match(await node.field("names").innerText(), /reverse\s+coil 1 · writable[^]*Ticked: 1 of 3/);
+    await node.field("map").selectOption("motor");
+    const simulate = page.getByRole("button", { name: "Simulate it" });
+    await node.field("address").fill("3");
+    await simulate.waitFor();
+    await node.field("address").fill("2");
+    await simulate.waitFor({ state: "hidden" });
     await node.close("cancel");
   });
 

@@ -124,6 +124,21 @@ describe("the manual's pictures", () => {
     await page.close();
   });
 
+  it("map", async () => {
+    const points = [
+      { name: "speed", start: 1, scale: 0.01, unit: "Hz", writable: true, min: 5, max: 50 },
+      { name: "run", start: 0, bit: 0, writable: true },
+      { name: "state", start: 8, bits: "8-11", texts: { 0: "stopped", 1: "running", 2: "fault" } },
+      { name: "reset", start: 9, writable: true, readable: false },
+    ];
+    await red.deploy([TAB, { id: "map", type: "dcon-modbus-map", name: "Drive", bitWrites: true, points }]);
+    const { page } = await openEditor(browser, red.url, { viewport: { width: 1300, height: 925 } });
+    const dialog = await Dialog.open(page, "map");
+    await page.click('[data-index="2"] [data-column="more"]');
+    await shoot(page, "map", dialog.row("name").or(dialog.form.locator(".dcon-edit .dcon-virtual")));
+    await page.close();
+  });
+
   it("viewer", async () => {
     await red.deploy([TAB, { id: "line", type: "dcon-bus", ...meter.bus, timeout: 2000 }]);
     await red.request("POST", "dcon/buses/line/scan", { from: 5, to: 5, protocols: ["modbus"], timeout: 1000 });

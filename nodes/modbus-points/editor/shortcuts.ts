@@ -28,7 +28,7 @@ function offerDevices(button: JQuery): void {
   RED.popover.menu({ options, width: 320, maxHeight: 420, disposeOnClose: true }).show({ target: button });
 }
 
-/** A simulated unit that the node lacks: on its simulator bus, or on a new one if it has no bus. */
+/** A simulated unit that the node lacks: on its simulator bus, or on a new one if it has no bus. A listed device is simulated already. */
 interface Simulation {
   readonly bus: EditorNode | undefined;
   readonly modules: readonly object[];
@@ -40,7 +40,7 @@ function simulationFor(draft: Draft): Simulation | undefined {
   const canHaveIt = bus ? toWord(bus.transport) === "simulator" && !isOnLockedFlow(bus) : ["", NEW_CONFIG].includes(draft.text("bus"));
   const modules = isBlank(bus?.modules) ? [] : bus?.modules;
   if (!map || !canHaveIt || !Array.isArray(modules) || !modules.every(isRecord)) return undefined;
-  const isFree = (address: number): boolean => !modules.some((module) => readAddress(module.address) === address);
+  const isFree = (address: number): boolean => ![...modules, ...draft.devices.all].some((each) => readAddress(each.address) === address);
   const firstFree = Array.from({ length: 247 }, (_, index) => index + 1).find(isFree);
   const address = isBlank(draft.get("address")) ? firstFree : readAddress(draft.get("address"));
   return address && isFree(address) ? { bus, modules, address } : undefined;
