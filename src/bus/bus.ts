@@ -143,6 +143,7 @@ export class Bus extends EventEmitter<BusEvents> {
 
   /** Calls `poll`, which must not reject, now and on each tick, until the returned function is called. Its cost is put down to `owner`. */
   poll(intervalMs: number, poll: () => Promise<void>, owner?: Owner): () => void {
+    if (owner) this.scheduler.noteInterval(owner, intervalMs);
     return this.poller.add(intervalMs, poll, owner && this.usage.startPolls(owner, intervalMs));
   }
 

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { DEFAULT_SETTINGS } from "../../src/bus";
 import { readAnalog } from "../../src/features/analog/read";
 import { readDigital, readSample, sampleAll } from "../../src/features/digital/read";
 import { writeDigital } from "../../src/features/digital/write";
@@ -6,9 +7,14 @@ import { COIL_CELLS, registerCells } from "../../src/features/modbus";
 import { scan } from "../../src/features/scan";
 import { leastTripAfterMs } from "../../src/features/watchdog/least-trip-time";
 import { operateWatchdog, Watchdog } from "../../src/features/watchdog/watchdog";
+import { Handle } from "../../src/modules/handle";
+import { SerialTransport } from "../../src/transport/serial";
+import type { Transport } from "../../src/transport/transport";
 import { discover } from "../support/discovery";
+import { SerialEnd } from "../support/far-ends";
 import { ListedRig, type OnLine, type Row } from "../support/listed-rig";
 import { channel } from "../support/rig";
+import { Lockstep } from "../support/wired-rig";
 import { endOf } from "./cabinet";
 
 const WORDS = registerCells({ dataType: "uint16", order: "ABCD" });
@@ -18,8 +24,8 @@ const PUMP = { name: "pump", address: 1, model: "LM-7060" };
 const unit = (address: number, baudRate?: number): OnLine => ({ address, points: POINTS, baudRate });
 
 /** A relay module, and the sensor that takes 800 ms at 4800 baud. */
-function withSensor(more: OnLine[] = [], rows: Row[] = []) {
-  const rig = new ListedRig([{ address: 1, model: "LM-7060" }, unit(5, 4800), ...more], [PUMP, SENSOR, ...rows]);
+function withSensor(more: OnLine[] = [], rows: Row[] = [], link?: Transport) {
+  const rig = new ListedRig([{ address: 1, model: "LM-7060" }, unit(5, 4800), ...more], [PUMP, SENSOR, ...rows], {}, link);
   rig.line.faults.often(1, { kind: "delay", ms: 800 }, /^05 /);
   return rig;
 }
@@ -27,11 +33,12 @@ function withSensor(more: OnLine[] = [], rows: Row[] = []) {
 /** Gives the times of the values. */
 function poll(rig: ListedRig, name: string, intervalMs: number, starts = [0]) {
   const times: number[] = [];
+  const device = rig.device(name, "poll");
   const read = async () => {
-    for (const start of starts) await WORDS.read(rig.device(name, "poll"), 3, start, 1);
+    for (const start of starts) await WORDS.read(device, 3, start, 1);
     times.push(rig.clock.now());
   };
-  rig.bus.poll(intervalMs, () => read().catch(() => undefined));
+  rig.bus.poll(intervalMs, () => read().catch(() => undefined), device.caller.owner);
   return times;
 }
 
@@ -46,28 +53,49 @@ function arm(rig: ListedRig, name: string, tripAfterMs: number) {
 const longestGap = (times: number[]) => Math.max(...times.slice(1).map((time, index) => time - times[index]!));
 
 describe("a mixed line", () => {
+  const mixedLine = (link?: Transport) =>
+    withSensor(
+      [unit(2), unit(3), unit(4)],
+      ["meter", "drive", "dying"].map((name, index) => ({ name, address: 2 + index, model: "modbus", pause: index ? "" : 200 })),
+      link,
+    );
+
+  async function holdsThroughDeath(rig: ListedRig, diesAtMs: number, lengthMs: number) {
+    arm(rig, "pump", leastTripAfterMs(rig.bus.settings));
+    const [sensor, , meter] = [poll(rig, "sensor", 5000), poll(rig, "dying", 1000), poll(rig, "meter", 1000, [0, 10, 20])];
+    const drive = poll(rig, "drive", 250);
+    let [repliedAt, early] = [-Infinity, 0];
+    rig.line.observe((event) => {
+      if (event.kind === "reply" && event.text.startsWith("02 ")) repliedAt = event.atMs;
+      if (event.kind === "request" && event.text.startsWith("02 ") && event.startMs - repliedAt < 199.99) early++;
+    });
+    rig.clock.after(diesAtMs, () => rig.sim(4).set({ online: false }));
+    await rig.clock.advance(lengthMs);
+    assert.ok(longestGap(drive) < 1600, `the drive waited ${longestGap(drive)} ms, with a death at ${diesAtMs} ms`);
+    assert.deepEqual([rig.sim(0).tripped, early, sensor.length], [false, 0, Math.ceil(lengthMs / 5000)]);
+    assert.equal((await rig.run(operateWatchdog(rig.device("pump"), "status", 0))).value.enabled, true);
+    assert.ok(meter.length >= (0.65 * lengthMs) / 1000, `${meter.length} readings of the meter`);
+  }
+
   it("keeps a drive polled, a watchdog fed and a meter's pause, whenever another unit dies", async () => {
-    for (let diesAtMs = 3000; diesAtMs <= 5200; diesAtMs += 275) {
-      const rows = ["meter", "drive", "dying"].map((name, index) => ({
-        name,
-        address: 2 + index,
-        model: "modbus",
-        pause: index ? "" : 200,
-      }));
-      const rig = withSensor([unit(2), unit(3), unit(4)], rows);
-      arm(rig, "pump", leastTripAfterMs(rig.bus.settings));
-      const [sensor, , meter] = [poll(rig, "sensor", 5000), poll(rig, "dying", 1000), poll(rig, "meter", 1000, [0, 10, 20])];
-      const drive = poll(rig, "drive", 250);
-      let [repliedAt, early] = [-Infinity, 0];
-      rig.line.observe((event) => {
-        if (event.kind === "reply" && event.text.startsWith("02 ")) repliedAt = event.atMs;
-        if (event.kind === "request" && event.text.startsWith("02 ") && event.startMs - repliedAt < 199.99) early++;
-      });
-      rig.clock.after(diesAtMs, () => rig.sim(4).set({ online: false }));
-      await rig.clock.advance(22_000);
-      assert.ok(longestGap(drive) < 1600, `the drive waited ${longestGap(drive)} ms, with a death at ${diesAtMs} ms`);
-      assert.deepEqual([rig.sim(0).tripped, early, sensor.length], [false, 0, 5]);
-      assert.ok(meter.length >= 15, `${meter.length} readings of the meter`);
+    for (let diesAtMs = 3000; diesAtMs <= 5200; diesAtMs += 275) await holdsThroughDeath(mixedLine(), diesAtMs, 22_000);
+  });
+
+  it("does so on a pseudo-terminal whose devices hear only their own baud rate", async () => {
+    const far = Object.assign(new SerialEnd(), { followsBaudRate: true });
+    await far.plugIn();
+    const link = new Lockstep(new SerialTransport(far.config.path, DEFAULT_SETTINGS, "test"), far);
+    const rig = mixedLine(link);
+    rig.clock.busy = () => link.busy;
+    try {
+      await far.serve(rig.line);
+      await holdsThroughDeath(rig, 4100, 12_000);
+      // The same sensor without its own baud rate, to show that the terminal tells the two apart.
+      const deaf = rig.network.modules.at({ protocol: "modbus", address: 5, tuning: { baudRate: 9600, checksum: false } });
+      await rig.fails(WORDS.read(new Handle(rig.network.modules, deaf, rig.device("sensor").caller), 3, 0, 1), "TIMEOUT");
+    } finally {
+      await rig.run(rig.network.close());
+      await far.dispose();
     }
   });
 });

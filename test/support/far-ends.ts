@@ -7,6 +7,7 @@ import { ReadStream } from "node:tty";
 import { requireBinary } from "@lydell/node-pty/requireBinary.js";
 import type { SimulatedLine } from "../../src/simulator";
 import type { Connection } from "../../src/transport/transport";
+import { portSpeed } from "./port-speed";
 
 /** The other end of a real port or socket, with a simulated line behind it. */
 export abstract class FarEnd {
@@ -30,8 +31,15 @@ export abstract class FarEnd {
     await this.connection?.close();
   }
 
+  /** That at which the host is sending, if it is not simply taken to be the line's. */
+  protected baudRate(): number | undefined {
+    return undefined;
+  }
+
   protected hear = (chunk: Buffer) => {
     this.heard += chunk.length;
+    const baudRate = this.baudRate();
+    if (baudRate) void this.connection?.setBaudRate?.(baudRate);
     this.connection?.write(chunk);
   };
 }
@@ -41,6 +49,10 @@ export class SerialEnd extends FarEnd {
   private readonly folder = mkdtempSync(join(tmpdir(), "dcon-"));
   readonly config = { transport: "serial", path: join(this.folder, "adapter") };
   private pair?: { master: number; slave: number; pty: string; stream: ReadStream };
+
+  /** Each device then hears only what is sent while the terminal is set to its own baud rate. */
+  followsBaudRate = false;
+  private sentAt: number | undefined;
 
   get device() {
     return this.pair!.pty;
@@ -80,7 +92,13 @@ export class SerialEnd extends FarEnd {
     rmSync(this.folder, { recursive: true, force: true });
   }
 
+  protected baudRate() {
+    return (this.sentAt = this.followsBaudRate ? portSpeed(this.device) : undefined);
+  }
+
+  /** A reply is lost if the port has gone on to another baud rate. */
   protected write(bytes: Buffer) {
+    if (this.sentAt !== undefined && this.sentAt !== portSpeed(this.device)) return false;
     return this.pair !== undefined && writeSync(this.pair.master, bytes) > 0;
   }
 }

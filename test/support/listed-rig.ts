@@ -8,6 +8,7 @@ import { parseMap } from "../../src/maps/parse-map";
 import { Handle, type Caller } from "../../src/modules/handle";
 import { Network } from "../../src/network";
 import { MAP_MODEL, SimulatedLine, type SimulatedLineOptions } from "../../src/simulator";
+import type { Transport } from "../../src/transport/transport";
 import { FakeClock } from "./fake-clock";
 import { Driver } from "./rig";
 
@@ -32,11 +33,12 @@ export class ListedRig extends Driver {
   /** Each change of a module's outputs, as "1 1000". */
   readonly switched: string[] = [];
 
-  constructor(onLine: OnLine[], rows: Row[], settings: Partial<BusSettings> = {}) {
+  /** With a `link`, the driver goes through that, and the test must put `line` behind it. */
+  constructor(onLine: OnLine[], rows: Row[], settings: Partial<BusSettings> = {}, link?: Transport) {
     const clock = new FakeClock();
     const all = { ...DEFAULT_SETTINGS, ...settings };
     const line = new SimulatedLine({ clock, line: all, checksum: all.checksum, modules: onLine.map(toBuild), lively: false });
-    super(clock, line, settings, devicesFrom(rows, settings));
+    super(clock, link ?? line, settings, devicesFrom(rows, settings));
     this.line = line;
     line.observe((event) => {
       if (event.kind === "request") this.requests.push(event);

@@ -6,7 +6,7 @@ import { FAR_ENDS, SerialEnd, TcpEnd, type FarEnd } from "./far-ends";
 import { Rig } from "./rig";
 
 /** A real transport that says when bytes are on their way, so that the fake clock can wait for them. */
-class Lockstep implements Transport {
+export class Lockstep implements Transport {
   opens = 0;
   /** The far end has gone, and the driver has yet to find out. */
   doomed = false;
@@ -52,6 +52,7 @@ class Lockstep implements Transport {
         this.written += bytes.length;
         connection.write(bytes);
       },
+      ...(connection.setBaudRate && { setBaudRate: (baudRate: number) => this.step(connection.setBaudRate!(baudRate)) }),
       close: () => {
         this.connected = false;
         return this.step(connection.close());

@@ -5,6 +5,9 @@
 //   100 ms             a write for module 2 comes, and waits
 //   470 ms   #021001   >   the work that was held up
 //   490 ms   $012      only now the resync read and the retry for module 1
+//
+// An exchange with a device that is known to be slow holds others up in the same way. Of the polls that were held up, the one whose
+// next tick is nearest goes first, so that a fast poll does not wait for one long exchange after another.
 import type { Station } from "../../protocol/address";
 import type { Job } from "../job";
 import type { Pacing } from "../line/pacing";
@@ -25,10 +28,11 @@ const readsOnly = ({ lane }: Job): boolean => lane !== "write" && lane !== "urge
 export class Chooser {
   /** The jobs that have started and are not over. */
   readonly runs = new Set<Run>();
-  /** Work that was waiting at this time has been held up by an unanswered frame. Absent once all of that is done. */
+  /** Work that was waiting at this time has been held up by an unanswered frame or a slow device. Absent once all of that is done. */
   heldUpUntil: number | undefined;
   /** Until then scans and the editor have had their share of a busy line. */
   private backgroundDueAt = -Infinity;
+  private arePollsUnsorted = false;
   /** The time of the choice that is being made. */
   private now = 0;
 
@@ -46,6 +50,8 @@ export class Chooser {
   choose(now: number): Choice | undefined {
     this.now = now;
     const inQuiet = now < this.pacing.quietUntil;
+    if (this.arePollsUnsorted) this.queue.sortPolls();
+    this.arePollsUnsorted &&= inQuiet;
     const isUntroubled = this.heldUpUntil === undefined && this.runs.size === 0 && this.stations.silent.size === 0;
     if (isUntroubled && !inQuiet && this.busy.nextEnd(now) === undefined) return this.chooseInTurn((entry) => this.isFree(entry));
 
@@ -72,6 +78,12 @@ export class Chooser {
   /** Whether a silent module may have a turn now. In a close they are not made to wait. */
   isSilentShareOpen(now: number, makesOthersWait = false): boolean {
     return this.stations.silent.size > 0 && (this.silentShare.opensAt(now, makesOthersWait) <= now || this.closing.hasBegun);
+  }
+
+  /** A long exchange keeps the line up to this time. */
+  noteHeldUp(until: number): void {
+    this.heldUpUntil = until;
+    this.arePollsUnsorted = true;
   }
 
   /** A scan or the editor has had the line for `heldMs`, up to the time `until`. */

@@ -4,7 +4,7 @@
 //
 // Jobs that ask for the same thing while they wait share one entry, and so one exchange.
 import type { DconError } from "../../errors";
-import type { Job, Lane } from "../job";
+import type { Job, Lane, Owner } from "../job";
 import type { Entry, Waiter } from "./entry";
 import { followsWriteToItsModule, nextWrite, type WriteRules } from "./write-order";
 
@@ -23,6 +23,8 @@ export class Queue {
   size = 0;
   readonly lanes: Record<Lane, Entry[]> = { urgent: [], write: [], read: [], poll: [], background: [] };
   private readonly shared = new Map<string, Entry>();
+  /** How often each owner polls. */
+  readonly intervals = new WeakMap<Owner, number>();
   private count = 0;
   private writeStreak = 0;
   private pollsFirst = false;
@@ -60,6 +62,13 @@ export class Queue {
     if (write && this.writeStreak < WRITE_BURST) return write;
     if (background && backgroundIsDue) return background;
     return (this.pollsFirst ? (poll ?? read) : (read ?? poll)) ?? write ?? background;
+  }
+
+  /** Puts the polls in the order of their next ticks. A poll with a short interval has most to lose by waiting. */
+  sortPolls(): void {
+    const nextTick = ({ addedAt, waiters }: Entry): number =>
+      addedAt + Math.min(...waiters.map(({ job }) => this.intervals.get(job.owner) ?? 0));
+    this.lanes.poll.sort((a, b) => nextTick(a) - nextTick(b));
   }
 
   /** Removes an entry that is about to run. With `inTurn`, it was the one that `choose` gave. */

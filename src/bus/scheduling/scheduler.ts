@@ -2,7 +2,7 @@ import type { Clock, Timer } from "../../clock";
 import type { DconError } from "../../errors";
 import type { Station } from "../../protocol/address";
 import { closedError } from "../errors";
-import type { Job } from "../job";
+import type { Job, Owner } from "../job";
 import type { Wire } from "../line/wire";
 import type { Load } from "../metrics/load";
 import type { Usage } from "../metrics/usage";
@@ -67,6 +67,10 @@ export class Scheduler {
   /** Someone wants the line for this job, whether or not it is then queued. */
   noteDemand(job: Job): void {
     this.silentShare.noteDemand(job, this.parts.clock.now());
+  }
+
+  noteInterval(owner: Owner, intervalMs: number): void {
+    this.queue.intervals.set(owner, intervalMs);
   }
 
   add<T>(job: Job<T>): Promise<T> {
@@ -226,7 +230,7 @@ export class Scheduler {
   }
 
   private accessFor(run: Run): LineAccess {
-    const { clock, wire, closing, load, usage } = this.parts;
+    const { clock, wire, stations, closing, load, usage } = this.parts;
     return {
       isClosing: () => closing.hasBegun,
       check: () => this.check(run),
@@ -248,10 +252,12 @@ export class Scheduler {
       noteEnded: (unanswered, cost) => {
         this.cut = undefined;
         if (this.holder === run) load.setLane(run.entry.job.lane);
+        const { station } = run.entry.job;
+        const isSlow = station !== undefined && stations.at(station).profile.isKnownToBeSlow;
+        if (unanswered || isSlow) this.chooser.noteHeldUp(Math.max(clock.now(), wire.pacing.quietUntil));
         if (!unanswered) return;
         run.mayRisk = false;
         run.hasMissed = true;
-        this.chooser.heldUpUntil = Math.max(clock.now(), wire.pacing.quietUntil);
         if (cost) this.silentShare.use("frames", cost.from, cost.to);
       },
     };
