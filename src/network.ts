@@ -64,10 +64,9 @@ export class Network {
 
   /** A device's row holds for every node at its address. */
   private enlist(device: Device): void {
-    const { modules } = this;
-    const module = modules.at(device);
+    const module = this.modules.at(device);
     this.bus.watch(device);
     if (device.model) module.claim(device.model);
-    if (device.keep) new KeptCheck(module, device, () => modules.emit("checked", module)).guardModule();
+    if (device.keep) new KeptCheck(module, device).guardModule();
   }
 }

@@ -77,7 +77,7 @@ export function logChanges(node: BusNode, { bus, modules }: Network): void {
     else if (previous === "offline") log(true, t`${showStation(station)} is back`);
   });
   modules.on("checked", ({ station, guard }) => {
-    log(!guard?.mismatch, guard?.mismatch?.text ?? t`${showStation(station)} has its kept settings again`);
+    log(!guard?.mismatch, guard?.mismatch?.text ?? t`${showStation(station)} is as expected again`);
   });
   bus.on("overload", (overloaded) => {
     log(!overloaded, overloaded ? withLargestUsers(overloadAdvice(bus), bus) : t`The bus is no longer overloaded`);
@@ -87,7 +87,10 @@ export function logChanges(node: BusNode, { bus, modules }: Network): void {
 /** The bus has stopped, and there may be no other on this line to end these pulses. */
 export function logOwed(node: BusNode, switchOffs: readonly OwedSwitchOff[], line: string): void {
   for (const owed of switchOffs) {
-    const output = t`${showStation(owed.station)} may still have ${outputLabel(owed)} on from a pulse`;
-    node.warn(t`${output}. It is switched off only if this bus is redeployed on ${line}`.render(node.translations));
+    const [who, what] = [showStation(owed.station), outputLabel(owed)];
+    const text = owed.value
+      ? t`${who} may not have the rest value of ${what}. That is written only if this bus is redeployed on ${line}`
+      : t`${who} may still have ${what} on from a pulse. It is switched off only if this bus is redeployed on ${line}`;
+    node.warn(text.render(node.translations));
   }
 }

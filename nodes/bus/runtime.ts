@@ -9,7 +9,7 @@ import { dismissUsers } from "../common/runtime/bus-users";
 import { Handovers } from "../common/runtime/handovers";
 import { onClose, settingsOf, type BusNode, type Config } from "../common/runtime/host";
 import { hostTranslations } from "../common/runtime/language";
-import { pauseOfMap } from "../common/runtime/map-node";
+import { applyMap } from "../common/runtime/map-node";
 import type { Settings } from "../common/runtime/settings";
 import { addRoutes } from "../../panel/routes";
 import { translationsFor } from "../common/translations";
@@ -38,7 +38,7 @@ function open(RED: NodeAPI, node: BusNode, settings: Settings): BusNode["line"] 
   const network = new Network(transport, chosen, systemClock, inherit(RED, node, transport.name), devices);
   node.translations = withDeviceNames(node.translations, devices);
   for (const { error } of devices.bad) node.warn(error.text.render(node.translations));
-  for (const device of devices.fitted) if (device.mapId) network.bus.addPause(device, pauseOfMap(RED, device.mapId));
+  for (const device of devices.fitted) if (device.mapId) applyMap(RED, network.modules.at(device), device.mapId);
   logChanges(node, network);
   onClose(node, async () => {
     // The handover is left first, so that the next bus has it however long this one takes to close.

@@ -5,7 +5,7 @@ import { channelWord, oneOrAllChannels, withChannels, type Terminals } from "../
 import { moduleFields } from "../common/editor/fields/module";
 import { registerFlowNode } from "../common/editor/flow-node";
 import type { Control } from "../common/editor/spec";
-import { OFF_AT_START, PULSE } from "./fields";
+import { OFF_AT_START, PULSE } from "../common/fields/pulse";
 
 const terminals: Terminals = "outputs";
 

@@ -5,7 +5,7 @@ import { t } from "../../src/text";
 import type { Context } from "../common/runtime/context";
 import type { Dynamic } from "../common/runtime/settings";
 import type { Target } from "../common/runtime/target";
-import { switchOffReport } from "./switch-off-report";
+import { switchOffReport } from "../common/runtime/switch-off-report";
 
 /** A pulse that was running when Node-RED was killed has had no switch-off, and nothing remembers it. So each start owes one. */
 export function offAtStart(context: Context, target: Target, { fixed: channel }: Dynamic<Channel>, isFirstStart: boolean): void {

@@ -13,9 +13,9 @@ import { followOutputs } from "../common/runtime/output-status";
 import { showValues } from "../common/runtime/reading";
 import type { Message } from "../common/runtime/settings";
 import { about, checkChannel, moduleTarget } from "../common/runtime/target";
-import { OFF_AT_START, PULSE } from "./fields";
+import { OFF_AT_START, PULSE } from "../common/fields/pulse";
 import { offAtStart } from "./off-at-start";
-import { switchOffReport } from "./switch-off-report";
+import { switchOffReport } from "../common/runtime/switch-off-report";
 
 /** A threshold node says in each of its ons how long the output must have been off. */
 function minOffIn({ dcon }: Message): number {

@@ -14,6 +14,7 @@ import type { Output } from "../common/runtime/result";
 import type { Message } from "../common/runtime/settings";
 import { about, unitTarget } from "../common/runtime/target";
 import { OPERATION, WRITE_IF_DIFFERENT } from "./fields";
+import { resting } from "./resting";
 import { selection } from "./selection";
 
 /** Several times faster than `Object.fromEntries` for a large map. While it has no prototype, `__proto__` is a key like any other. */
@@ -54,11 +55,12 @@ function acknowledgementOf(dcon: Output["dcon"], { written, unchanged }: WriteRe
 }
 
 /** The settings and messages of `dcon-modbus-points`. */
-export function pointsHandler(context: Context): Handler {
+export function pointsHandler(context: Context, isFirstStart: boolean): Handler {
   const target = unitTarget(context);
   const operation = context.settings.dynamic(OPERATION);
   const ifDifferent = operation.fixed !== "read" && context.settings.get(WRITE_IF_DIFFERENT);
   const selected = selection(context, target);
+  const oweRest = operation.fixed === "read" ? undefined : resting(context, target, selected, isFirstStart);
 
   const plan = (msg: Message | undefined): (() => Promise<Reading>) => {
     const handle = target(msg);
@@ -67,7 +69,8 @@ export function pointsHandler(context: Context): Handler {
     if (operation.get(msg) === "write") {
       return async () => {
         const writes = planWrites(points, msg?.payload, input("msg.payload"));
-        return acknowledgementOf(dcon, await writePoints(handle, map, writes, { ifDifferent }), ifDifferent);
+        const stepEnded = oweRest?.(handle.module, map);
+        return acknowledgementOf(dcon, await writePoints(handle, map, writes, { ifDifferent, stepEnded }), ifDifferent);
       };
     }
     requireReadable(handle, target.fixed && operation.fixed ? "BAD_CONFIG" : "BAD_INPUT");

@@ -6,7 +6,7 @@ import { showStation } from "../../src/protocol/address";
 import { t } from "../../src/text";
 import { setting } from "../../src/values";
 import type { Context } from "../common/runtime/context";
-import { findMap, MapsInUse, pauseOfMap } from "../common/runtime/map-node";
+import { findMap, MapsInUse } from "../common/runtime/map-node";
 import { perModule, type Target } from "../common/runtime/target";
 import { NAMES } from "./fields";
 
@@ -17,11 +17,17 @@ export interface Selection {
   readonly hasTexts: boolean;
 }
 
+export interface Selector {
+  (module: Module): Selection;
+  /** Absent if each message's unit has its own map. */
+  readonly atDeploy: Selection | undefined;
+}
+
 /**
  * Gives the map and the points that the node uses on a unit: its own map, or else that of the unit's row in the bus's list. Node-RED
  * does not restart a node with its map where a subflow's property or a variable names that, so the map is looked up each time.
  */
-export function selection(context: Context, target: Target): (module: Module) => Selection {
+export function selection(context: Context, target: Target): Selector {
   const { RED, settings, network, onStop } = context;
   const { devices } = network.modules;
   const own = settings.text("map");
@@ -44,12 +50,11 @@ export function selection(context: Context, target: Target): (module: Module) =>
     if (!id && target.fixed) return "";
     if (!id)
       throw new DconError("BAD_INPUT", t`${showStation(module.station)} has no map in the bus's list of devices, and this node has none`);
-    onStop(module.part(MapsInUse).add(id));
-    onStop(network.bus.addPause(module.station, pauseOfMap(RED, id)));
+    onStop(module.part(MapsInUse).add(RED, id));
     return id;
   });
 
-  if (target.fixed) select(mapIdOf(target.fixed));
-  else if (own || !devices.all.some(({ mapId }) => mapId)) select(own);
-  return (module) => select(mapIdOf(module));
+  const isForAll = own || !devices.all.some(({ mapId }) => mapId);
+  const atDeploy = target.fixed ? select(mapIdOf(target.fixed)) : isForAll ? select(own) : undefined;
+  return Object.assign((module: Module) => select(mapIdOf(module)), { atDeploy });
 }

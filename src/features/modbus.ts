@@ -3,6 +3,7 @@ import { dialectOf, suitedTo } from "../dialects/capabilities";
 import { COILS, registers, tellAllUnits, unitRequest, type Cell, type CellFormat, type UnitCall } from "../dialects/modbus/cells";
 import { mayHideClear, type CoilAccess } from "../dialects/modbus/side-effects";
 import { DconError, tolerate, UNANSWERED, type Blame } from "../errors";
+import { WHOLE_CELL } from "../maps/encode";
 import { TABLE_READ_BY } from "../maps/types";
 import { guardFor, laneFor, readGuarded, type Caller, type Handle } from "../modules/handle";
 import type { Module } from "../modules/module";
@@ -11,6 +12,7 @@ import { mostValues, type Table } from "../protocol/modbus-range";
 import type { RegisterFormat, RegisterValue } from "../protocol/register-data";
 import { t } from "../text";
 import { input, parseInteger, parseList, type Field, type Parser, type Switching } from "../values";
+import type { CellWrite } from "./digital/owed-values";
 import { placeOf, Pulses } from "./digital/pulses";
 import { Rests } from "./digital/rests";
 import { ModuleEvents } from "./module-events";
@@ -94,8 +96,8 @@ export function meetsPulses(module: Module, format: CellFormat<unknown>, start: 
 }
 
 /** Sends the switch-offs that are due before a write of these cells, if it may switch something on. */
-export function sendDueOffs(module: Module, turn: Turn, format: CellFormat<unknown>, start: number, cells: readonly Cell[]): Promise<void> {
-  return module.part(Pulses).goBefore(turn, asOutputs(module, format, start, cells));
+export function sendDueOffs(module: Module, turn: Turn, format: CellFormat<unknown>, write: Omit<CellsToWrite, "asList">): Promise<void> {
+  return module.part(Pulses).goBefore(turn, asOutputs(module, format, write.start, write.asked), cellWrite(format, write));
 }
 
 /** The output channel of each of a write's cells. Nothing if the module has no outputs among cells of this kind. */
@@ -132,15 +134,21 @@ function parseValues<T>(payload: unknown, parse: Parser<T>, most: number): T[] {
   return Array.isArray(payload) ? parseList(payload, PAYLOAD, parse) : [parse(payload, PAYLOAD)];
 }
 
-interface CellsToWrite {
+export interface CellsToWrite {
   readonly start: number;
   readonly asked: readonly Cell[];
   readonly asList: boolean;
-  /** For each cell, whether it is only written back as it was read. Such a cell replaces no pulse. */
-  readonly kept?: readonly boolean[];
+  /** For each cell, the bits that are meant. The others are only written back as they were read, and replace no pulse. */
+  readonly masks?: readonly number[];
 }
 
-/** A broadcast reaches every unit, so each that has kept settings must match them. One that does not answer holds nothing back. */
+const isKept = ({ masks }: CellsToWrite, index: number): boolean => (masks?.[index] ?? WHOLE_CELL) !== WHOLE_CELL;
+
+function cellWrite({ kind }: CellFormat<unknown>, { start, asked, masks }: Omit<CellsToWrite, "asList">): CellWrite {
+  return { table: kind === "coil" ? "coil" : "holding", start, cells: asked, masks };
+}
+
+/** A broadcast reaches every unit, so each that has a guard must pass it. One that does not answer holds nothing back. */
 async function admitBroadcast({ modules }: Handle, turn: Turn, sendOffs: (() => Promise<unknown>) | undefined): Promise<void> {
   const unsure = modules.all.filter(
     ({ station, guard, health }) => station.protocol === "modbus" && guard && !guard.hasPassed && !health.isSilent,
@@ -155,43 +163,59 @@ export function admitWrite(handle: Handle, turn: Turn, sendOffs?: () => Promise<
 }
 
 /** Throws unless the units that a write reaches may be sent all of it. Its offs go in any case, except to another model. */
-async function admitCells(handle: Handle, turn: Turn, { start, asked, kept }: CellsToWrite): Promise<void> {
+async function admitCells(handle: Handle, turn: Turn, write: CellsToWrite): Promise<void> {
+  const { start, asked } = write;
   const offs = [...asked.keys()].filter((index) => asked[index] === false);
-  if (asked.every((cell, index) => cell === false || (cell === true && kept?.[index]))) return handle.module.guard?.requireModel(turn);
+  if (asked.every((cell, index) => cell === false || (cell === true && isKept(write, index))))
+    return handle.module.guard?.requireModel(turn);
   const sendEach = async (): Promise<void> => {
     for (const index of offs) await writeCells(handle, turn, COILS, { start: start + index, asked: [false], asList: true });
   };
   await admitWrite(handle, turn, offs.length > 0 ? sendEach : undefined);
 }
 
-/**
- * Sends one write, in a turn that the caller already has, and keeps the pulses, totals and cached settings of the units it reaches
- * right.
- */
-export async function writeCells(
-  handle: Handle,
+/** What must come before a write: the check of the units that it reaches, and the switch-offs that are due. */
+export async function prepareWrite(handle: Handle, turn: Turn, format: CellFormat<unknown>, write: CellsToWrite): Promise<void> {
+  const { module } = handle;
+  if (module.guard || isBroadcast(module)) await admitCells(handle, turn, write);
+  await sendDueOffs(module, turn, format, write);
+}
+
+/** Sends one write, in a turn that the caller already has. */
+export async function writeCells(handle: Handle, turn: Turn, format: CellFormat<unknown>, write: CellsToWrite): Promise<unknown> {
+  await prepareWrite(handle, turn, format, write);
+  return sendCells(handle.module, turn, format, write, unitsReachedBy(handle));
+}
+
+export function unitsReachedBy({ module, modules }: Handle): Module[] {
+  return isBroadcast(module) ? modules.all.filter(({ station }) => station.protocol === "modbus") : [module];
+}
+
+/** Sends a write that is prepared, or is owed. It keeps the pulses, totals and cached settings of the units that it has `reached` right. */
+export async function sendCells(
+  module: Module,
   turn: Turn,
   format: CellFormat<unknown>,
-  { start, asked, asList, kept }: CellsToWrite,
+  write: CellsToWrite,
+  reached: readonly Module[] = [module],
 ): Promise<unknown> {
-  const { module, modules } = handle;
-  const { protocol } = module.station;
-  if (!modules.devices.isEmpty) await admitCells(handle, turn, { start, asked, asList, kept });
-  await sendDueOffs(module, turn, format, start, asked);
+  const { start, asked, asList } = write;
   const before = asked.includes("toggle") ? await COILS.read((call) => askUnit(turn, module, call), 1, start, asked.length) : [];
   const cells = asked.map((cell, index) => (cell === "toggle" ? !before[index] : cell));
   const toAll = isBroadcast(module);
-  const reached = toAll ? modules.all.filter(({ station }) => station.protocol === protocol) : [module];
+  const written = cellWrite(format, { ...write, asked: cells });
   for (const each of reached) {
     if (format.kind === "coil") noteAccess(each, { kind: "write", start, count: cells.length });
     // The write may change an input's type or the data format, and later readings would not show that, so the cached settings expire.
     each.settings.expireAll();
-    if (!channelsOf(each, format, start, cells)?.every((channel) => isOutput(each, channel))) each.guard?.expire();
+    if (!channelsOf(each, format, start, cells)?.every((channel) => isOutput(each, channel)))
+      each.guard?.noteWrite({ ...written, count: cells.length });
     noteOns(each, format, start, cells);
   }
   const call = format.writeCall(start, cells, asList);
   const sent = await (toAll ? tellAllUnits(turn, module.bus.settings, call) : askUnit(turn, module, call));
-  const meant = cells.map((cell, index) => (kept?.[index] ? "toggle" : cell));
+  const meant = cells.map((cell, index) => (isKept(write, index) ? "toggle" : cell));
+  if (!toAll) module.part(Pulses).dropValues(written);
   for (const each of reached) {
     tellTouched(each, format, start, cells);
     // Nothing shows that a broadcast arrived, so one that says off leaves the switch-off owed.

@@ -6,7 +6,7 @@ import { readGuarded, type Handle } from "../modules/handle";
 import type { Module } from "../modules/module";
 import { Restarts } from "../modules/restarts";
 import { onlyReads, pduCall, type Pdu } from "../protocol/modbus-pdu";
-import { placeOf, Pulses } from "./digital/pulses";
+import { Pulses } from "./digital/pulses";
 import { admitWrite, cellsOf, noteAccess, requireReadable } from "./modbus";
 import { ModuleEvents } from "./module-events";
 
@@ -26,12 +26,6 @@ function read(handle: Handle, pdu: Pdu): Promise<Buffer> {
   });
 }
 
-/** The request may switch any output on, so the switch-offs that are due go first. It replaces none of them. */
-function sendDueOffs(module: Module, turn: Turn): Promise<void> {
-  const pulses = module.part(Pulses);
-  return pulses.goBefore(turn, new Map(pulses.switchOffs.map(({ model, channel }) => [placeOf(model, channel), "toggle"])));
-}
-
 /** The request may have changed a setting, cleared a counter or moved an output. */
 function forget(module: Module): void {
   module.identity.invalidate("changed");
@@ -43,7 +37,8 @@ function forget(module: Module): void {
 async function sendUnknown(handle: Handle, turn: Turn, pdu: Pdu): Promise<Buffer> {
   const { module, modules } = handle;
   const toAll = module.bus.settings.medium.isBroadcast(module.station);
-  await sendDueOffs(module, turn);
+  // The request may switch any output on, so the switch-offs that are due go first. It replaces none of them.
+  await module.part(Pulses).goBeforeAny(turn);
   await admitWrite(handle, turn);
   try {
     return toAll ? await tellAllUnits(turn, module.bus.settings, pduCall(pdu)).then(() => NO_REPLY) : await ask(module, turn, pdu);

@@ -5,6 +5,7 @@ import { misfitError } from "../dialects/dcon/identity";
 import type { Dialect } from "../dialects/dialect";
 import { DconError, hasCode } from "../errors";
 import { stationKey } from "../protocol/address";
+import { NotServed, Silence } from "../protocol/answers";
 import { t } from "../text";
 import type { Guard } from "./guard";
 import type { Module } from "./module";
@@ -23,11 +24,16 @@ export interface Caller {
 
 export const guardFor = (module: Module, { repairs }: Caller): Guard | undefined => (repairs ? undefined : module.guard);
 
-/** Gives what `read` gives, if the module matches its kept settings before it, and the read shows no reason to doubt that. */
+/** The check's own silence or refusal must not be held against the read that it guards. */
+function ofTheCheck(error: unknown): never {
+  throw error instanceof Silence || error instanceof NotServed ? new DconError(error.code, error.text, error) : error;
+}
+
+/** Gives what `read` gives, if the module passes its guard before it, and the read shows no reason to doubt that. */
 export async function readGuarded<T>(guard: Guard, line: Turn, read: () => Promise<T>): Promise<T> {
-  await guard.require(line);
+  await guard.require(line).catch(ofTheCheck);
   const value = await read();
-  await guard.require(line);
+  await guard.require(line).catch(ofTheCheck);
   return value;
 }
 

@@ -6,7 +6,7 @@ import type { Identity } from "../dialects/dcon/identity";
 import { DconError } from "../errors";
 import { showStation, type Station } from "../protocol/address";
 import { t } from "../text";
-import type { Guard } from "./guard";
+import { allOf, type Guard } from "./guard";
 import { mayServeMore, ModuleIdentity, type StaleReason } from "./identity";
 import { RememberedSettings } from "./remembered-settings";
 
@@ -15,14 +15,16 @@ interface Events {
   invalidated: [reason: StaleReason];
   /** It was offline, and answers again. */
   back: [];
+  /** A guard has found it to differ, or to differ in another way than before, or to match again. */
+  checked: [];
 }
 
 /** Whoever is at one station: all that its nodes share. */
 export class Module extends EventEmitter<Events> {
   readonly identity: ModuleIdentity;
   readonly settings: RememberedSettings;
-  /** Present if the bus's list keeps settings for it. */
-  guard: Guard | undefined;
+  /** Each gives its guard as it is now, if it has one. */
+  private readonly guardSources = new Set<() => Guard | undefined>();
   /** The models that nodes have chosen for it. */
   private readonly claims = new Map<object, Model>();
   /** What the claims come to. Kept, because a merge makes a new model, whose dialect would be built for each request. */
@@ -53,6 +55,24 @@ export class Module extends EventEmitter<Events> {
 
   get profile(): Profile {
     return this.health.profile;
+  }
+
+  /** One for settings that the bus's list keeps for it, and one for each of its maps that has `expect` points. */
+  get guards(): Guard[] {
+    return [...new Set([...this.guardSources].flatMap((source) => source() ?? []))];
+  }
+
+  /** What it has to pass, if anything. */
+  get guard(): Guard | undefined {
+    if (this.guardSources.size === 0) return undefined;
+    const { guards } = this;
+    return guards.length > 1 ? allOf(guards) : guards[0];
+  }
+
+  /** Until the returned function is called, it has to pass the guard that `source` gives. */
+  addGuard(source: () => Guard | undefined): () => void {
+    this.guardSources.add(source);
+    return () => void this.guardSources.delete(source);
   }
 
   /** The best that is known without asking, for where a guess can do no harm. */

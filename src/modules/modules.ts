@@ -5,7 +5,7 @@ import { Devices } from "./devices";
 import { Module } from "./module";
 
 interface Events {
-  /** The module has been found to differ from its kept settings, or to differ in another way than before, or to match them again. */
+  /** The module has been found to differ from what is expected of it, or to differ in another way than before, or to match again. */
   checked: [module: Module];
 }
 
@@ -61,6 +61,7 @@ export class Modules extends EventEmitter<Events> {
   private add(station: Station): Module {
     const module = new Module(this.bus, stationOf(station), this);
     this.byStation.set(stationKey(module.station), module);
+    module.on("checked", () => this.emit("checked", module));
     if (station.tuning) this.retuned.push(module);
     return module;
   }

@@ -24,6 +24,7 @@ export class Host {
   readonly requests: string[] = [];
   readonly busId = `bus${++hosts}`;
   readonly maps = new Map<string, Pick<MapNode, "id" | "type" | "name" | "state">>();
+  RED!: NodeAPI;
   network!: Network;
   bus: BusNode["line"] | undefined;
   private server!: Server;
@@ -46,7 +47,8 @@ export class Host {
     const getNode = (id: string) => (id === host.busId && host.bus ? { id, type: "dcon-bus", line: host.bus } : host.maps.get(id));
     const eachNode = (visit: (node: object) => void) => host.maps.forEach(visit);
     const needsPermission = (): express.RequestHandler => (_request, _response, next) => next();
-    addRoutes({ httpAdmin, auth: { needsPermission }, nodes: { getNode, eachNode }, version: () => "4.1.0" } as unknown as NodeAPI);
+    host.RED = { httpAdmin, auth: { needsPermission }, nodes: { getNode, eachNode }, version: () => "4.1.0" } as unknown as NodeAPI;
+    addRoutes(host.RED);
     await once((host.server = httpAdmin.listen(0, "127.0.0.1")), "listening");
     return host;
   }

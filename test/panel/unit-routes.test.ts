@@ -40,7 +40,7 @@ describe("the panel's routes for Modbus units", () => {
     const map = parseMap({ library: "eastron-sdm630" });
     const host = await start({ 1: map });
     host.maps.set("sdm", { id: "sdm", type: "dcon-modbus-map", name: "sdm", state: { kind: "ready", map } });
-    host.network.modules.at({ protocol: "modbus", address: 1 }).part(MapsInUse).add("sdm");
+    host.network.modules.at({ protocol: "modbus", address: 1 }).part(MapsInUse).add(host.RED, "sdm");
     host.sim(1).apply({ points: { voltage_l1: 230.4 } });
     assert.deepEqual(await host.post(`${UNIT}/registers`, { table: "input", start: 1, count: 1 }), {
       table: "input",
@@ -94,7 +94,7 @@ describe("the panel's routes for Modbus units", () => {
 
   it("give a card to a unit that a points node names, but none to the broadcast address", async () => {
     const host = await meter();
-    const [stop] = [5, 0].map((address) => host.network.modules.at({ protocol: "modbus", address }).part(MapsInUse).add("meter"));
+    const [stop] = [5, 0].map((address) => host.network.modules.at({ protocol: "modbus", address }).part(MapsInUse).add(host.RED, "meter"));
     const { modules, maps } = await host.get("status");
     assert.deepEqual([modules.length, modules[0].address, modules[0].maps, maps[0].name], [1, 5, ["meter"], "meter"]);
     assert.deepEqual((await host.get("status")).maps, maps);

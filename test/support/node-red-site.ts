@@ -39,6 +39,8 @@ export class NodeRedSite {
   constructor(
     devices: Devices,
     public nodes: Nodes,
+    /** More fields of the bus. A test may change them before it deploys that. */
+    public bus: Record<string, unknown> = {},
   ) {
     const { clock } = this;
     const entries = Object.entries(devices).map(([address, device]) => [Number(address), device] as const);
@@ -66,7 +68,7 @@ export class NodeRedSite {
       const connection = await line.open(events);
       return { write: (bytes) => (this.cut ? undefined : connection.write(bytes)), close: () => connection.close() };
     };
-    this.flow = new Flow({}, { bus: BUS, extra: this.maps });
+    this.flow = new Flow({}, { bus: { ...BUS, ...this.bus }, extra: this.maps });
     await this.flow.start(this.nodes);
     this.listenToLog();
     await this.wait(0);
@@ -87,7 +89,7 @@ export class NodeRedSite {
     const name = `edit ${++this.edits}`;
     const { flow } = this;
     for (const id of ids) {
-      if (id === "bus") flow.options = { ...flow.options, bus: { ...BUS, name } };
+      if (id === "bus") flow.options = { ...flow.options, bus: { ...BUS, ...this.bus, name } };
       else this.nodes = { ...this.nodes, [id]: { ...this.nodes[id], name } };
     }
     await this.finish(flow.redeploy(this.nodes, kind));
@@ -128,11 +130,12 @@ export class NodeRedSite {
   }
 }
 
-/** Call inside `describe`. The function it gives starts a site, which is stopped after the test. */
+/** Call inside `describe`. The function it gives starts a site, which is stopped after the test. `prepare` sets up its devices. */
 export function useNodeRedSites() {
   const next = useOneAtATime();
-  return async (devices: Devices, nodes: Nodes) => {
-    const site = await next(() => new NodeRedSite(devices, nodes));
+  return async (devices: Devices, nodes: Nodes, bus?: Record<string, unknown>, prepare?: (site: NodeRedSite) => void) => {
+    const site = await next(() => new NodeRedSite(devices, nodes, bus));
+    prepare?.(site);
     await site.start();
     return site;
   };

@@ -18,7 +18,10 @@ function requireMap({ RED }: Context, device: Device): void {
   if (mapId === undefined) return;
   if (isScoped(RED, mapId))
     throw rowError(device, t`model names a map that belongs to one flow. Open the map, and set it to be on all flows`);
-  if (!mapNode(RED, mapId)) throw rowError(device, t`model names a map that is missing or disabled`);
+  const state = mapNode(RED, mapId)?.state;
+  if (!state) throw rowError(device, t`model names a map that is missing or disabled`);
+  // Its pause and its `expect` points are then unknown.
+  if (state.kind === "broken") throw rowError(device, state.error.text);
 }
 
 /** Throws unless a node that `needs` this, and has chosen `model`, can work on the device. `blame` is for whoever has named that. */

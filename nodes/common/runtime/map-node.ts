@@ -1,6 +1,8 @@
 import type { Node, NodeAPI } from "node-red";
 import { DconError } from "../../../src/errors";
+import { expectCheckOf } from "../../../src/features/points/expect";
 import type { RegisterMap } from "../../../src/maps/types";
+import type { Module } from "../../../src/modules/module";
 import { t } from "../../../src/text";
 
 /** What a `dcon-modbus-map` offers its users. */
@@ -21,26 +23,45 @@ export function findMap(RED: NodeAPI, id: unknown): RegisterMap {
   return state.map;
 }
 
-/** Gives the map's pause as it is at each call, since a map can be deployed without those who use it. */
-export function pauseOfMap(RED: NodeAPI, id: string): () => number {
-  return () => {
+/**
+ * Makes the map's pause and its `expect` points hold for the module, until the returned function is called. The map is looked up each
+ * time, since it can be deployed without those who use it.
+ */
+export function applyMap(RED: NodeAPI, module: Module, id: string): () => void {
+  const current = (): RegisterMap | undefined => {
     const state = mapNode(RED, id)?.state;
-    return state?.kind === "ready" ? state.map.pauseMs : 0;
+    return state?.kind === "ready" ? state.map : undefined;
+  };
+  const endPause = module.bus.addPause(module.station, () => current()?.pauseMs ?? 0);
+  const endGuard = module.addGuard(() => {
+    const map = current();
+    return map && expectCheckOf(module, map);
+  });
+  return () => {
+    endPause();
+    endGuard();
   };
 }
 
 /** The maps that running points nodes use on one module. A node whose address is `msg` counts from its first message. */
 export class MapsInUse {
-  private readonly uses = new Set<{ readonly id: string }>();
+  private readonly uses = new Map<string, { count: number; readonly end: () => void }>();
+
+  constructor(private readonly module: Module) {}
 
   get ids(): string[] {
-    return [...new Set([...this.uses].map(({ id }) => id))];
+    return [...this.uses.keys()];
   }
 
-  /** Counts the map as in use until the returned function is called. */
-  add(id: string): () => void {
-    const use = { id };
-    this.uses.add(use);
-    return () => void this.uses.delete(use);
+  /** Counts the map as in use, and applies it, until the returned function is called. */
+  add(RED: NodeAPI, id: string): () => void {
+    const use = this.uses.get(id) ?? { count: 0, end: applyMap(RED, this.module, id) };
+    this.uses.set(id, use);
+    use.count++;
+    return () => {
+      if (--use.count > 0) return;
+      use.end();
+      this.uses.delete(id);
+    };
   }
 }

@@ -1,6 +1,6 @@
-import { DconError, textOf } from "../../src/errors";
-import type { Text } from "../../src/text";
-import type { Context } from "../common/runtime/context";
+import { DconError, textOf } from "../../../src/errors";
+import type { Text } from "../../../src/text";
+import type { Context } from "./context";
 
 /** Tells how a switch-off went that no message waits for: `done` in the status, or an error that `failed` words from its cause. */
 export function switchOffReport(context: Context, done: Text, failed: (cause: Text) => Text): (error?: unknown) => void {

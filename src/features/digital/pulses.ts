@@ -5,7 +5,8 @@
 //   #011000   no reply   2 s later; when the retries fail too, the node is told, and the switch-off stays owed
 //   #011000   >          tried again after a pause that grows up to 4 s, or before any write that switches an output on
 //
-// What is still owed when the bus closes is handed to the line's next bus (see network.ts).
+// The rest values of a unit's points are owed in the same way. What is still owed when the bus closes is handed to the line's next bus
+// (see network.ts).
 import { LAST_WAIT_MS, unsentError, type Owner, type Turn } from "../../bus";
 import { channelCount, channelLabel } from "../../catalog/labels";
 import type { Model } from "../../catalog/types";
@@ -17,10 +18,11 @@ import type { Module } from "../../modules/module";
 import { ModuleTurn } from "../../modules/turn";
 import { showStation, type Station, type Tuning } from "../../protocol/address";
 import { isNotNow, isRefusal } from "../../protocol/answers";
-import { t, type TextValue } from "../../text";
+import { quote, t, type TextValue } from "../../text";
 import type { Switching } from "../../values";
 import { noteFailedWrite } from "../failed-writes";
 import { ModuleEvents } from "../module-events";
+import { placeOfValue, replaces, type CellWrite, type OwedValue } from "./owed-values";
 import { Rests } from "./rests";
 
 export interface OwedSwitchOff {
@@ -30,6 +32,8 @@ export interface OwedSwitchOff {
   /** Absent for a switch-off at the start, on a module whose model has yet to be detected. */
   readonly model: Model | undefined;
   readonly channel: number;
+  /** Present if a point is owed this, and not an output its off. `channel` is then the point's start. */
+  readonly value?: OwedValue;
   /** The module has never been confirmed to be of this model, so the switch-off is not sent until it has been. */
   readonly unverified?: boolean;
   /** The switch-on was refused. It may still have happened: an earlier try may have got through, and `>` is one bit from `?`. */
@@ -44,7 +48,7 @@ export interface PulseRequest extends Omit<OwedSwitchOff, "station" | "tuning"> 
 }
 
 interface Pulse extends PulseRequest {
-  readonly place: number;
+  readonly place: number | string;
   readonly release: () => void;
   /** Tells the bus that it need no longer keep the line clear for this switch-off. */
   readonly unexpect: () => void;
@@ -68,7 +72,8 @@ export function placeOf(model: Model | undefined, channel: number): number {
   return ((model && dialectOf(model).digital?.firstOutput?.coil) ?? 0) + channel;
 }
 
-export function outputLabel({ model, channel }: Pick<OwedSwitchOff, "model" | "channel">): TextValue {
+export function outputLabel({ model, channel, value }: Pick<OwedSwitchOff, "model" | "channel" | "value">): TextValue {
+  if (value) return quote(value.name);
   return model ? channelLabel(model, "outputs", channel) : t`output ${channel}`;
 }
 
@@ -87,8 +92,8 @@ const wasHeard = (error: unknown): boolean => hasCode(error, "REJECTED", "MODBUS
  * each is acknowledged or a later write replaces it.
  */
 export class Pulses {
-  /** By `placeOf`. */
-  private readonly owed = new Map<number, Pulse>();
+  /** By `placeOf` or `placeOfValue`. */
+  private readonly owed = new Map<Pulse["place"], Pulse>();
   private attempt: Promise<void> | undefined;
   private retryTimer: Timer | undefined;
   private failures = 0;
@@ -103,15 +108,19 @@ export class Pulses {
 
   get switchOffs(): OwedSwitchOff[] {
     const { station, profile } = this.module;
-    return [...this.owed.values()].map(({ model, channel, refused, unverified }) => {
+    return [...this.owed.values()].map(({ model, channel, value, refused, unverified }) => {
       const tuning = unverified ? undefined : { baudRate: profile.baudRate, checksum: profile.checksum };
-      return { station, tuning, model, channel, refused, unverified };
+      return { station, tuning, model, channel, ...(value && { value }), refused, unverified };
     });
   }
 
   /** The model that the module was taken to be when its pulses began. */
   get model(): Model | undefined {
-    return [...this.owed.values()][0]?.model;
+    return [...this.owed.values()].find(({ model }) => model)?.model;
+  }
+
+  get values(): OwedValue[] {
+    return [...this.owed.values()].flatMap(({ value }) => value ?? []);
   }
 
   /** The pulses whose time is up, the least tried first. If a module receives but its replies are lost, each output thus gets its turn. */
@@ -120,7 +129,7 @@ export class Pulses {
   }
 
   start(request: PulseRequest): void {
-    const place = placeOf(request.model, request.channel);
+    const place = request.value ? placeOfValue(request.value) : placeOf(request.model, request.channel);
     if (request.refused && this.owed.has(place)) return;
     const { bus, station } = this.module;
     const lengthMs = request.owner?.closed ? 0 : request.lengthMs;
@@ -155,7 +164,7 @@ export class Pulses {
   }
 
   /** Owes a switch-off at once, for an output that may have been left on when Node-RED last ended. */
-  oweAtStart(request: Pick<PulseRequest, "model" | "channel" | "owner" | "report">): void {
+  oweAtStart(request: Pick<PulseRequest, "model" | "channel" | "value" | "owner" | "report">): void {
     this.start({ ...request, lengthMs: 0, unverified: true });
   }
 
@@ -165,7 +174,12 @@ export class Pulses {
     this.start({ ...owed, lengthMs: 0 });
   }
 
-  drop(place: number): void {
+  /** The unit has acknowledged this write, or holds its values already. */
+  dropValues(write: CellWrite): void {
+    for (const { value, place } of this.owed.values()) if (value && replaces(write, value)) this.drop(place);
+  }
+
+  drop(place: Pulse["place"]): void {
     const pulse = this.owed.get(place);
     endTime(pulse);
     pulse?.release();
@@ -183,21 +197,22 @@ export class Pulses {
   }
 
   /**
-   * Sends the switch-offs that are due before a `write` (by place) that may switch something on. If the module does not answer them,
-   * this throws, so that the write is not sent.
+   * Sends the switch-offs that are due before a write that may switch something on. It sets these `outputs`, by place, and if it goes
+   * to coils or registers, these `cells`. If the module does not answer the switch-offs, this throws, so that the write is not sent.
    */
-  async goBefore(within: ModuleTurn | Turn, write: ReadonlyMap<number, Switching>): Promise<void> {
-    if (this.owed.size === 0 || [...write.values()].every((value) => value === false)) return;
-    const first = this.due.filter(({ place }) => typeof write.get(place) !== "boolean");
-    try {
-      await this.send(first, within);
-    } catch (error) {
-      const left = first.find((pulse) => this.isOwed(pulse));
-      if (!left || !(unreachable(error) || isNotNow(error))) throw error;
-      const why = t`the pulse on ${outputLabel(left)} has to be switched off first`;
-      if (!isNotNow(error)) throw unsentError(this.module.station, why);
-      throw new DconError("EXPIRED", t`This was not sent: ${why}. ${textOf(error)}`);
-    }
+  async goBefore(within: ModuleTurn | Turn, outputs: ReadonlyMap<Pulse["place"], Switching>, cells?: CellWrite): Promise<void> {
+    if (this.owed.size === 0) return;
+    const switchesOn = [...outputs.values()].some((value) => value !== false);
+    const goesFirst = ({ value, place }: Pulse): boolean =>
+      value && cells
+        ? cells.cells.some((cell) => cell !== false) && !replaces(cells, value)
+        : switchesOn && typeof outputs.get(place) !== "boolean";
+    await this.sendFirst(within, this.due.filter(goesFirst));
+  }
+
+  /** As `goBefore`, for a request that may do anything. */
+  goBeforeAny(turn: Turn): Promise<void> {
+    return this.sendFirst(turn, this.due);
   }
 
   /**
@@ -223,6 +238,21 @@ export class Pulses {
 
   private isOwed(pulse: Pulse): boolean {
     return this.owed.get(pulse.place) === pulse;
+  }
+
+  private async sendFirst(within: ModuleTurn | Turn, first: readonly Pulse[]): Promise<void> {
+    try {
+      await this.send(first, within);
+    } catch (error) {
+      const left = first.find((pulse) => this.isOwed(pulse));
+      if (!left || !(unreachable(error) || isNotNow(error))) throw error;
+      const label = outputLabel(left);
+      const why = left.value
+        ? t`the rest value of ${label} has to be written first`
+        : t`the pulse on ${label} has to be switched off first`;
+      if (!isNotNow(error)) throw unsentError(this.module.station, why);
+      throw new DconError("EXPIRED", t`This was not sent: ${why}. ${textOf(error)}`);
+    }
   }
 
   private switchOff(): Promise<void> {
@@ -268,18 +298,13 @@ export class Pulses {
     const line = within instanceof ModuleTurn ? within.line : within;
     for (const pulse of pulses) {
       if (!this.isOwed(pulse)) continue;
-      const { channel, place } = pulse;
       pulse.tries++;
+      const { value, place } = pulse;
       const model = pulse.model ?? turn?.model ?? this.module.chosen();
-      if (!turn || !model || turn.model.name !== model.name) turn = await ModuleTurn.open(this.module, line, model, true);
-      const outputs = channelCount(turn.model, "outputs");
-      const wanted = Array.from({ length: outputs }, (_, each) => (each === channel ? false : null));
+      if (!value && (!turn || !model || turn.model.name !== model.name)) turn = await ModuleTurn.open(this.module, line, model, true);
       try {
-        if (channel >= outputs) throw new DconError("BAD_CONFIG", t`${turn.subject} has no output ${channel}`);
-        if (turn.guard) await turn.verify();
-        await turn.use("digital").write(turn, wanted, () => this.drop(place));
-        this.module.part(Rests).noteSwitchOff(place, turn.now);
-        this.module.part(ModuleEvents).tell({ kind: "written", by: pulse.owner, channel, value: false });
+        if (value) await value.send(this.module, line, this.values);
+        else if (turn) await this.sendOff(pulse, turn);
         pulse.report?.();
       } catch (error) {
         // Another kind of module is there, so the output does not exist, and nothing can be owed to it.
@@ -289,6 +314,17 @@ export class Pulses {
         this.noteFailure(pulse, error);
       }
     }
+  }
+
+  private async sendOff({ model, channel, owner }: Pulse, turn: ModuleTurn): Promise<void> {
+    const place = placeOf(model, channel);
+    const outputs = channelCount(turn.model, "outputs");
+    if (channel >= outputs) throw new DconError("BAD_CONFIG", t`${turn.subject} has no output ${channel}`);
+    const wanted = Array.from({ length: outputs }, (_, each) => (each === channel ? false : null));
+    if (turn.guard) await turn.verify();
+    await turn.use("digital").write(turn, wanted, () => this.drop(place));
+    this.module.part(Rests).noteSwitchOff(place, turn.now);
+    this.module.part(ModuleEvents).tell({ kind: "written", by: owner, channel, value: false });
   }
 
   private noteFailure(pulse: Pulse, error: unknown): void {

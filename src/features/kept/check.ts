@@ -7,15 +7,12 @@
 import type { Owner, Turn } from "../../bus";
 import type { DconError } from "../../errors";
 import type { Device, Keep, KeptKey } from "../../modules/devices";
-import type { Guard } from "../../modules/guard";
+import { recheckAfterMs, type Guard } from "../../modules/guard";
 import type { Stamp } from "../../modules/identity";
 import type { Module } from "../../modules/module";
 import { ModuleTurn } from "../../modules/turn";
 import { compare, mismatchError, nameOf, otherModelNamed, showsOtherModel, type Difference, type Expected } from "./compare";
 import { disarmIfArmed } from "./wrong-safe-values";
-
-/** A device that differs is asked again after this long, or after so many times what its check takes, to see if it has been put right. */
-const RECHECK = { leastMs: 1000, lengths: 10 };
 
 const PROBES: Owner = { closed: false, user: "probes" };
 
@@ -37,7 +34,6 @@ export class KeptCheck implements Guard {
   constructor(
     private readonly module: Module,
     private readonly device: Device,
-    private readonly changed: () => void,
   ) {
     this.keep = device.keep ?? {};
   }
@@ -50,7 +46,7 @@ export class KeptCheck implements Guard {
   guardModule(): void {
     const { module } = this;
     const { bus, station } = module;
-    module.guard = this;
+    module.addGuard(() => this);
     module.on("invalidated", (reason) => (reason === "out-of-reach" ? (this.wasDisarmed = false) : undefined));
     module.on(
       "back",
@@ -73,6 +69,10 @@ export class KeptCheck implements Guard {
     if (!unlessIn || this.last?.line.deref() !== unlessIn) this.last = undefined;
   }
 
+  noteWrite(): void {
+    this.expire();
+  }
+
   /** Asks the module afresh. */
   async check(line: Turn): Promise<readonly Difference[]> {
     const { identity, bus } = this.module;
@@ -89,7 +89,7 @@ export class KeptCheck implements Guard {
     } finally {
       this.note(turn, differences);
     }
-    const goodForMs = this.mismatch && Math.max(RECHECK.leastMs, RECHECK.lengths * (bus.clock.now() - stamp.at));
+    const goodForMs = this.mismatch && recheckAfterMs(bus.clock.now() - stamp.at);
     // To find another kind of module is itself a reason for the identity to go stale.
     this.last = { stamp: this.isOtherModel ? identity.stamp() : stamp, goodForMs, line: new WeakRef(line) };
     this.modelAskedIn = stamp.generation;
@@ -143,9 +143,9 @@ export class KeptCheck implements Guard {
     this.differences = differences;
     this.mismatch = differences.length > 0 ? mismatchError(this.module.station, model, differences, this.wasDisarmed) : undefined;
     this.last = undefined;
-    if (this.mismatch?.message !== before) this.changed();
+    if (this.mismatch?.message !== before) this.module.emit("checked");
   }
 }
 
 /** The module's check, if the list keeps settings for it. */
-export const checkOf = ({ guard }: Module): KeptCheck | undefined => (guard instanceof KeptCheck ? guard : undefined);
+export const checkOf = ({ guards }: Module): KeptCheck | undefined => guards.find((guard) => guard instanceof KeptCheck);

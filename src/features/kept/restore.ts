@@ -32,7 +32,7 @@ function deviceOf({ modules, module }: Handle): Device {
 }
 
 /** A listed device that keeps no settings is still compared with its row's model. */
-const checkFor = (handle: Handle): KeptCheck => checkOf(handle.module) ?? new KeptCheck(handle.module, deviceOf(handle), () => undefined);
+const checkFor = (handle: Handle): KeptCheck => checkOf(handle.module) ?? new KeptCheck(handle.module, deviceOf(handle));
 
 export async function verify(handle: Handle): Promise<Got<Verified>> {
   const check = checkFor(handle);

@@ -6,6 +6,7 @@ import type { Module } from "../../modules/module";
 import { showStation } from "../../protocol/address";
 import { quote, t, type Text, type TextValue } from "../../text";
 import { requireReadable } from "../modbus";
+import { expectCheckOf } from "./expect";
 import { MappedUnit } from "./mapped-unit";
 import { Round, type PointOutcome, type Reader } from "./round";
 
@@ -84,6 +85,16 @@ function allRefusedError({ station }: Module, point: Point, outcome: PointOutcom
   return new DconError("MODBUS_EXCEPTION", t`None of the points is served: ${why}`, refusal);
 }
 
+function requireExpected(module: Module, map: RegisterMap, outcomes: ReadonlyMap<Point, PointOutcome>): void {
+  const check = expectCheckOf(module, map);
+  check?.requireAmong(
+    check.points.flatMap((point) => {
+      const outcome = outcomes.get(point);
+      return outcome && "value" in outcome ? [[point, outcome.value] as const] : [];
+    }),
+  );
+}
+
 /** Those of the points that may be read. Throws if there is none. */
 export function readableOf(points: readonly Point[], blame: Blame): readonly Point[] {
   const readable = points.filter((point) => point.readable);
@@ -103,6 +114,7 @@ export async function readPoints(
   const readers = handle.module.part(ReadersByMap).of(map);
   const outcomes = await readers.read(handle.caller, points);
   handle.requireCaller();
+  if (!handle.caller.repairs) requireExpected(handle.module, map, outcomes);
   const readings = points.map((point) => readingOf(point, outcomes.get(point)));
   const refused = readings.filter(({ quality }) => quality === "refused").map(({ point }) => point);
   const [first] = refused;

@@ -5,24 +5,20 @@
 //   01 06 00 05 01 09                    and is written as 0x0109
 import type { Turn } from "../../bus";
 import { COILS, registers, type Cell, type CellFormat } from "../../dialects/modbus/cells";
-import { spanRequest } from "../../dialects/modbus/points";
 import { DconError, hasCode, UNANSWERED } from "../../errors";
 import { decodeAtPower, decodePower } from "../../maps/decode";
 import { maskOf, WHOLE_CELL } from "../../maps/encode";
 import { isPartial } from "../../maps/packing";
-import { planReads } from "../../maps/read-plan";
-import { endOf } from "../../maps/spans";
 import { holdsBits, type Point, type RegisterMap } from "../../maps/types";
 import { isOff, type Write } from "../../maps/write-plan";
 import { putBits, type Step } from "../../maps/write-steps";
 import type { Handle } from "../../modules/handle";
 import { decodeValue } from "../../protocol/register-data";
 import { quote, t } from "../../text";
-import { meetsPulses, noteAccess, sendDueOffs, writeCells } from "../modbus";
-import { kindOfUnit } from "../unreadable-cells";
-
-/** The cells of each point that has been read. */
-type Held = ReadonlyMap<Point, readonly number[]>;
+import { cellsOfWrite } from "../digital/owed-values";
+import { Pulses } from "../digital/pulses";
+import { meetsPulses, prepareWrite, sendCells, sendDueOffs, unitsReachedBy, type CellsToWrite } from "../modbus";
+import { readCells, type Held } from "./read-cells";
 
 export interface StepResult {
   /** The step's writes, all encoded. */
@@ -58,12 +54,28 @@ function requireValue(point: Point, cells: readonly number[]): void {
   if (isLost) throw new DconError("BAD_REPLY", t`${quote(point.name)} reads as "no value", so its registers cannot be written back`);
 }
 
+export const formatOf = ({ table }: Step): CellFormat<unknown> => (holdsBits(table) ? COILS : WORDS);
+
+/** The request for a step's encoded `writes`, with the rest of its cells as the unit has `held` them. */
+export function cellsFor(map: RegisterMap, step: Step, writes: readonly Write[], held: Held): CellsToWrite {
+  const { start, masks } = step;
+  const cells = Array<number>(step.count).fill(0);
+  for (const point of step.kept) {
+    const present = held.get(point) ?? [];
+    requireValue(point, present);
+    putBits(cells, point.start - start, present, Array<number>(point.count).fill(WHOLE_CELL));
+  }
+  for (const { point, cells: own } of writes) putBits(cells, point.start - start, own, maskOf(point));
+  return { start, asked: holdsBits(step.table) ? cells.map(Boolean) : cells, asList: map.writeMultiple || cells.length > 1, masks };
+}
+
 /** Writes steps for one caller, in one turn. */
 export class StepWriter {
   constructor(
     private readonly handle: Handle,
     private readonly turn: Turn,
     private readonly map: RegisterMap,
+    private readonly ended?: (writes: readonly Write[], error?: unknown) => void,
   ) {}
 
   /** Reads the exponents of these writes, and gives a function that throws for a write whose value does not fit at its exponent. */
@@ -74,29 +86,32 @@ export class StepWriter {
 
   async write(step: Step, ifDifferent: boolean): Promise<StepResult> {
     const { handle, turn } = this;
+    const { module } = handle;
     const { start, masks } = step;
-    const format: CellFormat<unknown> = holdsBits(step.table) ? COILS : WORDS;
+    const format = formatOf(step);
     // A check of the device goes before the read, so that it neither comes between that and the write, nor splits a group.
     if (ifDifferent || needsRead(step) || step.writes.length > 1)
       await (step.writes.every(isCoilOff) ? handle.guard?.requireModel(turn) : handle.admit(turn));
-    // A switch-off that is due goes before the read, or its output would be written back as on.
-    if (step.kept.length > 0) await sendDueOffs(handle.module, turn, format, start, Array<Cell>(step.count).fill("toggle"));
-    const compares = ifDifferent && step.writes.every(({ point }) => point.readable) && !meetsPulses(handle.module, format, start, masks);
+    const compares = ifDifferent && step.writes.every(({ point }) => point.readable) && !meetsPulses(module, format, start, masks);
+    // A switch-off that is due goes before the read, or its output would be written back as on, or be taken to be on already.
+    if (step.kept.length > 0 || (compares && !step.writes.every(isOff)))
+      await sendDueOffs(module, turn, format, { start, asked: Array<Cell>(step.count).fill("toggle") });
     const held = await this.readFor(step, compares);
     const writes = step.writes.map((write) => encoded(write, held));
-    if (compares && writes.every((write) => isHeld(write, held))) return { writes, wasSent: false };
+    const wasSent = !compares || !writes.every((write) => isHeld(write, held));
+    if (wasSent) await this.send(format, cellsFor(this.map, step, writes, held), writes);
+    else for (const write of writes) module.part(Pulses).dropValues(cellsOfWrite(write));
+    this.ended?.(writes);
+    return { writes, wasSent };
+  }
 
-    const cells = Array<number>(step.count).fill(0);
-    for (const point of step.kept) {
-      const present = held.get(point) ?? [];
-      requireValue(point, present);
-      putBits(cells, point.start - start, present, Array<number>(point.count).fill(WHOLE_CELL));
-    }
-    for (const { point, cells: own } of writes) putBits(cells, point.start - start, own, maskOf(point));
-    const asked = format === COILS ? cells.map(Boolean) : cells;
-    const kept = masks.map((mask) => mask !== WHOLE_CELL);
-    await writeCells(handle, turn, format, { start, asked, asList: this.map.writeMultiple || cells.length > 1, kept });
-    return { writes, wasSent: true };
+  private async send(format: CellFormat<unknown>, cells: CellsToWrite, writes: readonly Write[]): Promise<void> {
+    const { handle, turn } = this;
+    await prepareWrite(handle, turn, format, cells);
+    await sendCells(handle.module, turn, format, cells, unitsReachedBy(handle)).catch((error: unknown) => {
+      this.ended?.(writes, error);
+      throw error;
+    });
   }
 
   private async readFor(step: Step, compares: boolean): Promise<Held> {
@@ -110,16 +125,8 @@ export class StepWriter {
     }
   }
 
-  private async read(points: readonly Point[]): Promise<Held> {
-    const { module } = this.handle;
-    const held = new Map<Point, readonly number[]>();
-    if (points.length === 0) return held;
-    for (const read of planReads([...new Set(points)], { maxGap: 0, maxCount: this.map.maxCount })) {
-      if (read.table === "coil") noteAccess(module, { kind: "read", start: read.start, count: read.count });
-      const cells = await this.turn.ask(spanRequest(module.station.address, kindOfUnit(module), read, module.likelyModel));
-      for (const point of read.points) held.set(point, cells.slice(point.start - read.start, endOf(point) - read.start).map(Number));
-    }
-    return held;
+  private read(points: readonly Point[]): Promise<Held> {
+    return readCells(this.handle.module, this.turn, this.map, points);
   }
 }
 

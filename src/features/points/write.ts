@@ -20,6 +20,13 @@ export interface WriteResult {
   readonly unchanged: readonly Write[];
 }
 
+export interface WriteOptions {
+  /** Each step is read first, and sent only if it changes something. */
+  readonly ifDifferent?: boolean;
+  /** Told of each step that the unit holds or may hold now, with the error if its write has failed. */
+  readonly stepEnded?: (writes: readonly Write[], error?: unknown) => void;
+}
+
 /** The number by which the bus knows an output: a coil's offset, and beyond those, one for each bit of each register. */
 function outputOf(point: Point): number {
   return point.kind === "boolean" ? point.start : TABLE_SIZE + 16 * point.start + Math.log2(maskOf(point)[0] ?? 1);
@@ -62,13 +69,13 @@ function failure(failed: readonly Write[], { written }: WriteResult, error: unkn
 
 /**
  * Sends the steps in order, up to the first failure. All turns are queued at once, so that no later message to this unit passes any of
- * them. The bus lets other modules' work in between. With `ifDifferent`, each step is read first, and sent only if it changes something.
+ * them. The bus lets other modules' work in between.
  */
 export async function writePoints(
   asker: Handle,
   map: RegisterMap,
   writes: readonly Write[],
-  { ifDifferent = false } = {},
+  { ifDifferent = false, stepEnded }: WriteOptions = {},
 ): Promise<WriteResult> {
   const steps = planSteps(map, writes);
   const { modules, module, caller } = asker;
@@ -100,7 +107,7 @@ export async function writePoints(
     const part = steps.slice(first, first + STEPS_A_TURN);
     const work = async (turn: Turn): Promise<void> => {
       if (doomed || done.length !== first) return;
-      const writer = new StepWriter(handle, turn, map);
+      const writer = new StepWriter(handle, turn, map, stepEnded);
       if (first === 0 && !writes.every(isCoilOff)) await handle.admit(turn, offsOf(writer, map, writes));
       if (first === 0 && unchecked.length > 0) await check(writer);
       for (const step of part) done.push(await writer.write(step, ifDifferent));
