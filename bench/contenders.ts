@@ -50,6 +50,12 @@ function injected(peer: Omit<Contender, "poll">): Contender {
 
 export const hex = (address: number): string => address.toString(16).toUpperCase().padStart(2, "0");
 
+export const decoding = (expression: string): NodeConfig => ({
+  type: "function",
+  outputs: 1,
+  func: `msg.payload = ${expression}; return msg;`,
+});
+
 /** The least that turns a reply into what our node sends. */
 const DECODE = `
 if (!/^>[0-9A-F]{4}\\r$/.test(msg.payload)) {

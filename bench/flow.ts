@@ -1,9 +1,10 @@
 import type { FlowNode } from "../test/e2e/support/node-red";
-import type { Chain, Contender, NodeConfig } from "./contenders";
+import { decoding, QUIET, type Chain, type Contender, type NodeConfig } from "./contenders";
 import { inputsOf, type FloatPoint } from "./plant";
 import type { DriverConfig } from "./probe/driver";
 
 const TAB = "bench";
+const FLOATS = "msg.payload.flatMap((_, at) => (at % 2 ? [] : msg.responseBuffer.buffer.readFloatBE(2 * at)))";
 
 /** Builds a flow in which every chain of nodes begins and ends at a driver node. */
 export class Flow {
@@ -42,6 +43,20 @@ export class Flow {
       { nodes: [{ type: "dcon-modbus-points", bus, map, address, interval }] },
       { mode: interval ? "listen" : "loop", values },
     );
+  }
+
+  /** With the Modbus peer's getter. The floats must adjoin. */
+  getFloats(server: string, unitid: number, floats: readonly FloatPoint[], config: DriverConfig): string {
+    const getter = {
+      type: "modbus-getter",
+      server,
+      unitid,
+      dataType: "HoldingRegister",
+      adr: floats[0]!.start,
+      quantity: 2 * floats.length,
+    };
+    const nodes = [{ ...getter, emptyMsgOnFail: true, ...QUIET }, decoding(FLOATS)];
+    return this.drive({ nodes }, { ...config, expected: floats.map(({ value }) => value) });
   }
 
   poll(bus: string, address: number, intervalMs: number): string {

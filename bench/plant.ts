@@ -34,6 +34,11 @@ export interface ModuleSpec {
   readonly analog?: readonly number[];
   /** From the start, or from when the lines are told to cut its power. */
   readonly dead?: boolean | "later";
+  /** With this, every module on its line hears only what is sent while the terminal is set to its rate. */
+  readonly baudRate?: number;
+  readonly replyDelayMs?: number;
+  /** A Modbus unit misses a request that comes sooner than this after its reply. */
+  readonly pauseMs?: number;
 }
 
 export interface LineSpec {

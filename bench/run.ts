@@ -7,6 +7,7 @@ import { buses } from "./scenarios/buses";
 import { cabinet } from "./scenarios/cabinet";
 import type { Scenario } from "./scenarios/compare";
 import { dead } from "./scenarios/dead";
+import { mixed } from "./scenarios/mixed";
 import { largeMap, points } from "./scenarios/points";
 import { shared } from "./scenarios/shared";
 import { MOST_SOAK_EXCHANGES, soak, SOAK_EXCHANGES } from "./scenarios/soak";
@@ -21,6 +22,7 @@ const SCENARIOS = new Map<string, Scenario>([
   ["9600", slow],
   ["115200", fast],
   ["dead", dead],
+  ["mixed", mixed],
   ["write", write],
   ["points", points],
   ["large-map", largeMap],
@@ -41,7 +43,7 @@ const FLAGS = {
 
 const USAGE = `Usage: npm run bench -- [scenario...] [options]
   Scenarios      ${[...SCENARIOS.keys()].join(", ")} [all]
-  --seconds N    Length of a measurement after its warm-up; dead takes three times that [${FLAGS.seconds.default}]
+  --seconds N    Length of a measurement after its warm-up; dead takes 3 times that, and mixed 12 [${FLAGS.seconds.default}]
   --exchanges N  Length of the soak [${FLAGS.exchanges.default}]
   --no-peers     Measure this package only
   --profile      Save V8 CPU profiles of this package's trials in .scratch/bench/profiles`;

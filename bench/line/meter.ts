@@ -25,6 +25,12 @@ export interface LineFigures {
   /** From the moment a reply's last bit was due until it was handed to the host. */
   readonly lateMs: Spread;
   readonly switchings: readonly Switching[];
+  /** By Modbus unit, the longest time in which it was sent no request. */
+  readonly longestSilenceMs: ReadonlyMap<number, number>;
+  /** Requests that a unit missed because they came within its pause. */
+  readonly tooEarly: number;
+  /** Modules whose watchdog has tripped, and has not been reset. */
+  readonly tripped: number;
 }
 
 const MOST_KEPT = 200_000;
@@ -41,6 +47,8 @@ const emptyWindow = () => ({
   byRequest: new Map<string, number>(),
   wireMs: 0,
   cutShort: 0,
+  tooEarly: 0,
+  longestSilenceMs: new Map<number, number>(),
   gapsMs: [] as number[],
   latesMs: [] as number[],
   switchings: [] as Switching[],
@@ -52,6 +60,7 @@ export class Meter {
   private requestStartMs = NaN;
   private replyDueMs: number | undefined;
   private handedOverMs: number | undefined;
+  private readonly askedAtMs = new Map<number, number>();
   private readonly outputs = new Map<object, readonly boolean[]>();
 
   constructor(private readonly baudRate: number) {}
@@ -76,6 +85,10 @@ export class Meter {
     this.window.exchanges++;
   }
 
+  countTooEarly(): void {
+    this.window.tooEarly++;
+  }
+
   /** The silence runs from here and not from when the reply was due, so that a late line cannot hide a short one. */
   handingOver(): void {
     this.handedOverMs = nowMs();
@@ -84,10 +97,11 @@ export class Meter {
   }
 
   /** The figures since the last call. */
-  take(): LineFigures {
+  take(tripped: number): LineFigures {
+    for (const unit of this.askedAtMs.keys()) this.noteSilence(unit, nowMs());
     const { startMs, gapsMs, latesMs, ...counts } = this.window;
     this.window = emptyWindow();
-    return { ...counts, elapsedMs: this.window.startMs - startMs, gapMs: spreadOf(gapsMs), lateMs: spreadOf(latesMs) };
+    return { ...counts, tripped, elapsedMs: this.window.startMs - startMs, gapMs: spreadOf(gapsMs), lateMs: spreadOf(latesMs) };
   }
 
   private pauseBeforeMs(kind: LineEvent["kind"], text: string): number {
@@ -95,7 +109,17 @@ export class Meter {
     return kind === "reply" ? TURNAROUND_MS : 0;
   }
 
+  private noteSilence(unit: number, untilMs: number): void {
+    const { longestSilenceMs } = this.window;
+    longestSilenceMs.set(unit, Math.max(longestSilenceMs.get(unit) ?? 0, untilMs - (this.askedAtMs.get(unit) ?? untilMs)));
+  }
+
   private seeRequest(text: string, startMs: number): void {
+    if (MODBUS_FRAME.test(text)) {
+      const unit = parseInt(text, 16);
+      this.noteSilence(unit, startMs);
+      this.askedAtMs.set(unit, startMs);
+    }
     const { byRequest } = this.window;
     byRequest.set(text, (byRequest.get(text) ?? 0) + 1);
     this.window.requests++;

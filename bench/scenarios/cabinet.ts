@@ -1,4 +1,4 @@
-import { hex, ours, PEERS, QUIET, type NodeConfig } from "../contenders";
+import { decoding, hex, ours, PEERS } from "../contenders";
 import type { Flow } from "../flow";
 import type { LineFigures } from "../line/meter";
 import { floatsOf, METER_RUNS, upTo, type LineSpec, type Protocol } from "../plant";
@@ -56,7 +56,6 @@ const buildOurs: Build = (flow, bus) => {
 
 /** The delay keeps the polls clear of a window's edges. */
 const EVERY: DriverConfig = { mode: "every", delayMs: 0.3 * INTERVAL_MS, intervalMs: INTERVAL_MS };
-const decoding = (expression: string): NodeConfig => ({ type: "function", outputs: 1, func: `msg.payload = ${expression}; return msg;` });
 
 /** The fewest frames, chosen by hand. Nothing checks a module's model, its format or its watchdog's time. */
 const buildSerialPeer: Build = (flow, serial) => {
@@ -75,14 +74,7 @@ const buildSerialPeer: Build = (flow, serial) => {
   return [...watchdogs, ...analog];
 };
 
-const FLOATS = "msg.payload.flatMap((_, at) => (at % 2 ? [] : msg.responseBuffer.buffer.readFloatBE(2 * at)))";
-
-const buildModbusPeer: Build = (flow, server) =>
-  METER_RUNS.map((run) => {
-    const getter = { type: "modbus-getter", server, unitid: METER, dataType: "HoldingRegister", adr: run.start, quantity: 2 * run.floats };
-    const nodes = [{ ...getter, emptyMsgOnFail: true, ...QUIET }, decoding(FLOATS)];
-    return flow.drive({ nodes }, { ...EVERY, expected: floatsOf(run).map(({ value }) => value) });
-  });
+const buildModbusPeer: Build = (flow, server) => METER_RUNS.map((run) => flow.getFloats(server, METER, floatsOf(run), EVERY));
 
 /** A window's edge can drop one tick. */
 const isEveryInterval = (count: number, elapsedMs: number): boolean => count >= Math.round(elapsedMs / INTERVAL_MS) - 1;

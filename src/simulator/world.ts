@@ -18,6 +18,8 @@ export interface World {
   readonly pulses?: readonly number[];
   /** Off the line a module keeps its power, so its watchdog still trips. */
   readonly online?: boolean;
+  /** How many ms longer than usual it takes to answer. */
+  readonly replyDelay?: number;
   readonly powerCycle?: boolean;
   /** INIT* is grounded. It counts from the next power cycle, which may be in the same call. */
   readonly init?: boolean;
@@ -42,6 +44,7 @@ const KEYS = [
   "analog",
   "pulses",
   "online",
+  "replyDelay",
   "powerCycle",
   "init",
   "tripped",
@@ -54,6 +57,7 @@ const KEYS = [
   "maximum",
 ] as const;
 const MOST_HERTZ = 1e6;
+const LONGEST_DELAY_MS = 60_000;
 const parsePulses: Parser<number> = (value, field) => parseInteger(value, field, 0, 1e12);
 const parseCount: Parser<number> = (value, field) => parseInteger(value, field, 0, HIGHEST_COUNT);
 const parseHertz: Parser<number> = (value, field) => parseNumber(value, field, 0, MOST_HERTZ);
@@ -106,6 +110,7 @@ export function parseWorld(payload: unknown, model: Model): World {
     ...read("analog", channels(channelCount(model, "analogIn"), orNull(parseNumber))),
     ...read("pulses", channels(inputs + counters, parsePulses)),
     ...read("online", parseBoolean),
+    ...read("replyDelay", (value, field) => parseInteger(value, field, 0, LONGEST_DELAY_MS)),
     ...read("powerCycle", parseBoolean),
     ...read("init", model.protocol === "dcon" && parseBoolean),
     ...read("tripped", model.modbus?.tripped !== undefined && parseBoolean),

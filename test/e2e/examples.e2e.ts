@@ -124,6 +124,12 @@ describe("the examples", () => {
       await pressShows("frost", "temperature", -5.3);
       await pressShows("thaw", "temperature", 21.5);
     },
+    async drive() {
+      await pressShows("slow", "state", { speed: 25, command: 1 });
+      await pressShows("stop", "state", { speed: 25, command: 0 });
+      await pressShows("fast", "state", { speed: 50, command: 1 });
+      await pressShows("hang", "state", { speed: 0, command: 0 });
+    },
     async "modbus-request"() {
       await pressShows("write", "result", ({ fc }: { fc: number }) => fc === 16);
       await pressShows("read", "result", [215, 5]);

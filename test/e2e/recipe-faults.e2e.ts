@@ -1,5 +1,6 @@
 // Each recipe's file keeps its page's promises. The clock is a fake one, so the times are exact and a busy machine cannot move them.
 import assert from "node:assert/strict";
+import type { Device } from "../../src/simulator/device/device";
 import { useRecipe, type RecipeSite } from "./support/recipe-site";
 
 const OFF = "0000";
@@ -63,10 +64,12 @@ describe("the recipe for a pump by level", () => {
     });
   }
 
-  it("stops when the input is set to volts", async () => {
+  it("stays off when the level's module is swapped for one that is set to volts", async () => {
     const site = await pumping();
-    site.send("configure", { payload: { type: "08" } });
-    await stopsWithin(site, 1200);
+    await site.press("unplug", 3000);
+    (site.device(2) as Device).preset({ type: "08" });
+    await site.press("plug");
+    await stopsWithin(site, 10_000);
   });
 
   for (const [node, ms] of [
@@ -513,4 +516,60 @@ describe("the recipe for a dial-in gateway, on the simulator", () => {
     await site.wait(10_000);
     assert.deepEqual([changes(site), site.device(1).tripped], [["1000", OFF], false]);
   });
+});
+
+describe("the recipe for a slow device", () => {
+  const start = useRecipe("slow-device");
+
+  it("reads the sensor, and keeps the other devices served and the watchdog fed, also while the sensor is unplugged", async () => {
+    const site = await start();
+    const polledAt: number[] = [];
+    site.line.observe((event) => event.kind === "request" && event.text === "@01" && polledAt.push(event.atMs));
+    await site.wait(10_000);
+    assert.deepEqual([site.shown("climate").slice(-2), site.errors], [Array(2).fill({ temperature: 21.5, humidity: 40 }), []]);
+    await site.press("unplug", 30_000);
+    const readings = site.shown("climate").length;
+    await site.press("plug", 30_000);
+    assert.ok(site.shown("climate").length > readings);
+    assert.ok(Math.max(...polledAt.slice(1).map((atMs, index) => atMs - polledAt[index])) < 2000);
+    assert.equal(site.device(1).tripped, false);
+  });
+});
+
+describe("the recipe for fitting a spare", () => {
+  const start = useRecipe("fitting-a-spare");
+
+  it("leaves the spare alone while the module answers, and then gives it the address and the range", async () => {
+    const site = await start();
+    const [spare] = site.line.modules;
+    await site.press("fit", 3000);
+    assert.deepEqual([spare.address, site.shown("result"), site.errors.length], [1, [], 1]);
+    await site.press("die", 5000);
+    await site.press("fit", 10_000);
+    await site.press("compare", 2000);
+    assert.deepEqual([spare.address, site.shown("result")], [2, Array(2).fill({ ok: true, differences: [] })]);
+    const failures = site.shown("why").length;
+    await site.wait(3000);
+    assert.equal(site.shown("why").length, failures);
+  });
+});
+
+describe("the recipe for copying a site", () => {
+  const start = useRecipe("copying-a-site");
+  const SITES = [
+    { SITE_RELAYS: "1", SITE_TANK: "2", SITE_METER: "3", SITE_HAS_METER: "true" },
+    { SITE_RELAYS: "0x10", SITE_TANK: "17", SITE_METER: "1", SITE_HAS_METER: "true" },
+    { SITE_RELAYS: "5", SITE_TANK: "1", SITE_METER: "3", SITE_HAS_METER: "false" },
+  ];
+
+  for (const env of SITES) {
+    it(`runs with ${Object.values(env).join(", ")}`, async () => {
+      const site = await start(env);
+      await site.press("on", 500);
+      assert.equal(site.device(Number(env.SITE_RELAYS)).outputs[0], true);
+      const sources = site.shown<{ device: string; address: number }>("values").map(({ device, address }) => `${device} ${address}`);
+      const expected = [...(env.SITE_HAS_METER === "true" ? [`meter ${env.SITE_METER}`] : []), `tank ${env.SITE_TANK}`];
+      assert.deepEqual([sources.sort(), site.errors], [expected, []]);
+    });
+  }
 });

@@ -26,7 +26,7 @@ const unit = (address: number, baudRate?: number): OnLine => ({ address, points:
 /** A relay module, and the sensor that takes 800 ms at 4800 baud. */
 function withSensor(more: OnLine[] = [], rows: Row[] = [], link?: Transport) {
   const rig = new ListedRig([{ address: 1, model: "LM-7060" }, unit(5, 4800), ...more], [PUMP, SENSOR, ...rows], {}, link);
-  rig.line.faults.often(1, { kind: "delay", ms: 800 }, /^05 /);
+  rig.sim(1).set({ replyDelay: 800 });
   return rig;
 }
 

@@ -54,6 +54,7 @@ export abstract class Device implements SimulatedModule {
   };
   baudRate: number;
   online = true;
+  replyDelayMs = 0;
   calibrations = 0;
   private mask = 0;
   private levels: readonly number[];
@@ -106,6 +107,7 @@ export abstract class Device implements SimulatedModule {
   set(world: World): void {
     this.current();
     this.online = world.online ?? this.online;
+    this.replyDelayMs = world.replyDelay ?? this.replyDelayMs;
     for (const hook of this.hooks.world) hook(world);
     if (world.powerCycle) this.powerUp();
     if (world.inputs) this.digitalIn.hold(world.inputs);

@@ -55,7 +55,7 @@ export class MapUnit extends Device {
 
   /** Applies a simulate node's payload. If any part is invalid, nothing is changed. */
   apply(payload: unknown): void {
-    const { points, ...others } = parseRecord(payload, input("msg.payload"), ["points", "online", "powerCycle"]);
+    const { points, ...others } = parseRecord(payload, input("msg.payload"), ["points", "online", "replyDelay", "powerCycle"]);
     const world = Object.keys(others).length > 0 ? parseWorld(others, this.model) : {};
     if (isRecord(payload) && "points" in payload) this.prepare(points)();
     this.set(world);

@@ -119,8 +119,9 @@ export class Wire {
     const { agenda, paced, turnaroundMs } = this.setup;
     const silenceMs = paced && reply.frame.protocol === "modbus" && !isAscii(reply.frame) ? rtuSilenceMs(reply.baudRate) : 0;
     const lateUntilMs = this.lateUntilMs.get(device) ?? -Infinity;
-    const readyMs = Math.max(lateUntilMs, agenda.now() + Math.max(turnaroundMs, silenceMs) + reply.fate.delayMs);
-    if (reply.fate.delayMs === 0 && lateUntilMs < agenda.now()) return void this.transmit(readyMs, reply);
+    const delayMs = reply.fate.delayMs + device.replyDelayMs;
+    const readyMs = Math.max(lateUntilMs, agenda.now() + Math.max(turnaroundMs, silenceMs) + delayMs);
+    if (delayMs === 0 && lateUntilMs < agenda.now()) return void this.transmit(readyMs, reply);
     // A slow module leaves the wire free while it thinks.
     this.lateUntilMs.set(device, readyMs);
     agenda.at(readyMs, () => this.transmit(readyMs, reply));

@@ -56,8 +56,13 @@ export class RecipeSite {
   private readonly onStopping = () => (this.closing = true);
   private readonly onStopped = () => (this.closing = false);
 
-  constructor(private readonly recipe: string) {
-    this.flows = readRecipe(recipe);
+  /** `env` replaces the variables of the recipe's tab. */
+  constructor(
+    private readonly recipe: string,
+    env?: Record<string, string>,
+  ) {
+    const variables = env && Object.entries(env).map(([name, value]) => ({ name, value, type: "str" }));
+    this.flows = readRecipe(recipe).map((node) => (variables && node.type === "tab" ? { ...node, env: variables } : node));
     this.fakeTime();
     this.keepModules();
     events.on("flows:stopping", this.onStopping).on("flows:stopped", this.onStopped);
@@ -98,7 +103,7 @@ export class RecipeSite {
     const debug = (RED: Message) =>
       RED.nodes.registerType("debug", function (this: EventEmitter, config: FlowNode) {
         RED.nodes.createNode(this, config);
-        this.on("input", ({ payload }) => debugs.push({ id: config.id, payload }));
+        this.on("input", (msg) => debugs.push({ id: config.id, payload: config.complete === "dcon" ? msg.dcon : msg.payload }));
       });
     // The helper would register the Catch type once for each Catch node.
     helper._sandbox.stub(helper, "_nodeModules").value({});
@@ -207,7 +212,11 @@ export class RecipeSite {
     };
     const open: SimulatedLine["open"] = async (events) => {
       const connection = await REAL.open.call(this.line, events);
-      return { write: (bytes) => (this.cut ? undefined : connection.write(bytes)), close: () => connection.close() };
+      return {
+        write: (bytes) => (this.cut ? undefined : connection.write(bytes)),
+        setBaudRate: (baudRate) => connection.setBaudRate!(baudRate),
+        close: () => connection.close(),
+      };
     };
     SimulatedLine.prototype.open = function (events) {
       adopt(this);
@@ -219,8 +228,8 @@ export class RecipeSite {
 /** Call inside `describe`. The function it gives starts the recipe and lets it settle. It is stopped after the test. */
 export function useRecipe(recipe: string) {
   const next = useOneAtATime();
-  return async () => {
-    const site = await next(() => new RecipeSite(recipe));
+  return async (env?: Record<string, string>) => {
+    const site = await next(() => new RecipeSite(recipe, env));
     await site.start();
     await site.wait(1500);
     return site;
