@@ -20,7 +20,7 @@ const SCENES: Record<string, [button: string, status: RegExp]> = {
   "energy-meter": ["more", /1240 kWh/],
   "dial-in-gateway": ["run", /RL1 on/],
   "slow-device": ["plug", /21.5 °C/],
-  "fitting-a-spare": ["compare", /as kept|ok/],
+  "fitting-a-spare": ["compare", /as kept/],
   "copying-a-site": ["on", /RL1 on/],
 };
 

@@ -219,9 +219,9 @@ describe("a write to a unit that has to be checked first", () => {
       },
       requireModel: () => Promise.resolve(),
       expire: () => void (guard.hasPassed = false),
+      noteWrite: () => guard.expire(),
     };
-    Object.defineProperty(rig.unit(1).module, "guard", { value: guard });
-    Object.defineProperty(rig.network.modules.devices, "isEmpty", { value: false });
+    rig.unit(1).module.addGuard(() => guard);
     return rig;
   }
 
