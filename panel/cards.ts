@@ -109,5 +109,7 @@ export function cardsOf(
 export function knownModules(network: Network, survey: Survey): KnownModule[] {
   const carded = new Set(cardsOf(network, survey).modules.map(stationKey));
   const modules = network.modules.all.flatMap(({ station }) => (carded.has(stationKey(station)) ? describe(network, station) : []));
-  return modules.filter(({ model, name, state }) => model !== null || name !== null || state === "online");
+  return modules
+    .map((module) => ({ ...module, listedAs: network.modules.devices.at(module)?.name }))
+    .filter(({ model, name, state, listedAs }) => model !== null || name !== null || state === "online" || listedAs !== undefined);
 }

@@ -29,6 +29,8 @@ export interface KnownModule extends Station {
   readonly model: string | null;
   readonly name: string | null;
   readonly state: ModuleState;
+  /** Its name in the bus's list of devices. */
+  readonly listedAs?: string;
 }
 
 /**

@@ -10,7 +10,9 @@ import { register } from "../common/editor/register";
 import type { Condition, FieldSpec } from "../common/editor/spec";
 import { freeText, optional } from "../common/fields/rule";
 import { unfoldErrors } from "./editor/debug-pane";
+import { devicesField } from "./editor/devices";
 import { hostBox, onSerialLine, portBox, USUAL_GATEWAY_PORT } from "./editor/gateway";
+import { keepMapsLinked, MAPS_FIELD } from "./editor/map-links";
 import { modulesField } from "./editor/modules";
 import { remarkOnSharedLine } from "./editor/shared-line";
 import {
@@ -18,7 +20,6 @@ import {
   CHECKSUM,
   CONNECT_DELAY,
   DATA_BITS,
-  DEVICES,
   ECHO,
   GAP,
   GATEWAY_PORT,
@@ -87,7 +88,7 @@ register(
       host: onlyIf(mayUse("tcp", "modbus-tcp"), { rule: requiredOnceChosen(HOST), control: hostBox, remark: remarkOnSharedLine }),
       port: onlyIf(mayUse("tcp", "modbus-tcp"), { rule: requiredOnceChosen(portRule), initial: USUAL_GATEWAY_PORT, control: portBox }),
       modules: onlyIf(mayUse("simulator"), modulesField),
-      devices: { rule: DEVICES, control: (_, saved) => ({ read: () => saved }) },
+      devices: devicesField,
       baudRate: onlyIf(onSerialLine, { rule: BAUD_RATE, control: baudRates }),
       modbusFraming: onlyIf(onSerialLine, choice(MODBUS_FRAMING)),
       dataBits: onlyIf(showsDataBits, dataBitsField),
@@ -112,7 +113,8 @@ register(
       return draft.is("transport", "simulator") ? t("node.transport.simulator") : draft.text("transport");
     },
   },
-  { category: "config" },
+  { category: "config", defaults: MAPS_FIELD },
 );
 
+keepMapsLinked();
 unfoldErrors();

@@ -3,10 +3,10 @@ import { choice, flag } from "../common/editor/fields/choice";
 import { unitAddress } from "../common/editor/fields/modbus";
 import { mayDo, pollingFields } from "../common/editor/fields/polling";
 import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
-import { RED } from "../common/editor/red";
 import type { ConfigCheck } from "../common/editor/spec";
 import { SPLIT } from "../common/fields/polling";
 import { allRowsOf, MAP_TYPE, titleOf } from "../modbus-map/editor/saved-map";
+import { listedMap, mapOf } from "./editor/chosen-map";
 import { knownNames, namesBox, namesIn } from "./editor/names";
 import { shortcuts } from "./editor/shortcuts";
 import { NAMES, OPERATION, WRITE_IF_DIFFERENT } from "./fields";
@@ -17,7 +17,7 @@ registerFlowNode({
   type: "dcon-modbus-points",
   family: "modbus",
   writes: mayDo("write"),
-  references: { map: { type: MAP_TYPE, check: hasPoints } },
+  references: { map: { type: MAP_TYPE, check: hasPoints, ifEmpty: listedMap } },
   fields: {
     address: unitAddress(),
     operation: choice(OPERATION),
@@ -30,7 +30,7 @@ registerFlowNode({
   notes: { write: (draft) => draft.is("operation", "write") },
   doing(draft, t) {
     const names = namesIn(draft.get("names"));
-    const map = RED.nodes.node(draft.text("map"));
+    const map = mapOf(draft);
     return [operationUnless("read", draft), (names.length === 1 && names[0]) || (map && titleOf(map)) || t("node.word")];
   },
 });

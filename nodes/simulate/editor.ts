@@ -3,6 +3,7 @@ import { isRecord } from "../../src/values";
 import { unless } from "../common/editor/checks";
 import { isEnv, toWord, type Draft } from "../common/editor/draft";
 import { anyModel } from "../common/editor/fields/choice";
+import { remarkOnRow } from "../common/editor/fields/listed-device";
 import { addressField, modelField } from "../common/editor/fields/module";
 import { registerFlowNode } from "../common/editor/flow-node";
 import { RED, translatorFor } from "../common/editor/red";
@@ -14,17 +15,25 @@ const isSimulator: ConfigCheck = ({ transport }) => unless(isEnv(transport) || t
 /** The deploy takes any address, but then every message fails. */
 function remarkOnAddress(draft: Draft): string | undefined {
   const bus = RED.nodes.node(draft.text("bus"));
-  const modules = bus?.modules ?? [];
-  const address = readAddress(draft.get("address"));
-  if (address === undefined || toWord(bus?.transport) !== "simulator" || !Array.isArray(modules)) return undefined;
-  const mayBeListed = modules.filter(isRecord).some((module) => isEnv(module.address) || readAddress(module.address) === address);
+  const [modules, { rows, all }] = [bus?.modules ?? [], draft.devices];
+  const address = draft.device ? draft.device.address : readAddress(draft.get("address"));
+  if (address === undefined || toWord(bus?.transport) !== "simulator" || !Array.isArray(modules) || !rows) return undefined;
+  const devices = all
+    .filter(({ fitted, model, mapId, saved }) => fitted && (model ?? mapId ?? isEnv(saved.model)))
+    .map(({ saved }) => saved);
+  const mayBeListed = [...modules.filter(isRecord), ...devices].some(
+    (each) => isEnv(each.address) || readAddress(each.address) === address,
+  );
   return mayBeListed ? undefined : translatorFor("dcon-simulate")("node.notSimulated");
 }
 
 registerFlowNode({
   type: "dcon-simulate",
   family: "tool",
-  fields: { address: { ...addressField("dcon", anyModel, ADDRESS), remark: remarkOnAddress }, model: modelField(anyModel) },
+  fields: {
+    address: { ...addressField("dcon", anyModel, ADDRESS, "any"), remark: (draft) => remarkOnRow(draft) ?? remarkOnAddress(draft) },
+    model: modelField(anyModel),
+  },
   busCheck: isSimulator,
   doing: (_, t) => [t("node.palette")],
 });

@@ -26,7 +26,7 @@ registerFlowNode({
   family: "safety",
   writes: mayDo("reset", "enable", "disable", "store-safe", "store-power-on"),
   fields: {
-    address: { ...address, check: fixedIfArming },
+    address: { ...address, check: (value, draft) => fixedIfArming(value, draft) ?? address.check?.(value, draft) },
     model,
     mode: { ...choice(MODE, { only: { auto: guarded, heartbeat: guarded } }), remark: remarkOnSecondArmer },
     tripAfter: { rule: TRIP_AFTER, check: outlastsAnExchange, applies: mayArm, dormant: true },

@@ -124,6 +124,23 @@ describe("the manual's pictures", () => {
     await page.close();
   });
 
+  it("devices", async () => {
+    const devices = [
+      { name: "pump", address: 1, model: "LM-7060", keep: { safe: [false, false, false, false] } },
+      { name: "level", address: 2, model: "LM-7018", timeout: 1000, baudRate: 4800 },
+      { name: "meter", address: "${METER}", model: "map:meter" },
+      { name: "standby pump", address: 4, model: "LM-7060", fitted: false },
+    ];
+    const map = { id: "meter", type: "dcon-modbus-map", library: "eastron-sdm630" };
+    await red.deploy([TAB, map, { id: "bus", type: "dcon-bus", transport: "simulator", devices }]);
+    const { page } = await openEditor(browser, red.url);
+    const bus = await Dialog.open(page, "bus");
+    await page.click('[data-index="1"] [data-column="more"]');
+    await page.evaluate("document.activeElement.blur()");
+    await shoot(page, "devices", bus.row("devices"));
+    await page.close();
+  });
+
   it("viewer", async () => {
     await red.deploy([TAB, { id: "line", type: "dcon-bus", ...meter.bus, timeout: 2000 }]);
     await red.request("POST", "dcon/buses/line/scan", { from: 5, to: 5, protocols: ["modbus"], timeout: 1000 });

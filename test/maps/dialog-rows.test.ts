@@ -1,11 +1,16 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { cellText, textsIn } from "../../nodes/modbus-map/editor/cell-text";
-import { noteFollowed, renamesBetween } from "../../nodes/modbus-map/editor/row-identity";
-import { RowList } from "../../nodes/modbus-map/editor/row-list";
+import { noteFollowed, renamesBetween } from "../../nodes/common/editor/table/row-identity";
+import { RowList } from "../../nodes/common/editor/table/row-list";
+import { EXPONENT_TIES } from "../../nodes/modbus-map/editor/exponent-ties";
 import { parseMap } from "../../src/maps/parse-map";
 
-const listOf = (...names: string[]) => new RowList(names.map((name, start) => ({ name, start })));
+const listOf = (...names: string[]) =>
+  new RowList(
+    names.map((name, start) => ({ name, start })),
+    EXPONENT_TIES,
+  );
 const saved = (list: RowList) => JSON.parse(JSON.stringify(list.rows));
 
 /** Types over a cell, a key at a time. */
@@ -43,18 +48,21 @@ describe("the rows in a map's dialog", () => {
     const first = listOf("a", "b");
     type(first, 0, "b");
     assert.equal(renames(first), undefined);
-    const second = new RowList(first.rows);
+    const second = new RowList(first.rows, EXPONENT_TIES);
     type(second, 1, "a");
     assert.deepEqual(renames(second), { a: "b", b: "a" });
     noteFollowed(second.rows);
-    assert.deepEqual(renames(new RowList(second.rows)), {});
+    assert.deepEqual(renames(new RowList(second.rows)), {}, EXPONENT_TIES);
   });
 
   it("keep each exponent on its register through any renames", () => {
     const rename = fc.tuple(fc.nat(3), fc.constantFrom("a", "ab", "b", "v", "w"));
     const property = fc.property(fc.array(rename), (steps) => {
       const rows = [{ name: "a" }, { name: "b" }, { name: "v", exponent: "a" }, { name: "w", exponent: "b" }];
-      const list = new RowList(rows.map((row, start) => ({ ...row, start })));
+      const list = new RowList(
+        rows.map((row, start) => ({ ...row, start })),
+        EXPONENT_TIES,
+      );
       for (const [index, name] of steps) type(list, index, name);
       for (const [index, name] of ["p", "q", "r", "s"].entries()) type(list, index, name);
       assert.deepEqual(

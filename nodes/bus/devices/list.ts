@@ -16,7 +16,7 @@ export interface SavedRow {
 }
 
 /** What could be read of a row. `station` is there if the row is surely a fitted device's at that station. */
-interface Reading extends Omit<BadRow, "error"> {
+export interface Reading extends Omit<BadRow, "error"> {
   readonly station: Station | undefined;
   device?: Device;
   problem?: Text;
@@ -65,7 +65,7 @@ function refuseTwins(readings: readonly Reading[], keyOf: (reading: Reading) => 
   }
 }
 
-export function readDevices(rows: readonly SavedRow[], bus: BusSettings, parseKeep: ParseKeep): Devices {
+export function readRows(rows: readonly SavedRow[], bus: BusSettings, parseKeep: ParseKeep): Reading[] {
   const readings = rows.map((row, index) => read(row, index, bus, parseKeep));
   refuseTwins(
     readings,
@@ -77,6 +77,11 @@ export function readDevices(rows: readonly SavedRow[], bus: BusSettings, parseKe
     ({ station }) => station && stationKey(station),
     ({ row, station }) => t`address ${showAddress(station?.address ?? 0)} is that of row ${row + 1} too, and both are fitted`,
   );
+  return readings;
+}
+
+export function readDevices(rows: readonly SavedRow[], bus: BusSettings, parseKeep: ParseKeep): Devices {
+  const readings = readRows(rows, bus, parseKeep);
   return new Devices(
     readings.flatMap(({ device, problem }) => (device && !problem ? device : [])),
     readings.flatMap(({ row, name, stations, problem }) =>

@@ -10,6 +10,7 @@ import { anyModel } from "../../common/editor/fields/choice";
 import { aModel, withBothForms } from "../../common/editor/fields/module";
 import { modelNamed } from "../../common/editor/known";
 import { translate } from "../../common/editor/red";
+import { recordsIn } from "../../common/editor/saved-values";
 import type { Check, FieldSpec } from "../../common/editor/spec";
 import { moduleAddressRule } from "../../common/fields/module";
 import { mapIdIn } from "../../common/simulated-map";
@@ -41,14 +42,17 @@ const simulatedModules: Check = (value, draft) => {
   return reasons.find(Boolean) ?? unless(new Set(stations).size === stations.length, "sameAddress");
 };
 
-const noModules = (draft: Draft): string | undefined => (String(draft.get("modules")) === "" ? translate("hint.noModules") : undefined);
+const isEmpty = (draft: Draft, list: string): boolean => recordsIn(draft.get(list))?.length === 0;
+const noModules = (draft: Draft): string | undefined =>
+  isEmpty(draft, "modules") && isEmpty(draft, "devices") ? translate("hint.noModules") : undefined;
+const devicesToo = (draft: Draft): string => (isEmpty(draft, "devices") ? "" : translate("hint.simulatedDevices"));
 
 const modulesBox = listBox(
   [
     { key: "address", build: (cell, saved) => withBothForms(textCell(cell, saved), cell) },
-    { key: "model", build: (cell, saved) => modelWidget($("<select>").appendTo(cell), saved, anyModel, mapOptions) },
+    { key: "model", build: (cell, saved) => modelWidget($("<select>").appendTo(cell), saved, anyModel, () => mapOptions()) },
   ],
   nextModule,
 );
 
-export const modulesField: FieldSpec = { rule: MODULES, control: modulesBox, check: simulatedModules, remark: noModules };
+export const modulesField: FieldSpec = { rule: MODULES, control: modulesBox, check: simulatedModules, remark: noModules, hint: devicesToo };

@@ -1,6 +1,6 @@
 // For the parts of a dialog that show what the module on the deployed bus says. They only read.
 import type { Answer } from "../../../panel/contract";
-import { readAddress, type Station } from "../../../src/protocol/address";
+import type { Station } from "../../../src/protocol/address";
 import { adminRequest, busPath, isDeployed } from "./admin";
 import { isEnv, type Draft } from "./draft";
 import { learnModules } from "./known";
@@ -22,12 +22,11 @@ export type Reply<T> = { readonly value: T; readonly question: Question } | { re
 /** The module to ask, or why there is none. */
 function questionOf(draft: Draft): Question | string {
   const bus = draft.text("bus");
-  const address = readAddress(draft.get("address"));
-  const model = draft.chosenModel;
+  const { station, chosenModel } = draft;
   if (!RED.user.hasPermission("dcon.write")) return translate("ask.notAllowed");
   if (!isDeployed(bus) || RED.nodes.node(bus)?.changed) return translate("ask.notDeployed");
-  if (address === undefined || isEnv(draft.get("model"))) return translate("ask.noAddress");
-  return { bus, station: { protocol: model?.protocol ?? "dcon", address }, model: model?.title };
+  if (!station || isEnv(draft.get("model"))) return translate("ask.noAddress");
+  return { bus, station, model: chosenModel?.title };
 }
 
 export function unread(problem?: { readonly message: string }): string {

@@ -1,6 +1,6 @@
 // A bus's list of devices as the editor holds it, deployed or not.
 import type { Model } from "../../../src/catalog/types";
-import { readAddress, type Protocol, type Station } from "../../../src/protocol/address";
+import { readAddress, stationKey, type Protocol, type Station } from "../../../src/protocol/address";
 import { FITTED, KIND, NAME } from "../../bus/devices/row";
 import { editNode } from "./edits";
 import type { EditorNode } from "./red";
@@ -31,26 +31,34 @@ function describe(saved: DeviceRow, row: number): ListedDevice {
 }
 
 export class DeviceList {
+  /** Nothing if a variable gives the list, or if it is no list of rows. */
+  readonly rows: readonly DeviceRow[] | undefined;
   readonly all: readonly ListedDevice[];
   readonly names: readonly string[];
   /** Whether variables give names, or the whole list, so that the deploy may know a name that is not among `names`. */
   readonly hasUnknownNames: boolean;
+  private readonly byName = new Map<string, ListedDevice>();
+  private readonly byStation = new Map<number, ListedDevice>();
 
   constructor(readonly saved: unknown) {
-    const rows = recordsIn(saved);
-    this.all = (rows ?? []).map(describe);
-    this.names = [...new Set(this.all.flatMap(({ name }) => name ?? []))];
-    this.hasUnknownNames = rows ? rows.some(({ name }) => isEnv(name)) : isEnv(saved);
+    this.rows = recordsIn(saved);
+    this.all = (this.rows ?? []).map(describe);
+    // Of several rows at one station, the fitted one counts.
+    for (const device of this.all.toSorted((a, b) => Number(a.fitted) - Number(b.fitted))) {
+      const { name, protocol, address } = device;
+      if (name !== undefined) this.byName.set(name, device);
+      if (protocol && address !== undefined) this.byStation.set(stationKey({ protocol, address }), device);
+    }
+    this.names = [...this.byName.keys()];
+    this.hasUnknownNames = this.rows ? this.rows.some(({ name }) => isEnv(name)) : isEnv(saved);
   }
 
   named(name: unknown): ListedDevice | undefined {
-    return typeof name === "string" ? this.all.find((device) => device.name === name.trim()) : undefined;
+    return typeof name === "string" ? this.byName.get(name.trim()) : undefined;
   }
 
-  /** Of several rows at one station, the fitted one counts. */
-  at({ protocol, address }: Station): ListedDevice | undefined {
-    const here = this.all.filter((device) => device.protocol === protocol && device.address === address);
-    return here.find(({ fitted }) => fitted) ?? here.at(-1);
+  at(station: Station): ListedDevice | undefined {
+    return this.byStation.get(stationKey(station));
   }
 }
 
@@ -71,5 +79,6 @@ export const deviceRows = (bus: EditorNode): readonly DeviceRow[] | undefined =>
 
 /** Replaces the rows, as one step that can be undone. No node follows a name that is changed in this way. */
 export function editDevices(bus: EditorNode, rows: readonly DeviceRow[]): void {
-  editNode(bus, { devices: rows });
+  // A copy lacks the marks by which the bus's dialog tells a rename.
+  editNode(bus, { devices: structuredClone(rows) });
 }

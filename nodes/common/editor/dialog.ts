@@ -3,8 +3,9 @@ import { textBox } from "./controls/basic";
 import { defaultOf, Draft, isEnv, toWord } from "./draft";
 import { learnModules } from "./known";
 import { NEW_CONFIG, RED, translate, translatorFor, type EditorNode } from "./red";
-import { reasonAgainstReference, remarkOnReference } from "./references";
+import { reasonAgainstReference, remarkOnReference, standInFor } from "./references";
 import { Remark } from "./remark";
+import { RENAMED } from "./renames";
 import type { FieldSpec, NodeSpec, ReferenceSpec, Widget } from "./spec";
 
 interface Row {
@@ -13,8 +14,8 @@ interface Row {
   readonly element: JQuery;
   readonly widget: Widget;
   readonly remark: Remark;
-  /** What the widget gave before the user touched it, as JSON. */
-  readonly untouched: string | undefined;
+  /** What the widget gave before the user touched it, as JSON. Absent once the node's own value has changed under the dialog. */
+  untouched: string | undefined;
 }
 
 interface ReferenceRow {
@@ -53,6 +54,8 @@ export class Dialog {
     this.leftovers = new Set(this.rows.filter((row) => this.isStray(row, saved)));
     this.updateAside = spec.aside?.(this.form);
     this.form.on("input change", () => this.refresh());
+    // The node has followed a rename as well, so typing the old name again is an edit.
+    this.form.on(RENAMED, () => this.rows.filter(isEdited).forEach((row) => (row.untouched = undefined)));
     // Node-RED fires a change at every field once the dialog is built, so this runs for the saved bus too.
     this.input("bus").on("change", ({ target }) => void learnModules(String($(target).val())).then(() => this.refresh()));
   }
@@ -86,7 +89,11 @@ export class Dialog {
     this.updateAside?.(draft);
     for (const row of this.rows) this.refreshRow(row, draft);
     for (const { field, spec, remark } of this.references) {
-      remark.show({ reason: reasonAgainstReference(field, spec, draft), warning: () => remarkOnReference(field, draft) });
+      remark.show({
+        reason: reasonAgainstReference(field, spec, draft),
+        warning: () => remarkOnReference(field, draft),
+        hint: () => standInFor(field, spec, draft)?.hint ?? "",
+      });
     }
     for (const [note, shown] of Object.entries(this.spec.notes ?? {})) this.form.find(`[data-note="${note}"]`).toggle(shown(draft));
     // Node-RED marks the wrong fields, but only hears of edits in those that it knows.

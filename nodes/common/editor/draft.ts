@@ -1,10 +1,10 @@
 import type { Model } from "../../../src/catalog/types";
-import { readAddress, type Protocol } from "../../../src/protocol/address";
+import type { Protocol, Station } from "../../../src/protocol/address";
 import { mediumOf, type Medium } from "../../../src/protocol/medium";
 import { isBlank } from "../../../src/values";
 import type { Rule } from "../fields/rule";
-import { deviceList, type DeviceList } from "./devices";
-import { knownModules, modelNamed, type KnownModule } from "./known";
+import { deviceList, type DeviceList, type ListedDevice } from "./devices";
+import { describedBy, deviceOf, knownModules, modelNamed, type KnownModule } from "./known";
 import { RED } from "./red";
 import { isEnv, parsed, toBoolean, toWord } from "./saved-values";
 
@@ -74,19 +74,34 @@ export class Draft {
     return this.medium?.protocols.includes("dcon") === false;
   }
 
-  /** The model that this node names. Only this one can make a setting invalid: what is known from elsewhere may be stale. */
-  get chosenModel(): Model | undefined {
+  /** The row that the node's address leads to. */
+  get device(): ListedDevice | undefined {
+    return deviceOf(this.values);
+  }
+
+  /** Where the node's address leads, if that can be told. */
+  get station(): Station | undefined {
+    const [module] = describedBy(this.values);
+    return module && { protocol: module.protocol, address: module.address };
+  }
+
+  get ownModel(): Model | undefined {
     return modelNamed(this.get("model"));
+  }
+
+  /** The model that this node or its device's row names. Only this one can make a setting invalid: any other may be stale. */
+  get chosenModel(): Model | undefined {
+    return this.ownModel ?? this.device?.model;
   }
 
   /** The model to offer channels and operations for. */
   get model(): Model | undefined {
-    return this.is("model", "auto") ? this.moduleAt("dcon")?.model : this.chosenModel;
+    return this.chosenModel ?? (this.is("model", "auto") ? this.moduleAt(this.station?.protocol ?? "dcon")?.model : undefined);
   }
 
   /** What is known of the module at the node's address. */
   moduleAt(protocol: Protocol): KnownModule | undefined {
-    const address = readAddress(this.get("address"));
+    const address = this.station?.address;
     return this.modules.find((module) => module.protocol === protocol && module.address === address);
   }
 }

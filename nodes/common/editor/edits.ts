@@ -38,13 +38,22 @@ export function addConfig(type: string, values: Values): EditorNode {
   return Object.assign(RED.nodes.node(id) ?? { id, type }, { changed: true });
 }
 
+/** Has Node-RED check and draw a node anew, and all that use it. */
+export function checkAgain(node: EditorNode): void {
+  RED.editor.validateNode(node);
+  node.dirty = true;
+  node.users?.forEach(checkAgain);
+}
+
+export const announceChange = (node: EditorNode): void => editing.events.emit("nodes:change", node);
+
 /** Gives the event that undoes the edit. */
 function apply(node: EditorNode, values: Values): HistoryEvent {
   const changes = Object.fromEntries(Object.keys(values).map((field) => [field, node[field]]));
   const event = { t: "edit", node, changes, changed: node.changed, dirty: RED.nodes.dirty() };
   Object.assign(node, values, { changed: true, dirty: true });
-  for (const each of [node, ...(node.users ?? [])]) RED.editor.validateNode(each);
-  editing.events.emit("nodes:change", node);
+  checkAgain(node);
+  announceChange(node);
   return event;
 }
 
@@ -52,16 +61,23 @@ function apply(node: EditorNode, values: Values): HistoryEvent {
 export function editNode(node: EditorNode, values: Values): void {
   RED.history.push(apply(node, values));
   RED.nodes.dirty(true);
+  RED.view.redraw(false);
 }
 
-function despiteLock<T>(node: EditorNode, edit: () => T): T {
-  const flow = isOnLockedFlow(node) ? editing.nodes.workspace(node.z ?? "") : undefined;
-  if (flow) flow.locked = false;
-  try {
-    return edit();
-  } finally {
-    if (flow) flow.locked = true;
-  }
+/** Stands for the node, and takes changes even while its flow is locked. Node-RED's undo of an edit does not lift the lock by itself. */
+function despiteLock(node: EditorNode): EditorNode {
+  if (!isOnLockedFlow(node)) return node;
+  const set = (_: EditorNode, field: string | symbol, value: unknown): boolean => {
+    const flow = editing.nodes.workspace(node.z ?? "") ?? {};
+    const { locked } = flow;
+    flow.locked = false;
+    try {
+      return Reflect.set(node, field, value);
+    } finally {
+      flow.locked = locked;
+    }
+  };
+  return new Proxy(node, { set });
 }
 
 /**
@@ -70,11 +86,16 @@ function despiteLock<T>(node: EditorNode, edit: () => T): T {
  */
 export function editWithSave(config: EditorNode, edits: readonly (readonly [EditorNode, Values])[]): void {
   if (edits.length === 0) return;
-  const events = edits.map(([node, values]) => despiteLock(node, () => apply(node, values)));
+  const events = edits.map(([node, values]) => apply(despiteLock(node), values));
   // Node-RED records the config node's own edit once the dialog's code has returned, and takes no further events from it.
   queueMicrotask(() => {
     const own = editing.history.peek();
     if (own && (own.node ?? own.events?.[0]?.node)?.id === config.id) Object.assign(own, { t: "multi", events: [...events, { ...own }] });
     else RED.history.push({ t: "multi", events, dirty: true });
   });
+}
+
+/** For what follows from a node's other fields, and so is no edit of its own. */
+export function setQuietly(node: EditorNode, values: Values): void {
+  Object.assign(despiteLock(node), values);
 }

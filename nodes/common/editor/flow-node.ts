@@ -20,6 +20,8 @@ export interface FlowNodeSpec extends Omit<NodeSpec, "label"> {
 
 function moduleLabel(draft: Draft): string[] {
   const address = readAddress(draft.get("address")) ?? draft.text("address");
+  const name = draft.device?.name;
+  if (name !== undefined) return name === address ? [name] : [name, `#${address}`];
   return address === "" ? [] : [draft.model?.title ?? "", `#${address}`];
 }
 

@@ -25,6 +25,8 @@ interface Additions {
     dirty(dirty?: boolean): boolean;
     node(id: string): EditorNode | null | undefined;
     workspace(id: string): { disabled?: boolean } | undefined;
+    subflow(id: string): { env?: unknown; instances: EditorNode[] } | undefined;
+    eachNode(visit: (node: EditorNode) => void): void;
     filterLinks(filter: { target: { id: string } }): { source: EditorNode }[];
     eachConfig(visit: (node: EditorNode) => void): void;
     /** The flows as they were last loaded or deployed. */

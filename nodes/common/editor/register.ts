@@ -1,4 +1,5 @@
 import { reasonAgainst } from "./checks";
+import { noteDeviceFields } from "./device-users";
 import { Dialog } from "./dialog";
 import { defaultOf, Draft } from "./draft";
 import { takeOnlyBus } from "./only-bus";
@@ -8,8 +9,8 @@ import { reasonAgainstReference } from "./references";
 import type { NodeSpec } from "./spec";
 import { keepPlace } from "./steady-place";
 
-/** Registers a node type. `definition` holds what Node-RED takes as it is: category, colour, icon, ports. */
-export function register(spec: NodeSpec, definition: Record<string, unknown>): void {
+/** Registers a node type. `definition` holds what Node-RED takes as it is: category, colour, icon, ports, further `defaults`. */
+export function register(spec: NodeSpec, definition: Record<string, unknown> & { defaults?: object }): void {
   let dialog: Dialog | undefined;
   const draftOf = (node: EditorNode): Draft => (dialog?.node === node ? dialog.draft() : new Draft(node.id, spec.fields, node));
 
@@ -27,7 +28,9 @@ export function register(spec: NodeSpec, definition: Record<string, unknown>): v
       property(field, { value: each.initial ?? defaultOf(each.rule) }, (draft) => reasonAgainst(field, each, draft)),
     ),
     ...Object.entries(spec.references ?? {}).map(([field, each]) =>
-      property(field, { value: "", type: each.type, required: true }, (draft) => reasonAgainstReference(field, each, draft)),
+      property(field, { value: "", type: each.type, ...(!each.ifEmpty && { required: true }) }, (draft) =>
+        reasonAgainstReference(field, each, draft),
+      ),
     ),
   ]);
 
@@ -39,9 +42,10 @@ export function register(spec: NodeSpec, definition: Record<string, unknown>): v
     if (node && RED.nodes.node(node.id)) RED.editor.validateNode(node);
   }
 
+  noteDeviceFields(spec.type, spec.fields);
   RED.nodes.registerType(spec.type, {
     ...definition,
-    defaults,
+    defaults: { ...defaults, ...definition.defaults },
     label(this: EditorNode): unknown {
       // A group's saved box is fitted to its nodes' labels, so these must not depend on which modules answer.
       const draft = new Draft(this.id, spec.fields, this, Boolean(this.g));

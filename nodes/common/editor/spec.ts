@@ -1,6 +1,7 @@
 import type { Model } from "../../../src/catalog/types";
 import type { Draft, DraftRule } from "./draft";
 import type { EditorNode, Translate } from "./red";
+import type { Naming } from "./renames";
 
 export type Condition = (draft: Draft) => boolean;
 export type ModelTest = (model: Model) => boolean;
@@ -45,6 +46,8 @@ export interface FieldSpec {
   readonly applies?: Condition;
   /** `ignored` if the deploy does not read the hidden field at all, or a check if it refuses more than the rule does then. */
   readonly ifHidden?: "ignored" | Check;
+  /** For a field that names devices of the node's `bus`: where its value has the names. It then follows their renames. */
+  readonly devices?: Naming;
   /** The field has no effect while it is hidden, so it keeps its value. Any other that an edit hides goes back to its default. */
   readonly dormant?: true;
 }
@@ -58,6 +61,14 @@ export type ConfigCheck = (config: EditorNode, draft: Draft) => string | undefin
 export interface ReferenceSpec {
   readonly type: string;
   readonly check?: ConfigCheck;
+  /** For a field that may stay empty: what then takes its place. It gives nothing while the field is needed. */
+  readonly ifEmpty?: (draft: Draft) => StandIn | undefined;
+}
+
+export interface StandIn {
+  /** Absent if it is not known until the flow runs. */
+  readonly config?: EditorNode;
+  readonly hint: string;
 }
 
 export interface NodeSpec {

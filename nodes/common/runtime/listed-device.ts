@@ -1,39 +1,37 @@
 // Checks a node against the row that the bus's list has for its address.
-import { mergeModels } from "../../../src/catalog/lookup";
 import type { Model } from "../../../src/catalog/types";
 import { DconError, type Blame } from "../../../src/errors";
 import type { Device } from "../../../src/modules/devices";
 import { quote, t } from "../../../src/text";
 import { rowError } from "../../bus/devices/list";
+import { misfitOf, MISSING_MAP, SCOPED_MAP, type Needs } from "../../bus/devices/misfit";
 import type { Context } from "./context";
 import { mapNode } from "./map-node";
 import { isScoped } from "./variables";
 
-/** What a node can work on: a module of a known or detected model, any Modbus unit, or any device at all. */
-export type Needs = "model" | "unit" | "any";
+export type { Needs };
 
 /** Node-RED starts a tab's own config nodes after the bus, and stops them with their tab, so the bus cannot rely on one. */
 function requireMap({ RED }: Context, device: Device): void {
   const { mapId } = device;
   if (mapId === undefined) return;
-  if (isScoped(RED, mapId))
-    throw rowError(device, t`model names a map that belongs to one flow. Open the map, and set it to be on all flows`);
-  if (!mapNode(RED, mapId)) throw rowError(device, t`model names a map that is missing or disabled`);
+  if (isScoped(RED, mapId)) throw rowError(device, SCOPED_MAP);
+  if (!mapNode(RED, mapId)) throw rowError(device, MISSING_MAP);
 }
 
 /** Throws unless a node that `needs` this, and has chosen `model`, can work on the device. `blame` is for whoever has named that. */
 export function requireSuitable(context: Context, device: Device, needs: Needs, model: Model | undefined, blame: Blame): void {
   const name = quote(device.name);
   requireMap(context, device);
-  if (model && (model.protocol !== device.protocol || (device.model && !mergeModels(device.model, model)))) {
+  const misfit = misfitOf(device, needs, model);
+  if (model && misfit === "otherModel") {
     const listed = device.model?.title ?? (device.protocol === "dcon" ? t`DCON module` : t`Modbus unit`);
     throw new DconError(
       "BAD_CONFIG",
       t`The node's model is ${model.title}, but the bus lists ${name} as a ${listed}. Set the model to auto`,
     );
   }
-  if (needs === "unit" && device.protocol !== "modbus")
-    throw new DconError(blame, t`${name} is a DCON module, and this node speaks only Modbus`);
-  if (needs === "model" && device.protocol === "modbus" && !device.model && !model)
+  if (misfit === "notModbus") throw new DconError(blame, t`${name} is a DCON module, and this node speaks only Modbus`);
+  if (misfit === "noModel")
     throw new DconError(blame, t`${name} is a Modbus unit of no known model. Use a points, coil or register node, or give its row a model`);
 }

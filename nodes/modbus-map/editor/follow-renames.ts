@@ -1,32 +1,22 @@
 // When a map is saved, the nodes that name its points take their new names.
 import type { Row } from "../../../src/maps/types";
 import { excerpt } from "../../../src/text";
-import { isRecord } from "../../../src/values";
-import { parsed, toBoolean } from "../../common/editor/draft";
-import { editWithSave } from "../../common/editor/edits";
-import { RED, type EditorNode } from "../../common/editor/red";
-import { nameOf, noteFollowed, renamesBetween, withOthersNames, type Renames } from "./row-identity";
-import type { RowList } from "./row-list";
+import { toBoolean } from "../../common/editor/draft";
+import { nodesWithListedMap } from "../../common/editor/listed-maps";
+import type { EditorNode } from "../../common/editor/red";
+import { asNames, editFor, passOnRenames, renameBy, warnAfterSave, type Edit } from "../../common/editor/renames";
+import { nameOf, noteFollowed, renamesBetween, withOthersNames, type Renames } from "../../common/editor/table/row-identity";
+import type { RowList } from "../../common/editor/table/row-list";
 import { say } from "./saved-map";
 
 /** The fields of a points node that name points: in a list, or as an object's keys. */
 const NAMING_FIELDS = ["names", "rest"];
-const RENAMED = "dcon:points-renamed";
 
-/** A list of names, or an object by name, with the new names. Either may be saved as JSON text, and then stays so. */
-export function withNewNames(value: unknown, renames: Renames): unknown {
-  const newName = <T>(name: T): T | string => renames.get(String(name).trim()) ?? name;
-  if (Array.isArray(value)) return value.map(newName);
-  if (isRecord(value)) return Object.fromEntries(Object.entries(value).map(([name, each]) => [newName(name), each]));
-  const json: unknown = typeof value === "string" ? parsed(() => JSON.parse(value)) : undefined;
-  const renamed = typeof json === "object" ? JSON.stringify(withNewNames(json, renames)) : undefined;
-  return renamed === undefined || renamed === JSON.stringify(json) ? value : renamed;
-}
-
-function editsFor(node: EditorNode, renames: Renames): [EditorNode, Record<string, unknown>][] {
-  const values = NAMING_FIELDS.map((field) => [field, withNewNames(node[field], renames)] as const);
-  const changed = values.filter(([field, value]) => JSON.stringify(value) !== JSON.stringify(node[field]));
-  return changed.length > 0 ? [[node, Object.fromEntries(changed)]] : [];
+function editsFor(node: EditorNode, renames: Renames): Edit[] {
+  return editFor(
+    node,
+    NAMING_FIELDS.map((field) => [field, asNames(node[field], renameBy(renames))]),
+  );
 }
 
 const renamesIn = ({ saved, rows }: RowList): Renames | undefined => renamesBetween(saved, rows, (name) => say("rename.deleted", { name }));
@@ -45,17 +35,11 @@ export function followRenames(map: EditorNode, list: RowList): void {
   const [renames, warning] = [renamesIn(list), renameWarning(list)];
   if (!renames) return;
   noteFollowed(list.rows);
-  if (renames.size === 0) return;
-  const users = (map.users ?? []).filter(({ type }) => type === "dcon-modbus-points");
-  editWithSave(
+  const users = [...(map.users ?? []), ...nodesWithListedMap(map.id)].filter(({ type }) => type === "dcon-modbus-points");
+  passOnRenames(
     map,
+    renames,
     users.flatMap((node) => editsFor(node, renames)),
   );
-  $("#dialog-form").triggerHandler(RENAMED, [map.id, renames]);
-  if (warning) RED.notify($("<p>").text(warning), { type: "warning", timeout: 20_000 });
-}
-
-/** Tells a widget in a node's dialog of the renames in a map that is edited from there. */
-export function onRenames(widget: JQuery, listener: (mapId: string, renames: Renames) => void): void {
-  widget.closest("form").on(RENAMED, (_, mapId: string, renames: Renames) => listener(mapId, renames));
+  warnAfterSave(warning);
 }

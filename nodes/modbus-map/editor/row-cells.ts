@@ -5,11 +5,9 @@ import { showStart, type Numbering } from "../../../src/protocol/modbus-range";
 import { WORD_ORDERS } from "../../../src/protocol/register-data";
 import { isBlank } from "../../../src/values";
 import { isEnv, parsed, toBoolean, toWord } from "../../common/editor/draft";
+import type { Input } from "../../common/editor/table/elements";
 import { cellText, textsIn } from "./cell-text";
 import { say } from "./saved-map";
-
-export type Input = HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement;
-export const INPUTS = "input, select, textarea";
 
 /** The first is the default. */
 const CHOICES: Partial<Record<RowKey, readonly string[]>> = { table: TABLE_NAMES, dataType: POINT_TYPES, order: ["", ...WORD_ORDERS] };

@@ -8,13 +8,10 @@ import { MOST_REGISTERS_READ, NUMBERINGS } from "../../../src/protocol/modbus-ra
 import { t, type Text } from "../../../src/text";
 import { unless } from "../../common/editor/checks";
 import { isEnv, parsed, readByRule, type Draft } from "../../common/editor/draft";
+import { inEditorLanguage } from "../../common/editor/language";
 import type { Check } from "../../common/editor/spec";
-import { translationsFor } from "../../common/translations";
 import { MAX_COUNT } from "../fields";
 import { nameOf, numberingIn, rowsIn, say } from "./saved-map";
-
-/** The runtime's sentence, in the editor's language. */
-export const inEditorLanguage = (text: Text): string => text.render(translationsFor(say("language")));
 
 /** What a row is by itself. It has neither if a variable decides that. */
 interface Verdict {

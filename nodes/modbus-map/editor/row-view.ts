@@ -1,8 +1,9 @@
 import { DETAIL_KEYS, ROW_KEYS, type Row, type RowKey } from "../../../src/maps/types";
 import { isBlank } from "../../../src/values";
+import { framedRow, INPUTS, markFrame, type Input } from "../../common/editor/table/elements";
 import { cellText } from "./cell-text";
-import { button, gridRow, textCell } from "./elements";
-import { applies, inputFor, INPUTS, keyOf, type Input } from "./row-cells";
+import { button, textCell } from "./elements";
+import { applies, inputFor, keyOf } from "./row-cells";
 import { say } from "./saved-map";
 
 export const COLUMNS = ["row", "", ...ROW_KEYS.flatMap((key) => (key === "start" ? [key, "wire"] : [key])), ""];
@@ -17,12 +18,6 @@ export interface RowFacts {
   readonly wireOffset: number | undefined;
   readonly problem: string | undefined;
   readonly bitWrites: boolean;
-}
-
-function iconButton(column: string, icon: string, index: number): JQuery {
-  return $('<button type="button" class="red-ui-button red-ui-button-small">')
-    .attr({ "data-column": column, title: say(`action.${column}`), "aria-label": `${say(`action.${column}`)} ${index + 1}` })
-    .append($("<i>").addClass(`fa fa-${icon}`));
 }
 
 function buildDetail(row: Row, index: number): JQuery {
@@ -41,35 +36,21 @@ function buildDetail(row: Row, index: number): JQuery {
 
 export function buildRow(row: Row, index: number, isUnfolded: boolean): HTMLElement {
   const cells = ROW_KEYS.flatMap((key) => [inputFor(key, row, index), ...(key === "start" ? [textCell("wire", "")] : [])]);
-  const number = $('<span class="dcon-aside dcon-handle" draggable="true">')
-    .attr("title", say("action.drag"))
-    .append('<i class="fa fa-bars"></i>', String(index + 1), '<i class="fa fa-warning"></i>');
-  const unfold = iconButton("more", isUnfolded ? "angle-down" : "angle-right", index).attr("aria-expanded", String(isUnfolded));
-  const element = gridRow(...number.get(), ...unfold.get(), ...cells, ...iconButton("delete", "remove", index).get());
-  if (isUnfolded) $(element).append(buildDetail(row, index));
-  element.dataset.index = String(index);
-  return element;
-}
-
-/** A folded row shows that it has keys out of sight, and its tooltip lists them. */
-function markDetail(element: HTMLElement, row: Row): void {
-  const given = DETAIL_KEYS.filter((key) => !isBlank(row[key]));
-  const lines = given.map((key) => `${say(`column.${key}`)}: ${cellText(row[key]).replaceAll("\n", ", ")}`);
-  $(element)
-    .children('[data-column="more"]')
-    .toggleClass("dcon-has-detail", given.length > 0)
-    .attr("title", [say("action.more"), ...lines].join("\n"));
+  return framedRow(say, index, cells, isUnfolded ? buildDetail(row, index) : undefined);
 }
 
 /** All that follows from the row's values. A cell that does not apply stays open while it holds something, so that it can be cleared. */
 export function markRow(element: HTMLElement, row: Row, { wireOffset, problem, bitWrites }: RowFacts): void {
-  $(element)
-    .toggleClass("dcon-wrong", problem !== undefined)
-    .attr("title", problem ?? null);
+  const folded = DETAIL_KEYS.filter((key) => !isBlank(row[key]));
+  markFrame(
+    say,
+    element,
+    problem,
+    folded.map((key) => [key, cellText(row[key]).replaceAll("\n", ", ")]),
+  );
   $(element)
     .children('[data-column="wire"]')
     .text(wireOffset ?? "?");
-  markDetail(element, row);
   for (const input of element.querySelectorAll<Input>(INPUTS)) {
     const [key, isFocused] = [keyOf(input), input === document.activeElement];
     input.disabled = !applies(key, row, bitWrites) && isBlank(row[key]) && !isFocused;

@@ -4,8 +4,8 @@ import { showStart, type Numbering } from "../../../src/protocol/modbus-range";
 import { isEnv, parsed, readByRule } from "../../common/editor/draft";
 import { translatorFor, type EditorNode, type Translate } from "../../common/editor/red";
 import { recordsIn } from "../../common/editor/saved-values";
+import { nameOf } from "../../common/editor/table/row-identity";
 import { NUMBERING } from "../../common/fields/modbus";
-import { nameOf } from "./row-identity";
 
 export { nameOf };
 

@@ -3,10 +3,11 @@ import { takesWrites, type Row } from "../../../src/maps/types";
 import { isBlank } from "../../../src/values";
 import { VirtualList } from "../../common/editor/controls/virtual-list";
 import { isEnv, parsed, toBoolean, toWord, type Draft } from "../../common/editor/draft";
-import { RED, translatorFor, type Translate } from "../../common/editor/red";
+import { translatorFor, type Translate } from "../../common/editor/red";
+import { onRenames } from "../../common/editor/renames";
 import type { Check, Control } from "../../common/editor/spec";
-import { onRenames } from "../../modbus-map/editor/follow-renames";
 import { allRowsOf, nameOf } from "../../modbus-map/editor/saved-map";
+import { listedMap, mapOf } from "./chosen-map";
 
 const say: Translate = (key, values) => translatorFor("dcon-modbus-points")(`node.names.${key}`, values);
 
@@ -14,7 +15,7 @@ export const namesIn = (value: unknown): string[] => (Array.isArray(value) ? val
 
 /** Nothing if there is no map, or if variables decide what it holds. */
 function rowsOfMap(draft: Draft): readonly Row[] | undefined {
-  const map = RED.nodes.node(draft.text("map"));
+  const map = mapOf(draft);
   return map ? allRowsOf(map) : undefined;
 }
 
@@ -85,20 +86,24 @@ export const namesBox: Control = (element, saved, context) => {
   const clear = button("clear", () => chosen.clear());
   element.append($('<div class="dcon-tools">').append(filter.on("input", relist), tickShown, clear), viewport, tally);
 
-  onRenames(element, (mapId, renames) => {
-    if (mapId === context.draft().text("map")) chosen = new Set([...chosen].map((name) => renames.get(name) ?? name));
+  onRenames(element, (mapId, rename) => {
+    if (mapId === mapOf(context.draft())?.id) chosen = new Set([...chosen].map(rename));
   });
 
   return {
     read: () => [...chosen],
     update(draft) {
-      const map = RED.nodes.node(draft.text("map"));
+      const map = mapOf(draft);
       const now = [map, map?.points, map?.library, map?.bitWrites];
       if (sources.length === 0 || now.some((source, index) => source !== sources[index])) {
         [sources, rows, bitWrites] = [now, rowsOfMap(draft), toBoolean(map?.bitWrites) === true];
         relist();
       }
-      tally.text(!map ? say("noMap") : say(chosen.size === 0 ? "all" : "some", { chosen: chosen.size, points: rows?.length ?? "?" }));
+      tally.text(
+        !map
+          ? say(listedMap(draft) ? "unknownMap" : "noMap")
+          : say(chosen.size === 0 ? "all" : "some", { chosen: chosen.size, points: rows?.length ?? "?" }),
+      );
     },
   };
 };

@@ -40,7 +40,8 @@ function simulationFor(draft: Draft): Simulation | undefined {
   const canHaveIt = bus ? toWord(bus.transport) === "simulator" && !isOnLockedFlow(bus) : ["", NEW_CONFIG].includes(draft.text("bus"));
   const modules = isBlank(bus?.modules) ? [] : bus?.modules;
   if (!map || !canHaveIt || !Array.isArray(modules) || !modules.every(isRecord)) return undefined;
-  const isFree = (address: number): boolean => !modules.some((module) => readAddress(module.address) === address);
+  const isFree = (address: number): boolean =>
+    ![...modules, ...(draft.devices.rows ?? [])].some((row) => readAddress(row.address) === address);
   const firstFree = Array.from({ length: 247 }, (_, index) => index + 1).find(isFree);
   const address = isBlank(draft.get("address")) ? firstFree : readAddress(draft.get("address"));
   return address && isFree(address) ? { bus, modules, address } : undefined;

@@ -1,6 +1,7 @@
-import { leastTripAfterMs } from "../../../src/features/watchdog/least-trip-time";
+import { leastTripAfterMs, slowestWait } from "../../../src/features/watchdog/least-trip-time";
 import { busSettings } from "../../bus/settings";
 import { unless } from "../../common/editor/checks";
+import { fittedStations } from "../../common/editor/device-problems";
 import { parsed, readByRule } from "../../common/editor/draft";
 import { RED } from "../../common/editor/red";
 import type { Check } from "../../common/editor/spec";
@@ -15,6 +16,9 @@ export const outlastsAnExchange: Check = (value, draft) => {
   const settings = bus && parsed(() => busSettings({ get: (rule) => readByRule(rule, bus[rule.key]) }));
   const tripAfterMs = parsed(() => readByRule(TRIP_AFTER, value));
   if (!settings || tripAfterMs === undefined || !draft.is("mode", "auto", "heartbeat")) return undefined;
-  const least = leastTripAfterMs(settings);
-  return unless(tripAfterMs >= least, "leastTrip", { least });
+  const stations = fittedStations(bus);
+  const wait = slowestWait({ ...settings, stations });
+  const least = leastTripAfterMs({ ...settings, stations }, wait);
+  const slowest = stations.find((station) => station === wait.station);
+  return unless(tripAfterMs >= least, slowest ? "leastTripOfRow" : "leastTrip", { least, row: (slowest?.row ?? 0) + 1 });
 };

@@ -34,6 +34,8 @@ function modbusOptions(suits: ModelTest): Option[] {
   });
 }
 
+export const modelOptions = (suits: ModelTest): Option[] => [...catalogOptions(suits), ...modbusOptions(suits)];
+
 /** The kinds of channel that a custom model may have on this node. Inputs and outputs share their bytes, so both are asked. */
 function customKinds(suits: ModelTest): Kind[] {
   const groups: Kind[][] = [["DI", "DO"], ["AI"], ["AO"]];
@@ -64,8 +66,7 @@ export function modelWidget(element: JQuery, saved: unknown, suits: ModelTest, f
   const savedBoard = described && boardOf(described);
   const savedCustom = savedBoard ? undefined : described;
   const options = [
-    ...catalogOptions(suits),
-    ...modbusOptions(suits),
+    ...modelOptions(suits),
     ...(kinds.length > 0 ? [{ value: CUSTOM, label: translate("choice.custom") }] : []),
     ...(suits(findModel("modbus:8DI+8DO") as Model) ? [{ value: BOARD, label: translate("board.choice") }] : []),
   ];

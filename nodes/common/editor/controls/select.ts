@@ -18,12 +18,13 @@ export function selectWidget(
   element: JQuery,
   saved: unknown,
   offer: (draft?: Draft) => Option[],
-): Required<Pick<Widget, "read" | "update">> {
+  typedLabel = translate("choice.environment"),
+): Pick<Widget, "read"> & { update(draft?: Draft): void } {
   const typed = $('<input type="text" class="dcon-typed" placeholder="${ENV_VAR}">').insertAfter(element);
   let shown = "";
 
   function show(current: string, draft?: Draft): void {
-    const offered = [...offer(draft), { value: TYPED, label: translate("choice.environment") }];
+    const offered = [...offer(draft), { value: TYPED, label: typedLabel }];
     const isCurrent = ({ value }: Option): boolean => toWord(value) === toWord(current);
     const kept = offer().find(isCurrent) ?? { value: current, label: current };
     const options = offered.some(isCurrent) ? offered : [kept, ...offered];

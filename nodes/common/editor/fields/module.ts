@@ -1,31 +1,43 @@
 import { has, prefixed } from "../../../../src/catalog/lookup";
 import type { Feature, Model } from "../../../../src/catalog/types";
 import { readAddress, showAddress, type Protocol } from "../../../../src/protocol/address";
-import { isBlank } from "../../../../src/values";
-import { NAME } from "../../../bus/devices/row";
-import { ADDRESS, MODEL, moduleAddressRule, orDeviceName } from "../../fields/module";
+import type { Needs } from "../../../bus/devices/misfit";
+import { ADDRESS, MODEL, moduleAddressRule } from "../../fields/module";
 import type { Rule } from "../../fields/rule";
 import { all, unless } from "../checks";
 import { textBox } from "../controls/basic";
 import { comboBox, fromMessage, type Suggestion } from "../controls/combo";
 import { modelWidget } from "../controls/model";
-import { isEnv, parsed, readByRule, ruleIn, type Draft, type DraftRule } from "../draft";
+import type { ListedDevice } from "../devices";
+import { ruleIn, type Draft, type DraftRule } from "../draft";
 import { contradicts, modelCalled, modelNamed, reasonForName, type KnownModule } from "../known";
 import { translate } from "../red";
+import { asName } from "../renames";
 import type { Check, Control, FieldSpec, ModelTest, Widget } from "../spec";
+import {
+  aUsableRow,
+  contradictsRow,
+  followingRenames,
+  mayBeNamed,
+  orListedName,
+  remarkOnRow,
+  suitableDevices,
+  whereAndWhat,
+} from "./listed-device";
 
 export function withFeature(...features: Feature[]): ModelTest {
   return (model) => features.some((feature) => has(model, feature));
 }
 
-/** Shows the address in decimal and hex beside the text box, as it is typed. */
+/** Shows the address in decimal and hex beside the text box, as it is typed. For a listed device it shows what the text box does not. */
 export function withBothForms(widget: Widget, parent: JQuery): Widget {
   const forms = $('<span class="dcon-aside">').appendTo(parent);
   return {
     ...widget,
-    update: () => {
+    update: ({ device }) => {
       const address = readAddress(widget.read());
-      forms.text(address === undefined ? "" : showAddress(address));
+      if (address === undefined) forms.text(device ? whereAndWhat(device) : "");
+      else forms.text(`${showAddress(address)} ${device?.name ?? ""}`.trim());
     },
   };
 }
@@ -53,36 +65,53 @@ function suggestion({ protocol, address, model, name }: KnownModule, draft: Draf
     value: String(address),
     label: `${showAddress(address)} ${model?.title ?? name ?? ""}`.trim(),
     onPick: () => {
-      const { chosenModel } = draft;
-      if ((chosenModel?.protocol ?? "dcon") !== protocol || contradicts(model, chosenModel)) chooseModel(needed);
+      const { ownModel } = draft;
+      if ((ownModel?.protocol ?? "dcon") !== protocol || contradicts(model, ownModel)) chooseModel(needed);
     },
   };
 }
 
+function deviceSuggestion(device: ListedDevice, draft: Draft): Suggestion {
+  return {
+    value: device.name ?? "",
+    label: [device.name, whereAndWhat(device), ...(device.fitted ? [] : [translate("word.notFitted")])].join(" · "),
+    onPick: () => void (contradictsRow(draft, device) && chooseModel("auto")),
+  };
+}
+
 /** While a variable decides the bus's medium, any address may be right. */
-export function addressRuleIn({ medium, chosenModel }: Draft): Rule {
-  return medium ? moduleAddressRule(medium, chosenModel?.protocol ?? "dcon") : ADDRESS;
+function addressRuleIn({ medium, ownModel }: Draft): Rule {
+  return medium ? moduleAddressRule(medium, ownModel?.protocol ?? "dcon") : ADDRESS;
 }
 
-/** While a variable gives the bus or its names, whatever could be a name passes. */
-export function orListedName(address: Rule, draft: Draft): Rule {
-  const { names, hasUnknownNames } = draft.devices;
-  const typed = parsed(() => readByRule(NAME, draft.get("address")));
-  const mayBeListed = typed !== undefined && (hasUnknownNames || isEnv(draft.get("bus")));
-  return isBlank(draft.get("address")) ? address : orDeviceName(address, mayBeListed ? [typed] : names);
-}
+/** A bus without DCON needs a Modbus model or a listed device, since `auto` detects only DCON modules. */
+const carried: Check = (_, draft) =>
+  unless(!draft.lacksDcon || (draft.ownModel ? draft.ownModel.protocol === "modbus" : mayBeNamed(draft)), "modbusModel");
 
-/** A bus without DCON needs a Modbus model, since `auto` detects only DCON modules. */
-const carried: Check = (_, draft) => unless(!draft.lacksDcon || draft.chosenModel?.protocol === "modbus", "modbusModel");
-
-/** An address that offers the bus's modules of one protocol, and any other whose model suits the node. */
-export function addressField(protocol: Protocol, suits: ModelTest, rule: DraftRule): FieldSpec {
+/** An address or a device's name. It offers the listed devices that suit the node, its other modules of one protocol, and any that suit. */
+export function addressField(
+  protocol: Protocol,
+  suits: ModelTest,
+  rule: DraftRule,
+  needs: Needs = protocol === "modbus" ? "unit" : "model",
+): FieldSpec {
   const fits = (module: KnownModule): boolean => (module.model ? suits(module.model) : module.protocol === protocol);
-  const suggest = (draft: Draft): Suggestion[] => [
-    ...draft.modules.filter(fits).map((module) => suggestion(module, draft)),
-    ...(ruleIn(draft, rule).takesMsg ? [fromMessage("address")] : []),
-  ];
-  return { rule: (draft) => orListedName(ruleIn(draft, rule), draft), control: addressBox(comboBox(suggest)) };
+  const suggest = (draft: Draft): Suggestion[] => {
+    const { devices, modules } = draft;
+    const isNamed = (module: KnownModule): boolean => (devices.at(module) ?? devices.named(module.listedAs))?.name !== undefined;
+    return [
+      ...suitableDevices(draft, needs, suits).map((device) => deviceSuggestion(device, draft)),
+      ...modules.filter((module) => fits(module) && !isNamed(module)).map((module) => suggestion(module, draft)),
+      ...(ruleIn(draft, rule).takesMsg ? [fromMessage("address")] : []),
+    ];
+  };
+  return {
+    rule: (draft) => orListedName(ruleIn(draft, rule), draft),
+    control: followingRenames(addressBox(comboBox(suggest))),
+    check: aUsableRow(needs),
+    remark: remarkOnRow,
+    devices: asName,
+  };
 }
 
 export function aModel(suits: ModelTest): Check {
@@ -94,12 +123,16 @@ export function aModel(suits: ModelTest): Check {
 }
 
 function autoOr(suits: ModelTest): Check {
-  return (value, draft) => (draft.is("model", "auto") ? undefined : aModel(suits)(value, draft));
+  return (value, draft) => {
+    if (!draft.is("model", "auto")) return aModel(suits)(value, draft) ?? unless(!contradictsRow(draft), "listedOtherwise");
+    const listed = draft.device?.model;
+    return listed && unless(suits(listed), "unsuitable", { model: listed.title });
+  };
 }
 
 function remarkOnModel(suits: ModelTest, draft: Draft): string | undefined {
   const { chosenModel } = draft;
-  const module = draft.moduleAt(chosenModel?.protocol ?? "dcon");
+  const module = draft.moduleAt(draft.station?.protocol ?? "dcon");
   // Its own name says more than its model, which may be this very node's deployed choice.
   const known = module && (modelCalled(module) ?? module.model);
   if (contradicts(known, chosenModel)) return translate("hint.otherModel", { model: known.title });
@@ -111,6 +144,8 @@ function remarkOnModel(suits: ModelTest, draft: Draft): string | undefined {
 
 export function modelField(suits: ModelTest): FieldSpec {
   const autoLabel = (draft?: Draft): string => {
+    const listed = draft?.device?.model;
+    if (listed) return translate("choice.autoListed", { model: listed.title });
     const known = draft?.is("model", "auto") ? draft.model : undefined;
     return known ? translate("choice.autoKnown", { model: known.title }) : translate("choice.auto");
   };
@@ -122,6 +157,9 @@ export function modelField(suits: ModelTest): FieldSpec {
   };
 }
 
-export function moduleFields(suits: ModelTest): { address: FieldSpec; model: FieldSpec } {
-  return { address: addressField("dcon", suits, addressRuleIn), model: { ...modelField(suits), check: all(autoOr(suits), carried) } };
+export function moduleFields(suits: ModelTest, needs: Needs = "model"): { address: FieldSpec; model: FieldSpec } {
+  return {
+    address: addressField("dcon", suits, addressRuleIn, needs),
+    model: { ...modelField(suits), check: all(autoOr(suits), carried) },
+  };
 }

@@ -1,10 +1,11 @@
-// Nodes, and other rows' exponents, name a point. To follow a rename, the dialog must know which row is which while names change:
+// Nodes name a map's points and a bus's devices. To follow a rename, the dialog must know which row is which while names change:
 //
 //   saved      a at 0, b at 1     a write node has a ticked
 //   edited     b at 0, a at 1     the first row was saved as a, so the node now gets b, and still writes register 0
 //
-// A row carries that knowledge under symbols, which a copy keeps and JSON leaves out.
-import type { Row } from "../../../src/maps/types";
+// A row carries that knowledge under a symbol, which a copy keeps and JSON leaves out.
+
+export type Row = Readonly<Record<string, unknown>>;
 
 /** One object for a row, through all its edits. */
 interface Identity {
@@ -13,19 +14,18 @@ interface Identity {
 }
 
 const IDENTITY = Symbol("identity");
-const EXPONENT = Symbol("the row that its exponent names");
 
-type TrackedRow = Row & { readonly [IDENTITY]?: Identity; readonly [EXPONENT]?: Identity };
+type TrackedRow = Row & { readonly [IDENTITY]?: Identity };
 
 /** New names by old ones. */
 export type Renames = ReadonlyMap<string, string>;
 
-export const nameOf = (row: Row): string => String(row.name ?? "").trim();
+export const nameOf = (row: { readonly name?: unknown }): string => String(row.name ?? "").trim();
 export const identityOf = (row: TrackedRow): Identity | undefined => row[IDENTITY];
-const knownAs = (row: Row): string | undefined => identityOf(row)?.knownAs;
+export const knownAs = (row: Row): string | undefined => identityOf(row)?.knownAs;
 
 /** Each key that just one row has, with that row. */
-function uniqueBy(rows: readonly Row[], keyOf: (row: Row) => string | undefined): Map<string, Row> {
+export function uniqueBy(rows: readonly Row[], keyOf: (row: Row) => string | undefined): Map<string, Row> {
   const counts = new Map<string | undefined, number>();
   for (const key of rows.map(keyOf)) counts.set(key, (counts.get(key) ?? 0) + 1);
   return new Map(rows.flatMap((row) => (keyOf(row) && counts.get(keyOf(row)) === 1 ? [[keyOf(row) ?? "", row] as const] : [])));
@@ -33,27 +33,16 @@ function uniqueBy(rows: readonly Row[], keyOf: (row: Row) => string | undefined)
 
 /** The rows of a dialog that opens. A rename that an earlier save could not pass on is still pending in them. */
 export function savedRows(rows: readonly Row[]): Row[] {
-  return rows.map((row) => ({ ...row, [IDENTITY]: { knownAs: knownAs(row) ?? nameOf(row) }, [EXPONENT]: undefined }));
+  return rows.map((row) => ({ ...row, [IDENTITY]: { knownAs: knownAs(row) ?? nameOf(row) } }));
 }
 
-/** Gives each new row an identity, and ties each exponent to the row that it names now. */
-export function tracked(given: readonly Row[]): Row[] {
-  const rows: TrackedRow[] = given.map((row) => (identityOf(row) ? row : { ...row, [IDENTITY]: {} }));
-  const byName = uniqueBy(rows, nameOf);
-  return rows.map((row) => {
-    const named = byName.get(String(row.exponent ?? "").trim());
-    return named && identityOf(named) !== row[EXPONENT] ? { ...row, [EXPONENT]: identityOf(named) } : row;
-  });
+/** Gives each new row an identity. */
+export function tracked(rows: readonly Row[]): Row[] {
+  return rows.map((row) => (identityOf(row) ? row : { ...row, [IDENTITY]: {} }));
 }
 
-/** Puts `edited` in the place of the row at `index`, and gives its new name to the exponents that are tied to it. */
-export function withRow(rows: readonly TrackedRow[], index: number, edited: Row): Row[] {
-  const before = rows[index] ?? {};
-  const identity = identityOf(before);
-  const own = { ...edited, [IDENTITY]: identity, [EXPONENT]: edited.exponent === before.exponent ? before[EXPONENT] : undefined };
-  const follows = (row: TrackedRow): boolean => nameOf(edited) !== nameOf(before) && row[EXPONENT] === identity;
-  return rows.map((row, each) => (each === index ? own : follows(row) ? { ...row, exponent: nameOf(edited) } : row));
-}
+/** `edited`, as the row that `before` was. */
+export const asSameRow = (before: Row, edited: Row): Row => ({ ...edited, [IDENTITY]: identityOf(before) });
 
 /**
  * What the nodes must call the rows that were `saved`. While a name is blank or repeated, there is nothing yet to follow. If a renamed
@@ -77,7 +66,7 @@ export function withOthersNames(rows: readonly Row[], renames: Renames): Row[] {
   return rows.filter((row) => renames.has(nameOf(row)));
 }
 
-/** Records that the nodes have followed. */
-export function noteFollowed(rows: readonly Row[]): void {
-  for (const row of rows) Object.assign(identityOf(row) ?? {}, { knownAs: nameOf(row) });
+/** Records that the nodes now know each row by this name. */
+export function noteFollowed(rows: readonly Row[], nameFor: (row: Row) => string | undefined = nameOf): void {
+  for (const row of rows) Object.assign(identityOf(row) ?? {}, { knownAs: nameFor(row) });
 }

@@ -1,4 +1,4 @@
-// The keyboard in the table of points.
+// The keyboard in a table of rows.
 import { indexOf } from "./row-drag";
 
 /** What a key can ask of the table. `column` is the cell that is to have the focus afterwards. */

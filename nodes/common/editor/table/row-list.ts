@@ -1,11 +1,20 @@
-import type { Row } from "../../../src/maps/types";
-import { identityOf, savedRows, tracked, withRow } from "./row-identity";
+import { asSameRow, identityOf, savedRows, tracked, type Row } from "./row-identity";
 
 type Rows = readonly Row[];
 
+/** For rows that name each other. */
+export interface Ties {
+  /** Notes which row names which. */
+  tie(rows: Rows): Rows;
+  /** Puts `edited` in the place of the row at `index`, and has the others follow. */
+  withRow(rows: Rows, index: number, edited: Row): Rows;
+}
+
+const NO_TIES: Ties = { tie: (rows) => rows, withRow: (rows, index, edited) => rows.with(index, edited) };
+
 const MOST_STEPS = 100;
 
-/** The rows of a map in its open dialog, and the steps that can be undone. A change replaces rows, so the node's own are never touched. */
+/** The rows of a table in an open dialog, and the steps that can be undone. A change replaces rows, so the node's own are never touched. */
 export class RowList {
   readonly saved: Rows;
   private present: Rows;
@@ -14,7 +23,10 @@ export class RowList {
   /** The cell that is being typed in. All its keystrokes are one step. */
   private typing: { readonly row: unknown; readonly key: string } | undefined;
 
-  constructor(saved: Rows) {
+  constructor(
+    saved: Rows,
+    private readonly ties = NO_TIES,
+  ) {
     this.saved = this.present = savedRows(saved);
   }
 
@@ -33,7 +45,7 @@ export class RowList {
   set(rows: Rows): void {
     this.past = [...this.past.slice(1 - MOST_STEPS), this.present];
     this.future = [];
-    this.present = tracked(rows);
+    this.present = this.ties.tie(tracked(rows));
     this.typing = undefined;
   }
 
@@ -42,7 +54,7 @@ export class RowList {
     const row = identityOf(this.present[index] ?? {});
     if (this.typing?.row !== row || this.typing?.key !== key) this.set(this.present);
     this.typing = { row, key };
-    this.present = withRow(this.present, index, edited);
+    this.present = this.ties.withRow(this.present, index, asSameRow(this.present[index] ?? {}, edited));
   }
 
   endTyping(): void {
