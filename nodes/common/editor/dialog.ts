@@ -5,7 +5,7 @@ import { learnModules } from "./known";
 import { NEW_CONFIG, RED, translate, translatorFor, type EditorNode } from "./red";
 import { reasonAgainstReference, remarkOnReference, standInFor } from "./references";
 import { Remark } from "./remark";
-import { RENAMED } from "./renames";
+import { onRenames } from "./renames";
 import type { FieldSpec, NodeSpec, ReferenceSpec, Widget } from "./spec";
 
 interface Row {
@@ -55,7 +55,7 @@ export class Dialog {
     this.updateAside = spec.aside?.(this.form);
     this.form.on("input change", () => this.refresh());
     // The node has followed a rename as well, so typing the old name again is an edit.
-    this.form.on(RENAMED, () => this.rows.filter(isEdited).forEach((row) => (row.untouched = undefined)));
+    if (!isConfig) onRenames(this.form, () => this.rows.filter(isEdited).forEach((row) => (row.untouched = undefined)));
     // Node-RED fires a change at every field once the dialog is built, so this runs for the saved bus too.
     this.input("bus").on("change", ({ target }) => void learnModules(String($(target).val())).then(() => this.refresh()));
   }

@@ -13,7 +13,7 @@ export type Naming = (value: unknown, rename: Rename) => unknown;
 
 export type Edit = readonly [node: EditorNode, values: Readonly<Record<string, unknown>>];
 
-export const RENAMED = "dcon:renamed";
+const RENAMED = "dcon:renamed";
 
 export const renameBy =
   (renames: Renames): Rename =>
@@ -51,12 +51,15 @@ export function editFor(node: EditorNode, values: readonly (readonly [field: str
 export function passOnRenames(config: EditorNode, renames: Renames, edits: readonly Edit[]): void {
   if (renames.size === 0) return;
   editWithSave(config, edits);
-  $("#dialog-form").triggerHandler(RENAMED, [config.id, renameBy(renames)]);
+  $(document).triggerHandler(RENAMED, [config.id, renameBy(renames)]);
 }
 
 /** Tells a widget in a node's dialog of the renames in a config node that is edited from there. */
 export function onRenames(widget: JQuery, listener: (configId: string, rename: Rename) => void): void {
-  widget.closest("form").on(RENAMED, (_, configId: string, rename: Rename) => listener(configId, rename));
+  // Node-RED takes the node's dialog out of the page meanwhile, so the event cannot be sent to the widget itself.
+  const hear = (_: unknown, configId: string, rename: Rename): void => listener(configId, rename);
+  $(document).on(RENAMED, hear);
+  widget.on("remove", () => $(document).off(RENAMED, hear));
 }
 
 /** For what the user must still do about a save. */

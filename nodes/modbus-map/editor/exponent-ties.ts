@@ -4,7 +4,7 @@ import type { Ties } from "../../common/editor/table/row-list";
 
 const EXPONENT = Symbol("the row that its exponent names");
 
-type TiedRow = Row & { readonly [EXPONENT]?: unknown };
+type TiedRow = Row & { readonly name?: unknown; readonly [EXPONENT]?: unknown };
 
 /** Ties each exponent to the row that it names now. */
 function tie(rows: readonly TiedRow[]): Row[] {
