@@ -16,7 +16,10 @@ function requireMap({ RED }: Context, device: Device): void {
   const { mapId } = device;
   if (mapId === undefined) return;
   if (isScoped(RED, mapId)) throw rowError(device, SCOPED_MAP);
-  if (!mapNode(RED, mapId)) throw rowError(device, MISSING_MAP);
+  const state = mapNode(RED, mapId)?.state;
+  if (!state) throw rowError(device, MISSING_MAP);
+  // Its pause and its `expect` points are then unknown.
+  if (state.kind === "broken") throw rowError(device, state.error.text);
 }
 
 /** Throws unless a node that `needs` this, and has chosen `model`, can work on the device. `blame` is for whoever has named that. */
