@@ -17,8 +17,9 @@ export function reasonAgainstReference(field: string, spec: ReferenceSpec, draft
   if (isEnv(draft.get(field)) || (standIn && !standIn.config)) return undefined;
   const config = standIn?.config ?? RED.nodes.node(draft.text(field));
   if (config?.type !== spec.type) return translate("reason.noConfig");
-  const isSound = config.valid !== false || hasOnlyBadRows(config);
-  return unless(isSound, standIn ? "wrongListedConfig" : "wrongConfig") ?? spec.check?.(config, draft);
+  // The field that leads to a stand-in says what is wrong with that.
+  const isSound = config.valid !== false || standIn !== undefined || hasOnlyBadRows(config);
+  return unless(isSound, "wrongConfig") ?? spec.check?.(config, draft);
 }
 
 /** A config node is disabled on purpose, so its users stay valid. */

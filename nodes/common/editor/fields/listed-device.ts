@@ -53,6 +53,7 @@ export function aUsableRow(needs: Needs): Check {
     const [{ device, devices }, bus] = [draft, RED.nodes.node(draft.text("bus"))];
     if (!device || !bus) return undefined;
     if (problemOfRow(devices.rows ?? [], device.row, bus)) return unless(false, "badRow", { row: device.row + 1 });
+    if (RED.nodes.node(device.mapId ?? "")?.valid === false) return unless(false, "wrongListedMap");
     const misfit = misfitIn(device, needs, draft);
     if (misfit === "noModel") return unless(isEnv(draft.get("model")), "listedWithoutModel");
     return unless(misfit !== "notModbus", "listedAsDcon");
