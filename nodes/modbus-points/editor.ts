@@ -22,7 +22,7 @@ registerFlowNode({
     address: unitAddress(),
     operation: choice(OPERATION),
     names: { rule: NAMES, control: namesBox, check: knownNames },
-    writeIfDifferent: flag(WRITE_IF_DIFFERENT, mayDo("write")),
+    writeIfDifferent: { ...flag(WRITE_IF_DIFFERENT, mayDo("write")), ifHidden: "ignored" },
     ...pollingFields(["read"]),
     split: flag(SPLIT, mayDo("read")),
   },
@@ -30,7 +30,8 @@ registerFlowNode({
   notes: { write: (draft) => draft.is("operation", "write") },
   doing(draft, t) {
     const names = namesIn(draft.get("names"));
-    const map = mapOf(draft);
+    // A device's name says more than its map's.
+    const map = draft.device ? undefined : mapOf(draft);
     return [operationUnless("read", draft), (names.length === 1 && names[0]) || (map && titleOf(map)) || t("node.word")];
   },
 });

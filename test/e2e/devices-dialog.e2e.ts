@@ -212,6 +212,22 @@ describe("a bus's list of devices, in a real editor", () => {
     );
   });
 
+  it("marks only the bus and that device's nodes while a listed map is deleted or belongs to one flow", async () => {
+    const validity = () => Promise.all(["bus", "points", "pump"].map(isValid));
+    const spoilers = [
+      () => page.locator(".red-ui-tray-toolbar .leftButton").click(),
+      () => page.selectOption("#red-ui-editor-config-scope", "tab").then(() => page.click("#node-config-dialog-ok")),
+    ];
+    for (const spoil of spoilers) {
+      const { form } = await Dialog.open(page, "meter");
+      await spoil();
+      await form.waitFor({ state: "detached" });
+      assert.deepEqual(await validity(), [false, false, true]);
+      await invoke("undo");
+      assert.deepEqual(await validity(), [true, true, true]);
+    }
+  });
+
   it("exports the maps of devices and simulated modules, and re-points them in a copy", async () => {
     assert.deepEqual([await usersOf("meter"), await usersOf("simulated")], [["bus"], ["bus"]]);
     const exported = await page.evaluate<{ id: string }[]>(

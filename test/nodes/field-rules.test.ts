@@ -218,6 +218,44 @@ describe("a node's dialog and its deploy", function () {
     });
   }
 
+  it("refuse the same rows of devices", async () => {
+    const changes: Saved[] = [
+      ...[{}, { name: "" }, { name: "12" }, { name: "a/b" }, { name: "first" }, { address: "" }, { address: 1 }, { address: 1, fitted: false }],
+      ...[{ model: "auto" }, { model: "7060" }, { model: "nonsense" }, { model: "map:map" }, { address: 0 }, { fitted: "maybe" }, { typo: 1 }],
+      ...[{ timeout: 0 }, { retries: 11 }, { pause: 60_001 }, { baudRate: 4800 }, { baudRate: 9600 }, { checksum: 2 }, { keep: "{" }, { keep: { type: "0D" } }],
+    ];
+    const differences: string[] = [];
+    for (const bus of BASES.bus) {
+      for (const change of changes) {
+        const devices = [{ name: "first", address: 1, model: "modbus" }, { name: "second", address: 2, model: "modbus", ...change }];
+        const found = await difference(flowWith("bus", { ...bus, devices }));
+        if (found) differences.push(`${bus.transport} with ${JSON.stringify(change)}: ${found}`);
+      }
+    }
+    assert.deepEqual(differences, []);
+  });
+
+  it("refuse the same listed devices as a node's address", async () => {
+    const devices = [
+      { name: "relays", address: 1, model: "7060" },
+      { name: "detected", address: 2 },
+      { name: "board", address: 3, model: "M7244" },
+      { name: "meter", address: 4, model: "map:map" },
+      { name: "unit", address: 5, model: "modbus" },
+      { name: "bad", address: 6, timeout: 0 },
+    ];
+    const differences: string[] = [];
+    for (const node of ["dio-read", "module", "modbus-coil", "modbus-points"]) {
+      for (const address of [...devices.flatMap(({ name, address }) => [name, address]), "nobody", "msg"]) {
+        for (const model of node.startsWith("modbus") ? [undefined] : ["auto", "7067", "M7244"]) {
+          const found = await difference(flowWith(node, { address, model }, { devices }));
+          if (found) differences.push(`${node} at ${address} as ${model}: ${found}`);
+        }
+      }
+    }
+    assert.deepEqual(differences, []);
+  });
+
   it("want the same least tripAfter on any bus", async () => {
     for (const bus of [
       {},
@@ -225,6 +263,8 @@ describe("a node's dialog and its deploy", function () {
       { connectDelay: 1500 },
       { baudRate: 1200, parity: "even", checksum: true },
       { baudRate: 115_200, timeout: 20, gap: 200 },
+      { devices: [{ name: "slow", address: 9, model: "modbus", timeout: 800, baudRate: 4800 }] },
+      { devices: [{ name: "retuned", address: 9, baudRate: 1200, checksum: true }, { name: "absent", address: 8, timeout: 5000, fitted: false }] },
     ]) {
       const flow = (tripAfter: number) => flowWith("watchdog", { address: 1, tripAfter }, bus);
       let least = 100;
