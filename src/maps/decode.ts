@@ -48,7 +48,7 @@ export function decodeAtPower(point: Point, cells: RawValues, from: number, powe
   const index = point.start - from;
   if (index < 0 || index + point.count > cells.length) throw new RangeError(`The read does not hold the point ${point.name}`);
   if (point.kind === "boolean") return Boolean(cells[index]);
-  const whole = decodeValue(cells.slice(index, index + point.count).map(Number), point.format);
+  const whole = decodeValue(cells.slice(index, index + point.count) as number[], point.format);
   if (point.noValues.includes(whole)) return null;
   if (point.kind === "text") return whole;
   if (point.kind === "register-bit") return ((Number(whole) >> point.bit) & 1) === 1;

@@ -111,7 +111,8 @@ function decodeText(all: Uint8Array): string {
 const scratch = new DataView(new ArrayBuffer(250));
 
 export function decodeValue(words: readonly number[], format: RegisterFormat): RegisterValue {
-  reorder(words, format).forEach((word, index) => scratch.setUint16(2 * index, word));
+  const ordered = format.order === "ABCD" ? words : reorder(words, format);
+  for (let index = 0; index < ordered.length; index++) scratch.setUint16(2 * index, ordered[index] ?? 0);
   switch (format.dataType) {
     case "uint16":
       return scratch.getUint16(0);

@@ -101,7 +101,8 @@ export class Receiver {
 
   private expected(isQuiet: boolean): Expected {
     const replies = this.events.awaited().map(({ reply }) => reply);
-    const expected = { heads: replies.flatMap(({ head }) => head ?? []), echoes: this.echoes.binary };
+    // This runs for each chunk that arrives, and `flatMap` is several times slower.
+    const expected = { heads: replies.map(({ head }) => head).filter((head) => head !== undefined), echoes: this.echoes.binary };
     if (!replies.some(({ anyLength }) => anyLength)) return expected;
     const heads = replies.flatMap(({ head, anyLength }) => (anyLength && head) ?? []);
     return { ...expected, anyLength: { heads, isQuiet, padsWithZero: this.padsWithZero } };
