@@ -60,7 +60,7 @@ describe("the spellings of one imported row", () => {
     ["type;bit", "word;15:8", { ...u16, bits: "8-15" }],
     ["type;bit", "dword;17", { dataType: "uint32", bits: "17-17" }],
     ["type;mask", "word;0x0F00", { ...u16, bits: "8-11" }],
-    ...["/10", "÷ 10", "1/10", "x0.1", "10^-1", "0.1V", "10 = 1 Hz"].map((cell): [string, string, object] => [
+    ...["/10", "÷ 10", "1/10", "x0.1", "10^-1", "10⁻¹", "0.1V", "10 = 1 Hz"].map((cell): [string, string, object] => [
       "type;scale",
       `word;${cell}`,
       { ...u16, scale: 0.1 },
@@ -74,17 +74,21 @@ describe("the spellings of one imported row", () => {
     ["type;formula", "word;x * Math.pow(10, -3)", { ...u16, scale: 0.001 }],
     ["type;formula", "short;(x >> 8) & 0x0F", { ...u16, bits: "8-11" }],
     ["type;transform", "word;scale(0.001)", { ...u16, scale: 0.001 }],
-    ...["°C/10", "1/10 °C", "°C (0.1)", "x0.1°C"].map((cell): [string, string, object] => [
+    ...["°C/10", "1/10 °C", "°C (0.1)", "x0.1°C", "[0.1°C]"].map((cell): [string, string, object] => [
       "type;unit",
       `word;${cell}`,
       { ...u16, scale: 0.1, unit: "°C" },
     ]),
+    ["type;end", "string;4", { dataType: "string", length: 4 }],
+    ["type;end address", "unsigned;2", { dataType: "uint32" }],
+    ["type;range;remark", "word;0-100;unsigned, see 3.1", u16],
+    ["type;range;scale", "short;-40.0~125.0;0.1", { dataType: "int16", scale: 0.1 }],
+    ["type;min;offset", "word;-40;-40", { ...u16, offset: -40, min: -40 }],
+    ["type;remark", "word;Bit 0 is set while it runs", u16],
     ["type;unit", "word;1W", { ...u16, unit: "W" }],
-    ...['"0=off;1=on"', "0: off, 1: on", "0 - off 1 - on", "0：off，1：on", "0x00=off / 0x01=on"].map((cell): [string, string, object] => [
-      "type;remark",
-      `word;${cell}`,
-      { ...u16, texts: { 0: "off", 1: "on" } },
-    ]),
+    ...['"0=off;1=on"', "0: off, 1: on", "0 - off 1 - on", "0：off，1：on", "0x00=off / 0x01=on", '{"0": "off", "1": "on"}'].map(
+      (cell): [string, string, object] => ["type;remark", `word;${cell}`, { ...u16, texts: { 0: "off", 1: "on" } }],
+    ),
     ["type;unit", 'word;"1=Error 1: fan;2=uses 0.1V"', { ...u16, texts: { 1: "Error 1: fan", 2: "uses 0.1V" } }],
     ...["00: a 01: b 10: c", "0: a, 1-5: b, 6: c", "0: a, 1,2: b", "Bit 0 = a, Bit 1 = b"].map((cell): [string, string, object] => [
       "type;states",
@@ -114,11 +118,48 @@ describe("the spellings of one imported row", () => {
     ["type,remark", ["P,1,dword,low word first"], /"low word first", which may change/],
     ["type", ["Energy low word,1,dword"], /low word comes first/],
     ["type", ["P,1,float", "Q,2,float"], /starts inside "P"/],
+    ["type", ["P,1,float", "Q,2,word"], /"Q" starts inside it/],
+    ["type", ["P,1,INT32_LE"], /may mean CDAB/],
+    ["type,end", ["P,1,word,4"], /takes 4 registers, but uint16 takes 1/],
+    ["type,length", ["P,1,string,16", "Q,9,word,1"], /may count registers or characters/],
+    ...["signed", "two's complement", "BCD", "-40~125", "0.00~50.00", "XXX.X", "scaled"].map((cell): [string, string[], RegExp] => [
+      "type,remark",
+      [`P,1,word,${cell}`],
+      /may not fit the type uint16/,
+    ]),
+    ["type,scale", ["P,1,word,0.1", "Q,2,word,", "R,3,word,1"], /the scale of the row above may hold/],
+    ["type,min", ["P,1,word,-40"], /"min" is "-40"/],
+    ["type,default", ["P,1,word,2.5"], /"default" is "2.5"/],
+    ["type", ["Bit 0 Run,1,word", "Bit 1 Fault,1,word"], /"Bit 0 Run", which may not fit/],
+    ["type,byte", ["Hour,1,word,high", "Minute,1,word,low"], /"byte" is "high"/],
+    ["type,remark", ["P,1,word,1 digit = 5 mV"], /is not applied/],
+    ["type,unit (0.1)", ["P,1,word,V"], /the title "unit \(0.1\)"/],
+    ["type", ["P,1,float", "Low word first"], /the title "Low word first"/],
     ["type,unit", ["W,1,short,W", "W_SF,2,short,"], /"W_SF" may be its exponent/],
   ];
   for (const [headings, rows, message] of QUESTIONED)
     it(`questions ${rows.join(" | ")}`, () =>
       assert.match(read([`name,address,${headings}`, ...rows]).messages, new RegExp(`Check: .*${message.source}`)));
+
+  it("questions only the rows under a title that states a calculation", () => {
+    const { problems } = read("name,address,type\na,1,word\nVoltages in 0.1 V\nb,2,word\nStates\nc,3,word");
+    assert.deepEqual(
+      problems.flatMap(({ point }) => point ?? []),
+      [1],
+    );
+  });
+
+  it("leaves out the scale 1.000 beside 10 and 100, but not beside 0.100", () => {
+    const scales = (other: string) =>
+      read(`name\taddress\ttype\tscale\na\t1\tword\t1.000\nb\t2\tword\t10\nc\t3\tword\t${other}`).pick("name");
+    assert.deepEqual(
+      [scales("100"), scales("0.100")],
+      [
+        ["b", "c"],
+        ["a", "b", "c"],
+      ],
+    );
+  });
 });
 
 describe("an imported list's tables and addresses", () => {
@@ -199,10 +240,25 @@ describe("an imported list's columns", () => {
     "svc.tank,/Limit,d,A DC,3014,int16,0.1,W",
   ];
 
-  it("are found by their cells in a list without headings, but for the scale, whose rows are questioned", () => {
-    const { roles, headingLine, messages } = read(BARE);
-    assert.deepEqual([headingLine, roles], [0, "ignore name ignore unit address type ignore access"]);
-    assert.match(messages, /^1 Check: "#7" is "10"/);
+  it("are found by their cells in a list without headings, and its scaled rows wait for their meaning", () => {
+    const { roles, headingLine, messages, pick } = read(BARE);
+    assert.deepEqual([headingLine, roles], [0, "ignore name ignore unit address type scale access"]);
+    assert.match(messages, /^1 Left out: "#7" is "10", which may multiply or divide/);
+    assert.deepEqual(pick("name"), ["/Status", "/Serial"]);
+    assert.match(read(BARE.map((row) => row.replace("0.1", "2"))).messages, /^1 Check: "#7" is "10"/);
+  });
+
+  it("may have a heading over two columns, with their bases below", () => {
+    const { places, messages } = read("Name,Address,,Type\n,Hex,Dec,\na,0010,16,word", { table: "holding" });
+    assert.deepEqual(places, ["holding 16"]);
+    assert.match(messages, /^1 The addresses are taken from the column "Address Hex"[^\n]*$/);
+  });
+
+  it("are counted from the first cell of a table in Markdown, whose marks are dropped", () => {
+    const list = "| Nr | Name | Type |\n|---|---|---|\n| 7 | `flow` | **word** |";
+    assert.deepEqual(read(list, { ...HOLDING, columns: { 1: "address" } }).points, [
+      { name: "flow", table: "holding", start: 7, dataType: "uint16" },
+    ]);
   });
 
   it("take the roles that the user gives", () => {

@@ -23,12 +23,16 @@ function sheetXml(rows: (string | number)[][], rest = "", merges: string[] = [])
   return `<worksheet><sheetData>${data.join("")}${rest}</sheetData><mergeCells>${merged}</mergeCells></worksheet>`;
 }
 
-function workbook(sheets: Record<string, string>): Uint8Array {
+/** A sheet whose name starts with "Old" is hidden. The cell style `n` has the format `formats[n - 1]`. */
+function workbook(sheets: Record<string, string>, formats: string[] = []): Uint8Array {
+  const codes = formats.map((code, n) => `<numFmt numFmtId="${164 + n}" formatCode="${code.replaceAll('"', "&quot;")}"/>`);
+  const styles = formats.map((_, n) => `<xf numFmtId="${164 + n}"/>`);
   const names = Object.keys(sheets);
   const type = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/worksheet";
   const files = {
-    "xl/workbook.xml": `<workbook><sheets>${names.map((name, n) => `<sheet name="${name}" r:id="r${n}"/>`).join("")}</sheets></workbook>`,
+    "xl/workbook.xml": `<workbook><sheets>${names.map((name, n) => `<sheet name="${name}" state="${name.startsWith("Old") ? "hidden" : "visible"}" r:id="r${n}"/>`).join("")}</sheets></workbook>`,
     "xl/_rels/workbook.xml.rels": `<Relationships>${names.map((_, n) => `<Relationship Id="r${n}" Type="${type}" Target="s${n}.xml"/>`).join("")}</Relationships>`,
+    "xl/styles.xml": `<styleSheet><numFmts>${codes.join("")}</numFmts><cellXfs><xf numFmtId="0"/>${styles.join("")}</cellXfs></styleSheet>`,
     ...Object.fromEntries(names.map((name, n) => [`xl/s${n}.xml`, sheets[name]])),
   };
   return zipSync(Object.fromEntries(Object.entries(files).map(([path, xml]) => [path, strToU8(xml)])));
@@ -87,6 +91,39 @@ describe("importing a workbook", () => {
       ["p2 0.1", "p3 undefined"],
     );
     assert.match(messagesOf(imported), /^2 Left out: Scale is "#REF!".*\n3 Left out: Scale is "#FORMULA!"/);
+  });
+
+  it("reads a number as its format shows it, but does not round it", async () => {
+    const cells: [format: string, address: number][] = [
+      ['"0x"0000', 10],
+      ["0\\x0000", 11],
+      ['0000"H"', 12],
+      ["#,##0_);[Red](#,##0)", 1000],
+      ["0.00E+00", 1000],
+    ];
+    const rows = cells.map(([, address], n) => [`p${n}`, `< s="${n + 1}"><v>${address}</v>`, "word", '< s="6"><v>0.125</v>']);
+    const imported = await importFile(workbook({ a: sheetXml([HEADINGS, ...rows]) }, [...cells.map(([format]) => format), "0.0"]), HOLDING);
+    assert.deepEqual(
+      imported.points.map(({ start, scale }) => `${start} ${scale}`),
+      ["16 0.125", "17 0.125", "18 0.125", "1000 0.125"],
+    );
+    assert.match(messagesOf(imported), /^6 Left out: Address is "1e\+3"/);
+  });
+
+  it("keeps the digits that a format puts before a reference", async () => {
+    const rows = [HEADINGS, ["a", '< s="1"><v>2</v>', "word"], ["b", '< s="2"><v>3</v>', "bool"]];
+    const { points } = await importFile(workbook({ a: sheetXml(rows) }, ['"3"0000', "00000"]), { numbering: "reference" });
+    assert.deepEqual(
+      points.map(({ table, start }) => `${table} ${start}`),
+      ["input 1", "coil 2"],
+    );
+  });
+
+  it("passes over a hidden sheet, and questions a hidden row", async () => {
+    const hiding = sheetXml([...LIST, ["b", 2, "word"]]).replace('<row r="3"', '$& hidden="1"');
+    const imported = await importFile(workbook({ Old: sheetXml(LIST), New: hiding }), HOLDING);
+    assert.deepEqual([imported.sheet, imported.problems.map(({ point }) => point)], ["New", [1]]);
+    assert.match(messagesOf(imported), /^3 Check: the workbook hides this row/);
   });
 
   it("makes one point of a name and a type that are merged over two registers", async () => {

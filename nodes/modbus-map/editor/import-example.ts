@@ -44,8 +44,8 @@ export function workedRow(point: ImportedPoint, line: number): JQuery[] {
   return [$("<b>").text(`${say("import.line", { line })} ${name}`), $("<span>").text(` ${steps.join(" → ")}`)];
 }
 
-/** The row with the most to check: one with a calculation, if there is any. */
+/** The row with the most to check: one with a calculation, and best one with both a scale and an offset. */
 export function mostTelling(points: readonly ImportedPoint[]): number {
-  const scaling = points.findIndex(({ scale, offset, exponent }) => scale ?? offset ?? exponent);
-  return Math.max(0, scaling);
+  const both = points.findIndex(({ scale, offset }) => scale && offset);
+  return Math.max(0, both >= 0 ? both : points.findIndex(({ scale, offset, exponent }) => scale ?? offset ?? exponent));
 }

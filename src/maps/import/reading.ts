@@ -15,8 +15,7 @@ import { checkAgainstPrevious, checkLowWordFirst, refuseLostZero } from "./rows/
 import { draftOf, type Draft } from "./rows/point";
 import { Remarks } from "./rows/remarks";
 import { scaleExampleOf } from "./rows/scale-example";
-import { statesCalculation } from "./words/calculations";
-import { mentionsOrder } from "./words/orders";
+import { tellingAmong } from "./rows/titles";
 
 /** A file with more wrong rows than this is not a register list. */
 const MOST_PROBLEMS = 5000;
@@ -44,7 +43,7 @@ export class Reading {
 
   read(): Imported<Text> {
     const { titles, sections } = this.list;
-    const remarked = { calculation: titles.find(statesCalculation), order: titles.find(mentionsOrder) };
+    const remarked = tellingAmong(titles);
     for (const section of sections) if (!this.readSection(section, new Remarks(section, remarked))) break;
     if (this.needs.size > 0) throw new Unsettled((["table", "numbering"] as const).filter((question) => this.needs.has(question)));
     const { points, lines } = this.named(this.linked());
@@ -90,6 +89,7 @@ export class Reading {
     checkLowWordFirst(draft, notes);
     const warning = isNumber(draft.point) && remarks.warning(draft);
     if (warning) doubts.push(warning);
+    if (cells.row.isHidden) doubts.push(t`the workbook hides this row, so it may not be meant for use`);
     this.taken.push({ ...draft, changes, doubts });
   }
 

@@ -38,8 +38,9 @@ export function importRegisterList(bytes: Uint8Array, options: ImportOptions = {
   return importGrid(gridOf(fileText(bytes, options.encoding)), options);
 }
 
-/** The first sheet with known headings and addresses under them, or else the one that looks most like a list. */
-function sheetWithList(sheets: readonly Sheet[]): Sheet | undefined {
+/** The first sheet with known headings and addresses under them, or else the one that looks most like a list. A hidden one is often out of date. */
+function sheetWithList(all: readonly Sheet[]): Sheet | undefined {
+  const sheets = all.filter(({ isHidden }) => !isHidden);
   const likeness = (sheet: Sheet): number => (sheet.tooLong ? 1 : likenessToList(sheet.rows));
   return sheets.find(holdsList) ?? sheets.toSorted((a, b) => likeness(b) - likeness(a))[0];
 }
@@ -48,7 +49,7 @@ async function importWorkbook(bytes: Uint8Array, options: ImportOptions): Promis
   if (bytes.length > MOST_WORKBOOK_BYTES) throw fileTooLarge();
   const all = await sheetsOf(bytes);
   const sheets = all.map(({ name }) => name);
-  const sheet = options.sheet === undefined ? sheetWithList(all) : all.find(({ name }) => name === options.sheet);
+  const sheet = options.sheet === undefined ? (sheetWithList(all) ?? all[0]) : all.find(({ name }) => name === options.sheet);
   const outline = { sheets, sheet: sheet?.name };
   return withOutline(outline, () => {
     if (!sheet) throw problem(t`The workbook has no sheet ${quote(options.sheet ?? "")}. It has ${quote(sheets)}`);

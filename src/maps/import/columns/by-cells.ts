@@ -1,5 +1,5 @@
 // Tells a column's kind by its cells, where its heading is unknown or misleads. "Type" may hold tables, and VOLTTRON's "Modbus Register"
-// holds types. Numbers alone never make a column a scale, a length or an offset: only a heading or the user does.
+// holds types. Numbers alone never make a column a length or an offset, and a scale only if it has no heading and nothing but powers of ten.
 import type { SheetRow } from "../file/grid";
 import { accessNamed } from "../words/access";
 import { formulaIn } from "../words/formula";
@@ -50,6 +50,7 @@ function correctedKind({ kind, heading }: Heading, cells: Cells): ColumnKind | n
   if (isAboutType && holdsAccess(cells)) return "access";
   if (kind === "table" && holdsTypes(cells)) return "type";
   if (kind === "address" && !cells.some((text) => /^\W?\d/.test(text) || looksLikeAddress(text))) return null;
+  if (kind === "lastAddress" && shareOf(cells, looksLikeAddress) <= 0.5) return null;
   if (kind === "functionCode" && plain(heading) === "function" && !cells.some((text) => tablesNamed(text, true).length)) return null;
   if (kind === "unclearScale" && /precision|精度/i.test(heading) && countsDigits(cells)) return "decimals";
   if (kind === "formula" && holdsNumbers(cells)) return "unclearScale";
@@ -74,6 +75,10 @@ class Sorting {
     const width = Math.max(0, ...data.map(({ cells }) => cells.length));
     this.rows = data.length;
     this.cells = Array.from({ length: width }, (_, index) => data.map(({ cells }) => cells[index] ?? "").filter(isFilled));
+  }
+
+  get lacksHeadings(): boolean {
+    return this.headings.length === 0;
   }
 
   cellsOf = ({ index }: { index: number }): Cells => this.cells[index] ?? [];
@@ -123,11 +128,17 @@ function findTypes(sorting: Sorting): void {
   sorting.set(better?.index, "type", -1);
 }
 
+function holdsPowersOfTen(cells: Cells): boolean {
+  const isPower = (text: string): boolean => /^(10*|0[.,]0*1)$/.test(text);
+  return new Set(cells.filter(isPower)).size >= 3 && shareOf(cells, isPower) > 0.9;
+}
+
 /** With no column "scale", one such as "Gain" or "Resolution" holds the scales. What they mean is always asked. */
 function findScales(sorting: Sorting): void {
   if (sorting.ofKind("scale").length > 0) return;
   const fitting = sorting.ofKind("unclearScale").filter((each) => !each.heading.includes("%") && holdsScales(sorting.cellsOf(each)));
   sorting.set((fitting.find(({ heading }) => !saysFineness(heading)) ?? fitting[0])?.index, "scale");
+  if (sorting.lacksHeadings) sorting.seek("scale", holdsPowersOfTen);
 }
 
 /** `headed` has the kinds that the headings and the user give. The user's stay as they are. */

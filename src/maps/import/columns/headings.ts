@@ -9,6 +9,7 @@ const HEADINGS = {
     start 地址 寄存器地址 modbus地址 起始地址 协议地址 通讯地址 通信地址 数据地址 参数地址 adresse adr registeradresse dirección indirizzo
     plcaddress plc地址 register reg registernumber registerno startregister modbusregister 寄存器 寄存器号 registre registro
     addressoffset registeroffset 偏移地址 地址偏移`,
+  lastAddress: "end endaddress endaddr addressend addrend endregister lastaddress lastregister 结束地址 终止地址 endadresse",
   type: "datatype 数据类型 datentyp type 类型 typ tipo valuetype dataformat 数据格式 format 格式 解析码",
   length: `length len datalength size words registers registercount numberofregisters noofregisters numberofreg numregs regs count quantity qty
     bytes 长度 数据长度 寄存器数量 寄存器个数 寄存器数 寄存器长度 字长 数量 字节数 länge anzahl`,

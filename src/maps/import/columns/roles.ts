@@ -15,6 +15,7 @@ const OTHER_ROLES = {
   functionCode: "function",
   writable: "access",
   formula: "scale",
+  lastAddress: "length",
   signed: "type",
   isScale: "ignore",
   unclearScale: "ignore",

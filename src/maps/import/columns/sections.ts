@@ -5,7 +5,7 @@ import type { Grid, SheetRow } from "../file/grid";
 import { problem } from "../problems";
 import { tableTitled } from "../words/tables";
 import { withKindsByCells } from "./by-cells";
-import { headingRowOf } from "./heading-row";
+import { headingRowOf, looksLikeData } from "./heading-row";
 import { columnsOf, headingsIn, withOffsetAsAddress, type Columns } from "./headings";
 import { givenRoles, withGivenRoles } from "./roles";
 
@@ -43,6 +43,19 @@ function refuseMisquoted(row: SheetRow): void {
   throw problem(t`Line ${row.line} has a quotation mark that is not closed where its cell ends, at ${start}`);
 }
 
+const isBase = (cell = ""): boolean => /^\(?(hex(adecimal)?|dec(imal)?|十六进制|16进制|十进制|10进制)\.?\)?$/i.test(cell);
+
+/** A heading such as "Address" may span two columns, with "Hex" and "Dec" in the row below. */
+function withSubheadings(grid: Grid, header: SheetRow): { grid: Grid; header: SheetRow } {
+  const below = header.line > 0 ? grid.rows[grid.rows.indexOf(header) + 1] : undefined;
+  if (!below?.cells.some(isBase) || looksLikeData(below)) return { grid, header };
+  const cells = Array.from({ length: Math.max(header.cells.length, below.cells.length) }, (_, index) => {
+    const [own = "", base] = [header.cells[index], below.cells[index]];
+    return isBase(base) ? `${own || (header.cells[index - 1] ?? "")} ${base}`.trim() : own;
+  });
+  return { grid: { ...grid, rows: grid.rows.filter((row) => row !== below && row !== header) }, header: { ...header, cells } };
+}
+
 function partsOf({ name = "", rows }: Grid, first: SheetRow): Part[] {
   let part: Part = { header: first, rows: [] };
   const parts = [part];
@@ -69,10 +82,10 @@ function sectionOf({ header, rows }: Part, given: ReadonlyMap<number, Role>, del
 }
 
 /** The user's roles are for the first section, and for the columns of later ones that have the same place and heading. */
-export function listOf(grid: Grid, options: ImportOptions): List {
-  if (grid.rows.length === 0) throw problem(t`The file is empty`);
-  const first = headingRowOf(grid, options.headingLine) ?? { line: 0, cells: [] };
-  const given = givenRoles(options, grid.rows);
+export function listOf(whole: Grid, options: ImportOptions): List {
+  if (whole.rows.length === 0) throw problem(t`The file is empty`);
+  const { grid, header: first } = withSubheadings(whole, headingRowOf(whole, options.headingLine) ?? { line: 0, cells: [] });
+  const given = givenRoles(options, whole.rows);
   const parts = partsOf(grid, first);
   const givenFor = ({ header }: Part): Map<number, Role> =>
     new Map([...given].filter(([index]) => header.cells[index] === parts[0]?.header.cells[index]));

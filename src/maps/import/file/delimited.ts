@@ -24,17 +24,22 @@ function hasNumberCell(cells: readonly string[], delimiter: string): boolean {
   return cells.some((cell) => cell.split(delimiter).some((part) => /^\d\w*$/.test(part)));
 }
 
+/** Takes the marks off a cell that is all code or all bold. */
+const withoutMarkdown = (cells: readonly string[]): string[] => cells.map((cell) => cell.trim().replace(/^(`|\*\*)([^`*]+)\1$/, "$2"));
+
 /** The rows that are not blank, up to `most`. */
 export function rowsOf(text: string, delimiter: string, most = Infinity): SheetRow[] {
   const rows: SheetRow[] = [];
   let line = 1;
-  parse<string[]>(withStrayMarksQuoted(text, delimiter), {
+  // A table of Markdown has a bar before its first column too.
+  const unframed = delimiter === "|" && /^ *\| *:?-/m.test(text) ? text.replace(/^ *\|/gm, "") : text;
+  parse<string[]>(withStrayMarksQuoted(unframed, delimiter), {
     delimiter,
     newline: "\n",
     step: ({ data, errors }, parser) => {
       const spanning = data.filter((cell) => cell.includes("\n"));
       const holdsRows = spanning.some((cell) => occurrences(cell, delimiter) >= Math.max(2, data.length - 1));
-      const cells = data.slice(0, MOST_COLUMNS).map(tidy);
+      const cells = (delimiter === "|" ? withoutMarkdown(data) : data).slice(0, MOST_COLUMNS).map(tidy);
       const isRule = delimiter === "|" && cells.every((cell) => /^[-:]*$/.test(cell));
       if (cells.some(Boolean) && !isRule)
         rows.push({ line, cells, misquoted: errors.length > 0 || (holdsRows && hasNumberCell(spanning, delimiter)) });

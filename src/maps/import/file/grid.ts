@@ -12,6 +12,8 @@ export interface SheetRow {
   readonly misquoted?: boolean;
   /** The indexes of the cells that are merged with the one above, whose text they repeat. */
   readonly merged?: ReadonlySet<number>;
+  /** The workbook hides it, by hand or by a filter. */
+  readonly isHidden?: boolean;
   /** The last title above it that names a table. */
   readonly title?: string;
 }

@@ -1,6 +1,8 @@
-// What the workbook reader passes over in a sheet, although it bears on the values: merged cells, errors, and formulas with no result.
-// Each of them would look like an empty cell, and an empty scale is the scale 1.
+// What the workbook reader passes over in a sheet, although it bears on the values: what is hidden, how numbers are formatted, merged
+// cells, errors, and formulas with no result. The last three would look like empty cells, and an empty scale is the scale 1.
 import { MOST_COLUMNS, MOST_LINES } from "../contract";
+import { shownAs } from "./number-formats";
+import { attribute, escaped, tagsIn } from "./xml";
 
 /** Cells that are merged down one column. */
 export interface Merge {
@@ -11,17 +13,20 @@ export interface Merge {
 }
 
 const columnIndex = (letters: string): number => [...letters].reduce((index, letter) => 26 * index + letter.charCodeAt(0) - 64, 0) - 1;
-const attribute = (tag: string, name: string): string => new RegExp(`\\s${name}=["']([^"']*)`).exec(tag)?.[1] ?? "";
-const tagsIn = (xml: string, name: string): string[] => xml.match(new RegExp(`<(\\w+:)?${name}\\s[^<>]*`, "g")) ?? [];
 
 /** The path of each sheet's file, in the order of the tabs. */
-export function sheetPaths(files: ReadonlyMap<string, string>): string[] {
+export function tabsIn(files: ReadonlyMap<string, string>): { readonly path: string; readonly isHidden: boolean }[] {
   const links = tagsIn(files.get("xl/_rels/workbook.xml.rels") ?? "", "Relationship");
   const targets = new Map(links.map((tag) => [attribute(tag, "Id"), attribute(tag, "Target")]));
   return tagsIn(files.get("xl/workbook.xml") ?? "", "sheet").map((tag) => {
     const target = targets.get(attribute(tag, "\\w+:id")) ?? "";
-    return target.startsWith("/") ? target.slice(1) : `xl/${target}`;
+    return { path: target.startsWith("/") ? target.slice(1) : `xl/${target}`, isHidden: /hidden/i.test(attribute(tag, "state")) };
   });
+}
+
+export function hiddenLinesIn(xml: string): Set<number> {
+  const hidden = tagsIn(xml, "row").filter((tag) => /^(1|true)$/.test(attribute(tag, "hidden")));
+  return new Set(hidden.map((tag) => Number(attribute(tag, "r"))));
 }
 
 export function mergesIn(xml: string): Merge[] {
@@ -44,14 +49,24 @@ export function withinLines(xml: string): string | undefined {
 /** A cell that is not empty: its prefix, its attributes and its content. */
 const CELL = /<(\w+:|)c(\s[^<>]*)(?<!\/)>((?:[^<]*<(?!\/?(?:\w+:)?c[\s>]))*[^<]*)<\/\1c>/g;
 
-/** Turns an error, and a formula that was never calculated, into text. Drops the cells beyond the last column that is read. */
-export function withGapsShown(xml: string): string {
+/**
+ * Turns into text an error, a formula that was never calculated, and a number whose format adds to it. Drops the cells beyond the last
+ * column that is read.
+ */
+export function withCellsAsShown(xml: string, formats: readonly string[]): string {
   return xml.replace(CELL, (cell, prefix: string, attributes: string, content: string) => {
-    const [reference, type] = [attribute(attributes, "r"), attribute(attributes, "t")];
+    const [reference, type] = [attribute(attributes, "r"), attribute(attributes, "t") || "n"];
     if (columnIndex(reference.replace(/\d+/, "")) >= MOST_COLUMNS) return "";
+    const asText = (text: string): string =>
+      `<${prefix}c${reference && ` r="${reference}"`} t="str"><${prefix}v>${text}</${prefix}v></${prefix}c>`;
     const value = /<(?:\w+:)?v>([^<]+)/.exec(content)?.[1];
     const lacksResult = value === undefined && type !== "str" && /<(\w+:)?f[\s>]/.test(content);
-    if (type !== "e" && !lacksResult) return cell;
-    return `<${prefix}c r="${reference}" t="str"><${prefix}v>${value ?? "#FORMULA!"}</${prefix}v></${prefix}c>`;
+    if (type === "e" || lacksResult) return asText(value ?? "#FORMULA!");
+    const format = type === "n" && value !== undefined && formats[Number(attribute(attributes, "s"))];
+    const shown = format ? shownAs(asDisplayed(Number(value)), format) : undefined;
+    return shown === undefined ? cell : asText(escaped(shown));
   });
 }
+
+/** A spreadsheet shows 15 digits, and stores 0.1 × 3 as 0.30000000000000004. */
+export const asDisplayed = (value: number): number => Number(value.toPrecision(15));

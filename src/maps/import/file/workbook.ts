@@ -3,23 +3,30 @@ import { DconError, textOf } from "../../../errors";
 import { t } from "../../../text";
 import { problem } from "../problems";
 import { tidy, type Grid, type SheetRow } from "./grid";
-import { mergesIn, sheetPaths, withGapsShown, withinLines, type Merge } from "./sheet-xml";
+import { formatsIn } from "./number-formats";
+import { asDisplayed, hiddenLinesIn, mergesIn, tabsIn, withCellsAsShown, withinLines, type Merge } from "./sheet-xml";
 import { xmlFilesIn } from "./unzip";
 
 export interface Sheet extends Grid {
   readonly name: string;
   /** It has more lines than a list may have, so its rows were not read. */
   readonly tooLong: boolean;
+  readonly isHidden: boolean;
 }
 
-/** A spreadsheet shows 15 digits, and stores 0.1 × 3 as 0.30000000000000004. A date is usually a range such as 1-12 that it mistook. */
+/** A date is usually a range such as 1-12 that the spreadsheet mistook. */
 function textOfCell(value: unknown): string {
-  if (typeof value === "number") return String(Number(value.toPrecision(15)));
+  if (typeof value === "number") return String(asDisplayed(value));
   return value instanceof Date ? `#DATE ${value.toJSON()?.slice(0, 10)}` : tidy(String(value ?? ""));
 }
 
-function rowsOf(data: readonly (readonly unknown[])[], merges: readonly Merge[]): SheetRow[] {
-  const rows = data.map((values, index) => ({ line: index + 1, cells: values.map(textOfCell), merged: new Set<number>() }));
+function rowsOf(data: readonly (readonly unknown[])[], merges: readonly Merge[], hiddenLines?: ReadonlySet<number>): SheetRow[] {
+  const rows = data.map((values, index) => ({
+    line: index + 1,
+    cells: values.map(textOfCell),
+    merged: new Set<number>(),
+    isHidden: hiddenLines?.has(index + 1),
+  }));
   const filled = rows.filter(({ cells }) => cells.some(Boolean));
   for (const { column, firstLine, lastLine } of merges) {
     const [first, ...below] = rows.slice(firstLine - 1, lastLine);
@@ -37,10 +44,11 @@ async function readSheets(bytes: Uint8Array): Promise<Sheet[]> {
   const files = await xmlFilesIn(bytes);
   if (!files.has("xl/workbook.xml"))
     throw problem(t`The file is a ZIP archive or an .ods file, not an .xlsx workbook. Save it as .xlsx or CSV`);
-  const extras = sheetPaths(files).map((path) => {
+  const formats = formatsIn(files.get("xl/styles.xml") ?? "");
+  const extras = tabsIn(files).map(({ path, isHidden }) => {
     const xml = withinLines(files.get(path) ?? "");
-    files.set(path, xml === undefined ? "<worksheet><sheetData></sheetData></worksheet>" : withGapsShown(xml));
-    return { tooLong: xml === undefined, merges: mergesIn(xml ?? "") };
+    files.set(path, xml === undefined ? "<worksheet><sheetData></sheetData></worksheet>" : withCellsAsShown(xml, formats));
+    return { tooLong: xml === undefined, isHidden, merges: mergesIn(xml ?? ""), hiddenLines: hiddenLinesIn(xml ?? "") };
   });
   const { strToU8, zipSync } = await import("fflate");
   // The reader gets an archive of the files that were counted, since another way of unpacking the first might find others in it.
@@ -48,9 +56,9 @@ async function readSheets(bytes: Uint8Array): Promise<Sheet[]> {
   const { default: readXlsxFile } = await import("read-excel-file/universal");
   const sheets = await readXlsxFile(counted);
   return sheets.flatMap(({ sheet, data }, index) => {
-    const { tooLong = false, merges = [] } = extras[index] ?? {};
+    const { tooLong = false, isHidden = false, merges = [], hiddenLines } = extras[index] ?? {};
     // A tab that holds only a chart has no data.
-    return data ? { name: sheet, tooLong, rows: rowsOf(data, merges) } : [];
+    return data ? { name: sheet, tooLong, isHidden, rows: rowsOf(data, merges, hiddenLines) } : [];
   });
 }
 

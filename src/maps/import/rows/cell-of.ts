@@ -12,8 +12,8 @@ export function cellOf({ columns }: Section, { cells }: SheetRow, kind: ColumnKi
 }
 
 /** Of a range, its first address. NaN if the cell holds none. */
-export function addressNumber(section: Section, row: SheetRow, hexAddresses: boolean): number {
-  const text = inAscii(cellOf(section, row, "address")).replace(/[ '’]|[-~].*|^[134]x/g, "");
+export function addressNumber(section: Section, row: SheetRow, hexAddresses: boolean, kind: ColumnKind = "address"): number {
+  const text = inAscii(cellOf(section, row, kind)).replace(/[ '’]|[-~].*|^[134]x/g, "");
   return parseInt(text, hexAddresses || /^0x|h$/i.test(text) ? 16 : 10);
 }
 

@@ -78,7 +78,7 @@ export class RowCells {
 
   /** `text` is the part of the cell that holds the number. */
   number(kind: ColumnKind, text = this.code(kind)): number | undefined {
-    if (this.habits.decimalCommas && /^[+-]?[1-9]\d{0,2}\.\d{3}$/.test(text)) {
+    if (this.habits.pointsMayGroup && /^[+-]?[1-9]\d{0,2}\.\d{3}$/.test(text)) {
       throw this.refuse(kind, t`written without a point, which could mean thousands or decimals here`);
     }
     return text === "" ? undefined : parseNumber(ungrouped(text), this.field(kind));

@@ -28,7 +28,8 @@ export function textsOf(cells: RowCells, point: ImportedPoint, notes: Notes): Im
   const texts = textsIn(cellOf(section, row, kind), 1);
   if (!texts) return undefined;
   // Beside a scale the codes may be raw or scaled, and beside a set of flags they number the bits.
-  const isUnclear = point.scale || point.offset || point.dataType === "string" || /bit(field|map|mask)|flags/i.test(cells.text("type"));
+  const isFlags = /bit ?(field|map|mask)|\bbits$|flags/i.test(`${cells.text("type")} ${point.name}`);
+  const isUnclear = point.scale || point.offset || point.dataType === "string" || isFlags;
   const fits = isNumber(point) || Object.keys(texts).every((code) => code === "0" || code === "1");
   if (fits && !isUnclear) return texts;
   notes.changed(t`the texts under ${cells.heading(kind)} may not be those of its values, so they are not taken`);
@@ -50,7 +51,9 @@ export function limitsOf(cells: RowCells, point: ImportedPoint, notes: Notes): P
   // Lists write 0 and 0 for no limits.
   if (min === 0 && max === 0) return {};
   const areRead = [min, max].every((limit, index) => (limit === undefined ? texts[index] === "" : canHold(point, limit)));
-  if (areRead && (min ?? -Infinity) <= (max ?? Infinity)) return { min, max };
-  if (point.writable) notes.changed(t`its min and max are not values that it can have, so they are not taken`);
-  return {};
+  const areTaken = areRead && (min ?? -Infinity) <= (max ?? Infinity);
+  if (point.writable && !areTaken) notes.changed(t`its min and max are not values that it can have, so they are not taken`);
+  else if (point.writable && point.scale)
+    notes.changed(t`its min and max are taken as scaled values. Correct them if the list means raw ones`);
+  return areTaken ? { min, max } : {};
 }

@@ -11,7 +11,7 @@ import { tableTitled } from "../words/tables";
 import { cellOf, scaleCellOf } from "./cell-of";
 import { lengthHabitsOf, type LengthHabits } from "./length-column";
 import { offsetUse, type OffsetUse } from "./offset-column";
-import { scaleUse, type ScaleUse } from "./scale-column";
+import { linesWithLostScale, scaleUse, type ScaleUse } from "./scale-column";
 
 /** The habits of all sections together. */
 export interface ListHabits {
@@ -37,11 +37,12 @@ export interface Habits extends ListHabits, LengthHabits {
   readonly allBitsAreZero: boolean;
   /** There is a bit 16 and no bit 0, so the bits may count from 1. */
   readonly bitsMayCountFrom1: boolean;
-  /** The list writes decimals with commas, so 1.000 may be a thousand. */
-  readonly decimalCommas: boolean;
+  /** The list writes decimals with commas, or has scales such as 10 and 100 with no decimals. So 1.000 may be a thousand. */
+  readonly pointsMayGroup: boolean;
   /** As in SunSpec, where -1 stands for 0.1 and a name for a register that holds the exponent. */
   readonly scalesAreExponents: boolean;
   readonly scales: ScaleUse;
+  readonly lostScales: ReadonlySet<number>;
   readonly offsets: OffsetUse;
   /** The number of cells in a middling row. */
   readonly usualWidth: number;
@@ -49,6 +50,8 @@ export interface Habits extends ListHabits, LengthHabits {
   readonly filled: ReadonlySet<ColumnKind>;
 }
 
+/** A point that cannot stand between thousands. */
+const DECIMAL_POINT = /^-?0\.|\.(?!\d{3}(?!\d))/;
 const BARE_HEX = /^(?=.*\d)(?=.*[a-f])[\da-f]{2,4}$|^[a-f]$/i;
 
 /** One address such as 001A shows that 0010 beside it is sixteen. */
@@ -85,6 +88,7 @@ export function habitsOf(section: Section, ofList: ListHabits): Habits {
   const any = (kind: ColumnKind, pattern: RegExp): boolean => rows.some((row) => pattern.test(cellOf(section, row, kind)));
   const anyBit = (bit: number): boolean =>
     any("bit", new RegExp(`(?<!\\d)0?${bit}(?!\\d)`)) || any("address", new RegExp(`\\d[.:/ ]+(bit|b)? ?0?${bit}$`, "i"));
+  const hasDecimalCommas = delimiter === ";" || any("scale", /\d,\d/) || any("offset", /\d,\d/);
   const addressed = rows.filter((row) => cellOf(section, row, "address"));
   return {
     ...ofList,
@@ -95,9 +99,10 @@ export function habitsOf(section: Section, ofList: ListHabits): Habits {
     tablePrefixes: any("address", /^[134]x\d/i),
     allBitsAreZero: addressed.length > 1 && addressed.every((row) => cellOf(section, row, "bit") === "0"),
     bitsMayCountFrom1: anyBit(16) && !anyBit(0) && !any("type", /32/),
-    decimalCommas: delimiter === ";" || any("scale", /\d,\d/) || any("offset", /\d,\d/),
+    pointsMayGroup: hasDecimalCommas || (delimiter !== undefined && any("scale", /^10+$/) && !any("scale", DECIMAL_POINT)),
     scalesAreExponents: rows.some((row) => "pointName" in scaleCellOf(section, row)),
     scales: program === "ioBroker" ? "multipliers" : scaleUse(section),
+    lostScales: program ? new Set() : linesWithLostScale(section),
     offsets: offsetUse(section),
     usualWidth: rows.map(({ cells }) => cells.length).sort((a, b) => a - b)[rows.length >> 1] ?? 0,
     filled: new Set((Object.keys(columns) as ColumnKind[]).filter((kind) => any(kind, /./))),

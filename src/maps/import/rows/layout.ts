@@ -8,6 +8,7 @@ import { combinedOrder, orderNamed } from "../words/orders";
 import { plain, yesOrNo } from "../words/spelling";
 import { splitSize, typeNamed, typeWithSign, type NamedType } from "../words/types";
 import { bitsOf } from "./bits";
+import { addressNumber } from "./cell-of";
 import { shown, type Notes, type RowCells } from "./cells";
 import { registersOf } from "./length-column";
 import type { Place } from "./place";
@@ -51,6 +52,21 @@ function orderOf(cells: RowCells, named: NamedType): WordOrder | undefined {
   return order;
 }
 
+/** ioBroker's `le` reverses every byte. Other lists may mean only the words by it. */
+function checkLittleEndian(cells: RowCells, { type }: NamedType, notes: Notes): void {
+  const word = cells.text("type");
+  const isOpen = cells.habits.program !== "ioBroker" && cells.all("order").length === 0 && !cells.meaningOf("type", word);
+  if (isOpen && (registersOf(type) ?? 0) > 1 && /(?<!doub|sing)le$/.test(plain(word)))
+    notes.check(t`${cells.shown("type")}, which was taken for the order DCBA, but may mean CDAB`);
+}
+
+/** How many registers the row spans, if the list has a column for its last address. */
+function registersUpToLast({ section, row, habits }: RowCells): number | undefined {
+  const [first, last] = (["address", "lastAddress"] as const).map((kind) => addressNumber(section, row, habits.hexAddresses, kind));
+  const count = (last ?? NaN) - (first ?? NaN) + 1;
+  return count > 0 ? count : undefined;
+}
+
 /** The registers of `string[6]`, in a row that has no length. */
 function stringLength(cells: RowCells, { size, sizeCountsBytes }: NamedType, notes: Notes): number | undefined {
   if (size === undefined) return undefined;
@@ -89,14 +105,21 @@ export function layoutOf(cells: RowCells, named: NamedType | undefined, place: P
   if (!named) throw unknownType(cells);
   const stated = cells.number("length") || undefined;
   const registers = stated && (named.type === "bool" && stated === 1 ? 1 : Math.ceil(stated / cells.habits.lengthOfRegister));
-  const dataType = dataTypeOf(cells, named, registers ?? place.count);
-  const length = dataType === "string" ? (registers ?? place.count ?? stringLength(cells, named, notes)) : undefined;
+  const spanned = registersUpToLast(cells);
+  const given = registers ?? place.count ?? spanned;
+  const dataType = dataTypeOf(cells, named, given);
+  const length = dataType === "string" ? (given ?? stringLength(cells, named, notes)) : undefined;
   const width = registersOf(dataType) ?? length;
+  if (spanned !== undefined && spanned !== width) notes.check(t`it takes ${spanned} registers, but ${dataType} takes ${width ?? 0}`);
+  const gap = cells.habits.room.get(cells.row.line) ?? NaN;
+  if (dataType === "string" && registers && gap > 0 && gap < registers)
+    notes.check(t`${cells.shown("length")}, which was taken for ${registers} registers, but may count registers or characters`);
   const misfit = [registers, place.count].find((each) => each !== undefined && each !== width);
   if (misfit !== undefined) throw problem(t`it takes ${misfit} registers, but ${dataType} takes ${width ?? 0}`);
   if (dataType !== "string" && (named.size ?? width) !== width) throw problem(t`it has several values. Give each a row`);
   const signed = signOf(cells);
   if (signed !== undefined && dataType.includes("int") && signed !== dataType.startsWith("int"))
     throw problem(t`${cells.shown("signed")}, but the type is ${dataType}`);
+  checkLittleEndian(cells, named, notes);
   return { dataType, order: orderOf(cells, named), length, ...bitsOf(cells, named, dataType, place) };
 }

@@ -1,5 +1,5 @@
 // A row may only show as wrong beside the others.
-import { quote, t } from "../../../text";
+import { quote, t, type Text } from "../../../text";
 import { problem } from "../problems";
 import { plain } from "../words/spelling";
 import type { Notes } from "./cells";
@@ -11,13 +11,17 @@ const halfIn = (name: string): string => HALF.exec(name.slice(-30).replaceAll("_
 const stemOf = (name: string): string => plain(name.slice(0, name.length - halfIn(name).length));
 
 /** Manuals give a 32-bit value a row for each word, as "Energy H" and "Energy L", and the whole value's type on both. */
-export function checkAgainstPrevious({ point }: Draft, previous: Draft | undefined, notes: Notes): void {
+export function checkAgainstPrevious({ point }: Draft, previous: (Draft & { doubts: Text[] }) | undefined, notes: Notes): void {
   if (previous?.point.table !== point.table) return;
   const { name, start, dataType = "" } = previous.point;
   const startsInside = point.start > start && point.start < start + (registersOf(dataType) ?? 0);
-  if (!startsInside || (registersOf(point.dataType ?? "") ?? 0) < 2) return;
-  if (stemOf(name) === stemOf(point.name)) throw problem(t`it is the rest of the row above`);
+  if (!startsInside || point.bit !== undefined || point.bits) return;
+  if (stemOf(name) === stemOf(point.name)) {
+    if ((registersOf(point.dataType ?? "") ?? 0) > 1) throw problem(t`it is the rest of the row above`);
+    return;
+  }
   notes.check(t`it starts inside ${quote(name)}, so a type or an address may be wrong`);
+  previous.doubts.push(t`${quote(point.name)} starts inside it, so a type or an address may be wrong`);
 }
 
 /** A wide value whose first row is named as the low word has its words swapped. */

@@ -15,7 +15,9 @@ import { isFilled, numberIn } from "../words/spelling";
 import { cellOf } from "./cell-of";
 import { shown, type Cell } from "./cells";
 import { registersOf } from "./length-column";
+import { misfitAmong } from "./misfits";
 import type { Draft } from "./point";
+import { tellingByLine, type Telling } from "./titles";
 import { changesScale } from "./unsupported-cells";
 
 /** Columns of these kinds that were passed over, such as a description beside the name, may hold anything. */
@@ -48,13 +50,18 @@ export class Remarks {
   private readonly understood: ReadonlySet<number>;
   /** By the column's index, filled as they are needed. */
   private readonly harmlessNumbers = new Map<number, boolean>();
+  private readonly titles: ReadonlyMap<number, Telling>;
+  private readonly sharedAddresses: ReadonlySet<string>;
 
-  /** `titles` has cells above the headings, such as "All values x10" and "Low word first". */
+  /** `aboveHeadings` is what the list's first lines tell. */
   constructor(
     private readonly section: Section,
-    private readonly titles: { readonly calculation?: string; readonly order?: string },
+    aboveHeadings: Telling,
   ) {
     this.understood = understoodIn(section);
+    this.titles = tellingByLine(section, aboveHeadings);
+    const addresses = section.rows.map((row) => cellOf(section, row, "address"));
+    this.sharedAddresses = new Set(addresses.filter((address, index) => address === addresses[index - 1]));
   }
 
   /** Why the user must check the point's value, if there is a reason. */
@@ -65,9 +72,18 @@ export class Remarks {
     const cell =
       this.suspectCells(draft).find(({ text }) => !isApplied(text)) ?? (lacksOrder ? this.unreadCells(draft, mentionsOrder)[0] : undefined);
     if (cell) return t`${shown(cell)}, which may change the value, but is not applied`;
-    const { calculation, order } = this.titles;
+    const misfit = this.misfit(draft);
+    if (misfit) return t`${shown(misfit)}, which may not fit the type ${point.dataType ?? ""} with the scale ${point.scale ?? 1}`;
+    const { calculation, order } = this.titles.get(cells.row.line) ?? {};
     const title = calculation !== undefined && !isApplied(calculation) ? calculation : lacksOrder ? order : undefined;
     return title === undefined ? undefined : t`the title ${quote(title)} may change the value, but is not applied`;
+  }
+
+  private misfit(draft: Draft): Cell | undefined {
+    const { cells, point } = draft;
+    const name = { heading: cells.heading("name"), text: point.name };
+    const said = [...this.unreadCells(draft, () => true), ...cells.all("min"), ...cells.all("max"), name];
+    return misfitAmong(said, draft, this.sharedAddresses.has(cells.text("address")));
   }
 
   private unreadCells({ cells, point }: Draft, isSuspect: (text: string, index: number) => boolean): Cell[] {

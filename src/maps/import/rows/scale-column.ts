@@ -12,7 +12,7 @@ import type { Section } from "../columns/sections";
 import type { SheetRow } from "../file/grid";
 import { problem } from "../problems";
 import { numberIn, plain } from "../words/spelling";
-import { scaleCellOf } from "./cell-of";
+import { cellOf, scaleCellOf } from "./cell-of";
 
 /** What the column holds: numbers that multiply, numbers that multiply or divide, or numbers that may also be exponents. */
 export type ScaleUse = "multipliers" | "factors" | "unclear";
@@ -42,6 +42,23 @@ export function scaleUse(section: Section): ScaleUse {
   if (scales.every((scale) => Number.isInteger(scale) && Math.abs(scale) < 10)) return "unclear";
   const headsSteps = !/[/÷^]|div/i.test(heading) && wordsOf(heading).some((word) => STEP_HEADINGS.has(word));
   return headsSteps && scales.every((scale) => scale >= 0 && scale <= 1) ? "multipliers" : "factors";
+}
+
+/**
+ * Saved as CSV, cells that were merged keep their scale only in the first row. These are the lines that may have lost it: they have
+ * none, in a list that writes 1 for no scaling, and go on from a scaled row of their type.
+ */
+export function linesWithLostScale(section: Section): Set<number> {
+  const { rows, columns } = section;
+  const lines = new Set<number>();
+  if (!columns.scale || !rows.some((row) => bareScaleOf(section, row) === 1)) return lines;
+  let scaled: SheetRow | undefined;
+  for (const row of rows) {
+    const goesOn = (kind: "type" | "unit"): boolean => ["", scaled && cellOf(section, scaled, kind)].includes(cellOf(section, row, kind));
+    if (scaled && !row.cells[columns.scale.index] && goesOn("type") && goesOn("unit")) lines.add(row.line);
+    else scaled = [0, 1].includes(bareScaleOf(section, row) ?? 0) ? undefined : row;
+  }
+  return lines;
 }
 
 /** One `scaleMeans` holds for the whole list, and parts with different headings may not mean the same. */

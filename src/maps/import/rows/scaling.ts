@@ -129,6 +129,8 @@ function ofColumns(cells: RowCells, type: Type, notes: Notes): Scaling {
   if (step && step !== 1) notes.changed(t`the unit ${quote(printed)} is now ${quote(unit)}, with the scale ${stated}`);
   const fineness = own.scale === 1 && !isFloat(type) ? cells.all("decimals").find(({ text }) => text !== "0") : undefined;
   if (fineness) notes.check(t`${shown(fineness)}, which may change the value, but is not applied`);
+  if (stated === 1 && !link && cells.habits.lostScales.has(cells.row.line))
+    notes.check(t`${quote(cells.heading("scale"))} is empty, but the scale of the row above may hold for it too`);
   const scale = toNumber(times(decimal(stated), decimal(exponent.factor ?? 1)));
   return { scale, offset: own.offset || valueOffsetOf(cells, notes), link, bits: own.bits };
 }

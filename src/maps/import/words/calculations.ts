@@ -17,11 +17,14 @@ const CALCULATION = anyOf(
   /\b(raw|value) ?[/+-] ?\d|\bx ?[/+] ?\d|\bx - ?\d/,
   // 10 = 1 Hz
   /^\d+ ?= ?\d[\d.,]* ?[^\s\d;,]*$/,
+  // 1 digit = 5 mV, 5 mV per bit, unit: 0.5 K, (10Wh)
+  /\b1 ?(digit|lsb|count|bit) ?= ?\d|(\/|per )(digit|lsb|count|bit)\b/,
+  /(\b(units?( of)?|resolution|step)|单位|分辨率)[ :=]{0,3}(0[.,]\d|10)|[([]10+ ?[km]?(W|Wh|VA|var|V|A)[)\]]/u,
   // 0.1 V, 0,01
   /(?<![\d.,])0[.,]0*1(?!\d)/,
   /\b(divid|divis(or|ion)|multipl(y|ie)|subtract|tenths?\b|hundredths?\b|thousandths?\b|decimal (place|point)|decimals\b)/,
   /\b(scal(e|ed|ing)|(?<!power )factor|gain|offset|times|minus|steps? of)\b[ :=(]{0,3}(by |of )?-?\d/,
-  /除以|乘以|[除乘] ?\d|放大|缩小|扩大|\d ?倍|小数|减去/u,
+  /除以|乘以|[除乘] ?\d|放大|缩小|扩大|\d ?倍|小数|减去|偏移量?[ :]?-?\d/u,
 );
 
 /** 0-1000 = 0-100 %. */

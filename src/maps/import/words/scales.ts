@@ -20,7 +20,8 @@ const SHORT_FORMULAS: readonly [RegExp, string][] = [
 ];
 
 export function scaleIn(cell: string): ScaleCell {
-  const text = asCode(cell);
+  // Without a minus, a raised digit may be a footnote's.
+  const text = asCode(cell.replace(/(?<=10)⁻[⁰¹²³⁴-⁹]$/, (power) => `^${power.normalize("NFKC")}`));
   const short = SHORT_FORMULAS.find(([pattern]) => pattern.test(text));
   const formula = /^[\d.,]*$/.test(text) ? undefined : formulaIn(short ? text.replace(...short) : text);
   // A bare "x" is a tick.

@@ -5,9 +5,13 @@ const CODE = String.raw`(0x[\da-f]{1,8}|-?\d{1,10})`;
 const FIRST = new RegExp(String.raw`^${CODE} ?([=:]|-(?= ?\p{L}))`, "iu");
 const LONGEST = 20_000;
 
+/** {"0": "off", "1": "on"} becomes 0:off;1:on. */
+const withoutJson = (text: string): string =>
+  /^\{ ?".*" ?\}$/.test(text) ? text.slice(1, -1).replace(/ ?"(\w+)" ?: ?"([^"]*)" ?,?/g, "$1:$2;") : text;
+
 /** Nothing unless the whole cell is such a list, with at least `fewest` entries. */
 export function textsIn(cell: string, fewest: number): Record<string, string> | undefined {
-  const text = cell.length > LONGEST ? "" : inAscii(cell);
+  const text = cell.length > LONGEST ? "" : withoutJson(inAscii(cell));
   const mark = FIRST.exec(text)?.[2];
   if (!mark) return undefined;
   const entry = String.raw`${CODE} ?${mark === "-" ? String.raw`-(?= ?\p{L})` : mark}`;

@@ -27,8 +27,9 @@ export interface PrintedUnit {
   readonly times?: string;
 }
 
-/** "0.1V" is the step 0.1 and the unit "V". */
-export function splitUnit(printed: string): PrintedUnit {
+/** "0.1V" or "[0.1V]" is the step 0.1 and the unit "V". */
+export function splitUnit(cell: string): PrintedUnit {
+  const printed = cell.replace(/^\[([^[\]]*\d[^[\]]*)\]$/, "$1");
   const forms = printed.length > LONGEST_UNIT || !/\d/.test(printed) ? [] : [...STEPS, ...TIMES];
   const found = forms.map((form) => form.exec(printed)?.groups).find(Boolean);
   if (!found) return { unit: printed };
