@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { cpSync, readdirSync, symlinkSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import manifest from "../../package.json";
@@ -68,6 +68,9 @@ describe("installing the package outside the checkout", function () {
           sets.filter(({ module }) => module === PACKAGE).map(({ name, err }) => [name, err]),
           Object.keys(manifest["node-red"].nodes).map((name) => [name, undefined]),
         );
+        // Only a workbook loads its reader.
+        const file = readFileSync(join(ROOT, "test/support/heat-pump.xlsx"), "base64");
+        assert.match(await (await red.request("POST", "dcon/maps/import", { file })).text(), /"sheets":\["Voorblad","Registers"\]/);
         assert.doesNotMatch(red.log, /\[error\]/);
         // The simulator never loads serialport's binary.
         await run(node, ["-e", 'require("serialport")'], { cwd: join(userDir, "node_modules", PACKAGE) });

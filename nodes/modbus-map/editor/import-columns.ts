@@ -49,7 +49,8 @@ export class ColumnRoles {
           ROLES.find((each) => each === select.val()),
         ),
       );
-    const lines = [$("<b>").text(title), ...samples.map((sample) => $("<span>").text(sample))];
+    // The samples come from any rows, so they must not line up as a table's would.
+    const lines = [$("<b>").text(title), $('<div class="dcon-samples">').append(samples.map((sample) => $("<span>").text(sample)))];
     return $("<div>")
       .toggleClass("dcon-unused", role === "ignore")
       .attr("title", [title, ...samples].join("\n"))

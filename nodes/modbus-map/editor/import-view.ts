@@ -167,6 +167,8 @@ export class ImportView {
     const outline = "value" in answer ? answer.value : answer.error;
     this.source.show(outline);
     if (outline.columns) this.roles.show(outline);
+    // References may have settled the table since it was asked for.
+    this.questions.table.find('option[value=""]').text(say("value" in answer ? "import.asListed" : "import.choose"));
     if ("value" in answer) {
       this.words.show(answer.value.unknownWords);
       return this.scale.show(answer.value.scaleExample);
@@ -195,9 +197,9 @@ export class ImportView {
       .find("select")
       .val("");
     this.offer();
-    // On a small screen the warnings and the buttons are out of sight below the preview. Someone who is still at work is left in place.
+    // On a small screen not all of the import is in sight. Someone who is still at work needs its questions, and others its buttons.
     const isAtWork = this.pasted.is(":focus") || this.roles.element.is(":focus-within") || (shown?.unknownWords.length ?? 0) > 0;
-    if (shown && !isAtWork) this.appendButton[0]?.scrollIntoView({ block: "nearest" });
+    if (answer) (shown && !isAtWork ? this.appendButton : this.element)[0]?.scrollIntoView({ block: "nearest" });
   }
 
   /** The dialog's own words for an open question. Nothing for an error that the runtime's message explains better. */
