@@ -90,6 +90,7 @@ describe("the spellings of one imported row", () => {
       (cell): [string, string, object] => ["type;remark", `word;${cell}`, { ...u16, texts: { 0: "off", 1: "on" } }],
     ),
     ["type;unit", 'word;"1=Error 1: fan;2=uses 0.1V"', { ...u16, texts: { 1: "Error 1: fan", 2: "uses 0.1V" } }],
+    ["type;states", 'word;"1=fan;2-5=sensor;6=pump"', { ...u16, texts: { 1: "fan", 6: "pump" } }],
     ...["00: a 01: b 10: c", "0: a, 1-5: b, 6: c", "0: a, 1,2: b", "Bit 0 = a, Bit 1 = b"].map((cell): [string, string, object] => [
       "type;states",
       `word;${cell}`,
@@ -127,7 +128,7 @@ describe("the spellings of one imported row", () => {
       [`P,1,word,${cell}`],
       /may not fit the type uint16/,
     ]),
-    ["type,scale", ["P,1,word,0.1", "Q,2,word,", "R,3,word,1"], /the scale of the row above may hold/],
+    ["type,scale,unit", ["P,1,word,0.1,V", "Q,2,word,,", "R,3,word,1,W"], /the scale of the row above may hold/],
     ["type,min", ["P,1,word,-40"], /"min" is "-40"/],
     ["type,default", ["P,1,word,2.5"], /"default" is "2.5"/],
     ["type", ["Bit 0 Run,1,word", "Bit 1 Fault,1,word"], /"Bit 0 Run", which may not fit/],
@@ -245,7 +246,7 @@ describe("an imported list's columns", () => {
     assert.deepEqual([headingLine, roles], [0, "ignore name ignore unit address type scale access"]);
     assert.match(messages, /^1 Left out: "#7" is "10", which may multiply or divide/);
     assert.deepEqual(pick("name"), ["/Status", "/Serial"]);
-    assert.match(read(BARE.map((row) => row.replace("0.1", "2"))).messages, /^1 Check: "#7" is "10"/);
+    assert.match(read(BARE.map((row) => row.replace("0.1", "0.5"))).messages, /^1 Check: "#7" is "10"/);
   });
 
   it("may have a heading over two columns, with their bases below", () => {

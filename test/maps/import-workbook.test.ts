@@ -30,7 +30,7 @@ function workbook(sheets: Record<string, string>, formats: string[] = []): Uint8
   const names = Object.keys(sheets);
   const type = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/worksheet";
   const files = {
-    "xl/workbook.xml": `<workbook><sheets>${names.map((name, n) => `<sheet name="${name}" state="${name.startsWith("Old") ? "hidden" : "visible"}" r:id="r${n}"/>`).join("")}</sheets></workbook>`,
+    "xl/workbook.xml": `<workbook><sheets>${names.map((name, n) => `<sheet name="${name}" state="${name.startsWith("Old") ? "hidden" : "visible"}" r:id="r${n}"/>`).join("")}</sheets><calcPr fullCalcOnLoad="1"/></workbook>`,
     "xl/_rels/workbook.xml.rels": `<Relationships>${names.map((_, n) => `<Relationship Id="r${n}" Type="${type}" Target="s${n}.xml"/>`).join("")}</Relationships>`,
     "xl/styles.xml": `<styleSheet><numFmts>${codes.join("")}</numFmts><cellXfs><xf numFmtId="0"/>${styles.join("")}</cellXfs></styleSheet>`,
     ...Object.fromEntries(names.map((name, n) => [`xl/s${n}.xml`, sheets[name]])),
@@ -81,7 +81,13 @@ describe("importing a workbook", () => {
   });
 
   it("takes no error, and no formula without its result, for an empty scale", async () => {
-    const scales = ['< t="e"><f>A0</f><v>#REF!</v>', "<><f>1/10</f><v></v>", "<><f>1/10</f><v>0.1</v>", '< t="str"><f>""</f><v></v>'];
+    const scales = [
+      '< t="e"><f>A0</f><v>#REF!</v>',
+      "<><f>1/10</f><v></v>",
+      "<><f>1/10</f><v>0.1</v>",
+      '< t="str"><f>""</f><v></v>',
+      "<><f>1/10</f><v>0</v>",
+    ];
     const imported = await importFile(
       workbook({ a: sheetXml([HEADINGS, ...scales.map((scale, n) => [`p${n}`, n, "word", scale])]) }),
       HOLDING,
@@ -90,7 +96,10 @@ describe("importing a workbook", () => {
       imported.points.map(({ name, scale }) => `${name} ${scale}`),
       ["p2 0.1", "p3 undefined"],
     );
-    assert.match(messagesOf(imported), /^2 Left out: Scale is "#REF!".*\n3 Left out: Scale is "#FORMULA!"/);
+    assert.match(
+      messagesOf(imported),
+      /^2 Left out: Scale is "#REF!".*\n3 Left out: Scale is "#FORMULA!".*\n6 Left out: Scale is "#FORMULA!"/,
+    );
   });
 
   it("reads a number as its format shows it, but does not round it", async () => {

@@ -221,6 +221,7 @@ describe("importing a register list", () => {
 
   const REFUSED: [string | Buffer, RegExp][] = [
     ["%PDF-1.7", /PDF/],
+    ["\ufeff<html><table>", /HTML or XML/],
     [" \n", /empty/],
     ["name,address,type\n", /no rows/],
     ["Volts,0,float", /not found: name, address\./],

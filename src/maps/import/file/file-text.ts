@@ -15,6 +15,10 @@ function refuseOtherFormats(bytes: Uint8Array): void {
   if (startsWith(bytes, 0xd0, 0xcf, 0x11, 0xe0)) {
     throw new DconError("BAD_INPUT", t`The file is an .xls workbook, or has a password. Save it as .xlsx or CSV, with no password`);
   }
+  // Some programs save a web page, or Excel's old XML, under the name .xls.
+  if (/^\W{0,10}<(\?xml|!doctype|html|table)\b/i.test(String.fromCharCode(...bytes.subarray(0, 32)))) {
+    throw new DconError("BAD_INPUT", t`The file is HTML or XML. Open it in a spreadsheet, and save it as .xlsx or CSV`);
+  }
   if (startsWith(bytes, 0x25, 0x50, 0x44, 0x46)) {
     throw new DconError("BAD_INPUT", t`The file is a PDF. Copy its table into a spreadsheet, and save that as CSV`);
   }

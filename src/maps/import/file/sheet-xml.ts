@@ -1,8 +1,8 @@
 // What the workbook reader passes over in a sheet, although it bears on the values: what is hidden, how numbers are formatted, merged
 // cells, errors, and formulas with no result. The last three would look like empty cells, and an empty scale is the scale 1.
 import { MOST_COLUMNS, MOST_LINES } from "../contract";
-import { shownAs } from "./number-formats";
-import { attribute, escaped, tagsIn } from "./xml";
+import { formatsIn, shownAs } from "./number-formats";
+import { attribute, escaped, isSet, tagsIn } from "./xml";
 
 /** Cells that are merged down one column. */
 export interface Merge {
@@ -14,7 +14,19 @@ export interface Merge {
 
 const columnIndex = (letters: string): number => [...letters].reduce((index, letter) => 26 * index + letter.charCodeAt(0) - 64, 0) - 1;
 
-/** The path of each sheet's file, in the order of the tabs. */
+/** What holds for all sheets. */
+interface Book {
+  readonly formats: readonly string[];
+  /** The program that wrote it left the formulas to the spreadsheet, and may have stored 0 for each. */
+  readonly isUncalculated: boolean;
+}
+
+export const bookOf = (files: ReadonlyMap<string, string>): Book => ({
+  formats: formatsIn(files.get("xl/styles.xml") ?? ""),
+  isUncalculated: tagsIn(files.get("xl/workbook.xml") ?? "", "calcPr").some((tag) => isSet(tag, "fullCalcOnLoad")),
+});
+
+/** Each sheet's file, in the order of the tabs. */
 export function tabsIn(files: ReadonlyMap<string, string>): { readonly path: string; readonly isHidden: boolean }[] {
   const links = tagsIn(files.get("xl/_rels/workbook.xml.rels") ?? "", "Relationship");
   const targets = new Map(links.map((tag) => [attribute(tag, "Id"), attribute(tag, "Target")]));
@@ -25,7 +37,7 @@ export function tabsIn(files: ReadonlyMap<string, string>): { readonly path: str
 }
 
 export function hiddenLinesIn(xml: string): Set<number> {
-  const hidden = tagsIn(xml, "row").filter((tag) => /^(1|true)$/.test(attribute(tag, "hidden")));
+  const hidden = tagsIn(xml, "row").filter((tag) => isSet(tag, "hidden"));
   return new Set(hidden.map((tag) => Number(attribute(tag, "r"))));
 }
 
@@ -53,15 +65,16 @@ const CELL = /<(\w+:|)c(\s[^<>]*)(?<!\/)>((?:[^<]*<(?!\/?(?:\w+:)?c[\s>]))*[^<]*
  * Turns into text an error, a formula that was never calculated, and a number whose format adds to it. Drops the cells beyond the last
  * column that is read.
  */
-export function withCellsAsShown(xml: string, formats: readonly string[]): string {
+export function withCellsAsShown(xml: string, { formats, isUncalculated }: Book): string {
   return xml.replace(CELL, (cell, prefix: string, attributes: string, content: string) => {
     const [reference, type] = [attribute(attributes, "r"), attribute(attributes, "t") || "n"];
     if (columnIndex(reference.replace(/\d+/, "")) >= MOST_COLUMNS) return "";
     const asText = (text: string): string =>
       `<${prefix}c${reference && ` r="${reference}"`} t="str"><${prefix}v>${text}</${prefix}v></${prefix}c>`;
     const value = /<(?:\w+:)?v>([^<]+)/.exec(content)?.[1];
-    const lacksResult = value === undefined && type !== "str" && /<(\w+:)?f[\s>]/.test(content);
-    if (type === "e" || lacksResult) return asText(value ?? "#FORMULA!");
+    const lacksResult = value === undefined ? type !== "str" : value === "0" && isUncalculated;
+    if (type === "e") return asText(value ?? "#ERROR!");
+    if (lacksResult && /<(\w+:)?f[\s>]/.test(content)) return asText("#FORMULA!");
     const format = type === "n" && value !== undefined && formats[Number(attribute(attributes, "s"))];
     const shown = format ? shownAs(asDisplayed(Number(value)), format) : undefined;
     return shown === undefined ? cell : asText(escaped(shown));

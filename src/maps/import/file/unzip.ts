@@ -11,10 +11,11 @@ const PIECE_BYTES = 4096;
 export async function xmlFilesIn(archive: Uint8Array): Promise<Map<string, string>> {
   const { Unzip, UnzipInflate } = await import("fflate");
   const pieces = new Map<string, Uint8Array[]>();
-  let [bytes, files] = [0, 0];
+  let [bytes, declaredBytes, files] = [0, 0, 0];
   const unzip = new Unzip((file) => {
     const kept: Uint8Array[] | undefined = /\.(xml|rels)$/.test(file.name) ? [] : undefined;
     files++;
+    declaredBytes += file.originalSize ?? 0;
     file.ondata = (error, piece, isLast) => {
       if (error) throw error;
       bytes += piece.length;
@@ -26,7 +27,7 @@ export async function xmlFilesIn(archive: Uint8Array): Promise<Map<string, strin
   unzip.register(UnzipInflate);
   for (let start = 0; start < archive.length; start += PIECE_BYTES) {
     unzip.push(archive.subarray(start, start + PIECE_BYTES), start + PIECE_BYTES >= archive.length);
-    if (bytes > MOST_MB * 1024 * 1024 || files > MOST_FILES)
+    if (Math.max(bytes, declaredBytes) > MOST_MB * 1024 * 1024 || files > MOST_FILES)
       throw problem(t`The workbook unpacks to more than ${MOST_MB} MB or ${MOST_FILES} files. Save the list's sheet by itself, or as CSV`);
   }
   return new Map([...pieces].map(([path, each]) => [path, Buffer.concat(each).toString()]));

@@ -3,8 +3,7 @@ import { DconError, textOf } from "../../../errors";
 import { t } from "../../../text";
 import { problem } from "../problems";
 import { tidy, type Grid, type SheetRow } from "./grid";
-import { formatsIn } from "./number-formats";
-import { asDisplayed, hiddenLinesIn, mergesIn, tabsIn, withCellsAsShown, withinLines, type Merge } from "./sheet-xml";
+import { asDisplayed, bookOf, hiddenLinesIn, mergesIn, tabsIn, withCellsAsShown, withinLines, type Merge } from "./sheet-xml";
 import { xmlFilesIn } from "./unzip";
 
 export interface Sheet extends Grid {
@@ -44,10 +43,11 @@ async function readSheets(bytes: Uint8Array): Promise<Sheet[]> {
   const files = await xmlFilesIn(bytes);
   if (!files.has("xl/workbook.xml"))
     throw problem(t`The file is a ZIP archive or an .ods file, not an .xlsx workbook. Save it as .xlsx or CSV`);
-  const formats = formatsIn(files.get("xl/styles.xml") ?? "");
+  const book = bookOf(files);
   const extras = tabsIn(files).map(({ path, isHidden }) => {
-    const xml = withinLines(files.get(path) ?? "");
-    files.set(path, xml === undefined ? "<worksheet><sheetData></sheetData></worksheet>" : withCellsAsShown(xml, formats));
+    // The reader takes minutes over a few megabytes of white space.
+    const xml = withinLines((files.get(path) ?? "").replace(/\s\s+/g, " "));
+    files.set(path, xml === undefined ? "<worksheet><sheetData></sheetData></worksheet>" : withCellsAsShown(xml, book));
     return { tooLong: xml === undefined, isHidden, merges: mergesIn(xml ?? ""), hiddenLines: hiddenLinesIn(xml ?? "") };
   });
   const { strToU8, zipSync } = await import("fflate");

@@ -8,4 +8,6 @@ export function attribute(tag: string, name: string): string {
   return doubleQuoted ?? singleQuoted ?? "";
 }
 
+export const isSet = (tag: string, name: string): boolean => /^(1|true)$/.test(attribute(tag, name));
+
 export const escaped = (text: string): string => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");

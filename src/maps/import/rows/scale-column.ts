@@ -46,7 +46,7 @@ export function scaleUse(section: Section): ScaleUse {
 
 /**
  * Saved as CSV, cells that were merged keep their scale only in the first row. These are the lines that may have lost it: they have
- * none, in a list that writes 1 for no scaling, and go on from a scaled row of their type.
+ * none, in a list that writes 1 for no scaling, and go on from a scaled row with a unit, and name no other type or unit.
  */
 export function linesWithLostScale(section: Section): Set<number> {
   const { rows, columns } = section;
@@ -56,7 +56,7 @@ export function linesWithLostScale(section: Section): Set<number> {
   for (const row of rows) {
     const goesOn = (kind: "type" | "unit"): boolean => ["", scaled && cellOf(section, scaled, kind)].includes(cellOf(section, row, kind));
     if (scaled && !row.cells[columns.scale.index] && goesOn("type") && goesOn("unit")) lines.add(row.line);
-    else scaled = [0, 1].includes(bareScaleOf(section, row) ?? 0) ? undefined : row;
+    else scaled = [0, 1].includes(bareScaleOf(section, row) ?? 0) || !cellOf(section, row, "unit") ? undefined : row;
   }
   return lines;
 }

@@ -18,7 +18,7 @@ const CALCULATION = anyOf(
   // 10 = 1 Hz
   /^\d+ ?= ?\d[\d.,]* ?[^\s\d;,]*$/,
   // 1 digit = 5 mV, 5 mV per bit, unit: 0.5 K, (10Wh)
-  /\b1 ?(digit|lsb|count|bit) ?= ?\d|(\/|per )(digit|lsb|count|bit)\b/,
+  /\b1 ?(digit|lsb|count|bit) ?= ?\d|\d[^\d/]{0,6}(\/|per )(digit|lsb|count|bit)\b/,
   /(\b(units?( of)?|resolution|step)|单位|分辨率)[ :=]{0,3}(0[.,]\d|10)|[([]10+ ?[km]?(W|Wh|VA|var|V|A)[)\]]/u,
   // 0.1 V, 0,01
   /(?<![\d.,])0[.,]0*1(?!\d)/,

@@ -17,7 +17,9 @@ export function textsIn(cell: string, fewest: number): Record<string, string> | 
   const entry = String.raw`${CODE} ?${mark === "-" ? String.raw`-(?= ?\p{L})` : mark}`;
   // Where semicolons divide the entries, a text may hold numbers and colons of its own.
   const hasSemicolons = new RegExp(`; ?${entry}`, "iu").test(text);
-  const [, ...parts] = text.split(new RegExp(`(?:^|${hasSemicolons ? "; ?" : "[ ,/|、]"})${entry}`, "iu"));
+  // There an entry for several codes, as "51-52=fault", can be passed over.
+  const single = hasSemicolons ? text.replace(/; ?\d+( ?[-~,] ?\d+){1,50} ?[=:][^;]*/g, "") : text;
+  const [, ...parts] = single.split(new RegExp(`(?:^|${hasSemicolons ? "; ?" : "[ ,/|、]"})${entry}`, "iu"));
   const codes = parts.filter((_, index) => index % 2 === 0);
   const texts = parts.filter((_, index) => index % 2 === 1).map((each) => each.replace(/(?<![ ,;/|、。])[ ,;/|、。]+$/, "").trim());
 
