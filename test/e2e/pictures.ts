@@ -124,6 +124,22 @@ describe("the manual's pictures", () => {
     await page.close();
   });
 
+  it("import", async () => {
+    await red.deploy([TAB, { id: "map", type: "dcon-modbus-map" }]);
+    const { page } = await openEditor(browser, red.url, { viewport: { width: 1400, height: 1100 } });
+    await Dialog.open(page, "map");
+    await page.click('[data-action="import"]');
+    await page.setInputFiles(".dcon-import input[type=file]", join(ROOT, "test/support/heat-pump.xlsx"));
+    await page.getByLabel("Plaats").selectOption("address");
+    await page.selectOption('[data-question="numbering"]', "reference");
+    await page.selectOption('[data-word="s8"]', "int16");
+    await page.getByLabel("Deler").selectOption("scale");
+    await page.getByLabel("It divides").check();
+    await page.waitForSelector('[data-action="append"]:enabled');
+    await shoot(page, "import", page.locator(".dcon-import"), 6);
+    await page.close();
+  });
+
   it("viewer", async () => {
     await red.deploy([TAB, { id: "line", type: "dcon-bus", ...meter.bus, timeout: 2000 }]);
     await red.request("POST", "dcon/buses/line/scan", { from: 5, to: 5, protocols: ["modbus"], timeout: 1000 });
