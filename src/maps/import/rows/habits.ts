@@ -6,7 +6,7 @@ import type { Section } from "../columns/sections";
 import type { SheetRow } from "../file/grid";
 import { problem } from "../problems";
 import { accessNamed } from "../words/access";
-import { asCode, inAscii, plain, ungrouped } from "../words/spelling";
+import { asCode, inAscii, ungrouped } from "../words/spelling";
 import { tableTitled } from "../words/tables";
 import { cellOf, scaleCellOf } from "./cell-of";
 import { lengthHabitsOf, type LengthHabits } from "./length-column";
