@@ -94,7 +94,7 @@ export const namesBox: Control = (element, saved, context) => {
     read: () => [...chosen],
     update(draft) {
       const map = mapOf(draft);
-      const now = [map, map?.points, map?.library, map?.bitWrites];
+      const now = [map, map?.points, map?.library, map?.numbering, map?.bitWrites];
       if (sources.length === 0 || now.some((source, index) => source !== sources[index])) {
         [sources, rows, bitWrites] = [now, rowsOfMap(draft), toBoolean(map?.bitWrites) === true];
         relist();
