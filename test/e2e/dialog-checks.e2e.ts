@@ -64,7 +64,8 @@ describe("what the dialogs refuse, say and keep", () => {
 
     it("is refused by the other nodes with an address, for its model or as not simulated", async () => {
       const addressed = Object.keys(SETTINGS).filter((type) => "address" in SETTINGS[type]!);
-      assert.deepEqual(addressed.sort(), [...Object.keys(REFUSED), ...DCON_ONLY, "simulate"].sort());
+      // A request may be a write, which unit 0 broadcasts.
+      assert.deepEqual(addressed.sort(), [...Object.keys(REFUSED), ...DCON_ONLY, "simulate", "modbus-request"].sort());
       for (const type of DCON_ONLY) assert.match(await problems(await add(type, { address: 0, model: "M7244" })), /does not work with/);
       const dialog = await edit("simulate", { address: 0, model: "M7244" });
       assert.match(await warning(dialog, "address"), /no module at this address/);
