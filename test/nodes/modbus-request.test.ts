@@ -98,13 +98,15 @@ describe("the Modbus request node", () => {
       assert.deepEqual(await flow.sent(), []);
     });
 
-    it("gives no value of a device that differs from its kept settings, and writes nothing to it", async () => {
+    it("gives no value of a device that differs from its kept settings, and writes nothing to it but an off", async () => {
       const flow = await listed();
       for (const unitid of ["level", 4])
         for (const asked of [...READS, ...WRITES]) await flow.fails("n", { payload: { ...asked, unitid } }, "MISMATCH", /type/);
       await flow.fails("n", { payload: { fc: 5, unitid: 0, address: 0, value: true } }, "MISMATCH");
+      // This module has no such coil.
+      await flow.fails("n", { payload: { fc: 5, unitid: "level", address: 0, value: false } }, "MODBUS_EXCEPTION");
       const writes = (await flow.sent()).filter((frame) => /^.. (05|06|10|41) /.test(frame));
-      assert.deepEqual(writes, []);
+      assert.deepEqual(writes, [rtu("04 05 00 00 00 00")]);
     });
   });
 
