@@ -8,6 +8,7 @@ import { SPLIT } from "../common/fields/polling";
 import { allRowsOf, MAP_TYPE, titleOf } from "../modbus-map/editor/saved-map";
 import { listedMap, mapOf } from "./editor/chosen-map";
 import { knownNames, namesBox, namesIn } from "./editor/names";
+import { restFields } from "./editor/rest";
 import { shortcuts } from "./editor/shortcuts";
 import { NAMES, OPERATION, WRITE_IF_DIFFERENT } from "./fields";
 
@@ -23,6 +24,7 @@ registerFlowNode({
     operation: choice(OPERATION),
     names: { rule: NAMES, control: namesBox, check: knownNames },
     writeIfDifferent: { ...flag(WRITE_IF_DIFFERENT, mayDo("write")), ifHidden: "ignored" },
+    ...restFields,
     ...pollingFields(["read"]),
     split: flag(SPLIT, mayDo("read")),
   },

@@ -251,4 +251,43 @@ describe("a bus's list of devices, in a real editor", () => {
       assert.deepEqual([await usersOf(meter), await usersOf("meter")], [[bus], ["bus"]]);
     }
   });
+
+  it("takes a drive's rest values, checks them against its map, and has them follow a point's rename", async () => {
+    const points = [
+      { name: "command", start: 0, writable: true, texts: { 0: "stop", 1: "run" } },
+      { name: "speed", start: 1, writable: true, min: 10 },
+      { name: "amps", start: 2 },
+    ];
+    const map = await add("modbus-map", { points });
+    const dialog = await edit("modbus-points", { address: 20, map, operation: "write" });
+    const rest = dialog.row("rest");
+    const box = (row: number, column: string) => rest.locator("li").nth(row).locator(`[data-column="${column}"] input`);
+    await dialog.field("pulse").fill("3000");
+    assert.deepEqual(
+      [await dialog.field("offAtStart").isChecked(), await dialog.reason("rest")],
+      [true, "Add the points that stop the device, and their values."],
+    );
+    await rest.locator(".red-ui-editableList-addButton").click();
+    for (const [column, offered] of [
+      ["command", "speed"],
+      ["stop", "run"],
+    ].entries()) {
+      await rest.locator(".dcon-suggest").nth(column).click();
+      const entries = page.locator(".red-ui-popover-panel:visible .red-ui-menu a");
+      await entries.first().waitFor();
+      assert.deepEqual(await entries.allTextContents(), offered);
+      await entries.first().click();
+    }
+    await rest.locator(".red-ui-editableList-addButton").click();
+    await box(1, "point").fill("amps");
+    await box(1, "value").fill("0");
+    assert.match((await dialog.reason("rest"))!, /^Row 2 needs a writable point/);
+    await box(1, "point").fill("speed");
+    const { pulse, rest: values, offAtStart } = await saved(dialog);
+    assert.deepEqual([pulse, values, offAtStart, await problems(dialog.id)], ["3000", { command: "stop", speed: "0" }, true, ""]);
+    const mapDialog = await Dialog.open(page, map);
+    await cell(1, "name").fill("setpoint");
+    await mapDialog.close();
+    assert.deepEqual(await savedField(dialog.id, "rest"), { command: "stop", setpoint: "0" });
+  });
 });

@@ -106,7 +106,7 @@ function stored(...args: unknown[]) {
 }
 
 const BUS = { id: "bus", type: "dcon-bus", transport: "simulator", modules: [] };
-const MAP = { id: "map", type: "dcon-modbus-map", points: [{ name: "a", start: 0 }] };
+const MAP = { id: "map", type: "dcon-modbus-map", points: [{ name: "a", start: 0, writable: true }] };
 const ROW = { channel: 0, inMin: 4, inMax: 20, outMin: 0, outMax: 1 };
 
 /** Each limit of a field with its neighbour beyond it. */
@@ -169,7 +169,10 @@ const BASES: Record<string, Saved[]> = {
     { address: 1, numbering: "reference", start: 40_001 },
     { address: 1, operation: "write", start: 0, dataType: "string", count: 2 },
   ],
-  "modbus-points": [{ address: 1, map: "map" }],
+  "modbus-points": [
+    { address: 1, map: "map" },
+    { address: 1, map: "map", operation: "write", pulse: 3000, rest: { a: 0 }, offAtStart: true },
+  ],
   module: [{ address: 1 }, { operation: "statistics" }],
   scan: [{ from: 10 }],
   listen: [{}],
