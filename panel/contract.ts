@@ -58,9 +58,15 @@ export interface ListedDevice {
   readonly mismatch?: Problem;
 }
 
-/** The settings that a change on a card has made the kept ones. Absent for a device that keeps none. */
+/** The settings that a change on a card has set, as a row's `keep` has them. */
 export interface KeptAnswer {
   readonly kept?: Keep;
+}
+
+export interface Backup {
+  /** The model that the settings were read as. `null` if the module tells none. */
+  readonly model: string | null;
+  readonly keep: Keep;
 }
 
 export interface ModuleCard extends KnownModule {
@@ -138,7 +144,7 @@ export interface BusStatus extends Pick<BusStatistics, "link" | "load" | "overlo
   /** The unit whose card stands for a device that answers to every unit number. */
   readonly anyUnit?: number;
   readonly maps: DeployedMap[];
-  /** `retries` is 0, as for a unit whose registers clear on reading. */
+  /** The bus's own `retries` is 0. A listed device may differ. */
   readonly readsOnce: boolean;
 }
 

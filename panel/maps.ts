@@ -1,9 +1,11 @@
 import { randomUUID } from "node:crypto";
 import { DconError } from "../src/errors";
-import { libraryDevice } from "../src/maps/library";
+import { libraryDevice, parseLibrary } from "../src/maps/library";
+import { parseMap } from "../src/maps/parse-map";
 import type { RegisterMap } from "../src/maps/types";
 import type { Module } from "../src/modules/module";
 import { t } from "../src/text";
+import { input } from "../src/values";
 import { mapNode, MapsInUse, type MapNode } from "../nodes/common/runtime/map-node";
 import type { DeployedMap, ListedPoint } from "./contract";
 import type { Call } from "./endpoint";
@@ -21,12 +23,13 @@ export function mapIdsOn(module: Module | undefined): string[] {
   return module && !module.bus.settings.medium.isBroadcast(module.station) ? module.part(MapsInUse).ids : [];
 }
 
-/** Whether a map that is in use on the unit is of a device that answers any read of one register with its model's code. */
-export function givesModelCode(call: Call, module: Module): boolean {
-  return mapIdsOn(module).some((id) => {
-    const state = mapNode(call.RED, id)?.state;
-    return state?.kind === "ready" && libraryDevice(state.map.library)?.oddReads === "model-code";
+/** Whether the request, the unit's row or a map that is in use on it names a library device that serves only whole, even pairs of registers. */
+export function readsInPairs({ RED, network, body }: Call, module: Module): boolean {
+  const ofMaps = [network.modules.devices.at(module.station)?.mapId, ...mapIdsOn(module)].map((id) => {
+    const state = mapNode(RED, id)?.state;
+    return state?.kind === "ready" ? libraryDevice(state.map.library) : undefined;
   });
+  return [parseLibrary(body.library, input("library")), ...ofMaps].some((device) => device?.oddReads);
 }
 
 /** A map inside a subflow runs under an id of its own, which only its users know. */
@@ -39,11 +42,23 @@ export function deployedMaps(call: Call): DeployedMap[] {
   });
 }
 
-export function deployedMap(call: Call, id: unknown): RegisterMap {
+function deployedMap(call: Call, id: unknown): RegisterMap {
   const state = mapNode(call.RED, id)?.state;
   if (!state) throw new DconError("BAD_INPUT", t`This map is not running. Deploy it, or choose another`);
   if (state.kind === "broken") throw state.error;
   return state.map;
+}
+
+/** Each is made once, since a unit remembers by the map which reads it refuses. */
+const libraryMaps = new Map<string, RegisterMap>();
+
+/** The map of the request's `library` device, or else its deployed `map`. */
+export function requestedMap(call: Call): RegisterMap {
+  const library = parseLibrary(call.body.library, input("library"))?.id;
+  if (library === undefined) return deployedMap(call, call.body.map);
+  const map = libraryMaps.get(library) ?? parseMap({ library });
+  libraryMaps.set(library, map);
+  return map;
 }
 
 export function listPoints(call: Call): ListedPoint[] {

@@ -15,7 +15,7 @@ import { input, isRecord, parseChoice } from "../src/values";
 import type { Configured, ModuleSettings, Stored } from "./contract";
 import type { Call } from "./endpoint";
 import { momentOn } from "./findings";
-import { keepingChanges } from "./kept";
+import { keepingChanges, requireNoOtherDeviceAt } from "./kept";
 import { readBack } from "./live";
 import { surveyOf } from "./survey";
 import type { Operation } from "./target";
@@ -68,9 +68,10 @@ async function applyChanges(handle: Handle, call: Call): Promise<Configured> {
 }
 
 export const configure: Operation = (handle, call) => {
-  const keys = isRecord(call.body.changes) ? Object.keys(call.body.changes) : [];
+  const changes = isRecord(call.body.changes) ? call.body.changes : {};
+  requireNoOtherDeviceAt(handle, changes.address);
   const change = (): Promise<Configured> => surveyOf(call).occupants.follow(handle.module.station, () => applyChanges(handle, call));
-  return keepingChanges(handle, keys, change, ({ description }) => description);
+  return keepingChanges(handle, Object.keys(changes), change, ({ description }) => description);
 };
 
 async function withOutputs(handle: Handle, { model, value: { safe, powerOn } }: Got<StoredValues>): Promise<Stored> {

@@ -1,40 +1,45 @@
-import { stationKey } from "../../src/protocol/address";
-import { RED } from "../../nodes/common/editor";
-import { describedBy, modelNamed } from "../../nodes/common/editor/known";
+import { modelNamed } from "../../nodes/common/editor/known";
 import type { BusStatus, ModuleCard } from "../contract";
 import { addToFlow, type Addition } from "./add-to-flow";
-import { answersOn, editedSettings } from "./bus-settings";
+import { canBeReached } from "./bus-settings";
 import { mustPinModel, type CardHost } from "./card-host";
 import { allReadings } from "./channel-picks";
+import { nodesOn, rowOf } from "./device/rows";
 import { listModules } from "./subject";
 import { say, toast } from "./ui";
+import { mapReader } from "./unit/reader";
+import { mapOf } from "./unit/unit-map";
 
-/** The modules that a scan has found and that no node in the editor names. */
-export function unusedModules(busId: string, { modules }: BusStatus): ModuleCard[] {
-  const used = (RED.nodes.node(busId)?.users ?? []).flatMap(describedBy).map(stationKey);
-  return modules.filter((module) => module.scanned && !used.includes(stationKey(module)));
+/** A module that has nodes already is only listed. */
+function additionFor(host: CardHost, module: ModuleCard): Addition {
+  const model = modelNamed(host.picks.get(module.id) ?? module.model);
+  const known = { module, model, pinModel: mustPinModel(host, module) };
+  if (nodesOn(host.api.id, module).length > 0) return known;
+  const map = model ? undefined : mapOf(host, module);
+  return { ...known, picks: model && allReadings(model), reader: map && mapReader(map) };
 }
 
-/** Adds a node that reads each of them, and none that writes. What it throws is a sentence for the user. */
-export async function addAll(host: CardHost, status: BusStatus): Promise<void> {
-  const edited = editedSettings(host.api.id, status);
-  const additions: Addition[] = [];
-  const leftOut = { otherSettings: [] as ModuleCard[], byHand: [] as ModuleCard[] };
-  const unheard: ModuleCard[] = [];
-  for (const module of unusedModules(host.api.id, status)) {
-    const model = modelNamed(host.picks.get(module.id) ?? module.model);
-    const picks = model ? allReadings(model) : {};
-    if (!answersOn(module, edited, status)) leftOut.otherSettings.push(module);
-    else if (!model || Object.keys(picks).length === 0) leftOut.byHand.push(module);
-    else {
-      additions.push({ station: module, model, pinModel: mustPinModel(host, module), picks });
-      if (module.finding === "outdated" || module.finding === "unsettled") unheard.push(module);
-    }
-  }
-  const remarks = Object.entries(leftOut).flatMap(([why, modules]) =>
-    modules.length > 0 ? say(`add.leftOut.${why}`, { modules: listModules(modules) }) : [],
-  );
-  if (unheard.length > 0) remarks.push(say("add.unheard", { modules: listModules(unheard) }));
-  if (additions.length > 0) await addToFlow(host.api.id, additions);
-  if (remarks.length > 0) toast(remarks.join(" "), "warning");
+const hasNodes = ({ picks = {}, reader }: Addition): boolean => reader !== undefined || Object.keys(picks).length > 0;
+
+/** For the modules that a scan has found, and that lack a row or a node that could read them. */
+export function pendingAdditions(host: CardHost, { modules }: BusStatus): Addition[] {
+  return modules.flatMap((module) => {
+    const row = rowOf(host.api.id, module);
+    const addition = module.scanned && row?.fitted !== false ? additionFor(host, module) : undefined;
+    return addition && (!row || hasNodes(addition)) ? addition : [];
+  });
+}
+
+/** Lists each of them, and adds a node that reads it, and none that writes. What it throws is a sentence for the user. */
+export async function addAll(host: CardHost, status: BusStatus, onReading: (each: Addition) => void): Promise<void> {
+  const busId = host.api.id;
+  const all = pendingAdditions(host, status);
+  const additions = all.filter(({ module }) => canBeReached(busId, module, status));
+  const remarks = Object.entries({
+    "leftOut.otherSettings": all.filter((each) => !additions.includes(each)),
+    "leftOut.byHand": additions.filter((each) => !hasNodes(each) && nodesOn(busId, each.module).length === 0),
+    unheard: additions.filter(({ module: { finding } }) => finding === "outdated" || finding === "unsettled"),
+  }).flatMap(([why, some]) => (some.length > 0 ? say(`add.${why}`, { modules: listModules(some.map(({ module }) => module)) }) : []));
+  if (additions.length > 0) await addToFlow(host, additions, onReading);
+  if (remarks.length > 0) toast(remarks, "warning");
 }

@@ -1,28 +1,28 @@
 import { channelLabel } from "../../src/catalog/labels";
 import type { Model } from "../../src/catalog/types";
-import type { Station } from "../../src/protocol/address";
 import { RED, relabel, type EditorNode } from "../../nodes/common/editor";
-import { paletteDefaults } from "../../nodes/common/editor/edits";
-import { inNumbering, MAP_TYPE } from "../../nodes/modbus-map/editor/saved-map";
+import { asOneStep } from "../../nodes/common/editor/edits";
+import { MAP_TYPE } from "../../nodes/modbus-map/editor/saved-map";
 import type { Live } from "../contract";
+import type { LineSettings } from "../line-settings";
 import { valueOf } from "./api";
+import type { CardHost } from "./card-host";
 import type { ChannelPicks, PickGroup } from "./channel-picks";
+import { settingsToKeep } from "./device/backup";
+import { ListEdit, type Listing, type Place } from "./device/list-edit";
+import { Sketch } from "./sketch";
 import type { Subject } from "./subject";
 import { say, toast } from "./ui";
+import { plainMapOf } from "./unit/editor-maps";
 import type { UnitReader } from "./unit/reader";
 
-/** Nodes for some channels of a module. `resting` has a harmless value for each analog output. */
-interface ChannelAddition {
-  readonly station: Station;
-  readonly model: Model;
-  readonly pinModel: boolean;
-  readonly picks: ChannelPicks;
+/** A device to list, with nodes for the `picks` of its channels or with a `reader`, or with neither. */
+export interface Addition extends Listing {
+  readonly picks?: ChannelPicks;
+  /** A harmless value for each analog output. */
   readonly resting?: readonly number[];
+  readonly reader?: UnitReader;
 }
-
-export type Addition = ChannelAddition | { readonly station: Station; readonly reader: UnitReader };
-
-type NewNode = Record<string, unknown> & { readonly id: string };
 
 /** What the published typings lack. */
 interface Canvas {
@@ -33,47 +33,12 @@ interface Canvas {
   view: { importNodes(nodes: object[], options: object): unknown; reveal(id: string, highlight: boolean): void; focus(): void };
 }
 
-const COLUMNS = [160, 400] as const;
-const ROW_HEIGHT = 60;
-
 const canvas = RED as unknown as Canvas;
 
-/** Rows of nodes, from the top down. Nothing in them switches an output until somebody presses an inject node's button. */
-class Sketch {
-  readonly nodes: NewNode[] = [];
-
-  constructor(private y: number) {}
-
-  reader(type: string, settings: object, title: string): void {
-    const debug = this.place(1, 0, { type: "debug", name: title, active: true, tosidebar: true, complete: "payload", wires: [] });
-    this.place(0, 0, { type, ...paletteDefaults(type), ...settings, wires: [[debug]] });
-    this.y += ROW_HEIGHT;
-  }
-
-  writer(type: string, settings: object, payloadType: "bool" | "num", payloads: string[]): void {
-    const writer = this.place(1, 20 * (payloads.length - 1), { type, ...paletteDefaults(type), ...settings, wires: [[]] });
-    const byHand = { type: "inject", name: "", props: [{ p: "payload" }], repeat: "", crontab: "", once: false, onceDelay: 0.1, topic: "" };
-    payloads.forEach((payload, index) => this.place(0, 40 * index, { ...byHand, payload, payloadType, wires: [[writer]] }));
-    this.y += ROW_HEIGHT + 40 * (payloads.length - 1);
-  }
-
-  /** Gives the id of a config node. */
-  config(type: string, settings: object): string {
-    const id = RED.nodes.id();
-    this.nodes.push({ type, ...paletteDefaults(type), ...settings, id });
-    return id;
-  }
-
-  private place(column: 0 | 1, down: number, node: object): string {
-    const id = RED.nodes.id();
-    this.nodes.push({ ...node, id, z: canvas.workspaces.active(), x: COLUMNS[column], y: this.y + down });
-    return id;
-  }
-}
-
-function sketchChannels(sketch: Sketch, bus: string, { station, model, pinModel, picks, resting }: ChannelAddition): void {
-  const module = { bus, address: String(station.address), model: pinModel ? model.title : "auto" };
-  const title = `${model.title} #${station.address}`;
+function sketchChannels(sketch: Sketch, bus: string, place: Place, model: Model, addition: Addition): void {
+  const { pinModel, picks = {}, resting } = addition;
+  const module = { bus, address: place.address, model: pinModel && place.model?.title !== model.title ? model.title : "auto" };
+  const title = place.name ?? `${model.title} #${addition.module.address}`;
   for (const [group, picked] of Object.entries(picks) as [PickGroup, ChannelPicks[PickGroup]][]) {
     const type = `dcon-${group}`;
     const reading = { ...module, ...(group === "dio-read" && { onChange: true }) };
@@ -87,14 +52,26 @@ function sketchChannels(sketch: Sketch, bus: string, { station, model, pinModel,
   }
 }
 
-function sketchUnit(sketch: Sketch, bus: string, { address }: Station, { type, settings, newMap }: UnitReader): void {
-  const map = newMap && sketch.config(MAP_TYPE, { name: newMap.name, numbering: "offset", points: [inNumbering(newMap.point, "offset")] });
-  sketch.reader(type, { bus, address: String(address), ...settings, ...(map && { map }) }, `Modbus #${address}`);
+/** The map that the reader is to use, which is added if need be. Units of one library device share one. */
+function mapFor(sketch: Sketch, { settings, newMap }: UnitReader): EditorNode | undefined {
+  if (!newMap) return (settings.map === undefined ? undefined : RED.nodes.node(settings.map)) ?? undefined;
+  const { library } = newMap;
+  const shared = library === undefined ? undefined : (plainMapOf(library) ?? sketch.nodes.find((node) => node.library === library));
+  return { ...newMap, type: MAP_TYPE, id: shared?.id ?? sketch.config(MAP_TYPE, newMap) };
+}
+
+function sketchUnit(sketch: Sketch, bus: string, list: ListEdit, addition: Addition, reader: UnitReader): void {
+  const map = mapFor(sketch, reader);
+  // A row takes no map that belongs to one flow. One that is made for a single value does not describe the unit.
+  const isListed = map && !map.z && !reader.newMap?.points;
+  const { address, name, mapId } = list.enlist({ ...addition, map: isListed ? { id: map.id, library: map.library } : undefined });
+  const own = map && { map: map.id === mapId ? "" : map.id };
+  sketch.reader(reader.type, { bus, address, ...reader.settings, ...own }, name ?? `Modbus #${addition.module.address}`);
 }
 
 /** For each analog output: zero, or the bottom of a range such as 4…20 mA. */
-export async function restingValues({ ask }: Subject): Promise<number[]> {
-  const { analogOut } = (await ask<Live>("live", { parts: ["analogOut"] })).parts;
+export async function restingValues({ ask }: Subject, line: LineSettings): Promise<number[]> {
+  const { analogOut } = (await ask<Live>("live", { parts: ["analogOut"], line })).parts;
   return analogOut ? valueOf(analogOut).ranges.map((range) => Math.max(0, range?.low ?? 0)) : [];
 }
 
@@ -108,25 +85,50 @@ function showFlowOf(bus: string, map: string | undefined): void {
   if (z) canvas.workspaces.show(z);
 }
 
-/** Puts the nodes below all others on the flow, as one step that can be undone. */
-export async function addToFlow(bus: string, additions: readonly Addition[]): Promise<void> {
-  showFlowOf(bus, additions.find((each) => "reader" in each)?.reader.settings.map);
+function place(bus: string, list: ListEdit, additions: readonly Addition[]): void {
   const z = canvas.workspaces.active();
   if (!z || canvas.workspaces.isLocked()) throw new Error(say("add.locked"));
 
   const lowest = Math.max(-20, ...canvas.nodes.filterNodes({ z }).map(({ y }) => Number(y)));
-  const sketch = new Sketch(20 * Math.ceil(lowest / 20) + 80);
+  const sketch = new Sketch(z, 20 * Math.ceil(lowest / 20) + 80);
   for (const addition of additions) {
-    if ("reader" in addition) sketchUnit(sketch, bus, addition.station, addition.reader);
-    else sketchChannels(sketch, bus, addition);
+    const { reader, model } = addition;
+    if (reader) sketchUnit(sketch, bus, list, addition, reader);
+    else if (model) sketchChannels(sketch, bus, list.enlist(addition), model, addition);
+    else list.enlist(addition);
   }
 
-  // As for a touch screen: they stay where they are put, and do not hang on the pointer.
-  canvas.view.importNodes(sketch.nodes, { touchImport: true, notify: false });
+  asOneStep(() => {
+    // As for a touch screen: they stay where they are put, and do not hang on the pointer.
+    if (sketch.nodes.length > 0) canvas.view.importNodes(sketch.nodes, { touchImport: true, notify: false });
+    list.save();
+  });
   RED.nodes.dirty(true);
   canvas.view.reveal(sketch.nodes.find((node) => node.z)?.id ?? z, false);
   // So that the key for undo reaches it.
   canvas.view.focus();
-  toast(say("add.done"), "success");
+  toast(say(sketch.nodes.length > 0 ? "add.done" : "add.listed"), "success");
+}
+
+/**
+ * Lists the devices with their settings, and puts their nodes below all others on the flow, as one step that can be undone.
+ * `onReading` is told whose settings are being read. What it throws is a sentence for the user.
+ */
+export async function addToFlow(host: CardHost, additions: readonly Addition[], onReading?: (each: Addition) => void): Promise<void> {
+  const bus = host.api.id;
+  const remarks: string[] = [];
+  const withKeep: Addition[] = [];
+  for (const addition of additions) {
+    onReading?.(addition);
+    const { keep, remarks: own } = await settingsToKeep(host, addition);
+    withKeep.push({ ...addition, keep });
+    remarks.push(...own);
+  }
+  if (!host.status) return;
+  for (const { reader } of additions) showFlowOf(bus, reader?.settings.map);
+  const list = new ListEdit(bus, host.status);
+  place(bus, list, withKeep);
+  if (list.obstacle) remarks.push(say("add.notListed", { reason: list.obstacle }));
+  if (remarks.length > 0) toast(remarks, "warning");
   await relabel(bus);
 }

@@ -1,13 +1,14 @@
 import { showAddress, stationKey, type Station } from "../../src/protocol/address";
 import { relabel } from "../../nodes/common/editor";
 import type { BusStatus } from "../contract";
-import { addAll, unusedModules } from "./add-all";
+import { addAll, pendingAdditions } from "./add-all";
 import type { BusApi } from "./api";
 import { Card } from "./card";
 import type { CardHost } from "./card-host";
 import { LineAdvice } from "./line/advice";
 import { Repeat } from "./repeat";
 import { ScanView } from "./scan";
+import { listModules } from "./subject";
 import { TrafficView } from "./traffic";
 import { box, button, hint, messageOf, Notice, say, setText, span, toast } from "./ui";
 import type { UnitNotes } from "./unit/notes";
@@ -25,16 +26,24 @@ function overloadAdvice({ overloaded, unanswering }: BusStatus): string {
 const modelsOnline = (status: BusStatus | undefined): string =>
   String(status?.modules.flatMap((module) => (module.state === "online" ? `${stationKey(module)} ${module.model}` : [])));
 
+/** The key of a scan's first find, if that is a Modbus unit which only its user can name. Its card sends nothing when it opens. */
+function loneUnknownUnit({ modules: [first, ...others] }: BusStatus): number | undefined {
+  const isUnknown = first?.protocol === "modbus" && first.scanned && !first.model && !first.device && first.maps.length === 0;
+  return isUnknown && others.length === 0 ? stationKey(first) : undefined;
+}
+
 /** One bus: its link, its scan, its modules' cards and its traffic. */
 export class BusView implements CardHost {
   readonly element = box("dcon-bus-view");
   readonly picks = new Map<string, string>();
   readonly units = new Map<string, UnitNotes>();
+  readonly altered = new Set<string>();
   status: BusStatus | undefined;
   private readonly dot = span("dcon-dot");
   private readonly link = span("dcon-link");
   private readonly load = span("dcon-load");
   private readonly notice = new Notice();
+  private readonly progress = new Notice();
   private readonly advice = new LineAdvice();
   private readonly list = box("dcon-cards");
   private readonly cards = new Map<number, Card>();
@@ -63,6 +72,7 @@ export class BusView implements CardHost {
       this.advice.element,
       writable ? [] : hint(say("readOnly")),
       this.scan.element,
+      this.progress.element,
       this.list,
     );
     this.element.append(box("dcon-line").append(this.dot, this.link, this.load), body, this.traffic.element);
@@ -94,7 +104,13 @@ export class BusView implements CardHost {
 
   private async addUnused(): Promise<void> {
     const { status } = this;
-    if (status) await addAll(this, status).catch((error: unknown) => toast(messageOf(error), "error"));
+    if (!status) return;
+    await this.progress.attempt(this.addAll, () =>
+      addAll(this, status, ({ module }) => this.progress.show(say("add.reading", { module: listModules([module]) }), "working"))
+        .catch((error: unknown) => toast(messageOf(error), "error"))
+        .finally(() => this.progress.clear()),
+    );
+    this.refresh();
   }
 
   private fail(error: unknown): void {
@@ -109,11 +125,14 @@ export class BusView implements CardHost {
 
   private show(status: BusStatus): void {
     // The bus may now be another line, so what was unlocked or half typed is dropped.
-    if (this.status && this.status.epoch !== status.epoch) for (const card of this.cards.values()) card.setOpen(false);
+    if (this.status && this.status.epoch !== status.epoch) {
+      for (const card of this.cards.values()) card.setOpen(false);
+      this.altered.clear();
+    }
     if (status.link === "up" && this.status?.link !== "up") this.element.find(".dcon-notice[data-code=NOT_CONNECTED]").empty();
     if (modelsOnline(status) !== modelsOnline(this.status)) void relabel(this.api.id);
     this.status = status;
-    this.addAll.toggle(unusedModules(this.api.id, status).length > 0);
+    this.addAll.toggle(pendingAdditions(this, status).length > 0);
     this.advice.show(status);
     this.dot.attr("data-colour", LINK_COLOURS[status.link]);
     setText(this.link, say(`link.${status.link}`));
@@ -127,6 +146,7 @@ export class BusView implements CardHost {
 
   private showCards(status: BusStatus): void {
     const { modules } = status;
+    if (this.writable && this.cards.size === 0) this.openKey ??= loneUnknownUnit(status);
     for (const [key, card] of this.cards) {
       if (modules.some((module) => stationKey(module) === key)) continue;
       card.dispose();

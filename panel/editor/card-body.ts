@@ -5,9 +5,12 @@ import { Draft } from "../../nodes/common/editor/draft";
 import { modelNamed, reasonForName } from "../../nodes/common/editor/known";
 import type { Configured, ModuleCard } from "../contract";
 import { addToFlow, restingValues } from "./add-to-flow";
-import { mustPinModel, type CardHost } from "./card-host";
+import { lineOf } from "./bus-settings";
+import { askOf, mustPinModel, type CardHost } from "./card-host";
 import { channelPicker } from "./channel-picker";
 import type { ChannelPicks } from "./channel-picks";
+import { followingRow, withRowFollowing } from "./device/follow";
+import { nameIn } from "./device/rows";
 import { LiveView } from "./live/view";
 import { outcomeOf } from "./settings/outcome";
 import { settingsView } from "./settings/view";
@@ -122,8 +125,17 @@ export class CardBody {
   private get subject(): Subject | undefined {
     const { module, pick, host } = this;
     const model = modelNamed(pick ?? module.model);
-    const ask = host.api.module(module, module.protocol === "modbus" ? model?.title : pick);
-    return host.status && { station: { protocol: module.protocol, address: module.address }, model, bus: host.status, ask };
+    const { api, status } = host;
+    const { protocol, address, line, readsOnce } = module;
+    if (!status) return undefined;
+    return {
+      station: { protocol, address },
+      model,
+      name: nameIn(api.id, module),
+      hasRow: followingRow(api.id, module) !== undefined,
+      bus: { ...status, baudRate: line.baudRate, checksum: line.checksum ?? status.checksum, readsOnce },
+      ask: withRowFollowing(host, module, askOf(host, module)),
+    };
   }
 
   private modelPicker(): JQuery {
@@ -168,10 +180,10 @@ export class CardBody {
   private addNodes(): Promise<void> | undefined {
     const { subject, module, host } = this;
     const unit = this.tab === "points" || this.tab === "registers" ? this.unit : undefined;
-    if (unit)
-      return this.notice.attempt(this.add, async () =>
-        addToFlow(host.api.id, [{ station: module, reader: unit.reader(this.tab === "registers") }]),
-      );
+    if (unit) {
+      const known = { module, model: subject?.model, pinModel: true };
+      return this.notice.attempt(this.add, async () => addToFlow(host, [{ ...known, reader: unit.reader(this.tab === "registers") }]));
+    }
     if (this.picker) this.closePicker();
     else if (subject?.model) this.openPicker({ ...subject, model: subject.model });
     return undefined;
@@ -179,11 +191,13 @@ export class CardBody {
 
   /** In the place of the tab's view, which would push it out of sight. */
   private openPicker(subject: Identified): void {
-    const { station, model } = subject;
+    const { model, bus } = subject;
     const add = (picks: ChannelPicks, control: JQuery): Promise<void> =>
       this.notice.attempt(control, async () => {
-        const resting = picks["analog-write"]?.length ? await restingValues(subject) : undefined;
-        await addToFlow(this.host.api.id, [{ station, model, pinModel: mustPinModel(this.host, this.module), picks, resting }]);
+        const { host, module } = this;
+        const line = lineOf(host.api.id, module, host.status ?? bus);
+        const resting = picks["analog-write"]?.length ? await restingValues(subject, line) : undefined;
+        await addToFlow(host, [{ module, model, pinModel: mustPinModel(host, module), picks, resting }]);
         this.closePicker();
       });
     this.picker = channelPicker(model, add, () => this.closePicker()).insertBefore(this.content.hide());

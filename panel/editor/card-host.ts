@@ -1,7 +1,7 @@
 import type { Station } from "../../src/protocol/address";
 import { modelNamed } from "../../nodes/common/editor/known";
 import type { BusStatus, ModuleCard } from "../contract";
-import type { BusApi } from "./api";
+import type { Ask, BusApi } from "./api";
 import type { UnitNotes } from "./unit/notes";
 
 /** What a card needs of the view that lists it. */
@@ -13,7 +13,15 @@ export interface CardHost {
   readonly picks: Map<string, string>;
   /** By id too. */
   readonly units: Map<string, UnitNotes>;
+  /** The ids of the modules whose settings have been changed on their cards since the bus started. */
+  readonly altered: Set<string>;
   open(station: Station | undefined): void;
+}
+
+/** A DCON module's model is left to the bus, unless the user has chosen one. */
+export function askOf({ api, picks }: CardHost, module: ModuleCard): Ask {
+  const pick = picks.get(module.id);
+  return api.module(module, module.protocol === "modbus" ? modelNamed(pick ?? module.model)?.title : pick);
 }
 
 /** Whether a node with the model `auto` would not arrive at the model that the card has. */

@@ -1,15 +1,12 @@
 import type { BusStatus, ModuleCard } from "../contract";
 import { suits, type LineSettings } from "../line-settings";
-import { showChecksum } from "./advice";
-import { changeBus, editedSettings, lostBy, otherSettingsOf } from "./bus-settings";
+import { askedWith, changeBus, describeLine, editedSettings, lostBy, otherSettingsOf, rowSettings } from "./bus-settings";
 import type { CardHost } from "./card-host";
+import { changeRow, rowOf } from "./device/rows";
 import { listModules } from "./subject";
 import { box, button, confirm, Notice, say, span } from "./ui";
 
-const describe = ({ baudRate, checksum }: LineSettings): string =>
-  checksum === null ? say("card.rate", { baudRate }) : say("card.rateAndChecksum", { baudRate, checksum: showChecksum(checksum) });
-
-/** On the card of a module that was found on other settings than the bus has: which, and a button to give them to the bus. */
+/** On the card of a module that was found on other settings than the bus has: which, and a button to give them to its row, or else to the bus. */
 export class OtherSettings {
   readonly element = box("dcon-other-settings");
   private readonly offers = box("");
@@ -18,6 +15,7 @@ export class OtherSettings {
 
   constructor(
     private readonly host: CardHost,
+    private module: ModuleCard,
     /** Takes the focus when a button goes. */
     private readonly head: JQuery,
   ) {
@@ -25,18 +23,24 @@ export class OtherSettings {
   }
 
   show(module: ModuleCard, status: BusStatus): void {
-    const edited = editedSettings(this.host.api.id, status);
-    const assumed = module.finding === "assumed";
-    const offers = otherSettingsOf(module).map((settings) => ({ settings, taken: suits(settings, edited), assumed }));
+    this.module = module;
+    const busId = this.host.api.id;
+    const edited = editedSettings(busId, status);
+    const wordsFor = (settings: LineSettings): string => {
+      if (!suits(settings, askedWith(busId, module, edited))) return module.finding === "assumed" ? "card.assumed" : "card.elsewhere";
+      return suits(settings, edited) ? "use.taken" : "use.takenByRow";
+    };
+    const offers = otherSettingsOf(module).map((settings) => ({ settings, words: wordsFor(settings) }));
     if (JSON.stringify(offers) === this.shown) return;
     this.shown = JSON.stringify(offers);
     this.refusal.clear();
     if (this.offers[0]?.contains(document.activeElement)) this.head.trigger("focus");
-    this.offers.empty().append(offers.map(({ settings, taken }) => this.offer(settings, taken, assumed)));
+    this.offers.empty().append(offers.map(({ settings, words }) => this.offer(settings, words)));
   }
 
-  private offer(settings: LineSettings, taken: boolean, assumed: boolean): JQuery {
-    const text = span("", say(taken ? "use.taken" : assumed ? "card.assumed" : "card.elsewhere", { settings: describe(settings) }));
+  private offer(settings: LineSettings, words: string): JQuery {
+    const taken = words.startsWith("use.");
+    const text = span("", say(words, { settings: describeLine(settings) }));
     const use = button(say("use.button"), () => this.refusal.attempt($(), () => this.use(settings)));
     return box("dcon-notice dcon-offer")
       .attr("data-kind", taken ? "working" : "warning")
@@ -46,12 +50,14 @@ export class OtherSettings {
   private async use(settings: LineSettings): Promise<void> {
     const { api, status } = this.host;
     if (!status) return;
+    const [row, own] = [rowOf(api.id, this.module), rowSettings(api.id, settings, status)];
+    if (row && own) return void changeRow(api.id, row, own);
     const edited = editedSettings(api.id, status);
     if (suits(settings, edited)) return;
     const next = { baudRate: settings.baudRate, checksum: settings.checksum ?? edited.checksum };
-    const lost = lostBy(next, edited, status);
+    const lost = lostBy(api.id, next, status);
     const consequences = [say("use.loses", { modules: listModules(lost) }), say("use.instead")];
-    if (lost.length > 0 && !(await confirm(say("use.question", { settings: describe(next) }), consequences, say("use.button")))) return;
+    if (lost.length > 0 && !(await confirm(say("use.question", { settings: describeLine(next) }), consequences, say("use.button")))) return;
     changeBus(api.id, editedSettings(api.id, status), next);
   }
 }

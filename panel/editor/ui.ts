@@ -91,8 +91,9 @@ export class Notice {
 }
 
 /** For an outcome whose place in the panel is gone. */
-export function toast(text: string, type: "success" | "warning" | "error"): void {
-  RED.notify($("<p>").text(text), { type, timeout: type === "success" ? 4000 : 20_000 });
+export function toast(text: string | readonly string[], type: "success" | "warning" | "error"): void {
+  const paragraphs = [text].flat().map((each) => $("<p>").text(each));
+  RED.notify(box("").append(paragraphs), { type, timeout: type === "success" ? 4000 : 20_000 });
 }
 
 let asking = false;

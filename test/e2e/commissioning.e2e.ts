@@ -6,6 +6,7 @@ import { systemClock } from "../../src/clock";
 import { DEFAULT_SETTINGS } from "../../src/bus";
 import { SimulatedLine } from "../../src/simulator";
 import { SerialEnd, TcpEnd, type FarEnd } from "../support/far-ends";
+import { countActions } from "./support/actions";
 import { launchBrowser, openEditor } from "./support/browser";
 import { Dialog } from "./support/dialog";
 import { INSTALL_LIMIT_MS, NODE_RED_4, NODE_RED_5, startHost } from "./support/hosts";
@@ -15,11 +16,14 @@ import { until } from "./support/until";
 
 const MODULES = ["LM-7060", "LM-7018", "M7244"].map((name, index) => ({ address: index + 1, model: findModel(name)! }));
 
-/** Node-RED 4 takes one action more to show the panel, and a gateway two more to open the list of transports and choose. */
+/**
+ * Node-RED 4 takes one action more to show the panel, and a gateway two more to open the list of transports and choose. On a serial port
+ * one action gives the modules' checksum setting to the bus. Through the gateway their rows get it, which takes none.
+ */
 const SETUPS = [
   { host: NODE_RED_4, End: SerialEnd, actions: 10 },
   { host: NODE_RED_5, End: SerialEnd, actions: 9 },
-  { host: NODE_RED_4, End: TcpEnd, actions: 12 },
+  { host: NODE_RED_4, End: TcpEnd, actions: 11 },
 ];
 
 for (const { host, End, actions } of SETUPS) {
@@ -61,12 +65,7 @@ for (const { host, End, actions } of SETUPS) {
 
     // The tests after it go on from where it ends.
     it(`takes ${actions} actions from an empty editor to readings from three modules with the checksum on`, async () => {
-      // Counted in the page, so that none is forgotten: each click, and each field that is typed in.
-      await page.evaluate(() => {
-        const actions = ((window as { actions?: Set<unknown> }).actions = new Set());
-        addEventListener("mousedown", (event) => event.isTrusted && actions.add(event), true);
-        addEventListener("input", (event) => event.isTrusted && actions.add(event.target), true);
-      });
+      const counted = await countActions(page);
       panel = await Panel.showByHand(page);
       await panel.root.getByRole("button", { name: "Add a bus" }).click();
       await new Dialog(page, "", true).ready();
@@ -90,19 +89,30 @@ for (const { host, End, actions } of SETUPS) {
       }
       await panel.root.getByText(/^Not tried yet: .*addresses above 16 \(\d+\s(s|min)\)/).waitFor();
       await panel.root.getByText(isSerial ? /other baud rates \(\d+\smin\)/ : /Left out: other baud rates/).waitFor();
-      await panel.card(1).getByRole("button", { name: "Use these settings" }).click();
-      await panel.card(2).getByText("Deploy to run the bus at 9600 baud, checksum on").waitFor();
-      await panel.root.getByRole("button", { name: "Add all" }).click();
+      if (isSerial) {
+        await panel.card(1).getByRole("button", { name: "Use these settings" }).click();
+        await panel.card(2).getByText("Deploy to run the bus at 9600 baud, checksum on").waitFor();
+      }
+      await panel.addAll();
       await deploy();
 
+      const own = isSerial ? undefined : true;
+      assert.deepEqual(
+        ((await editorBus()).devices as FlowNode[]).map(({ name, model, checksum, keep }) => [name, model, checksum, keep !== undefined]),
+        [
+          ["relays-1", "7060", own, true],
+          ["analog-in-2", "7018", own, true],
+          ["digital-3", "M7244", undefined, true],
+        ],
+      );
       const nodes = await editorNodes();
       const reading = (name: string) => red.comms.debug<Record<string, unknown>>(nodes.find((node) => node.name === name)!.id);
-      assert.deepEqual((await reading("7060 #1")).inputs, [true, false, true, false]);
-      assert.equal((await reading("7018 #2"))[0], 21.5);
-      assert.deepEqual((await reading("M7244 #3")).inputs, [false, true, false, false]);
+      assert.deepEqual((await reading("relays-1")).inputs, [true, false, true, false]);
+      assert.equal((await reading("analog-in-2"))[0], 21.5);
+      assert.deepEqual((await reading("digital-3")).inputs, [false, true, false, false]);
       for (const text of ["1010", "21.5", "0100"]) await page.locator(".red-ui-flow-node-status-label", { hasText: text }).waitFor();
-      await page.locator("g.red-ui-flow-node-label", { hasText: "7018 #2 analog" }).waitFor();
-      assert.equal(await page.evaluate("actions.size"), actions);
+      await page.locator("g.red-ui-flow-node-label", { hasText: /analog-in-2.* analog/ }).waitFor();
+      assert.equal(await counted(), actions);
     });
     if (!isSerial) return;
 
@@ -196,7 +206,7 @@ for (const { host, End, actions } of SETUPS) {
       await panel.root.locator(".dcon-scan-start").click();
       const use = panel.card(9).locator(".dcon-use");
       await use.click({ timeout: 90_000 });
-      assert.match(await panel.answer("no"), /checksum off\?[^]*no longer answer: .*7018 #2\. /);
+      assert.match(await panel.answer("no"), /checksum off\?[^]*no longer answer: .*analog-in-2 #2\. /);
       assert.equal((await editorBus()).checksum, true);
       await use.click();
       await panel.answer("yes");

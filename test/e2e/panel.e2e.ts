@@ -95,7 +95,7 @@ describe("the sidebar panel, under a changed admin root", () => {
     await deploy();
     const nodes = await editorNodes();
     const reader = nodes.find(({ type }) => type === "dcon-dio-read")!;
-    assert.deepEqual([reader.bus, reader.address, reader.model], ["line", "26", "auto"]);
+    assert.deepEqual([reader.bus, reader.address, reader.model], ["line", "relays-26", "auto"]);
     const value = await red.comms.debug(nodes.find(({ type }) => type === "debug")!.id);
     assert.deepEqual(value, { inputs: [false, false, true, false], outputs: [false, true, false, false] });
     await page.locator(`[id="${reader.id}"] .red-ui-flow-node-status-label`, { hasText: "0010" }).waitFor();
@@ -103,7 +103,7 @@ describe("the sidebar panel, under a changed admin root", () => {
     await red.inject(nodes.find(({ payload }) => payload === "true")!.id);
     await panel.sees("RL1", true);
 
-    const label = page.locator("g.red-ui-flow-node-label", { hasText: "7060 #26 write RL1" });
+    const label = page.locator("g.red-ui-flow-node-label", { hasText: /relays-26.* write RL1/ });
     await label.waitFor();
     await page.reload();
     await label.waitFor();
@@ -149,7 +149,7 @@ describe("the sidebar panel, under a changed admin root", () => {
     await panel.card(4).getByText("It calls itself 7044, but is driven as LM-7053").waitFor();
   });
 
-  it("adds valid nodes for every kind of module, pins only the models that need it, and can be undone", async () => {
+  it("adds valid nodes for every kind of module, lists each with its model, and can be undone", async () => {
     await edit();
     await panel.scan(2, 6, true);
     module(2).set({ analog: [7.5] });
@@ -165,7 +165,7 @@ describe("the sidebar panel, under a changed admin root", () => {
     ] as const) {
       await panel.open(address, protocol);
       await panel.add();
-      await until("its nodes", async () => (await editorNodes()).some((node) => node.address === String(address)));
+      await until("its nodes", async () => (await editorNodes()).some((node) => String(node.address).endsWith(`-${address}`)));
     }
     await page.evaluate("RED.actions.invoke('core:undo')");
     await deploy();
@@ -176,13 +176,15 @@ describe("the sidebar panel, under a changed admin root", () => {
         .map(({ type, address, model }) => `${address} ${type} ${model}`)
         .sort(),
       [
-        "2 dcon-analog-read auto",
-        "3 dcon-analog-write auto",
-        "5 dcon-analog-read LM-7018+",
-        "6 dcon-dio-read M7244",
-        "6 dcon-dio-write M7244",
+        "analog-in-2 dcon-analog-read auto",
+        "analog-in-5 dcon-analog-read auto",
+        "analog-out-3 dcon-analog-write auto",
+        "digital-6 dcon-dio-read auto",
+        "digital-6 dcon-dio-write auto",
       ],
     );
+    const models = await page.evaluate("RED.nodes.node('line').devices.map(({ address, model }) => `${address} ${model}`)");
+    assert.deepEqual(models, ["5 LM-7018+", "2 7018", "3 7024", "6 M7244"]);
     const values = await Promise.all(nodes.filter(({ type }) => type === "debug").map(({ id }) => red.comms.debug<number[]>(id)));
     assert.deepEqual([values.length, values.some((value) => value[0] === 7.5)], [3, true]);
     assert.deepEqual(gateway.switched, []);

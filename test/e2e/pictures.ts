@@ -1,6 +1,7 @@
 // Renews docs/images from the product. It is no test, and needs what the browser tests need.
 import { join } from "node:path";
 import type { Browser, Locator, Page } from "playwright-core";
+import { startGateway } from "../support/gateway";
 import "./recipe-pictures";
 import { launchBrowser, openEditor } from "./support/browser";
 import { Canvas } from "./support/canvas";
@@ -76,6 +77,7 @@ describe("the manual's pictures", () => {
     await press("Add to flow");
     await shoot(page, "first-channels", panel.root.locator(".dcon-picker"), 4);
     await press("Add nodes");
+    await panel.root.locator(".dcon-picker").waitFor({ state: "detached" });
     await canvas.deploy();
 
     await page.evaluate("RED.view.select({ nodes: [] })");
@@ -110,7 +112,7 @@ describe("the manual's pictures", () => {
     await panel.root.locator(".dcon-scan-cancel").click();
     await panel.open(1);
     await panel.add();
-    await panel.root.locator(".dcon-add-all").click();
+    await panel.addAll();
     await page.click("#red-ui-header-button-deploy");
     await showsStatus(page, /°C/);
     await page.evaluate("RED.view.select({ nodes: [] })");
@@ -122,6 +124,20 @@ describe("the manual's pictures", () => {
     await page.mouse.move(600, 600);
     await page.screenshot({ path: file("panel") });
     await page.close();
+  });
+
+  it("spare", async () => {
+    const off = [false, false, false, false];
+    const devices = [{ name: "pump", address: "5", model: "LM-7060", keep: { counterEdge: "rising", safe: off, powerOn: off } }];
+    const spare = await startGateway({ 5: { model: "LM-7060", keep: { safe: [true, false, false, false] } } });
+    await red.deploy([TAB, { id: "cabinet", type: "dcon-bus", ...spare.config, timeout: 2000, devices }]);
+    const [page, panel] = await openPanel(1400, 1200);
+    await panel.open(5);
+    await panel.card(5).locator(".dcon-differences table").waitFor();
+    await panel.sees("RL1", false);
+    await shoot(page, "spare", panel.card(5).locator(".dcon-card-head, .dcon-device"), 1);
+    await page.close();
+    await spare.stop();
   });
 
   it("viewer", async () => {

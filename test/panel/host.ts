@@ -14,8 +14,17 @@ import { Network } from "../../src/network";
 import type { ModbusFraming } from "../../src/protocol/line";
 import { MAP_MODEL, SimulatedLine } from "../../src/simulator";
 import { FakeClock } from "../support/fake-clock";
+import { devicesFrom, type OnLine, type Row } from "../support/listed-rig";
 
 let hosts = 0;
+
+/** A model's name, a unit's map, or a module with settings of its own. */
+type Kind = string | RegisterMap | (Omit<OnLine, "address" | "points"> & { model: string });
+
+function toBuild(kind: Kind) {
+  if (typeof kind === "string") return { model: findModel(kind)! };
+  return "model" in kind ? { ...kind, model: findModel(kind.model)! } : { model: MAP_MODEL, map: () => kind };
+}
 
 /** The routes on a loopback server, with one bus that no node holds. Its clock moves only while a test waits. */
 export class Host {
@@ -28,10 +37,10 @@ export class Host {
   bus: BusNode["line"] | undefined;
   private server!: Server;
 
-  private constructor(models: Record<number, string | RegisterMap>, checksum: boolean, modbusFraming?: ModbusFraming) {
+  private constructor(models: Record<number, Kind>, checksum: boolean, modbusFraming?: ModbusFraming) {
     const modules = Object.entries(models).map(([address, kind]) => ({
       address: Number(address),
-      ...(typeof kind === "string" ? { model: findModel(kind)! } : { model: MAP_MODEL, map: () => kind }),
+      ...toBuild(kind),
     }));
     this.line = new SimulatedLine({ clock: this.clock, line: DEFAULT_SETTINGS, modbusFraming, checksum, modules, lively: false });
     this.line.observe((event) => event.kind === "request" && this.requests.push(event.text));
@@ -39,7 +48,7 @@ export class Host {
   }
 
   /** `checksum` and `modbusFraming` are the modules' settings; the bus starts with the defaults. */
-  static async start(models: Record<number, string | RegisterMap>, checksum = false, modbusFraming?: ModbusFraming) {
+  static async start(models: Record<number, Kind>, checksum = false, modbusFraming?: ModbusFraming) {
     const host = new Host(models, checksum, modbusFraming);
     // Node-RED's default apiMaxLength.
     const httpAdmin = express().use(express.json({ limit: "5mb" }));
@@ -51,14 +60,14 @@ export class Host {
     return host;
   }
 
-  deploy(settings: Partial<BusSettings> = {}) {
-    this.network = new Network(this.line, { ...DEFAULT_SETTINGS, ...settings }, this.clock);
+  deploy(settings: Partial<BusSettings> = {}, rows: Row[] = []) {
+    this.network = new Network(this.line, { ...DEFAULT_SETTINGS, ...settings }, this.clock, undefined, devicesFrom(rows, settings));
     this.bus = { kind: "ready", network: this.network, simulator: this.line };
   }
 
-  async redeploy(settings?: Partial<BusSettings>) {
+  async redeploy(settings?: Partial<BusSettings>, rows?: Row[]) {
     await this.wait(this.network.close());
-    this.deploy(settings);
+    this.deploy(settings, rows);
   }
 
   stop() {

@@ -49,6 +49,33 @@ describe("the panel's routes for Modbus units", () => {
     });
   });
 
+  it("read a library device that has no map yet, in whole pairs if it needs them", async () => {
+    const library = "eastron-sdm630";
+    const host = await start({ 1: parseMap({ library }) });
+    host.sim(1).apply({ points: { voltage_l1: 230.4, voltage_l2: 230 } });
+    const [{ value, unit }] = await host.post(`${UNIT}/points`, { library, names: ["voltage_l1"] });
+    assert.deepEqual([value, unit], [230.4, "V"]);
+    assert.deepEqual((await host.post(`${UNIT}/registers`, { library, table: "input", start: 1, count: 2 })).values, [0x6666, 0x4366]);
+    host.sent();
+    for (const action of ["points", "registers"])
+      await host.refuses(
+        `${UNIT}/${action}`,
+        { library: "sdm", names: ["power"], table: "input", start: 0, count: 2 },
+        "BAD_INPUT",
+        /^library /,
+      );
+    assert.deepEqual(host.sent(), []);
+  });
+
+  it("give a library device its pause between two reads", async () => {
+    const library = "eastron-sdm72-v2";
+    const host = await start({ 1: parseMap({ library }) });
+    const sentAt: number[] = [];
+    host.line.observe((event) => event.kind === "request" && sentAt.push(event.startMs));
+    await host.post(`${UNIT}/points`, { library, names: ["power", "energy_total"] });
+    assert.ok(sentAt.length === 2 && sentAt[1] - sentAt[0] >= 500, String(sentAt));
+  });
+
   it("send nothing for a wrong request", async () => {
     const host = await meter();
     const range = { table: "holding", start: 4, count: 1 };

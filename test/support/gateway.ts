@@ -1,16 +1,24 @@
 import { findModel } from "../../src/catalog/lookup";
 import { systemClock } from "../../src/clock";
-import { SimulatedLine } from "../../src/simulator";
+import { SimulatedLine, type SimulatedLineOptions } from "../../src/simulator";
 import { TcpEnd } from "./far-ends";
 
+/** A model's name, or that with the settings that the module has stored. */
+type Kind = string | { model: string; keep: SimulatedLineOptions["modules"][number]["keep"] };
+
+function toBuild([address, kind]: [string, Kind]) {
+  const { model, keep } = typeof kind === "string" ? { model: kind, keep: undefined } : kind;
+  return { address: Number(address), model: findModel(model)!, keep };
+}
+
 /** Simulated modules in the test's own process, behind a loopback gateway. They outlive Node-RED, as real ones do. */
-export async function startGateway(models: Record<number, string>) {
+export async function startGateway(models: Record<number, Kind>) {
   const line = new SimulatedLine({
     clock: systemClock,
     line: { baudRate: 9600, parity: "none", stopBits: 1 },
     checksum: false,
     lively: false,
-    modules: Object.entries(models).map(([address, name]) => ({ address: Number(address), model: findModel(name)! })),
+    modules: Object.entries(models).map(toBuild),
   });
   /** The outputs after each change, as in "1000". */
   const switched: string[] = [];

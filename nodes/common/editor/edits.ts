@@ -11,7 +11,7 @@ type Values = Readonly<Record<string, unknown>>;
 /** What the published typings lack. */
 interface Editing {
   events: { emit(name: string, node: EditorNode): void };
-  history: { peek(): HistoryEvent | undefined };
+  history: { peek(): HistoryEvent | undefined; list(): HistoryEvent[] };
   nodes: {
     getType(type: string): { defaults?: Record<string, { value?: unknown }> } | undefined;
     workspace(id: string): { locked?: boolean } | undefined;
@@ -52,6 +52,17 @@ function apply(node: EditorNode, values: Values): HistoryEvent {
 export function editNode(node: EditorNode, values: Values): void {
   RED.history.push(apply(node, values));
   RED.nodes.dirty(true);
+}
+
+/** One undo takes back all the steps that `edit` makes. */
+export function asOneStep(edit: () => void): void {
+  const [depth, dirty] = [editing.history.list().length, RED.nodes.dirty()];
+  try {
+    edit();
+  } finally {
+    const events = editing.history.list().splice(depth);
+    if (events.length > 0) RED.history.push({ t: "multi", events, dirty });
+  }
 }
 
 function despiteLock<T>(node: EditorNode, edit: () => T): T {

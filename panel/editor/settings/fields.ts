@@ -58,9 +58,11 @@ function typeInWords(model: Model | undefined, code: string): string {
   return (model ? showType(model, code) : code).replace(/^[A-Z]( DIN)?$/, (letter) => say("settings.thermocouple", { letter }));
 }
 
+export const showTypeCode = (model: Model | undefined, code: string): string => `${code}: ${typeInWords(model, code)}`;
+
 const type = oneOf(
   ({ model }) => (model && settableTypes(model)) ?? [],
-  (code, { model }) => `${code}: ${typeInWords(model, code)}`,
+  (code, { model }) => showTypeCode(model, code),
 );
 
 function perChannel(kind: ChannelKind, build: Build, className: string, place: (label: string, control: JQuery) => JQuery): Build {

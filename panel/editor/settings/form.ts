@@ -25,7 +25,8 @@ function riskOf(key: string, model: Model | undefined): string | undefined {
 function confirmed(subject: Subject, model: Model | undefined, changes: Changes): Promise<boolean> {
   const risks = new Set(Object.keys(changes).flatMap((key) => riskOf(key, model) ?? []));
   if (risks.size === 0) return Promise.resolve(true);
-  if (risks.has("address") && subject.bus.simulated) risks.add("simulatedAddress");
+  if (risks.has("address") && subject.bus.simulated && !subject.hasRow) risks.add("simulatedAddress");
+  if (subject.hasRow && ["address", "line", "modbusLine"].some((risk) => risks.has(risk))) risks.add("row");
   const address = readAddress(changes.address);
   const values = { address: address === undefined ? String(changes.address) : showAddress(address) };
   const consequences = [...risks].map((risk) => say(`settings.risk.${risk}`, values));

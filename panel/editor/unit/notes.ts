@@ -3,7 +3,7 @@ export type Query = Record<"table" | "numbering" | "start" | "count", string>;
 
 /** What the user has set on a Modbus unit's card. It outlasts the card, which a deploy closes. */
 export interface UnitNotes {
-  /** In place of the map that the flows use. Empty for none. */
+  /** A map or a library device, in place of the map that the flows use. Empty for none. */
   map?: string;
   readonly query: Query;
 }

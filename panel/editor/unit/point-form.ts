@@ -1,5 +1,6 @@
 import { scaled } from "../../../src/maps/decode";
 import type { ImportedPoint } from "../../../src/maps/import/contract";
+import type { LibraryDevice } from "../../../src/maps/library";
 import { parseNumber } from "../../../src/values";
 import { parsed } from "../../../nodes/common/editor/draft";
 import { addPoint } from "../../../nodes/modbus-map/editor/add-point";
@@ -15,6 +16,10 @@ export interface MapOwner {
   readonly newName: string;
   /** The unit's map, if it has one. */
   current(): string | undefined;
+  /** The library device that the unit is said to be. */
+  device(): LibraryDevice | undefined;
+  /** Throws a sentence for the user if that map, or a new one, would not read the value as the unit needs. */
+  admit(choice: Choice, mapId: string | undefined): void;
   added(mapId: string): void;
 }
 
@@ -67,6 +72,7 @@ export function pointForm(choice: Choice, owner: MapOwner): PointForm {
 
   function add(): void {
     if (!textIn(name)) throw new Error(say("point.needsName"));
+    owner.admit(choice, textIn(map) || undefined);
     const added = addPoint(map.val() === NEW_MAP ? { newName: textIn(mapName) } : { id: textIn(map) }, point());
     addedTo = added.id;
     owner.added(added.id);

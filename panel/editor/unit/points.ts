@@ -39,7 +39,7 @@ export class PointsView {
 
   constructor(
     private readonly subject: Subject,
-    private readonly mapId: string,
+    private readonly source: { readonly map: string } | { readonly library: string },
     private readonly list: () => Promise<ListedPoint[]>,
   ) {
     const { bus } = subject;
@@ -119,7 +119,7 @@ export class PointsView {
     if (this.paused) return;
     const { cells } = this;
     const names = [...cells.keys()];
-    const readings = names.length > 0 ? await this.subject.ask<LivePoint[]>("points", { map: this.mapId, names }) : [];
+    const readings = names.length > 0 ? await this.subject.ask<LivePoint[]>("points", { ...this.source, names }) : [];
     if (cells !== this.cells) return;
     const byName = new Map(readings.map((reading) => [reading.name, reading]));
     for (const [name, cell] of cells) showPoint(cell, byName.get(name));

@@ -35,6 +35,7 @@ export class RegisterViewer {
   /** What the unit last served, and the form of the value in it that the user has picked. */
   registers: Registers | undefined;
   picked: PointForm | undefined;
+  private wasReadInPairs = false;
   private readonly read = button(say("viewer.read"), () => this.notice.attempt(this.read, () => this.ask()), "refresh");
   private readonly readAt = span("dcon-hint");
   private readonly wanted = textInput(say("viewer.find")).attr({ name: "find", placeholder: say("viewer.findExample") });
@@ -71,9 +72,11 @@ export class RegisterViewer {
   private async ask(): Promise<void> {
     this.advice.empty();
     this.registers = undefined;
+    const device = this.owner.device();
+    this.wasReadInPairs = device?.oddReads !== undefined;
     this.show();
     try {
-      this.registers = await this.subject.ask<Registers>("registers", this.query);
+      this.registers = await this.subject.ask<Registers>("registers", { ...this.query, library: device?.id });
     } catch (error) {
       this.advise(error);
       throw error;
@@ -96,7 +99,8 @@ export class RegisterViewer {
     this.rows.empty();
     if (!registers) return void setText(this.readAt, "");
     if (!this.readAt.text()) this.readAt.text(say("viewer.readAt", { time: timeNow() }));
-    if (registers.values.length === 1 && !holdsBits(registers.table)) this.rows.append(hint(say("viewer.oneRegister")));
+    if (registers.values.length === 1 && !holdsBits(registers.table) && !this.wasReadInPairs)
+      this.rows.append(hint(say("viewer.oneRegister")));
     this.rows.append(registerRows(registers, String(this.wanted.val()).trim(), (...picked) => this.choose(...picked)));
   }
 

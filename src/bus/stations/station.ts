@@ -26,7 +26,10 @@ export interface ModuleStatistics extends Station, Counts {
 
 /** What code outside the bus may know of a station. */
 export type StationView = Readonly<
-  Pick<StationRecord, "profile" | "state" | "isSilent" | "isAnswering" | "heardAt" | "statistics" | "unserved" | "isInUse" | "history">
+  Pick<
+    StationRecord,
+    "profile" | "state" | "isSilent" | "isAnswering" | "heardAt" | "statistics" | "unserved" | "isInUse" | "watchers" | "history"
+  >
 >;
 
 /** What a line's previous bus knew of a station. It decides only the order, the tries and the length of the first frames. */

@@ -76,6 +76,12 @@ export class Panel {
     await this.body.locator(".dcon-picker").waitFor({ state: "detached" });
   }
 
+  /** Presses "Add all", and waits until the devices' settings have been read and their nodes placed. */
+  async addAll(): Promise<void> {
+    await this.root.getByRole("button", { name: "Add all" }).click();
+    await this.root.locator(".dcon-add-all").waitFor({ state: "hidden" });
+  }
+
   setting(key: string): Locator {
     return this.body.locator(`[data-key=${key}] :is(input, select)`);
   }
