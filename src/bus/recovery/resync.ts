@@ -151,7 +151,10 @@ export class Resync {
   private async waitForSlowModule(slow: PendingReply, access: LineAccess): Promise<void> {
     const { station } = slow.request;
     const { isSilent } = this.stations.at(station);
-    const canAsk = !isSilent && !this.pending.hasSuccessor(slow) && !this.busy.isBusy(station, this.clock.now());
+    // A DCON resync read that is sent again only renews its own pending reply, so the wait for that would never end.
+    const wouldRenew =
+      station.protocol === "dcon" && slow.request.recovery.resyncReads().some(({ bytes }) => bytes.equals(slow.request.bytes));
+    const canAsk = !isSilent && !wouldRenew && !this.pending.hasSuccessor(slow) && !this.busy.isBusy(station, this.clock.now());
     if (!canAsk) return access.pauseUntil(slow.slowUntil, isSilent);
     await (access.giveWay(station, true) ?? this.probe({ ...slow.request, purpose: { kind: "ordinary" } }, access));
   }
