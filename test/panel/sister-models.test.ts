@@ -53,7 +53,7 @@ describe("the panel's routes for the sister models", () => {
     assert.deepEqual(host.sim(1).analogOutputs, [0, 0, 0, 0]);
     await host.post(`${ONE}/analog-output`, { channel: 1, value: 4.5 });
     const stored = { safe: value, powerOn: [0, 0, 0, 0], outputs: value, units: ["V", "V", "V", "V"] };
-    assert.deepEqual(await host.post(`${ONE}/store`, { kind: "safe", value }), stored);
+    assert.deepEqual(await host.post(`${ONE}/store`, { kind: "safe", value }), { ...stored, kept: { safe: value } });
     assert.deepEqual(await host.post(`${ONE}/stored-values`), stored);
   });
 
