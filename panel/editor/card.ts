@@ -11,10 +11,9 @@ import { box, icon, Notice, say, setText, span } from "./ui";
 import { mapLabel } from "./unit/editor-maps";
 import { mapOf } from "./unit/unit-map";
 
-function remarkOn({ protocol, address, name, device }: ModuleCard, model: string | null): string {
+function remarkOn({ protocol, address, name }: ModuleCard, model: string | null): string {
   const [named, driven] = [modelCalled({ protocol, name }), modelNamed(model)];
-  // A device that differs from its kept settings is not driven at all.
-  if (!device?.mismatch && contradicts(named, driven)) return say("card.otherModel", { name: named.title, model: String(model) });
+  if (contradicts(named, driven)) return say("card.otherModel", { name: named.title, model: String(model) });
   return protocol === "dcon" && address === 0 ? say("card.atZero") : "";
 }
 
@@ -62,7 +61,8 @@ export class Card {
     setText(this.title, listedAs ?? (kind || say("card.unknownModel")));
     setText(this.subtitle, (listedAs && kind) || "");
     this.head.prop("disabled", !this.host.writable || !takesRequests(module));
-    setText(this.facts, [health.text, firmware && say("card.firmware", { firmware })].filter(Boolean).join(" · "));
+    const facts = [health.text, firmware && say("card.firmware", { firmware })].filter(Boolean).join(" · ");
+    setText(this.facts, facts).attr("title", facts);
     this.dot.attr("data-colour", health.colour);
     this.remark.show(remarkOn(module, model), "warning");
     this.otherSettings.show(module, status);

@@ -3,7 +3,7 @@ import { paletteDefaults } from "../../nodes/common/editor/edits";
 
 type NewNode = Record<string, unknown> & { readonly id: string };
 
-const COLUMNS = [160, 400] as const;
+const COLUMNS = [170, 440] as const;
 const ROW_HEIGHT = 60;
 
 /** Rows of nodes, from the top down. Nothing in them switches an output until somebody presses an inject node's button. */

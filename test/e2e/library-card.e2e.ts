@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { join } from "node:path";
 import type { Browser, Page } from "playwright-core";
 import { DEFAULT_SETTINGS } from "../../src/bus";
 import { systemClock } from "../../src/clock";
@@ -14,6 +15,8 @@ import type { FlowNode, NodeRed } from "./support/node-red";
 import { Panel } from "./support/panel";
 import { until } from "./support/until";
 
+/** A folder for a picture of the editor at the end of each test. */
+const { SCREENSHOTS } = process.env;
 const SDM630 = parseMap({ library: "eastron-sdm630" });
 
 describe("a library device on a unit's card", () => {
@@ -40,7 +43,10 @@ describe("a library device on a unit's card", () => {
     await Promise.all([browser?.close(), red?.stop()]);
     await port?.dispose();
   });
-  afterEach(() => assert.deepEqual(errors, []));
+  afterEach(async function () {
+    if (SCREENSHOTS) await page.screenshot({ path: join(SCREENSHOTS, `${this.currentTest?.title.slice(0, 15).replace(/\W+/g, "-")}.png`) });
+    assert.deepEqual(errors, []);
+  });
 
   // The test after it goes on from where it ends.
   it("takes 8 actions from an empty editor to an SDM630's named values, and 10 to a flow that gives them", async () => {
@@ -58,7 +64,11 @@ describe("a library device on a unit's card", () => {
     await find(".dcon-map").click();
     await page.keyboard.type("Eastron SDM6\n");
     await find(".dcon-live-point").filter({ hasText: "voltage_l1" }).getByText("230.4 V").waitFor();
-    assert.equal(await counted(), 8);
+    const [value, view] = await Promise.all([
+      find(".dcon-live-point").first().boundingBox(),
+      panel.root.locator(".dcon-body").boundingBox(),
+    ]);
+    assert.deepEqual([await counted(), value!.y + value!.height <= view!.y + view!.height], [8, true]);
 
     await find(".dcon-add").click();
     await until("the nodes", async () => (await nodesOfType("debug")).length === 1);

@@ -15,6 +15,9 @@ import { cellsReader, mapReader, scaledReader, type UnitReader } from "./reader"
 import { deviceOfMap, FROM_LIBRARY, mapOf, NO_MAP } from "./unit-map";
 import { RegisterViewer } from "./viewer";
 
+/** For the tabs, the filter and a few points. */
+const LEAST_ROOM_PX = 200;
+
 const isEven = (number: number): boolean => number % 2 === 0;
 
 function libraryGroups(): JQuery[] {
@@ -52,6 +55,10 @@ export class Unit {
     this.maps.on("change", () => {
       this.notes.map = String(this.maps.val());
       onPick();
+      // The points are below, and are read only while they are in sight.
+      const [row, view] = [this.picker[0], this.picker.closest(".dcon-body")[0]];
+      const roomBelow = row && view ? view.getBoundingClientRect().bottom - row.getBoundingClientRect().bottom : Infinity;
+      if (roomBelow < LEAST_ROOM_PX) row?.scrollIntoView({ block: "start" });
     });
   }
 
