@@ -140,6 +140,21 @@ describe("the manual's pictures", () => {
     await spare.stop();
   });
 
+  it("map", async () => {
+    const points = [
+      { name: "speed", start: 1, scale: 0.01, unit: "Hz", writable: true, min: 5, max: 50 },
+      { name: "run", start: 0, bit: 0, writable: true },
+      { name: "state", start: 8, bits: "8-11", texts: { 0: "stopped", 1: "running", 2: "fault" } },
+      { name: "reset", start: 9, writable: true, readable: false },
+    ];
+    await red.deploy([TAB, { id: "map", type: "dcon-modbus-map", name: "Drive", bitWrites: true, points }]);
+    const { page } = await openEditor(browser, red.url, { viewport: { width: 1300, height: 925 } });
+    const dialog = await Dialog.open(page, "map");
+    await page.click('[data-index="2"] [data-column="more"]');
+    await shoot(page, "map", dialog.row("name").or(dialog.form.locator(".dcon-edit .dcon-virtual")));
+    await page.close();
+  });
+
   it("devices", async () => {
     const devices = [
       { name: "pump", address: 1, model: "LM-7060", keep: { safe: [false, false, false, false] } },
@@ -154,6 +169,22 @@ describe("the manual's pictures", () => {
     await page.click('[data-index="1"] [data-column="more"]');
     await page.evaluate("document.activeElement.blur()");
     await shoot(page, "devices", bus.row("devices"));
+    await page.close();
+  });
+
+  it("import", async () => {
+    await red.deploy([TAB, { id: "map", type: "dcon-modbus-map" }]);
+    const { page } = await openEditor(browser, red.url, { viewport: { width: 1400, height: 1100 } });
+    await Dialog.open(page, "map");
+    await page.click('[data-action="import"]');
+    await page.setInputFiles(".dcon-import input[type=file]", join(ROOT, "test/support/heat-pump.xlsx"));
+    await page.getByLabel("Plaats").selectOption("address");
+    await page.selectOption('[data-question="numbering"]', "reference");
+    await page.selectOption('[data-word="s8"]', "int16");
+    await page.getByLabel("Deler").selectOption("scale");
+    await page.getByLabel("It divides").check();
+    await page.waitForSelector('[data-action="append"]:enabled');
+    await shoot(page, "import", page.locator(".dcon-import"), 6);
     await page.close();
   });
 
