@@ -18,8 +18,9 @@ const deployedRow = (busId: string, { device }: ModuleCard): DeviceRow | undefin
 
 /** Only the running bus knows which address a variable gives, so such a row is found by the deployed one. */
 export function rowOf(busId: string, module: ModuleCard): ListedDevice | undefined {
+  const variable = [deployedRow(busId, module)?.address].find(isEnv);
   const isAtAddress = ({ address, saved }: ListedDevice): boolean =>
-    isEnv(saved.address) ? saved.address === deployedRow(busId, module)?.address : address === module.address;
+    address === module.address || (variable !== undefined && saved.address === variable);
   const rows = deviceList(RED.nodes.node(busId)).all.filter(
     (row) => (row.protocol ?? module.protocol) === module.protocol && isAtAddress(row),
   );
