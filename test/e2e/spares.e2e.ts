@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import type { Browser, Page } from "playwright-core";
+import type { Keep } from "../../src/modules/devices";
 import { startGateway, type Gateway } from "../support/gateway";
 import { launchBrowser, openEditor } from "./support/browser";
 import { Canvas } from "./support/canvas";
@@ -20,7 +21,7 @@ describe("listed devices in the panel", () => {
   let browser: Browser, red: NodeRed, gateway: Gateway, page: Page, errors: string[], panel: Panel;
 
   const picture = async (name: string) => SCREENSHOTS && page.screenshot({ path: join(SCREENSHOTS, `${name}.png`) });
-  const rows = () => page.evaluate<Record<string, any>[]>("RED.nodes.node('line').devices");
+  const rows = () => page.evaluate<{ name: string; address: string; model?: string; keep?: Keep }[]>("RED.nodes.node('line').devices");
   const flowNodes = () => page.evaluate<FlowNode[]>("RED.nodes.createCompleteNodeSet().filter((node) => node.bus)");
   const press = (address: number, name: string) => panel.card(address).getByRole("button", { name, exact: true }).click();
   const differences = (address: number) => panel.card(address).locator(".dcon-differences tbody");
@@ -200,7 +201,7 @@ describe("listed devices in the panel", () => {
       await deploy();
     }
     const [, { address, keep }] = await rows();
-    assert.deepEqual([address, keep.type], ["9", "0D"]);
+    assert.deepEqual([address, keep?.type], ["9", "0D"]);
     const verified = await red.request("POST", "dcon/buses/line/modules/dcon/9/verify", {});
     assert.deepEqual(await verified.json(), { value: { ok: true, differences: [] } });
 
@@ -233,6 +234,6 @@ describe("listed devices in the panel", () => {
     await panel.card(3).locator(".dcon-keep").click();
     await panel.answer("yes");
     const [{ model, keep }] = await rows();
-    assert.deepEqual([model, keep.safe.length], ["7065", 5]);
+    assert.deepEqual([model, keep?.safe?.length], ["7065", 5]);
   });
 });
