@@ -124,7 +124,7 @@ describe("a bus's list of devices, in a real editor", () => {
     await cell(0, "address").fill("${DRIVE}");
     const models = await cell(0, "model", "select").locator("option").allTextContents();
     assert.deepEqual([models.includes("Main meter"), models.includes("Scoped")], [true, false]);
-    await cell(0, "model", "select").selectOption({ label: "A variable, custom model or board…" });
+    await cell(0, "model", "select").selectOption({ label: "Another, or a variable…" });
     await cell(0, "model", "input").fill("${MODEL}");
     await cell(0, "more").click();
     await cell(0, "baudRate").fill("4800");

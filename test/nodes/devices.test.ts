@@ -47,7 +47,7 @@ describe("a bus with a list of devices", () => {
         );
         assert.ok((await flow.sent()).includes(`#${pump!.toString(16).toUpperCase().padStart(2, "0")}1001`));
       } finally {
-        for (const name of Object.keys(variables)) delete process.env[name];
+        for (const name of Object.keys(variables)) Reflect.deleteProperty(process.env, name);
       }
     });
   }

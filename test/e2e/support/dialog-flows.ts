@@ -21,6 +21,10 @@ const BUSES = {
     gap: 5,
     maxWait: 1000,
     language: "zh-CN",
+    devices: [
+      { name: "pump", address: "10h", model: "LM-7060", checksum: true, retries: 0, keep: { safe: [false, false, false, false] } },
+      { name: "meter", address: 5, model: "modbus", fitted: false, timeout: 1000, pause: 200 },
+    ],
   },
   "modbus-tcp": { transport: "modbus-tcp", host: "127.0.0.1", port: 1502 },
   simulator: {
@@ -82,7 +86,7 @@ export const SETTINGS: Record<string, Record<string, unknown>> = {
     labels: {},
   },
   "modbus-request": { address: 4 },
-  "modbus-points": { address: 4, operation: "read", names: ["voltage"], ...SPLIT },
+  "modbus-points": { address: 4, operation: "msg", names: ["voltage"], pulse: 3000, rest: { setpoint: 0 }, offAtStart: true, ...SPLIT },
   module: { address: 2, model: "7018+", operation: "calibrate-span", channel: 5 },
   listen: { address: 6, model: "R4060" },
   scan: { from: 1, to: "1F", protocols: ["dcon", "modbus"], timeout: 80, deep: true },
