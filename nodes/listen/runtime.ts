@@ -3,7 +3,7 @@ import { unsupported } from "../../src/dialects/capabilities";
 import type { UnsolicitedFrame, ReportPayload } from "../../src/dialects/dcon/reports";
 import { describeState } from "../../src/dialects/readings";
 import { DconError } from "../../src/errors";
-import { decodeReport } from "../../src/features/reports";
+import { admitSender, decodeReport } from "../../src/features/reports";
 import { showAddress, showStation } from "../../src/protocol/address";
 import { t, type TextValue } from "../../src/text";
 import { defineNode } from "../common/runtime/define-node";
@@ -38,10 +38,9 @@ export = defineNode("dcon-listen", {
       const { address = null } = overheard;
       if (module && address !== module.station.address && !(address === null && hearsUnaddressed)) return;
       const device = address === null ? undefined : network.modules.devices.at({ protocol: "dcon", address });
-      // A sender that is not what the list says gives no values.
-      if (device && overheard.kind === "status" && network.modules.at(device).guard?.mismatch) return;
       const named = device && { device: device.name };
       inOrder = inOrder
+        .then(() => (device && overheard.kind === "status" ? admitSender(network.modules.at(device), owner) : undefined))
         .then(() => decodeReport(network.modules, owner, overheard))
         .then(({ model, payload }) =>
           context.emit({ outputs: [{ payload, dcon: { address, model: model?.title ?? null, ...named } }], summary: show(payload) }),

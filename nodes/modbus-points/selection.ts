@@ -50,7 +50,7 @@ export function selection(context: Context, target: Target): Selector {
     if (!id && target.fixed) return "";
     if (!id)
       throw new DconError("BAD_INPUT", t`${showStation(module.station)} has no map in the bus's list of devices, and this node has none`);
-    onStop(module.part(MapsInUse).add(RED, id));
+    onStop(module.part(MapsInUse).add(RED, id, !target.fixed));
     return id;
   });
 

@@ -123,7 +123,7 @@ export class Bus extends EventEmitter<BusEvents> {
     this.poller = new Poller(clock, (late) => load.pollFinished(late));
     const closing = (this.closing = new Closing(clock, stations, busy, wire, () => this.cancelJobs()));
     const work = (job: Job, wants: number, access: LineAccess): Promise<unknown> =>
-      job.work(this.turnWith(access, job.station?.tuning), wants);
+      job.work(this.turnWith(access, job), wants);
     this.scheduler = new Scheduler({ clock, wire, stations, busy, closing, load, usage, work });
 
     this.handover = { settings, line, busy, histories, summaries: () => stations.summaries };
@@ -314,12 +314,14 @@ export class Bus extends EventEmitter<BusEvents> {
   }
 
   /** Dialects know only addresses. So the requests of a job whose station has a `tuning` are given that here. */
-  private turnWith(access: LineAccess, tuning: Tuning | undefined): Turn {
+  private turnWith(access: LineAccess, { station, toAllUnits }: Job): Turn {
+    const tuning = station?.tuning;
     const tuned = <T>(request: Request<T>): Request<T> => (tuning ? retuned(request, tunedTo(this.settings, tuning)) : request);
     return {
       ask: (request) => this.retrier.ask(tuned(request), access),
       probe: (request) => this.retrier.probe(tuned(request), access),
       broadcast: async (broadcasts) => {
+        if (toAllUnits) return this.sender.sendToAllUnits(broadcasts, access);
         access.check();
         for (const broadcast of broadcasts) await this.wire.broadcast(broadcast);
       },

@@ -140,6 +140,8 @@ export interface CellsToWrite {
   readonly asList: boolean;
   /** For each cell, the bits that are meant. The others are only written back as they were read, and replace no pulse. */
   readonly masks?: readonly number[];
+  /** Called once the write is acknowledged. If it throws, the write replaces nothing that is owed. */
+  readonly confirm?: () => Promise<void>;
 }
 
 const isKept = ({ masks }: CellsToWrite, index: number): boolean => (masks?.[index] ?? WHOLE_CELL) !== WHOLE_CELL;
@@ -167,7 +169,7 @@ async function admitCells(handle: Handle, turn: Turn, write: CellsToWrite): Prom
   const { start, asked } = write;
   const offs = [...asked.keys()].filter((index) => asked[index] === false);
   if (asked.every((cell, index) => cell === false || (cell === true && isKept(write, index))))
-    return handle.module.guard?.requireModel(turn);
+    return (handle.guard ?? handle.module.guard)?.requireModel(turn);
   const sendEach = async (): Promise<void> => {
     for (const index of offs) await writeCells(handle, turn, COILS, { start: start + index, asked: [false], asList: true });
   };
@@ -177,7 +179,7 @@ async function admitCells(handle: Handle, turn: Turn, write: CellsToWrite): Prom
 /** What must come before a write: the check of the units that it reaches, and the switch-offs that are due. */
 export async function prepareWrite(handle: Handle, turn: Turn, format: CellFormat<unknown>, write: CellsToWrite): Promise<void> {
   const { module } = handle;
-  if (module.guard || isBroadcast(module)) await admitCells(handle, turn, write);
+  if (handle.guard || module.guard || isBroadcast(module)) await admitCells(handle, turn, write);
   await sendDueOffs(module, turn, format, write);
 }
 
@@ -215,12 +217,15 @@ export async function sendCells(
   const call = format.writeCall(start, cells, asList);
   const sent = await (toAll ? tellAllUnits(turn, module.bus.settings, call) : askUnit(turn, module, call));
   const meant = cells.map((cell, index) => (isKept(write, index) ? "toggle" : cell));
-  if (!toAll) module.part(Pulses).dropValues(written);
+  if (write.confirm) await write.confirm();
+  if (!toAll) for (const self of module.selves) self.part(Pulses).dropValues(written);
   for (const each of reached) {
     tellTouched(each, format, start, cells);
     // Nothing shows that a broadcast arrived, so one that says off leaves the switch-off owed.
-    for (const [place, on] of asOutputs(each, format, start, meant))
-      if (on === true || (on === false && !toAll)) each.part(Pulses).drop(place);
+    for (const self of each.selves) {
+      for (const [place, on] of asOutputs(self, format, start, meant))
+        if (on === true || (on === false && !toAll)) self.part(Pulses).drop(place);
+    }
   }
   return sent;
 }

@@ -9,6 +9,7 @@ import { has } from "../catalog/lookup";
 import type { Model } from "../catalog/types";
 import { addressIn, mayBeStatus, parseUnsolicited, readReport, type UnsolicitedFrame } from "../dialects/dcon/reports";
 import { Handle } from "../modules/handle";
+import type { Module } from "../modules/module";
 import type { Modules } from "../modules/modules";
 
 /** Longer than the longest time between an R4060's repeats. */
@@ -64,6 +65,13 @@ async function modelAt(modules: Modules, owner: Owner, address: number): Promise
     // What cannot be decoded is passed on raw.
     return undefined;
   }
+}
+
+/** Throws `MISMATCH` if a listed sender differs from its kept settings. One that cannot be asked goes by what it last was. */
+export async function admitSender({ guard, bus, station }: Module, owner: Owner): Promise<void> {
+  if (!guard || guard.hasPassed) return;
+  await bus.run({ lane: "read", owner, station, work: (line) => guard.require(line) }).catch(() => undefined);
+  if (guard.mismatch) throw guard.mismatch;
 }
 
 /** Decodes a report. If that needs the module's model and it is not known yet, the module is identified first. */

@@ -7,7 +7,7 @@ import { DconError, hasCode } from "../errors";
 import { stationKey } from "../protocol/address";
 import { NotServed, Silence } from "../protocol/answers";
 import { t } from "../text";
-import type { Guard } from "./guard";
+import { allOf, type Guard } from "./guard";
 import type { Module } from "./module";
 import type { Modules } from "./modules";
 import { ModuleTurn } from "./turn";
@@ -20,9 +20,14 @@ export interface Caller {
   readonly ownerOfOffs?: Owner;
   /** It may work on a device that differs from its kept settings, so that the device can be put right. */
   readonly repairs?: boolean;
+  /** What it has to pass besides the module's own guards. */
+  readonly guard?: Guard;
 }
 
-export const guardFor = (module: Module, { repairs }: Caller): Guard | undefined => (repairs ? undefined : module.guard);
+export function guardFor(module: Module, { repairs, guard }: Caller): Guard | undefined {
+  if (repairs) return undefined;
+  return guard && !module.guards.includes(guard) ? allOf([...module.guards, guard]) : module.guard;
+}
 
 /** The check's own silence or refusal must not be held against the read that it guards. */
 function ofTheCheck(error: unknown): never {

@@ -4,7 +4,7 @@ import { mergeModels } from "../catalog/lookup";
 import type { Model } from "../catalog/types";
 import type { Identity } from "../dialects/dcon/identity";
 import { DconError } from "../errors";
-import { showStation, type Station } from "../protocol/address";
+import { showStation, stationKey, type Station } from "../protocol/address";
 import { t } from "../text";
 import { allOf, type Guard } from "./guard";
 import { mayServeMore, ModuleIdentity, type StaleReason } from "./identity";
@@ -35,7 +35,7 @@ export class Module extends EventEmitter<Events> {
     readonly bus: Bus,
     readonly station: Station,
     /** What holds for all modules on the line. */
-    readonly line: { readonly otherWriterHeard: boolean },
+    readonly line: { readonly otherWriterHeard: boolean; readonly retuned: readonly Module[] },
   ) {
     super();
     this.identity = new ModuleIdentity(bus.clock, {
@@ -55,6 +55,15 @@ export class Module extends EventEmitter<Events> {
 
   get profile(): Profile {
     return this.health.profile;
+  }
+
+  /**
+   * Itself, and those at its address on other line settings, where nothing answers. They are this module before it was set up anew, so
+   * a write to it replaces what they are owed.
+   */
+  get selves(): Module[] {
+    const isAtItsAddress = ({ station }: Module): boolean => stationKey({ ...station, tuning: undefined }) === stationKey(this.station);
+    return [this, ...this.line.retuned.filter((other) => isAtItsAddress(other) && other.health.state === "offline")];
   }
 
   /** One for settings that the bus's list keeps for it, and one for each of its maps that has `expect` points. */

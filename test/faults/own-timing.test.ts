@@ -4,12 +4,17 @@ import { readAnalog } from "../../src/features/analog/read";
 import { readDigital, readSample, sampleAll } from "../../src/features/digital/read";
 import { writeDigital } from "../../src/features/digital/write";
 import { COIL_CELLS, registerCells } from "../../src/features/modbus";
+import { Rest } from "../../src/features/points/rest";
+import { writePoints } from "../../src/features/points/write";
 import { scan } from "../../src/features/scan";
 import { leastTripAfterMs } from "../../src/features/watchdog/least-trip-time";
 import { operateWatchdog, Watchdog } from "../../src/features/watchdog/watchdog";
+import { parseMap } from "../../src/maps/parse-map";
+import { planWrites } from "../../src/maps/write-plan";
 import { Handle } from "../../src/modules/handle";
 import { SerialTransport } from "../../src/transport/serial";
 import type { Transport } from "../../src/transport/transport";
+import { input, setting } from "../../src/values";
 import { discover } from "../support/discovery";
 import { SerialEnd } from "../support/far-ends";
 import { ListedRig, type OnLine, type Row } from "../support/listed-rig";
@@ -148,6 +153,25 @@ describe("broadcasts on a line with several tunings", () => {
     assert.deepEqual(rig.switched, ["1 1000", "2 1000"]);
     const at = rig.requests.findIndex(({ text }) => text.startsWith("00 05"));
     assert.ok(rig.requests[at]!.startMs - rig.requests[at - 1]!.atMs >= 300);
+  });
+
+  it("leave room for the feeds between them", async () => {
+    const units = [4800, 19200].map((baudRate, index) => ({ name: `unit ${index}`, address: index + 2, model: "modbus", baudRate }));
+    const rig = new ListedRig([PUMP], [PUMP, ...units]);
+    await arm(rig, "pump", leastTripAfterMs(rig.bus.settings));
+    const map = parseMap({ points: POINTS.map((point) => ({ ...point, writable: true })) });
+    await rig.run(writePoints(rig.unit(0), map, planWrites(map.points, { p0: 1, p10: 1, p20: 1 }, input("msg.payload"))));
+    await rig.clock.advance(500);
+    assert.equal(rig.sim(0).tripped, false);
+  });
+
+  it("wait for the pause after a unit's check, and are not passed by a later off meanwhile", async () => {
+    const units = [1, 2].map((address) => ({ address, model: "M7244" }));
+    const rig = new ListedRig(units, [{ ...units[0], name: "checked", pause: 300, keep: { powerOn: [false, false, false, false] } }]);
+    await rig.run(Promise.all([COIL_CELLS.write(rig.unit(0), 108, true), COIL_CELLS.write(rig.unit(2), 108, false)]));
+    const at = rig.requests.findIndex(({ text }) => text.startsWith("00 05"));
+    assert.ok(rig.requests[at]!.startMs - rig.requests.findLast(({ text }) => text.startsWith("01"))!.atMs >= 300);
+    assert.deepEqual(rig.switched, ["1 1000", "2 1000", "2 0000"]);
   });
 });
 
@@ -308,6 +332,17 @@ describe("a switch-off that is owed through a deploy", () => {
     assert.deepEqual([rig.network.handover.switchOffs.length, rig.bus.statistics.modules.map(({ state }) => state)], [1, ["online"]]);
     await rig.run(writeDigital(rig.device("pump"), channel(0), false));
     assert.equal(rig.network.handover.switchOffs.length, 0);
+  });
+
+  it("is ended by a write of its coil or register on the new settings too", async () => {
+    const points = [{ name: "speed", start: 0, writable: true }];
+    const row = { name: "drive", address: 3, model: "modbus" };
+    const rig = new ListedRig([{ address: 3, points }], [{ ...row, baudRate: 4800 }]);
+    new Rest(parseMap({ points }), { speed: 0 }, setting("rest")).follow(rig.device("drive").module, { lengthMs: 1000 })([]);
+    await rig.relist([row]);
+    await rig.clock.advance(10_000);
+    await rig.run(WORDS.write(rig.device("drive"), 0, 25));
+    assert.deepEqual(rig.network.handover.switchOffs, []);
   });
 });
 

@@ -247,6 +247,24 @@ describe("a point with expect", () => {
     assert.deepEqual([drive.cells[20], drive.owed], [5, []]);
   });
 
+  it("keeps a rest value owed that another device has taken, which came just after the question", async () => {
+    const drive = await identified().started();
+    drive.quirk = () => "ignore";
+    await drive.after(20_000);
+    drive.quirk = (code) => (code === 6 ? void (drive.cells[11] = 100) : drive.cells[11] === 100 ? undefined : "ignore");
+    await drive.after(20_000);
+    assert.deepEqual(drive.owed.sort(), ["control", "speed"]);
+  });
+
+  it("is read in a deploy too, before a rest value goes to a unit that was offline", async () => {
+    const drive = await identified().started();
+    drive.quirk = () => "ignore";
+    await drive.after(20_000);
+    [drive.cells[11], drive.quirk] = [100, () => undefined];
+    await drive.redeploy();
+    assert.deepEqual([drive.cells[20], drive.cells[21]], [1, 250]);
+  });
+
   for (const [what, fate, code] of [
     ["refuses", 2, "MISMATCH"],
     ["ignores", "ignore", "TIMEOUT"],

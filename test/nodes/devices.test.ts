@@ -149,6 +149,19 @@ describe("listed devices outside Node-RED", () => {
     assert.deepEqual([(await operate("backup")).safe, site.device(1).outputs, site.flow.status("dog").fill], [OFF, OFF, "green"]);
   });
 
+  it("a listen node checks a sender before its first report, and hears it again once it matches", async () => {
+    const devices = [{ name: "door", address: 1, model: "R4060", keep: { safe: OFF } }];
+    const spare = { remoteMode: "report", safe: [true, false, false, false] };
+    const site = await startSite({ 1: "R4060" }, { ear: { type: "listen" } }, { devices }, (each) => preset(each, 1, spare));
+    site.device(1).set({ inputs: [true] });
+    await site.wait(3000);
+    assert.deepEqual([site.flow.outputs("ear").length, site.flow.caught.map(({ error }) => error.code)], [0, ["MISMATCH"]]);
+    preset(site, 1, { safe: OFF });
+    site.device(1).set({ inputs: [false] });
+    await site.wait(3000);
+    assert.deepEqual(site.flow.outputs("ear").map(({ payload }) => payload.inputs), [OFF]);
+  });
+
   it("a listed map's pause holds for every node on its device", async () => {
     const nodes = { word: { type: "modbus-register", address: 3, start: 0, interval: 50 } };
     const site = await startSite({ 3: { points: METER.points, pause: 200 } }, nodes, { devices: [{ ...ENERGY, model: "map:map3" }] });

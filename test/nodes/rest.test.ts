@@ -53,6 +53,23 @@ describe("a points node with rest values", () => {
     }
   }
 
+  for (const [kind, id] of [
+    ["nodes", "drive"],
+    ["full", "bus"],
+  ] as const) {
+    it(`keeps the map's pause between the rest values, in a deploy of ${kind}`, async () => {
+      const site = await startSite({ 4: { ...MAP, pause: 200 } }, { drive: DRIVE });
+      site.send("drive", RUN);
+      await site.wait(1000);
+      site.requests.length = 0;
+      await site.deploy(kind, id);
+      await site.wait(1000);
+      const [first, second] = site.requests;
+      assert.deepEqual(writes(site), STOP);
+      assert.ok(second!.atMs - first!.atMs >= 200, `after ${second!.atMs - first!.atMs} ms`);
+    });
+  }
+
   it("tells Catch once of a drive that is out of reach, logs it at a deploy, and stops the drive when that is back", async () => {
     const site = await running();
     site.device(4).set({ online: false });
@@ -113,6 +130,29 @@ describe("a map with an expect point", () => {
     await site.wait(500);
     assert.match(site.flow.caught[0]!.error.message, /"pump" is not the device that its map expects: "kind" is 100, not 341/);
     assert.deepEqual([writes(site), site.flow.status("word").text], [[], "pump mismatch"]);
+  });
+
+  it("refuses a message to another kind of unit, and leaves that unit to its own nodes", async () => {
+    const word = { type: "modbus-register", address: 4, start: 11 };
+    const site = await startSite({ 4: other, 5: MAP }, { word, drive: { ...DRIVE, address: "msg", map: "map5", operation: "msg" } });
+    site.send("drive", { ...RUN, address: 4, operation: "write" });
+    site.send("drive", { address: 4, operation: "read" });
+    await site.wait(500);
+    site.send("word");
+    await site.wait(500);
+    const codes = site.flow.caught.map(({ error }) => error.code);
+    assert.deepEqual([codes, writes(site), site.flow.outputs("word").length], [["MISMATCH", "MISMATCH"], [], 1]);
+  });
+
+  it("holds no rest value back from a drive that its own map has recognised", async () => {
+    const site = await startSite({ 4: MAP, 5: other }, { drive: DRIVE });
+    site.send("drive", RUN);
+    await site.wait(500);
+    writes(site);
+    site.nodes = { ...site.nodes, meter: { type: "modbus-points", address: 4, map: "map5" } };
+    await site.deploy("nodes");
+    await site.wait(4000);
+    assert.deepEqual(writes(site), STOP);
   });
 
   it("guards a unit that is not listed for as long as a node uses it", async () => {

@@ -25,9 +25,9 @@ export function findMap(RED: NodeAPI, id: unknown): RegisterMap {
 
 /**
  * Makes the map's pause and its `expect` points hold for the module, until the returned function is called. The map is looked up each
- * time, since it can be deployed without those who use it.
+ * time, since it can be deployed without those who use it. Where the module `isOnTrial`, the points hold only once it has matched them.
  */
-export function applyMap(RED: NodeAPI, module: Module, id: string): () => void {
+export function applyMap(RED: NodeAPI, module: Module, id: string, isOnTrial = false): () => void {
   const current = (): RegisterMap | undefined => {
     const state = mapNode(RED, id)?.state;
     return state?.kind === "ready" ? state.map : undefined;
@@ -35,7 +35,8 @@ export function applyMap(RED: NodeAPI, module: Module, id: string): () => void {
   const endPause = module.bus.addPause(module.station, () => current()?.pauseMs ?? 0);
   const endGuard = module.addGuard(() => {
     const map = current();
-    return map && expectCheckOf(module, map);
+    const check = map && expectCheckOf(module, map);
+    return isOnTrial && !check?.hasEverPassed ? undefined : check;
   });
   return () => {
     endPause();
@@ -45,23 +46,25 @@ export function applyMap(RED: NodeAPI, module: Module, id: string): () => void {
 
 /** The maps that running points nodes use on one module. A node whose address is `msg` counts from its first message. */
 export class MapsInUse {
-  private readonly uses = new Map<string, { count: number; readonly end: () => void }>();
+  private readonly uses = new Set<{ readonly id: string }>();
 
   constructor(private readonly module: Module) {}
 
   get ids(): string[] {
-    return [...this.uses.keys()];
+    return [...new Set([...this.uses].map(({ id }) => id))];
   }
 
-  /** Counts the map as in use, and applies it, until the returned function is called. */
-  add(RED: NodeAPI, id: string): () => void {
-    const use = this.uses.get(id) ?? { count: 0, end: applyMap(RED, this.module, id) };
-    this.uses.set(id, use);
-    use.count++;
+  /**
+   * Counts the map as in use, and applies it, until the returned function is called. A module that a message has chosen `isOnTrial`:
+   * one wrong address must not lock its own nodes out until the next deploy.
+   */
+  add(RED: NodeAPI, id: string, isOnTrial: boolean): () => void {
+    const use = { id };
+    const end = applyMap(RED, this.module, id, isOnTrial);
+    this.uses.add(use);
     return () => {
-      if (--use.count > 0) return;
-      use.end();
-      this.uses.delete(id);
+      end();
+      this.uses.delete(use);
     };
   }
 }

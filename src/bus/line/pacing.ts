@@ -6,7 +6,7 @@
 //   336 ms               its timeout ends, and the line stays quiet for half a timeout more
 //   486 ms   $012        the next request
 import type { Protocol, Station } from "../../protocol/address";
-import type { Request } from "../../protocol/request";
+import type { Broadcast, Request } from "../../protocol/request";
 import { lineBytes, longestExchangeMs, modbusSilenceMs, quietMs, wireMs, type TimingSettings } from "../../protocol/timing";
 
 export interface StationTiming {
@@ -79,6 +79,11 @@ export class Pacing {
   longestMs(request: Request): number {
     const bytes = lineBytes(this.settings, request.station.protocol, request.bytes.length + request.reply.longestBytes);
     return longestExchangeMs(this.settings, bytes, this.timeoutMs(request), this.baudRate(request));
+  }
+
+  /** How long from `now` until the line is free again, if the broadcast is the next frame. */
+  broadcastMs({ protocol, bytes, quietMs, baudRate = this.settings.baudRate }: Broadcast, now: number): number {
+    return Math.max(this.takenUntil - now, 0) + this.settings.gapMs + this.bytesMs(protocol, bytes.length, baudRate) + quietMs;
   }
 
   /** A frame has been written that will have left by `until`. Nothing may follow it for `pauseMs`. */

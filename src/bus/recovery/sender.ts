@@ -77,6 +77,17 @@ export class Sender {
     }
   }
 
+  /** Sends one write in each tuning. Its job started when no unit was in a pause, but may have begun one itself, by checking a unit. */
+  async sendToAllUnits(broadcasts: readonly Broadcast[], access: LineAccess): Promise<void> {
+    const { clock, busy, wire } = this;
+    while (busy.isAnyUnitBusy(clock.now())) await access.pauseUntil(busy.nextEnd(clock.now()) ?? clock.now(), false);
+    access.check();
+    for (const broadcast of broadcasts) {
+      if (this.keepAlive) await this.feed(this.keepAlive.take(wire.pacing.broadcastMs(broadcast, clock.now())), access);
+      await wire.broadcast(broadcast);
+    }
+  }
+
   private async feed(broadcasts: readonly Broadcast[], access: LineAccess): Promise<void> {
     for (const broadcast of broadcasts) {
       await this.wire.broadcast(broadcast);

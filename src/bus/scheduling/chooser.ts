@@ -172,6 +172,8 @@ export class Chooser {
     if (this.isBusy(entry) || this.dueOffs.holdsBack(entry, this.now) || this.wouldDelayBroadcast(entry)) return false;
     if (this.runs.size === 0) return true;
     if (job.toAllUnits) return [...this.runs].every(({ entry }) => entry.job.station?.protocol !== "modbus" || readsOnly(entry.job));
+    // A broadcast that has started is passed by no read, which would not see it, or would begin another pause.
+    if (job.station?.protocol === "modbus" && readsOnly(job) && [...this.runs].some((run) => run.entry.job.toAllUnits)) return false;
     // Outputs may be switched in the midst of a read, and a switch-off may go before a write that has sent nothing yet.
     const admits = ({ entry: { job: running }, hasSent }: Run): boolean => {
       const mayBePassed = readsOnly(running) || (job.lane === "urgent" && running.lane === "write" && !hasSent);

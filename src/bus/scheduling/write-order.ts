@@ -38,6 +38,7 @@ class Ahead {
   /** For work that has started, or is urgent. The scheduler already keeps others off its module. */
   addUnfinished(entry: Entry, isUnderWay = true): void {
     const { rules } = this;
+    this.hasBroadcast ||= isUnderWay && entry.job.toAllUnits === true;
     if (entry.job.laterPart?.hasOff === false || rules.isInTrouble(entry)) return;
     this.mayHoldOff = true;
     // One that also waits for other writes to its module may wait long.

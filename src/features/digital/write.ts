@@ -11,10 +11,7 @@ import { capability } from "../../dialects/capabilities";
 import type { Wanted } from "../../dialects/readings";
 import { DconError, hasCode } from "../../errors";
 import type { Got, Handle, Plan } from "../../modules/handle";
-import type { Module } from "../../modules/module";
-import type { Modules } from "../../modules/modules";
 import type { ModuleTurn } from "../../modules/turn";
-import { stationKey } from "../../protocol/address";
 import { isRefusal } from "../../protocol/answers";
 import { t } from "../../text";
 import type { Switching } from "../../values";
@@ -86,12 +83,6 @@ function withWritten(error: unknown, model: Model, written: readonly number[]): 
   return new DconError(error.code, t`${error.text}. Written before it: ${labels}`, error);
 }
 
-/** What is owed to this address on other line settings, where nothing answers. That is this module, before it was set up anew. */
-function formerSelves({ retuned }: Modules, { station }: Module): Module[] {
-  const isAtItsAddress = (other: Module): boolean => stationKey({ ...other.station, tuning: undefined }) === stationKey(station);
-  return retuned.filter((other) => isAtItsAddress(other) && other.health.state === "offline");
-}
-
 /** Throws unless the module may be sent all of `asked`. If it is another model, the offs are owed to the one that should be there. */
 async function admit(handle: Handle, turn: ModuleTurn, asked: Wanted): Promise<void> {
   const pulses = handle.module.part(Pulses);
@@ -104,7 +95,7 @@ async function admit(handle: Handle, turn: ModuleTurn, asked: Wanted): Promise<v
 }
 
 /** Sends the write, keeps the module's pulses and rests up to date, and starts the `pulse` if its output may have gone on. */
-async function send({ modules, module, caller }: Handle, turn: ModuleTurn, wanted: Wanted<boolean>, pulse?: PulseOptions): Promise<void> {
+async function send({ module, caller }: Handle, turn: ModuleTurn, wanted: Wanted<boolean>, pulse?: PulseOptions): Promise<void> {
   const { model } = turn;
   const pulses = module.part(Pulses);
   const rests = module.part(Rests);
@@ -117,7 +108,7 @@ async function send({ modules, module, caller }: Handle, turn: ModuleTurn, wante
   const written: number[] = [];
   const done = (channel: number): void => {
     written.push(channel);
-    for (const each of [module, ...formerSelves(modules, module)]) each.part(Pulses).drop(placeOf(model, channel));
+    for (const each of module.selves) each.part(Pulses).drop(placeOf(model, channel));
     if (!wanted[channel]) rests.noteOff(placeOf(model, channel), turn.now);
     events.tell({ kind: "written", by: caller.owner, channel, value: wanted[channel] === true });
   };

@@ -31,6 +31,7 @@ function showDifference([point, value]: Found[number]): Text {
 /** The check of one unit against the `expect` points of one map. */
 export class ExpectCheck implements Guard {
   mismatch: DconError | undefined;
+  hasEverPassed = false;
   /** Only this holds back an off. A unit that refuses the read, or has no value for it, may just be starting. */
   private showsOtherValue = false;
   private last: { readonly stamp: Stamp; readonly goodForMs: number | undefined } | undefined;
@@ -47,16 +48,24 @@ export class ExpectCheck implements Guard {
     return !this.mismatch && this.isGood;
   }
 
+  /** It has matched, however long ago, and nothing has happened since after which another device may be there. */
+  get isRecognised(): boolean {
+    return !this.mismatch && this.last?.stamp.generation === this.module.identity.generation;
+  }
+
   async require(line: Turn): Promise<void> {
     if (!this.isGood) await this.check(line, ORDINARY);
     if (this.mismatch) throw this.mismatch;
   }
 
-  /** The question is asked once, and the off goes even if there is no answer. A close has no time for a unit that is not answering. */
+  /**
+   * The question is asked once, and the off goes even if there is no answer. A close has little time, so it does not ask a unit that
+   * has just missed a frame, unless that is offline, and so may have been swapped.
+   */
   async requireModel(line: Turn): Promise<void> {
-    const { identity, bus, health } = this.module;
-    const isKnown = this.mismatch ? this.isGood : this.last?.stamp.generation === identity.generation;
-    if (!isKnown && (health.isAnswering || !bus.isClosing))
+    const { bus, health } = this.module;
+    const isKnown = this.mismatch ? this.isGood : this.isRecognised;
+    if (!isKnown && (health.isAnswering || health.state === "offline" || !bus.isClosing))
       await this.check(line, { kind: "optional" }).catch(tolerate(...UNANSWERED, "MODBUS_EXCEPTION"));
     if (this.showsOtherValue) throw this.mismatch;
   }
@@ -94,6 +103,7 @@ export class ExpectCheck implements Guard {
       found.push([point, held && decodePoint(point, held.get(point) ?? [])]);
     }
     this.note(found);
+    this.hasEverPassed ||= !this.mismatch;
     this.last = { stamp, goodForMs: this.mismatch && recheckAfterMs(module.bus.clock.now() - stamp.at) };
   }
 

@@ -112,7 +112,8 @@ export async function readPoints(
   requireReadable(handle, "BAD_INPUT");
   const points = readableOf(wanted, "BAD_INPUT");
   const readers = handle.module.part(ReadersByMap).of(map);
-  const outcomes = await readers.read(handle.caller, points);
+  const guard = expectCheckOf(handle.module, map);
+  const outcomes = await readers.read(guard ? { ...handle.caller, guard } : handle.caller, points);
   handle.requireCaller();
   if (!handle.caller.repairs) requireExpected(handle.module, map, outcomes);
   const readings = points.map((point) => readingOf(point, outcomes.get(point)));

@@ -9,15 +9,26 @@ import { planRest } from "../../maps/rest-plan";
 import type { RegisterMap } from "../../maps/types";
 import { isOff, isOn, type Write } from "../../maps/write-plan";
 import { planSteps } from "../../maps/write-steps";
+import type { Guard } from "../../modules/guard";
 import type { Module } from "../../modules/module";
 import { isRefusal } from "../../protocol/answers";
 import type { Field } from "../../values";
 import { cellsOfWrite, type OwedValue } from "../digital/owed-values";
 import { Pulses, type PulseRequest } from "../digital/pulses";
 import { sendCells } from "../modbus";
-import { expectCheckOf } from "./expect";
+import { ExpectCheck, expectCheckOf } from "./expect";
 import { readCells } from "./read-cells";
 import { cellsFor, formatOf } from "./write-step";
+
+/**
+ * Throws if the unit shows that it is another device. The map's `own` check is made even if no running node uses the map. Once that has
+ * recognised the unit, another map's is not asked: a node with a wrong address must not keep a drive running.
+ */
+async function requireRightDevice(module: Module, turn: Turn, own: ExpectCheck | undefined): Promise<void> {
+  await own?.requireModel(turn);
+  const counts = (guard: Guard): boolean => guard !== own && !(own?.isRecognised && guard instanceof ExpectCheck);
+  for (const guard of module.guards.filter(counts)) await guard.requireModel(turn);
+}
 
 /** The checked and encoded rest values of one node. */
 export class Rest {
@@ -30,7 +41,11 @@ export class Rest {
     field: Field,
   ) {
     for (const write of planRest(map, given, field)) {
-      const send: OwedValue["send"] = (...what) => this.send(write, ...what);
+      const send: OwedValue["send"] = (module, ...what) => {
+        // The node that has given the unit the map's pause may have stopped.
+        const endPause = module.bus.addPause(module.station, () => map.pauseMs);
+        return this.send(write, module, ...what).finally(endPause);
+      };
       this.values.set({ ...cellsOfWrite(write), name: write.point.name, send }, write);
     }
   }
@@ -66,10 +81,10 @@ export class Rest {
   /** Sends the requests that hold `write`. With `offsFirst`, an on waits for the offs that are still owed. */
   private async send(write: Write, module: Module, turn: Turn, owedValues: readonly OwedValue[]): Promise<void> {
     const { map } = this;
-    await module.guard?.requireModel(turn);
-    // The node that has made this check one of the module's guards may have stopped.
     const check = expectCheckOf(module, map);
-    if (check && !module.guards.includes(check)) await check.requireModel(turn);
+    await requireRightDevice(module, turn, check);
+    // A unit that has been away may come back just for the write. If that is another device, the right one has not stopped.
+    const confirm = check && !module.health.isAnswering ? () => check.requireModel(turn) : undefined;
     const left = new Set(owedValues.flatMap((value) => this.values.get(value) ?? []));
     // A group is written whole, so those of its points that cannot be read need a value, even if they are no longer owed one.
     const groups = new Set([...left].flatMap(({ point }) => point.group ?? []));
@@ -78,7 +93,7 @@ export class Rest {
     const goesNow = (each: Write): boolean => each === write || (map.offsFirst && isOn(write) && isOff(each));
     for (const step of planSteps(map, writes).filter((each) => each.writes.some(goesNow))) {
       const held = await readCells(module, turn, map, step.kept);
-      await sendCells(module, turn, formatOf(step), cellsFor(map, step, step.writes, held));
+      await sendCells(module, turn, formatOf(step), { ...cellsFor(map, step, step.writes, held), confirm });
     }
   }
 }

@@ -100,7 +100,7 @@ export class StepWriter {
     const writes = step.writes.map((write) => encoded(write, held));
     const wasSent = !compares || !writes.every((write) => isHeld(write, held));
     if (wasSent) await this.send(format, cellsFor(this.map, step, writes, held), writes);
-    else for (const write of writes) module.part(Pulses).dropValues(cellsOfWrite(write));
+    else for (const self of module.selves) for (const write of writes) self.part(Pulses).dropValues(cellsOfWrite(write));
     this.ended?.(writes);
     return { writes, wasSent };
   }

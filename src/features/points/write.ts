@@ -8,6 +8,7 @@ import { Handle } from "../../modules/handle";
 import { TABLE_SIZE } from "../../protocol/modbus-range";
 import { quote, t } from "../../text";
 import { UnreadableCells } from "../unreadable-cells";
+import { expectCheckOf } from "./expect";
 import { isCoilOff, needsRead, StepWriter, type StepResult } from "./write-step";
 
 /** Few enough that a switch-off waits little, and enough that the largest write leaves room in the bus's queue. */
@@ -84,7 +85,7 @@ export async function writePoints(
   module.part(UnreadableCells).note(map);
   const traits = { switches: switchesOf(writes, steps), onlyOffs: writes.every(isOff) };
   const owner = new ChildOwner(asker.ownerOf(traits));
-  const handle = new Handle(modules, module, { owner, urgency: caller.urgency });
+  const handle = new Handle(modules, module, { owner, urgency: caller.urgency, guard: expectCheckOf(module, map) });
   const turns: Promise<void>[] = [];
   const done: StepResult[] = [];
   // Values of later steps that wait for their exponents. One that does not fit must be found before anything is written.
