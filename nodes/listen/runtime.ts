@@ -38,9 +38,10 @@ export = defineNode("dcon-listen", {
       const { address = null } = overheard;
       if (module && address !== module.station.address && !(address === null && hearsUnaddressed)) return;
       const device = address === null ? undefined : network.modules.devices.at({ protocol: "dcon", address });
+      const sender = device ? network.modules.at(device) : module;
       const named = device && { device: device.name };
       inOrder = inOrder
-        .then(() => (device && overheard.kind === "status" ? admitSender(network.modules.at(device), owner) : undefined))
+        .then(() => (sender && overheard.kind === "status" ? admitSender(sender, owner) : undefined))
         .then(() => decodeReport(network.modules, owner, overheard))
         .then(({ model, payload }) =>
           context.emit({ outputs: [{ payload, dcon: { address, model: model?.title ?? null, ...named } }], summary: show(payload) }),

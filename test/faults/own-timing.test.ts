@@ -158,7 +158,8 @@ describe("broadcasts on a line with several tunings", () => {
   it("leave room for the feeds between them", async () => {
     const units = [4800, 19200].map((baudRate, index) => ({ name: `unit ${index}`, address: index + 2, model: "modbus", baudRate }));
     const rig = new ListedRig([PUMP], [PUMP, ...units]);
-    await arm(rig, "pump", leastTripAfterMs(rig.bus.settings));
+    arm(rig, "pump", leastTripAfterMs(rig.bus.settings));
+    await rig.clock.advance(500);
     const map = parseMap({ points: POINTS.map((point) => ({ ...point, writable: true })) });
     await rig.run(writePoints(rig.unit(0), map, planWrites(map.points, { p0: 1, p10: 1, p20: 1 }, input("msg.payload"))));
     await rig.clock.advance(500);

@@ -82,9 +82,9 @@ export class Rest {
   private async send(write: Write, module: Module, turn: Turn, owedValues: readonly OwedValue[]): Promise<void> {
     const { map } = this;
     const check = expectCheckOf(module, map);
-    await requireRightDevice(module, turn, check);
     // A unit that has been away may come back just for the write. If that is another device, the right one has not stopped.
     const confirm = check && !module.health.isAnswering ? () => check.requireModel(turn) : undefined;
+    await requireRightDevice(module, turn, check);
     const left = new Set(owedValues.flatMap((value) => this.values.get(value) ?? []));
     // A group is written whole, so those of its points that cannot be read need a value, even if they are no longer owed one.
     const groups = new Set([...left].flatMap(({ point }) => point.group ?? []));
