@@ -266,16 +266,17 @@ export class Pulses {
     const { bus } = this.module;
     let failure: unknown;
     let ran: boolean;
+    let exchangesBefore: number;
     const work = (turn: Turn): Promise<void> => ((ran = true), this.send(this.due, turn));
     do {
-      [failure, ran] = [undefined, false];
+      [failure, ran, exchangesBefore] = [undefined, false, this.module.health.history.exchanges];
       try {
         await runUrgently(this.module, work, () => undefined);
       } catch (error) {
         failure = error;
         for (const pulse of this.due) this.noteFailure(pulse, error);
       }
-    } while (ran && (this.due[0]?.tries === 0 || this.isLastChance(failure)));
+    } while (ran && (this.due[0]?.tries === 0 || this.isLastChance(failure, exchangesBefore)));
     this.attempt = undefined;
     if (this.stopped || this.due.length === 0) return;
     // While the link is down a try costs nothing, and the switch-off should go as soon as it is back, so the pause does not grow.
@@ -285,11 +286,12 @@ export class Pulses {
 
   /**
    * Whether to retry at once because the bus is closing, when there is no later attempt. The bus ends these retries, by its deadline or
-   * by finding the module offline.
+   * by finding the module offline. A try that has failed with no frame sent would fail again at once, and so for ever.
    */
-  private isLastChance(failure: unknown): boolean {
-    const { bus } = this.module;
-    return bus.isClosing && this.due.length > 0 && unreachable(failure) && !this.module.health.isSilent;
+  private isLastChance(failure: unknown, exchangesBefore: number): boolean {
+    const { bus, health } = this.module;
+    const hasSent = health.history.exchanges !== exchangesBefore;
+    return bus.isClosing && this.due.length > 0 && unreachable(failure) && hasSent && !health.isSilent;
   }
 
   /** Sends the switch-offs one by one. As soon as the module fails to answer, it throws and leaves the rest untried. */
