@@ -122,8 +122,7 @@ export class Bus extends EventEmitter<BusEvents> {
 
     this.poller = new Poller(clock, (late) => load.pollFinished(late));
     const closing = (this.closing = new Closing(clock, stations, busy, wire, () => this.cancelJobs()));
-    const work = (job: Job, wants: number, access: LineAccess): Promise<unknown> =>
-      job.work(this.turnWith(access, job), wants);
+    const work = (job: Job, wants: number, access: LineAccess): Promise<unknown> => job.work(this.turnWith(access, job), wants);
     this.scheduler = new Scheduler({ clock, wire, stations, busy, closing, load, usage, work });
 
     this.handover = { settings, line, busy, histories, summaries: () => stations.summaries };

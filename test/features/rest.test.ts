@@ -176,10 +176,18 @@ describe("rest values", () => {
   });
 
   it("do not hang a close while the read that one needs is held back as ignored", async () => {
-    const points = [{ name: "run", start: 20, bit: 0, writable: true }, { name: "other", start: 30 }];
+    const points = [
+      { name: "run", start: 20, bit: 0, writable: true },
+      { name: "other", start: 30 },
+    ];
     const drive = await new Drive(points, { run: false }).started({ run: true });
     drive.quirk = (code, start) => (code === 3 && start === 20 ? "ignore" : undefined);
-    drive.bus.poll(200, () => drive.read("other").then(() => undefined, () => undefined));
+    drive.bus.poll(200, () =>
+      drive.read("other").then(
+        () => undefined,
+        () => undefined,
+      ),
+    );
     await drive.after(30_000);
     await drive.redeploy();
     drive.quirk = () => undefined;

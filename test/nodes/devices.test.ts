@@ -159,7 +159,10 @@ describe("listed devices outside Node-RED", () => {
     preset(site, 1, { safe: OFF });
     site.device(1).set({ inputs: [false] });
     await site.wait(3000);
-    assert.deepEqual(site.flow.outputs("ear").map(({ payload }) => payload.inputs), [OFF]);
+    assert.deepEqual(
+      site.flow.outputs("ear").map(({ payload }) => payload.inputs),
+      [OFF],
+    );
   });
 
   it("a listed map's pause holds for every node on its device", async () => {
