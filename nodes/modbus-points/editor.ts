@@ -6,7 +6,7 @@ import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
 import type { ConfigCheck } from "../common/editor/spec";
 import { SPLIT } from "../common/fields/polling";
 import { allRowsOf, MAP_TYPE, titleOf } from "../modbus-map/editor/saved-map";
-import { listedMap, mapOf } from "./editor/chosen-map";
+import { listedMap, mapOf, overridesListedMap } from "./editor/chosen-map";
 import { knownNames, namesBox, namesIn } from "./editor/names";
 import { restFields } from "./editor/rest";
 import { shortcuts } from "./editor/shortcuts";
@@ -29,7 +29,7 @@ registerFlowNode({
     split: flag(SPLIT, mayDo("read")),
   },
   aside: shortcuts,
-  notes: { write: (draft) => draft.is("operation", "write") },
+  notes: { write: (draft) => draft.is("operation", "write"), otherMap: overridesListedMap },
   doing(draft, t) {
     const names = namesIn(draft.get("names"));
     // A device's name says more than its map's.

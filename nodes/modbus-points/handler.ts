@@ -24,6 +24,11 @@ function byName<T extends { readonly point: Point }>(items: readonly T[], pick: 
   return Object.setPrototypeOf(values, Object.prototype) as Record<string, unknown>;
 }
 
+/** A status shows a value by its text if it has one, since "stop" says more than 0. */
+function shown({ point, value }: PointReading): unknown {
+  return textFor(point, value) ?? (value !== null && point.unit ? `${value} ${point.unit}` : value);
+}
+
 function readingOf(dcon: Output["dcon"], readings: readonly PointReading[], failed: number, hasTexts: boolean): Reading {
   const details = {
     unit: byName(readings, ({ point }) => point.unit),
@@ -40,14 +45,15 @@ function readingOf(dcon: Output["dcon"], readings: readonly PointReading[], fail
         details: { unit: point.unit, quality, ...(hasTexts && { text: textFor(point, value) }) },
         failedWrites: takesWrites(point.table) ? failed : undefined,
       })),
-    summary: showValues(readings.map(({ point, value }) => (value !== null && point.unit ? `${value} ${point.unit}` : value))),
+    summary: showValues(readings.map(shown)),
     warning: readings.some(({ quality }) => quality !== "ok"),
   };
 }
 
 function acknowledgementOf(dcon: Output["dcon"], { written, unchanged }: WriteResult, ifDifferent: boolean): Reading {
   const valuesOf = (writes: WriteResult["written"]): Record<string, unknown> => byName(writes, (write) => write.written);
-  const summary = written.length > 0 ? t`wrote ${showValues(written.map((write) => write.written))}` : t`unchanged`;
+  const values = written.map((write) => textFor(write.point, write.written) ?? write.written);
+  const summary = written.length > 0 ? t`wrote ${showValues(values)}` : t`unchanged`;
   return acknowledgement(
     { dcon: { ...dcon, written: valuesOf(written), ...(ifDifferent && { unchanged: valuesOf(unchanged) }) } },
     summary,

@@ -201,6 +201,12 @@ describe("a bus's list of devices, in a real editor", () => {
   it("lists the points of a row's map, and follows their renames", async () => {
     const node = await Dialog.open(page, "points");
     assert.match(await node.row("map").locator(".dcon-remark").innerText(), /Main meter/);
+    const warned: boolean[] = [];
+    for (const map of ["scoped", "meter", "_ADD_"]) {
+      await node.field("map").selectOption(map);
+      warned.push(await node.form.locator("[data-note=otherMap]").isVisible());
+    }
+    assert.deepEqual(warned, [true, false, false]);
     await node.field("names").getByLabel("volts").check();
     await node.close();
     const map = await Dialog.open(page, "meter");

@@ -76,6 +76,7 @@ describe("the points node", () => {
       ],
     );
     assert.equal((await flow.ask("split")).dcon.text, "run");
+    await until(() => flow.status("n").text === "run -");
   });
 
   it("reads a library device by its points' names", async () => {

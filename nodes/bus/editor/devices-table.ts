@@ -29,11 +29,6 @@ export class DevicesTable extends RowTable<RowProblem> {
     this.relist();
   }
 
-  override update(draft: Draft): void {
-    super.update(draft);
-    this.element.toggleClass("dcon-no-rows", this.rows.length === 0);
-  }
-
   protected newRow(): DeviceRow {
     const taken = new Set(this.rows.map(({ address }) => readAddress(address)));
     const free = Array.from({ length: 255 }, (_, index) => index + 1).find((address) => !taken.has(address));

@@ -22,6 +22,12 @@ export function listedMap(draft: Draft): StandIn | undefined {
   return id !== undefined || mayHaveListedMap(draft) ? { hint: t("node.someListedMap") } : undefined;
 }
 
+/** The node's own map wins over its row's. That can be meant, but is more often a map that was left chosen. */
+export function overridesListedMap(draft: Draft): boolean {
+  const listed = listedMap(draft)?.config;
+  return listed !== undefined && !isUnchosen("map", draft) && draft.text("map") !== listed.id;
+}
+
 export function mapOf(draft: Draft): EditorNode | undefined {
   return isUnchosen("map", draft) ? listedMap(draft)?.config : (RED.nodes.node(draft.text("map")) ?? undefined);
 }

@@ -80,6 +80,8 @@ export class SpareGuide {
       this.notice.show(say("settings.saving"), "working");
       this.show(await askOf(host, module)<Verified>("restore", moves ? { from } : {}));
     });
+    // In a short sidebar the outcome lies below the fold. If the steps that are left do not fit, their start is shown.
+    for (const part of [this.left, this.notice.element]) part[0]?.scrollIntoView({ block: "nearest" });
   }
 
   private show({ ok, differences }: Verified): void {

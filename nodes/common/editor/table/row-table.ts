@@ -87,6 +87,7 @@ export abstract class RowTable<Problem> {
     this.draft = draft;
     this.problems = this.findProblems(draft);
     for (const element of this.viewport.querySelectorAll<HTMLElement>("[data-index]")) this.mark(element);
+    this.element.toggleClass("dcon-no-rows", this.rows.length === 0);
     this.addButton.prop("disabled", this.rows.length >= this.layout.mostRows);
     this.undoButton.prop("disabled", !this.model.canUndo);
     this.redoButton.prop("disabled", !this.model.canRedo);
