@@ -1,12 +1,15 @@
+import type { NodeAPI } from "node-red";
 import { DconError } from "../../src/errors";
+import { libraryDevice } from "../../src/maps/library";
 import { selectPoints } from "../../src/maps/parse-map";
 import type { Point, RegisterMap } from "../../src/maps/types";
+import type { Device } from "../../src/modules/devices";
 import type { Module } from "../../src/modules/module";
 import { showStation } from "../../src/protocol/address";
-import { t } from "../../src/text";
+import { quote, t } from "../../src/text";
 import { setting } from "../../src/values";
 import type { Context } from "../common/runtime/context";
-import { findMap, MapsInUse } from "../common/runtime/map-node";
+import { findMap, mapNode, MapsInUse } from "../common/runtime/map-node";
 import { perModule, type Target } from "../common/runtime/target";
 import { NAMES } from "./fields";
 
@@ -21,6 +24,17 @@ export interface Selector {
   (module: Module): Selection;
   /** Absent if each message's unit has its own map. */
   readonly atDeploy: Selection | undefined;
+}
+
+/** A node may have a map of its own for a listed device, but not that of another device: sister models keep other values in one register. */
+function requireSameDevice(RED: NodeAPI, own: RegisterMap, row: Device | undefined): void {
+  const listed = mapNode(RED, row?.mapId)?.state;
+  const [ours, theirs] = [own, listed?.kind === "ready" ? listed.map : undefined].map((map) => libraryDevice(map?.library));
+  if (!row || !ours || !theirs || ours === theirs) return;
+  throw new DconError(
+    "BAD_CONFIG",
+    t`The node's map is for the ${ours.title}, but the bus's list has ${quote(row.name)} as the ${theirs.title}. Choose no map in the node`,
+  );
 }
 
 /**
@@ -54,7 +68,12 @@ export function selection(context: Context, target: Target): Selector {
     return id;
   });
 
+  const selectFor = (module: Module): Selection => {
+    if (own) requireSameDevice(RED, findMap(RED, own), devices.at(module.station));
+    return select(mapIdOf(module));
+  };
+
   const isForAll = own || !devices.all.some(({ mapId }) => mapId);
-  const atDeploy = target.fixed ? select(mapIdOf(target.fixed)) : isForAll ? select(own) : undefined;
-  return Object.assign((module: Module) => select(mapIdOf(module)), { atDeploy });
+  const atDeploy = target.fixed ? selectFor(target.fixed) : isForAll ? select(own) : undefined;
+  return Object.assign(selectFor, { atDeploy });
 }

@@ -82,6 +82,23 @@ describe("a bus with a list of devices", () => {
     });
   }
 
+  it("refuses a node whose own map is another device of the library than its row's", async () => {
+    const map = (id: string, library: string) => ({ id, type: "dcon-modbus-map", library });
+    const node = (map: string, address: unknown = "energy") => ({ type: "modbus-points", address, map });
+    const flow = await startFlow(
+      {},
+      { other: node("small"), asked: node("small", "msg"), same: node("again") },
+      {
+        bus: { devices: [ENERGY] },
+        extra: [map("sdm", "eastron-sdm630"), map("again", "eastron-sdm630"), map("small", "eastron-sdm230")],
+      },
+    );
+    await flow.fails("other", {}, "BAD_CONFIG", /map is for the .*SDM230.*"energy" as the .*SDM630/);
+    await flow.fails("asked", { address: 3 }, "BAD_CONFIG", /SDM230/);
+    assert.deepEqual(await flow.sent(), []);
+    await flow.ask("same");
+  });
+
   it("refuses a node with an unknown name, or a model that contradicts its row, also by number", async () => {
     const flow = await start({
       unknown: { ...NODES.relay, address: "pmup" },

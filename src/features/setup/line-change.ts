@@ -38,7 +38,7 @@ async function requireVacant(turn: Turn, probe: Request<unknown>, mover: Module,
     if (!silent)
       throw new DconError(
         "BAD_INPUT",
-        t`${showStation(probe.station)} already answers, so no module can be moved there. Choose a free address`,
+        t`${showStation(probe.station)} already answers, so no module can be moved there. Choose a free address, or take that module off the line`,
       );
   }
 }
