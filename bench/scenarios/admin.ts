@@ -6,6 +6,7 @@ import { buildSync } from "esbuild";
 import { MOST_FILE_BYTES } from "../../src/maps/import/contract";
 import { MOST_POINTS } from "../../src/maps/types";
 import { NodeRed, type FlowNode } from "../../test/e2e/support/node-red";
+import { sheetXml, workbook } from "../../test/support/workbook";
 import type { Hold } from "../probe/holds";
 import { duration, type Row } from "../report";
 import { hostNode, SCRATCH } from "../scratch";
@@ -32,15 +33,25 @@ const FLOWS: FlowNode[] = [
 
 type Request = readonly [method: string, path: string, body?: object];
 
+const HEADINGS = ["Name", "Address", "Type", "Scale", "Remark"];
+
+function upload(file: Uint8Array | string): Request {
+  return ["POST", "dcon/maps/import", { file: Buffer.from(file).toString("base64"), table: "holding", numbering: "offset" }];
+}
+
 function importOf(row: (index: number) => string, rows: number): Request {
   const width = Math.floor(MOST_FILE_BYTES / rows) - 2;
-  const list = ["Name,Address,Type,Scale,Remark", ...times(rows, (index) => row(index).padEnd(width, " remark 1"))].join("\n");
-  return ["POST", "dcon/maps/import", { file: Buffer.from(list).toString("base64"), table: "holding", numbering: "offset" }];
+  return upload([HEADINGS.join(), ...times(rows, (index) => row(index).padEnd(width, " remark 1"))].join("\n"));
 }
 
 const WORK: Readonly<Record<string, readonly Request[]>> = {
   "import of 2,000 rows in 1 MB": [importOf((index) => `p${index},${index},int16,10,`, MOST_POINTS)],
   "import with 5,000 wrong rows": [importOf((index) => `p${index},${index},${index < 4999 ? "int" : "int16"},10,`, 7000)],
+  "import of a workbook of 2,000 rows": [
+    upload(
+      workbook({ List: sheetXml([HEADINGS, ...times(MOST_POINTS, (index) => [`p${index}`, index, "int16", 10, "remark ".repeat(70)])]) }),
+    ),
+  ],
   "list of ports": [["GET", "dcon/ports"]],
   "status and list of 257 modules": [
     ["GET", `${BUS}/status`],
