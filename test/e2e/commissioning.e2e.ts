@@ -226,7 +226,8 @@ for (const { host, End, actions } of SETUPS) {
       await Promise.all([page.waitForResponse("**/discover?*"), panel.root.locator(".dcon-scan-start").click()]);
       await panel.open(2);
       await panel.body.locator("[data-tab=settings]").click();
-      await panel.body.getByText("Cannot open").waitFor();
+      // The port is "lost" until the first try to open it again, a second later.
+      await panel.body.getByText(/Cannot open|Lost /).waitFor();
       await port.plugIn();
       await panel.root.getByText("Connected", { exact: true }).waitFor();
       await green.first().waitFor();

@@ -133,7 +133,7 @@ describe("the examples", () => {
     async "modbus-request"() {
       await pressShows("write", "result", ({ fc }: { fc: number }) => fc === 16);
       await pressShows("read", "result", [215, 5]);
-      await pressShows("raw", "result", ({ data }: { data: number[] }) => isDeepStrictEqual(data, [4, 0, 215, 0, 5]));
+      await pressShows("raw", "result", "0400d70005");
       await pressShows("unknown", "refused", matching(/exception 1 /));
     },
     async scan() {
