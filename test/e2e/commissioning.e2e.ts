@@ -223,11 +223,12 @@ for (const { host, End, actions } of SETUPS) {
       port.unplug();
       await panel.root.getByText("Not connected", { exact: true }).waitFor();
       assert.equal(await green.count(), 0);
+      // The port is "lost" until the first try to open it again, a second later.
+      await panel.root.getByText("Cannot open").first().waitFor();
       await Promise.all([page.waitForResponse("**/discover?*"), panel.root.locator(".dcon-scan-start").click()]);
       await panel.open(2);
       await panel.body.locator("[data-tab=settings]").click();
-      // The port is "lost" until the first try to open it again, a second later.
-      await panel.body.getByText(/Cannot open|Lost /).waitFor();
+      await panel.body.getByText("Cannot open").waitFor();
       await port.plugIn();
       await panel.root.getByText("Connected", { exact: true }).waitFor();
       await green.first().waitFor();

@@ -206,6 +206,8 @@ describe("listed devices in the panel", () => {
     assert.deepEqual(await verified.json(), { value: { ok: true, differences: [] } });
 
     await panel.openSettings(2);
+    // The editor may ask for the modules in the moment of a deploy in which no bus runs. It does without, but the browser logs the 404.
+    errors.splice(0, errors.length, ...errors.filter((error) => !/status of 404 .*\/dcon\/buses\/line\/modules\)$/.test(error)));
     await panel.setting("address").fill("8");
     await save();
     await panel.body.getByText("takes this from ${FANS}").waitFor();

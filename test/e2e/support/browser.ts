@@ -14,9 +14,6 @@ const FLAGS = [
   "--disable-sync",
 ];
 
-/** The panel keeps asking, also in the moment of a deploy in which no bus runs. It asks again, but the browser logs the status. */
-const BETWEEN_BUSES = /status of 404 .*\/dcon\/buses\/[^/]+\/(modules|status|traffic)(\?.*)?\)$/;
-
 function findChromium(): string {
   const folders = (process.env.PATH ?? "").split(delimiter);
   const path = process.env.CHROMIUM ?? NAMES.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
@@ -53,8 +50,7 @@ export async function openEditor(browser: Browser, url: string, options: EditorO
   page.on("pageerror", (error) => errors.push(error.stack ?? error.message));
   page.on("console", (message) => {
     const caught = /^(onedit|Validation error|Definition error)/.test(message.text());
-    const text = `${message.text()} (${message.location().url})`;
-    if ((message.type() === "error" || caught) && !BETWEEN_BUSES.test(text)) errors.push(text);
+    if (message.type() === "error" || caught) errors.push(`${message.text()} (${message.location().url})`);
   });
   // tsx wraps named functions in a call to this helper, also those that are sent to the page.
   await page.addInitScript("window.__name = (named) => named");
