@@ -6,7 +6,7 @@ import type { RegisterMap } from "../src/maps/types";
 import type { Module } from "../src/modules/module";
 import { t } from "../src/text";
 import { input } from "../src/values";
-import { mapNode, MapsInUse, type MapNode } from "../nodes/common/runtime/map-node";
+import { mapNode, MapsInUse, runningMap, type MapNode } from "../nodes/common/runtime/map-node";
 import type { DeployedMap, ListedPoint } from "./contract";
 import type { Call } from "./endpoint";
 
@@ -25,10 +25,8 @@ export function mapIdsOn(module: Module | undefined): string[] {
 
 /** Whether the request, the unit's row or a map that is in use on it names a library device that serves only whole, even pairs of registers. */
 export function readsInPairs({ RED, network, body }: Call, module: Module): boolean {
-  const ofMaps = [network.modules.devices.at(module.station)?.mapId, ...mapIdsOn(module)].map((id) => {
-    const state = mapNode(RED, id)?.state;
-    return state?.kind === "ready" ? libraryDevice(state.map.library) : undefined;
-  });
+  const ids = [network.modules.devices.at(module.station)?.mapId, ...mapIdsOn(module)];
+  const ofMaps = ids.map((id) => libraryDevice(runningMap(RED, id)?.library));
   return [parseLibrary(body.library, input("library")), ...ofMaps].some((device) => device?.oddReads);
 }
 

@@ -9,7 +9,7 @@ import { showStation } from "../../src/protocol/address";
 import { quote, t } from "../../src/text";
 import { setting } from "../../src/values";
 import type { Context } from "../common/runtime/context";
-import { findMap, mapNode, MapsInUse } from "../common/runtime/map-node";
+import { findMap, MapsInUse, runningMap } from "../common/runtime/map-node";
 import { perModule, type Target } from "../common/runtime/target";
 import { NAMES } from "./fields";
 
@@ -27,10 +27,9 @@ export interface Selector {
 }
 
 /** A node may have a map of its own for a listed device, but not that of another device: sister models keep other values in one register. */
-function requireSameDevice(RED: NodeAPI, own: RegisterMap, row: Device | undefined): void {
-  const listed = mapNode(RED, row?.mapId)?.state;
-  const [ours, theirs] = [own, listed?.kind === "ready" ? listed.map : undefined].map((map) => libraryDevice(map?.library));
-  if (!row || !ours || !theirs || ours === theirs) return;
+function requireSameDevice(RED: NodeAPI, ownMapId: string, row: Device): void {
+  const [ours, theirs] = [ownMapId, row.mapId].map((id) => libraryDevice(runningMap(RED, id)?.library));
+  if (!ours || !theirs || ours === theirs) return;
   throw new DconError(
     "BAD_CONFIG",
     t`The node's map is for the ${ours.title}, but the bus's list has ${quote(row.name)} as the ${theirs.title}. Choose no map in the node`,
@@ -69,7 +68,8 @@ export function selection(context: Context, target: Target): Selector {
   });
 
   const selectFor = (module: Module): Selection => {
-    if (own) requireSameDevice(RED, findMap(RED, own), devices.at(module.station));
+    const row = own ? devices.at(module.station) : undefined;
+    if (row) requireSameDevice(RED, own, row);
     return select(mapIdOf(module));
   };
 

@@ -15,6 +15,12 @@ export function mapNode(RED: NodeAPI, id: unknown): MapNode | undefined {
   return node?.type === "dcon-modbus-map" ? node : undefined;
 }
 
+/** Nothing for a map that is missing or wrong. */
+export function runningMap(RED: NodeAPI, id: unknown): RegisterMap | undefined {
+  const state = mapNode(RED, id)?.state;
+  return state?.kind === "ready" ? state.map : undefined;
+}
+
 /** Gives all nodes the same object, until the map is deployed again. A map that is missing or wrong is `BAD_CONFIG`. */
 export function findMap(RED: NodeAPI, id: unknown): RegisterMap {
   const state = mapNode(RED, id)?.state;
@@ -28,13 +34,9 @@ export function findMap(RED: NodeAPI, id: unknown): RegisterMap {
  * time, since it can be deployed without those who use it. Where the module `isOnTrial`, the points hold only once it has matched them.
  */
 export function applyMap(RED: NodeAPI, module: Module, id: string, isOnTrial = false): () => void {
-  const current = (): RegisterMap | undefined => {
-    const state = mapNode(RED, id)?.state;
-    return state?.kind === "ready" ? state.map : undefined;
-  };
-  const endPause = module.bus.addPause(module.station, () => current()?.pauseMs ?? 0);
+  const endPause = module.bus.addPause(module.station, () => runningMap(RED, id)?.pauseMs ?? 0);
   const endGuard = module.addGuard(() => {
-    const map = current();
+    const map = runningMap(RED, id);
     const check = map && expectCheckOf(module, map);
     return isOnTrial && !check?.hasEverPassed ? undefined : check;
   });
