@@ -11,7 +11,7 @@ import { mostValues, type Table } from "../protocol/modbus-range";
 import type { RegisterFormat, RegisterValue } from "../protocol/register-data";
 import { t } from "../text";
 import { input, parseInteger, parseList, type Field, type Parser, type Switching } from "../values";
-import { placeOf, Pulses } from "./digital/pulses";
+import { placeOf, Pulses, towardsPulse } from "./digital/pulses";
 import { Rests } from "./digital/rests";
 import { ModuleEvents } from "./module-events";
 import { ServedReads } from "./served-reads";
@@ -177,7 +177,8 @@ export async function writeCells(
   const { module, modules } = handle;
   const { protocol } = module.station;
   if (!modules.devices.isEmpty) await admitCells(handle, turn, { start, asked, asList, kept });
-  await sendDueOffs(module, turn, format, start, asked);
+  const bearing = (cell: Cell): Cell => (cell === "toggle" ? cell : towardsPulse(handle.caller, Boolean(cell)));
+  await sendDueOffs(module, turn, format, start, asked.map(bearing));
   const before = asked.includes("toggle") ? await COILS.read((call) => askUnit(turn, module, call), 1, start, asked.length) : [];
   const cells = asked.map((cell, index) => (cell === "toggle" ? !before[index] : cell));
   const toAll = isBroadcast(module);
@@ -191,7 +192,7 @@ export async function writeCells(
   }
   const call = format.writeCall(start, cells, asList);
   const sent = await (toAll ? tellAllUnits(turn, module.bus.settings, call) : askUnit(turn, module, call));
-  const meant = cells.map((cell, index) => (kept?.[index] ? "toggle" : cell));
+  const meant = cells.map((cell, index) => (kept?.[index] ? "toggle" : bearing(cell)));
   for (const each of reached) {
     tellTouched(each, format, start, cells);
     // Nothing shows that a broadcast arrived, so one that says off leaves the switch-off owed.

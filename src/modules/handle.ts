@@ -19,6 +19,11 @@ export interface Caller {
   readonly ownerOfOffs?: Owner;
   /** It may work on a device that differs from its kept settings, so that the device can be put right. */
   readonly repairs?: boolean;
+  /**
+   * It speaks for someone outside the flows, such as a SCADA, who knows nothing of their pulses. So its write replaces an owed
+   * switch-off only by switching that output off.
+   */
+  readonly isRemote?: boolean;
 }
 
 export const guardFor = (module: Module, { repairs }: Caller): Guard | undefined => (repairs ? undefined : module.guard);

@@ -12,7 +12,7 @@ import type { Model } from "../../catalog/types";
 import { atMost, type Timer } from "../../clock";
 import { dialectOf } from "../../dialects/capabilities";
 import { DconError, hasCode, textOf, unreachable } from "../../errors";
-import { runUrgently } from "../../modules/handle";
+import { runUrgently, type Caller } from "../../modules/handle";
 import type { Module } from "../../modules/module";
 import { ModuleTurn } from "../../modules/turn";
 import { showStation, type Station, type Tuning } from "../../protocol/address";
@@ -70,6 +70,11 @@ export function placeOf(model: Model | undefined, channel: number): number {
 
 export function outputLabel({ model, channel }: Pick<OwedSwitchOff, "model" | "channel">): TextValue {
   return model ? channelLabel(model, "outputs", channel) : t`output ${channel}`;
+}
+
+/** How a value that `caller` writes bears on a pulse. A toggle stands for "may go on, and replaces no pulse", as a remote on does. */
+export function towardsPulse({ isRemote }: Caller, value: Switching): Switching {
+  return isRemote && value === true ? "toggle" : value;
 }
 
 function endTime(pulse: Pulse | undefined): void {

@@ -20,7 +20,7 @@ import { t } from "../../text";
 import type { Switching } from "../../values";
 import type { Channel } from "../channels";
 import { ModuleEvents } from "../module-events";
-import { placeOf, Pulses, type PulseRequest } from "./pulses";
+import { placeOf, Pulses, towardsPulse, type PulseRequest } from "./pulses";
 import { Rests } from "./rests";
 import { parseWanted, switchesOnlyOff } from "./wanted";
 
@@ -117,7 +117,8 @@ async function send({ modules, module, caller }: Handle, turn: ModuleTurn, wante
   const written: number[] = [];
   const done = (channel: number): void => {
     written.push(channel);
-    for (const each of [module, ...formerSelves(modules, module)]) each.part(Pulses).drop(placeOf(model, channel));
+    if (towardsPulse(caller, wanted[channel] === true) !== "toggle")
+      for (const each of [module, ...formerSelves(modules, module)]) each.part(Pulses).drop(placeOf(model, channel));
     if (!wanted[channel]) rests.noteOff(placeOf(model, channel), turn.now);
     events.tell({ kind: "written", by: caller.owner, channel, value: wanted[channel] === true });
   };
@@ -153,7 +154,8 @@ export async function writeDigital(
     capability(module, model, "digital");
     return async (turn) => {
       await (turn.guard ? admit(handle, turn, asked) : turn.verify());
-      await module.part(Pulses).goBefore(turn, new Map(byPlace(model, asked)));
+      const write = new Map(byPlace(model, asked).map(([place, value]) => [place, towardsPulse(handle.caller, value)]));
+      await module.part(Pulses).goBefore(turn, write);
       const resolved = await resolve(handle, turn, asked, minOffMs);
       await send(handle, turn, resolved.wanted, pulse);
       return resolved;

@@ -77,7 +77,7 @@ export async function writePoints(
   module.part(UnreadableCells).note(map);
   const traits = { switches: switchesOf(writes, steps), onlyOffs: writes.every(isOff) };
   const owner = new ChildOwner(asker.ownerOf(traits));
-  const handle = new Handle(modules, module, { owner, urgency: caller.urgency });
+  const handle = new Handle(modules, module, { owner, urgency: caller.urgency, isRemote: caller.isRemote });
   const turns: Promise<void>[] = [];
   const done: StepResult[] = [];
   // Values of later steps that wait for their exponents. One that does not fit must be found before anything is written.
