@@ -4,7 +4,7 @@ import tseslint from "typescript-eslint";
 import { noImportCircle } from "./scripts/lint/no-import-circle.mjs";
 
 /** Top to bottom: a layer imports only those before it. */
-const LAYERS = ["protocol", "catalog", "maps", "transport", "bus", "dialects", "modules", "features", "network", "simulator"];
+const LAYERS = ["protocol", "catalog", "maps", "transport", "bus", "dialects", "modules", "features", "network", "server", "simulator"];
 
 const NO_NODE_RED = { regex: "(^|/)(nodes|panel)/|node-red", message: "The driver knows nothing of Node-RED." };
 const NO_SERIALPORT = { regex: "serialport", message: "Only src/transport/serial*.ts imports serialport." };
@@ -14,7 +14,7 @@ const NO_FRAMES = {
   message: "Only a dialect builds a command or parses a reply: add one to src/dialects.",
 };
 const OWN_CODEC = {
-  regex: "/(protocol/(dcon|modbus)|(bus|dialects|modules|features)/|bus$)",
+  regex: "/(protocol/(dcon|modbus)|(bus|dialects|modules|features|server)/|bus$)",
   message: "The simulator has its own parser and formatter, so that it cannot mirror a mistake in the driver.",
 };
 
@@ -69,6 +69,7 @@ export default tseslint.config(
   forbid(["src/dialects/**"], layersFrom(6), BUS_FACE, NO_NODE_RED, NO_SERIALPORT),
   forbid(["src/modules/**"], layersFrom(7), BUS_FACE, NO_NODE_RED, NO_SERIALPORT),
   forbid(["src/features/**"], layersFrom(8), BUS_FACE, NO_NODE_RED, NO_SERIALPORT, NO_FRAMES),
+  forbid(["src/server/**"], layersFrom(10), BUS_FACE, NO_NODE_RED, NO_SERIALPORT),
   forbid(["src/simulator/**"], OWN_CODEC, NO_NODE_RED, NO_SERIALPORT),
   forbid(["nodes/**", "panel/**"], SRC_BUS_FACE, NO_FRAMES, NO_SERIALPORT),
 );

@@ -20,7 +20,7 @@ export async function editorHtml(node) {
   const { own, shared } = await bundlesFor(node);
   // By its hash, because an open editor may see the package removed and another version installed.
   const modules = `window.dconShared_${shared.hash}`;
-  const idPrefix = ["bus", "modbus-map"].includes(node) ? "node-config-input-" : "node-input-";
+  const idPrefix = ["bus", "modbus-map", "server"].includes(node) ? "node-config-input-" : "node-input-";
   const form = readWithParts(`nodes/${node}/form.html`, `${COMMON}/parts`).replaceAll("node-input-", idPrefix);
   return [
     `<script type="text/html" data-template-name="dcon-${node}">\n${form}</script>`,

@@ -4,7 +4,7 @@ export { closedError, slownessHint, unsentError } from "./errors";
 export type { BusHandover } from "./handover";
 export { ChildOwner, FEEDS, type Job, type Lane, type NodeUser, type Owner, type Switches, type Turn, type WriteTraits } from "./job";
 export type { UnsolicitedListener } from "./line/framing";
-export { SHORTEST_USEFUL_MS, type LinkState } from "./line/link";
+export { Link, SHORTEST_USEFUL_MS, type LinkState } from "./line/link";
 export type { Timing } from "./line/pacing";
 export type { TrafficEntry } from "./line/traffic";
 export { grouped, type LineUser, type UserGroup } from "./metrics/users";

@@ -61,6 +61,8 @@ export interface Owner {
   /** Whom its time on the line is put down to, unless it is a part of `parent`. */
   readonly user?: NodeUser | InternalUser;
   readonly parent?: Owner;
+  /** It works for another master, through a gateway. All guests together get at most half of a line that flows want. */
+  readonly isGuest?: boolean;
 }
 
 export interface NodeUser {

@@ -53,7 +53,7 @@ export interface Encoded {
 }
 
 /** The registers that hold this unsigned integer. */
-function patternCells(pattern: number, { order }: RegisterFormat, count: number): number[] {
+export function patternCells(pattern: number, { order }: RegisterFormat, count: number): number[] {
   return encodeValue(pattern, input("bits"), { dataType: count === 1 ? "uint16" : "uint32", order });
 }
 

@@ -37,6 +37,8 @@ export interface Context {
   /** A result or a failure that no message asked for. */
   emit(result: Result): void;
   fail(error: unknown): void;
+  /** As `fail`, but it leaves the status as it is. */
+  raise(error: unknown): void;
   warn(text: Text): void;
 }
 

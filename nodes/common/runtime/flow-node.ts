@@ -141,6 +141,7 @@ export class FlowNode {
       restartIf: (isOutdated) => this.reasonsToRestart.push(isOutdated),
       emit: (result) => (owner.closed ? undefined : this.emit(result)),
       fail: (error) => this.fail(error),
+      raise: (error) => this.outlet.raise(error, undefined),
       warn: (text) => node.warn(text.render(this.translations)),
     });
     this.network = network;

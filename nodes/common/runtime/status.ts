@@ -30,10 +30,16 @@ interface States {
   readonly device?: string;
 }
 
+/** A fault that no result of the node ends. */
+export interface Obstacle {
+  readonly code: ErrorCode;
+  readonly summary: TextValue;
+}
+
 const THROTTLE_MS = 250;
 const REVIEW_MS = 1000;
 
-const SHORT: Readonly<Record<ErrorCode, Text>> = {
+export const SHORT: Readonly<Record<ErrorCode, Text>> = {
   BAD_CONFIG: t`bad setting`,
   BAD_INPUT: t`bad input`,
   UNKNOWN_MODEL: t`choose the model`,
@@ -67,6 +73,7 @@ export class Status {
   readonly checks: (() => unknown)[] = [];
   private modules: Modules | undefined;
   private latest: Latest = { kind: "none" };
+  private obstacle: Obstacle | undefined;
   private shown = "";
   private throttle: Timer | undefined;
   private review: Timer | undefined;
@@ -133,6 +140,12 @@ export class Status {
     this.update({ kind: "error", code: "NO_VALUE", at: this.bus?.clock.now() ?? 0, summary });
   }
 
+  /** Shows the obstacle in place of any result, until it is called without one. */
+  blockedBy(obstacle: Obstacle | undefined): void {
+    this.obstacle = obstacle;
+    this.show();
+  }
+
   repeat(): void {
     this.shown = "";
     this.show();
@@ -197,7 +210,7 @@ export class Status {
     // So does the device's check. A value from before it failed is not shown again either.
     const isMismatch = this.latest.kind === "error" && this.latest.code === "MISMATCH";
     if (guard?.mismatch && (isMismatch || this.showsResult)) this.latest = { kind: "none" };
-    const own = this.latest.kind === "error" ? this.latest.code : guard?.mismatch?.code;
+    const own = this.obstacle?.code ?? (this.latest.kind === "error" ? this.latest.code : guard?.mismatch?.code);
     const code = link?.kind === "down" ? link.error.code : module === "offline" ? "OFFLINE" : own;
     const device = station && this.modules?.devices.at(station)?.name;
     const dcon = {
@@ -220,6 +233,7 @@ export class Status {
   private look({ link, module, overloaded, code, device }: States): [NodeStatus["fill"], NodeStatus["shape"], TextValue] {
     const { latest, station } = this;
     if (link === "down") return ["red", "ring", SHORT[code ?? "NOT_CONNECTED"]];
+    if (this.obstacle) return ["red", "ring", this.obstacle.summary];
     const shape = module === "offline" ? "ring" : "dot";
     if (latest.kind === "error" && latest.summary)
       return code === "NOT_FITTED" ? ["grey", "ring", latest.summary] : ["red", shape, latest.summary];

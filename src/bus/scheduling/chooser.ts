@@ -15,6 +15,7 @@ import type { Stations } from "../stations/stations";
 import type { Closing } from "./closing";
 import type { DueOffs } from "./due-offs";
 import { isFor, type Entry } from "./entry";
+import type { GuestShare } from "./guest-share";
 import type { Heads, Queue } from "./queue";
 import type { Choice, Run } from "./run";
 import type { SilentShare } from "./silent-share";
@@ -41,6 +42,7 @@ export class Chooser {
     private readonly closing: Closing,
     private readonly load: Load,
     private readonly dueOffs: DueOffs,
+    private readonly guestShare: GuestShare,
   ) {}
 
   choose(now: number): Choice | undefined {
@@ -63,7 +65,7 @@ export class Chooser {
   wakeTimes(now: number): number[] {
     const { silentShare } = this;
     const pauseEnds = [...this.runs].flatMap(({ paused }) => paused?.until ?? []);
-    const opens = [silentShare.opensAt(now, false), silentShare.opensAt(now, true)];
+    const opens = [silentShare.opensAt(now, false), silentShare.opensAt(now, true), this.guestShare.opensAt];
     return [this.pacing.quietUntil, this.backgroundDueAt, this.busy.nextEnd(now) ?? now, ...opens, ...pauseEnds].filter(
       (time) => time > now,
     );
@@ -137,7 +139,8 @@ export class Chooser {
   private heads(mayStart: (entry: Entry) => boolean): Heads {
     const paused =
       this.runs.size === 0 ? [] : [...this.runs].flatMap(({ entry, paused }) => (paused && !readsOnly(entry.job) ? entry : []));
-    return this.queue.heads({ mayStart, isInTrouble: this.isInTrouble, isSilent: this.isSilent, isBusy: this.isBusy }, paused);
+    const rules = { mayStart, isInTrouble: this.isInTrouble, isSilent: this.isSilent, isBusy: this.isBusy };
+    return this.queue.heads(rules, paused, this.guestShare.filter(this.now, mayStart));
   }
 
   private readonly isSilent = (entry: Entry): boolean => this.standingOf(entry) === "silent";

@@ -36,10 +36,15 @@ export class Queue {
     if (isLimited(waiter.job.lane)) this.size++;
   }
 
-  /** Among those that `rules` let start. `paused` are the writes and switch-offs that have started and given up the line. */
-  heads(rules: WriteRules, paused: readonly Entry[]): Heads {
+  /**
+   * Among those that `rules` let start. `paused` are the writes and switch-offs that have started and given up the line. A write or
+   * a read that `counts` leaves out neither starts nor holds another back.
+   */
+  heads(rules: WriteRules, paused: readonly Entry[], counts?: (entry: Entry) => boolean): Heads {
     const { mayStart } = rules;
-    const { urgent, write: writes, read, poll, background } = this.lanes;
+    const { urgent, poll, background } = this.lanes;
+    const writes = counts ? this.lanes.write.filter(counts) : this.lanes.write;
+    const read = counts ? this.lanes.read.filter(counts) : this.lanes.read;
     const write = nextWrite(writes, urgent.length > 0 ? [...paused, ...urgent.filter(({ job }) => job.station)] : paused, rules);
     // A read lets older writes to other modules go first too, but not the many parts of a long one.
     const firstAwaited = write && !write.job.laterPart ? write.number : Infinity;

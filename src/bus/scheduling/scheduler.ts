@@ -14,6 +14,7 @@ import type { Closing } from "./closing";
 import { DueOffs } from "./due-offs";
 import type { Entry, Waiter } from "./entry";
 import { Expiry } from "./expiry";
+import { GuestShare, isGuests } from "./guest-share";
 import { Queue } from "./queue";
 import type { Choice, Run } from "./run";
 import { SilentShare } from "./silent-share";
@@ -34,6 +35,7 @@ export interface SchedulerParts {
 /** Hands the line to one job at a time. A job keeps it until it is over or gives way; the chooser says who is next. */
 export class Scheduler {
   private readonly queue = new Queue();
+  private readonly guestShare = new GuestShare(this.queue);
   private readonly expiry: Expiry;
   private readonly silentShare: SilentShare;
   private readonly dueOffs: DueOffs;
@@ -51,7 +53,7 @@ export class Scheduler {
     const timeouts = wire.settings.stations?.flatMap(({ timeoutMs }) => timeoutMs ?? []) ?? [];
     this.silentShare = new SilentShare(stations, Math.max(wire.settings.timeoutMs, ...timeouts));
     this.dueOffs = new DueOffs(stations);
-    this.chooser = new Chooser(this.queue, stations, busy, this.silentShare, wire.pacing, closing, load, this.dueOffs);
+    this.chooser = new Chooser(this.queue, stations, busy, this.silentShare, wire.pacing, closing, load, this.dueOffs, this.guestShare);
   }
 
   /** The job that has the line. */
@@ -67,6 +69,7 @@ export class Scheduler {
   /** Someone wants the line for this job, whether or not it is then queued. */
   noteDemand(job: Job): void {
     this.silentShare.noteDemand(job, this.parts.clock.now());
+    this.guestShare.noteDemand(job);
   }
 
   add<T>(job: Job<T>): Promise<T> {
@@ -163,14 +166,17 @@ export class Scheduler {
     this.queue.take(entry, !forSilent);
     if (entry.job.toAllUnits) this.expiry.dropOvertakenBy(entry);
     if (forSilent) this.silentShare.noteServed(entry, clock.now());
+    const forGuest = isGuests(entry);
+    if (forGuest) this.guestShare.noteStart();
     this.chooser.runs.add(run);
     this.holder = run;
     run.done = this.work(run).then(() => {
       this.chooser.runs.delete(run);
       this.release(run);
-      if (entry.job.lane === "background" && !forSilent) {
+      if (forGuest || (entry.job.lane === "background" && !forSilent)) {
         const quietMs = Math.max(wire.pacing.takenUntil - clock.now(), 0);
-        this.chooser.noteBackground(run.heldMs + quietMs, clock.now() + quietMs);
+        if (forGuest) this.guestShare.noteEnd(run.heldMs + quietMs, clock.now() + quietMs);
+        else this.chooser.noteBackground(run.heldMs + quietMs, clock.now() + quietMs);
       }
       this.dispatch();
     });
