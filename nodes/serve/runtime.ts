@@ -32,6 +32,7 @@ function start(parts: RunParts, config: Config): Attempt {
     run.restore(handovers.take(RED, node.id) ?? []);
     return { run, configs };
   } catch (error) {
+    status.showError(error);
     // Catch and Status nodes join the flow only after all its nodes have been made.
     const report = setImmediate(() => {
       status.showError(error);

@@ -27,15 +27,16 @@ export interface Unit {
  * master gets.
  */
 export class Units {
-  private readonly offers = new Map<number, Unit[]>();
+  private readonly offers = new Map<number, { readonly unit: Unit }[]>();
 
   /** `failed` is told of an error that is no `Refusal`, and so a mistake of ours. */
   constructor(private readonly failed: (error: unknown) => void) {}
 
   /** Offers the unit until the returned function is called. */
   add(number: number, unit: Unit): () => void {
-    this.offers.set(number, [...(this.offers.get(number) ?? []), unit]);
-    return () => void this.offers.set(number, this.offers.get(number)?.filter((each) => each !== unit) ?? []);
+    const offer = { unit };
+    this.offers.set(number, [...(this.offers.get(number) ?? []), offer]);
+    return () => void this.offers.set(number, this.offers.get(number)?.filter((each) => each !== offer) ?? []);
   }
 
   has(number: number): boolean {
@@ -49,7 +50,7 @@ export class Units {
   /** Never throws, and never rejects. */
   answer(number: number, pdu: Buffer, client: Client): Buffer | Promise<Buffer> {
     const offers = this.offers.get(number);
-    const unit = offers?.length === 1 ? offers[0] : undefined;
+    const unit = offers?.length === 1 ? offers[0]?.unit : undefined;
     if (!unit) return exceptionReply(pdu, NO_PATH);
     try {
       const reply = unit.answer(pdu, client);

@@ -177,7 +177,7 @@ export class Flow {
     const watchers = { catch: { type: "catch" }, status: { type: "status" }, complete: { type: "complete", scope } };
     const all = Object.entries(nodes).map(([id, node]): [string, Message] => [
       id,
-      { ...(node.type !== "threshold" && { bus: "bus" }), ...node, type: `dcon-${node.type}` },
+      { ...(!["threshold", "serve"].includes(node.type) && { bus: "bus" }), ...node, type: `dcon-${node.type}` },
     ]);
     const ours = all.filter(([, { type }]) => type !== "dcon-bus");
     const moreBuses = all.filter(([, { type }]) => type === "dcon-bus").map(([id, node]) => ({ ...node, id, bus: undefined }));

@@ -6,6 +6,7 @@
 //   560 ms   05 03 ...   the next guest's turn
 //
 // On a line that no flow wants, guests do not wait. Among themselves they go in the order in which they came, reads and writes alike.
+import { modbusSilenceMs, wireMs, type TimingSettings } from "../../protocol/timing";
 import type { Job } from "../job";
 import type { Entry } from "./entry";
 import type { Queue } from "./queue";
@@ -22,7 +23,15 @@ export class GuestShare {
   private isWanted = false;
   private paidAt = -Infinity;
 
-  constructor(private readonly queue: Queue) {}
+  /** After a Modbus frame, the flows' next one needs a silence, and a CR if it is DCON. That time is the guest's doing. */
+  private readonly handOverMs: number;
+
+  constructor(
+    private readonly queue: Queue,
+    settings: TimingSettings,
+  ) {
+    this.handOverMs = settings.medium.numbersReplies ? 0 : modbusSilenceMs(settings, settings.baudRate) + wireMs(settings, 1);
+  }
 
   /** When the next guest may start. */
   get opensAt(): number {
@@ -40,9 +49,10 @@ export class GuestShare {
     this.paidAt = -Infinity;
   }
 
-  /** A guest has had the line for `heldMs`, up to the time `until`. */
-  noteEnd(heldMs: number, until: number): void {
-    this.paidAt = Math.max(this.paidAt, until) + heldMs;
+  /** A guest has had the line for `heldMs`. After a timeout, nobody else can have it before `takenUntil`. */
+  noteEnd(heldMs: number, now: number, takenUntil: number): void {
+    const afterMs = Math.max(takenUntil - now, this.handOverMs);
+    this.paidAt = Math.max(this.paidAt, now + afterMs) + heldMs + afterMs;
   }
 
   /**

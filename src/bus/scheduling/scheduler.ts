@@ -35,7 +35,7 @@ export interface SchedulerParts {
 /** Hands the line to one job at a time. A job keeps it until it is over or gives way; the chooser says who is next. */
 export class Scheduler {
   private readonly queue = new Queue();
-  private readonly guestShare = new GuestShare(this.queue);
+  private readonly guestShare: GuestShare;
   private readonly expiry: Expiry;
   private readonly silentShare: SilentShare;
   private readonly dueOffs: DueOffs;
@@ -52,6 +52,7 @@ export class Scheduler {
     this.expiry = new Expiry(clock, wire.settings.maxWaitMs, this.queue, stations, busy, () => load.crowdedOut());
     const timeouts = wire.settings.stations?.flatMap(({ timeoutMs }) => timeoutMs ?? []) ?? [];
     this.silentShare = new SilentShare(stations, Math.max(wire.settings.timeoutMs, ...timeouts));
+    this.guestShare = new GuestShare(this.queue, wire.settings);
     this.dueOffs = new DueOffs(stations);
     this.chooser = new Chooser(this.queue, stations, busy, this.silentShare, wire.pacing, closing, load, this.dueOffs, this.guestShare);
   }
@@ -177,10 +178,10 @@ export class Scheduler {
     run.done = this.work(run).then(() => {
       this.chooser.runs.delete(run);
       this.release(run);
-      if (forGuest || (entry.job.lane === "background" && !forSilent)) {
+      if (forGuest) this.guestShare.noteEnd(run.heldMs, clock.now(), wire.pacing.takenUntil);
+      if (entry.job.lane === "background" && !forSilent) {
         const quietMs = Math.max(wire.pacing.takenUntil - clock.now(), 0);
-        if (forGuest) this.guestShare.noteEnd(run.heldMs + quietMs, clock.now() + quietMs);
-        else this.chooser.noteBackground(run.heldMs + quietMs, clock.now() + quietMs);
+        this.chooser.noteBackground(run.heldMs + quietMs, clock.now() + quietMs);
       }
       this.dispatch();
     });
