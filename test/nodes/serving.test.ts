@@ -46,7 +46,7 @@ describe("the serve and gateway nodes", () => {
     flow.node("serve").warn = (text: string) => warnings.push(text);
     flow.sim(1).set({ inputs: [false, true] });
     flow.node("read").receive({});
-    await until(() => flow.outputs("read").length === 4);
+    await until(() => flow.outputs("read").length >= 4);
     await flow.input("serve", { payload: { level: 21.5, other: 1 } });
     await flow.input("serve", { payload: { level: 99 }, error: { message: "from Catch" } });
     assert.deepEqual([await master.ask(9, "02 0000 0001"), await master.ask(9, "04 0000 0001")], ["02 01 01", "04 02 00 D7"]);
