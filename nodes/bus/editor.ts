@@ -1,14 +1,12 @@
-import { BAUD_RATES } from "../../src/protocol/line";
 import { MODBUS_TCP_PORT } from "../../src/protocol/medium";
-import { adminRequest } from "../common/editor/admin";
 import { unless } from "../common/editor/checks";
-import { comboBox, type Suggestion } from "../common/editor/controls/combo";
-import { isEnv, ruleIn, toInteger, type DraftRule } from "../common/editor/draft";
+import { toInteger, type DraftRule } from "../common/editor/draft";
 import { choice, flag } from "../common/editor/fields/choice";
+import { baudRates, mayUse, onlyIf, pathBox, requiredOnceChosen } from "../common/editor/fields/transport";
 import { RED, translate } from "../common/editor/red";
 import { register } from "../common/editor/register";
 import type { Condition, FieldSpec } from "../common/editor/spec";
-import { freeText, optional } from "../common/fields/rule";
+import { freeText } from "../common/fields/rule";
 import { unfoldErrors } from "./editor/debug-pane";
 import { devicesField } from "./editor/devices";
 import { hostBox, onSerialLine, portBox, USUAL_GATEWAY_PORT } from "./editor/gateway";
@@ -38,20 +36,6 @@ import {
   TRANSPORT,
 } from "./fields";
 
-/** A field that the bus reads only under this condition, and keeps otherwise. */
-const onlyIf = (applies: Condition, spec: FieldSpec): FieldSpec => ({ ...spec, applies, ifHidden: "ignored" });
-
-const mayUse =
-  (...transports: string[]): Condition =>
-  (draft) =>
-    draft.mayBe("transport", ...transports);
-
-/** While an environment variable picks the transport, the fields of all are shown and none is required. */
-const requiredOnceChosen =
-  (rule: DraftRule): DraftRule =>
-  (draft) =>
-    isEnv(draft.get("transport")) ? optional(ruleIn(draft, rule)) : ruleIn(draft, rule);
-
 const portRule: DraftRule = (draft) => (onSerialLine(draft) ? GATEWAY_PORT : MODBUS_PORT);
 
 /** A simulator has no use for a connect delay. It obeys one all the same, so one that is set stays in sight. */
@@ -71,20 +55,13 @@ const dataBitsField: FieldSpec = {
   hint: (draft) => (draft.is("dataBits", "7") ? translate("hint.sevenBits") : ""),
 };
 
-async function serialPorts(): Promise<Suggestion[]> {
-  const ports = await adminRequest<{ path: string; label: string }[]>("GET", "dcon/ports").catch(() => []);
-  return ports.map(({ path, label }) => ({ value: path, label: label.includes(path) ? label : `${path} ${label}` }));
-}
-
-const baudRates = comboBox(() => BAUD_RATES.map(String).map((rate) => ({ value: rate, label: rate })));
-
 register(
   {
     type: "dcon-bus",
     fields: {
       name: { rule: freeText("name") },
       transport: choice(TRANSPORT),
-      path: onlyIf(mayUse("serial"), { rule: requiredOnceChosen(PATH), control: comboBox(serialPorts), remark: remarkOnSharedLine }),
+      path: onlyIf(mayUse("serial"), { rule: requiredOnceChosen(PATH), control: pathBox, remark: remarkOnSharedLine }),
       host: onlyIf(mayUse("tcp", "modbus-tcp"), { rule: requiredOnceChosen(HOST), control: hostBox, remark: remarkOnSharedLine }),
       port: onlyIf(mayUse("tcp", "modbus-tcp"), { rule: requiredOnceChosen(portRule), initial: USUAL_GATEWAY_PORT, control: portBox }),
       modules: onlyIf(mayUse("simulator"), modulesField),

@@ -1,3 +1,4 @@
+import { download } from "../../nodes/common/editor";
 import { showAddress } from "../../src/protocol/address";
 import type { Frame, TrafficFile, TrafficPage } from "../contract";
 import type { BusApi } from "./api";
@@ -21,13 +22,6 @@ function rowOf({ kind, time, text, meaning, station }: Frame): JQuery {
       $("<time>").text(TIME.format(time)),
       span("dcon-meaning", [...words, meaning].join(" · ")),
     );
-}
-
-function download({ name, text }: TrafficFile): void {
-  const href = URL.createObjectURL(new Blob([text], { type: "text/plain;charset=utf-8" }));
-  Object.assign(document.createElement("a"), { href, download: name }).click();
-  // Some browsers fetch it only after the click has returned.
-  window.setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
 /** The latest frames, newest last. It only listens. */

@@ -107,6 +107,8 @@ function stored(...args: unknown[]) {
 
 const BUS = { id: "bus", type: "dcon-bus", transport: "simulator", modules: [] };
 const MAP = { id: "map", type: "dcon-modbus-map", points: [{ name: "a", start: 0 }] };
+/** It opens nothing, since there is no such port. */
+const SERVER = { id: "server", type: "dcon-server", transport: "serial", path: "no-such-port" };
 const ROW = { channel: 0, inMin: 4, inMax: 20, outMin: 0, outMax: 1 };
 
 /** Each limit of a field with its neighbour beyond it. */
@@ -136,6 +138,9 @@ const LISTS = [
   ...[[ROW], [{ ...ROW, typo: 1 }], [ROW, { ...ROW, channel: "0x0" }], [{ ...ROW, inMax: 4 }]],
   ...["7060", "M7244", "map:map", "auto"].map((model) => [{ address: 0, model }]),
   [{ address: 1, model: "7060", typo: 1 }],
+  ...[{ unit: 0 }, { unit: 248 }, { unit: "" }, { address: 1 }, { address: 2 }, { address: "" }, { writable: "maybe" }, { typo: 1 }].map(
+    (row) => [{ unit: 1, address: "pump", ...row }],
+  ),
 ];
 
 /** Beside the spellings: every choice that has a label in the dialog, or lists for a list, or else numbers. */
@@ -150,6 +155,9 @@ function valuesFor(node: string, field: string, usual: unknown): unknown[] {
 const BASES: Record<string, Saved[]> = {
   bus: [{ path: "no-such-port" }, { transport: "tcp", host: "127.0.0.1", port: 1 }, { transport: "modbus-tcp", host: "127.0.0.1" }, BUS],
   "modbus-map": [{}],
+  server: [{}, { host: "0.0.0.0", allow: "127.0.0.2" }, SERVER],
+  serve: [{ server: "server", map: "map", unit: 1 }],
+  gateway: [{ server: "server", units: [{ unit: 1, address: "pump" }] }],
   "dio-read": [{ address: 1 }, { address: 1, model: "M7244", interval: 1000 }, { operation: "sample", address: 1 }],
   "dio-write": [
     { address: 1, channel: 0 },
@@ -189,7 +197,9 @@ describe("a node's dialog and its deploy", function () {
 
   function flowWith(node: string, settings: Saved, bus: Saved = {}): Saved[] {
     const own = { ...settings, id: "node", type: `dcon-${node}` };
-    return node === "bus" || node === "modbus-map" ? [MAP, own] : [{ ...BUS, ...bus }, MAP, { ...own, bus: "bus" }];
+    if (node === "serve") return [SERVER, MAP, own];
+    if (node === "gateway") return [{ ...BUS, devices: [{ name: "pump", address: 1 }] }, SERVER, { ...own, bus: "bus" }];
+    return node === "bus" || node === "modbus-map" || node === "server" ? [MAP, own] : [{ ...BUS, ...bus }, MAP, { ...own, bus: "bus" }];
   }
 
   /** Nothing if the two agree. */

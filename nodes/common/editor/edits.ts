@@ -1,5 +1,5 @@
 // Edits of a node that are made outside its dialog.
-import { RED, type EditorNode } from "./red";
+import { labelOfNode, RED, type EditorNode } from "./red";
 
 interface HistoryEvent {
   readonly node?: EditorNode;
@@ -46,6 +46,13 @@ export function checkAgain(node: EditorNode): void {
 }
 
 export const announceChange = (node: EditorNode): void => editing.events.emit("nodes:change", node);
+
+/** Chooses a config node in the open dialog's list, which lacks one that was added after the dialog opened. */
+export function chooseConfig(field: string, id: string): void {
+  const select = $(`#node-input-${field}`);
+  if (select.val(id).val() !== id) select.prepend(new Option(labelOfNode(id) ?? id, id)).val(id);
+  select.trigger("change");
+}
 
 /** Gives the event that undoes the edit. */
 function apply(node: EditorNode, values: Values): HistoryEvent {

@@ -38,7 +38,7 @@ export function registerFlowNode(spec: FlowNodeSpec): void {
     {
       ...spec,
       fields: { name: { rule: freeText("name") }, ...spec.fields, topic: { rule: freeText("topic") } },
-      references: spec.hasBus === false ? {} : { bus: { type: "dcon-bus", check: spec.busCheck }, ...spec.references },
+      references: { ...(spec.hasBus !== false && { bus: { type: "dcon-bus", check: spec.busCheck } }), ...spec.references },
       label,
       labelClass: (draft) => colourClass(colourOf(draft)),
     },

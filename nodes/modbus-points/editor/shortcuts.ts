@@ -3,19 +3,12 @@ import { LIBRARY } from "../../../src/maps/library";
 import { readAddress } from "../../../src/protocol/address";
 import { isBlank, isRecord } from "../../../src/values";
 import { toWord, type Draft } from "../../common/editor/draft";
-import { addConfig, editNode, isOnLockedFlow } from "../../common/editor/edits";
-import { configNodes, labelOfNode, NEW_CONFIG, RED, translatorFor, type EditorNode, type Translate } from "../../common/editor/red";
+import { addConfig, chooseConfig, editNode, isOnLockedFlow } from "../../common/editor/edits";
+import { configNodes, NEW_CONFIG, RED, translatorFor, type EditorNode, type Translate } from "../../common/editor/red";
 import { mapAsModel } from "../../common/simulated-map";
 import { MAP_TYPE, rowsIn } from "../../modbus-map/editor/saved-map";
 
 const say: Translate = (key, values) => translatorFor("dcon-modbus-points")(`node.shortcut.${key}`, values);
-
-/** Chooses a config node in Node-RED's list, which lacks one that was added after the dialog opened. */
-function choose(field: string, id: string): void {
-  const select = $(`#node-input-${field}`);
-  if (select.val(id).val() !== id) select.prepend(new Option(labelOfNode(id) ?? id, id)).val(id);
-  select.trigger("change");
-}
 
 /** Ten meters of one type share one map, so a global one that has just this device is taken again. */
 function mapOfDevice(library: string): EditorNode {
@@ -24,7 +17,7 @@ function mapOfDevice(library: string): EditorNode {
 }
 
 function offerDevices(button: JQuery): void {
-  const options = LIBRARY.map(({ id, title }) => ({ label: title, onselect: () => choose("map", mapOfDevice(id).id) }));
+  const options = LIBRARY.map(({ id, title }) => ({ label: title, onselect: () => chooseConfig("map", mapOfDevice(id).id) }));
   RED.popover.menu({ options, width: 320, maxHeight: 420, disposeOnClose: true }).show({ target: button });
 }
 
@@ -50,7 +43,7 @@ function simulationFor(draft: Draft): Simulation | undefined {
 function simulate(mapId: string, { bus, modules: others, address }: Simulation): void {
   const modules = [...others, { address: String(address), model: mapAsModel(mapId) }];
   if (bus) editNode(bus, { modules });
-  else choose("bus", addConfig("dcon-bus", { transport: "simulator", modules }).id);
+  else chooseConfig("bus", addConfig("dcon-bus", { transport: "simulator", modules }).id);
   $("#node-input-address").val(address).trigger("change");
 }
 

@@ -1,8 +1,8 @@
 // Where a gateway shows a DCON module's channels. It imports nothing of Node.js, so the editor's register list uses it too.
-import { channelCount, counterKind, type ChannelKind } from "../../catalog/labels";
+import { channelCount, channelLabel, counterKind, type ChannelKind } from "../../catalog/labels";
 import { countsOnInputs } from "../../catalog/lookup";
 import type { Model } from "../../catalog/types";
-import type { TableName } from "../../maps/types";
+import type { Row, TableName } from "../../maps/types";
 
 /** The channels of one kind, one after another from `start`. */
 export interface Block {
@@ -26,4 +26,14 @@ export const widthOf = ({ dataType }: Block): number => (dataType ? 2 : 1);
 export function channelsOf(model: Model, { kind }: Block): number {
   if (kind !== "counters") return channelCount(model, kind);
   return model.counters || countsOnInputs(model) ? channelCount(model, counterKind(model)) : 0;
+}
+
+/** The module as the rows of a map. */
+export function dconRows(model: Model, writable: boolean): Row[] {
+  return BLOCKS.flatMap((block) =>
+    Array.from({ length: channelsOf(model, block) }, (_, channel) => {
+      const { kind, table, start, dataType } = block;
+      return { name: channelLabel(model, kind, channel), table, start: start + channel * widthOf(block), dataType, writable };
+    }),
+  );
 }

@@ -8,14 +8,13 @@ import type { Port, PortEvents, PortState } from "../port";
 import { Client, type Units } from "../units";
 import { OwnEcho } from "./own-echo";
 import { RequestCutter } from "./request-cutter";
+import { LAST_SLAVE } from "./slave-numbers";
 
 export interface RtuPortSettings extends LineSettings {
   /** The adapter hears what it sends. */
   readonly echo: boolean;
 }
 
-/** Unit 0 is the broadcast, and those above this are reserved. */
-export const LAST_SLAVE = 247;
 /** A USB adapter can leave 16 ms between two parts of one frame, so only a longer silence ends one. */
 const LONGEST_GAP_MS = 30;
 

@@ -7,6 +7,8 @@ export type Item = Record<string, unknown>;
 
 export interface Column {
   readonly key: string;
+  /** The key of its heading under `column.`, if that is not `key`. */
+  readonly heading?: string;
   /** A text box if absent. */
   readonly build?: (cell: JQuery, saved: unknown) => Widget;
   /** It stands on a second line of each row, after its own caption. */
@@ -35,7 +37,7 @@ export function listBox(columns: readonly Column[], newItem: (items: Item[], dra
     });
     const cell = (key: string, row: JQuery): JQuery => $("<div>").attr("data-column", key).appendTo(row);
     const header = $('<div class="dcon-columns">');
-    for (const { key, detail } of columns) if (!detail) cell(key, header).text(translate(`column.${key}`));
+    for (const { key, heading = key, detail } of columns) if (!detail) cell(key, header).text(translate(`column.${heading}`));
     const detailCell = (key: string, line: JQuery): JQuery =>
       $("<label>")
         .attr("data-column", key)

@@ -2,6 +2,7 @@
 import { parse } from "papaparse";
 import { MOST_COLUMNS, MOST_LINES } from "../contract";
 import { tidy, tooManyLines, type SheetRow } from "./grid";
+import { withoutTextMark } from "./text-mark";
 
 export const DELIMITERS = ["\t", ";", ",", "|"];
 
@@ -34,7 +35,7 @@ export function rowsOf(text: string, delimiter: string, most = Infinity): SheetR
     step: ({ data, errors }, parser) => {
       const spanning = data.filter((cell) => cell.includes("\n"));
       const holdsRows = spanning.some((cell) => occurrences(cell, delimiter) >= Math.max(2, data.length - 1));
-      const cells = data.slice(0, MOST_COLUMNS).map(tidy);
+      const cells = data.slice(0, MOST_COLUMNS).map(tidy).map(withoutTextMark);
       const isRule = delimiter === "|" && cells.every((cell) => /^[-:]*$/.test(cell));
       if (cells.some(Boolean) && !isRule)
         rows.push({ line, cells, misquoted: errors.length > 0 || (holdsRows && hasNumberCell(spanning, delimiter)) });
