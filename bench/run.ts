@@ -7,8 +7,10 @@ import { buses } from "./scenarios/buses";
 import { cabinet } from "./scenarios/cabinet";
 import type { Scenario } from "./scenarios/compare";
 import { dead } from "./scenarios/dead";
+import { gateway } from "./scenarios/gateway";
 import { mixed } from "./scenarios/mixed";
 import { largeMap, points } from "./scenarios/points";
+import { serve } from "./scenarios/serve";
 import { shared } from "./scenarios/shared";
 import { MOST_SOAK_EXCHANGES, soak, SOAK_EXCHANGES } from "./scenarios/soak";
 import { fast, slow } from "./scenarios/speed";
@@ -30,6 +32,8 @@ const SCENARIOS = new Map<string, Scenario>([
   ["cabinet", cabinet],
   ["buses", buses],
   ["tcp", tcp],
+  ["serve", serve],
+  ["gateway", gateway],
   ["admin", admin],
   ["soak", soak],
 ]);
@@ -43,7 +47,7 @@ const FLAGS = {
 
 const USAGE = `Usage: npm run bench -- [scenario...] [options]
   Scenarios      ${[...SCENARIOS.keys()].join(", ")} [all]
-  --seconds N    Length of a measurement after its warm-up; dead takes 3 times that, and mixed 12 [${FLAGS.seconds.default}]
+  --seconds N    Length of a measurement after its warm-up; dead takes 3 times that, gateway 10 and mixed 12 [${FLAGS.seconds.default}]
   --exchanges N  Length of the soak [${FLAGS.exchanges.default}]
   --no-peers     Measure this package only
   --profile      Save V8 CPU profiles of this package's trials in .scratch/bench/profiles`;

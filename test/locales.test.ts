@@ -71,7 +71,7 @@ describe("the help", () => {
     });
   }
 
-  for (const node of NODES.filter((node) => node !== "bus" && node !== "modbus-map")) {
+  for (const node of NODES.filter((node) => !["bus", "modbus-map", "server"].includes(node))) {
     it(`of ${node} opens with a summary and shows a sample payload`, () => {
       assert.match(page("en-US", `${node}.html`), /^<p>[^]*<pre class="dcon-sample">[^]*<h3>Details<\/h3>/);
     });

@@ -3,7 +3,9 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import manifest from "../../package.json";
-import { useFlows, type Flow, type Message } from "../support/nodes";
+import { freePort } from "../e2e/support/child";
+import { Master } from "../support/master";
+import { until, useFlows, type Flow, type Message } from "../support/nodes";
 
 const pageOf = (type: string) => readFileSync(join(__dirname, `../../docs/nodes/dcon-${type}.md`), "utf8");
 
@@ -61,11 +63,51 @@ const EXAMPLES: Record<string, Example> = {
   simulate: { model: "LM-7018", node: {} },
 };
 
+describe("the example on a page about serving", () => {
+  const start = useFlows();
+
+  async function serve(node: Message, server = {}) {
+    const port = await freePort();
+    const extra = [
+      { type: "dcon-server", ...server, id: "server", host: "127.0.0.1", port },
+      {
+        id: "map",
+        type: "dcon-modbus-map",
+        points: [
+          { name: "temperature", start: 0 },
+          { name: "setpoint", start: 1, writable: true },
+        ],
+      },
+    ];
+    const bus = { timeout: 2000, devices: [{ name: "pump", address: 1, model: "LM-7060" }] };
+    const flow = await start({}, { node: { type: "serve", server: "server", map: "map", unit: 1, ...node } }, { bus, extra });
+    await until(() => flow.node("server").state.server.state.kind === "up");
+    return { flow, master: await Master.connect(port) };
+  }
+
+  it("is true of server", async () => {
+    const { master } = await serve({}, blocksAfter("of this machine", "server")[0]);
+    assert.equal(await master.ask(1, "03 0000 0001"), "closed");
+  });
+
+  it("is true of serve", async () => {
+    const { flow } = await serve({});
+    assert.deepEqual(steady(await flow.ask("node", blocksAfter("Message in", "serve")[0])), steady(blocksAfter("Message out", "serve")[0]));
+  });
+
+  it("is true of gateway", async () => {
+    const { flow, master } = await serve({ type: "gateway", units: [{ unit: 1, address: "pump", writable: true }] });
+    await master.ask(1, "05 0000 FF00");
+    assert.deepEqual(steady(await flow.next("node")), steady(blocksAfter("Message out", "gateway")[0]));
+  });
+});
+
 describe("the example on a node's page", () => {
   const start = useFlows();
   const map = { ...blocksAfter("the map is", "modbus-map")[0], id: "map", type: "dcon-modbus-map" };
 
   for (const type of Object.keys(manifest["node-red"].nodes).map((name) => name.replace("dcon-", ""))) {
+    if (["server", "serve", "gateway"].includes(type)) continue;
     it(`is true of ${type}`, async () => {
       const { model, node, senses, provoke } = EXAMPLES[type];
       const nodes = {

@@ -136,6 +136,13 @@ describe("the examples", () => {
       await pressShows("raw", "result", ({ data }: { data: number[] }) => isDeepStrictEqual(data, [4, 0, 215, 0, 5]));
       await pressShows("unknown", "refused", matching(/exception 1 /));
     },
+    async "modbus-server"() {
+      await shows("written", { setpoint: 20 });
+      await red.comms.status("modbus-server-serve", ({ fill, text }) => fill === "green" && text === "1 client");
+      await pressShows("ask", "result", ([tenths]: number[]) => tenths > 0 && tenths < 0x8000);
+      await pressShows("set", "written", { setpoint: 21.5 });
+      await pressShows("on", "written", { RL1: true });
+    },
     async scan() {
       const found = (await shows("found", Array.isArray)) as { protocol: string; address: number }[];
       assert.deepEqual(found.map(({ protocol, address }) => `${protocol} ${address}`).sort(), ["dcon 1", "dcon 16", "dcon 2", "modbus 5"]);

@@ -19,6 +19,8 @@ const SCENES: Record<string, [button: string, status: RegExp]> = {
   "pulse-meter": ["draw", /IN1 200/],
   "energy-meter": ["more", /1240 kWh/],
   "dial-in-gateway": ["run", /RL1 on/],
+  scada: ["hot", /150 °C/],
+  "vendor-tool": ["steady", /50 Hz/],
   "slow-device": ["plug", /21.5 °C/],
   "fitting-a-spare": ["compare", /as kept/],
   "copying-a-site": ["on", /RL1 on/],

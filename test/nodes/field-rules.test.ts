@@ -92,7 +92,8 @@ class Runtime {
     }
     const verdict = refused;
     for (const node of [...this.running.values()].reverse()) {
-      for (const close of node.listeners("close")) await (close.length > 0 ? new Promise((done) => close(done)) : close());
+      for (const close of node.listeners("close"))
+        await (close.length > 0 ? new Promise((done) => (close.length > 1 ? close(true, done) : close(done))) : close());
     }
     this.running.clear();
     return verdict;

@@ -23,7 +23,7 @@ function assertReadBack(points: readonly Point[], isClean = true) {
   if (isClean)
     assert.deepEqual(
       imported.problems.map(({ message }) => message.render()),
-      [],
+      ['The addresses are taken from the column "Address (hex)", not from "Protocol address"'],
     );
 }
 
