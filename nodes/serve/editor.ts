@@ -13,7 +13,7 @@ import { remarkOnTaken, SERVER_TYPE, suitsServer } from "../common/editor/servin
 import type { ConfigCheck } from "../common/editor/spec";
 import { SPLIT } from "../common/fields/polling";
 import { UNIT } from "../common/fields/serving";
-import { MAP_TYPE, titleOf } from "../modbus-map/editor/saved-map";
+import { MAP_TYPE } from "../modbus-map/editor/saved-map";
 import { offerToStart } from "./editor/start-map";
 import { STALE_AFTER, USUAL_STALE_AFTER_MS } from "./fields";
 
@@ -64,7 +64,6 @@ registerFlowNode({
     };
   },
   doing(draft) {
-    const map = RED.nodes.node(draft.text("map"));
-    return map ? [t("node.word"), titleOf(map), `#${draft.text("unit")}`] : [t("node.palette")];
+    return [draft.text("map") === "" ? t("node.palette") : t("node.word", { unit: draft.text("unit") })];
   },
 });

@@ -1,7 +1,7 @@
 // The list that a SCADA's engineer needs: where each value is, and how to read it. It imports nothing of Node.js, for the editor.
 import { markedAsText } from "../maps/import/file/text-mark";
 import { isPartial } from "../maps/packing";
-import { TABLE_NAMES, TABLES, type Point } from "../maps/types";
+import { TABLES, type Point } from "../maps/types";
 import { showStart } from "../protocol/modbus-range";
 
 export interface ListedPoint {
@@ -68,8 +68,8 @@ const COLUMNS: Readonly<Record<string, (point: Point, unit: number) => string | 
 };
 
 export function inListOrder(points: readonly ListedPoint[]): ListedPoint[] {
-  const tableOf = ({ point }: ListedPoint): number => TABLE_NAMES.indexOf(point.table);
-  return points.toSorted((a, b) => a.unit - b.unit || tableOf(b) - tableOf(a) || a.point.start - b.point.start);
+  const tableOf = ({ point }: ListedPoint): number => TABLES[point.table];
+  return points.toSorted((a, b) => a.unit - b.unit || tableOf(a) - tableOf(b) || a.point.start - b.point.start);
 }
 
 const csvCell = (cell: string | number): string =>

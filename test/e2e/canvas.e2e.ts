@@ -11,7 +11,7 @@ import { ROOT } from "./support/scratch";
 import { until } from "./support/until";
 
 const TYPES = Object.keys(JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"))["node-red"].nodes);
-const CONFIG_TYPES = ["dcon-bus", "dcon-modbus-map"];
+const CONFIG_TYPES = ["dcon-bus", "dcon-modbus-map", "dcon-server"];
 const MODELS = { 1: "LM-7060", 2: "LM-7018", 3: "LM-7011", 4: "M7244", 5: "I-7024" };
 
 const at = (address: number, settings: object = {}) => ({ bus: "bus", address, ...settings });
@@ -27,6 +27,8 @@ const SETTINGS: Record<string, object> = {
   "dcon-modbus-coil": at(4),
   "dcon-modbus-register": at(4, { operation: "write", start: 0 }),
   "dcon-modbus-points": at(4, { map: "map" }),
+  "dcon-serve": { server: "server", map: "map", unit: 1 },
+  "dcon-gateway": { server: "server", bus: "bus", units: [{ unit: 2, address: "offered" }] },
   "dcon-scan": { bus: "bus" },
   "dcon-command": { bus: "bus" },
   "dcon-threshold": { onAt: 1, offAt: 2 },
@@ -45,8 +47,10 @@ const FLOWS: FlowNode[] = [
     type: "dcon-bus",
     transport: "simulator",
     modules: JSON.stringify(Object.entries(MODELS).map(([address, model]) => ({ address, model }))),
+    devices: [{ name: "offered", address: 20, model: "LM-7060" }],
   },
   { id: "map", type: "dcon-modbus-map", points: [{ name: "first", start: 0 }] },
+  { id: "server", type: "dcon-server", transport: "serial", path: "no-such-port" },
   ...onTab("tab", [
     ...OURS,
     { id: "grouped", type: "dcon-dio-write", g: "group", ...at(1, { channel: 2 }), x: 200, y: 740, wires: [[]] },

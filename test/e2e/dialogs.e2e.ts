@@ -57,7 +57,7 @@ describe("the edit dialogs, in a real editor", () => {
       }
 
       it("every node has help, and every flow node an icon in the palette", async () => {
-        for (const type of ["bus", "modbus-map", ...Object.keys(SETTINGS)]) {
+        for (const type of ["bus", "modbus-map", "server", ...Object.keys(SETTINGS)]) {
           const help = String(await page.evaluate(`RED.nodes.getNodeHelp("dcon-${type}")`));
           assert.ok(help.includes("<h3>") && inLanguage(help) && !help.includes("<!--"), type);
           if (!(type in SETTINGS)) continue;

@@ -12,9 +12,9 @@ const DEVICES = [
   { name: NAME, address: 1, model: "map:meter" },
   { name: "tool", address: 9, model: "modbus" },
 ];
-/** The tab is disabled, so no port is opened. */
+/** Neither node is complete, so no port is opened. */
 const FLOWS = [
-  { id: "tab", type: "tab", disabled: true },
+  { id: "tab", type: "tab", label: "Flow" },
   { id: "meter", type: "dcon-modbus-map", points: [{ name: "volts", table: "input", start: 4, scale: 0.1, unit: "V" }] },
   { id: "bus", type: "dcon-bus", transport: "simulator", devices: DEVICES },
   { id: "server", type: "dcon-server" },

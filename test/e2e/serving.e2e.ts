@@ -143,7 +143,7 @@ describe("serving Modbus", () => {
       it(`mbpoll switches a relay, reads a thermocouple as a float, and is told of a silent unit, over ${way}`, async () => {
         red.comms.clear();
         await mbpoll(place(), "-a 1 -t 0 -r 3", 1);
-        assert.deepEqual(await red.comms.debug("out"), { RL4: true });
+        await red.comms.debug<Record<string, unknown>>("out", ({ RL4 }) => RL4 === true);
         assert.deepEqual(await mbpoll(place(), "-a 2 -t 3:float -B -r 0 -c 2"), ["150.5", "nan"]);
         assert.deepEqual(await MASTERS.mbpoll(place(), [[5, 3, 0, 1]]), ["exception 11"]);
       });

@@ -22,6 +22,7 @@ const BUSES = {
     maxWait: 1000,
     language: "zh-CN",
   },
+  listing: { transport: "simulator", devices: [{ name: "pump", address: 1, model: "LM-7060" }] },
   "modbus-tcp": { transport: "modbus-tcp", host: "127.0.0.1", port: 1502 },
   simulator: {
     transport: "simulator",
@@ -30,6 +31,11 @@ const BUSES = {
       { address: "10h", model: "I-custom:6AI" },
     ],
   },
+};
+
+const SERVERS = {
+  tcp: { host: "0.0.0.0", port: 1502, allow: ["127.0.0.2", "127.0.1.0/24"] },
+  serial: { transport: "serial", path: "another-port", baudRate: 19200, parity: "even", stopBits: 2, echo: true, lowLatency: false },
 };
 
 const MAP = {
@@ -83,6 +89,8 @@ export const SETTINGS: Record<string, Record<string, unknown>> = {
   },
   "modbus-request": { address: 4 },
   "modbus-points": { address: 4, operation: "read", names: ["voltage"], ...SPLIT },
+  serve: { unit: 1, staleAfter: 5000, split: true },
+  gateway: { units: [{ unit: 2, address: "pump", writable: true }] },
   module: { address: 2, model: "7018+", operation: "calibrate-span", channel: 5 },
   listen: { address: 6, model: "R4060" },
   scan: { from: 1, to: "1F", protocols: ["dcon", "modbus"], timeout: 80, deep: true },
@@ -113,15 +121,22 @@ export const LIVE_BUS: FlowNode = {
   ],
 };
 
+function configsOf(name: string, z: string): object {
+  const [bus, map, server] = [`${z}-bus-simulator`, `${z}-map`, `${z}-server-tcp`];
+  const special = { threshold: {}, "modbus-points": { bus, map }, serve: { server, map }, gateway: { server, bus: `${z}-bus-listing` } };
+  return z === "bare" ? {} : (special[name] ?? { bus });
+}
+
 /** Each form on a flow of its own. They are disabled, because only the editor is to see these nodes. */
 export function importedFlows(): FlowNode[] {
   return Object.entries(FORMS).flatMap(([z, form]) => [
     { id: z, type: "tab", label: z, disabled: true },
     ...Object.entries(BUSES).map(([name, settings]) => ({ ...form(settings), id: `${z}-bus-${name}`, type: "dcon-bus", z })),
+    ...Object.entries(SERVERS).map(([name, settings]) => ({ ...form(settings), id: `${z}-server-${name}`, type: "dcon-server", z })),
     { ...form(MAP), id: `${z}-map`, type: "dcon-modbus-map", z },
     ...Object.entries(SETTINGS).map(([name, settings], index) => ({
       ...form(settings),
-      ...(z === "bare" || name === "threshold" ? {} : { bus: `${z}-bus-simulator`, ...(name === "modbus-points" && { map: `${z}-map` }) }),
+      ...configsOf(name, z),
       id: `${z}-${name}`,
       type: `dcon-${name}`,
       z,

@@ -54,7 +54,7 @@ export function registerView(element: JQuery): (points: readonly ListedPoint[], 
   const save = actionButton(say, "save", "download", () => download({ name: "registers.csv", text: registerListCsv(shown) }));
   const [aside, viewport] = [$('<span class="dcon-aside">'), document.createElement("div")];
   const table = $("<div>").append(headingsOf(say, Object.keys(CELLS)), viewport);
-  element.addClass("dcon-registers").append(table, $('<div class="dcon-tools">').append(save, aside));
+  element.addClass("dcon-registers").append($('<div class="dcon-tools">').append(save, aside), table);
   const list = new VirtualList(viewport, (position) => {
     const listed = shown[position];
     return gridRow(...(listed ? Object.entries(CELLS).map(([column, textOf]) => textCell(column, textOf(listed))) : []));
