@@ -82,7 +82,7 @@ describe("the dialogs for serving", () => {
     };
     await dialog.form.locator("#node-input-btn-bus-edit").click();
     await rename(new Dialog(page, "bus", true), "well");
-    await dialog.ready();
+    await dialog.field("name").waitFor();
     await dialog.close();
     const rows = (name: string) => [
       [2, name, true],

@@ -92,8 +92,10 @@ export class Session {
   private serve(): void {
     this.waitsFor = undefined;
     let served = 0;
-    this.socket.cork();
-    while (served < REQUESTS_A_TURN && !this.waitsFor && this.serveOne()) served++;
+    while (served < REQUESTS_A_TURN && !this.waitsFor && this.serveOne()) {
+      // Further replies of this turn leave in one write. Most clients never have any, and are spared the cost of that.
+      if (++served === 1 && this.unanswered.length > 0) this.socket.cork();
+    }
     this.socket.uncork();
     if (this.waitsFor) return;
     if (served === REQUESTS_A_TURN) this.serveLater();
