@@ -119,8 +119,17 @@ describe("serving Modbus", () => {
     const PLACES: Record<string, () => Place> = { TCP: () => port, "a pseudo-terminal": () => scratch("master") };
 
     before(async () => {
-      // The second deploy frees and opens both ports again.
-      for (let round = 0; round < 2; round++) await deploy(flows(), "serve-tcp", "serve-rtu");
+      await deploy(flows(), "serve-tcp", "serve-rtu");
+      // Each type of deploy has to free both ports, and open them again.
+      for (const type of ["full", "flows", "nodes"] as const) {
+        await red.deploy(
+          flows().map((node) => (node.type === "dcon-server" ? { ...node, name: type } : node)),
+          type,
+        );
+        for (const place of Object.values(PLACES))
+          await until("the port to answer", async () => (await MASTERS.mbpoll(place(), [[SERVED, 3, 9, 1]]))[0] === "exception 2");
+      }
+      assert.doesNotMatch(red.log, /\[warn\] \[dcon-server/);
       await red.inject("values", { payload: { door: true, level: 21.5 } });
       await red.inject("set", { address: "pump", payload: { inputs: [false, true, true, false] } });
       await red.inject("set", { address: "oven", payload: { analog: [150.5, null] } });

@@ -183,6 +183,20 @@ describe("a gateway", () => {
     });
   }
 
+  it("sends the offs that are waiting when its node stops, and nothing else", async () => {
+    const rig = new GatewayRig([RELAYS]);
+    await rig.ask(1, "05 0000 FF00");
+    const replies = Promise.all([rig.request(1, "05 0001 FF00"), rig.request(1, "05 0000 0000")]);
+    rig.bus.dismiss(rig.owner);
+    assert.deepEqual(
+      [await rig.run(replies), rig.switched],
+      [
+        ["85 0B", "05 00 00 00 00"],
+        ["1 1000", "1 0000"],
+      ],
+    );
+  });
+
   it("is busy once too many requests are open, and for one that has waited too long", async () => {
     const rig = new GatewayRig([{ address: 5, points: [{ name: "text", start: 0, dataType: "string", length: 120 }] }]);
     const replies = await rig.run(Promise.all(Array.from({ length: 70 }, () => rig.request(5, "03 0000 0078"))));

@@ -169,7 +169,7 @@ describe("a client's connection", () => {
 
   it("has its requests put to a slow unit one at a time, and as a gone client's once it has left", async () => {
     const asked: string[] = [];
-    let finish = () => undefined as void;
+    let finish: () => void = () => undefined;
     const client = connection({
       answer: (pdu, { isGone }) => (asked.push(`${hexOf(pdu)} ${isGone}`), new Promise((resolve) => (finish = () => resolve(pdu)))),
     });

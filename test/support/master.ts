@@ -14,7 +14,7 @@ export class Master {
   /** All that it has received and no test has taken. */
   received = Buffer.alloc(0);
   readonly closed: Promise<unknown>;
-  private wake = () => undefined as void;
+  private wake: () => void = () => undefined;
   private transaction = 0;
 
   private constructor(readonly socket: Socket) {
