@@ -141,7 +141,7 @@ for (const host of HOSTS) {
           const fills = await Promise.all(OURS.map(({ id }) => fill(id)));
           return OURS.filter((_, index) => fills[index] === writing).map(({ id }) => id.replace("dcon-", ""));
         };
-        assert.deepEqual(await writers(), ["dio-write", "modbus-register", "command"]);
+        assert.deepEqual(await writers(), ["dio-write", "modbus-register", "modbus-request", "command"]);
         const dialog = await Dialog.open(page, "dcon-modbus-points");
         await dialog.field("operation").selectOption("write");
         await dialog.close();

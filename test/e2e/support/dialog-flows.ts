@@ -22,7 +22,6 @@ const BUSES = {
     maxWait: 1000,
     language: "zh-CN",
   },
-  listing: { transport: "simulator", devices: [{ name: "pump", address: 1, model: "LM-7060" }] },
   "modbus-tcp": { transport: "modbus-tcp", host: "127.0.0.1", port: 1502 },
   simulator: {
     transport: "simulator",
@@ -133,6 +132,7 @@ export function importedFlows(): FlowNode[] {
     { id: z, type: "tab", label: z, disabled: true },
     ...Object.entries(BUSES).map(([name, settings]) => ({ ...form(settings), id: `${z}-bus-${name}`, type: "dcon-bus", z })),
     ...Object.entries(SERVERS).map(([name, settings]) => ({ ...form(settings), id: `${z}-server-${name}`, type: "dcon-server", z })),
+    { id: `${z}-bus-listing`, type: "dcon-bus", transport: "simulator", devices: [{ name: "pump", address: 1, model: "LM-7060" }] },
     { ...form(MAP), id: `${z}-map`, type: "dcon-modbus-map", z },
     ...Object.entries(SETTINGS).map(([name, settings], index) => ({
       ...form(settings),
