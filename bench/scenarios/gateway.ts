@@ -3,7 +3,7 @@ import { freePort } from "../../test/e2e/support/child";
 import { ours, type Contender } from "../contenders";
 import { askDuring, type Asking } from "../masters";
 import { DIGITAL_MODEL, floatsAt, idealExchangeMs, silenceMs, upTo } from "../plant";
-import { duration, percent, whole, type Row } from "../report";
+import { duration, lateness, percent, whole, type Row } from "../report";
 import { counted, withTrial, type Setup, type Window } from "../trial";
 import type { Scenario } from "./compare";
 
@@ -62,17 +62,21 @@ export const gateway: Scenario = async (options) => {
     }
     await trial.ask("stop");
     await sleep(WARM_UP_MS);
-    const { roundTripMs, wrong } = await askDuring({ port, clients: 1, ...COILS_READ, pauseMs: 10 }, () => sleep(options.windowMs));
+    let window!: Window;
+    const measure = async (): Promise<unknown> => (window = await trial.measure(() => sleep(options.windowMs)));
+    const { roundTripMs, wrong } = await askDuring({ port, clients: 1, ...COILS_READ, pauseMs: 10 }, measure);
     // The pause has been the silence before the request.
     const wireMs = idealExchangeMs("Modbus", BAUD_RATE) - silenceMs(BAUD_RATE);
-    const added = `${duration(roundTripMs.median - wireMs)}, ${duration(roundTripMs.p99 - wireMs)}`;
+    const added = [roundTripMs.min, roundTripMs.median, roundTripMs.p99].map((ms) => duration(ms - wireMs)).join(", ");
     return [
       ...rows,
       {
-        work: "What the gateway adds to an exchange: median, 99th percentile",
+        work: "What the gateway adds to an exchange: least, median, 99th percentile",
         ...{ protocol: "Modbus", ours: added + (wrong > 0 ? ` (${whole(wrong)} wrong replies)` : "") },
         target: { text: `a median of at most ${MOST_ADDED_MS} ms`, met: wrong === 0 && roundTripMs.median - wireMs <= MOST_ADDED_MS },
       },
+      { work: "... of which the line's own lateness: median, 99th percentile", protocol: "Modbus", ours: lateness(window.lines) },
+      { work: "... CPU an exchange", protocol: "Modbus", ours: duration(window.cpuMs / window.lines[0].exchanges) },
     ];
   });
 };
