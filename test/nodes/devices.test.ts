@@ -47,7 +47,7 @@ describe("a bus with a list of devices", () => {
         );
         assert.ok((await flow.sent()).includes(`#${pump!.toString(16).toUpperCase().padStart(2, "0")}1001`));
       } finally {
-        for (const name of Object.keys(variables)) delete process.env[name];
+        for (const name of Object.keys(variables)) Reflect.deleteProperty(process.env, name);
       }
     });
   }
@@ -81,6 +81,23 @@ describe("a bus with a list of devices", () => {
       await flow.ask("relay", { payload: true });
     });
   }
+
+  it("refuses a node whose own map is another device of the library than its row's", async () => {
+    const map = (id: string, library: string) => ({ id, type: "dcon-modbus-map", library });
+    const node = (map: string, address: unknown = "energy") => ({ type: "modbus-points", address, map });
+    const flow = await startFlow(
+      {},
+      { other: node("small"), asked: node("small", "msg"), same: node("again") },
+      {
+        bus: { devices: [ENERGY] },
+        extra: [map("sdm", "eastron-sdm630"), map("again", "eastron-sdm630"), map("small", "eastron-sdm230")],
+      },
+    );
+    await flow.fails("other", {}, "BAD_CONFIG", /map is for the .*SDM230.*"energy" as the .*SDM630/);
+    await flow.fails("asked", { address: 3 }, "BAD_CONFIG", /SDM230/);
+    assert.deepEqual(await flow.sent(), []);
+    await flow.ask("same");
+  });
 
   it("refuses a node with an unknown name, or a model that contradicts its row, also by number", async () => {
     const flow = await start({
@@ -147,6 +164,22 @@ describe("listed devices outside Node-RED", () => {
     assert.deepEqual((await operate("verify")).differences, [{ key: "safe", kept: OFF, found: [true, false, false, false] }]);
     assert.deepEqual(await operate("restore"), { ok: true, differences: [] });
     assert.deepEqual([(await operate("backup")).safe, site.device(1).outputs, site.flow.status("dog").fill], [OFF, OFF, "green"]);
+  });
+
+  it("a listen node checks a sender before its first report, and hears it again once it matches", async () => {
+    const devices = [{ name: "door", address: 1, model: "R4060", keep: { safe: OFF } }];
+    const spare = { remoteMode: "report", safe: [true, false, false, false] };
+    const site = await startSite({ 1: "R4060" }, { ear: { type: "listen" } }, { devices }, (each) => preset(each, 1, spare));
+    site.device(1).set({ inputs: [true] });
+    await site.wait(3000);
+    assert.deepEqual([site.flow.outputs("ear").length, site.flow.caught.map(({ error }) => error.code)], [0, ["MISMATCH"]]);
+    preset(site, 1, { safe: OFF });
+    site.device(1).set({ inputs: [false] });
+    await site.wait(3000);
+    assert.deepEqual(
+      site.flow.outputs("ear").map(({ payload }) => payload.inputs),
+      [OFF],
+    );
   });
 
   it("a listed map's pause holds for every node on its device", async () => {
