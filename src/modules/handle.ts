@@ -20,6 +20,11 @@ export interface Caller {
   readonly ownerOfOffs?: Owner;
   /** It may work on a device that differs from its kept settings, so that the device can be put right. */
   readonly repairs?: boolean;
+  /**
+   * It speaks for someone outside the flows, such as a SCADA, who knows nothing of their pulses. So its write replaces an owed
+   * switch-off or rest value only by writing that very value.
+   */
+  readonly isRemote?: boolean;
   /** What it has to pass besides the module's own guards. */
   readonly guard?: Guard;
 }

@@ -13,7 +13,7 @@ import type { Model } from "../../catalog/types";
 import { atMost, type Timer } from "../../clock";
 import { dialectOf } from "../../dialects/capabilities";
 import { DconError, hasCode, textOf, unreachable } from "../../errors";
-import { runUrgently } from "../../modules/handle";
+import { runUrgently, type Caller } from "../../modules/handle";
 import type { Module } from "../../modules/module";
 import { ModuleTurn } from "../../modules/turn";
 import { showStation, type Station, type Tuning } from "../../protocol/address";
@@ -75,6 +75,11 @@ export function placeOf(model: Model | undefined, channel: number): number {
 export function outputLabel({ model, channel, value }: Pick<OwedSwitchOff, "model" | "channel" | "value">): TextValue {
   if (value) return quote(value.name);
   return model ? channelLabel(model, "outputs", channel) : t`output ${channel}`;
+}
+
+/** How a value that `caller` writes bears on a pulse. A toggle stands for "may go on, and replaces no pulse", as a remote on does. */
+export function towardsPulse({ isRemote }: Pick<Caller, "isRemote">, value: Switching): Switching {
+  return isRemote && value === true ? "toggle" : value;
 }
 
 function endTime(pulse: Pulse | undefined): void {
@@ -177,6 +182,11 @@ export class Pulses {
   /** The unit has acknowledged this write, or holds its values already. */
   dropValues(write: CellWrite): void {
     for (const { value, place } of this.owed.values()) if (value && replaces(write, value)) this.drop(place);
+  }
+
+  /** The output has been written. A remote caller's write replaces what is owed to it only if it has that very value. */
+  dropWritten(place: number, on: boolean, { isRemote }: Pick<Caller, "isRemote">): void {
+    if (!isRemote || on === Boolean(this.owed.get(place)?.value?.cells[0])) this.drop(place);
   }
 
   drop(place: Pulse["place"]): void {
