@@ -25,6 +25,7 @@ export interface Asked {
 
 const HOST = "127.0.0.1";
 const MOST_TIMES = 100_000;
+const MOST_SHOWN = 5;
 
 const frame = (unit: number, pdu: readonly number[]): Buffer => Buffer.from([0, 0, 0, 0, 0, pdu.length + 1, unit, ...pdu]);
 
@@ -47,6 +48,9 @@ export async function askDuring({ port, clients, unit, pdu, reply, pauseMs }: As
   const [counts, timesMs] = [{ correct: 0, wrong: 0 }, [] as number[]];
   const sockets = Array.from({ length: clients }, () => connect({ host: HOST, port, noDelay: true }));
   await Promise.all(sockets.map((socket) => once(socket, "connect")));
+  const noteWrong = (what: string): void => {
+    if (counts.wrong++ < MOST_SHOWN) console.error(`A client ${what}`);
+  };
   const startMs = nowMs();
   for (const socket of sockets) {
     const [request, expected] = [frame(unit, pdu), frame(unit, reply)];
@@ -57,12 +61,13 @@ export async function askDuring({ port, clients, unit, pdu, reply, pauseMs }: As
       askedAtMs = nowMs();
       if (socket.writable) socket.write(request);
     };
-    socket.on("error", () => counts.wrong++);
+    socket.on("error", (error) => noteWrong(`lost its connection: ${error.message}`));
     socket.on("data", (chunk: Buffer) => {
       received = received.length > 0 ? Buffer.concat([received, chunk]) : chunk;
       if (received.length < 6 || received.length < 6 + received.readUInt16BE(4)) return;
       if (timesMs.length < MOST_TIMES) timesMs.push(nowMs() - askedAtMs);
-      counts[received.equals(expected) ? "correct" : "wrong"]++;
+      if (received.equals(expected)) counts.correct++;
+      else noteWrong(`expected ${expected.toString("hex")} and got ${received.toString("hex")}`);
       received = chunk.subarray(chunk.length);
       if (pauseMs) setTimeout(ask, pauseMs);
       else ask();
@@ -74,7 +79,7 @@ export async function askDuring({ port, clients, unit, pdu, reply, pauseMs }: As
     return { ...counts, perSecond: (1000 * counts.correct) / (nowMs() - startMs), roundTripMs: spreadOf(timesMs) };
   } finally {
     for (const socket of sockets) socket.destroy();
-    // The server must have seen them go before as many come again.
-    await sleep(200);
+    // A client that has gone keeps its place until its request has left the line, and as many clients may come next.
+    await sleep(1000);
   }
 }
