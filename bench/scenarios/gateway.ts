@@ -51,6 +51,8 @@ export const gateway: Scenario = async (options) => {
         await sleep(WARM_UP_MS);
         share = rateOf(await trial.measure(() => sleep(4 * options.windowMs))) / alone;
       });
+      // A client that has gone keeps its place on the server until its request has left the line.
+      await sleep(WARM_UP_MS);
       rows.push({
         work: `A flow's reads beside ${CLIENTS} gateway clients that read ${2 * floats} registers, as a share of its reads alone`,
         ...{

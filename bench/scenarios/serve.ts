@@ -7,14 +7,16 @@ import { NodeRed, type FlowNode } from "../../test/e2e/support/node-red";
 import { onTab } from "../../test/e2e/support/on-tab";
 import { askDuring, listening, type Asked } from "../masters";
 import { registerOf, upTo } from "../plant";
-import { duration, whole } from "../report";
+import { duration, whole, type Row } from "../report";
 import { hostNode, installed, PROBE_DIR } from "../scratch";
+import { spreadOf, type Spread } from "../time";
 import type { Options } from "../trial";
 import type { Scenario } from "./compare";
 
 const PYMODBUS = "3.12.1";
 const CLIENTS = [1, 32];
 const WARM_UP_MS = 3000;
+const ROUNDS = 11;
 const VALUES = upTo(10).map((number) => registerOf(1, number - 1));
 const BYTES = VALUES.flatMap((value) => [value >> 8, value & 0xff]);
 const READ = { unit: 1, pdu: [3, 0, 0, 0, VALUES.length], reply: [3, BYTES.length, ...BYTES] };
@@ -79,52 +81,71 @@ function cpuMsOf(pid: number): number {
   return (user + system) * TICK_MS;
 }
 
-/** One result for each number of `CLIENTS`. */
-async function measure(name: string, start: Start, { windowMs }: Options): Promise<(Asked & { cpuMs: number })[]> {
-  console.error(`serve: ${name}`);
-  const port = await freePort();
-  const server = await start(port);
-  try {
-    await listening(port);
-    const results = [];
-    for (const clients of CLIENTS) {
-      await askDuring({ ...READ, port, clients }, () => sleep(WARM_UP_MS));
-      const beforeMs = cpuMsOf(server.pid);
-      const asked = await askDuring({ ...READ, port, clients }, () => sleep(windowMs));
-      results.push({ ...asked, cpuMs: (cpuMsOf(server.pid) - beforeMs) / (asked.correct + asked.wrong) });
+interface Running {
+  readonly name: string;
+  readonly port: number;
+  readonly pid: number;
+}
+
+interface Measured {
+  readonly name: string;
+  readonly perSecond: Spread;
+  readonly cpuMs: Spread;
+  readonly wrong: number;
+}
+
+/** The servers take turns, so that a slow spell of the machine hits them all alike. */
+async function measure(servers: readonly Running[], clients: number, { windowMs }: Options): Promise<Measured[]> {
+  const rounds = servers.map(() => [] as (Asked & { cpuMs: number })[]);
+  for (const { port } of servers) await askDuring({ ...READ, port, clients }, () => sleep(WARM_UP_MS));
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [index, { port, pid }] of servers.entries()) {
+      const beforeMs = cpuMsOf(pid);
+      const asked = await askDuring({ ...READ, port, clients }, () => sleep(windowMs / 5));
+      rounds[index].push({ ...asked, cpuMs: (cpuMsOf(pid) - beforeMs) / (asked.correct + asked.wrong) });
     }
-    return results;
-  } finally {
-    await server.stop();
   }
+  return rounds.map((results, index) => ({
+    name: servers[index].name,
+    perSecond: spreadOf(results.map(({ perSecond }) => perSecond)),
+    cpuMs: spreadOf(results.map(({ cpuMs }) => cpuMs)),
+    wrong: results.reduce((sum, { wrong }) => sum + wrong, 0),
+  }));
+}
+
+function rowsOf(clients: number, [mine, ...theirs]: readonly Measured[]): Row[] {
+  const rate = ({ perSecond: { min, median, max }, wrong }: Measured): string =>
+    `${whole(median)} (${whole(min)} to ${whole(max)})` + (wrong > 0 ? `, and ${whole(wrong)} wrong replies` : "");
+  const isFastest = mine.wrong === 0 && theirs.every(({ perSecond, wrong }) => wrong === 0 && mine.perSecond.median >= perSecond.median);
+  return [
+    {
+      work: `Serving ${VALUES.length} registers to ${clients === 1 ? "1 client" : `${clients} clients`}: reads a second, median and range`,
+      ...{ protocol: "Modbus TCP", ours: rate(mine), peer: theirs.map((each) => `${each.name}: ${rate(each)}`).join("; ") },
+      target: { text: "at least the faster peer's", met: theirs.length > 0 ? isFastest : undefined },
+    },
+    {
+      work: "... CPU a read",
+      protocol: "Modbus TCP",
+      ours: duration(mine.cpuMs.median),
+      peer: theirs.map(({ cpuMs }) => duration(cpuMs.median)).join("; "),
+    },
+  ];
 }
 
 export const serve: Scenario = async (options) => {
-  const own = await measure("this package", ours, options);
-  const peers = [];
-  for (const [name, start] of options.peers
-    ? ([
-        ["node-red-contrib-modbus", contribModbus],
-        [`pymodbus ${PYMODBUS}`, pymodbus],
-      ] as const)
-    : [])
-    peers.push({ name, results: await measure(name, start, options) });
-  const rate = ({ perSecond, wrong }: Asked): string => whole(perSecond) + (wrong > 0 ? ` (and ${whole(wrong)} wrong replies)` : "");
-  return CLIENTS.flatMap((clients, index) => {
-    const [mine, theirs] = [own[index], peers.map(({ name, results }) => ({ name, ...results[index] }))];
-    const isFastest = mine.wrong === 0 && theirs.every(({ perSecond, wrong }) => wrong === 0 && mine.perSecond >= perSecond);
-    return [
-      {
-        work: `Serving ${VALUES.length} registers to ${clients === 1 ? "1 client" : `${clients} clients`}: reads a second`,
-        ...{ protocol: "Modbus TCP", ours: rate(mine), peer: theirs.map((each) => `${each.name}: ${rate(each)}`).join("; ") },
-        target: { text: "at least the faster peer's", met: options.peers ? isFastest : undefined },
-      },
-      {
-        work: "... CPU a read",
-        protocol: "Modbus TCP",
-        ours: duration(mine.cpuMs),
-        peer: theirs.map(({ cpuMs }) => duration(cpuMs)).join("; "),
-      },
-    ];
-  });
+  const peers = { "node-red-contrib-modbus": contribModbus, [`pymodbus ${PYMODBUS}`]: pymodbus };
+  const servers: (Running & Awaited<ReturnType<Start>>)[] = [];
+  try {
+    for (const [name, start] of Object.entries({ "this package": ours, ...(options.peers ? peers : {}) })) {
+      console.error(`serve: ${name}`);
+      const port = await freePort();
+      servers.push({ name, port, ...(await start(port)) });
+      await listening(port);
+    }
+    const rows: Row[] = [];
+    for (const clients of CLIENTS) rows.push(...rowsOf(clients, await measure(servers, clients, options)));
+    return rows;
+  } finally {
+    await Promise.all(servers.map((server) => server.stop()));
+  }
 };

@@ -32,5 +32,9 @@ export function requestWrite(settings: Settings, msg: Message, devices: Devices)
   if (!mayWrite(orNothing(() => readPayload(msg.payload)) ?? {})) return undefined;
   const rule = orDeviceName(ADDRESS, devices.names);
   const own = { get: () => settings.dynamic(optional(rule)).get(msg) };
-  return stationFor(orNothing(() => unitIn(msg, rule, own)), "modbus", devices);
+  return stationFor(
+    orNothing(() => unitIn(msg, rule, own)),
+    "modbus",
+    devices,
+  );
 }

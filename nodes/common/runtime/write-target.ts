@@ -26,7 +26,11 @@ export function stationFor(which: string | number | undefined, protocol: Protoco
 }
 
 function addressed(protocol: Protocol | undefined, ...[settings, msg, devices]: Parameters<FindTarget>): WriteTarget {
-  return stationFor(orNothing(() => settings.dynamic(orDeviceName(ADDRESS, devices.names)).get(msg)), protocol, devices);
+  return stationFor(
+    orNothing(() => settings.dynamic(orDeviceName(ADDRESS, devices.names)).get(msg)),
+    protocol,
+    devices,
+  );
 }
 
 export const moduleWrite: FindTarget = (settings, msg, devices) =>
