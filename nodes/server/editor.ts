@@ -1,4 +1,4 @@
-import { isLoopback, LOOPBACK } from "../../src/server/tcp/addresses";
+import { isLoopback, LOOPBACK, rangesIn } from "../../src/server/tcp/addresses";
 import { BAUD_RATE, ECHO, LOW_LATENCY, PARITY, PATH, STOP_BITS } from "../bus/fields";
 import { unless } from "../common/editor/checks";
 import { comboBox } from "../common/editor/controls/combo";
@@ -25,7 +25,7 @@ const hostBox = comboBox(() =>
 /** It shows an array as text, and saves an array unless there is a variable in it. */
 const allowBox: Control = (element, saved) => {
   element.val(Array.isArray(saved) ? saved.join(", ") : String(saved ?? ""));
-  return { read: () => (isEnv(element.val()) ? element.val() : (String(element.val()).match(/[^\s,;[\]"]+/g) ?? [])) };
+  return { read: () => (isEnv(element.val()) ? element.val() : rangesIn(String(element.val()))) };
 };
 
 const namesClients: Check = (value, draft) => {

@@ -3,11 +3,13 @@ import { t, type Text } from "../text";
 import { showAddress, showStation, type Station } from "./address";
 import { showBits } from "./bits";
 import {
+  DEVICE_BUSY,
   encodeFrame,
   EXCEPTION_BIT,
   EXCEPTION_BYTES,
   messageLength,
   packBits,
+  PATH_UNAVAILABLE,
   TARGET_SILENT,
   unpackBits,
   unpackWords,
@@ -43,8 +45,6 @@ export interface ResyncReads {
 export type UnitKind = "known" | "unknown" | "at-most-once";
 
 const BROADCAST_QUIET_MS = 100;
-const DEVICE_BUSY = 6;
-const PATH_UNAVAILABLE = 10;
 const LAST_ADDRESS = 0xffff;
 /** A unit raises these exceptions before it acts. Any other may come during the work or after it, so the write may have happened. */
 const REFUSED_UNTRIED = [1, 2, 3, 7];

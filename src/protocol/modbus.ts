@@ -1,10 +1,14 @@
 export const EXCEPTION_BIT = 0x80;
 /** Unit, function and the exception's number. */
 export const EXCEPTION_BYTES = 3;
+/** The exception with which a unit asks to be tried again later. */
+export const DEVICE_BUSY = 6;
+/** The exception with which a gateway says that it has no such unit. */
+export const PATH_UNAVAILABLE = 10;
 /** The exception with which a gateway says that its unit did not answer. */
 export const TARGET_SILENT = 11;
 export const LONGEST_RTU_FRAME = 256;
-const CRC_BYTES = 2;
+export const CRC_BYTES = 2;
 
 const CRC_TABLE = Uint16Array.from({ length: 256 }, (_, byte) => {
   let crc = byte;

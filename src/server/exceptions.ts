@@ -5,9 +5,7 @@ export const ILLEGAL_FUNCTION = 1;
 export const ILLEGAL_ADDRESS = 2;
 export const ILLEGAL_VALUE = 3;
 export const DEVICE_FAILURE = 4;
-export const DEVICE_BUSY = 6;
-export const NO_PATH = 10;
-export { TARGET_SILENT } from "../protocol/modbus";
+export { DEVICE_BUSY, PATH_UNAVAILABLE, TARGET_SILENT } from "../protocol/modbus";
 
 /** Thrown to answer a request with an exception. */
 export class Refusal extends Error {

@@ -2,6 +2,7 @@
 import { markedAsText } from "../maps/import/file/text-mark";
 import { isPartial } from "../maps/packing";
 import { TABLES, type Point } from "../maps/types";
+import { hex } from "../protocol/address";
 import { showStart } from "../protocol/modbus-range";
 
 export interface ListedPoint {
@@ -27,13 +28,13 @@ export const orderOf = (point: Point): string => (point.kind === "boolean" ? "" 
 export const referenceOf = ({ start, table }: Point): string => showStart(start, "reference", TABLES[table]);
 export const accessOf = ({ readable, writable }: Point): string => (writable ? (readable ? "R/W" : "W") : "R");
 
-const hex = (number: number): string => `0x${number.toString(16).toUpperCase().padStart(4, "0")}`;
+const hexWord = (number: number): string => `0x${hex(number, 4)}`;
 
 function noValueOf(point: Point): string | number {
   if (point.kind === "boolean") return "";
   const packing = point.kind === "number" ? point.packing : undefined;
   const own = point.noValues.filter((code) => typeof code === "string" || Number.isFinite(code));
-  const codes = packing ? [...packing.noValues, ...own].map(Number).map(hex) : own;
+  const codes = packing ? [...packing.noValues, ...own].map(Number).map(hexWord) : own;
   return codes.length === 1 ? (codes[0] ?? "") : codes.join("; ");
 }
 
@@ -49,7 +50,7 @@ const COLUMNS: Readonly<Record<string, (point: Point, unit: number) => string | 
   Name: ({ name }) => name,
   "Unit ID": (_, unit) => unit,
   Table: ({ table }) => table,
-  "Address (hex)": ({ start }) => hex(start),
+  "Address (hex)": ({ start }) => hexWord(start),
   "Protocol address": ({ start }) => start,
   "PLC address": (point) => Number(referenceOf(point)),
   Type: typeOf,

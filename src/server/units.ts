@@ -1,5 +1,5 @@
 // What a server offers, by unit number, and the two interfaces between its ports and its units.
-import { DEVICE_FAILURE, exceptionReply, NO_PATH, Refusal } from "./exceptions";
+import { DEVICE_FAILURE, exceptionReply, PATH_UNAVAILABLE, Refusal } from "./exceptions";
 
 /** Whoever has sent a request. It has one open request at most. */
 export class Client {
@@ -51,7 +51,7 @@ export class Units {
   answer(number: number, pdu: Buffer, client: Client): Buffer | Promise<Buffer> {
     const offers = this.offers.get(number);
     const unit = offers?.length === 1 ? offers[0]?.unit : undefined;
-    if (!unit) return exceptionReply(pdu, NO_PATH);
+    if (!unit) return exceptionReply(pdu, PATH_UNAVAILABLE);
     try {
       const reply = unit.answer(pdu, client);
       return reply instanceof Promise ? reply.catch((error: unknown) => this.refuse(pdu, error)) : reply;

@@ -15,9 +15,14 @@ export interface BusNode extends Node {
     | { readonly kind: "broken"; readonly error: unknown };
 }
 
-export function findBus(RED: NodeAPI, id: unknown): BusNode | undefined {
+/** The running node that a saved field names, if it is of this type. */
+export function nodeOfType(RED: NodeAPI, id: unknown, type: string): Node | undefined {
   const node = typeof id === "string" ? (RED.nodes.getNode(id) as Node | null) : null;
-  return node?.type === "dcon-bus" ? (node as BusNode) : undefined;
+  return node?.type === type ? node : undefined;
+}
+
+export function findBus(RED: NodeAPI, id: unknown): BusNode | undefined {
+  return nodeOfType(RED, id, "dcon-bus") as BusNode | undefined;
 }
 
 export function settingsOf(RED: NodeAPI, node: Node, config: Config): Settings {

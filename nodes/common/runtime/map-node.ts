@@ -4,6 +4,7 @@ import { expectCheckOf } from "../../../src/features/points/expect";
 import type { RegisterMap } from "../../../src/maps/types";
 import type { Module } from "../../../src/modules/module";
 import { t } from "../../../src/text";
+import { nodeOfType } from "./host";
 
 /** What a `dcon-modbus-map` offers its users. */
 export interface MapNode extends Node {
@@ -11,8 +12,7 @@ export interface MapNode extends Node {
 }
 
 export function mapNode(RED: NodeAPI, id: unknown): MapNode | undefined {
-  const node = typeof id === "string" ? (RED.nodes.getNode(id) as MapNode | null) : null;
-  return node?.type === "dcon-modbus-map" ? node : undefined;
+  return nodeOfType(RED, id, "dcon-modbus-map") as MapNode | undefined;
 }
 
 /** Nothing for a map that is missing or wrong. */

@@ -2,6 +2,7 @@ import type { Node, NodeAPI } from "node-red";
 import { DconError } from "../../../src/errors";
 import type { Server } from "../../../src/server/server";
 import { t } from "../../../src/text";
+import { nodeOfType } from "./host";
 
 /** What a `dcon-server` offers its users. */
 export interface ServerNode extends Node {
@@ -9,8 +10,7 @@ export interface ServerNode extends Node {
 }
 
 export function serverNode(RED: NodeAPI, id: unknown): ServerNode | undefined {
-  const node = typeof id === "string" ? (RED.nodes.getNode(id) as ServerNode | null) : null;
-  return node?.type === "dcon-server" ? node : undefined;
+  return nodeOfType(RED, id, "dcon-server") as ServerNode | undefined;
 }
 
 /** A server that is missing or wrong is `BAD_CONFIG`. */

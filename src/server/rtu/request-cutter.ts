@@ -6,11 +6,10 @@
 //   FF 01 03 00 00 00 01 84 0A noise, and a request. Nothing fits at the start, so it is found at the silence, from its end
 //
 // A request is never looked for in the middle of other bytes, where it could be another frame's data.
-import { crc16, LONGEST_RTU_FRAME } from "../../protocol/modbus";
+import { CRC_BYTES, crc16, LONGEST_RTU_FRAME } from "../../protocol/modbus";
 import { standardLength } from "../../protocol/modbus-lengths";
 import { LAST_FUNCTION } from "../../protocol/modbus-pdu";
 
-const CRC_BYTES = 2;
 /** A unit, a function and the CRC. */
 const SHORTEST_FRAME = 4;
 const NOTHING = Buffer.alloc(0);

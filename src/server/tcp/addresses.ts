@@ -49,8 +49,11 @@ function parseRange(value: unknown, field: Field): AddressRange {
   return { address, family, prefix: Number(bits ?? BITS[family]) };
 }
 
+/** The entries of a list that is given as text: as JSON, or with commas or spaces between them. */
+export const rangesIn = (text: string): string[] => text.match(/[^\s,;[\]"]+/g) ?? [];
+
 /** Takes an array, also as JSON, or a text with commas or spaces between its entries. */
 export function parseRanges(value: unknown, field: Field): AddressRange[] {
   const given = shortText(value, field);
-  return parseList(typeof given === "string" ? (given.match(/[^\s,;[\]"]+/g) ?? []) : given, field, parseRange);
+  return parseList(typeof given === "string" ? rangesIn(given) : given, field, parseRange);
 }
