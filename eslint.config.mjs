@@ -4,7 +4,7 @@ import tseslint from "typescript-eslint";
 import { noImportCircle } from "./scripts/lint/no-import-circle.mjs";
 
 /** Top to bottom: a layer imports only those before it. */
-const LAYERS = ["protocol", "catalog", "maps", "transport", "bus", "dialects", "modules", "features", "network", "simulator"];
+const LAYERS = ["protocol", "catalog", "maps", "transport", "bus", "dialects", "modules", "features", "network", "simulator", "mqtt"];
 
 const NO_NODE_RED = { regex: "(^|/)(nodes|panel)/|node-red", message: "The driver knows nothing of Node-RED." };
 const NO_SERIALPORT = { regex: "serialport", message: "Only src/transport/serial*.ts imports serialport." };
@@ -70,5 +70,6 @@ export default tseslint.config(
   forbid(["src/modules/**"], layersFrom(7), BUS_FACE, NO_NODE_RED, NO_SERIALPORT),
   forbid(["src/features/**"], layersFrom(8), BUS_FACE, NO_NODE_RED, NO_SERIALPORT, NO_FRAMES),
   forbid(["src/simulator/**"], OWN_CODEC, NO_NODE_RED, NO_SERIALPORT),
+  forbid(["src/mqtt/**"], layersFrom(8), BUS_FACE, NO_NODE_RED, NO_SERIALPORT, NO_FRAMES),
   forbid(["nodes/**", "panel/**"], SRC_BUS_FACE, NO_FRAMES, NO_SERIALPORT),
 );

@@ -1,27 +1,18 @@
-import { DconError } from "../../src/errors";
 import { readAnalog, readColdJunction } from "../../src/features/analog/read";
 import { applyScale, scaleFor } from "../../src/features/analog/scale";
-import type { Scale } from "../../src/features/analog/scale-rows";
 import { t } from "../../src/text";
 import { READ_CHANNEL } from "../common/fields/module";
 import { SPLIT } from "../common/fields/polling";
 import { defineNode } from "../common/runtime/define-node";
 import { isPolling, reader } from "../common/runtime/polling";
 import { channelReading, plainReading, type Reading } from "../common/runtime/reading";
-import { emptyVariableText, type Message, type Settings } from "../common/runtime/settings";
+import type { Message } from "../common/runtime/settings";
 import { about, moduleTarget } from "../common/runtime/target";
 import { warnOnce } from "../common/runtime/warn-once";
 import { adviceFor, BROKEN_LOOP, NO_ROW } from "./advice";
 import { FAULTS, NoValues } from "./faults";
 import { DEADBAND, ON_FAULT, OPERATION, SCALE } from "./fields";
 import { summarise } from "./summary";
-
-function scalesOf(settings: Settings): Scale[] {
-  // Taken for blank, an empty variable would lift the row's guard.
-  const empty = settings.emptyCell("scale");
-  if (empty) throw new DconError("BAD_CONFIG", emptyVariableText(`scale[${empty.index}].${empty.column}`, empty.variable));
-  return settings.get(SCALE);
-}
 
 export = defineNode("dcon-analog-read", {
   selfStarting: isPolling,
@@ -30,7 +21,8 @@ export = defineNode("dcon-analog-read", {
     const target = moduleTarget(context);
     const operation = settings.dynamic(OPERATION);
     const channels = settings.dynamic(READ_CHANNEL);
-    const scales = scalesOf(settings);
+    settings.refuseEmptyCell(SCALE.key);
+    const scales = settings.get(SCALE);
     const deadband = settings.get(DEADBAND);
     const noValues = settings.get(ON_FAULT) === "error" ? new NoValues(settings.get(SPLIT)) : undefined;
     const advise = warnOnce(context.warn);

@@ -56,6 +56,12 @@ export class Settings {
     return undefined;
   }
 
+  /** Taken for blank, an empty variable in a row would lift the row's guard. */
+  refuseEmptyCell(key: string): void {
+    const empty = this.emptyCell(key);
+    if (empty) throw new DconError("BAD_CONFIG", emptyVariableText(`${key}[${empty.index}].${empty.column}`, empty.variable));
+  }
+
   get<T>({ key, parse, fallback, harmless, longest }: Rule<T>): T {
     const raw = this.raw(key, longest);
     if (!harmless) this.refuseEmptyVariable(key);

@@ -33,7 +33,7 @@ interface States {
 const THROTTLE_MS = 250;
 const REVIEW_MS = 1000;
 
-const SHORT: Readonly<Record<ErrorCode, Text>> = {
+export const SHORT: Readonly<Record<ErrorCode, Text>> = {
   BAD_CONFIG: t`bad setting`,
   BAD_INPUT: t`bad input`,
   UNKNOWN_MODEL: t`choose the model`,

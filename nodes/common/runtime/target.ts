@@ -51,14 +51,21 @@ function finder(
 }
 
 /** Node-RED sees no link from the node to a map that only its device's row names, and so would not restart it with that. */
-function restartWithListedMap({ RED, network, restartIf }: Context, which: string | Station): void {
+export function restartWithListedMap({ RED, network, restartIf }: Context, which: string | Station): void {
   const row = network.modules.devices.rowFor(which);
   const mapId = row && "mapId" in row ? row.mapId : undefined;
   const map = mapId === undefined ? undefined : mapNode(RED, mapId);
   if (mapId !== undefined) restartIf(() => mapNode(RED, mapId) !== map);
 }
 
-function targetOf(context: Context, protocol: Protocol, needs: Needs, model: Model | undefined, addressRule: Rule<number>, read?: AddressReader): Target {
+function targetOf(
+  context: Context,
+  protocol: Protocol,
+  needs: Needs,
+  model: Model | undefined,
+  addressRule: Rule<number>,
+  read?: AddressReader,
+): Target {
   const { network, settings, status, addressees } = context;
   const { devices } = network.modules;
   // A name may lead to a device of the other protocol.

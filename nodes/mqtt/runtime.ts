@@ -1,0 +1,70 @@
+import { Box } from "../../src/mqtt/box";
+import { Topics } from "../../src/mqtt/topics";
+import { t } from "../../src/text";
+import { input, refuse } from "../../src/values";
+import { followRestarts } from "../common/runtime/bus-users";
+import type { Context, Handler, NodeSpec } from "../common/runtime/context";
+import { defineNode } from "../common/runtime/define-node";
+import { findBus } from "../common/runtime/host";
+import { orNothing, stationFor } from "../common/runtime/write-target";
+import { TOPIC } from "./fields";
+import { hostFor } from "./host";
+import { answer, retain, showsConnection } from "./messages";
+import { readOptions } from "./options";
+import { isTaken, takePrefix } from "./prefixes";
+import { summarise } from "./summary";
+
+/** Starts the box once the other nodes of this deploy exist. A later deploy may restart the MQTT nodes alone, and no status tells of that. */
+function run({ RED, network, owner, onStop }: Context, box: Box): void {
+  const first = network.bus.clock.after(0, () => {
+    if (owner.closed) return;
+    onStop(followRestarts(RED, { leave: () => Promise.resolve(), rejoin: () => box.greet() }));
+    box.start();
+  });
+  onStop(() => (first.cancel(), box.stop()));
+}
+
+function setup(context: Context): Handler {
+  const { RED, node, settings, network, status, addressees } = context;
+  const options = readOptions(settings);
+  const prefix = options.topics.prefix;
+  if (isTaken(RED, prefix)) context.restartIf(() => !isTaken(RED, prefix));
+  context.onStop(takePrefix(RED, prefix));
+  const translations = findBus(RED, settings.text("bus"))?.translations ?? {};
+  const show = (): void => {
+    const { summary, warning } = summarise(box);
+    status.value(summary, warning);
+  };
+  const box: Box = new Box(network.modules, options, hostFor(context, translations, show));
+  status.pollsOften = true;
+  context.onStart(() => run(context, box));
+
+  return async (msg) => {
+    const { topic, payload } = msg;
+    if (showsConnection(msg)) box.connected();
+    // A Catch node's message still holds the command that has failed.
+    if (msg.status || msg.error) return { outputs: [], ...summarise(box) };
+    if (typeof topic !== "string") throw refuse(input("msg.topic"), topic, t`text`);
+    const outcome = await box.receive({ topic, payload, retain: Boolean(msg.retain) }, context.caller(msg));
+    if (outcome) answer(node, msg, outcome.topic, outcome.answer(translations));
+    if (outcome?.station) addressees.note(msg, outcome.station);
+    if (outcome?.error) throw outcome.error;
+    return { outputs: [], ...summarise(box) };
+  };
+}
+
+const spec: NodeSpec = {
+  selfStarting: () => true,
+  setup,
+  writes(_settings, { topic }, devices) {
+    const [device = "", , last] = typeof topic === "string" ? topic.split("/").slice(-3) : [];
+    return last === "set" && devices.has(device) ? stationFor(device, undefined, devices) : undefined;
+  },
+  // The broker's connection can outlive a deploy, so no last will says that the values have stopped.
+  cannotStart(RED, node, settings) {
+    const prefix = orNothing(() => settings.get(TOPIC));
+    if (prefix !== undefined && !isTaken(RED, prefix)) retain(node, new Topics(prefix).status, "offline");
+  },
+};
+
+export = defineNode("dcon-mqtt", spec);
