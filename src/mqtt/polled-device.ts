@@ -32,6 +32,7 @@ export class PolledDevice {
   private readonly source: Source;
   private readonly owner: Owner;
   private signals: readonly Signal[] | undefined;
+  private readsNothing = false;
   private lastPollFailed = false;
   private polling: Promise<void> | undefined;
   private pollAgain = false;
@@ -64,7 +65,11 @@ export class PolledDevice {
     if (this.isOutOfUse) {
       this.topics.setOffline();
       this.changed();
-    } else if (this.topics.state !== "online" && this.module.bus.link.kind === "up") void this.poll();
+    } else if (this.topics.state !== "online" && this.module.bus.link.kind === "up") {
+      // A poll with nothing to read does not wait for the link, so the one under way may have come too early.
+      this.pollAgain ||= this.readsNothing;
+      void this.poll();
+    }
   }
 
   /** The signal is then read and published, changed or not, so that a switch on a screen soon shows what is true. */
@@ -115,6 +120,7 @@ export class PolledDevice {
       this.signals = signals;
       for (const text of choices.strays(signals)) this.host.warn(text);
     }
+    this.readsNothing = byLabel.size === 0;
     this.lastPollFailed = false;
     this.failure = undefined;
     // A device with nothing to read gets this far without a frame, so only the bus can tell of it.

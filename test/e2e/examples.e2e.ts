@@ -153,8 +153,7 @@ describe("the examples", () => {
     },
     // With a broker, it has a test file of its own.
     async "mqtt-edge-box"() {
-      await red.comms.status("mqtt-edge-box-identity", ({ text }) => text === "unset or invalid: DCON_SITE, DCON_BOX, MQTT_URL");
-      await red.comms.status("mqtt-edge-box-temperatures", ({ text = "" }) => text.endsWith("°C"));
+      await shows("why", "topic uses the environment variable DCON_SITE, which is not set");
       assert.doesNotMatch(red.log, /mqtt-broker/);
     },
   };
