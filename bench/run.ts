@@ -7,6 +7,7 @@ import { buses } from "./scenarios/buses";
 import { cabinet } from "./scenarios/cabinet";
 import type { Scenario } from "./scenarios/compare";
 import { dead } from "./scenarios/dead";
+import { mqtt } from "./scenarios/mqtt";
 import { largeMap, points } from "./scenarios/points";
 import { shared } from "./scenarios/shared";
 import { MOST_SOAK_EXCHANGES, soak, SOAK_EXCHANGES } from "./scenarios/soak";
@@ -28,6 +29,7 @@ const SCENARIOS = new Map<string, Scenario>([
   ["cabinet", cabinet],
   ["buses", buses],
   ["tcp", tcp],
+  ["mqtt", mqtt],
   ["admin", admin],
   ["soak", soak],
 ]);

@@ -1,192 +1,247 @@
+// What needs Node-RED's own MQTT nodes and a real broker. The node's logic is tested in test/mqtt.
 import assert from "node:assert/strict";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { Broker, Observer } from "./support/broker";
-import { onBus, readExample } from "./support/examples";
 import { startGateway, type Gateway } from "../support/gateway";
+import { Broker, Observer, Uplink } from "./support/broker";
+import { onBus, readExample } from "./support/examples";
 import { NodeRed, type FlowNode } from "./support/node-red";
-import { useScratch } from "./support/scratch";
+import { ROOT, useScratch } from "./support/scratch";
 import { until } from "./support/until";
 
-const EXAMPLE = readExample("mqtt-edge-box");
+const BOX = "plant/box1";
+const CONFIG = "homeassistant/device/dcon-plant-box1-temperatures/config";
 
-// North's modules are in this process, so that its real outputs can be watched while it is down. South runs the example as it is.
-describe("the MQTT example on two boxes", () => {
+/** The bridge's configuration as the manual gives it, with shorter waits. */
+function recipe(port: number) {
+  const [, given] = /```conf\n([^`]*)```/.exec(readFileSync(join(ROOT, "docs/mqtt-outages.md"), "utf8"))!;
+  const changes = { address: `127.0.0.1:${port}`, restart_timeout: "1", autosave_interval: "1" };
+  return Object.entries(changes).reduce(
+    (text, [key, value]) => {
+      assert.match(text, new RegExp(`^${key} `, "m"));
+      return text.replace(new RegExp(`^${key} .*`, "m"), `${key} ${value}`);
+    },
+    given.replace(/^ +/gm, ""),
+  );
+}
+
+// The modules are in this process, so that their real outputs can be watched while the box is down.
+describe("the MQTT example", () => {
   const scratch = useScratch();
-  let broker: Broker;
+  let central: Broker;
   let observer: Observer;
   let gateway: Gateway;
-  let north: NodeRed;
-  let south: NodeRed;
+  let red: NodeRed;
   let commands = 0;
 
-  function startBox(box: string, flows: FlowNode[], requireTime: boolean) {
-    const env = { DCON_SITE: "plant", DCON_BOX: box, MQTT_URL: broker.url, DCON_REQUIRE_TIME: String(requireTime) };
-    return NodeRed.start({ flows, env, settings: { mqttReconnectTime: 500 } });
+  /** The example, with changes to its nodes by the ends of their ids. */
+  function flowsWith(changes: Record<string, object> = {}): FlowNode[] {
+    const flows = onBus(readExample("mqtt-edge-box"), { ...gateway.config, timeout: 1000 });
+    const changed = flows.map((node) => ({ ...node, ...changes[node.id.replace("mqtt-edge-box-", "")] }));
+    return changed.map((node) => (node.type === "dcon-mqtt" ? { ...node, discovery: true } : node));
   }
-  const northFlows = () => onBus(EXAMPLE, { ...gateway.config, timeout: 1000 });
-  const startNorth = async () => (north = await startBox("north", northFlows(), false));
+
+  /** With these flows on disk, as after a reboot. */
+  async function boot(flows: FlowNode[], broker: Broker) {
+    writeFileSync(scratch("flows.json"), JSON.stringify(flows));
+    const env = { DCON_SITE: "plant", DCON_BOX: "box1", MQTT_URL: broker.url, DCON_REQUIRE_TIME: "" };
+    red = await NodeRed.start({ userDir: scratch(), env, settings: { mqttReconnectTime: 200 } });
+  }
 
   function publish(output: string, payload: string | object, retain = false) {
     const text = typeof payload === "string" ? payload : JSON.stringify(payload);
-    return observer.client.publishAsync(`plant/${output}/set`, text, { qos: 1, retain });
+    return observer.client.publishAsync(`${BOX}/${output}/set`, text, { qos: 1, retain });
   }
 
-  /** Gives the acknowledgement. */
+  /** Gives the answer. */
   async function command(output: string, payload: string | object, retain = false) {
-    const before = observer.payloads(`plant/${output}/ack`).length;
+    const before = observer.payloads(`${BOX}/${output}/ack`).length;
     await publish(output, payload, retain);
-    return JSON.parse(await until(`an answer on ${output}`, () => observer.payloads(`plant/${output}/ack`)[before]));
+    return JSON.parse(await until(`an answer on ${output}`, () => observer.payloads(`${BOX}/${output}/ack`)[before]));
   }
 
   /** A box takes commands in order, so once it has obeyed a new one, it has dealt with all that the broker had for it. */
-  async function obeys(box: string) {
+  async function obeys() {
     const id = ++commands;
-    const answered = () => observer.payloads(`plant/${box}/relays/RL4/ack`).includes(JSON.stringify({ ok: true, value: false, id }));
-    const ask = () => publish(`${box}/relays/RL4`, { value: false, id, time: Date.now() }).then(() => sleep(250));
-    await until(`${box} to obey`, () => ask().then(answered), 60_000);
+    const answered = () => observer.payloads(`${BOX}/relays/RL4/ack`).includes(JSON.stringify({ ok: true, value: false, id }));
+    const ask = () => publish("relays/RL4", { value: false, id, time: Date.now() }).then(() => sleep(100));
+    await until("the box to obey", () => ask().then(answered), 60_000);
+    await sees({ status: "online" });
   }
+
+  const inBox = (expected: Record<string, string>) =>
+    Object.fromEntries(Object.entries(expected).map(([topic, payload]) => [`${BOX}/${topic}`, payload]));
+  const sees = (expected: Record<string, string>) => observer.sees(inBox(expected));
 
   /** As a client that comes later finds them. */
   async function isRetained(expected: Record<string, string>) {
-    await observer.sees(expected);
-    const newcomer = await Observer.connect(broker.url);
-    await newcomer.sees(expected).finally(() => newcomer.client.end(true));
-    for (const topic of Object.keys(expected)) assert.ok(newcomer.heard.find((each) => each.topic === topic)?.retained, topic);
+    await sees(expected);
+    const newcomer = await Observer.connect(central.url);
+    await newcomer.sees(inBox(expected)).finally(() => newcomer.client.end(true));
+    for (const topic of Object.keys(inBox(expected))) assert.ok(newcomer.heard.find((each) => each.topic === topic)?.retained, topic);
   }
 
   before(async () => {
-    broker = new Broker(scratch("broker"));
-    await broker.start();
-    observer = await Observer.connect(broker.url);
+    central = new Broker(scratch("central"));
+    await central.start();
+    observer = await Observer.connect(central.url);
     gateway = await startGateway({ 1: "LM-7060", 2: "LM-7018" });
     gateway.modules[1]!.set({ analog: [21.5, null] });
-    await startNorth();
-    south = await startBox("south", EXAMPLE, true);
   });
-  beforeEach(async () => {
-    await obeys("north");
-    await obeys("south");
-    gateway.switched.length = 0;
-  });
+  beforeEach(() => (gateway.switched.length = 0));
   after(async () => {
-    await Promise.all([north?.stop(), south?.stop()]);
+    await red?.stop();
     observer?.client.end(true);
-    await Promise.all([broker?.stop(), gateway?.stop()]);
+    await Promise.all([central?.stop(), gateway?.stop()]);
   });
 
-  it("retains each channel, module and box under the box's own name", () =>
-    isRetained({
-      "plant/north/status": "online",
-      "plant/north/relays/status": "online",
-      "plant/north/relays/IN1": "false",
-      "plant/north/temperatures/AI0": "21.5",
-      "plant/north/temperatures/AI1": "null",
-      "plant/south/status": "online",
-      "plant/south/temperatures/status": "online",
-      "plant/south/relays/RL4": "false",
-    }));
+  describe("on the central broker", () => {
+    before(() => boot(flowsWith(), central).then(obeys));
 
-  it("publishes a channel only when it changes", async () => {
-    const before = observer.heard.length;
-    for (const level of [true, false]) {
-      gateway.modules[0]!.set({ inputs: [null, level] });
-      await observer.sees({ "plant/north/relays/IN2": String(level) });
-    }
-    const inputs = observer.heard.slice(before).filter(({ topic }) => topic.startsWith("plant/north/relays/IN"));
-    assert.deepEqual(
-      inputs.map(({ topic, payload }) => `${topic.slice(-3)} ${payload}`),
-      ["IN2 true", "IN2 false"],
-    );
-  });
+    it("retains each channel, each device's status and its own", () =>
+      isRetained({
+        status: "online",
+        "relays/status": "online",
+        "relays/IN1": "false",
+        "temperatures/AI0": "21.5",
+        "temperatures/AI1": "null",
+      }));
 
-  it("switches and acknowledges one output of one box", async () => {
-    assert.deepEqual(await command("south/relays/RL3", { value: true, id: "a", time: Date.now() }), { ok: true, value: true, id: "a" });
-    assert.deepEqual(await command("north/relays/RL1", "on"), { ok: true, value: true });
-    await observer.sees({ "plant/north/relays/RL1": "true", "plant/south/relays/RL1": "false", "plant/south/relays/RL3": "true" });
-    assert.deepEqual(await command("north/relays/RL1", { value: 0 }), { ok: true, value: false });
-    assert.deepEqual(gateway.switched, ["1000", "0000"]);
-  });
-
-  it("refuses a bad command with its reason, and switches nothing", async () => {
-    const cases: [string, string | object, string][] = [
-      ["north/relays/RL1", "banana", "BAD_INPUT"],
-      ["north/relays/RL1", "{on", "BAD_INPUT"],
-      ["north/relays/RL1", {}, "BAD_INPUT"],
-      ["north/relays/RL1", " Toggle", "BAD_INPUT"],
-      ["north/relays/RL1", { value: true, time: "now" }, "BAD_INPUT"],
-      ["north/relays/RL1", { value: true, time: Date.now() - 60_000 }, "STALE"],
-      ["north/relays/RL1", { value: true, time: Date.now() + 600_000 }, "STALE"],
-      ["north/relays/IN1", "on", "UNKNOWN_OUTPUT"],
-      // South requires a time.
-      ["south/relays/RL1", "on", "BAD_INPUT"],
-    ];
-    for (const [output, payload, expected] of cases) {
-      const { ok, code, error } = await command(output, payload);
-      assert.deepEqual([ok, code, typeof error], [false, expected, "string"], JSON.stringify(payload));
-    }
-    assert.deepEqual(gateway.switched, []);
-  });
-
-  it("tells that a module is offline, fails a command to it, and does not carry that out on its return", async () => {
-    gateway.modules[0]!.set({ online: false });
-    await observer.sees({ "plant/north/relays/status": "offline", "plant/north/temperatures/status": "online" });
-    assert.match((await command("north/relays/RL1", "on")).code, /^(TIMEOUT|OFFLINE)$/);
-    gateway.modules[0]!.set({ online: true });
-    await observer.sees({ "plant/north/relays/status": "online" });
-    await obeys("north");
-    assert.deepEqual(gateway.switched, []);
-  });
-
-  it("obeys no retained command: not at once, after a redeploy, or after a reconnect", async () => {
-    assert.equal((await command("north/relays/RL2", "on", true)).code, "RETAINED");
-    await north.deploy(northFlows());
-    await obeys("north");
-    await broker.restart("kept");
-    await obeys("north");
-    await isRetained({ "plant/north/relays/RL2/set": "on" });
-    assert.deepEqual(gateway.switched, []);
-  });
-
-  it("refuses a command that its publisher held while the broker was down", async () => {
-    const held = { value: true, time: Date.now() };
-    await broker.restart("kept");
-    await obeys("north");
-    assert.equal((await command("north/relays/RL1", held)).code, "STALE");
-    assert.deepEqual(gateway.switched, []);
-  });
-
-  it("publishes everything again to a broker that has lost it, an offline module included", async () => {
-    gateway.modules[1]!.set({ online: false });
-    await observer.sees({ "plant/north/temperatures/status": "offline" });
-    observer.heard.length = 0;
-    await broker.restart("lost");
-    await isRetained({
-      "plant/north/status": "online",
-      "plant/north/relays/status": "online",
-      "plant/north/relays/IN3": "false",
-      "plant/north/temperatures/status": "offline",
-      "plant/south/status": "online",
-      "plant/south/relays/RL3": "true",
+    it("switches an output and answers, or refuses and tells Catch too", async () => {
+      assert.deepEqual(await command("relays/RL1", "on"), { ok: true, value: true });
+      await sees({ "relays/RL1": "true" });
+      assert.deepEqual(await command("relays/RL1", { value: 0, id: "a" }), { ok: true, value: false, id: "a" });
+      assert.equal((await command("relays/IN1", "on")).code, "UNKNOWN_OUTPUT");
+      await red.comms.debug<string>("mqtt-edge-box-why", (text) => text.includes("relays/IN1"));
+      assert.deepEqual(gateway.switched, ["1000", "0000"]);
     });
-    assert.deepEqual(observer.payloads("plant/north/temperatures/AI0"), []);
-    gateway.modules[1]!.set({ online: true });
-    await observer.sees({ "plant/north/temperatures/AI0": "21.5" });
-  });
 
-  for (const [signal, ending] of [
-    ["SIGKILL", "is killed, by its last will"],
-    ["SIGTERM", "is stopped"],
-  ] as const) {
-    it(`tells that a box ${ending}, and obeys nothing that was sent meanwhile`, async () => {
-      await north.stop(signal);
-      await isRetained({ "plant/north/status": "offline", "plant/south/status": "online" });
-      await publish("north/relays/RL1", "on");
-      await publish("north/relays/RL2", "on", true);
-      await obeys("south");
-      await startNorth();
-      await obeys("north");
-      await observer.sees({ "plant/north/status": "online" });
+    it("goes on after a deploy of any one of its nodes, of any type, and obeys no retained command", async () => {
+      assert.equal((await command("relays/RL2", "on", true)).code, "RETAINED");
+      const changes: Record<string, object> = {};
+      const edits = [
+        ...["commands", "publish", "broker", "bus", "devices", "connected"].map((id) => [id, "nodes"]),
+        ["devices", "flows"],
+        ["devices", "full"],
+      ];
+      for (const [index, [id, type]] of edits.entries()) {
+        changes[id] = { name: `edit ${index}` };
+        await red.deploy(flowsWith(changes), type as "nodes");
+        await obeys();
+        gateway.modules[0]!.set({ inputs: [index % 2 === 0] });
+        await sees({ "relays/IN1": String(index % 2 === 0), status: "online" });
+      }
       assert.deepEqual(gateway.switched, []);
     });
-  }
+
+    it("is offline while a wrong setting stops it, though its connection stays", async () => {
+      await red.deploy(flowsWith({ devices: { interval: "often" } }), "nodes");
+      await isRetained({ status: "offline" });
+      await red.deploy(flowsWith(), "nodes");
+      await obeys();
+    });
+
+    it("fills a broker that has lost everything, even after a deploy meanwhile, and refuses a command that was held", async () => {
+      const held = { value: true, time: Date.now() };
+      await central.stop();
+      await red.deploy(flowsWith({ connected: { name: "edited" } }), "nodes");
+      observer.heard.length = 0;
+      await central.restart("lost");
+      await obeys();
+      await isRetained({ status: "online", "relays/IN3": "false", "temperatures/AI0": "21.5" });
+      assert.equal((await command("relays/RL1", held)).code, "STALE");
+      assert.deepEqual(gateway.switched, []);
+    });
+
+    it("describes its devices again when Home Assistant starts", async () => {
+      const before = observer.payloads(CONFIG).length;
+      await observer.client.publishAsync("homeassistant/status", "online");
+      const config = await until("the description", () => observer.payloads(CONFIG)[before]);
+      assert.equal(JSON.parse(config).components["sensor-AI0"].device_class, "temperature");
+    });
+
+    it("is offline when killed, obeys nothing that was sent meanwhile, and deletes a device that has gone since", async () => {
+      await red.stop("SIGKILL");
+      await isRetained({ status: "offline" });
+      await publish("relays/RL1", "on");
+      await publish("relays/RL2", "on", true);
+      await boot(flowsWith({ bus: { devices: [{ name: "relays", address: 1, model: "LM-7060" }] } }), central);
+      await obeys();
+      await observer.sees({ [CONFIG]: "", ...inBox({ "temperatures/AI0": "", "temperatures/status": "" }) });
+      assert.deepEqual(gateway.switched, []);
+    });
+
+    it("is offline when stopped", async () => {
+      await red.stop();
+      await isRetained({ status: "offline" });
+    });
+  });
+
+  describe("behind the manual's bridge", () => {
+    let local: Broker;
+    let uplink: Uplink;
+    const flows = () => flowsWith({ devices: { format: "json", bridged: true, interval: 100 } });
+    const readings = (from: Observer) =>
+      from.payloads(`${BOX}/temperatures/AI0`).flatMap((payload) => (payload.startsWith("{") ? JSON.parse(payload) : []));
+
+    /** Has the box read this temperature, and gives the reading as the local broker has it. */
+    async function measure(celsius: number) {
+      const near = await Observer.connect(local.url);
+      gateway.modules[1]!.set({ analog: [celsius] });
+      return until(`${celsius} °C`, () => readings(near).find(({ value }) => value === celsius)).finally(() => near.client.end(true));
+    }
+
+    before(async () => {
+      await red?.stop();
+      uplink = new Uplink(central);
+      await uplink.open();
+      local = new Broker(scratch("local"), recipe(uplink.port));
+      await local.start();
+      await boot(flows(), local);
+      await obeys();
+    });
+    after(async () => {
+      await red?.stop();
+      await local?.stop();
+      uplink?.close();
+    });
+
+    it("shows the uplink, describes its devices, and takes only commands with a time", async () => {
+      await isRetained({ uplink: "1", status: "online", "temperatures/status": "online" });
+      await until("the description", () => observer.payloads(CONFIG).at(-1)?.includes(`${BOX}/uplink`));
+      assert.equal((await command("relays/RL1", "on")).code, "BAD_INPUT");
+      assert.equal((await command("relays/RL1", { value: true, time: Date.now() }, true)).code, "RETAINED");
+      assert.deepEqual(gateway.switched, []);
+    });
+
+    it("keeps readings through a lost uplink, a killed Node-RED and a power cut, and obeys nothing from that time", async () => {
+      uplink.cut();
+      await isRetained({ uplink: "0" });
+      observer.heard.length = 0;
+      const made = [await measure(31), await measure(32)];
+      await red.stop("SIGKILL");
+      await local.autosaves();
+      await local.stop("SIGKILL");
+      await local.start();
+      await boot(flows(), local);
+      made.push(await measure(33));
+      const held = { value: true, time: Date.now() };
+      for (const payload of ["on", held]) await publish("relays/RL1", payload);
+      await publish("relays/RL3", held, true);
+      assert.deepEqual(readings(observer), []);
+
+      uplink.isUp = true;
+      await obeys();
+      // The bridge repeats what is retained each time that it tries to connect.
+      const byTime = new Map(readings(observer).map((reading) => [reading.time, reading]));
+      assert.deepEqual(
+        [...byTime.values()].filter(({ time }) => made.some((each) => each.time === time)),
+        made,
+      );
+      assert.deepEqual([readings(observer).at(-1).value, observer.payloads(`${BOX}/uplink`)], [33, ["1"]]);
+      assert.equal((await command("relays/RL1", held)).code, "STALE");
+      assert.deepEqual(gateway.switched, []);
+    });
+  });
 });

@@ -1,4 +1,6 @@
+import { once } from "node:events";
 import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { connect, createServer, type AddressInfo, type Socket } from "node:net";
 import { userInfo } from "node:os";
 import { delimiter, join } from "node:path";
 import { connectAsync, type MqttClient } from "mqtt";
@@ -7,10 +9,18 @@ import { until } from "./until";
 
 /** Mosquitto on a free loopback port. What it retains is kept in `folder`. */
 export class Broker {
+  port = 0;
   private child?: Child;
-  private port = 0;
 
-  constructor(private readonly folder: string) {}
+  /** `more` is added to its configuration. */
+  constructor(
+    private readonly folder: string,
+    private readonly more = "",
+  ) {}
+
+  get pid(): number | undefined {
+    return this.child?.pid;
+  }
 
   get url(): string {
     return `mqtt://127.0.0.1:${this.port}`;
@@ -21,7 +31,7 @@ export class Broker {
     const file = join(this.folder, "mosquitto.conf");
     const lines = [`listener ${this.port} 127.0.0.1`, "allow_anonymous true", `user ${userInfo().username}`, "persistence true"];
     mkdirSync(this.folder, { recursive: true });
-    writeFileSync(file, [...lines, `persistence_location ${this.folder}/`, ""].join("\n"));
+    writeFileSync(file, [...lines, `persistence_location ${this.folder}/`, this.more, ""].join("\n"));
     this.child = new Child("mosquitto", ["-c", file], { env: { PATH: `${process.env.PATH}${delimiter}/usr/sbin` } });
     await this.child.prints(/running/);
   }
@@ -32,8 +42,53 @@ export class Broker {
     await this.start();
   }
 
-  async stop(): Promise<void> {
-    await this.child?.stop("SIGTERM");
+  /** SIGKILL is a power cut: nothing more is saved. */
+  async stop(signal: "SIGTERM" | "SIGKILL" = "SIGTERM"): Promise<void> {
+    await this.child?.stop(signal);
+  }
+
+  /** Waits until it has next saved its messages by itself. */
+  async autosaves(): Promise<void> {
+    const count = () => this.child!.log.split("Saving in-memory database").length;
+    const before = count();
+    // A save is logged as it begins, so only the next one shows that it has ended.
+    await until("the broker to save", () => count() >= before + 2);
+  }
+}
+
+/** The way to a broker, which a test can cut while both ends go on running. */
+export class Uplink {
+  port = 0;
+  isUp = true;
+  private readonly sockets = new Set<Socket>();
+  private readonly server = createServer((near) => {
+    if (!this.isUp) return void near.destroy();
+    const far = connect(this.broker.port, "127.0.0.1");
+    for (const [from, to] of [
+      [near, far],
+      [far, near],
+    ]) {
+      this.sockets.add(from);
+      from.on("error", () => undefined).on("close", () => (this.sockets.delete(from), to.destroy()));
+      from.pipe(to);
+    }
+  });
+
+  constructor(private readonly broker: Broker) {}
+
+  async open(): Promise<void> {
+    await once(this.server.listen(0, "127.0.0.1"), "listening");
+    this.port = (this.server.address() as AddressInfo).port;
+  }
+
+  cut(): void {
+    this.isUp = false;
+    for (const socket of this.sockets) socket.destroy();
+  }
+
+  close(): void {
+    this.cut();
+    this.server.close();
   }
 }
 

@@ -32,6 +32,10 @@ export class Child {
     });
   }
 
+  get pid(): number | undefined {
+    return this.process.pid;
+  }
+
   async prints(pattern: RegExp, limitMs = 60_000): Promise<void> {
     await until(String(pattern), () => !this.running || pattern.test(this.log), limitMs).catch(() => undefined);
     if (!pattern.test(this.log)) throw new Error(`${this.process.spawnfile} did not print ${pattern}:\n${this.log}`);
