@@ -8,6 +8,7 @@ import { cabinet } from "./scenarios/cabinet";
 import type { Scenario } from "./scenarios/compare";
 import { dead } from "./scenarios/dead";
 import { mqtt } from "./scenarios/mqtt";
+import { mixed } from "./scenarios/mixed";
 import { largeMap, points } from "./scenarios/points";
 import { shared } from "./scenarios/shared";
 import { MOST_SOAK_EXCHANGES, soak, SOAK_EXCHANGES } from "./scenarios/soak";
@@ -22,6 +23,7 @@ const SCENARIOS = new Map<string, Scenario>([
   ["9600", slow],
   ["115200", fast],
   ["dead", dead],
+  ["mixed", mixed],
   ["write", write],
   ["points", points],
   ["large-map", largeMap],
@@ -43,7 +45,7 @@ const FLAGS = {
 
 const USAGE = `Usage: npm run bench -- [scenario...] [options]
   Scenarios      ${[...SCENARIOS.keys()].join(", ")} [all]
-  --seconds N    Length of a measurement after its warm-up; dead takes three times that [${FLAGS.seconds.default}]
+  --seconds N    Length of a measurement after its warm-up; dead takes 3 times that, and mixed 12 [${FLAGS.seconds.default}]
   --exchanges N  Length of the soak [${FLAGS.exchanges.default}]
   --no-peers     Measure this package only
   --profile      Save V8 CPU profiles of this package's trials in .scratch/bench/profiles`;

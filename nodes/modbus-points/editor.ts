@@ -3,10 +3,10 @@ import { choice, flag } from "../common/editor/fields/choice";
 import { unitAddress } from "../common/editor/fields/modbus";
 import { mayDo, pollingFields } from "../common/editor/fields/polling";
 import { operationUnless, registerFlowNode } from "../common/editor/flow-node";
-import { RED } from "../common/editor/red";
 import type { ConfigCheck } from "../common/editor/spec";
 import { SPLIT } from "../common/fields/polling";
 import { allRowsOf, MAP_TYPE, titleOf } from "../modbus-map/editor/saved-map";
+import { listedMap, mapOf } from "./editor/chosen-map";
 import { knownNames, namesBox, namesIn } from "./editor/names";
 import { shortcuts } from "./editor/shortcuts";
 import { NAMES, OPERATION, WRITE_IF_DIFFERENT } from "./fields";
@@ -17,12 +17,12 @@ registerFlowNode({
   type: "dcon-modbus-points",
   family: "modbus",
   writes: mayDo("write"),
-  references: { map: { type: MAP_TYPE, check: hasPoints } },
+  references: { map: { type: MAP_TYPE, check: hasPoints, ifEmpty: listedMap } },
   fields: {
     address: unitAddress(),
     operation: choice(OPERATION),
     names: { rule: NAMES, control: namesBox, check: knownNames },
-    writeIfDifferent: flag(WRITE_IF_DIFFERENT, mayDo("write")),
+    writeIfDifferent: { ...flag(WRITE_IF_DIFFERENT, mayDo("write")), ifHidden: "ignored" },
     ...pollingFields(["read"]),
     split: flag(SPLIT, mayDo("read")),
   },
@@ -30,7 +30,8 @@ registerFlowNode({
   notes: { write: (draft) => draft.is("operation", "write") },
   doing(draft, t) {
     const names = namesIn(draft.get("names"));
-    const map = RED.nodes.node(draft.text("map"));
+    // A device's name says more than its map's.
+    const map = draft.device ? undefined : mapOf(draft);
     return [operationUnless("read", draft), (names.length === 1 && names[0]) || (map && titleOf(map)) || t("node.word")];
   },
 });
