@@ -145,6 +145,8 @@ export class Box {
     if (device && topic === topics.command(device, signal))
       return isEmpty(payload) ? undefined : this.obey(device, signal, message, caller);
     if (device && topic === topics.inventory(device)) this.tidy(device, payload);
+    // The last will of an earlier connection may come after this one has said that it is online.
+    else if (topic === topics.status && this.isOnline && asText(payload) === "offline") this.host.retain(topic, "online");
     else if (bridged && topic === topics.uplink && String(asText(payload)) === "1") this.uplinkReturned();
     else if (discoveryPrefix !== undefined && topic === birthTopic(discoveryPrefix) && asText(payload) === "online") this.sendAll();
     return undefined;
@@ -183,7 +185,12 @@ export class Box {
 
   private subscribe(): void {
     const { topics, discoveryPrefix, bridged } = this.options;
-    const news = [topics.command("+", "+"), ...(bridged ? [topics.uplink] : []), ...(discoveryPrefix ? [birthTopic(discoveryPrefix)] : [])];
+    const news = [
+      topics.command("+", "+"),
+      topics.status,
+      ...(bridged ? [topics.uplink] : []),
+      ...(discoveryPrefix ? [birthTopic(discoveryPrefix)] : []),
+    ];
     this.host.subscribe([...news.map((topic) => ({ topic, withRetained: false })), { topic: topics.inventory("+"), withRetained: true }]);
   }
 

@@ -74,21 +74,21 @@ export class Choices {
     return [...this.writable].filter((label) => this.mayWrite(label) && this.levelOf(label) === level);
   }
 
+  /** The signals that want a topic which is not theirs alone, as a list for each such topic. */
+  clashes(signals: readonly Signal[]): Offered[][] {
+    const byLevel = new Map<string, Offered[]>();
+    for (const signal of this.chosen(signals)) byLevel.set(signal.level, [...(byLevel.get(signal.level) ?? []), signal]);
+    return [...byLevel].flatMap(([level, sharing]) => (level === STATUS || sharing.length > 1 ? [sharing] : []));
+  }
+
   /** Those of the device's signals that have topics. Throws if two would share one, or if a scale fits none of them. */
   offer(signals: readonly Signal[]): Offered[] {
-    const offered = signals
-      .map((signal) => ({ ...signal, level: this.levelOf(signal.label), writable: signal.settable && this.mayWrite(signal.label) }))
-      .filter(({ label, readable, writable }) => !this.omits(label) && (readable || writable));
-    const taken = new Map<string, string>();
-    for (const { label, level } of offered) {
-      const other = taken.get(level);
-      if (level === STATUS) throw this.wrong(t`${this.quoted(label)} would take the topic of the device's status. Give it another name`);
-      if (other !== undefined) throw this.sharedTopic(other, label);
-      taken.set(level, label);
-    }
+    const [first, second] = this.clashes(signals)[0] ?? [];
+    if (first && second) throw this.sharedTopic(first.label, second.label);
+    if (first) throw this.wrong(t`${this.quoted(first.label)} would take the topic of the device's status. Give it another name`);
     const stray = [...this.scales.keys()].find((label) => !signals.some((each) => each.label === label && each.kind === "analogIn"));
     if (stray !== undefined) throw this.wrong(t`scale has a row for ${this.quoted(stray)}, which is no analog input`);
-    return offered;
+    return this.chosen(signals);
   }
 
   /** The settings that have no effect, since the device has no such signal. */
@@ -106,6 +106,12 @@ export class Choices {
 
   sharedTopic(first: string, second: string): DconError {
     return this.wrong(t`${this.quoted(first)} and ${this.quoted(second)} would share a topic. Give one of them another name`);
+  }
+
+  private chosen(signals: readonly Signal[]): Offered[] {
+    return signals
+      .map((signal) => ({ ...signal, level: this.levelOf(signal.label), writable: signal.settable && this.mayWrite(signal.label) }))
+      .filter(({ label, readable, writable }) => !this.omits(label) && (readable || writable));
   }
 
   private quoted(label: string): string {

@@ -125,7 +125,13 @@ describe("a box on MQTT", () => {
   });
 
   it("calls a wrong spare offline, and publishes none of its values", async () => {
-    const rig = new BoxRig([TANK], [{ address: 2, model: "I-7017", keep: { type: "0D" } }, { address: 2, model: "I-7017" }]);
+    const rig = new BoxRig(
+      [TANK],
+      [
+        { address: 2, model: "I-7017", keep: { type: "0D" } },
+        { address: 2, model: "I-7017" },
+      ],
+    );
     rig.sim(1).set({ online: false, analog: [5] });
     await rig.start({ scale: [LEVEL] });
     rig.sim(0).set({ online: false });
@@ -145,6 +151,13 @@ describe("a box on MQTT", () => {
     assert.deepEqual(rig.take().slice(-2), ["oven/status offline", "status online"]);
     rig.box.stop();
     assert.deepEqual(rig.take(), ["status offline"]);
+  });
+
+  it("contradicts a last will that comes late", async () => {
+    const rig = await new BoxRig([RELAYS]).start();
+    rig.take();
+    for (const payload of ["online", "offline"]) await rig.hear(`${PREFIX}/status`, payload);
+    assert.deepEqual(rig.take(), ["status online"]);
   });
 
   it("fills a broker that has lost everything, with each reading's own time and none of an offline device", async () => {
@@ -223,7 +236,8 @@ describe("a box on MQTT", () => {
     });
 
     for (const topic of ["", "plant/+", "plant/#", "plant//box", "/plant", "plant/", "$SYS/box", "a\u0000b"]) {
-      it(`refuses the prefix ${JSON.stringify(topic)}`, () => assert.rejects(new BoxRig([RELAYS]).start({ topic }), { code: "BAD_CONFIG" }));
+      it(`refuses the prefix ${JSON.stringify(topic)}`, () =>
+        assert.rejects(new BoxRig([RELAYS]).start({ topic }), { code: "BAD_CONFIG" }));
     }
   });
 

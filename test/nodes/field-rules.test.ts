@@ -170,13 +170,14 @@ const BASES: Record<string, Saved[]> = {
     { address: 1, operation: "write", start: 0, dataType: "string", count: 2 },
   ],
   "modbus-points": [{ address: 1, map: "map" }],
+  mqtt: [{ topic: "plant/box1", discovery: true }],
   module: [{ address: 1 }, { operation: "statistics" }],
   scan: [{ from: 10 }],
   listen: [{}],
 };
 
 /** The dialog also refuses what the model lacks, which the runtime finds out at the first message or poll. */
-const ABOUT_THE_MODEL = ["reason.channel", "reason.unsuitable", "reason.notOnModel"];
+const ABOUT_THE_MODEL = ["reason.channel", "reason.unsuitable", "reason.notOnModel", "node.reason.unknownDevice"];
 
 describe("a node's dialog and its deploy", function () {
   this.timeout(60_000);
@@ -220,14 +221,43 @@ describe("a node's dialog and its deploy", function () {
 
   it("refuse the same rows of devices", async () => {
     const changes: Saved[] = [
-      ...[{}, { name: "" }, { name: "12" }, { name: "a/b" }, { name: "first" }, { address: "" }, { address: 1 }, { address: 1, fitted: false }],
-      ...[{ model: "auto" }, { model: "7060" }, { model: "nonsense" }, { model: "map:map" }, { address: 0 }, { fitted: "maybe" }, { typo: 1 }],
-      ...[{ timeout: 0 }, { retries: 11 }, { pause: 60_001 }, { baudRate: 4800 }, { baudRate: 9600 }, { checksum: 2 }, { keep: "{" }, { keep: { type: "0D" } }],
+      ...[
+        {},
+        { name: "" },
+        { name: "12" },
+        { name: "a/b" },
+        { name: "first" },
+        { address: "" },
+        { address: 1 },
+        { address: 1, fitted: false },
+      ],
+      ...[
+        { model: "auto" },
+        { model: "7060" },
+        { model: "nonsense" },
+        { model: "map:map" },
+        { address: 0 },
+        { fitted: "maybe" },
+        { typo: 1 },
+      ],
+      ...[
+        { timeout: 0 },
+        { retries: 11 },
+        { pause: 60_001 },
+        { baudRate: 4800 },
+        { baudRate: 9600 },
+        { checksum: 2 },
+        { keep: "{" },
+        { keep: { type: "0D" } },
+      ],
     ];
     const differences: string[] = [];
     for (const bus of BASES.bus) {
       for (const change of changes) {
-        const devices = [{ name: "first", address: 1, model: "modbus" }, { name: "second", address: 2, model: "modbus", ...change }];
+        const devices = [
+          { name: "first", address: 1, model: "modbus" },
+          { name: "second", address: 2, model: "modbus", ...change },
+        ];
         const found = await difference(flowWith("bus", { ...bus, devices }));
         if (found) differences.push(`${bus.transport} with ${JSON.stringify(change)}: ${found}`);
       }
@@ -264,7 +294,12 @@ describe("a node's dialog and its deploy", function () {
       { baudRate: 1200, parity: "even", checksum: true },
       { baudRate: 115_200, timeout: 20, gap: 200 },
       { devices: [{ name: "slow", address: 9, model: "modbus", timeout: 800, baudRate: 4800 }] },
-      { devices: [{ name: "retuned", address: 9, baudRate: 1200, checksum: true }, { name: "absent", address: 8, timeout: 5000, fitted: false }] },
+      {
+        devices: [
+          { name: "retuned", address: 9, baudRate: 1200, checksum: true },
+          { name: "absent", address: 8, timeout: 5000, fitted: false },
+        ],
+      },
     ]) {
       const flow = (tripAfter: number) => flowWith("watchdog", { address: 1, tripAfter }, bus);
       let least = 100;

@@ -1,45 +1,25 @@
 // The list of scaling rows: its controls, its checks, and the offer of a guard for rows that were saved without one.
-import { INPUT_UNITS, isCurrentLoop, LOOP_GUARD, parseScale, type Scale } from "../../../src/features/analog/scale-rows";
-import { isBlank, isRecord, parseNumber } from "../../../src/values";
-import { firstReason, obeys, unless } from "../../common/editor/checks";
-import { listBox, type Item } from "../../common/editor/controls/list";
-import { selectWidget, type Option } from "../../common/editor/controls/select";
-import { isEnv, parsed, toInteger, toNumber, toWord, type Draft } from "../../common/editor/draft";
+import { isCurrentLoop, LOOP_GUARD, type Scale } from "../../../src/features/analog/scale-rows";
+import { isBlank, isRecord } from "../../../src/values";
+import { firstReason, unless } from "../../common/editor/checks";
+import type { Item } from "../../common/editor/controls/list";
+import { isEnv, toInteger, toWord, type Draft } from "../../common/editor/draft";
 import { aChannel, allOption, channelOptions } from "../../common/editor/fields/channel";
+import { cutsOwnSpan, LOOP_ROW, reasonAgainstRow, rowsOf, scaleIn, scaleRows } from "../../common/editor/fields/scale-rows";
 import { translatorFor } from "../../common/editor/red";
 import type { Check, Control, FieldSpec } from "../../common/editor/spec";
-import { oneOf, optional, rule } from "../../common/fields/rule";
 import { SCALE } from "../fields";
 
 const t = translatorFor("dcon-analog-read");
 
-const LIMITS = ["inMin", "inMax", "outMin", "outMax"];
-const VALID_LIMITS = ["validMin", "validMax"];
-
-const unitOptions = (): Option[] => [
-  { value: "", label: t("node.scale.anyUnit") },
-  ...INPUT_UNITS.map((value) => ({ value, label: value })),
-];
-const selectCell = (offer: (draft?: Draft) => Option[]) => (cell: JQuery, saved: unknown) =>
-  selectWidget($("<select>").appendTo(cell), saved, offer);
-
-const rowsBox = listBox(
-  [
-    { key: "channel", build: selectCell((draft) => [allOption(), ...channelOptions("analogIn", draft)]) },
-    ...[...LIMITS, "unit"].map((key) => ({ key })),
-    { key: "inUnit", detail: true, build: selectCell(unitOptions) },
-    ...VALID_LIMITS.map((key) => ({ key, detail: true })),
-  ],
-  (rows, draft): Item => {
+const rowsBox = scaleRows(
+  (draft) => [allOption(), ...channelOptions("analogIn", draft)],
+  (rows, draft) => {
     let channel = toInteger(draft.get("channel")) ?? 0;
     while (rows.some((row) => toInteger(row.channel) === channel)) channel++;
-    return { channel, inMin: 4, inMax: 20, outMin: 0, outMax: 100, unit: "%", ...LOOP_GUARD };
+    return { channel, ...LOOP_ROW };
   },
 );
-
-const rowsOf = (value: unknown): Item[] => (Array.isArray(value) ? value.filter(isRecord) : []);
-/** Nothing for a row that is wrong, or that has a variable in it. */
-const scaleIn = (row: Item): Scale | undefined => parsed((field) => parseScale(row, field));
 
 function lacksGuard(row: Item): boolean {
   const scale = scaleIn(row);
@@ -87,31 +67,18 @@ const scaleBox: Control = (element, saved, context) => {
   };
 };
 
-const aLimit = obeys(rule("limit", parseNumber, "number"));
-const aLimitOrBlank = obeys(optional(rule("limit", parseNumber, "number")));
-const aUnitOrBlank = obeys(optional(oneOf("inUnit", INPUT_UNITS)));
-
 /** Says what is wrong with a row more exactly than the field's rule, which has the last word. */
 const aScale: Check = (value, draft) => {
   if (!Array.isArray(value) || !value.every(isRecord)) return unless(false, "list");
   const reasons = value.flatMap((row) => [
     toWord(row.channel) === "all" ? undefined : firstReason(row.channel, draft, aChannel("analogIn")),
-    ...LIMITS.map((key) => firstReason(row[key], draft, aLimit)),
-    ...VALID_LIMITS.map((key) => firstReason(row[key], draft, aLimitOrBlank)),
-    firstReason(row.inUnit, draft, aUnitOrBlank),
-    unless((toNumber(row.inMin) ?? NaN) !== toNumber(row.inMax), "emptySpan"),
-    unless((toNumber(row.validMin) ?? -Infinity) < (toNumber(row.validMax) ?? Infinity), "validOrder"),
+    reasonAgainstRow(row, draft),
   ]);
   return (
     reasons.find(Boolean) ??
     unless(new Set(value.map((row) => toInteger(row.channel) ?? toWord(row.channel))).size === value.length, "sameChannel")
   );
 };
-
-/** As when a new row's 4 to 20 has been changed to 0 to 10, and its guard has not. */
-function cutsOwnSpan({ inMin, inMax, validMin = -Infinity, validMax = Infinity }: Scale): boolean {
-  return validMin > Math.min(inMin, inMax) || validMax < Math.max(inMin, inMax);
-}
 
 function remarkOn(draft: Draft): string | undefined {
   const rows = rowsOf(draft.get("scale"));

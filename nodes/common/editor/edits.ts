@@ -48,7 +48,7 @@ export function checkAgain(node: EditorNode): void {
 export const announceChange = (node: EditorNode): void => editing.events.emit("nodes:change", node);
 
 /** Gives the event that undoes the edit. */
-function apply(node: EditorNode, values: Values): HistoryEvent {
+export function applyEdit(node: EditorNode, values: Values): HistoryEvent {
   const changes = Object.fromEntries(Object.keys(values).map((field) => [field, node[field]]));
   const event = { t: "edit", node, changes, changed: node.changed, dirty: RED.nodes.dirty() };
   Object.assign(node, values, { changed: true, dirty: true });
@@ -59,7 +59,7 @@ function apply(node: EditorNode, values: Values): HistoryEvent {
 
 /** As one step that can be undone. */
 export function editNode(node: EditorNode, values: Values): void {
-  RED.history.push(apply(node, values));
+  RED.history.push(applyEdit(node, values));
   RED.nodes.dirty(true);
   RED.view.redraw(false);
 }
@@ -86,7 +86,7 @@ function despiteLock(node: EditorNode): EditorNode {
  */
 export function editWithSave(config: EditorNode, edits: readonly (readonly [EditorNode, Values])[]): void {
   if (edits.length === 0) return;
-  const events = edits.map(([node, values]) => apply(despiteLock(node), values));
+  const events = edits.map(([node, values]) => applyEdit(despiteLock(node), values));
   // Node-RED records the config node's own edit once the dialog's code has returned, and takes no further events from it.
   queueMicrotask(() => {
     const own = editing.history.peek();

@@ -11,6 +11,8 @@ export interface FlowNodeSpec extends Omit<NodeSpec, "label"> {
   /** Whether, so set, it may switch an output or change a module. It then has the colour of the nodes that write. */
   readonly writes?: Condition;
   readonly inputs?: 0;
+  /** For a node with several outputs: what each is for. */
+  readonly outputLabels?: readonly string[];
   readonly hasBus?: false;
   /** For a node that works only on some kinds of bus. */
   readonly busCheck?: ConfigCheck;
@@ -32,17 +34,26 @@ export function registerFlowNode(spec: FlowNodeSpec): void {
     const unaddressed = module.length === 0 && "address" in spec.fields && !draft.is("operation", "statistics", "sample");
     return unaddressed ? paletteLabel : [...module, ...spec.doing(draft, t)].filter(Boolean).join(" ");
   };
+  const { outputLabels } = spec;
   const colourOf = (draft: Draft): Colour => (spec.writes?.(draft) ? "write" : spec.family);
   const color = COLOURS[colourOf(new Draft("", spec.fields, {}))];
   register(
     {
       ...spec,
-      fields: { name: { rule: freeText("name") }, ...spec.fields, topic: { rule: freeText("topic") } },
+      fields: { name: { rule: freeText("name") }, ...spec.fields, topic: spec.fields.topic ?? { rule: freeText("topic") } },
       references: spec.hasBus === false ? {} : { bus: { type: "dcon-bus", check: spec.busCheck }, ...spec.references },
       label,
       labelClass: (draft) => colourClass(colourOf(draft)),
     },
-    { category: "DCON", color, icon: `${spec.type}.svg`, inputs: spec.inputs ?? 1, outputs: 1, paletteLabel },
+    {
+      category: "DCON",
+      color,
+      icon: `${spec.type}.svg`,
+      inputs: spec.inputs ?? 1,
+      outputs: outputLabels?.length ?? 1,
+      outputLabels,
+      paletteLabel,
+    },
   );
 }
 

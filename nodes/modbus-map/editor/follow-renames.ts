@@ -7,6 +7,7 @@ import type { EditorNode } from "../../common/editor/red";
 import { asNames, editFor, passOnRenames, renameBy, warnAfterSave, type Edit } from "../../common/editor/renames";
 import { nameOf, noteFollowed, renamesBetween, withOthersNames, type Renames } from "../../common/editor/table/row-identity";
 import type { RowList } from "../../common/editor/table/row-list";
+import { pointEdits } from "../../mqtt/editor/naming";
 import { say } from "./saved-map";
 
 /** The fields of a points node that name points: in a list, or as an object's keys. */
@@ -36,10 +37,6 @@ export function followRenames(map: EditorNode, list: RowList): void {
   if (!renames) return;
   noteFollowed(list.rows);
   const users = [...(map.users ?? []), ...nodesWithListedMap(map.id)].filter(({ type }) => type === "dcon-modbus-points");
-  passOnRenames(
-    map,
-    renames,
-    users.flatMap((node) => editsFor(node, renames)),
-  );
+  passOnRenames(map, renames, [...users.flatMap((node) => editsFor(node, renames)), ...pointEdits(map, renameBy(renames))]);
   warnAfterSave(warning);
 }
