@@ -9,7 +9,7 @@ import { requireSuitable } from "../common/runtime/listed-device";
 import { findMap, MapsInUse } from "../common/runtime/map-node";
 import { Outlet } from "../common/runtime/outlet";
 import { restartWithListedMap } from "../common/runtime/target";
-import { retain, subscribe } from "./messages";
+import { retained, subscribe } from "./messages";
 
 function mapOf(context: Context, device: Device): RegisterMap {
   restartWithListedMap(context, device.name);
@@ -34,7 +34,7 @@ export function hostFor(context: Context, translations: Translations, changed: (
   const { RED, node, warn } = context;
   const outlet = new Outlet(RED, node, translations);
   return {
-    retain: (topic, payload) => retain(node, topic, payload),
+    retain: (topic, payload) => node.send(retained(topic, payload)),
     subscribe: (subscriptions) => subscribe(node, subscriptions),
     wallTime: () => Date.now(),
     mapOf: (device) => mapOf(context, device),

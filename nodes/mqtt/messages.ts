@@ -8,9 +8,10 @@ import type { Message } from "../common/runtime/settings";
 const SEND_RETAINED = 0;
 const SEND_NO_RETAINED = 2;
 
-export function retain(node: Node, topic: string, payload: string): void {
-  node.send({ topic, payload, qos: 1, retain: true } as Message);
-}
+export const retained = (topic: string, payload: string): Message => ({ topic, payload, qos: 1, retain: true });
+
+/** The ids of the nodes that it publishes through. */
+export const firstOutputOf = (node: Node): readonly string[] => (node as { wires?: string[][] }).wires?.[0] ?? [];
 
 /** It is a new message, since mqtt out would act on the command's other properties, such as its expiry. */
 export function answer(node: Node, { _msgid }: Message, topic: string, payload: string): void {

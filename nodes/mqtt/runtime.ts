@@ -1,17 +1,15 @@
 import { Box } from "../../src/mqtt/box";
-import { Topics } from "../../src/mqtt/topics";
 import { t } from "../../src/text";
 import { input, refuse } from "../../src/values";
 import { followRestarts } from "../common/runtime/bus-users";
 import type { Context, Handler, NodeSpec } from "../common/runtime/context";
 import { defineNode } from "../common/runtime/define-node";
 import { findBus } from "../common/runtime/host";
-import { orNothing, stationFor } from "../common/runtime/write-target";
-import { TOPIC } from "./fields";
+import { stationFor } from "../common/runtime/write-target";
 import { hostFor } from "./host";
-import { answer, retain, showsConnection } from "./messages";
+import { answer, firstOutputOf, showsConnection } from "./messages";
 import { readOptions } from "./options";
-import { isTaken, takePrefix } from "./prefixes";
+import { isTaken, sayOfflineUnlessTaken, takePrefix } from "./prefixes";
 import { summarise } from "./summary";
 
 /** Starts the box once the other nodes of this deploy exist. A later deploy may restart the MQTT nodes alone, and no status tells of that. */
@@ -37,7 +35,10 @@ function setup(context: Context): Handler {
   };
   const box: Box = new Box(network.modules, options, hostFor(context, translations, show));
   status.pollsOften = true;
-  context.onStart(() => run(context, box));
+  context.onStart(() => {
+    run(context, box);
+    context.onStop(() => sayOfflineUnlessTaken(RED, prefix, firstOutputOf(node)));
+  });
 
   return async (msg) => {
     const { topic, payload } = msg;
@@ -59,11 +60,6 @@ const spec: NodeSpec = {
   writes(_settings, { topic }, devices) {
     const [device = "", , last] = typeof topic === "string" ? topic.split("/").slice(-3) : [];
     return last === "set" && devices.has(device) ? stationFor(device, undefined, devices) : undefined;
-  },
-  // The broker's connection can outlive a deploy, so no last will says that the values have stopped.
-  cannotStart(RED, node, settings) {
-    const prefix = orNothing(() => settings.get(TOPIC));
-    if (prefix !== undefined && !isTaken(RED, prefix)) retain(node, new Topics(prefix).status, "offline");
   },
 };
 

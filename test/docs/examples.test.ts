@@ -19,6 +19,7 @@ interface Example {
   /** The model at address 1. */
   model: string;
   node: object;
+  bus?: object;
   /** What the module senses, as for the simulate node. */
   senses?: object;
   /** For a node with no input: makes it send. */
@@ -47,6 +48,7 @@ const EXAMPLES: Record<string, Example> = {
   "modbus-request": { ...ON_THE_METER, node: {}, senses: { points: { temperature: 21.5 } } },
   "modbus-points": ON_THE_METER,
   "modbus-map": ON_THE_METER,
+  mqtt: { model: "LM-7060", node: { topic: "plant/box1", writable: ["pump/RL1"] }, bus: { devices: [{ name: "pump", address: 1 }] } },
   module: { model: "LM-7060", node: {} },
   listen: {
     model: "R4060",
@@ -67,13 +69,13 @@ describe("the example on a node's page", () => {
 
   for (const type of Object.keys(manifest["node-red"].nodes).map((name) => name.replace("dcon-", ""))) {
     it(`is true of ${type}`, async () => {
-      const { model, node, senses, provoke } = EXAMPLES[type];
+      const { model, node, bus, senses, provoke } = EXAMPLES[type];
       const nodes = {
         node: { type, address: 1, ...node },
         world: { type: "simulate", address: 1 },
         setup: { type: "module", address: 1, operation: "configure" },
       };
-      const flow = await start({ 1: model }, nodes, { bus: { baudRate: 9600, timeout: 2000 }, extra: [map] });
+      const flow = await start({ 1: model }, nodes, { bus: { baudRate: 9600, timeout: 2000, ...bus }, extra: [map] });
       if (senses) await flow.ask("world", { payload: senses });
       await provoke?.(flow);
 

@@ -135,10 +135,17 @@ describe("the MQTT example", () => {
       assert.deepEqual(gateway.switched, []);
     });
 
-    it("is offline while a wrong setting stops it, though its connection stays", async () => {
-      await red.deploy(flowsWith({ devices: { interval: "often" } }), "nodes");
-      await isRetained({ status: "offline" });
-      await red.deploy(flowsWith(), "nodes");
+    it("is offline while it is disabled or has a wrong setting, though the connection stays", async () => {
+      for (const [devices, type] of [
+        [{ interval: "often" }, "nodes"],
+        [{ d: true }, "flows"],
+      ] as const) {
+        await red.deploy(flowsWith(), "nodes");
+        await obeys();
+        await red.deploy(flowsWith({ devices }), type);
+        await isRetained({ status: "offline" });
+      }
+      await red.deploy(flowsWith(), "flows");
       await obeys();
     });
 

@@ -44,8 +44,6 @@ export interface NodeSpec {
   setup(context: Context): Handler | undefined;
   /** Whether the node, so set, works with no message. A wrong setting then goes to Catch at once, as no message will carry it there. */
   selfStarting?(settings: Settings): boolean;
-  /** Called once the other nodes of the deploy exist, if its bus or one of its settings has kept it from starting. */
-  cannotStart?(RED: NodeAPI, node: Node, settings: Settings): void;
   /** The module whose outputs the message asks to set, if any. If the write fails, the nodes that read them send their next reading. */
   writes?(settings: Settings, msg: Message, devices: Devices): WriteTarget | undefined;
 }

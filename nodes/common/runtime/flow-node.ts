@@ -75,7 +75,6 @@ export class FlowNode {
     } catch (error) {
       this.handler = () => Promise.reject(error);
       this.giveUp(error, isSelfStarting(spec, settings));
-      this.whenWatched(() => spec.cannotStart?.(RED, node, settings));
     }
     this.whenWatched(() => this.status.repeat());
   }

@@ -1,5 +1,5 @@
 import { applyEdit, paletteDefaults } from "../../common/editor/edits";
-import { RED, type EditorNode } from "../../common/editor/red";
+import { labelOfNode, RED, type EditorNode } from "../../common/editor/red";
 import { BROKER, newBroker, willSettings } from "./broker";
 import { say } from "./strings";
 
@@ -21,9 +21,10 @@ export function addMqttNodes(node: EditorNode, prefix: string, broker: EditorNod
 
   const config = typeof broker === "string" ? make(BROKER, newBroker(broker, prefix)) : broker;
   const isCramped = x - 240 < LEAST_X;
-  const out = place("mqtt out", "publish", 240, 0, { broker: config.id });
-  const commands = place("mqtt in", "commands", 0, 80, { broker: config.id, inputs: 1, qos: "1", datatype: "utf8" });
-  const status = place("status", "connected", -240, isCramped ? 140 : 0, { scope: [out.id] });
+  // A node grows to the right with its label, by about 8 pixels a character.
+  const out = place("mqtt out", "publish", 120 + 8 * (labelOfNode(node.id)?.length ?? 0), 0, { broker: config.id });
+  const commands = place("mqtt in", "commands", 0, 100, { broker: config.id, inputs: 1, qos: "1", datatype: "utf8" });
+  const status = place("status", "connected", -240, isCramped ? 160 : 0, { scope: [out.id] });
   const added = [...(config === broker ? [] : [config]), out, commands, status];
   RED.nodes.import(added);
 
