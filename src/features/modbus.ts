@@ -13,7 +13,7 @@ import type { RegisterFormat, RegisterValue } from "../protocol/register-data";
 import { t } from "../text";
 import { input, parseInteger, parseList, type Field, type Parser, type Switching } from "../values";
 import type { CellWrite } from "./digital/owed-values";
-import { placeOf, Pulses } from "./digital/pulses";
+import { placeOf, Pulses, towardsPulse } from "./digital/pulses";
 import { Rests } from "./digital/rests";
 import { ModuleEvents } from "./module-events";
 import { ServedReads } from "./served-reads";
@@ -97,7 +97,10 @@ export function meetsPulses(module: Module, format: CellFormat<unknown>, start: 
 
 /** Sends the switch-offs that are due before a write of these cells, if it may switch something on. */
 export function sendDueOffs(module: Module, turn: Turn, format: CellFormat<unknown>, write: Omit<CellsToWrite, "asList">): Promise<void> {
-  return module.part(Pulses).goBefore(turn, asOutputs(module, format, write.start, write.asked), cellWrite(format, write));
+  const outputs = [...asOutputs(module, format, write.start, write.asked)];
+  return module
+    .part(Pulses)
+    .goBefore(turn, new Map(outputs.map(([place, value]) => [place, towardsPulse(write, value)])), cellWrite(format, write));
 }
 
 /** The output channel of each of a write's cells. Nothing if the module has no outputs among cells of this kind. */
@@ -140,12 +143,14 @@ export interface CellsToWrite {
   readonly asList: boolean;
   /** For each cell, the bits that are meant. The others are only written back as they were read, and replace no pulse. */
   readonly masks?: readonly number[];
+  /** As its caller's. */
+  readonly isRemote?: boolean;
 }
 
 const isKept = ({ masks }: CellsToWrite, index: number): boolean => (masks?.[index] ?? WHOLE_CELL) !== WHOLE_CELL;
 
-function cellWrite({ kind }: CellFormat<unknown>, { start, asked, masks }: Omit<CellsToWrite, "asList">): CellWrite {
-  return { table: kind === "coil" ? "coil" : "holding", start, cells: asked, masks };
+function cellWrite({ kind }: CellFormat<unknown>, { start, asked, masks, isRemote }: Omit<CellsToWrite, "asList">): CellWrite {
+  return { table: kind === "coil" ? "coil" : "holding", start, cells: asked, masks, isRemote };
 }
 
 /** A broadcast reaches every unit, so each that has a guard must pass it. One that does not answer holds nothing back. */
@@ -182,7 +187,8 @@ export async function prepareWrite(handle: Handle, turn: Turn, format: CellForma
 }
 
 /** Sends one write, in a turn that the caller already has. */
-export async function writeCells(handle: Handle, turn: Turn, format: CellFormat<unknown>, write: CellsToWrite): Promise<unknown> {
+export async function writeCells(handle: Handle, turn: Turn, format: CellFormat<unknown>, cells: CellsToWrite): Promise<unknown> {
+  const write = { ...cells, isRemote: handle.caller.isRemote };
   await prepareWrite(handle, turn, format, write);
   return sendCells(handle.module, turn, format, write, unitsReachedBy(handle));
 }
@@ -220,7 +226,7 @@ export async function sendCells(
     tellTouched(each, format, start, cells);
     // Nothing shows that a broadcast arrived, so one that says off leaves the switch-off owed.
     for (const [place, on] of asOutputs(each, format, start, meant))
-      if (on === true || (on === false && !toAll)) each.part(Pulses).drop(place);
+      if (on === true || (on === false && !toAll)) each.part(Pulses).dropWritten(place, on, write);
   }
   return sent;
 }

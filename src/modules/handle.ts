@@ -22,7 +22,7 @@ export interface Caller {
   readonly repairs?: boolean;
   /**
    * It speaks for someone outside the flows, such as a SCADA, who knows nothing of their pulses. So its write replaces an owed
-   * switch-off only by switching that output off.
+   * switch-off or rest value only by writing that very value.
    */
   readonly isRemote?: boolean;
 }

@@ -2,11 +2,13 @@ import assert from "node:assert/strict";
 import { writeDigital } from "../../src/features/digital/write";
 import { COIL_CELLS, registerCells } from "../../src/features/modbus";
 import { sendPdu } from "../../src/features/pdu";
+import { Rest } from "../../src/features/points/rest";
 import { writePoints } from "../../src/features/points/write";
 import { parseMap } from "../../src/maps/parse-map";
 import { planWrites } from "../../src/maps/write-plan";
 import { Handle } from "../../src/modules/handle";
-import { input } from "../../src/values";
+import { input, setting } from "../../src/values";
+import { RegisterRig } from "../support/register-unit";
 import { channel, Rig } from "../support/rig";
 
 const PULSE_MS = 2000;
@@ -60,3 +62,30 @@ for (const [name, model, write] of WAYS) {
     });
   });
 }
+
+describe("a remote write to a point whose rest value is owed", () => {
+  const points = [{ name: "control", start: 20, writable: true }];
+  const WRITES: Record<string, (handle: Handle, rig: RegisterRig, value: number) => Promise<unknown>> = {
+    "as a register": (handle, _, value) => WORDS.write(handle, 20, value),
+    "as a PDU": (handle, _, value) => sendPdu(handle, { code: 6, data: Buffer.from([0, 20, 0, value]) }),
+    "as a point": (handle, { map }, control) => writePoints(handle, map, planWrites(map.points, { control }, input("msg.payload"))),
+  };
+
+  for (const [way, write] of Object.entries(WRITES)) {
+    for (const [value, later] of [
+      [2, ["write 20: 5"]],
+      [5, []],
+    ] as const) {
+      it(`${later.length > 0 ? "leaves it owed with another value" : "settles it with that value"}, ${way}`, async () => {
+        const rig = new RegisterRig({ points }, {});
+        const { modules, module, caller } = rig.unit(1);
+        const stepEnded = new Rest(rig.map, { control: 5 }, setting("rest")).follow(module, { lengthMs: PULSE_MS });
+        await rig.run(writePoints(rig.unit(1), rig.map, planWrites(rig.map.points, { control: 1 }, input("msg.payload")), { stepEnded }));
+        await rig.run(write(new Handle(modules, module, { ...caller, isRemote: true }), rig, value));
+        rig.asked();
+        await rig.clock.advance(2 * PULSE_MS);
+        assert.deepEqual(rig.asked(), later);
+      });
+    }
+  }
+});

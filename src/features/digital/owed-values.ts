@@ -11,16 +11,20 @@ export interface CellWrite extends Pick<Span, "table" | "start"> {
   readonly cells: readonly Cell[];
   /** For each cell, the bits that are meant. The others are only written back as they were read. Default: all. */
   readonly masks?: readonly number[];
+  /** It is a remote caller's, and so replaces an owed value only by writing that value. */
+  readonly isRemote?: boolean;
 }
 
+type MaskedCells = Required<Omit<CellWrite, "isRemote">>;
+
 /** The value of one point. It holds nothing of a bus, as it may be handed to the next. */
-export interface OwedValue extends Required<CellWrite> {
+export interface OwedValue extends MaskedCells {
   readonly name: string;
   /** Writes it, along with those of the `owed` values that share its request. */
   send(module: Module, turn: Turn, owed: readonly OwedValue[]): Promise<void>;
 }
 
-export function cellsOfWrite({ point, cells }: Write): Required<CellWrite> {
+export function cellsOfWrite({ point, cells }: Write): MaskedCells {
   return { table: point.table, start: point.start, cells, masks: maskOf(point) };
 }
 
@@ -33,7 +37,8 @@ export function replaces(write: CellWrite, value: OwedValue): boolean {
   const sets = (mask: number, index: number): boolean => {
     const at = value.start + index - write.start;
     const cell = write.cells[at];
-    return cell !== undefined && cell !== "toggle" && ((write.masks?.[at] ?? WHOLE_CELL) & mask) === mask;
+    if (cell === undefined || cell === "toggle" || ((write.masks?.[at] ?? WHOLE_CELL) & mask) !== mask) return false;
+    return !write.isRemote || (Number(cell) & mask) === Number(value.cells[index]);
   };
   return write.table === value.table && value.masks.every(sets);
 }

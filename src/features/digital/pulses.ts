@@ -78,7 +78,7 @@ export function outputLabel({ model, channel, value }: Pick<OwedSwitchOff, "mode
 }
 
 /** How a value that `caller` writes bears on a pulse. A toggle stands for "may go on, and replaces no pulse", as a remote on does. */
-export function towardsPulse({ isRemote }: Caller, value: Switching): Switching {
+export function towardsPulse({ isRemote }: Pick<Caller, "isRemote">, value: Switching): Switching {
   return isRemote && value === true ? "toggle" : value;
 }
 
@@ -182,6 +182,11 @@ export class Pulses {
   /** The unit has acknowledged this write, or holds its values already. */
   dropValues(write: CellWrite): void {
     for (const { value, place } of this.owed.values()) if (value && replaces(write, value)) this.drop(place);
+  }
+
+  /** The output has been written. A remote caller's write replaces what is owed to it only if it has that very value. */
+  dropWritten(place: number, on: boolean, { isRemote }: Pick<Caller, "isRemote">): void {
+    if (!isRemote || on === Boolean(this.owed.get(place)?.value?.cells[0])) this.drop(place);
   }
 
   drop(place: Pulse["place"]): void {

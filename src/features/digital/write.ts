@@ -117,8 +117,8 @@ async function send({ modules, module, caller }: Handle, turn: ModuleTurn, wante
   const written: number[] = [];
   const done = (channel: number): void => {
     written.push(channel);
-    if (towardsPulse(caller, wanted[channel] === true) !== "toggle")
-      for (const each of [module, ...formerSelves(modules, module)]) each.part(Pulses).drop(placeOf(model, channel));
+    for (const each of [module, ...formerSelves(modules, module)])
+      each.part(Pulses).dropWritten(placeOf(model, channel), wanted[channel] === true, caller);
     if (!wanted[channel]) rests.noteOff(placeOf(model, channel), turn.now);
     events.tell({ kind: "written", by: caller.owner, channel, value: wanted[channel] === true });
   };

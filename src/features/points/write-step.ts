@@ -99,8 +99,9 @@ export class StepWriter {
     const held = await this.readFor(step, compares);
     const writes = step.writes.map((write) => encoded(write, held));
     const wasSent = !compares || !writes.every((write) => isHeld(write, held));
-    if (wasSent) await this.send(format, cellsFor(this.map, step, writes, held), writes);
-    else for (const write of writes) module.part(Pulses).dropValues(cellsOfWrite(write));
+    const { isRemote } = handle.caller;
+    if (wasSent) await this.send(format, { ...cellsFor(this.map, step, writes, held), isRemote }, writes);
+    else for (const write of writes) module.part(Pulses).dropValues({ ...cellsOfWrite(write), isRemote });
     this.ended?.(writes);
     return { writes, wasSent };
   }
