@@ -27,14 +27,16 @@ const SETTINGS: Record<string, object> = {
   "dcon-modbus-coil": at(4),
   "dcon-modbus-register": at(4, { operation: "write", start: 0 }),
   "dcon-modbus-points": at(4, { map: "map" }),
+  // Disabled, as it would complain that this bus lists no devices.
+  "dcon-mqtt": { bus: "bus", topic: "plant/box1", d: true, wires: [[], []] },
   "dcon-scan": { bus: "bus" },
   "dcon-command": { bus: "bus" },
   "dcon-threshold": { onAt: 1, offAt: 2 },
 };
 
 const OURS = TYPES.filter((type) => !CONFIG_TYPES.includes(type)).map((type, index) => ({
-  ...{ id: type, type, ...(SETTINGS[type] ?? at(1)) },
   ...{ x: 200 + (index % 2) * 320, y: 60 + Math.floor(index / 2) * 60, wires: [[]] },
+  ...{ id: type, type, ...(SETTINGS[type] ?? at(1)) },
 }));
 
 const FLOWS: FlowNode[] = [

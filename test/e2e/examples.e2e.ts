@@ -159,7 +159,7 @@ describe("the examples", () => {
     },
     // With a broker, it has a test file of its own.
     async "mqtt-edge-box"() {
-      await shows("why", "topic uses the environment variable DCON_SITE, which is not set");
+      await shows("why", matching(/topic uses the environment variable DCON_SITE, which is not set$/));
       assert.doesNotMatch(red.log, /mqtt-broker/);
     },
   };

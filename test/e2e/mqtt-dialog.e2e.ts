@@ -3,7 +3,7 @@ import type { Browser, Page } from "playwright-core";
 import { Broker, Observer } from "./support/broker";
 import { launchBrowser, openEditor, type Editor } from "./support/browser";
 import { Canvas } from "./support/canvas";
-import { Dialog, inspect } from "./support/dialog";
+import { Dialog, importNode, inspect } from "./support/dialog";
 import { NodeRed } from "./support/node-red";
 import { onTab } from "./support/on-tab";
 import { useScratch } from "./support/scratch";
@@ -124,6 +124,24 @@ describe("the MQTT node, in a real editor", function () {
         [],
       ],
     );
+  });
+
+  it("gives the last will to a broker that is there, but offers none that has another's", async () => {
+    const brokers = [
+      { id: "free", name: "Free" },
+      { id: "taken", willTopic: "other/status" },
+      { id: "queueing", cleansession: false, clientid: "a" },
+    ].map((each) => ({ ...each, type: "mqtt-broker", broker: broker.url }));
+    await page.evaluate(`RED.nodes.import(${JSON.stringify(brokers)})`);
+    await importNode(page, { id: "second", type: "dcon-mqtt", bus: "bus", topic: "plant/box9" });
+    const dialog = await Dialog.open(page, "second");
+    assert.deepEqual(await dialog.form.locator(".dcon-connect option").allTextContents(), ["Free", "A new one at"]);
+    await dialog.form.locator("[data-action=connect]").click();
+    await until("the last will", async () => (await saved("free")).willTopic === "plant/box9/status");
+    await dialog.form.waitFor({ state: "detached" });
+    await invoke("undo");
+    assert.deepEqual([(await saved("free")).willTopic, (await saved("second")).wires], [undefined, [[], []]]);
+    await page.evaluate(`${JSON.stringify(["second", ...brokers.map(({ id }) => id)])}.forEach((id) => RED.nodes.remove(id))`);
   });
 
   it("takes the last will along to another topic, and the broker then gives it", async () => {
