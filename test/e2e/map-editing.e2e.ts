@@ -12,7 +12,7 @@ const points = (id: string, map: string, more: object) => ({ id, type: "dcon-mod
 const FLOWS = [
   { id: "tab", type: "tab", label: "tab", disabled: true },
   { id: "locked", type: "tab", label: "locked", disabled: true, locked: true },
-  { id: "bus", type: "dcon-bus", transport: "simulator" },
+  { id: "bus", type: "dcon-bus", transport: "simulator", devices: [{ name: "drive", address: 2, model: "map:motor" }] },
   { id: "motor", type: "dcon-modbus-map", points: [coil("forward", 0), coil("reverse", 1), { name: "speed", start: 0, unit: "Hz" }] },
   { id: "rows", type: "dcon-modbus-map", numbering: "reference", points: ROWS },
   { id: "meter", type: "dcon-modbus-map", numbering: "reference" },
@@ -20,6 +20,7 @@ const FLOWS = [
     points("write", "motor", { operation: "write", names: ["forward"] }),
     points("read", "motor", { names: ["speed", "reverse"] }),
     points("other", "rows", { names: ["forward"] }),
+    ...["drive", 2, "msg"].map((address) => points(`listed-${address}`, "", { address, operation: "write", names: ["forward"] })),
     points("metering", "meter", {}),
   ]),
   ...onTab("locked", [points("lockedWrite", "motor", { operation: "write", names: ["reverse"] })]),
@@ -42,7 +43,8 @@ describe("editing a map, in a real editor", () => {
   const shownNames = () =>
     page.locator('.dcon-edit [data-index] [data-column="name"]').evaluateAll((inputs) => inputs.map((input) => input.value).join(""));
   const savedField = async (id: string, field: string) => (await inspect(page, id)).saved[field];
-  const ticks = () => Promise.all(["write", "read", "lockedWrite", "other"].map((id) => savedField(id, "names")));
+  const USERS = ["write", "read", "lockedWrite", "other", "listed-drive", "listed-2", "listed-msg"];
+  const ticks = () => Promise.all(USERS.map((id) => savedField(id, "names")));
   const invoke = (action: string) => page.evaluate(`RED.actions.invoke("core:${action}")`);
 
   async function swapAndRename() {
@@ -50,10 +52,10 @@ describe("editing a map, in a real editor", () => {
     await cell(1, "name").fill("forward");
     await cell(2, "name").fill("frequency");
   }
-  const BEFORE = [["forward"], ["speed", "reverse"], ["reverse"], ["forward"]];
-  const AFTER = [["reverse"], ["frequency", "forward"], ["forward"], ["forward"]];
+  const BEFORE = [["forward"], ["speed", "reverse"], ["reverse"], ["forward"], ["forward"], ["forward"], ["forward"]];
+  const AFTER = [["reverse"], ["frequency", "forward"], ["forward"], ["forward"], ["reverse"], ["reverse"], ["reverse"]];
 
-  it("has nodes follow a rename and a swap, in one undo step, and warns of the names in messages", async () => {
+  it("has nodes follow a rename and a swap in one undo step, also on a locked flow or through a listed device, and warns of messages", async () => {
     const dialog = await Dialog.open(page, "motor");
     await swapAndRename();
     assert.match(await dialog.row("points").locator(".dcon-doubt").innerText(), /other writable points: reverse, forward\./);
@@ -72,6 +74,18 @@ describe("editing a map, in a real editor", () => {
     assert.equal(await page.evaluate("RED.nodes.dirty()"), false);
   });
 
+  it("offers a node that has no map the points of its device's, and does not offer to simulate that device again", async () => {
+    const node = await Dialog.open(page, "listed-drive");
+    assert.match(await node.field("names").innerText(), /reverse\s+coil 1 · writable[^]*Ticked: 1 of 3/);
+    await node.field("map").selectOption("motor");
+    const simulate = page.getByRole("button", { name: "Simulate it" });
+    await node.field("address").fill("3");
+    await simulate.waitFor();
+    await node.field("address").fill("2");
+    await simulate.waitFor({ state: "hidden" });
+    await node.close("cancel");
+  });
+
   it("has the open dialog of a node follow too", async () => {
     const node = await Dialog.open(page, "write");
     assert.match(await node.field("names").innerText(), /speed\s+in Hz · holding register 0/);
@@ -87,10 +101,29 @@ describe("editing a map, in a real editor", () => {
     await page.locator(".red-ui-notification", { hasText: "other writable points" }).click();
   });
 
+  it("saves ticks that are put back to their old names after a swap", async () => {
+    const node = await Dialog.open(page, "read");
+    await page.click("#node-input-btn-map-edit");
+    const map = new Dialog(page, "motor", true);
+    await map.ready();
+    await cell(0, "name").fill("forward");
+    await cell(1, "name").fill("reverse");
+    await map.close();
+    await node.field("names").getByLabel("reverse").uncheck();
+    await node.field("names").getByLabel("forward").check();
+    await node.close();
+    assert.deepEqual(await savedField("read", "names"), ["frequency", "forward"]);
+    await page.locator(".red-ui-notification", { hasText: "other writable points" }).click();
+  });
+
   it("moves, deletes and undoes rows, with every button in sight at 1280 × 720", async () => {
     const dialog = await Dialog.open(page, "rows");
     const [tray, button] = [await page.locator(".red-ui-tray").boundingBox(), await cell(0, "delete").boundingBox()];
     assert.ok(button!.x + button!.width <= tray!.x + tray!.width);
+    const cut = await dialog.form
+      .locator(".dcon-edit .dcon-heads > *")
+      .evaluateAll((heads) => heads.filter((head) => head.scrollWidth > head.clientWidth).map((head) => head.textContent));
+    assert.deepEqual(cut, []);
     await page.locator('[data-index="0"] .dcon-handle').dragTo(cell(2, "name"));
     assert.equal(await shownNames(), "bcad");
     await page.keyboard.press("Alt+ArrowDown");
@@ -156,7 +189,10 @@ describe("editing a map, in a real editor", () => {
     assert.deepEqual([saved.library, saved.points, label], ["eastron-sdm630", [copy], "Eastron SDM630 Modbus"]);
 
     const node = await Dialog.open(page, "metering");
-    assert.match(await node.field("names").innerText(), /voltage_l1[^]*voltage_l2\s+in V · input register 30003[^]*all 29 points/);
+    assert.match(
+      await node.field("names").innerText(),
+      /voltage_l1\s+in V · input register 30001\s+voltage_l2\s+in V · input register 30003[^]*\(29\)/,
+    );
     await node.field("names").getByLabel("voltage_l3").check();
     await node.close();
     assert.deepEqual((await inspect(page, "metering")).problems, []);
@@ -187,7 +223,10 @@ describe("editing a map, in a real editor", () => {
     await canvas.deploy();
     await page.click("#red-ui-tab-debug-link-button");
 
-    await page.locator(".red-ui-debug-msg", { hasText: /voltage_l1: 2[23]\d/ }).first().waitFor();
+    await page
+      .locator(".red-ui-debug-msg", { hasText: /voltage_l1: 2[23]\d/ })
+      .first()
+      .waitFor();
     const values = await red.comms.debug<Record<string, number>>(debug);
     assert.deepEqual([Object.keys(values).length, Math.round(values.frequency)], [29, 50]);
     assert.equal(await page.evaluate("actions.size"), 10);

@@ -37,7 +37,14 @@ export class ListedRig extends Driver {
   constructor(onLine: OnLine[], rows: Row[], settings: Partial<BusSettings> = {}, link?: Transport) {
     const clock = new FakeClock();
     const all = { ...DEFAULT_SETTINGS, ...settings };
-    const line = new SimulatedLine({ clock, line: all, checksum: all.checksum, modules: onLine.map(toBuild), lively: false });
+    const line = new SimulatedLine({
+      clock,
+      line: all,
+      modbusFraming: all.modbusFraming,
+      checksum: all.checksum,
+      modules: onLine.map(toBuild),
+      lively: false,
+    });
     super(clock, link ?? line, settings, devicesFrom(rows, settings));
     this.line = line;
     line.observe((event) => {
