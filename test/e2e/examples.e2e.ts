@@ -133,8 +133,15 @@ describe("the examples", () => {
     async "modbus-request"() {
       await pressShows("write", "result", ({ fc }: { fc: number }) => fc === 16);
       await pressShows("read", "result", [215, 5]);
-      await pressShows("raw", "result", ({ data }: { data: number[] }) => isDeepStrictEqual(data, [4, 0, 215, 0, 5]));
+      await pressShows("raw", "result", "0400d70005");
       await pressShows("unknown", "refused", matching(/exception 1 /));
+    },
+    async "modbus-server"() {
+      await shows("written", { setpoint: 20 });
+      await red.comms.status("modbus-server-serve", ({ fill, text }) => fill === "green" && text === "1 client");
+      await pressShows("ask", "result", ([tenths]: number[]) => tenths > 0 && tenths < 0x8000);
+      await pressShows("set", "written", { setpoint: 21.5 });
+      await pressShows("on", "written", { RL1: true });
     },
     async scan() {
       const found = (await shows("found", Array.isArray)) as { protocol: string; address: number }[];

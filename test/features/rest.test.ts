@@ -175,6 +175,26 @@ describe("rest values", () => {
     assert.deepEqual([drive.cells[20], drive.cells[21], drive.owed], [5, 0, []]);
   });
 
+  it("do not hang a close while the read that one needs is held back as ignored", async () => {
+    const points = [
+      { name: "run", start: 20, bit: 0, writable: true },
+      { name: "other", start: 30 },
+    ];
+    const drive = await new Drive(points, { run: false }).started({ run: true });
+    drive.quirk = (code, start) => (code === 3 && start === 20 ? "ignore" : undefined);
+    drive.bus.poll(200, () =>
+      drive.read("other").then(
+        () => undefined,
+        () => undefined,
+      ),
+    );
+    await drive.after(30_000);
+    await drive.redeploy();
+    drive.quirk = () => undefined;
+    await drive.after(10_000);
+    assert.deepEqual([drive.cells[20], drive.owed], [0, []]);
+  });
+
   it("are checked when they are made", () => {
     const scaled = [
       { name: "limit", start: 0, exponent: "sf", writable: true },
@@ -245,6 +265,24 @@ describe("a point with expect", () => {
     drive.cells[11] = 341;
     await drive.after(10_000);
     assert.deepEqual([drive.cells[20], drive.owed], [5, []]);
+  });
+
+  it("keeps a rest value owed that another device has taken, which came just after the question", async () => {
+    const drive = await identified().started();
+    drive.quirk = () => "ignore";
+    await drive.after(20_000);
+    drive.quirk = (code) => (code === 6 ? void (drive.cells[11] = 100) : drive.cells[11] === 100 ? undefined : "ignore");
+    await drive.after(20_000);
+    assert.deepEqual(drive.owed.sort(), ["control", "speed"]);
+  });
+
+  it("is read in a deploy too, before a rest value goes to a unit that was offline", async () => {
+    const drive = await identified().started();
+    drive.quirk = () => "ignore";
+    await drive.after(20_000);
+    [drive.cells[11], drive.quirk] = [100, () => undefined];
+    await drive.redeploy();
+    assert.deepEqual([drive.cells[20], drive.cells[21]], [1, 250]);
   });
 
   for (const [what, fate, code] of [

@@ -1,5 +1,5 @@
 // Edits of a node that are made outside its dialog.
-import { RED, type EditorNode } from "./red";
+import { labelOfNode, RED, type EditorNode } from "./red";
 
 interface HistoryEvent {
   readonly node?: EditorNode;
@@ -11,7 +11,7 @@ type Values = Readonly<Record<string, unknown>>;
 /** What the published typings lack. */
 interface Editing {
   events: { emit(name: string, node: EditorNode): void };
-  history: { peek(): HistoryEvent | undefined };
+  history: { peek(): HistoryEvent | undefined; list(): HistoryEvent[] };
   nodes: {
     getType(type: string): { defaults?: Record<string, { value?: unknown }> } | undefined;
     workspace(id: string): { locked?: boolean } | undefined;
@@ -47,6 +47,13 @@ export function checkAgain(node: EditorNode): void {
 
 export const announceChange = (node: EditorNode): void => editing.events.emit("nodes:change", node);
 
+/** Chooses a config node in the open dialog's list, which lacks one that was added after the dialog opened. */
+export function chooseConfig(field: string, id: string): void {
+  const select = $(`#node-input-${field}`);
+  if (select.val(id).val() !== id) select.prepend(new Option(labelOfNode(id) ?? id, id)).val(id);
+  select.trigger("change");
+}
+
 /** Gives the event that undoes the edit. */
 export function applyEdit(node: EditorNode, values: Values): HistoryEvent {
   const changes = Object.fromEntries(Object.keys(values).map((field) => [field, node[field]]));
@@ -62,6 +69,17 @@ export function editNode(node: EditorNode, values: Values): void {
   RED.history.push(applyEdit(node, values));
   RED.nodes.dirty(true);
   RED.view.redraw(false);
+}
+
+/** One undo takes back all the steps that `edit` makes. */
+export function asOneStep(edit: () => void): void {
+  const [depth, dirty] = [editing.history.list().length, RED.nodes.dirty()];
+  try {
+    edit();
+  } finally {
+    const events = editing.history.list().splice(depth);
+    if (events.length > 0) RED.history.push({ t: "multi", events, dirty });
+  }
 }
 
 /** Stands for the node, and takes changes even while its flow is locked. Node-RED's undo of an edit does not lift the lock by itself. */

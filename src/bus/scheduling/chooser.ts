@@ -18,6 +18,7 @@ import type { Stations } from "../stations/stations";
 import type { Closing } from "./closing";
 import type { DueOffs } from "./due-offs";
 import { isFor, type Entry } from "./entry";
+import type { GuestShare } from "./guest-share";
 import type { Heads, Queue } from "./queue";
 import type { Choice, Run } from "./run";
 import type { SilentShare } from "./silent-share";
@@ -45,6 +46,7 @@ export class Chooser {
     private readonly closing: Closing,
     private readonly load: Load,
     private readonly dueOffs: DueOffs,
+    private readonly guestShare: GuestShare,
   ) {}
 
   choose(now: number): Choice | undefined {
@@ -69,7 +71,7 @@ export class Chooser {
   wakeTimes(now: number): number[] {
     const { silentShare } = this;
     const pauseEnds = [...this.runs].flatMap(({ paused }) => paused?.until ?? []);
-    const opens = [silentShare.opensAt(now, false), silentShare.opensAt(now, true)];
+    const opens = [silentShare.opensAt(now, false), silentShare.opensAt(now, true), this.guestShare.opensAt];
     return [this.pacing.quietUntil, this.backgroundDueAt, this.busy.nextEnd(now) ?? now, ...opens, ...pauseEnds].filter(
       (time) => time > now,
     );
@@ -149,7 +151,8 @@ export class Chooser {
   private heads(mayStart: (entry: Entry) => boolean): Heads {
     const paused =
       this.runs.size === 0 ? [] : [...this.runs].flatMap(({ entry, paused }) => (paused && !readsOnly(entry.job) ? entry : []));
-    return this.queue.heads({ mayStart, isInTrouble: this.isInTrouble, isSilent: this.isSilent, isBusy: this.isBusy }, paused);
+    const rules = { mayStart, isInTrouble: this.isInTrouble, isSilent: this.isSilent, isBusy: this.isBusy };
+    return this.queue.heads(rules, paused, this.guestShare.filter(this.now, mayStart));
   }
 
   private readonly isSilent = (entry: Entry): boolean => this.standingOf(entry) === "silent";
@@ -172,6 +175,8 @@ export class Chooser {
     if (this.isBusy(entry) || this.dueOffs.holdsBack(entry, this.now) || this.wouldDelayBroadcast(entry)) return false;
     if (this.runs.size === 0) return true;
     if (job.toAllUnits) return [...this.runs].every(({ entry }) => entry.job.station?.protocol !== "modbus" || readsOnly(entry.job));
+    // A broadcast that has started is passed by no read, which would not see it, or would begin another pause.
+    if (job.station?.protocol === "modbus" && readsOnly(job) && [...this.runs].some((run) => run.entry.job.toAllUnits)) return false;
     // Outputs may be switched in the midst of a read, and a switch-off may go before a write that has sent nothing yet.
     const admits = ({ entry: { job: running }, hasSent }: Run): boolean => {
       const mayBePassed = readsOnly(running) || (job.lane === "urgent" && running.lane === "write" && !hasSent);

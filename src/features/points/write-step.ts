@@ -101,7 +101,7 @@ export class StepWriter {
     const wasSent = !compares || !writes.every((write) => isHeld(write, held));
     const { isRemote } = handle.caller;
     if (wasSent) await this.send(format, { ...cellsFor(this.map, step, writes, held), isRemote }, writes);
-    else for (const write of writes) module.part(Pulses).dropValues({ ...cellsOfWrite(write), isRemote });
+    else for (const self of module.selves) for (const write of writes) self.part(Pulses).dropValues({ ...cellsOfWrite(write), isRemote });
     this.ended?.(writes);
     return { writes, wasSent };
   }

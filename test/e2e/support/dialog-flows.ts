@@ -21,6 +21,10 @@ const BUSES = {
     gap: 5,
     maxWait: 1000,
     language: "zh-CN",
+    devices: [
+      { name: "pump", address: "10h", model: "LM-7060", checksum: true, retries: 0, keep: { safe: [false, false, false, false] } },
+      { name: "meter", address: 5, model: "modbus", fitted: false, timeout: 1000, pause: 200 },
+    ],
   },
   "modbus-tcp": { transport: "modbus-tcp", host: "127.0.0.1", port: 1502 },
   simulator: {
@@ -30,6 +34,11 @@ const BUSES = {
       { address: "10h", model: "I-custom:6AI" },
     ],
   },
+};
+
+const SERVERS = {
+  tcp: { host: "0.0.0.0", port: 1502, allow: ["127.0.0.2", "127.0.1.0/24"] },
+  serial: { transport: "serial", path: "another-port", baudRate: 19200, parity: "even", stopBits: 2, echo: true, lowLatency: false },
 };
 
 const MAP = {
@@ -82,7 +91,9 @@ export const SETTINGS: Record<string, Record<string, unknown>> = {
     labels: {},
   },
   "modbus-request": { address: 4 },
-  "modbus-points": { address: 4, operation: "read", names: ["voltage"], ...SPLIT },
+  "modbus-points": { address: 4, operation: "msg", names: ["voltage"], pulse: 3000, rest: { setpoint: 0 }, offAtStart: true, ...SPLIT },
+  serve: { unit: 1, staleAfter: 5000, split: true },
+  gateway: { units: [{ unit: 2, address: "pump", writable: true }] },
   mqtt: {
     topic: "plant/box1",
     interval: 500,
@@ -123,15 +134,23 @@ export const LIVE_BUS: FlowNode = {
   ],
 };
 
+function configsOf(name: string, z: string): object {
+  const [bus, map, server] = [`${z}-bus-simulator`, `${z}-map`, `${z}-server-tcp`];
+  const special = { threshold: {}, "modbus-points": { bus, map }, serve: { server, map }, gateway: { server, bus: `${z}-bus-listing` } };
+  return z === "bare" ? {} : (special[name] ?? { bus });
+}
+
 /** Each form on a flow of its own. They are disabled, because only the editor is to see these nodes. */
 export function importedFlows(): FlowNode[] {
   return Object.entries(FORMS).flatMap(([z, form]) => [
     { id: z, type: "tab", label: z, disabled: true },
     ...Object.entries(BUSES).map(([name, settings]) => ({ ...form(settings), id: `${z}-bus-${name}`, type: "dcon-bus", z })),
+    ...Object.entries(SERVERS).map(([name, settings]) => ({ ...form(settings), id: `${z}-server-${name}`, type: "dcon-server", z })),
+    { id: `${z}-bus-listing`, type: "dcon-bus", transport: "simulator", devices: [{ name: "pump", address: 1, model: "LM-7060" }] },
     { ...form(MAP), id: `${z}-map`, type: "dcon-modbus-map", z },
     ...Object.entries(SETTINGS).map(([name, settings], index) => ({
       ...form(settings),
-      ...(z === "bare" || name === "threshold" ? {} : { bus: `${z}-bus-simulator`, ...(name === "modbus-points" && { map: `${z}-map` }) }),
+      ...configsOf(name, z),
       id: `${z}-${name}`,
       type: `dcon-${name}`,
       z,
