@@ -8,6 +8,13 @@ export interface Field {
   readonly blame: Blame;
 }
 
+/** One value that a flow gives by name, and where in its message it was. */
+export interface Given {
+  readonly name: string;
+  readonly value: unknown;
+  readonly field: Field;
+}
+
 export const setting = (name: string): Field => ({ name, blame: "BAD_CONFIG" });
 export const input = (name: string): Field => ({ name, blame: "BAD_INPUT" });
 

@@ -16,7 +16,7 @@ function mapOf(context: Context, device: Device): RegisterMap {
   requireSuitable(context, device, "unit", undefined, "BAD_CONFIG");
   const map = findMap(context.RED, device.mapId);
   if (map.points.length === 0) throw new DconError("BAD_CONFIG", t`The map has no points. Open it and add some`);
-  context.onStop(context.network.modules.at(device).part(MapsInUse).add(context.RED, String(device.mapId)));
+  context.onStop(context.network.modules.at(device).part(MapsInUse).add(context.RED, String(device.mapId), false));
   return map;
 }
 

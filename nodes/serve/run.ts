@@ -1,20 +1,21 @@
 import type { Node, NodeAPI } from "node-red";
 import { systemClock, type Timer } from "../../src/clock";
 import { DconError } from "../../src/errors";
-import { ServedUnit, type Given, type Kept, type NamedValue } from "../../src/server/served/served-unit";
+import { ServedUnit, type Kept, type NamedValue } from "../../src/server/served/served-unit";
 import type { Client } from "../../src/server/units";
 import { excerpt, quote, t, type Translations } from "../../src/text";
-import { isRecord } from "../../src/values";
+import { isRecord, type Given } from "../../src/values";
 import { SPLIT } from "../common/fields/polling";
 import { UNIT } from "../common/fields/serving";
 import { findMap } from "../common/runtime/map-node";
+import { valuesIn } from "../common/runtime/named-values";
 import type { Outlet, Send } from "../common/runtime/outlet";
 import type { Output, Result } from "../common/runtime/result";
 import { findServer } from "../common/runtime/server-node";
 import { Serving } from "../common/runtime/serving";
 import type { Message, Settings } from "../common/runtime/settings";
 import { STALE_AFTER } from "./fields";
-import { asksForDefaults, isFromDevice, valuesIn } from "./message";
+import { asksForDefaults, isFromDevice } from "./message";
 import type { ServeStatus } from "./status";
 
 export interface RunParts {

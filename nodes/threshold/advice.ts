@@ -8,6 +8,7 @@ const SENSORS = t`Readings come from several sensors, and each of them switches 
 
 /** Tells of each mistake in the wiring once. */
 export class Advice {
+  hasSeveralSensors = false;
   private readonly tell: (text: Text) => void;
   private sensor: string | undefined;
 
@@ -20,6 +21,7 @@ export class Advice {
     if (Array.isArray(payload) || isRecord(payload)) return this.tell(VALUES);
     if (!isRecord(dcon)) return;
     const sensor = [dcon.address, dcon.channel ?? dcon.start].map((part) => (typeof part === "number" ? part : "")).join();
-    if (sensor !== (this.sensor ??= sensor)) this.tell(SENSORS);
+    this.hasSeveralSensors ||= sensor !== (this.sensor ??= sensor);
+    if (this.hasSeveralSensors) this.tell(SENSORS);
   }
 }

@@ -1,14 +1,14 @@
 import { DIRECTIONS, inOrder } from "../../src/features/threshold";
 import { unless } from "../common/editor/checks";
 import { comboBox, fromMessage } from "../common/editor/controls/combo";
-import { toNumber } from "../common/editor/draft";
-import { choice } from "../common/editor/fields/choice";
+import { isEnv, toNumber } from "../common/editor/draft";
+import { choice, flag } from "../common/editor/fields/choice";
 import { registerFlowNode } from "../common/editor/flow-node";
 import type { Check, FieldSpec } from "../common/editor/spec";
 import type { Rule } from "../common/fields/rule";
 import { remarkOnSources } from "./editor/sources";
 import { sentence, shortly } from "./editor/words";
-import { MIN_OFF, OFF_AT, ON_AT, ON_WHEN, STALE_AFTER } from "./fields";
+import { MIN_OFF, OFF_AT, ON_AT, ON_WHEN, PERMITS, REMEMBER, STALE_AFTER } from "./fields";
 
 const notCrossed: Check = (_, draft) => {
   const onWhen = DIRECTIONS.find((each) => draft.is("onWhen", each));
@@ -27,6 +27,13 @@ registerFlowNode({
     onWhen: choice(ON_WHEN),
     onAt: limit(ON_AT),
     offAt: { ...limit(OFF_AT), check: notCrossed },
+    remember: {
+      ...flag(REMEMBER),
+      applies: (draft) => ["onAt", "offAt"].some((key) => draft.is(key, "msg") || isEnv(draft.get(key))),
+      ifHidden: "ignored",
+      dormant: true,
+    },
+    permits: { rule: PERMITS },
     staleAfter: { rule: STALE_AFTER, remark: remarkOnSources },
     minOff: { rule: MIN_OFF },
   },

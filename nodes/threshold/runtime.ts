@@ -1,12 +1,13 @@
 import type { Node, NodeAPI } from "node-red";
 import { systemClock } from "../../src/clock";
-import { Threshold, type Decision } from "../../src/features/threshold";
+import type { Decision } from "../../src/features/threshold";
 import type { Translations } from "../../src/text";
-import { input, parseNumber } from "../../src/values";
 import { findBus, settingsOf, type BusNode, type Config } from "../common/runtime/host";
 import { hostTranslations, localise } from "../common/runtime/language";
 import type { Message } from "../common/runtime/settings";
 import { Advice } from "./advice";
+import { Judge } from "./judge";
+import { KeptLimits } from "./kept-limits";
 import { keptRoute } from "./kept-route";
 import { readSetup } from "./settings";
 import { ThresholdStatus } from "./status";
@@ -18,14 +19,6 @@ function languageOf(RED: NodeAPI): Translations {
   return bus?.translations ?? hostTranslations(RED);
 }
 
-function numberIn({ payload }: Message): number | undefined {
-  try {
-    return parseNumber(payload, input("msg.payload"));
-  } catch {
-    return undefined;
-  }
-}
-
 function run(RED: NodeAPI, node: Node, config: Config): void {
   const translations = languageOf(RED);
   const setup = readSetup(settingsOf(RED, node, config));
@@ -35,11 +28,11 @@ function run(RED: NodeAPI, node: Node, config: Config): void {
   const { route, save } = keptRoute(RED, node);
   const advice = new Advice((text) => node.warn(text.render(translations)));
 
-  function answer(msg: Message, { on, value, reason }: Decision): Message {
+  function answer(msg: Message, { on, value, reason, permit }: Decision): Message {
     if (!on) route.direct(msg);
     // The output can go off without this node, so the dio-write node keeps the rest too.
     const rest = on && minOffMs > 0 ? { minOff: minOffMs } : {};
-    return Object.assign(msg, topic, { payload: on, dcon: { value, reason, ...rest, timestamp: Date.now() } });
+    return Object.assign(msg, topic, { payload: on, dcon: { value, reason, ...(permit && { permit }), ...rest, timestamp: Date.now() } });
   }
 
   /** Without a reading, every output that this node has left on goes off, and not just the latest. */
@@ -52,29 +45,18 @@ function run(RED: NodeAPI, node: Node, config: Config): void {
     return [[first, ...others]];
   }
 
-  const threshold = new Threshold(systemClock, setup.timing, (decision) => {
+  const limits = new KeptLimits(RED, node, setup.remembered);
+  const judge = new Judge({ clock: systemClock, setup, limits, route, advice }, (decision) => {
     status.show(decision, setup.error);
     node.send(answers({}, decision));
   });
 
-  function decide(msg: Message): { decision: Decision; error?: unknown } {
-    // It raises nothing, or a Catch node that watches this node too would feed it its own errors.
-    if (msg.error) return { decision: threshold.fault() };
-    advice.check(msg);
-    const value = numberIn(msg);
-    if (value === undefined) return { decision: threshold.fault(), error: setup.error };
-    route.note(msg);
-    try {
-      return { decision: threshold.judge(value, setup.limitsOf(msg)) };
-    } catch (error) {
-      return { decision: threshold.fault(), error };
-    }
-  }
-
   node.on("input", (msg, send, done) => {
-    const { decision, error } = decide(msg as Message);
-    status.show(decision, setup.error ?? error);
-    send(answers(msg as Message, decision));
+    const { decision, error } = judge.judge(msg as Message);
+    if (decision) {
+      status.show(decision, setup.error ?? error);
+      send(answers(msg as Message, decision));
+    }
     done(error === undefined ? undefined : localise(error, translations));
   });
 
@@ -85,7 +67,7 @@ function run(RED: NodeAPI, node: Node, config: Config): void {
   });
   node.on("close", () => {
     clearImmediate(started);
-    threshold.stop();
+    judge.stop();
     node.status({});
   });
   status.show(undefined, setup.error);

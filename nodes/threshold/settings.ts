@@ -2,11 +2,15 @@ import { DconError, type Blame } from "../../src/errors";
 import { inOrder, USUAL_STALE_MS, type Limits, type Timing } from "../../src/features/threshold";
 import { t } from "../../src/text";
 import type { Message, Settings } from "../common/runtime/settings";
-import { MIN_OFF, OFF_AT, ON_AT, ON_WHEN, STALE_AFTER } from "./fields";
+import { MIN_OFF, OFF_AT, ON_AT, ON_WHEN, PERMITS, REMEMBER, STALE_AFTER } from "./fields";
 
 export interface Setup {
   readonly topic: string;
   readonly timing: Timing;
+  /** By name, what each has to say for the output to be on. */
+  readonly permits: ReadonlyMap<string, boolean>;
+  /** The limits that messages give, and that hold until the next such message. */
+  readonly remembered: readonly string[];
   /** Throws for a wrong limit in the message, and always if a setting is wrong. */
   limitsOf(msg: Message): Limits;
   /** The first setting that is wrong. */
@@ -32,6 +36,11 @@ function limitsFrom(settings: Settings): Setup["limitsOf"] {
   return (msg) => ordered({ onWhen, onAt: onAt.get(msg), offAt: offAt.get(msg) }, "BAD_INPUT");
 }
 
+function rememberedIn(settings: Settings): string[] {
+  const fromMessages = [ON_AT, OFF_AT].filter((limit) => settings.dynamic(limit).fixed === undefined).map(({ key }) => key);
+  return fromMessages.length > 0 && settings.get(REMEMBER) ? fromMessages : [];
+}
+
 /** Never throws. A node with a wrong setting still has to switch off what it switched on before the deploy. */
 export function readSetup(settings: Settings): Setup {
   const errors: unknown[] = [];
@@ -49,10 +58,11 @@ export function readSetup(settings: Settings): Setup {
     staleAfterMs: attempt(() => settings.get(STALE_AFTER), USUAL_STALE_MS),
     minOffMs: attempt(() => settings.get(MIN_OFF), 0),
   };
-  if (limitsOf && errors.length === 0) return { topic, timing, limitsOf };
+  const named = { permits: attempt(() => settings.get(PERMITS), new Map()), remembered: attempt(() => rememberedIn(settings), []) };
+  if (limitsOf && errors.length === 0) return { topic, timing, ...named, limitsOf };
   const [error] = errors;
   const refuse = (): never => {
     throw error;
   };
-  return { topic, timing, limitsOf: refuse, error };
+  return { topic, timing, ...named, limitsOf: refuse, error };
 }

@@ -1,20 +1,24 @@
 import type { Node, NodeStatus } from "node-red";
 import { DconError } from "../../src/errors";
 import type { Decision } from "../../src/features/threshold";
-import { t, type Text, type Translations } from "../../src/text";
+import { excerpt, t, type Text, type Translations } from "../../src/text";
+import { SeveralSensors } from "./judge";
 
 type Look = readonly [NodeStatus["fill"], NodeStatus["shape"], Text];
 
-const OFF: Readonly<Record<Decision["reason"], Look>> = {
+const OFF: Readonly<Record<Exclude<Decision["reason"], "no-permit">, Look>> = {
   reading: ["grey", "dot", t`off`],
   "min-off": ["yellow", "dot", t`off: waiting to switch on`],
   "no-value": ["red", "dot", t`off: no value`],
+  "no-limits": ["yellow", "ring", t`off: no limits yet`],
   stale: ["red", "ring", t`off: no readings`],
 };
 
 function lookOf(decision: Decision | undefined, error: unknown): Look {
+  if (error instanceof SeveralSensors) return ["red", "dot", t`off: several sensors`];
   if (error instanceof DconError) return ["red", "dot", error.code === "BAD_INPUT" ? t`off: wrong limit` : t`off: bad setting`];
   if (!decision) return ["grey", "ring", t`off: no reading yet`];
+  if (decision.reason === "no-permit") return ["yellow", "dot", t`off: held by ${excerpt(decision.permit ?? "")}`];
   return decision.on ? ["green", "dot", t`on`] : OFF[decision.reason];
 }
 

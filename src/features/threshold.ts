@@ -30,7 +30,9 @@ export interface Timing {
 export interface Decision {
   readonly on: boolean;
   readonly value: number | null;
-  readonly reason: "reading" | "no-value" | "stale" | "min-off";
+  readonly reason: "reading" | "no-value" | "stale" | "min-off" | "no-limits" | "no-permit";
+  /** With `no-permit`, the one that is missing. */
+  readonly permit?: string;
 }
 
 /** Whether the limits suit the direction. Equal or crossed limits do not. */
@@ -69,6 +71,12 @@ export class Threshold {
   fault(): Decision {
     this.heard();
     return this.off(null, "no-value");
+  }
+
+  /** Switches off whatever the reading is. Only a reading, which a `value` stands for, puts off going stale. */
+  forbid(value: number | null, reason: "no-limits" | "no-permit"): Decision {
+    if (value !== null) this.heard();
+    return this.off(value, reason);
   }
 
   stop(): void {

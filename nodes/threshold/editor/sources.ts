@@ -22,12 +22,20 @@ function remarkOn(source: EditorNode, staleAfterMs: number): string | undefined 
   return interval >= staleAfterMs ? t("node.remark.interval", { interval }) : undefined;
 }
 
+/** Whether a node sends booleans or an object, which are permits or limits to a node that takes those. */
+function sendsByName(source: EditorNode): boolean {
+  if (source.type === "dcon-serve") return !toBoolean(source.split);
+  return ["dcon-threshold", "dcon-dio-read", "dcon-modbus-coil"].includes(source.type) || wrongShape(source) === "object";
+}
+
 /** Why the read nodes that are wired straight to this one will not keep it supplied with one sensor's readings. */
 export function remarkOnSources(draft: Draft): string | undefined {
+  const takesNames = draft.text("permits") !== "" || draft.mayBeOn("remember");
   const [source, ...others] = RED.nodes
     .filterLinks({ target: { id: draft.nodeId } })
     .map((link) => link.source)
-    .filter(({ type, d: disabled }) => type.startsWith("dcon-") && !disabled);
+    .filter(({ type, d: disabled }) => type.startsWith("dcon-") && !disabled)
+    .filter((each) => !(takesNames && sendsByName(each)));
   if (others.length > 0) return t("node.remark.several");
   return source && remarkOn(source, toNumber(draft.get("staleAfter")) ?? Infinity);
 }

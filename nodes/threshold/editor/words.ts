@@ -22,7 +22,9 @@ export function sentence(draft: Draft, crossed: boolean): string {
   const limits = limitsIn(draft);
   if (!limits || crossed) return t(`node.effect.${crossed ? "crossed" : "missing"}`);
   const minOffMs = toNumber(draft.get("minOff"), 1);
-  const effect = t(`node.effect.${directionIn(draft)}`, limits);
+  const permits = draft.text("permits");
+  const byLimits = t(`node.effect.${directionIn(draft)}`, limits);
+  const effect = permits ? t("node.effect.permits", { effect: byLimits, permits }) : byLimits;
   return minOffMs ? t("node.effect.minOff", { effect, seconds: minOffMs / 1000 }) : effect;
 }
 

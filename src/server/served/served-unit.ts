@@ -5,7 +5,7 @@ import { DconError } from "../../errors";
 import { decodeAtPower, decodePower, isInvalid, isWithin } from "../../maps/decode";
 import { maskOf } from "../../maps/encode";
 import type { Point, PointValue } from "../../maps/types";
-import { input, type Field } from "../../values";
+import { input, type Given } from "../../values";
 import { DEVICE_FAILURE, ILLEGAL_VALUE, Refusal } from "../exceptions";
 import { acknowledgement, parseRequest, readReply, type WriteRequest } from "../request";
 import type { Client, Unit } from "../units";
@@ -14,13 +14,6 @@ import { Slot, type Held } from "./slot";
 import { standInFor } from "./stand-in";
 
 export type NamedValue = readonly [name: string, value: PointValue];
-
-/** One value from a flow, and where in its message it was. */
-export interface Given {
-  readonly name: string;
-  readonly value: unknown;
-  readonly field: Field;
-}
 
 /** The writable points that have been set, as they are handed over in a deploy. */
 export type Kept = readonly { readonly point: Point; readonly held: Held }[];
