@@ -1,0 +1,145 @@
+import assert from "node:assert/strict";
+import { DEPLOYS, useNodeRedSites, type NodeRedSite } from "../support/node-red-site";
+import { useFlows } from "../support/nodes";
+
+const FILL = { type: "threshold", onAt: 30, offAt: 80, wiredTo: ["pump"] };
+const PUMP = { type: "dio-write", address: 1, model: "LM-7060", channel: 0 };
+const LOW = { payload: 10, dcon: { address: 2, channel: 0 } };
+
+const runs = (site: NodeRedSite) => site.device(1).outputs[0];
+const lastWord = (site: NodeRedSite) => {
+  const { reason, permit } = site.flow.outputs("fill").at(-1)!.dcon;
+  return [reason, permit].join(" ").trim();
+};
+async function tell(site: NodeRedSite, ...messages: object[]) {
+  for (const msg of messages) site.send("fill", msg);
+  await site.wait(200);
+}
+
+describe("a threshold with permits", () => {
+  const startSite = useNodeRedSites();
+  const start = () => startSite({ 1: "LM-7060" }, { fill: { ...FILL, permits: "cool, !fault" }, pump: PUMP });
+  const [COOL, SOUND] = [{ topic: "motor/cool", payload: true }, { payload: { speed: 10, fault: 0 } }];
+
+  it("is on only once a reading has come after all of them, and answers none of them", async () => {
+    const site = await start();
+    await tell(site, LOW);
+    assert.deepEqual([runs(site), lastWord(site), site.flow.status("fill").text], [false, "no-permit cool", "off: held by cool"]);
+    await tell(site, COOL, LOW);
+    assert.deepEqual([runs(site), lastWord(site)], [false, "no-permit fault"]);
+    await tell(site, SOUND);
+    assert.deepEqual([runs(site), site.flow.outputs("fill").length], [false, 2]);
+    await tell(site, LOW);
+    assert.deepEqual([runs(site), site.warnings, site.flow.caught], [true, [], []]);
+  });
+
+  const WITHDRAWALS = [
+    { topic: "cool", payload: false },
+    { topic: "cool", payload: null },
+    { topic: "cool", payload: "maybe" },
+    { payload: { fault: 1 } },
+    { payload: { fault: 17 } },
+    { payload: { fault: null } },
+    { error: { code: "TIMEOUT" } },
+  ];
+  for (const msg of WITHDRAWALS) {
+    it(`goes off at once for ${JSON.stringify(msg)}, and stays off until the permit is back and the level is low`, async () => {
+      const site = await start();
+      await tell(site, COOL, SOUND, LOW);
+      await tell(site, msg);
+      assert.equal(runs(site), false);
+      for (const messages of [[LOW], [COOL, SOUND, { ...LOW, payload: 50 }]]) {
+        await tell(site, ...messages);
+        assert.equal(runs(site), false);
+      }
+      await tell(site, LOW);
+      assert.equal(runs(site), true);
+    });
+  }
+
+  it("goes off when one has not been renewed for staleAfter, or when only permits come", async () => {
+    for (const [going, word] of [
+      [[SOUND, LOW], "no-permit cool"],
+      [[COOL, SOUND], "stale"],
+    ] as const) {
+      const site = await start();
+      await tell(site, COOL, SOUND, LOW);
+      await site.wait(4400);
+      await tell(site, ...going);
+      assert.equal(runs(site), true);
+      await site.wait(400);
+      assert.deepEqual([runs(site), lastWord(site)], [false, word]);
+    }
+  });
+
+  it("never takes a split sender's other numbers for the reading", async () => {
+    const site = await start();
+    await tell(site, COOL, SOUND, { ...LOW, payload: 90 });
+    await tell(site, { topic: "drive/speed", payload: 10, dcon: { address: 6, start: 0 } }, LOW);
+    assert.deepEqual([site.flow.outputs("fill").filter(({ payload }) => payload), site.flow.status("fill").text], [[], "off: several sensors"]);
+    assert.equal(site.flow.caught[0].error.code, "BAD_INPUT");
+  });
+
+  it("switches off the output that the readings name, and not the permit's own place", async () => {
+    const nodes = { fill: { ...FILL, permits: "cool" }, pump: { ...PUMP, channel: "msg" } };
+    const site = await startSite({ 1: "LM-7060" }, nodes);
+    site.send("pump", { payload: true, channel: 3 });
+    await tell(site, COOL, { ...LOW, channel: 1 });
+    await tell(site, { topic: "cool", payload: false, channel: 3 });
+    assert.deepEqual(site.device(1).outputs, [false, false, false, true]);
+  });
+});
+
+describe("a threshold that remembers its limits", () => {
+  const startSite = useNodeRedSites();
+  const start = () => startSite({ 1: "LM-7060" }, { fill: { ...FILL, onAt: "msg", offAt: "msg", remember: true }, pump: PUMP });
+  const LIMITS = { payload: { onAt: 30, offAt: 80 } };
+
+  it("is off with no error until it has both, and takes each in any of the three ways", async () => {
+    const site = await start();
+    await tell(site, { payload: { onAt: 5, other: 1 } }, LOW);
+    assert.deepEqual([runs(site), lastWord(site)], [false, "no-limits"]);
+    await tell(site, { topic: "scada/offAt", payload: "80" }, LOW);
+    assert.deepEqual([runs(site), lastWord(site)], [false, "reading"]);
+    await tell(site, { ...LOW, onAt: 20 });
+    await tell(site, { payload: { other: 2 } });
+    assert.deepEqual([runs(site), site.flow.caught], [true, []]);
+    await tell(site, { ...LOW, payload: 80 }, { ...LOW, payload: 21 });
+    assert.equal(runs(site), false);
+    await tell(site, { ...LOW, payload: 20 });
+    assert.equal(runs(site), true);
+  });
+
+  for (const wrong of [{ onAt: null }, { onAt: "soon" }, { onAt: 90 }]) {
+    it(`is off after ${JSON.stringify(wrong)}, until a right limit comes`, async () => {
+      const site = await start();
+      await tell(site, LIMITS, LOW);
+      await tell(site, { payload: wrong }, LOW);
+      assert.deepEqual([runs(site), site.flow.caught.map(({ error }) => error.code)], [false, ["BAD_INPUT"]]);
+      await tell(site, { payload: { onAt: 20 } }, LOW);
+      assert.equal(runs(site), true);
+    });
+  }
+
+  for (const kind of DEPLOYS) {
+    it(`keeps them through a deploy of ${kind}`, async () => {
+      const site = await start();
+      await tell(site, LIMITS);
+      await site.deploy(kind, "fill");
+      await tell(site, LOW);
+      assert.equal(runs(site), true);
+    });
+  }
+});
+
+describe("a threshold's wrong permits", () => {
+  const start = useFlows();
+
+  for (const permits of ["cool, !cool", "onAt", "!", "${DCON_TEST_UNSET}"]) {
+    it(`${permits} is BAD_CONFIG, and keeps it off`, async () => {
+      const flow = await start({}, { n: { ...FILL, wiredTo: undefined, permits } });
+      const { outputs, error } = await flow.input("n", LOW);
+      assert.deepEqual([outputs[0].payload, error?.code], [false, "BAD_CONFIG"]);
+    });
+  }
+});
