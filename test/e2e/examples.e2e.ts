@@ -164,7 +164,12 @@ describe("the examples", () => {
       await shows("inputs", anyHigh);
       await pressShows("ask", "reply", "!014060");
     },
-    // With a broker, it has a test file of its own.
+    // With a broker, each of these two has a test file of its own.
+    async "pump-house"() {
+      await red.comms.status("pump-house-pump", ({ text = "" }) => text.startsWith("RL1 on"), 60_000);
+      await red.comms.status("pump-house-serve", ({ fill }) => fill === "green");
+      await red.comms.status("pump-house-mqtt", ({ fill }) => fill === "red");
+    },
     async "mqtt-edge-box"() {
       await shows("why", matching(/topic uses the environment variable DCON_SITE, which is not set$/));
       assert.doesNotMatch(red.log, /mqtt-broker/);

@@ -10,6 +10,7 @@ import { NodeRed } from "./support/node-red";
 import { nodeOfVersion } from "./support/node-version";
 import { installInto, npm } from "./support/npm";
 import { checkPump } from "./support/pump";
+import { PumpHouse } from "./support/pump-house";
 import { copyTree, ROOT, useScratch } from "./support/scratch";
 
 const PACKAGE = "node-red-contrib-dcon";
@@ -54,7 +55,7 @@ describe("installing the package outside the checkout", function () {
         node = await nodeOfVersion(host.node);
         redJs = await publishedRedJs(host, node);
         await installInto(at("packed"), [...PALETTE_FLAGS, scratch("tree", packed.filename)], node);
-        cpSync(at("packed"), at("pump"), { recursive: true, verbatimSymlinks: true });
+        for (const copy of ["pump", "site"]) cpSync(at("packed"), at(copy), { recursive: true, verbatimSymlinks: true });
       });
       afterEach(() => red?.stop());
 
@@ -82,6 +83,19 @@ describe("installing the package outside the checkout", function () {
         const flows = [{ id: "tab", type: "tab", label: "Pump" }];
         red = await NodeRed.start({ node, redJs, userDir: at("pump"), flows });
         await checkPump(red);
+      });
+
+      it("the packed file runs the pump house, with its SCADA and its broker", async () => {
+        const site = new PumpHouse({ node, redJs, userDir: at("site") }, at("site", "node_modules", PACKAGE));
+        try {
+          await site.start();
+          await site.checkAtWork();
+          site.device("tank").set({ analog: [0] });
+          await Promise.all([site.pumpIs(false), site.scadaReads({ level: NaN }), site.mqttHas({ "tank/level": null })]);
+          assert.doesNotMatch(site.red.log, /\[error\]/);
+        } finally {
+          await site.stop();
+        }
       });
 
       // A git URL installs every tool of the checkout, so it is tried once. The test of `npm start` builds on the other Node.js.

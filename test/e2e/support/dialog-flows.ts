@@ -73,7 +73,7 @@ export const SETTINGS: Record<string, Record<string, unknown>> = {
     labels: { AI2: "pressure" },
   },
   "analog-write": { address: 5, model: "I-7024", operation: "read", channel: 3 },
-  threshold: { onWhen: "high", onAt: 8.5, offAt: "msg", staleAfter: 3000, minOff: 60000 },
+  threshold: { onWhen: "high", onAt: 8.5, offAt: "msg", remember: true, permits: "cool, !fault", staleAfter: 3000, minOff: 60000 },
   counter: { address: 1, model: "lm-7060d", operation: "read", value: "total", channel: 0, store: "file", ...SPLIT, labels: {} },
   latch: { address: 1, model: "7060XY", operation: "read-and-clear", level: "low", channel: 3, ...SPLIT, labels: {} },
   watchdog: { address: 1, model: "auto", mode: "heartbeat", tripAfter: 2000, autoReset: true, operation: "" },
