@@ -4,7 +4,20 @@ import tseslint from "typescript-eslint";
 import { noImportCircle } from "./scripts/lint/no-import-circle.mjs";
 
 /** Top to bottom: a layer imports only those before it. */
-const LAYERS = ["protocol", "catalog", "maps", "transport", "bus", "dialects", "modules", "features", "network", "server", "simulator", "mqtt"];
+const LAYERS = [
+  "protocol",
+  "catalog",
+  "maps",
+  "transport",
+  "bus",
+  "dialects",
+  "modules",
+  "features",
+  "network",
+  "server",
+  "simulator",
+  "mqtt",
+];
 
 const NO_NODE_RED = { regex: "(^|/)(nodes|panel)/|node-red", message: "The driver knows nothing of Node-RED." };
 const NO_SERIALPORT = { regex: "serialport", message: "Only src/transport/serial*.ts imports serialport." };

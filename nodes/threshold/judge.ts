@@ -29,7 +29,10 @@ export interface JudgeParts {
 /** A node that sends a permit may send other numbers too, and none of them must be taken for the reading. */
 export class SeveralSensors extends DconError {
   constructor() {
-    super("BAD_INPUT", t`Readings have come from several sensors, so the output stays off until the node is deployed again. Clear Split on the nodes that send permits or limits`);
+    super(
+      "BAD_INPUT",
+      t`Readings have come from several sensors, so the output stays off until the node is deployed again. Clear Split on the nodes that send permits or limits`,
+    );
   }
 }
 

@@ -111,7 +111,12 @@ function entityOf(signal: Offered, state: string): Entity | undefined {
   if (texts) return { platform: "sensor", value_template: `{{ ${textsByValue(texts)}.get(${state}, ${state}) }}` };
   const sensor = { platform: "sensor", value_template: `{{ ${state} }}` } as const;
   if (type === "text") return sensor;
-  return { ...sensor, unit_of_measurement: unit ?? undefined, device_class: DEVICE_CLASSES.get(unit ?? ""), state_class: stateClassOf(signal) };
+  return {
+    ...sensor,
+    unit_of_measurement: unit ?? undefined,
+    device_class: DEVICE_CLASSES.get(unit ?? ""),
+    state_class: stateClassOf(signal),
+  };
 }
 
 /** The payload of a device's `configTopic`. An entity's id comes from its original label, so that it keeps its history when renamed. */

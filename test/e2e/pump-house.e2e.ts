@@ -185,7 +185,13 @@ describe("the pump house", () => {
     await site.observer.client.publishAsync(`${BOX}/relays/light/set`, JSON.stringify({ value: true, time: Date.now() }), { qos: 1 });
     await site.boot();
     await staysOff(() => site.mqttHas({ status: "online", "tank/level": 50, "relays/pump": false }));
-    assert.deepEqual([await setpoints(), site.device("relays").outputs], [[30, 60], [false, false, false, false]]);
+    assert.deepEqual(
+      [await setpoints(), site.device("relays").outputs],
+      [
+        [30, 60],
+        [false, false, false, false],
+      ],
+    );
     await site.checkAtWork();
   });
 });

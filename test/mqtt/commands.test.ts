@@ -13,14 +13,19 @@ describe("a command over MQTT", () => {
   it("switches one output, is answered with its id, and has the new state published at once", async () => {
     const rig = await start();
     rig.take();
-    assert.deepEqual(await rig.command("pump/RL2", { value: 1, id: "job-17", time: rig.wallTime }), { ok: true, value: true, id: "job-17" });
+    assert.deepEqual(await rig.command("pump/RL2", { value: 1, id: "job-17", time: rig.wallTime }), {
+      ok: true,
+      value: true,
+      id: "job-17",
+    });
     await rig.clock.advance(100);
     assert.deepEqual([rig.switched, rig.take()], [["1 0100"], ["pump/RL2 true"]]);
   });
 
   it("takes text, a Buffer, and what an MQTT node has parsed", async () => {
     const rig = await start();
-    for (const payload of [" ON ", Buffer.from("0"), true, 0, { value: "on" }, '"off"']) await rig.run(rig.hear(`${PREFIX}/pump/RL1/set`, payload));
+    for (const payload of [" ON ", Buffer.from("0"), true, 0, { value: "on" }, '"off"'])
+      await rig.run(rig.hear(`${PREFIX}/pump/RL1/set`, payload));
     assert.deepEqual(rig.switched, ["1 1000", "1 0000", "1 1000", "1 0000", "1 1000", "1 0000"]);
   });
 
@@ -54,7 +59,11 @@ describe("a command over MQTT", () => {
       ["pump/RL1", { value: true, time: "now" }, "BAD_INPUT"],
       ["pump/RL1", { value: true, time: rig.wallTime - 10_001 }, "STALE"],
       ["pump/RL1", { value: true, time: rig.wallTime + 11_000 }, "STALE"],
-      ...["pump/RL3", "pump/RL4", "pump/2", "pump/status", "nobody/RL1"].map((signal): [string, string, string] => [signal, "on", "UNKNOWN_OUTPUT"]),
+      ...["pump/RL3", "pump/RL4", "pump/2", "pump/status", "nobody/RL1"].map((signal): [string, string, string] => [
+        signal,
+        "on",
+        "UNKNOWN_OUTPUT",
+      ]),
       ["pump/IN1", "on", "BAD_INPUT"],
       ["drive/current", "1", "BAD_INPUT"],
       ["drive/speed", "on", "BAD_INPUT"],
@@ -75,7 +84,13 @@ describe("a command over MQTT", () => {
 
   it("is none if it is empty, or another box's", async () => {
     const rig = await start();
-    const topics = ["plant/box10/pump/RL1/set", `${PREFIX}/pump/RL1`, `${PREFIX}/pump/RL1/ack`, `${PREFIX}/pump/RL1/set/x`, `${PREFIX}///set`];
+    const topics = [
+      "plant/box10/pump/RL1/set",
+      `${PREFIX}/pump/RL1`,
+      `${PREFIX}/pump/RL1/ack`,
+      `${PREFIX}/pump/RL1/set/x`,
+      `${PREFIX}///set`,
+    ];
     for (const topic of topics) assert.equal(await rig.hear(topic, "on"), undefined);
     for (const payload of ["", Buffer.alloc(0)]) assert.equal(await rig.hear(`${PREFIX}/pump/RL1/set`, payload, true), undefined);
     assert.deepEqual(rig.switched, []);

@@ -35,11 +35,20 @@ describe("discovery for Home Assistant", () => {
 
   it("gives a command topic only to what is writable", async () => {
     const rig = new BoxRig([RELAYS, DRIVE, { name: "valve", address: 2, model: "I-7021" }]);
-    await rig.start({ discovery: true, writable: ["pump/RL1", "drive/speed", "drive/command", "valve/AO0"], labels: { "pump/RL1": "well" } });
+    await rig.start({
+      discovery: true,
+      writable: ["pump/RL1", "drive/speed", "drive/command", "valve/AO0"],
+      labels: { "pump/RL1": "well" },
+    });
     const all = { ...componentsOf(rig.config("pump")), ...componentsOf(rig.config("drive")), ...componentsOf(rig.config("valve")) };
     assert.deepEqual(
       Object.values(all).flatMap(({ platform, command_topic }) => (command_topic ? `${platform} ${command_topic}` : [])),
-      ["switch plant/box1/pump/well/set", "select plant/box1/drive/command/set", "number plant/box1/drive/speed/set", "number plant/box1/valve/AO0/set"],
+      [
+        "switch plant/box1/pump/well/set",
+        "select plant/box1/drive/command/set",
+        "number plant/box1/drive/speed/set",
+        "number plant/box1/valve/AO0/set",
+      ],
     );
     assert.deepEqual(pick(all.well, "unique_id", "state_topic"), ["dcon-plant-box1-pump--RL1", "plant/box1/pump/well"]);
     assert.deepEqual(pick(all.speed, "min", "max", "step", "unit_of_measurement"), [0, 50, 0.01, "Hz"]);
@@ -59,7 +68,10 @@ describe("discovery for Home Assistant", () => {
     const points = Object.entries(expected).map(([name, [unit]], start) => ({ name, unit, start }));
     const rig = await new BoxRig([{ name: "meter", address: 1, points }]).start({ discovery: true });
     const found = Object.entries(componentsOf(rig.config("meter")));
-    assert.deepEqual(Object.fromEntries(found.map(([name, each]) => [name, pick(each, "unit_of_measurement", "device_class", "state_class")])), expected);
+    assert.deepEqual(
+      Object.fromEntries(found.map(([name, each]) => [name, pick(each, "unit_of_measurement", "device_class", "state_class")])),
+      expected,
+    );
   });
 
   it("publishes everything again when Home Assistant starts", async () => {

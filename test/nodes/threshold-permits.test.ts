@@ -76,7 +76,10 @@ describe("a threshold with permits", () => {
     const site = await start();
     await tell(site, COOL, SOUND, { ...LOW, payload: 90 });
     await tell(site, { topic: "drive/speed", payload: 10, dcon: { address: 6, start: 0 } }, LOW);
-    assert.deepEqual([site.flow.outputs("fill").filter(({ payload }) => payload), site.flow.status("fill").text], [[], "off: several sensors"]);
+    assert.deepEqual(
+      [site.flow.outputs("fill").filter(({ payload }) => payload), site.flow.status("fill").text],
+      [[], "off: several sensors"],
+    );
     assert.equal(site.flow.caught[0].error.code, "BAD_INPUT");
   });
 

@@ -171,7 +171,16 @@ export class PumpHouse {
   async checkAtWork() {
     this.setLevel(20);
     await this.pumpIs(true);
-    await this.scadaReads({ level: 20, motor: 45, speed: 50, fault: 0, power: 2200, energy_import: 1234.5, temperature: 12.5, humidity: 80 });
+    await this.scadaReads({
+      level: 20,
+      motor: 45,
+      speed: 50,
+      fault: 0,
+      power: 2200,
+      energy_import: 1234.5,
+      temperature: 12.5,
+      humidity: 80,
+    });
     await this.mqttHas({
       ...{ status: "online", "relays/pump": true, "tank/level": 20, "motor/temperature": 45 },
       ...{ "drive/speed": 50, "drive/fault": "none", "meter/power": 2200, "room/temperature": 12.5 },
