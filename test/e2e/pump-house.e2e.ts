@@ -95,7 +95,7 @@ describe("the pump house", () => {
       begin: () => site.setPoints("drive", { fault: 2 }),
       end: () => site.setPoints("drive", { fault: 0 }),
       scada: { fault: 2 },
-      mqtt: { "drive/fault": "dry run" },
+      mqtt: { "drive/fault": 2 },
     },
     // As a current, its 5 V would be a level of 6.25 %.
     "a spare that measures volts stands in for the level's module": {
@@ -129,7 +129,7 @@ describe("the pump house", () => {
       await until("the SCADA to lose the pump's state", async () => (await site.scada(1, READ_DISCRETE, 0, 1)) === "exception 4");
       // Were it armed, it would trip now, and start the pump.
       plug("spareRelays", false);
-      await sleep(10_000);
+      await sleep(13_000);
     });
     assert.deepEqual([site.device("spareRelays").tripped, site.device("spareRelays").outputs], [false, [false, false, false, false]]);
     plug("relays", true);

@@ -183,7 +183,7 @@ export class PumpHouse {
     });
     await this.mqttHas({
       ...{ status: "online", "relays/pump": true, "tank/level": 20, "motor/temperature": 45 },
-      ...{ "drive/speed": 50, "drive/fault": "none", "meter/power": 2200, "room/temperature": 12.5 },
+      ...{ "drive/speed": 50, "drive/fault": 0, "meter/power": 2200, "room/temperature": 12.5 },
     });
   }
 
