@@ -8,6 +8,7 @@ import { cabinet } from "./scenarios/cabinet";
 import type { Scenario } from "./scenarios/compare";
 import { dead } from "./scenarios/dead";
 import { gateway } from "./scenarios/gateway";
+import { mqtt } from "./scenarios/mqtt";
 import { mixed } from "./scenarios/mixed";
 import { largeMap, points } from "./scenarios/points";
 import { serve } from "./scenarios/serve";
@@ -34,6 +35,7 @@ const SCENARIOS = new Map<string, Scenario>([
   ["tcp", tcp],
   ["serve", serve],
   ["gateway", gateway],
+  ["mqtt", mqtt],
   ["admin", admin],
   ["soak", soak],
 ]);

@@ -164,10 +164,14 @@ describe("the examples", () => {
       await shows("inputs", anyHigh);
       await pressShows("ask", "reply", "!014060");
     },
-    // With a broker, it has a test file of its own.
+    // With a broker, each of these two has a test file of its own.
+    async "pump-house"() {
+      await red.comms.status("pump-house-pump", ({ text = "" }) => text.startsWith("RL1 on"), 60_000);
+      await red.comms.status("pump-house-serve", ({ fill }) => fill === "green");
+      await red.comms.status("pump-house-mqtt", ({ fill }) => fill === "red");
+    },
     async "mqtt-edge-box"() {
-      await red.comms.status("mqtt-edge-box-identity", ({ text }) => text === "unset or invalid: DCON_SITE, DCON_BOX, MQTT_URL");
-      await red.comms.status("mqtt-edge-box-temperatures", ({ text = "" }) => text.endsWith("°C"));
+      await shows("why", matching(/topic uses the environment variable DCON_SITE, which is not set$/));
       assert.doesNotMatch(red.log, /mqtt-broker/);
     },
   };

@@ -182,13 +182,14 @@ const BASES: Record<string, Saved[]> = {
     { address: 1, map: "map" },
     { address: 1, map: "map", operation: "write", pulse: 3000, rest: { a: 0 }, offAtStart: true },
   ],
+  mqtt: [{ topic: "plant/box1", discovery: true }],
   module: [{ address: 1 }, { operation: "statistics" }],
   scan: [{ from: 10 }],
   listen: [{}],
 };
 
 /** The dialog also refuses what the model lacks, which the runtime finds out at the first message or poll. */
-const ABOUT_THE_MODEL = ["reason.channel", "reason.unsuitable", "reason.notOnModel"];
+const ABOUT_THE_MODEL = ["reason.channel", "reason.unsuitable", "reason.notOnModel", "node.reason.unknownDevice"];
 
 describe("a node's dialog and its deploy", function () {
   this.timeout(60_000);
