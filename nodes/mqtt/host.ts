@@ -9,6 +9,7 @@ import { requireSuitable } from "../common/runtime/listed-device";
 import { findMap, MapsInUse } from "../common/runtime/map-node";
 import { Outlet } from "../common/runtime/outlet";
 import { restartWithListedMap } from "../common/runtime/target";
+import { keepsCommands } from "./connection";
 import { retained, subscribe } from "./messages";
 
 function mapOf(context: Context, device: Device): RegisterMap {
@@ -36,6 +37,7 @@ export function hostFor(context: Context, translations: Translations, changed: (
   return {
     retain: (topic, payload) => node.send(retained(topic, payload)),
     subscribe: (subscriptions) => subscribe(node, subscriptions),
+    keepsCommands: () => keepsCommands(RED, node),
     wallTime: () => Date.now(),
     mapOf: (device) => mapOf(context, device),
     ownerOfPolls: (device) => ownerOfPolls(context, device),

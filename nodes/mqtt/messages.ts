@@ -10,8 +10,13 @@ const SEND_NO_RETAINED = 2;
 
 export const retained = (topic: string, payload: string): Message => ({ topic, payload, qos: 1, retain: true });
 
-/** The ids of the nodes that it publishes through. */
-export const firstOutputOf = (node: Node): readonly string[] => (node as { wires?: string[][] }).wires?.[0] ?? [];
+/** Each output goes by the type of node that it is for. */
+const OUTPUTS = ["mqtt out", "mqtt in"] as const;
+export type Output = (typeof OUTPUTS)[number];
+
+/** The ids of the nodes that this output leads to. */
+export const wiredTo = (node: Node, output: Output): readonly string[] =>
+  (node as { wires?: string[][] }).wires?.[OUTPUTS.indexOf(output)] ?? [];
 
 /** It is a new message, since mqtt out would act on the command's other properties, such as its expiry. */
 export function answer(node: Node, { _msgid }: Message, topic: string, payload: string): void {

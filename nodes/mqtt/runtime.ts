@@ -1,22 +1,34 @@
 import { Box } from "../../src/mqtt/box";
-import { t } from "../../src/text";
+import { quote, t } from "../../src/text";
 import { input, refuse } from "../../src/values";
 import { followRestarts } from "../common/runtime/bus-users";
 import type { Context, Handler, NodeSpec } from "../common/runtime/context";
 import { defineNode } from "../common/runtime/define-node";
 import { findBus } from "../common/runtime/host";
 import { stationFor } from "../common/runtime/write-target";
+import { lacksWill } from "./connection";
 import { hostFor } from "./host";
-import { answer, firstOutputOf, showsConnection } from "./messages";
+import { answer, showsConnection, wiredTo } from "./messages";
 import { readOptions } from "./options";
 import { isTaken, sayOfflineUnlessTaken, takePrefix } from "./prefixes";
 import { summarise } from "./summary";
 
 /** Starts the box once the other nodes of this deploy exist. A later deploy may restart the MQTT nodes alone, and no status tells of that. */
-function run({ RED, network, owner, onStop }: Context, box: Box): void {
+function run({ RED, node, network, owner, onStop, warn }: Context, box: Box, statusTopic: string): void {
+  function checkWill(): void {
+    if (lacksWill(RED, node, statusTopic))
+      warn(
+        t`If this box dies, its old values will pass for live ones. Set the broker node's last will to a retained "offline" on ${quote(statusTopic)}`,
+      );
+  }
+  function rejoin(): void {
+    checkWill();
+    box.greet();
+  }
   const first = network.bus.clock.after(0, () => {
     if (owner.closed) return;
-    onStop(followRestarts(RED, { leave: () => Promise.resolve(), rejoin: () => box.greet() }));
+    onStop(followRestarts(RED, { leave: () => Promise.resolve(), rejoin }));
+    checkWill();
     box.start();
   });
   onStop(() => (first.cancel(), box.stop()));
@@ -36,8 +48,8 @@ function setup(context: Context): Handler {
   const box: Box = new Box(network.modules, options, hostFor(context, translations, show));
   status.pollsOften = true;
   context.onStart(() => {
-    run(context, box);
-    context.onStop(() => sayOfflineUnlessTaken(RED, prefix, firstOutputOf(node)));
+    run(context, box, options.topics.status);
+    context.onStop(() => sayOfflineUnlessTaken(RED, prefix, wiredTo(node, "mqtt out")));
   });
 
   return async (msg) => {

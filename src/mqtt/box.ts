@@ -230,6 +230,8 @@ export class Box {
       if (!entry?.polled || label === undefined)
         throw new Refusal("UNKNOWN_OUTPUT", t`${quote(`${level}/${signal}`)} is not among what commands may set on this box`);
       if (twin !== undefined) throw entry.polled.choices.sharedTopic(label, twin);
+      if (command.time === undefined && host.keepsCommands())
+        throw new DconError("BAD_INPUT", t`The broker node has no clean session, so a command with no time may be an old one`);
       // A bridge can hold a command up while the box's own connection stays, so only its time can tell.
       requireFresh(command, options.requireTime || options.bridged, host.wallTime(), this.modules.bus.clock.now() - this.connectedAt);
       const value = await entry.polled.write(caller, label, command.value);

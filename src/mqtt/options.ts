@@ -28,6 +28,8 @@ export interface Host {
   /** An empty payload deletes what the topic had. */
   retain(topic: string, payload: string): void;
   subscribe(subscriptions: readonly Subscription[]): void;
+  /** Whether the broker may hand over commands from while the box was away. */
+  keepsCommands(): boolean;
   /** Milliseconds since 1970. */
   wallTime(): number;
   /** Throws if the device's map cannot be used. */

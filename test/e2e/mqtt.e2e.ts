@@ -179,6 +179,24 @@ describe("the MQTT example", () => {
       assert.deepEqual(gateway.switched, []);
     });
 
+    it("warns of a last will that is not its own, and with no clean session obeys nothing that the broker has kept", async () => {
+      assert.doesNotMatch(red.log, /last will/);
+      await red.stop();
+      const flows = flowsWith({
+        broker: { clientid: "kept", cleansession: false, protocolVersion: "4", autoUnsubscribe: false, willTopic: "elsewhere" },
+      });
+      await boot(flows, central);
+      await obeys();
+      assert.match(red.log, /last will to a retained "offline" on "plant\/box1\/status"/);
+      await red.stop("SIGKILL");
+      observer.heard.length = 0;
+      await publish("relays/RL3", "on");
+      await boot(flows, central);
+      await obeys();
+      assert.match(observer.payloads(`${BOX}/relays/RL3/ack`).join(), /BAD_INPUT.*no clean session/);
+      assert.deepEqual(gateway.switched, []);
+    });
+
     it("is offline when stopped", async () => {
       await red.stop();
       await isRetained({ status: "offline" });

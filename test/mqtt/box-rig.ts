@@ -105,6 +105,7 @@ export class BoxRig extends ListedRig {
         this.subscriptions = subscriptions;
         for (const [topic, payload] of this.retained) if (topic.endsWith("/status/topics")) this.deliver(topic, payload);
       },
+      keepsCommands: () => false,
       wallTime: () => this.wallTime,
       mapOf: ({ name }) => parseMap({ points: this.listed.find((row) => row.name === name)!.points }),
       ownerOfPolls: () => owner,
