@@ -182,7 +182,12 @@ describe("the examples", () => {
       example = name;
       await red.deploy(readExample(name));
       await TRIALS[name]!();
-      assert.doesNotMatch(red.log.slice(logged), /\[error\]/);
+      // The pump house has no Catch node, so the log is where it names the variable that it lacks here.
+      const expected =
+        name === "pump-house"
+          ? ["[error] [dcon-mqtt:everything] Error: topic uses the environment variable DCON_SITE, which is not set"]
+          : null;
+      assert.deepEqual(red.log.slice(logged).match(/\[error\].*/g), expected);
     });
   }
 
@@ -253,10 +258,10 @@ describe("the examples", () => {
 
   it("give a debug node a status only behind a Status node, since any other's would outlast a fault or an event", () => {
     const targets = ({ wires = [] }: FlowNode) => ALL.filter(({ id }) => (wires as string[][]).flat().includes(id));
-    const behind = (node: FlowNode): FlowNode[] => targets(node).flatMap((next) => [next, ...behind(next)]);
-    const followers = ALL.filter(({ type }) => type === "status").flatMap(behind);
+    const followers = new Set(ALL.filter(({ type }) => type === "status").flatMap(targets));
+    for (const node of followers) for (const next of targets(node)) followers.add(next);
     assert.deepEqual(
-      ALL.filter((node) => node.tostatus && !followers.includes(node)).map(({ id }) => id),
+      ALL.filter((node) => node.tostatus && !followers.has(node)).map(({ id }) => id),
       [],
     );
   });

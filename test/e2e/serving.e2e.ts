@@ -163,6 +163,9 @@ describe("serving Modbus", () => {
       flooder.socket.pause().write(Buffer.concat(Array(200_000).fill(tcpFrame(SERVED, "04 0000 0004"))));
       stuck.socket.write(tcpFrame(1, "05 0002 FF00").subarray(0, -1));
       for (let count = 0; count < 20; count++) assert.equal(await client.ask(1, "01 0002 0001"), "01 01 00");
+      // The status is throttled, and would not change at all for clients that come and go within that time.
+      await red.comms.status("serve-tcp", ({ text = "" }) => text.startsWith("3 clients"));
+      red.comms.clear();
       for (const { socket } of [flooder, stuck, client]) socket.resetAndDestroy();
       await red.comms.status("serve-tcp", ({ text = "" }) => text.startsWith("0 clients"), 60_000);
       assert.doesNotMatch(red.log, /\[error\]|Uncaught/);
