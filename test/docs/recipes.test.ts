@@ -11,16 +11,19 @@ const namesIn = (folder: string) => readdirSync(join(ROOT, folder)).map((file) =
 
 type Saved = { id: string; type: string; rules?: { to?: string; tot?: string }[] } & Record<string, unknown>;
 const RECIPES = namesIn("examples/recipes");
-const flowOf = (name: string): Saved[] => JSON.parse(read(`examples/recipes/${name}.json`));
+/** The pump house is a whole site, and stands among the other examples. */
+const PAGES = [...RECIPES, "pump-house"];
+const fileOf = (name: string) => `examples/${RECIPES.includes(name) ? "recipes/" : ""}${name}.json`;
+const flowOf = (name: string): Saved[] => JSON.parse(read(fileOf(name)));
 const pageOf = (name: string) => read(`docs/recipes/${name}.md`);
 
 describe("the recipes", () => {
   it("each have a flow, a picture, and a short page that the index lists", () => {
     assert.ok(RECIPES.length >= 8);
-    assert.deepEqual(namesIn("docs/recipes").sort(), [...RECIPES, "README"].sort());
-    for (const name of RECIPES) {
+    assert.deepEqual(namesIn("docs/recipes").sort(), [...PAGES, "README"].sort());
+    for (const name of PAGES) {
       assert.ok(pageOf("README").includes(`(${name}.md)`), name);
-      for (const target of [`../images/recipes/${name}.png`, `../../examples/recipes/${name}.json`])
+      for (const target of [`../images/recipes/${name}.png`, `../../${fileOf(name)}`])
         assert.ok(pageOf(name).includes(`(${target})`) && existsSync(join(ROOT, "docs/recipes", target)), target);
       assert.ok(pageOf(name).split(/\s+/).length < 1500, name);
     }
@@ -48,7 +51,7 @@ describe("the recipes", () => {
   });
 
   it("give every expression on the page as the flow has it", () => {
-    for (const name of RECIPES) {
+    for (const name of PAGES) {
       const values = flowOf(name).flatMap(({ rules = [], property, propertyType }) => [...rules, { to: property, tot: propertyType }]);
       for (const { to } of values.filter(({ tot }) => tot === "jsonata" || tot === "json"))
         assert.ok(pageOf(name).includes(`\`${to}\``), `${name}: ${to}`);

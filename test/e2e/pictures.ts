@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import type { Browser, Locator, Page } from "playwright-core";
 import { startGateway } from "../support/gateway";
-import "./recipe-pictures";
+import { showsStatus } from "./recipe-pictures";
 import { launchBrowser, openEditor } from "./support/browser";
 import { Canvas } from "./support/canvas";
 import { Dialog } from "./support/dialog";
@@ -18,7 +18,6 @@ const MODULES = ["LM-7060", "LM-7018", "M7244"].map((model, index) => ({ address
 const METER = { ir: [{ format: "f", value: 230.4, order: "CDAB" }, { format: "h", value: -53 }, 4998], hr: [0] };
 
 const file = (name: string) => join(ROOT, "docs", "images", `${name}.png`);
-const showsStatus = (page: Page, hasText: RegExp) => page.locator(".red-ui-flow-node-status-label", { hasText }).first().waitFor();
 
 /** Takes the smallest picture that holds all these parts of the page. */
 async function shoot(page: Page, name: string, parts: Locator, margin = 10): Promise<void> {

@@ -3,11 +3,13 @@
 //   npm run build && npx mocha --no-config -r tsx/cjs -t 180000 test/e2e/recipe-pictures.ts
 import { join } from "node:path";
 import type { Browser, Page } from "playwright-core";
+import { Broker } from "./support/broker";
 import { launchBrowser, openEditor } from "./support/browser";
+import { readExample } from "./support/examples";
 import { INSTALL_LIMIT_MS, NODE_RED_5, startHost } from "./support/hosts";
 import type { NodeRed } from "./support/node-red";
 import { idIn, readRecipe, RECIPES } from "./support/recipes";
-import { ROOT } from "./support/scratch";
+import { ROOT, useScratch } from "./support/scratch";
 
 /** The button to press, and the status that shows that the flow is at work. */
 const SCENES: Record<string, [button: string, status: RegExp]> = {
@@ -26,16 +28,33 @@ const SCENES: Record<string, [button: string, status: RegExp]> = {
   "copying-a-site": ["on", /RL1 on/],
 };
 
+export const showsStatus = (page: Page, hasText: RegExp) => page.locator(".red-ui-flow-node-status-label", { hasText }).first().waitFor();
+
+async function shootFlow(page: Page, name: string): Promise<void> {
+  const boxes = await page
+    .locator(".red-ui-flow-node-group, .red-ui-flow-link-line")
+    .evaluateAll((all) => all.map((each) => each.getBoundingClientRect().toJSON()));
+  const [x, y] = (["left", "top"] as const).map((side) => Math.min(...boxes.map((box) => box[side])) - 10);
+  const [right, bottom] = (["right", "bottom"] as const).map((side) => Math.max(...boxes.map((box) => box[side])) + 10);
+  const path = join(ROOT, "docs", "images", "recipes", `${name}.png`);
+  await page.screenshot({ path, clip: { x, y, width: right - x, height: bottom - y } });
+}
+
 describe("the recipes' pictures", () => {
-  let browser: Browser, red: NodeRed, page: Page;
+  const scratch = useScratch();
+  let browser: Browser, red: NodeRed, page: Page, broker: Broker;
 
   before(async function () {
     this.timeout(INSTALL_LIMIT_MS);
-    [browser, red] = await Promise.all([launchBrowser(), startHost(NODE_RED_5, { flows: RECIPES.flatMap(readRecipe) })]);
+    broker = new Broker(scratch("broker"));
+    await broker.start();
+    const flows = [...RECIPES.flatMap(readRecipe), ...readExample("pump-house")];
+    const env = { DCON_SITE: "plant", DCON_BOX: "pumps", MQTT_URL: broker.url };
+    [browser, red] = await Promise.all([launchBrowser(), startHost(NODE_RED_5, { flows, env })]);
     ({ page } = await openEditor(browser, red.url, { viewport: { width: 1700, height: 900 } }));
     await page.addStyleTag({ content: ".red-ui-workspace-chart-grid { display: none }" });
   });
-  after(() => Promise.all([browser?.close(), red?.stop()]));
+  after(() => Promise.all([browser?.close(), red?.stop(), broker?.stop()]));
 
   for (const name of RECIPES) {
     it(name, async () => {
@@ -43,14 +62,18 @@ describe("the recipes' pictures", () => {
       await page.evaluate(`RED.workspaces.show("${idIn(name, "tab")}")`);
       await page.locator(`[id="${idIn(name, button)}"]`).waitFor();
       await red.inject(idIn(name, button));
-      await page.locator(".red-ui-flow-node-status-label", { hasText }).first().waitFor();
-      const boxes = await page
-        .locator(".red-ui-flow-node-group, .red-ui-flow-link-line")
-        .evaluateAll((all) => all.map((each) => each.getBoundingClientRect().toJSON()));
-      const [x, y] = (["left", "top"] as const).map((side) => Math.min(...boxes.map((box) => box[side])) - 10);
-      const [right, bottom] = (["right", "bottom"] as const).map((side) => Math.max(...boxes.map((box) => box[side])) + 10);
-      const path = join(ROOT, "docs", "images", "recipes", `${name}.png`);
-      await page.screenshot({ path, clip: { x, y, width: right - x, height: bottom - y } });
+      await showsStatus(page, hasText);
+      await shootFlow(page, name);
     });
   }
+
+  it("pump-house", async () => {
+    await page.evaluate('RED.workspaces.show("pump-house-tab")');
+    await showsStatus(page, /6 of 6 online/);
+    await page
+      .locator(".red-ui-flow-node-status-label", { hasText: /no value|connecting/ })
+      .first()
+      .waitFor({ state: "detached" });
+    await shootFlow(page, "pump-house");
+  });
 });
