@@ -57,6 +57,7 @@ describe("the pump house", () => {
     assert.deepEqual(await setpoints(), [30, 60]);
     assert.equal(await site.scada(1, WRITE_REGISTER, 0, [90]), "exception 3");
     assert.equal(await site.scada(1, WRITE_REGISTER, 1, [75]), "written");
+    await site.observer.sees({ [`${BOX}/scada/setpoints`]: '{"onAt":30,"offAt":75}' });
     const { length } = site.switched;
     site.setLevel(70);
     await site.scadaReads({ level: 70 });
