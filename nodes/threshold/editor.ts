@@ -6,9 +6,10 @@ import { choice, flag } from "../common/editor/fields/choice";
 import { registerFlowNode } from "../common/editor/flow-node";
 import type { Check, FieldSpec } from "../common/editor/spec";
 import type { Rule } from "../common/fields/rule";
+import { namedReading, remarkOnNames } from "./editor/names";
 import { remarkOnSources } from "./editor/sources";
 import { sentence, shortly } from "./editor/words";
-import { MIN_OFF, OFF_AT, ON_AT, ON_WHEN, PERMITS, REMEMBER, STALE_AFTER } from "./fields";
+import { MIN_OFF, OFF_AT, ON_AT, ON_WHEN, PERMITS, READING, REMEMBER, STALE_AFTER } from "./fields";
 
 const notCrossed: Check = (_, draft) => {
   const onWhen = DIRECTIONS.find((each) => draft.is("onWhen", each));
@@ -34,6 +35,7 @@ registerFlowNode({
       dormant: true,
     },
     permits: { rule: PERMITS },
+    reading: { rule: READING, check: namedReading, remark: remarkOnNames },
     staleAfter: { rule: STALE_AFTER, remark: remarkOnSources },
     minOff: { rule: MIN_OFF },
   },

@@ -2,7 +2,7 @@ import { DIRECTIONS, LEAST_STALE_MS, USUAL_STALE_MS } from "../../src/features/t
 import { LONGEST_MS } from "../../src/limits";
 import { t } from "../../src/text";
 import { parseList, parseNumber, parseText, refuse, type Field } from "../../src/values";
-import { boolean, defaultsTo, integer, oneOf, orMsg, rule } from "../common/fields/rule";
+import { boolean, defaultsTo, integer, oneOf, orMsg, rule, text } from "../common/fields/rule";
 
 /** Takes an array, or a text with commas. Gives each name with what it has to say: `false` after a `!`, as for a fault bit. */
 function parsePermits(value: unknown, field: Field): Map<string, boolean> {
@@ -16,10 +16,15 @@ function parsePermits(value: unknown, field: Field): Map<string, boolean> {
   return permits;
 }
 
+/** Among permits and limits, only its name tells the reading from any other number that their senders send. */
+export const namesReading = (reading: string, permits: ReadonlyMap<string, boolean>): boolean =>
+  !["", "onAt", "offAt", ...permits.keys()].includes(reading);
+
 export const ON_WHEN = oneOf("onWhen", DIRECTIONS);
 export const ON_AT = orMsg(rule("onAt", parseNumber, "number"));
 export const OFF_AT = orMsg(rule("offAt", parseNumber, "number"));
 export const STALE_AFTER = integer("staleAfter", LEAST_STALE_MS, LONGEST_MS, defaultsTo(USUAL_STALE_MS));
 export const MIN_OFF = integer("minOff", 0, LONGEST_MS, defaultsTo(0));
+export const READING = text("reading", "text", defaultsTo(""));
 export const REMEMBER = boolean("remember", defaultsTo(false));
 export const PERMITS = rule("permits", parsePermits, "permits", defaultsTo(""));

@@ -1,15 +1,14 @@
-// What a message to the threshold node is: an error, a reading, or permits and limits by name.
+// What a message to the threshold node is: an error, a reading, or a reading, permits and limits by their names.
 import type { Clock } from "../../src/clock";
-import { DconError } from "../../src/errors";
 import { Permits } from "../../src/features/permits";
 import { Threshold, type Decision } from "../../src/features/threshold";
-import { t } from "../../src/text";
 import { input, isRecord, parseBoolean, parseNumber, type Given } from "../../src/values";
 import { valuesIn } from "../common/runtime/named-values";
 import type { Message } from "../common/runtime/settings";
 import type { Advice } from "./advice";
 import type { KeptLimits } from "./kept-limits";
 import type { Route } from "./route";
+import type { Senders } from "./senders";
 import type { Setup } from "./settings";
 
 /** A message that gives only permits or limits is not answered, so it has no decision. */
@@ -24,16 +23,7 @@ export interface JudgeParts {
   readonly limits: KeptLimits;
   readonly route: Route;
   readonly advice: Advice;
-}
-
-/** A node that sends a permit may send other numbers too, and none of them must be taken for the reading. */
-export class SeveralSensors extends DconError {
-  constructor() {
-    super(
-      "BAD_INPUT",
-      t`Readings have come from several sensors, so the output stays off until the node is deployed again. Clear Split on the nodes that send permits or limits`,
-    );
-  }
+  readonly senders: Senders;
 }
 
 function orNothing<T>(parse: () => T): T | undefined {
@@ -55,7 +45,7 @@ export class Judge {
     switchOff: (decision: Decision) => void,
   ) {
     const { clock, setup } = parts;
-    this.names = [...setup.permits.keys(), ...setup.remembered];
+    this.names = [setup.reading, ...setup.permits.keys(), ...setup.remembered];
     this.threshold = new Threshold(clock, setup.timing, switchOff);
     const lost = (permit: string): void => switchOff(this.lacking(permit, null));
     this.permits = new Permits(clock, [...setup.permits.keys()], setup.timing.staleAfterMs, lost);
@@ -63,7 +53,7 @@ export class Judge {
 
   judge(msg: Message): Verdict {
     try {
-      if (!msg.error) return this.takeNamed(msg) ? {} : this.judgeReading(msg);
+      if (!msg.error) return this.parts.setup.reading ? this.judgeNamed(msg) : this.judgeUnnamed(msg);
       // The failure may be that of a permit's sender, and the next reading must not switch on again before that is back.
       this.permits.clear();
       // It raises nothing, or a Catch node that watches this node too would feed it its own errors.
@@ -82,26 +72,39 @@ export class Judge {
     return { ...this.threshold.forbid(value, "no-permit"), permit };
   }
 
-  /** False if the message is meant as a reading. An object never is, and its other names are passed over. */
-  private takeNamed(msg: Message): boolean {
-    if (this.names.length === 0) return false;
+  /** The values of the names that the node knows. An object under such a name's own topic stands for it, and is no value. */
+  private knownIn(msg: Message): Given[] {
     const isKnown = (name: string): boolean => this.names.includes(name);
-    const given = valuesIn(msg, isKnown).filter(({ name }) => isKnown(name));
-    const { permits: needed } = this.parts.setup;
-    const isPermit = ({ name }: Given): boolean => needed.has(name);
-    for (const { name, value, field } of given.filter(isPermit)) {
-      if (orNothing(() => parseBoolean(value, field)) === needed.get(name)) this.permits.give(name);
-      else this.permits.withdraw(name);
-    }
-    this.parts.limits.setAll(given.filter((each) => !isPermit(each)));
-    return given.length > 0 || isRecord(msg.payload);
+    const given = valuesIn(msg, isKnown);
+    const byTopic = valuesIn({ topic: msg.topic, payload: null }, isKnown).filter((each) => given.every(({ name }) => name !== each.name));
+    if (!isRecord(msg.payload) && given[0]?.name === "") this.parts.advice.noteNameless();
+    return [...given, ...byTopic].filter(({ name }) => isKnown(name));
   }
 
-  private judgeReading(msg: Message): Verdict {
-    const { setup, limits, route, advice } = this.parts;
-    advice.check(msg);
-    if (this.names.length > 0 && advice.hasSeveralSensors) throw new SeveralSensors();
-    const value = orNothing(() => parseNumber(msg.payload, input("msg.payload")));
+  /** Whatever has another name is passed over, so no other number can pass for the reading. */
+  private judgeNamed(msg: Message): Verdict {
+    const { setup, limits, senders } = this.parts;
+    const given = this.knownIn(msg);
+    const isLimit = ({ name }: Given): boolean => setup.remembered.includes(name);
+    for (const { name } of given.filter((each) => !isLimit(each))) senders.note(name, msg);
+    if (senders.error) throw senders.error;
+    for (const { name, value, field } of given.filter(({ name }) => setup.permits.has(name))) {
+      if (orNothing(() => parseBoolean(value, field)) === setup.permits.get(name)) this.permits.give(name);
+      else this.permits.withdraw(name);
+    }
+    limits.setAll(given.filter(isLimit));
+    const reading = given.find(({ name }) => name === setup.reading);
+    return reading ? this.judgeReading(msg, reading.value) : {};
+  }
+
+  private judgeUnnamed(msg: Message): Verdict {
+    this.parts.advice.check(msg);
+    return this.judgeReading(msg, msg.payload);
+  }
+
+  private judgeReading(msg: Message, reading: unknown): Verdict {
+    const { setup, limits, route } = this.parts;
+    const value = orNothing(() => parseNumber(reading, input("msg.payload")));
     if (value === undefined) return { decision: this.threshold.fault(), error: setup.error };
     route.note(msg);
     if (setup.error) throw setup.error;

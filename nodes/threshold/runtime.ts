@@ -2,6 +2,7 @@ import type { Node, NodeAPI } from "node-red";
 import { systemClock } from "../../src/clock";
 import type { Decision } from "../../src/features/threshold";
 import type { Translations } from "../../src/text";
+import { followRestarts } from "../common/runtime/bus-users";
 import { findBus, settingsOf, type BusNode, type Config } from "../common/runtime/host";
 import { hostTranslations, localise } from "../common/runtime/language";
 import type { Message } from "../common/runtime/settings";
@@ -9,6 +10,7 @@ import { Advice } from "./advice";
 import { Judge } from "./judge";
 import { KeptLimits } from "./kept-limits";
 import { keptRoute } from "./kept-route";
+import { Senders } from "./senders";
 import { readSetup } from "./settings";
 import { ThresholdStatus } from "./status";
 
@@ -46,7 +48,9 @@ function run(RED: NodeAPI, node: Node, config: Config): void {
   }
 
   const limits = new KeptLimits(RED, node, setup.remembered);
-  const judge = new Judge({ clock: systemClock, setup, limits, route, advice }, (decision) => {
+  const senders = new Senders();
+  const unfollow = followRestarts(RED, { leave: () => Promise.resolve(), rejoin: () => senders.forget() });
+  const judge = new Judge({ clock: systemClock, setup, limits, route, advice, senders }, (decision) => {
     status.show(decision, setup.error);
     node.send(answers({}, decision));
   });
@@ -67,6 +71,7 @@ function run(RED: NodeAPI, node: Node, config: Config): void {
   });
   node.on("close", () => {
     clearImmediate(started);
+    unfollow();
     judge.stop();
     node.status({});
   });

@@ -2,11 +2,13 @@ import { DconError, type Blame } from "../../src/errors";
 import { inOrder, USUAL_STALE_MS, type Limits, type Timing } from "../../src/features/threshold";
 import { t } from "../../src/text";
 import type { Message, Settings } from "../common/runtime/settings";
-import { MIN_OFF, OFF_AT, ON_AT, ON_WHEN, PERMITS, REMEMBER, STALE_AFTER } from "./fields";
+import { MIN_OFF, namesReading, OFF_AT, ON_AT, ON_WHEN, PERMITS, READING, REMEMBER, STALE_AFTER } from "./fields";
 
 export interface Setup {
   readonly topic: string;
   readonly timing: Timing;
+  /** The name by which the reading comes. Without one, every message is a reading. */
+  readonly reading: string;
   /** By name, what each has to say for the output to be on. */
   readonly permits: ReadonlyMap<string, boolean>;
   /** The limits that messages give, and that hold until the next such message. */
@@ -41,6 +43,13 @@ function rememberedIn(settings: Settings): string[] {
   return fromMessages.length > 0 && settings.get(REMEMBER) ? fromMessages : [];
 }
 
+function namesIn(settings: Settings): Pick<Setup, "reading" | "permits" | "remembered"> {
+  const [reading, permits, remembered] = [settings.get(READING), settings.get(PERMITS), rememberedIn(settings)];
+  if ((reading !== "" || permits.size > 0 || remembered.length > 0) && !namesReading(reading, permits))
+    throw new DconError("BAD_CONFIG", t`reading must give the reading a name of its own, to tell it from permits and limits`);
+  return { reading, permits, remembered };
+}
+
 /** Never throws. A node with a wrong setting still has to switch off what it switched on before the deploy. */
 export function readSetup(settings: Settings): Setup {
   const errors: unknown[] = [];
@@ -58,7 +67,7 @@ export function readSetup(settings: Settings): Setup {
     staleAfterMs: attempt(() => settings.get(STALE_AFTER), USUAL_STALE_MS),
     minOffMs: attempt(() => settings.get(MIN_OFF), 0),
   };
-  const named = { permits: attempt(() => settings.get(PERMITS), new Map()), remembered: attempt(() => rememberedIn(settings), []) };
+  const named = attempt(() => namesIn(settings), { reading: "", permits: new Map(), remembered: [] });
   if (limitsOf && errors.length === 0) return { topic, timing, ...named, limitsOf };
   const [error] = errors;
   const refuse = (): never => {

@@ -2,7 +2,7 @@ import type { Node, NodeStatus } from "node-red";
 import { DconError } from "../../src/errors";
 import type { Decision } from "../../src/features/threshold";
 import { excerpt, t, type Text, type Translations } from "../../src/text";
-import { SeveralSensors } from "./judge";
+import { SeveralSenders } from "./senders";
 
 type Look = readonly [NodeStatus["fill"], NodeStatus["shape"], Text];
 
@@ -15,7 +15,7 @@ const OFF: Readonly<Record<Exclude<Decision["reason"], "no-permit">, Look>> = {
 };
 
 function lookOf(decision: Decision | undefined, error: unknown): Look {
-  if (error instanceof SeveralSensors) return ["red", "dot", t`off: several sensors`];
+  if (error instanceof SeveralSenders) return ["red", "dot", t`off: several senders`];
   if (error instanceof DconError) return ["red", "dot", error.code === "BAD_INPUT" ? t`off: wrong limit` : t`off: bad setting`];
   if (!decision) return ["grey", "ring", t`off: no reading yet`];
   if (decision.reason === "no-permit") return ["yellow", "dot", t`off: held by ${excerpt(decision.permit ?? "")}`];

@@ -2,9 +2,9 @@ import assert from "node:assert/strict";
 import { DEPLOYS, useNodeRedSites, type NodeRedSite } from "../support/node-red-site";
 import { useFlows } from "../support/nodes";
 
-const FILL = { type: "threshold", onAt: 30, offAt: 80, wiredTo: ["pump"] };
+const FILL = { type: "threshold", onAt: 30, offAt: 80, reading: "level", wiredTo: ["pump"] };
 const PUMP = { type: "dio-write", address: 1, model: "LM-7060", channel: 0 };
-const LOW = { payload: 10, dcon: { address: 2, channel: 0 } };
+const LOW = { topic: "level", payload: 10, dcon: { address: 2, channel: 0 } };
 
 const runs = (site: NodeRedSite) => site.device(1).outputs[0];
 const lastWord = (site: NodeRedSite) => {
@@ -34,9 +34,10 @@ describe("a threshold with permits", () => {
   });
 
   const WITHDRAWALS = [
-    { topic: "cool", payload: false },
-    { topic: "cool", payload: null },
-    { topic: "cool", payload: "maybe" },
+    { ...COOL, payload: false },
+    { ...COOL, payload: null },
+    { ...COOL, payload: "maybe" },
+    { ...COOL, payload: { value: false } },
     { payload: { fault: 1 } },
     { payload: { fault: 17 } },
     { payload: { fault: null } },
@@ -72,15 +73,51 @@ describe("a threshold with permits", () => {
     }
   });
 
-  it("never takes a split sender's other numbers for the reading", async () => {
+  it("takes no other number for the reading, even while the sensor is silent", async () => {
     const site = await start();
-    await tell(site, COOL, SOUND, { ...LOW, payload: 90 });
-    await tell(site, { topic: "drive/speed", payload: 10, dcon: { address: 6, start: 0 } }, LOW);
-    assert.deepEqual(
-      [site.flow.outputs("fill").filter(({ payload }) => payload), site.flow.status("fill").text],
-      [[], "off: several sensors"],
-    );
-    assert.equal(site.flow.caught[0].error.code, "BAD_INPUT");
+    const strangers = [
+      { topic: "drive/speed", payload: 10, dcon: { address: 6, start: 0 } },
+      { topic: "scada/onAt", payload: "25" },
+    ];
+    await tell(site, COOL, SOUND, ...strangers);
+    assert.deepEqual([site.flow.outputs("fill"), site.warnings], [[], []]);
+    await tell(site, { payload: 10 }, { payload: 10 });
+    assert.deepEqual([site.flow.outputs("fill"), site.warnings.length], [[], 1]);
+    await tell(site, LOW);
+    assert.equal(runs(site), true);
+  });
+
+  it("takes the reading from an object, after the permits in it", async () => {
+    const site = await start();
+    await tell(site, { payload: { level: 10, cool: true, fault: 0 } });
+    assert.equal(runs(site), true);
+    await tell(site, { payload: { level: null, cool: true, fault: 0 } });
+    assert.deepEqual([runs(site), lastWord(site)], [false, "no-value"]);
+  });
+
+  const SECOND_SENDERS = [
+    { ...SOUND, dcon: { address: 7 } },
+    { ...COOL, topic: "bearing/cool" },
+    { ...LOW, dcon: { address: 2, channel: 1 } },
+  ];
+  for (const second of SECOND_SENDERS) {
+    it(`stays off once a name has a second sender, as in ${JSON.stringify(second)}`, async () => {
+      const site = await start();
+      await tell(site, COOL, SOUND, LOW, second);
+      await tell(site, COOL, SOUND, LOW);
+      assert.deepEqual(
+        [runs(site), site.flow.status("fill").text, site.flow.caught[0].error.code],
+        [false, "off: several senders", "BAD_INPUT"],
+      );
+    });
+  }
+
+  it("goes on when a deploy of other nodes has moved the sensor", async () => {
+    const site = await start();
+    await tell(site, COOL, SOUND, LOW);
+    await site.deploy("nodes", "pump");
+    await tell(site, COOL, SOUND, { ...LOW, dcon: { address: 2, channel: 1 } });
+    assert.deepEqual([runs(site), site.flow.caught], [true, []]);
   });
 
   it("switches off the output that the readings name, and not the permit's own place", async () => {
@@ -88,7 +125,7 @@ describe("a threshold with permits", () => {
     const site = await startSite({ 1: "LM-7060" }, nodes);
     site.send("pump", { payload: true, channel: 3 });
     await tell(site, COOL, { ...LOW, channel: 1 });
-    await tell(site, { topic: "cool", payload: false, channel: 3 });
+    await tell(site, { ...COOL, payload: false, channel: 3 });
     assert.deepEqual(site.device(1).outputs, [false, false, false, true]);
   });
 });
@@ -135,12 +172,18 @@ describe("a threshold that remembers its limits", () => {
   }
 });
 
-describe("a threshold's wrong permits", () => {
+describe("a threshold's wrong names", () => {
   const start = useFlows();
 
-  for (const permits of ["cool, !cool", "onAt", "!", "${DCON_TEST_UNSET}"]) {
-    it(`${permits} is BAD_CONFIG, and keeps it off`, async () => {
-      const flow = await start({}, { n: { ...FILL, wiredTo: undefined, permits } });
+  const WRONG = [
+    ...["cool, !cool", "onAt", "!", "${DCON_TEST_UNSET}", "level"].map((permits) => ({ permits })),
+    { permits: "cool", reading: "" },
+    { offAt: "msg", remember: true, reading: "" },
+    { reading: "onAt" },
+  ];
+  for (const fields of WRONG) {
+    it(`${JSON.stringify(fields)} is BAD_CONFIG, and keeps it off`, async () => {
+      const flow = await start({}, { n: { ...FILL, wiredTo: undefined, ...fields } });
       const { outputs, error } = await flow.input("n", LOW);
       assert.deepEqual([outputs[0].payload, error?.code], [false, "BAD_CONFIG"]);
     });

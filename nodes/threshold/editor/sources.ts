@@ -14,28 +14,26 @@ function wrongShape({ type, operation, channel, names, split }: EditorNode): str
   return !readsAll ? undefined : toBoolean(split) ? "several" : "array";
 }
 
-function remarkOn(source: EditorNode, staleAfterMs: number): string | undefined {
-  const shape = wrongShape(source);
-  if (shape) return t(`node.remark.${shape}`);
+function remarkOnPolls(source: EditorNode, staleAfterMs: number): string | undefined {
   if (toBoolean(source.onChange)) return t("node.remark.onChange");
   const interval = toNumber(source.interval) ?? 0;
   return interval >= staleAfterMs ? t("node.remark.interval", { interval }) : undefined;
 }
 
-/** Whether a node sends booleans or an object, which are permits or limits to a node that takes those. */
-function sendsByName(source: EditorNode): boolean {
-  if (source.type === "dcon-serve") return !toBoolean(source.split);
-  return ["dcon-threshold", "dcon-dio-read", "dcon-modbus-coil"].includes(source.type) || wrongShape(source) === "object";
-}
-
-/** Why the read nodes that are wired straight to this one will not keep it supplied with one sensor's readings. */
-export function remarkOnSources(draft: Draft): string | undefined {
-  const takesNames = draft.text("permits") !== "" || draft.mayBeOn("remember");
-  const [source, ...others] = RED.nodes
+/** This package's nodes that are wired straight to this one. */
+export const sourcesOf = (draft: Draft): EditorNode[] =>
+  RED.nodes
     .filterLinks({ target: { id: draft.nodeId } })
     .map((link) => link.source)
-    .filter(({ type, d: disabled }) => type.startsWith("dcon-") && !disabled)
-    .filter((each) => !(takesNames && sendsByName(each)));
+    .filter(({ type, d: disabled }) => type.startsWith("dcon-") && !disabled);
+
+/** Why those nodes will not keep it supplied with one sensor's readings, and with its permits. */
+export function remarkOnSources(draft: Draft): string | undefined {
+  const sources = sourcesOf(draft);
+  const staleAfterMs = toNumber(draft.get("staleAfter")) ?? Infinity;
+  if (draft.text("reading") !== "") return sources.map((source) => remarkOnPolls(source, staleAfterMs)).find(Boolean);
+  const [source, ...others] = sources;
   if (others.length > 0) return t("node.remark.several");
-  return source && remarkOn(source, toNumber(draft.get("staleAfter")) ?? Infinity);
+  const shape = source && wrongShape(source);
+  return shape ? t(`node.remark.${shape}`) : source && remarkOnPolls(source, staleAfterMs);
 }
