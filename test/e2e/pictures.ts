@@ -80,6 +80,9 @@ describe("the manual's pictures", () => {
     await canvas.deploy();
 
     await page.evaluate("RED.view.select({ nodes: [] })");
+    // A click on what the deploy's shade covers would scroll the canvas.
+    await page.locator("#red-ui-editor-shade").waitFor({ state: "hidden" });
+    await page.locator(".red-ui-notification").first().waitFor({ state: "detached" });
     await node("true").locator(".red-ui-flow-node-button-button").click();
     await showsStatus(page, /outputs 1000/);
     await shoot(page, "first-relay", page.locator(".red-ui-flow-node-group"));
