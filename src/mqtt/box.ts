@@ -95,6 +95,7 @@ export class Box {
   start(): void {
     const { modules, options, host } = this;
     this.subscribe();
+    this.sendAll();
     for (const error of this.errors) host.fail(error);
     for (const name of unknownNames(modules.devices, options))
       host.warn(t`The settings name the device ${quote(name)}, which the bus does not list`);
@@ -194,7 +195,9 @@ export class Box {
     this.host.subscribe([...news.map((topic) => ({ topic, withRetained: false })), { topic: topics.inventory("+"), withRetained: true }]);
   }
 
+  /** No last will is sent when a broker dies with the box, so an old `online` is taken back first. */
   private sendAll(): void {
+    if (!this.isOnline) this.host.retain(this.options.topics.status, "offline");
     for (const { topics } of this.byLevel.values()) topics.sendAll();
     if (this.isOnline) this.host.retain(this.options.topics.status, "online");
   }

@@ -93,11 +93,19 @@ export class DeviceTopics {
   tidy(old: Inventory): void {
     const { layout, level, host } = this;
     const { topics } = this.options;
-    if (!layout) return void (this.leftOver = old);
+    if (!layout) return this.tidyUnknown(old);
     const gone = outdatedComponents(old, layout.inventory);
     if (layout.description && gone.length > 0)
       for (const each of [withRemovals(layout.description, gone), layout.description]) this.sendConfig(each);
     for (const topic of outdatedTopics(topics, level, old, layout.inventory)) host.retain(topic, "");
+  }
+
+  /** Which values it has lost is not known until it answers. But a description under another prefix, or under none, is outdated anyway. */
+  private tidyUnknown(old: Inventory): void {
+    const { topics, discoveryPrefix } = this.options;
+    const prefix = old.discovery?.prefix;
+    if (prefix !== undefined && prefix !== discoveryPrefix) this.host.retain(configTopic(prefix, topics, this.level), "");
+    this.leftOver = old;
   }
 
   private adopt(layout: Layout): void {

@@ -64,7 +64,8 @@ function stateClassOf({ label, unit, kind, step }: Offered): string | undefined 
   // A counter module's number is a count or a frequency, and a whole number with no unit may be a code.
   if (unit === null) return kind === "counters" || Number.isInteger(step) ? undefined : "measurement";
   if (!/^[kM]?(Wh|varh|VAh)$/.test(unit)) return "measurement";
-  const mayBeNet = /net|total|balance|sum/i.test(label) && !/import|export|consumed|generated/i.test(label);
+  const words = label.replace(/(?<=[a-z])(?=[A-Z])|[^A-Za-z]/g, " ");
+  const mayBeNet = /\b(net|total|balance|sum)\b/i.test(words) && !/import|export|consumed|generated/i.test(label);
   return mayBeNet ? "total" : "total_increasing";
 }
 

@@ -15,6 +15,7 @@ export class MapSource implements Source {
   readonly signals: readonly Signal[];
   private readonly title: string | undefined;
   private readonly polled: readonly Point[];
+  private readonly omitted: readonly Point[];
 
   constructor(
     private readonly name: string,
@@ -25,11 +26,12 @@ export class MapSource implements Source {
     this.signals = map.points.map(pointSignal);
     this.title = LIBRARY.find(({ id }) => id === map.library)?.title;
     this.polled = map.points.filter(({ name, readable }) => readable && !choices.omits(name));
+    this.omitted = map.points.filter(({ name }) => choices.omits(name));
   }
 
   async read(handle: Handle): Promise<Readings> {
     const { signals, title, polled } = this;
-    const readings = polled.length > 0 ? await readPoints(handle, this.map, polled, this.warn) : [];
+    const readings = polled.length > 0 ? await readPoints(handle, this.map, polled, this.warn, this.omitted) : [];
     return { signals, title, byLabel: new Map(readings.map((reading) => [reading.point.name, reading])) };
   }
 

@@ -5,7 +5,7 @@
 //   poll   no reply    still online
 //   poll   no reply    offline. So it is at once if the bus finds it silent, or if it refuses or is the wrong device
 //   poll   values      all of them are published, and then online
-import type { Owner } from "../bus";
+import { closedError, type Owner } from "../bus";
 import { DconError, hasCode, UNANSWERED, type ErrorCode } from "../errors";
 import type { Device } from "../modules/devices";
 import { Handle, type Caller } from "../modules/handle";
@@ -15,6 +15,7 @@ import { Choices } from "./choices";
 import type { DeviceTopics } from "./device-topics";
 import { MapSource } from "./map-source";
 import { ModuleSource } from "./module-source";
+import { OpenCommands } from "./open-commands";
 import type { BoxOptions, Host } from "./options";
 import type { Signal } from "./signals";
 import type { Readings, Source } from "./source";
@@ -32,6 +33,9 @@ export class PolledDevice {
   private readonly source: Source;
   private readonly owner: Owner;
   private signals: readonly Signal[] | undefined;
+  private readonly commands = new OpenCommands();
+  /** The signals are known, and each has a topic of its own. */
+  private suitsChoices: boolean;
   private readsNothing = false;
   private lastPollFailed = false;
   private polling: Promise<void> | undefined;
@@ -51,6 +55,7 @@ export class PolledDevice {
     this.choices = new Choices(device.name, options, map !== undefined);
     this.source = map ? new MapSource(device.name, map, this.choices, host.warn) : new ModuleSource(device.model, this.choices);
     if (this.source.signals) this.choices.offer(this.source.signals);
+    this.suitsChoices = this.source.signals !== undefined;
     this.module = modules.at(device);
     this.owner = host.ownerOfPolls(device);
   }
@@ -73,8 +78,20 @@ export class PolledDevice {
   }
 
   /** The signal is then read and published, changed or not, so that a switch on a screen soon shows what is true. */
-  async write(caller: Caller, label: string, value: unknown): Promise<unknown> {
-    if (hasCode(this.failure, "BAD_CONFIG")) throw this.failure;
+  write(caller: Caller, label: string, value: unknown): Promise<unknown> {
+    return this.commands.run(label, async () => {
+      if (!this.suitsChoices) await this.requireSuitable();
+      return this.writeAndRead(caller, label, value);
+    });
+  }
+
+  /** Only a poll can tell whether a topic stands for one output, where the model is detected. */
+  private async requireSuitable(): Promise<void> {
+    await this.poll();
+    if (!this.suitsChoices) throw this.failure ?? closedError();
+  }
+
+  private async writeAndRead(caller: Caller, label: string, value: unknown): Promise<unknown> {
     let wasTried = true;
     try {
       return await this.source.write(new Handle(this.modules, this.module, { ...caller, isRemote: true }), label, value);
@@ -116,7 +133,9 @@ export class PolledDevice {
   private take({ signals, title, byLabel }: Readings): void {
     const { choices, topics } = this;
     if (signals !== this.signals) {
+      this.suitsChoices = false;
       topics.offer(choices.offer(signals), title, choices.deadbands);
+      this.suitsChoices = true;
       this.signals = signals;
       for (const text of choices.strays(signals)) this.host.warn(text);
     }

@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { startGateway, type Gateway } from "../support/gateway";
 import { Broker, Observer, Uplink } from "./support/broker";
+import { run } from "./support/child";
 import { onBus, readExample } from "./support/examples";
 import { NodeRed, type FlowNode } from "./support/node-red";
 import { ROOT, useScratch } from "./support/scratch";
@@ -183,8 +184,11 @@ describe("the MQTT example", () => {
       assert.doesNotMatch(red.log, /last will/);
       await red.stop();
       const flows = flowsWith({
+        devices: { wires: [["to-publish"], ["to-commands"]] },
         broker: { clientid: "kept", cleansession: false, protocolVersion: "4", autoUnsubscribe: false, willTopic: "elsewhere" },
       });
+      for (const name of ["publish", "commands"])
+        flows.push({ id: `to-${name}`, type: "junction", z: "mqtt-edge-box-tab", x: 0, y: 0, wires: [[`mqtt-edge-box-${name}`]] });
       await boot(flows, central);
       await obeys();
       assert.match(red.log, /last will to a retained "offline" on "plant\/box1\/status"/);
@@ -267,6 +271,19 @@ describe("the MQTT example", () => {
       assert.deepEqual([readings(observer).at(-1).value, observer.payloads(`${BOX}/uplink`)], [33, ["1"]]);
       assert.equal((await command("relays/RL1", held)).code, "STALE");
       assert.deepEqual(gateway.switched, []);
+    });
+
+    it("is offline after a power cut, from when its broker is back until Node-RED is", async () => {
+      await local.autosaves();
+      await local.stop("SIGKILL");
+      await red.stop("SIGKILL");
+      await sees({ uplink: "0" });
+      await local.start();
+      const [atStart] = /(?<=mosquitto_pub ).*/.exec(readFileSync(join(ROOT, "docs/mqtt-outages.md"), "utf8"))!;
+      await run("mosquitto_pub", ["-h", "127.0.0.1", "-p", new URL(local.url).port, ...atStart.split(" ")]);
+      await isRetained({ uplink: "1", status: "offline" });
+      await boot(flows(), local);
+      await obeys();
     });
   });
 });

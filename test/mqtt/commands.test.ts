@@ -146,6 +146,16 @@ describe("a command over MQTT", () => {
     assert.deepEqual([(await rig.command("pump/RL2", "on")).code, rig.switched], ["BAD_CONFIG", []]);
   });
 
+  it("is refused while its name is another channel's too, also before the first poll and after an outage", async () => {
+    const rig = new BoxRig([{ ...RELAYS, model: "auto" }], [RELAYS]);
+    await rig.start({ writable: ["pump/RL1"], labels: { "pump/RL1": "RL2" } }, 0);
+    assert.equal((await rig.command("pump/RL2", "on")).code, "BAD_CONFIG");
+    rig.sim(0).set({ online: false });
+    await rig.clock.advance(20_000);
+    rig.sim(0).set({ online: true });
+    assert.deepEqual([(await rig.command("pump/RL2", "on")).ok, rig.switched], [false, []]);
+  });
+
   it("reaches a device that has nothing to read, which is online until it is found silent", async () => {
     const rig = await new BoxRig([{ ...DRIVE, points: DRIVE.points!.slice(0, 1) }]).start({ writable: ["drive/command"] });
     assert.deepEqual([rig.value("drive/status"), rig.sent()], ["online", []]);

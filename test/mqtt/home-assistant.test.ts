@@ -61,6 +61,8 @@ describe("discovery for Home Assistant", () => {
       volts: ["V", "voltage", "measurement"],
       level: ["%", undefined, "measurement"],
       energy_import: ["kWh", "energy", "total_increasing"],
+      consumption: ["kWh", "energy", "total_increasing"],
+      NetEnergy: ["kWh", "energy", "total"],
       energy_total: ["kWh", "energy", "total"],
       reactive_energy_export: ["kvarh", undefined, "total_increasing"],
       code: [undefined, undefined, undefined],
@@ -99,6 +101,13 @@ describe("discovery for Home Assistant", () => {
     const rig = await new BoxRig([RELAYS]).start({ discovery: true });
     await rig.restart([RELAYS]);
     assert.deepEqual([rig.config("pump"), rig.value("pump/RL1")], [undefined, "false"]);
+  });
+
+  it("removes a silent device too", async () => {
+    const rig = await new BoxRig([RELAYS]).start({ discovery: true });
+    rig.sim(0).set({ online: false });
+    await rig.restart([RELAYS]);
+    assert.equal(rig.config("pump"), undefined);
   });
 
   it("gives no two boxes or devices one id", () => {

@@ -11,6 +11,7 @@ describe("a box on MQTT", () => {
     const rig = await new BoxRig([{ ...RELAYS, model: "auto" }], [{ address: 1, model: "LM-7060" }]).start();
     const labels = ["IN1", "IN2", "IN3", "IN4", "RL1", "RL2", "RL3", "RL4"];
     assert.deepEqual(rig.take(), [
+      "status offline",
       `pump/status/topics ${JSON.stringify({ values: labels })}`,
       ...labels.map((label) => `pump/${label} false`),
       "pump/status online",
@@ -146,7 +147,10 @@ describe("a box on MQTT", () => {
     const rig = new BoxRig([RELAYS, { ...OVEN, timeout: 4000 }]);
     rig.sim(1).set({ online: false });
     await rig.start({}, 4900);
-    assert.equal(rig.value("status"), undefined);
+    rig.retained.set(`${PREFIX}/status`, "online");
+    rig.box.connected();
+    await rig.clock.advance(1);
+    assert.equal(rig.value("status"), "offline");
     await rig.clock.advance(200);
     assert.deepEqual(rig.take().slice(-2), ["oven/status offline", "status online"]);
     rig.box.stop();

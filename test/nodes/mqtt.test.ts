@@ -60,6 +60,27 @@ describe("the mqtt node", () => {
     assert.equal(latest(site, "drive/control"), "5");
   });
 
+  it("lets a flow's off through a flood of commands, and a command for another output", async () => {
+    const site = await start({ write: { type: "dio-write", address: "pump", channel: 1 } });
+    site.send("write", { payload: true });
+    await site.wait(100);
+    for (let count = 0; count < 1100; count++) site.send("box", { topic: "plant/box1/drive/control/set", payload: "run" });
+    site.send("write", { payload: false });
+    site.send("box", { topic: "plant/box1/pump/RL1/set", payload: "on" });
+    await site.wait(800);
+    assert.deepEqual(site.device(1).outputs, [true, false, false, false]);
+    assert.deepEqual(new Set(site.flow.caught.map(({ error }) => `${error.source.id} ${error.code}`)), new Set(["box QUEUE_FULL"]));
+    assert.equal(site.flow.caught.length, 1100 - 16);
+  });
+
+  it("does not read a point that is left out, even as a gap that the map allows", async () => {
+    const points = ["before", "clears", "after"].map((name, start) => ({ name, start }));
+    const box = { type: "mqtt", topic: "plant/box1", omit: ["drive/clears"] };
+    const site = await startSite({ 4: { points, maxGap: 1 } }, { box }, { devices: [DEVICES[1]] });
+    await site.wait(2500);
+    assert.deepEqual(new Set(site.requests.map(({ text }) => text.slice(0, 17))), new Set(["04 03 00 00 00 01", "04 03 00 02 00 01"]));
+  });
+
   it("answers in a message of its own, with none of the command's properties", async () => {
     const site = await start();
     site.send("box", { topic: "plant/box1/pump/RL1/set", payload: "on", qos: 0, messageExpiryInterval: 1, responseTopic: "elsewhere" });

@@ -31,7 +31,7 @@ class Readers {
   constructor(readonly unit: MappedUnit) {}
 
   /** The round begins a step later, as Node-RED hands one message to several nodes in separate steps. */
-  read(caller: Caller, points: readonly Point[]): Promise<ReadonlyMap<Point, PointOutcome>> {
+  read(caller: Caller, points: readonly Point[], avoided: readonly Point[]): Promise<ReadonlyMap<Point, PointOutcome>> {
     const readers = this.gathering.get(caller.urgency) ?? [];
     if (readers.length === 0) {
       this.gathering.set(caller.urgency, readers);
@@ -40,7 +40,7 @@ class Readers {
         void new Round(this.unit, readers).run();
       });
     }
-    return new Promise((resolve, reject) => readers.push({ caller, points, resolve, reject }));
+    return new Promise((resolve, reject) => readers.push({ caller, points, avoided, resolve, reject }));
   }
 
   /** A warning about what the unit does not serve, unless that has been given already. */
@@ -102,18 +102,22 @@ export function readableOf(points: readonly Point[], blame: Blame): readonly Poi
   return readable;
 }
 
-/** A reading for each readable one of the map's points in `wanted`. `warn` hears of what the unit does not serve, unless another has. */
+/**
+ * A reading for each readable one of the map's points in `wanted`. `warn` hears of what the unit does not serve, unless another has. No
+ * read bridges a point in `avoided`.
+ */
 export async function readPoints(
   handle: Handle,
   map: RegisterMap,
   wanted: readonly Point[] = map.points,
   warn?: (text: Text) => void,
+  avoided: readonly Point[] = [],
 ): Promise<PointReading[]> {
   requireReadable(handle, "BAD_INPUT");
   const points = readableOf(wanted, "BAD_INPUT");
   const readers = handle.module.part(ReadersByMap).of(map);
   const guard = expectCheckOf(handle.module, map);
-  const outcomes = await readers.read(guard ? { ...handle.caller, guard } : handle.caller, points);
+  const outcomes = await readers.read(guard ? { ...handle.caller, guard } : handle.caller, points, avoided);
   handle.requireCaller();
   if (!handle.caller.repairs) requireExpected(handle.module, map, outcomes);
   const readings = points.map((point) => readingOf(point, outcomes.get(point)));

@@ -15,6 +15,8 @@ export type PointOutcome = { readonly value: PointValue | null } | { readonly re
 export interface Reader {
   readonly caller: Caller;
   readonly points: readonly Point[];
+  /** They may clear on reading, so no read is to hold them as a gap. */
+  readonly avoided: readonly Point[];
   resolve(outcomes: ReadonlyMap<Point, PointOutcome>): void;
   reject(error: unknown): void;
 }
@@ -64,6 +66,13 @@ export class Round {
     }
   }
 
+  /** What another reader wants is read anyway. */
+  private get avoided(): Point[] {
+    const avoided = [...this.waiting.keys()].flatMap((reader) => reader.avoided);
+    const wanted = new Set(avoided.length > 0 ? this.points : []);
+    return avoided.filter((point) => !wanted.has(point));
+  }
+
   /** `known` are the points that have their outcome already. */
   private plan(): { reads: Read[]; retries: Read[]; known: Point[] } {
     const { unit } = this;
@@ -72,7 +81,7 @@ export class Round {
     const checked = atMostOnce ? [...this.outcomes.keys()] : [];
     const left = atMostOnce ? this.points.filter((point) => !this.outcomes.has(point)) : this.points;
     const refused = left.filter((point) => this.takeRefusal(point));
-    const reads = unit.plan(left, checked);
+    const reads = unit.plan(left, [...checked, ...this.avoided]);
     const retries = unit.takeRetries(refused, reads.length === 0 && !this.answered);
     const retried = new Set(retries.flatMap(({ points }) => points));
     return { reads, retries, known: [...checked, ...refused.filter((point) => !retried.has(point))] };
