@@ -73,6 +73,17 @@ describe("the mqtt node", () => {
     assert.equal(site.flow.caught.length, 1100 - 16);
   });
 
+  it("has a unit count as not answering from its first missed poll, so that the log blames no interval", async () => {
+    const site = await start({ box: { ...BOX, omit: ["drive/kind"] } });
+    const { bus } = site.flow.line.network;
+    site.device(4).set({ online: false });
+    while (bus.station({ protocol: "modbus", address: 4 }).statistics.timeouts === 0) await site.wait(20);
+    assert.deepEqual(bus.unanswering, [{ protocol: "modbus", address: 4 }]);
+    site.device(4).set({ online: true });
+    await site.wait(3000);
+    assert.deepEqual(bus.unanswering, []);
+  });
+
   it("does not read a point that is left out, even as a gap that the map allows", async () => {
     const points = ["before", "clears", "after"].map((name, start) => ({ name, start }));
     const box = { type: "mqtt", topic: "plant/box1", omit: ["drive/clears"] };

@@ -75,6 +75,8 @@ export class StationRecord {
   private misses = 0;
   private silences = 0;
   private missedAt = -Infinity;
+  /** An optional read has met silence since it was last heard, and it is not known to ignore that read. */
+  private isInDoubt = false;
   private slowAt = -Infinity;
   /** It did not answer the previous bus, and has not been heard since. */
   private wasSilent = false;
@@ -108,7 +110,7 @@ export class StationRecord {
 
   /** Nothing at all has come back for its last frame. */
   get isUnanswering(): boolean {
-    return this.silences > 0 && this.wasAsked;
+    return (this.silences > 0 || this.isInDoubt) && this.wasAsked;
   }
 
   /** A node is set to it, or a flow has asked it something. */
@@ -149,7 +151,7 @@ export class StationRecord {
     if (roundTripMs !== undefined) this.roundTripMs = smooth(this.roundTripMs, roundTripMs);
     this.silences = this.misses = 0;
     this.heardAt = now;
-    this.repliesLate = this.wasSilent = false;
+    this.repliesLate = this.wasSilent = this.isInDoubt = false;
     this.standing = "answering";
     this.state = "online";
     this.noteAnswerTo(request);
@@ -203,6 +205,7 @@ export class StationRecord {
     }
     if (this.isSilent) return false;
     const isExpected = this.unserved.noteSilence(subjectKey(request), now);
+    this.isInDoubt ||= purpose.kind === "optional" && !isExpected;
     return purpose.kind === "optional" || (purpose.kind === "ordinary" && isExpected);
   }
 }
