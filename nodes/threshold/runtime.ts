@@ -26,7 +26,7 @@ function run(RED: NodeAPI, node: Node, config: Config): void {
   const setup = readSetup(settingsOf(RED, node, config));
   const topic = setup.topic ? { topic: setup.topic } : {};
   const { minOffMs } = setup.timing;
-  const status = new ThresholdStatus(node, translations);
+  const status = new ThresholdStatus(node, translations, setup.permits);
   const { route, save } = keptRoute(RED, node);
   const advice = new Advice((text) => node.warn(text.render(translations)));
 

@@ -5,6 +5,7 @@ import type { StoredStatus } from "../../src/features/watchdog/stored-values";
 import { operateWatchdog, Watchdog, type Arming } from "../../src/features/watchdog/watchdog";
 import type { Got } from "../../src/modules/handle";
 import type { Module } from "../../src/modules/module";
+import { showStation } from "../../src/protocol/address";
 import { t, type Text } from "../../src/text";
 import type { Context } from "../common/runtime/context";
 import { followModuleEvents } from "../common/runtime/follow-module";
@@ -58,7 +59,14 @@ export function keep(context: Context, target: Target, settings: Omit<Arming, "t
   if (target.model) capability(module, target.model, "watchdog");
   const { address } = module.station;
   const watchdog = module.part(Watchdog);
-  const arming: Arming = { ...settings, tripped: (status) => context.emit(present(status, address, false)) };
+  // A trip that is reset at once shows in the status for a moment only.
+  const tripped: Arming["tripped"] = (status) => {
+    context.inform(
+      t`The watchdog of ${showStation(module.station)} had tripped, and is reset. The outputs have their safe values until they are written`,
+    );
+    context.emit(present(status, address, false));
+  };
+  const arming: Arming = { ...settings, tripped };
   watchdog.keep(arming, context.network.feeder);
   context.onStop(() => watchdog.release(arming));
 

@@ -131,5 +131,27 @@ for (const host of HOSTS) {
         await becomes("heater", false);
       }
     });
+
+    it("needs a name for its reading beside a permit, and is warned of a name that no node sends, or two", async () => {
+      const doubtWith = async (nodes: object[]) => {
+        await page.evaluate(`void RED.nodes.import(${JSON.stringify(onTab("mine", nodes).map((node) => ({ ...node, x: 400, y: 500 })))})`);
+        for (const { id } of nodes)
+          await page.evaluate(
+            `void RED.nodes.addLink({ source: RED.nodes.node("${id}"), sourcePort: 0, target: RED.nodes.node("${threshold}") })`,
+          );
+        const dialog = await Dialog.open(page, threshold);
+        await dialog.field("permits").fill("!fault");
+        assert.match((await dialog.reason("reading")) ?? "", /needs a name/);
+        await dialog.field("reading").fill("oven");
+        assert.match(await dialog.form.locator("[data-sentence]").innerText(), /fault = false/);
+        const doubts = await dialog.form.locator(".dcon-doubt").allInnerTexts();
+        await dialog.close("cancel");
+        return doubts.join();
+      };
+      const drive = (id: string) => ({ id, type: "dcon-modbus-points", names: ["fault"] });
+      assert.match(await doubtWith([drive("first")]), /^No node .* sends “oven”/);
+      assert.equal(await doubtWith([{ id: "oven", type: "dcon-analog-read", channel: 0, topic: "plant/oven" }]), "");
+      assert.match(await doubtWith([drive("second")]), /^Several nodes send “fault”/);
+    });
   });
 }

@@ -135,11 +135,13 @@ describe("the pump house", () => {
     assert.deepEqual([site.device("spareRelays").tripped, site.device("spareRelays").outputs], [false, [false, false, false, false]]);
     plug("relays", true);
     await site.checkAtWork();
+    assert.match(site.red.log, /watchdog of .*"relays" had tripped, and is reset/);
   });
 
   it("keeps pumping without its broker, its meter and its sensor, and fills a broker that has lost everything", async () => {
     await runs();
     const [{ length }, held] = [site.switched, Date.now()];
+    const logged = site.red.log.length;
     await site.broker.stop();
     for (const name of ["meter", "room"] as const) plug(name, false);
     await site.scadaReads({ level: 20, power: NaN, temperature: NaN });
@@ -147,6 +149,7 @@ describe("the pump house", () => {
     await site.broker.restart("lost");
     await site.mqttHas({ status: "online", "meter/status": "offline", "room/status": "offline", "tank/level": 20 });
     assert.equal((await site.command("relays/light", true, held)).code, "STALE");
+    assert.doesNotMatch(site.red.log.slice(logged), /Raise their intervals/);
     for (const name of ["meter", "room"] as const) plug(name, true);
     await site.checkAtWork();
     assert.equal(site.switched.length, length);

@@ -24,9 +24,9 @@ describe("a threshold with permits", () => {
   it("is on only once a reading has come after all of them, and answers none of them", async () => {
     const site = await start();
     await tell(site, LOW);
-    assert.deepEqual([runs(site), lastWord(site), site.flow.status("fill").text], [false, "no-permit cool", "off: held by cool"]);
+    assert.deepEqual([runs(site), lastWord(site), site.flow.status("fill").text], [false, "no-permit cool", "off: needs cool"]);
     await tell(site, COOL, LOW);
-    assert.deepEqual([runs(site), lastWord(site)], [false, "no-permit fault"]);
+    assert.deepEqual([runs(site), lastWord(site), site.flow.status("fill").text], [false, "no-permit fault", "off: needs !fault"]);
     await tell(site, SOUND);
     assert.deepEqual([runs(site), site.flow.outputs("fill").length], [false, 2]);
     await tell(site, LOW);

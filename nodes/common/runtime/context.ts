@@ -40,6 +40,8 @@ export interface Context {
   /** As `fail`, but it leaves the status as it is. */
   raise(error: unknown): void;
   warn(text: Text): void;
+  /** For the log alone, and not the debug sidebar. */
+  inform(text: Text): void;
 }
 
 export interface NodeSpec {

@@ -143,6 +143,7 @@ export class FlowNode {
       fail: (error) => this.fail(error),
       raise: (error) => this.outlet.raise(error, undefined),
       warn: (text) => node.warn(text.render(this.translations)),
+      inform: (text) => node.log(text.render(this.translations)),
     });
     this.network = network;
     this.stops.push(status.follow(network.modules), network.bus.hold());

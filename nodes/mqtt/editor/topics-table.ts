@@ -8,6 +8,9 @@ import { say } from "./strings";
 import { survey, type Surveyed } from "./survey";
 import { deviceRow, signalRow } from "./topic-rows";
 
+/** A longer one would push the device's name out of its row. */
+const LONGEST_PREFIX_SHOWN = 14;
+
 interface Line {
   readonly device: Surveyed;
   readonly signal?: Signal;
@@ -61,7 +64,8 @@ export function topicsTable(form: JQuery): (draft: Draft) => void {
   const list = new VirtualList(viewport, (position) => {
     const { lines = [], prefix = "", devices = [] } = current ?? {};
     const { device, signal } = lines[position] as Line;
-    return mark(signal ? signalRow(held, prefix, device, signal) : deviceRow(held, prefix, device, devices))[0] as HTMLElement;
+    const start = prefix.length > LONGEST_PREFIX_SHOWN ? "…" : prefix;
+    return mark(signal ? signalRow(held, start, device, signal) : deviceRow(held, start, device, devices))[0] as HTMLElement;
   });
 
   drop.on("click", () => {

@@ -9,7 +9,8 @@ import { sourcesOf } from "./sources";
 
 const t = translatorFor("dcon-threshold");
 
-const permitsIn = (draft: Draft): ReadonlyMap<string, boolean> => parsed(() => readByRule(PERMITS, draft.get("permits"))) ?? new Map();
+export const permitsIn = (draft: Draft): ReadonlyMap<string, boolean> =>
+  parsed(() => readByRule(PERMITS, draft.get("permits"))) ?? new Map();
 
 export const namedReading: Check = (_, draft) => {
   const remembers = toBoolean(draft.get("remember")) === true && ["onAt", "offAt"].some((key) => draft.is(key, "msg"));

@@ -1,6 +1,7 @@
 import { DIRECTIONS } from "../../../src/features/threshold";
 import { isEnv, toNumber, type Draft } from "../../common/editor/draft";
 import { translatorFor } from "../../common/editor/red";
+import { permitsIn } from "./names";
 
 const t = translatorFor("dcon-threshold");
 
@@ -17,12 +18,17 @@ function limitsIn(draft: Draft): { onAt: string; offAt: string } | undefined {
 
 const directionIn = (draft: Draft): string => DIRECTIONS.find((each) => draft.is("onWhen", each)) ?? "either";
 
+function permitsInWords(draft: Draft): string {
+  if (isEnv(draft.get("permits"))) return draft.text("permits");
+  return [...permitsIn(draft)].map(([name, says]) => `${name} = ${says}`).join(", ");
+}
+
 /** What the node will do. */
 export function sentence(draft: Draft, crossed: boolean): string {
   const limits = limitsIn(draft);
   if (!limits || crossed) return t(`node.effect.${crossed ? "crossed" : "missing"}`);
   const minOffMs = toNumber(draft.get("minOff"), 1);
-  const permits = draft.text("permits");
+  const permits = permitsInWords(draft);
   const byLimits = t(`node.effect.${directionIn(draft)}`, limits);
   const effect = permits ? t("node.effect.permits", { effect: byLimits, permits }) : byLimits;
   return minOffMs ? t("node.effect.minOff", { effect, seconds: minOffMs / 1000 }) : effect;
