@@ -100,7 +100,7 @@ describe("the pump house", () => {
     },
     // As a current, its 5 V would be a level of 6.25 %.
     "a spare that measures volts stands in for the level's module": {
-      begin: () => [plug("tank", false), site.device("spareTank").set({ online: true, analog: [5] })],
+      begin: () => (site.device("spareTank").set({ analog: [5] }), site.swap("tank", "spareTank")),
       end: () => [plug("spareTank", false), plug("tank", true)],
       scada: { level: NaN },
       mqtt: { "tank/status": "offline" },
@@ -109,9 +109,9 @@ describe("the pump house", () => {
   for (const [name, { begin, end, scada, mqtt }] of Object.entries(FAULTS)) {
     it(`stops the pump and says so while ${name}, and goes on afterwards`, async () => {
       await runs();
-      begin();
-      await staysOff(() => Promise.all([site.scadaReads(scada), site.mqttHas(mqtt)]));
-      end();
+      await begin();
+      await staysOff(() => Promise.all([site.scadaReads(scada), site.mqttHas(mqtt)])).finally(end);
+      assert.doesNotMatch(site.observer.payloads(`${BOX}/tank/level`).join(), /"value":6\.25/);
       await site.checkAtWork();
     });
   }

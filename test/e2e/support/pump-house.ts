@@ -126,6 +126,20 @@ export class PumpHouse {
     await Promise.all([this.broker.stop(), this.adapter.dispose()]);
   }
 
+  /** As fast as the bus can notice: one request goes unanswered. With none, it would find the spare only at its check once a minute. */
+  async swap(old: DeviceName, spare: DeviceName) {
+    this.device(old).set({ online: false });
+    const address = DEVICES[old].address.toString(16).padStart(2, "0");
+    await new Promise<void>((resolve) => {
+      const stop = this.line.observe((event) => {
+        if (event.kind !== "request" || event.text.slice(1, 3) !== address) return;
+        stop();
+        resolve();
+      });
+    });
+    this.device(spare).set({ online: true });
+  }
+
   pumpIs(on: boolean) {
     return until(`the pump to be ${on ? "on" : "off"}`, () => (this.switched.at(-1)?.on ?? false) === on, LIMIT_MS);
   }
