@@ -100,7 +100,7 @@ export class Chooser {
   /** Of its station. Work without one gets no reply to wait for, or is a scan, whose frames are likely to go unanswered. */
   standingOf({ job: { station, lane } }: Entry): Standing {
     if (!station) return lane === "background" ? "missing" : "answering";
-    return this.stations.at(station).standing;
+    return this.stations.at(station).outlook;
   }
 
   /** What goes before any risky frame: urgent work for answering modules, a job whose pause is over, and work that was held up. */

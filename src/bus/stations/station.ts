@@ -108,6 +108,11 @@ export class StationRecord {
     return this.standing === "answering";
   }
 
+  /** Its standing as the order of work takes it. An optional read's silence is not held against it, but its next frame may well meet one too. */
+  get outlook(): Standing {
+    return this.isInDoubt && !this.isSilent ? "missing" : this.standing;
+  }
+
   /** Nothing at all has come back for its last frame. */
   get isUnanswering(): boolean {
     return (this.silences > 0 || this.isInDoubt) && this.wasAsked;
