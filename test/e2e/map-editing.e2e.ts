@@ -109,6 +109,8 @@ describe("editing a map, in a real editor", () => {
     await cell(0, "name").fill("forward");
     await cell(1, "name").fill("reverse");
     await map.close();
+    // Node-RED tells the node's dialog of the saved map 50 ms after it has begun to slide back in.
+    await node.field("names").getByRole("checkbox", { name: "reverse", checked: true }).waitFor();
     await node.field("names").getByLabel("reverse").uncheck();
     await node.field("names").getByLabel("forward").check();
     await node.close();
