@@ -3,6 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { connectAsync, type MqttClient } from "mqtt";
 import type { Broker } from "../../test/e2e/support/broker";
 import { upTo } from "../plant";
+import { spreadOf, type Spread } from "../time";
 import { VALUES } from "./one-box";
 
 export const BOXES = 100;
@@ -14,7 +15,7 @@ export interface BrokerLoad {
   readonly received: number;
   /** Lower than was asked for if the boxes, which share one process, could not keep up. */
   readonly perSecond: number;
-  readonly delayMs: { readonly median: number; readonly p99: number };
+  readonly delayMs: Spread;
   readonly cpuShare: number;
   readonly residentBytes: number;
 }
@@ -59,11 +60,9 @@ export async function loadOfBoxes(broker: Broker, windowMs: number): Promise<Bro
     const elapsedMs = await run(windowMs / 1000);
     const { cpuMs, residentBytes } = usageOf(broker);
     const sent = (windowMs / 1000) * BOXES * VALUES;
-    delaysMs.sort((a, b) => a - b);
-    const at = (share: number): number => delaysMs[Math.floor(share * delaysMs.length)] ?? NaN;
     return {
       ...{ sent, received: delaysMs.length, perSecond: (1000 * sent) / elapsedMs, residentBytes },
-      delayMs: { median: at(0.5), p99: at(0.99) },
+      delayMs: spreadOf(delaysMs),
       cpuShare: (cpuMs - before.cpuMs) / elapsedMs,
     };
   } finally {

@@ -3,7 +3,7 @@ import type { NodeAPI } from "node-red";
 import { DconError } from "../../src/errors";
 import { Topics } from "../../src/mqtt/topics";
 import { quote, t } from "../../src/text";
-import { followRestarts } from "../common/runtime/bus-users";
+import { afterEachDeploy } from "../common/runtime/bus-users";
 import { retained } from "./messages";
 
 const byRuntime = new WeakMap<NodeAPI["events"], Set<string>>();
@@ -23,11 +23,8 @@ export function takePrefix(RED: NodeAPI, prefix: string): () => void {
  * nor its last will is published. If the deploy leaves no node with this prefix, `offline` is therefore handed to these `receivers`.
  */
 export function sayOfflineUnlessTaken(RED: NodeAPI, prefix: string, receivers: readonly string[]): void {
-  const unfollow = followRestarts(RED, {
-    leave: () => Promise.resolve(),
-    rejoin() {
-      unfollow();
-      if (!isTaken(RED, prefix)) for (const id of receivers) RED.nodes.getNode(id)?.receive(retained(new Topics(prefix).status, "offline"));
-    },
+  const unfollow = afterEachDeploy(RED, () => {
+    unfollow();
+    if (!isTaken(RED, prefix)) for (const id of receivers) RED.nodes.getNode(id)?.receive(retained(new Topics(prefix).status, "offline"));
   });
 }

@@ -1,7 +1,7 @@
 import { Box } from "../../src/mqtt/box";
 import { quote, t } from "../../src/text";
 import { input, refuse } from "../../src/values";
-import { followRestarts } from "../common/runtime/bus-users";
+import { afterEachDeploy } from "../common/runtime/bus-users";
 import type { Context, Handler, NodeSpec } from "../common/runtime/context";
 import { defineNode } from "../common/runtime/define-node";
 import { findBus } from "../common/runtime/host";
@@ -27,7 +27,7 @@ function run({ RED, node, network, owner, onStop, warn }: Context, box: Box, sta
   }
   const first = network.bus.clock.after(0, () => {
     if (owner.closed) return;
-    onStop(followRestarts(RED, { leave: () => Promise.resolve(), rejoin }));
+    onStop(afterEachDeploy(RED, rejoin));
     checkWill();
     box.start();
   });

@@ -1,6 +1,6 @@
 import type { Node, NodeAPI } from "node-red";
 import type { Kept } from "../../src/server/served/served-unit";
-import { followRestarts } from "../common/runtime/bus-users";
+import { afterEachDeploy } from "../common/runtime/bus-users";
 import { Handovers } from "../common/runtime/handovers";
 import { settingsOf, type Config } from "../common/runtime/host";
 import { hostTranslations, localise } from "../common/runtime/language";
@@ -53,13 +53,10 @@ function serve(RED: NodeAPI, node: Node, config: Config): void {
   };
 
   // Node-RED does not restart a node with a server or a map that a subflow's property or a variable names.
-  const unfollow = followRestarts(RED, {
-    leave: () => Promise.resolve(),
-    rejoin() {
-      if (configsOf(RED, config).every((each, index) => each === attempt.configs[index])) return;
-      stop();
-      attempt = start(parts, config);
-    },
+  const unfollow = afterEachDeploy(RED, () => {
+    if (configsOf(RED, config).every((each, index) => each === attempt.configs[index])) return;
+    stop();
+    attempt = start(parts, config);
   });
   node.on("input", (msg, send, done) => {
     try {

@@ -3,8 +3,9 @@ import type { Clock } from "../../src/clock";
 import { Permits } from "../../src/features/permits";
 import { Threshold, type Decision } from "../../src/features/threshold";
 import { input, isRecord, parseBoolean, parseNumber, type Given } from "../../src/values";
-import { valuesIn } from "../common/runtime/named-values";
+import { nameByTopic, valuesIn } from "../common/runtime/named-values";
 import type { Message } from "../common/runtime/settings";
+import { orNothing } from "../common/runtime/write-target";
 import type { Advice } from "./advice";
 import type { KeptLimits } from "./kept-limits";
 import type { Route } from "./route";
@@ -24,14 +25,6 @@ export interface JudgeParts {
   readonly route: Route;
   readonly advice: Advice;
   readonly senders: Senders;
-}
-
-function orNothing<T>(parse: () => T): T | undefined {
-  try {
-    return parse();
-  } catch {
-    return undefined;
-  }
 }
 
 export class Judge {
@@ -76,9 +69,11 @@ export class Judge {
   private knownIn(msg: Message): Given[] {
     const isKnown = (name: string): boolean => this.names.includes(name);
     const given = valuesIn(msg, isKnown);
-    const byTopic = valuesIn({ topic: msg.topic, payload: null }, isKnown).filter((each) => given.every(({ name }) => name !== each.name));
-    if (!isRecord(msg.payload) && given[0]?.name === "") this.parts.advice.noteNameless();
-    return [...given, ...byTopic].filter(({ name }) => isKnown(name));
+    if (isRecord(msg.payload)) {
+      const name = nameByTopic(msg, isKnown);
+      if (given.every((each) => each.name !== name)) given.push({ name, value: null, field: input("msg.payload") });
+    } else if (given[0]?.name === "") this.parts.advice.noteNameless();
+    return given.filter(({ name }) => isKnown(name));
   }
 
   /** Whatever has another name is passed over, so no other number can pass for the reading. */

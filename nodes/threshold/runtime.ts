@@ -2,7 +2,7 @@ import type { Node, NodeAPI } from "node-red";
 import { systemClock } from "../../src/clock";
 import type { Decision } from "../../src/features/threshold";
 import type { Translations } from "../../src/text";
-import { followRestarts } from "../common/runtime/bus-users";
+import { afterEachDeploy } from "../common/runtime/bus-users";
 import { findBus, settingsOf, type BusNode, type Config } from "../common/runtime/host";
 import { hostTranslations, localise } from "../common/runtime/language";
 import type { Message } from "../common/runtime/settings";
@@ -49,7 +49,7 @@ function run(RED: NodeAPI, node: Node, config: Config): void {
 
   const limits = new KeptLimits(RED, node, setup.remembered);
   const senders = new Senders();
-  const unfollow = followRestarts(RED, { leave: () => Promise.resolve(), rejoin: () => senders.forget() });
+  const unfollow = afterEachDeploy(RED, () => senders.forget());
   const judge = new Judge({ clock: systemClock, setup, limits, route, advice, senders }, (decision) => {
     status.show(decision, setup.error);
     node.send(answers({}, decision));

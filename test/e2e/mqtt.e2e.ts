@@ -56,10 +56,8 @@ describe("the MQTT example", () => {
   }
 
   /** Gives the answer. */
-  async function command(output: string, payload: string | object, retain = false) {
-    const before = observer.payloads(`${BOX}/${output}/ack`).length;
-    await publish(output, payload, retain);
-    return JSON.parse(await until(`an answer on ${output}`, () => observer.payloads(`${BOX}/${output}/ack`)[before]));
+  function command(output: string, payload: string | object, retain = false) {
+    return observer.answerTo(`${BOX}/${output}`, () => publish(output, payload, retain));
   }
 
   /** A box takes commands in order, so once it has obeyed a new one, it has dealt with all that the broker had for it. */

@@ -1,8 +1,8 @@
 // Renews docs/images from the product. It is no test, and needs what the browser tests need.
 import { join } from "node:path";
-import type { Browser, Locator, Page } from "playwright-core";
+import type { Browser, Page } from "playwright-core";
 import { startGateway } from "../support/gateway";
-import { showsStatus } from "./recipe-pictures";
+import "./recipe-pictures";
 import { launchBrowser, openEditor } from "./support/browser";
 import { Canvas } from "./support/canvas";
 import { Dialog } from "./support/dialog";
@@ -10,24 +10,13 @@ import { readExample } from "./support/examples";
 import { INSTALL_LIMIT_MS, NODE_RED_5, startHost } from "./support/hosts";
 import type { NodeRed } from "./support/node-red";
 import { Panel } from "./support/panel";
+import { file, shoot, showsStatus } from "./support/picture";
 import { Pymodbus } from "./support/pymodbus";
 import { ROOT, useScratch } from "./support/scratch";
 
 const TAB = { id: "tab", type: "tab", label: "Cabinet" };
 const MODULES = ["LM-7060", "LM-7018", "M7244"].map((model, index) => ({ address: index + 1, model }));
 const METER = { ir: [{ format: "f", value: 230.4, order: "CDAB" }, { format: "h", value: -53 }, 4998], hr: [0] };
-
-const file = (name: string) => join(ROOT, "docs", "images", `${name}.png`);
-
-/** Takes the smallest picture that holds all these parts of the page. */
-async function shoot(page: Page, name: string, parts: Locator, margin = 10): Promise<void> {
-  await page.locator(".red-ui-notification").first().waitFor({ state: "detached" });
-  await page.mouse.move(0, 0);
-  const boxes: DOMRect[] = await parts.evaluateAll((all) => all.map((each) => each.getBoundingClientRect().toJSON()));
-  const [x, y] = (["left", "top"] as const).map((side) => Math.min(...boxes.map((box) => box[side])) - margin);
-  const [right, bottom] = (["right", "bottom"] as const).map((side) => Math.max(...boxes.map((box) => box[side])) + margin);
-  await page.screenshot({ path: file(name), clip: { x, y, width: right - x, height: bottom - y } });
-}
 
 describe("the manual's pictures", () => {
   const scratch = useScratch();

@@ -1,15 +1,15 @@
 // Renews docs/images/recipes from the recipes' flows. It is no test, and needs what the browser tests need:
 //
 //   npm run build && npx mocha --no-config -r tsx/cjs -t 180000 test/e2e/recipe-pictures.ts
-import { join } from "node:path";
 import type { Browser, Page } from "playwright-core";
 import { Broker } from "./support/broker";
 import { launchBrowser, openEditor } from "./support/browser";
 import { readExample } from "./support/examples";
 import { INSTALL_LIMIT_MS, NODE_RED_5, startHost } from "./support/hosts";
 import type { NodeRed } from "./support/node-red";
+import { shoot, showsStatus } from "./support/picture";
 import { idIn, readRecipe, RECIPES } from "./support/recipes";
-import { ROOT, useScratch } from "./support/scratch";
+import { useScratch } from "./support/scratch";
 
 /** The button to press, and the status that shows that the flow is at work. */
 const SCENES: Record<string, [button: string, status: RegExp]> = {
@@ -28,17 +28,8 @@ const SCENES: Record<string, [button: string, status: RegExp]> = {
   "copying-a-site": ["on", /RL1 on/],
 };
 
-export const showsStatus = (page: Page, hasText: RegExp) => page.locator(".red-ui-flow-node-status-label", { hasText }).first().waitFor();
-
-async function shootFlow(page: Page, name: string): Promise<void> {
-  const boxes = await page
-    .locator(".red-ui-flow-node-group, .red-ui-flow-link-line")
-    .evaluateAll((all) => all.map((each) => each.getBoundingClientRect().toJSON()));
-  const [x, y] = (["left", "top"] as const).map((side) => Math.min(...boxes.map((box) => box[side])) - 10);
-  const [right, bottom] = (["right", "bottom"] as const).map((side) => Math.max(...boxes.map((box) => box[side])) + 10);
-  const path = join(ROOT, "docs", "images", "recipes", `${name}.png`);
-  await page.screenshot({ path, clip: { x, y, width: right - x, height: bottom - y } });
-}
+const shootFlow = (page: Page, name: string) =>
+  shoot(page, `recipes/${name}`, page.locator(".red-ui-flow-node-group, .red-ui-flow-link-line"));
 
 describe("the recipes' pictures", () => {
   const scratch = useScratch();

@@ -31,6 +31,11 @@ export function followRestarts(RED: NodeAPI, user: BusUser): () => void {
   };
 }
 
+/** For a node that has no work on a bus to stop. Calls `listener` once the flows have started, until the returned function is called. */
+export function afterEachDeploy(RED: NodeAPI, listener: () => void): () => void {
+  return followRestarts(RED, { leave: () => Promise.resolve(), rejoin: listener });
+}
+
 /** Has the nodes that Node-RED leaves running stop as if it had closed them. */
 export async function dismissUsers(RED: NodeAPI, bus: BusNode): Promise<void> {
   await Promise.all([...(byRuntime.get(RED.events)?.all ?? [])].map((user) => user.leave(bus)));

@@ -14,11 +14,15 @@ function nameIn(topic: string, isKnown: (name: string) => boolean): string {
   }
 }
 
+/** The name that a message's topic gives. Without a topic, it is "". */
+export function nameByTopic({ topic }: Message, isKnown: (name: string) => boolean): string {
+  const text = typeof topic === "string" || typeof topic === "number" ? String(topic) : "";
+  return nameIn(text.slice(-LIMITS.characters), isKnown);
+}
+
 /** Those of unknown names too. A single value without a topic has the name "". */
-export function valuesIn({ payload, topic }: Message, isKnown: (name: string) => boolean): Given[] {
-  if (!isRecord(payload)) {
-    const text = typeof topic === "string" || typeof topic === "number" ? String(topic) : "";
-    return [{ name: nameIn(text.slice(-LIMITS.characters), isKnown), value: payload, field: PAYLOAD }];
-  }
+export function valuesIn(msg: Message, isKnown: (name: string) => boolean): Given[] {
+  const { payload } = msg;
+  if (!isRecord(payload)) return [{ name: nameByTopic(msg, isKnown), value: payload, field: PAYLOAD }];
   return keysOf(payload, PAYLOAD).map((name) => ({ name, value: payload[name], field: input(`msg.payload.${excerpt(name)}`) }));
 }

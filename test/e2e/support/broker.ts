@@ -112,6 +112,13 @@ export class Observer {
     return this.heard.filter((each) => each.topic === topic).map(({ payload }) => payload);
   }
 
+  /** Has `publish` send a command for this topic, and gives the answer. */
+  async answerTo(topic: string, publish: () => Promise<unknown>) {
+    const before = this.payloads(`${topic}/ack`).length;
+    await publish();
+    return JSON.parse(await until(`an answer on ${topic}`, () => this.payloads(`${topic}/ack`)[before]));
+  }
+
   /** Waits until the latest payload of each topic is the one given. */
   async sees(expected: Record<string, string>): Promise<void> {
     const agrees = () => Object.entries(expected).every(([topic, payload]) => this.payloads(topic).at(-1) === payload);

@@ -174,11 +174,9 @@ export class PumpHouse {
   }
 
   /** Gives the answer. */
-  async command(topic: string, value: unknown, time = Date.now()) {
-    const answers = () => this.observer.payloads(`${BOX}/${topic}/ack`);
-    const before = answers().length;
-    await this.observer.client.publishAsync(`${BOX}/${topic}/set`, JSON.stringify({ value, time }), { qos: 1 });
-    return JSON.parse(await until(`an answer on ${topic}`, () => answers()[before]));
+  command(topic: string, value: unknown, time = Date.now()) {
+    const publish = () => this.observer.client.publishAsync(`${BOX}/${topic}/set`, JSON.stringify({ value, time }), { qos: 1 });
+    return this.observer.answerTo(`${BOX}/${topic}`, publish);
   }
 
   /** Every device's values reach the SCADA and the broker, and the pump starts at a low level. */
